@@ -1,0 +1,1 @@
+"""The training job: label shards in, one model file out."""
