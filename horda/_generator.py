@@ -1,0 +1,68 @@
+"""Random instances after Potts and Van Wassenhove."""
+
+import math
+import numbers
+from typing import Literal
+
+import numpy as np
+
+from horda._instance import Instance
+from horda._ticks import TICK_LIMIT
+
+Stream = Literal["benchmark", "train", "validation"]
+
+_STREAMS: dict[Stream, int] = {"benchmark": 0, "train": 1, "validation": 2}
+
+
+def generate(
+    n: int,
+    pmax: int = 100,
+    rdd: float = 0.2,
+    tf: float = 0.6,
+    seed: int = 0,
+    *,
+    index: int = 0,
+    stream: Stream = "benchmark",
+) -> Instance:
+    """Draw an instance, as a pure function of the arguments.
+
+    With P the total processing time, due dates are uniform on the whole numbers from
+    ``P * (1 - tf - rdd / 2)`` to ``P * (1 - tf + rdd / 2)``, and negative ones become 0.
+
+    Parameters
+    ----------
+    n
+        Number of jobs.
+    pmax
+        Processing times are uniform on 1 to ``pmax``.
+    rdd
+        Relative range of the due dates.
+    tf
+        Tardiness factor, from 0 to 1. The defaults give the hardest class.
+    seed, index
+        Any change of either gives an independent instance.
+    stream
+        Keeps the instances used for training, for selecting models and for benchmarks apart.
+    """
+    for name, value, least in (("n", n, 0), ("pmax", pmax, 1), ("seed", seed, 0), ("index", index, 0)):
+        if not isinstance(value, numbers.Integral) or not least <= value < 2**63:
+            raise ValueError(f"{name} must be a whole number from {least} to 2**63 - 1, not {value!r}.")
+    for name, share, most in (("rdd", rdd, 2), ("tf", tf, 1)):
+        if not isinstance(share, numbers.Real) or not 0 <= float(share) <= most:
+            raise ValueError(f"{name} must lie between 0 and {most}, not {share!r}.")
+    if stream not in _STREAMS:
+        raise ValueError(f"Unknown stream {stream!r}. Choose from {', '.join(_STREAMS)}.")
+    if 3 * int(n) ** 2 * int(pmax) > TICK_LIMIT:
+        raise ValueError(f"With {n} jobs and pmax {pmax}, the total tardiness could overflow.")
+
+    key = np.array([_STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)], "<u8")
+    # NumPy keeps a bit generator's raw output the same across versions, but not its distributions.
+    bits = np.random.PCG64(np.random.SeedSequence(key.view("<u4").tolist()))
+
+    def uniform(low: int, high: int) -> np.ndarray:
+        return low + (bits.random_raw(n) % np.uint64(high - low + 1)).astype(np.int64)
+
+    processing = uniform(1, int(pmax))
+    total = int(processing.sum())
+    due = uniform(math.floor(total * (1 - tf - rdd / 2)), math.floor(total * (1 - tf + rdd / 2)))
+    return Instance(processing, np.maximum(due, 0))

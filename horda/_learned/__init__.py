@@ -1,0 +1,1 @@
+"""The learned regressor: features, model files, the forward pass and label harvesting."""

@@ -1,0 +1,1 @@
+"""The schedule-building algorithms, as Numba kernels behind plain functions."""
