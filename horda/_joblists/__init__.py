@@ -1,0 +1,1 @@
+"""Reading job lists as people keep them."""

@@ -1,0 +1,104 @@
+"""What a user can tell the reader where a guess is impossible."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from horda._joblists.units import Unit, find_unit
+
+FORMATS = ("csv", "tsv", "xlsx", "json", "jsonl", "parquet", "pairs", "rows", "wt")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+_DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The reader's options as they were typed, checked on creation. See `horda.read`."""
+
+    format: str | None = None
+    sheet: str | None = None
+    name_column: str | int | None = None
+    processing_column: str | int | None = None
+    due_column: str | int | None = None
+    ignore_columns: Sequence[str | int] = ()
+    start: str | datetime | None = None
+    due_time: str | None = None
+    unit: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    jobs_per_list: int | None = None
+
+    def __post_init__(self) -> None:
+        ignored = self.ignore_columns or ()
+        single = isinstance(ignored, str | int)
+        object.__setattr__(self, "ignore_columns", (ignored,) if single else tuple(ignored))
+        _check_choice("--format", self.format, FORMATS)
+        _check_choice("--date-order", self.date_order, DATE_ORDERS)
+        _check_choice("--decimal", self.decimal, tuple(_DECIMAL_MARKS))
+        _check_encoding(self.encoding)
+        if self.jobs_per_list is not None and self.jobs_per_list < 1:
+            raise ValueError("--jobs-per-list must be at least 1")
+        # Parsing them now reports a mistake once, before any file is opened.
+        _ = self.start_time, self.due_time_of_day, self.default_unit, self.delimiter
+
+    @property
+    def start_time(self) -> datetime | None:
+        """When the machine starts."""
+        if self.start is None:
+            return None
+        try:
+            return datetime.fromisoformat(str(self.start).strip())
+        except ValueError:
+            raise ValueError(
+                f"--start {self.start!r} is not a date and time such as 2027-03-01T06:00"
+            ) from None
+
+    @property
+    def due_time_of_day(self) -> timedelta:
+        """How long after midnight a due date without a time falls."""
+        hours, _, minutes = (self.due_time or "0:00").partition(":")
+        if hours.isdecimal() and minutes.isdecimal():
+            clock = int(hours), int(minutes)
+            if clock <= (24, 0) and clock[1] < 60:
+                return timedelta(hours=clock[0], minutes=clock[1])
+        raise ValueError(f"--due-time {self.due_time!r} is not a time from 00:00 to 24:00")
+
+    @property
+    def default_unit(self) -> Unit | None:
+        """The unit of a column whose header gives none."""
+        if self.unit is None:
+            return None
+        unit = find_unit(self.unit)
+        if unit is None:
+            raise ValueError(f"--unit {self.unit!r} is unknown; use s, min, h, days or weeks")
+        return unit
+
+    @property
+    def decimal_mark(self) -> str | None:
+        """The character between the whole part of a number and its fraction."""
+        return _DECIMAL_MARKS.get(self.decimal or "")
+
+    @property
+    def delimiter(self) -> str | None:
+        """The character between cells; a space stands for any run of white space."""
+        if self.separator is None:
+            return "\t" if self.format == "tsv" else None
+        delimiter = _SEPARATORS.get(self.separator, self.separator)
+        if len(delimiter) != 1 or delimiter in '"\r\n':
+            raise ValueError(f"--separator {self.separator!r} is not one character, tab or space")
+        return delimiter
+
+
+def _check_choice(flag: str, value: str | None, choices: Sequence[str]) -> None:
+    if value is not None and value not in choices:
+        raise ValueError(f"{flag} {value!r} is unknown; use one of: {' '.join(choices)}")
+
+
+def _check_encoding(encoding: str | None) -> None:
+    try:
+        "".encode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"--encoding {encoding!r} is unknown; try utf-8 or cp1252") from None
