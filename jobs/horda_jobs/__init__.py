@@ -1,0 +1,1 @@
+"""Horda's batch system. Its public surface is the ``horda-jobs`` command."""

@@ -1,0 +1,76 @@
+"""Reading a recipe, and laying changes over it."""
+
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+from pydantic import ValidationError
+
+from horda_jobs._recipes.settings import Recipe
+from horda_jobs._store import Location
+
+SHIPPED_RECIPES = ("quick", "default", "paper", "nn2020")
+_BUDGET_KEYS = ("steps", "minutes")
+
+
+def load_recipe(name: str) -> Recipe:
+    """A shipped recipe by name, or a TOML file laid over the shipped recipe that it `extends`."""
+    if name in SHIPPED_RECIPES:
+        text = resources.files(__package__).joinpath(f"{name}.toml").read_text(encoding="utf-8")
+        return recipe_from(tomllib.loads(text) | {"name": name}, f"The recipe {name}")
+    file = Location.parse(name)
+    choices = ", ".join(SHIPPED_RECIPES)
+    if not file.is_file():
+        raise ValueError(f"There is no recipe {file}. Give a TOML file or one of: {choices}.")
+    try:
+        tables = tomllib.loads(file.read_bytes().decode("utf-8-sig"))
+    except ValueError as error:
+        raise ValueError(f"The recipe {file} is not valid TOML: {error}") from error
+    base = tables.pop("extends", "default")
+    if base not in SHIPPED_RECIPES:
+        raise ValueError(f"The recipe {file} extends {base!r}, which is not one of: {choices}.")
+    return revised(load_recipe(base), {"name": file.name} | tables, f"The recipe {file}")
+
+
+def revised(recipe: Recipe, changes: Mapping[str, Any], origin: str = "The command line") -> Recipe:
+    """`recipe` with nested `changes`, of which those that are None are left out."""
+    return recipe_from(_merged(recipe.model_dump(), changes), origin)
+
+
+def recipe_from(tables: Mapping[str, Any], origin: str) -> Recipe:
+    """Check the tables of a recipe. An error names `origin` and each key at fault."""
+    try:
+        return Recipe.model_validate(tables)
+    except ValidationError as error:
+        faults = [_describe_fault(fault) for fault in error.errors() if not _follows_from_another(fault)]
+        raise ValueError(f"{origin} has a mistake: {'; '.join(faults)}.") from None
+
+
+def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    given = {key: value for key, value in changes.items() if value is not None}
+    if any(key in given for key in _BUDGET_KEYS):
+        # A budget is replaced whole: inherited steps would cut short the minutes asked for.
+        base = {key: value for key, value in base.items() if key not in _BUDGET_KEYS}
+    for key, value in given.items():
+        if isinstance(value, Mapping) and isinstance(base.get(key), dict):
+            given[key] = _merged(base[key], value)
+    return base | given
+
+
+def _follows_from_another(fault: Mapping[str, Any]) -> bool:
+    """Pydantic also calls a list too short when it has rejected the list's items."""
+    return fault["type"] == "too_short" and len(fault["input"]) > 0
+
+
+def _describe_fault(fault: Mapping[str, Any]) -> str:
+    key = ".".join(part for part in fault["loc"] if isinstance(part, str))
+    match fault["type"]:
+        case "extra_forbidden":
+            return f"unknown key {key}"
+        case "missing":
+            return f"{key} is missing"
+        case "value_error":
+            return f"{key}: {fault['ctx']['error']}"
+        case _:
+            return f"{key} is {fault['input']!r}, but {fault['msg'].replace('Input', 'it', 1)}"

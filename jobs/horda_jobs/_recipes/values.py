@@ -1,0 +1,50 @@
+"""The kinds of value that recipe keys and flags share: lists, ranges and their limits."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+_MOST_JOBS = 1_000_000
+
+
+def _as_list(value: Any) -> list[Any]:
+    """Accept a list, one value, or text with commas as on a command line."""
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _expand_range(text: str) -> range:
+    try:
+        first, last, step = map(int, text.split(":") if text.count(":") > 1 else [*text.split(":"), "1"])
+    except ValueError:
+        raise ValueError(f"{text!r} is not a range; write FIRST:LAST or FIRST:LAST:STEP") from None
+    if not (1 <= first <= last <= _MOST_JOBS and step >= 1):
+        raise ValueError(f"the range {text} must go upward, within 1 to {_MOST_JOBS:,}")
+    return range(first, last + 1, step)
+
+
+def _as_sizes(value: Any) -> list[Any]:
+    sizes: list[Any] = []
+    for item in _as_list(value):
+        sizes += _expand_range(item) if isinstance(item, str) and ":" in item else [item]
+    return sizes
+
+
+def _not_empty(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    if not values:
+        raise ValueError("needs at least one value")
+    return values
+
+
+_LISTED, _NOT_EMPTY = BeforeValidator(_as_list), AfterValidator(_not_empty)
+
+Decomposition = Literal["shorter", "edd", "spt"]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+Sizes = Annotated[
+    tuple[Annotated[int, Field(ge=1, le=_MOST_JOBS)], ...], BeforeValidator(_as_sizes), _NOT_EMPTY
+]
+LongestTimes = Annotated[tuple[Annotated[int, Field(ge=1)], ...], _LISTED, _NOT_EMPTY]
+Shares = Annotated[tuple[Annotated[float, Field(ge=0, le=1)], ...], _LISTED, _NOT_EMPTY]
+Names = Annotated[tuple[str, ...], _LISTED, _NOT_EMPTY]
+Decompositions = Annotated[tuple[Decomposition, ...], _LISTED]

@@ -1,0 +1,1 @@
+"""Running work on Ray: the session, the sharded runner and the progress display."""

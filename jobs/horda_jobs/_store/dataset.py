@@ -1,0 +1,119 @@
+"""Reading a folder of shards, with an account of what is whole, missing or damaged."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, NamedTuple
+
+from horda_jobs._store.location import Location
+from horda_jobs._store.manifest import Manifest, digest, read_manifest
+from horda_jobs._store.schemas import Format
+from horda_jobs._store.shard import count_rows
+
+if TYPE_CHECKING:
+    import pyarrow.dataset
+
+# An object store answers slowly, but answers many requests at once.
+_READERS = 16
+_SHARDS_PER_ROUND = 256
+
+
+class Shard(NamedTuple):
+    """A whole shard, with its size in bytes."""
+
+    number: int
+    location: Location
+    rows: int
+    size: int
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A folder of shards as it was found. `missing` and `damaged` hold shard numbers."""
+
+    location: Location
+    format: Format
+    manifest: Manifest
+    shards: list[Shard]
+    missing: list[int]
+    damaged: list[int]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every shard is whole."""
+        return not (self.missing or self.damaged)
+
+    @property
+    def rows(self) -> int:
+        """The number of rows in the whole shards."""
+        return sum(shard.rows for shard in self.shards)
+
+    @property
+    def size(self) -> int:
+        """The number of bytes in the whole shards."""
+        return sum(shard.size for shard in self.shards)
+
+    @property
+    def fingerprint(self) -> str:
+        """A short hash of the settings and of what is there, the same wherever it is stored."""
+        return digest([self.manifest.fingerprint, [(s.number, s.rows) for s in self.shards]])
+
+    @property
+    def warning(self) -> str | None:
+        """What to tell anyone who reads an incomplete data set; None if it is complete."""
+        if self.complete:
+            return None
+        return (
+            f"{self.location} is incomplete: {len(self.shards)} of {self.manifest.shards} shards "
+            f"are whole, {len(self.missing)} missing and {len(self.damaged)} damaged. "
+            f"Repeat the `horda-jobs {self.format.command}` command to finish it."
+        )
+
+    def arrow(self) -> "pyarrow.dataset.Dataset":
+        """The whole shards as a PyArrow data set, which DuckDB can scan too."""
+        import pyarrow.dataset  # It loads pandas, which a worker that only writes does not need.
+
+        return pyarrow.dataset.dataset(
+            [shard.location.path for shard in self.shards],
+            schema=self.format.schema,
+            format=pyarrow.dataset.ParquetFileFormat(page_checksum_verification=True),
+            filesystem=self.location.filesystem,
+        )
+
+
+def survey(folder: Location, kind: Format, manifest: Manifest, *, verify: bool = False) -> Dataset:
+    """Check each shard that `manifest` calls for. `verify` reads every page, not only footers."""
+    sizes = folder.files()
+    dataset = Dataset(folder, kind, manifest, shards=[], missing=[], damaged=[])
+
+    def rows_of(name: str) -> int | None:
+        if name not in sizes:
+            return None
+        return count_rows(folder / name, manifest.fingerprint, verify=verify)
+
+    numbers = iter(range(manifest.shards))
+    with ThreadPoolExecutor(_READERS) as pool:
+        while names := {n: manifest.shard_name(n) for n in islice(numbers, _SHARDS_PER_ROUND)}:
+            counts = pool.map(rows_of, names.values())
+            for (number, name), rows in zip(names.items(), counts, strict=True):
+                if rows is not None:
+                    dataset.shards.append(Shard(number, folder / name, rows, sizes[name]))
+                else:
+                    (dataset.damaged if name in sizes else dataset.missing).append(number)
+    return dataset
+
+
+def find_dataset(folder: Location, kind: Format, *, verify: bool = False) -> Dataset | None:
+    """The data set in `folder`, or None if no job has started one there."""
+    manifest = read_manifest(folder, kind)
+    return None if manifest is None else survey(folder, kind, manifest, verify=verify)
+
+
+def open_dataset(folder: Location, kind: Format) -> Dataset:
+    """The data set in `folder`, or in the root that `folder` is. It must have rows."""
+    dataset = find_dataset(folder, kind) or find_dataset(folder / kind.name, kind)
+    if dataset is None or dataset.rows == 0:
+        advice = dataset.warning if dataset else None
+        advice = advice or f"Make them with `horda-jobs {kind.command}`."
+        raise ValueError(f"There are no {kind.name} in {folder}. {advice}")
+    return dataset

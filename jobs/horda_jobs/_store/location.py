@@ -1,0 +1,150 @@
+"""A path or a URI, with the few file operations that the jobs need."""
+
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Self
+
+import pyarrow as pa
+from pyarrow import fs
+
+_SCRATCH_NAME = re.compile(r"_.*\.[0-9a-f]{32}\.tmp")
+
+
+@lru_cache(maxsize=64)
+def _connect(uri: str) -> tuple[fs.FileSystem, str]:
+    """Resolve a URI once per process: an object store's client is slow to make."""
+    filesystem, path = fs.FileSystem.from_uri(uri)
+    return filesystem, path.rstrip("/")
+
+
+@dataclass(frozen=True)
+class Location:
+    """A file or folder on a disk or in an object store. Make one with `parse`.
+
+    It holds only text, so that each Ray worker connects with its own credentials.
+    """
+
+    base: str
+    parts: tuple[str, ...] = ()
+
+    @classmethod
+    def parse(cls, text: str | os.PathLike[str]) -> Self:
+        """Read a path or a URI. A path becomes absolute, as workers start in other folders."""
+        text = os.fspath(text)
+        if not text:
+            raise ValueError("A path or URI is empty.")
+        if "://" not in text:
+            return cls(os.path.normpath(Path(text).expanduser().absolute()))
+        try:
+            filesystem, path = _connect(text)
+        except (pa.ArrowException, OSError) as error:
+            reason = str(error).replace(text, str(cls(text)))
+            raise ValueError(f"Cannot use {cls(text)} as storage: {reason}") from error
+        return cls(path if isinstance(filesystem, fs.LocalFileSystem) else text)
+
+    def __truediv__(self, name: str) -> "Location":
+        return Location(self.base, (*self.parts, name))
+
+    def __str__(self) -> str:
+        """The shortest form to show, without any credentials or options of a URI."""
+        if self.is_local:
+            path, here = Path(self.path), Path.cwd()
+            return str(path.relative_to(here) if here in path.parents else path)
+        bare = re.sub(r"://.*@", "://", self.base.partition("?")[0])
+        return "/".join((bare.rstrip("/"), *self.parts))
+
+    @property
+    def is_local(self) -> bool:
+        """Whether this is a path, which other machines see only if they mount it."""
+        return "://" not in self.base
+
+    @property
+    def filesystem(self) -> fs.FileSystem:
+        """The PyArrow file system that `path` belongs to."""
+        return fs.LocalFileSystem() if self.is_local else _connect(self.base)[0]
+
+    @property
+    def path(self) -> str:
+        """The path within `filesystem`."""
+        start = self.base if self.is_local else _connect(self.base)[1]
+        return "/".join((start, *self.parts))
+
+    @property
+    def name(self) -> str:
+        """The last part of the path."""
+        return self.path.rpartition("/")[2]
+
+    def is_file(self) -> bool:
+        """Whether a file is here."""
+        return bool(self.filesystem.get_file_info(self.path).type == fs.FileType.File)
+
+    def is_folder(self) -> bool:
+        """Whether a folder is here."""
+        return bool(self.filesystem.get_file_info(self.path).type == fs.FileType.Directory)
+
+    def files(self, *, recursive: bool = False) -> dict[str, int]:
+        """The size of each file in this folder by relative path, sorted; none if it is absent."""
+        selector = fs.FileSelector(self.path, allow_not_found=True, recursive=recursive)
+        found = self.filesystem.get_file_info(selector)
+        start = len(self.path) + 1
+        return dict(sorted((info.path[start:], info.size) for info in found if info.is_file))
+
+    def make_folder(self) -> None:
+        """Create this folder and its parents. Object stores need no folders."""
+        if self.is_local:
+            Path(self.path).mkdir(parents=True, exist_ok=True)
+
+    def open(self) -> pa.NativeFile:
+        """Open this file for reading, with random access."""
+        return self.filesystem.open_input_file(self.path)
+
+    def read_bytes(self) -> bytes:
+        """The whole content of this file."""
+        with self.open() as file:
+            return bytes(file.read())
+
+    @contextmanager
+    def writing(self) -> Iterator[pa.NativeFile]:
+        """Write this file so that it appears whole or not at all, replacing any earlier one."""
+        folder, filesystem = self.path.rpartition("/")[0], self.filesystem
+        scratch = f"{folder}/{scratch_name(self.name)}"
+        if self.is_local:
+            Path(self.path).parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with filesystem.open_output_stream(scratch, compression=None) as stream:
+                yield stream
+            if self.is_local:
+                # Otherwise a power cut could keep the new name and lose the content.
+                with Path(scratch).open("r+b") as written:
+                    os.fsync(written)
+            filesystem.move(scratch, self.path)
+        except BaseException:
+            with suppress(OSError):
+                filesystem.delete_file(scratch)
+            raise
+
+    def write_bytes(self, content: bytes) -> None:
+        """Write this file, whole or not at all."""
+        with self.writing() as stream:
+            stream.write(content)
+
+    def delete(self) -> None:
+        """Remove this file if it exists."""
+        with suppress(FileNotFoundError):
+            self.filesystem.delete_file(self.path)
+
+    def delete_scratch_files(self) -> None:
+        """Remove what interrupted writes left in this folder."""
+        for name in filter(_SCRATCH_NAME.fullmatch, self.files()):
+            (self / name).delete()
+
+
+def scratch_name(purpose: str) -> str:
+    """A unique file name that Parquet readers skip and `delete_scratch_files` recognises."""
+    return f"_{purpose}.{uuid.uuid4().hex}.tmp"

@@ -1,0 +1,116 @@
+"""Every stored table's columns and format version. docs/formats.md describes them."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyarrow as pa
+
+FORMAT_KEY = b"horda.format"
+VERSION_KEY = b"horda.version"
+
+
+@dataclass(frozen=True)
+class Format:
+    """A kind of table: its name, its columns and the command that writes it."""
+
+    name: str
+    version: int
+    command: str
+    columns: list[pa.Field]
+    parquet_options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def schema(self) -> pa.Schema:
+        """The columns, marked with the format's name and version."""
+        return pa.schema(self.columns, {FORMAT_KEY: self.name, VERSION_KEY: str(self.version)})
+
+
+def _required(name: str, kind: pa.DataType) -> pa.Field:
+    return pa.field(name, kind, nullable=False)
+
+
+def _list_of(kind: pa.DataType) -> pa.DataType:
+    return pa.list_(_required("element", kind))
+
+
+LABELS = Format(
+    name="labels",
+    version=1,
+    command="generate",
+    columns=[
+        _required("n", pa.int32()),
+        _required("processing", _list_of(pa.int64())),
+        _required("due", _list_of(pa.int64())),
+        _required("optimum", pa.int64()),
+        _required("parent_id", pa.int64()),
+        _required("parent_n", pa.int32()),
+        _required("parent_pmax", pa.int64()),
+        _required("parent_rdd", pa.float64()),
+        _required("parent_tf", pa.float64()),
+        _required("seed", pa.int64()),
+        pa.field("node", pa.int32()),
+        pa.field("split", pa.int32()),
+        pa.field("split_tardiness", pa.int64()),
+    ],
+)
+
+RESULTS = Format(
+    name="results",
+    version=1,
+    command="benchmark",
+    columns=[
+        _required("instance_id", pa.string()),
+        _required("n", pa.int32()),
+        _required("pmax", pa.int64()),
+        _required("rdd", pa.float64()),
+        _required("tf", pa.float64()),
+        _required("seed", pa.int64()),
+        _required("instance_index", pa.int32()),
+        _required("method", pa.string()),
+        pa.field("model", pa.string()),
+        pa.field("decomposition", pa.string()),
+        pa.field("total_tardiness", pa.int64()),
+        pa.field("optimum", pa.int64()),
+        pa.field("gap_percent", pa.float64()),
+        pa.field("seconds", pa.float64()),
+        _required("status", pa.string()),
+        pa.field("error", pa.string()),
+    ],
+)
+
+SCHEDULES = Format(
+    name="schedules",
+    version=1,
+    command="solve",
+    columns=[
+        _required("source", pa.string()),
+        pa.field("instance_index", pa.int32()),
+        pa.field("n", pa.int32()),
+        _required("method", pa.string()),
+        pa.field("model", pa.string()),
+        pa.field("total_tardiness", pa.float64()),
+        _required("optimal", pa.bool_()),
+        pa.field("seconds", pa.float64()),
+        _required("status", pa.string()),
+        pa.field("error", pa.string()),
+        pa.field("notes", _list_of(pa.string())),
+        pa.field("jobs", _list_of(pa.string())),
+        pa.field("start", _list_of(pa.float64())),
+        pa.field("finish", _list_of(pa.float64())),
+        pa.field("tardiness", _list_of(pa.float64())),
+    ],
+)
+
+HISTORY = Format(
+    name="history",
+    version=1,
+    command="train",
+    columns=[
+        _required("seed", pa.int64()),
+        _required("step", pa.int64()),
+        _required("seconds", pa.float64()),
+        pa.field("training_loss", pa.float64()),
+        pa.field("validation_loss", pa.float64()),
+        pa.field("validation_gap_percent", pa.float64()),
+    ],
+)

@@ -1,0 +1,73 @@
+"""Ray for the tests. Whichever way a test starts it, it stays on loopback."""
+
+import os
+import tempfile
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from horda_jobs._runtime.loopback import environment, loopback_only
+from horda_jobs._runtime.session import Session
+
+SHARED_CPUS = 4
+
+# No test may join a cluster that the developer happens to be running, or look for cloud credentials.
+os.environ.pop("RAY_ADDRESS", None)
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
+
+
+@pytest.fixture(scope="session")
+def ray_folder():
+    """A private folder for Ray's files. Its path is short, as sockets need."""
+    with (
+        tempfile.TemporaryDirectory(prefix="ray", dir="/tmp", ignore_cleanup_errors=True) as folder,
+        environment({"RAY_TMPDIR": folder}),
+    ):
+        yield folder
+
+
+@pytest.fixture(scope="session")
+def _shared_ray(ray_folder):
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def ray_session(_shared_ray):
+    """A started, embedded Session with four logical CPUs. Consecutive tests share its Ray."""
+    session = _shared_ray.enter_context(Session(address="local", cpus=SHARED_CPUS))
+    session.start()
+    return session
+
+
+@pytest.fixture
+def no_ray(_shared_ray):
+    """Stop the shared Ray, for a test that starts its own."""
+    _shared_ray.close()
+
+
+@pytest.fixture
+def ray_cluster(no_ray):
+    """`with ray_cluster(num_cpus=0) as cluster` starts a head, to add nodes to and to join."""
+    import ray
+    from ray.cluster_utils import Cluster
+
+    class SmallCluster(Cluster):
+        def add_node(self, **options):
+            return super().add_node(
+                **{"object_store_memory": 80 * 2**20, "include_dashboard": False} | options
+            )
+
+    @contextmanager
+    def start(**head_options):
+        with loopback_only() as start_up:
+            cluster = SmallCluster()
+            try:
+                with environment(start_up):
+                    cluster.add_node(**head_options)
+                yield cluster
+            finally:
+                ray.shutdown()
+                cluster.shutdown()
+
+    return start
