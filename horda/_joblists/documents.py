@@ -1,0 +1,183 @@
+"""From JSON, JSON Lines or any nest of lists and mappings to tables."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from horda._joblists.bare import bare_tables
+from horda._joblists.columns import names_both_times, names_either_time
+from horda._joblists.headings import Role, read_heading
+from horda._joblists.limits import check_jobs, check_unpacked
+from horda._joblists.numbers import is_whole
+from horda._joblists.options import ReadOptions
+from horda._joblists.table import Grid, Row, Table, quote, to_cell
+
+_SPACE = re.compile(r"\s*")
+_COUNT_KEYS = {"n", "count", "jobs", "njobs", "numjobs", "jobcount", "numberofjobs"}
+
+
+def parse_json(text: str, name: str) -> Any:
+    """Return the document, or the list of them when several follow one another."""
+    decoder = json.JSONDecoder(parse_float=_decimal, object_pairs_hook=_without_repeats)
+    documents = []
+    position = len(text) - len(text.lstrip())
+    try:
+        while position < len(text):
+            document, position = decoder.raw_decode(text, position)
+            documents.append(document)
+            check_jobs(name, len(documents))
+            position = space.end() if (space := _SPACE.match(text, position)) else position
+    except json.JSONDecodeError as error:
+        raise ValueError(
+            f"{name}, row {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg})"
+        ) from None
+    except KeyError as error:
+        raise ValueError(f"{name}: an object has the key {quote(error.args[0])} twice") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _decimal(text: str) -> Decimal | float:
+    """Keep the digits as typed, since a job may be named 1.10."""
+    return float(text) if "e" in text.lower() else Decimal(text)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        raise KeyError(Counter(key for key, _ in pairs).most_common(1)[0][0])
+    return mapping
+
+
+def document_tables(document: Any, name: str, options: ReadOptions) -> list[Table]:
+    """Return every job list in a document."""
+    if document == []:
+        return [Table(name, ["processing", "due"], [])]
+    if _all(document, list) and not any(_is_nested(cell) for row in document for cell in row):
+        return bare_tables(Grid(name, _rows(document), ","), options)
+    search = _Search(name, options)
+    tables = list(search.tables(document))
+    if not tables:
+        keys = ", ".join(map(quote, list(search.keys_seen)[:12])) or "none"
+        raise ValueError(
+            f"{name}: found no processing times and due dates (the keys are: {keys}); "
+            "name them with --processing-column and --due-column"
+        )
+    return tables
+
+
+class _Search:
+    """Walks down a document until keys name the times of jobs."""
+
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self.name = name
+        self.options = options
+        self.keys_seen: dict[str, None] = {}
+
+    def tables(self, node: Any) -> Iterator[Table]:
+        if isinstance(node, dict):
+            yield from self._in_mapping(node)
+        elif _all(node, dict) and self._are_jobs(node):
+            yield self._from_records(node)
+        elif isinstance(node, list):
+            yield from self._in_siblings(node)
+
+    def _in_siblings(self, nodes: list[Any]) -> Iterator[Table]:
+        """Search each item of a list. One with no jobs, among others with jobs, is a mistake."""
+        found = [list(self.tables(node)) for node in nodes]
+        if any(found) and not all(found):
+            raise ValueError(f"{self.name}, list {found.index([]) + 1}: no processing times and due dates")
+        for tables in found:
+            yield from tables
+
+    def _in_mapping(self, node: dict[str, Any]) -> Iterator[Table]:
+        self.keys_seen.update(dict.fromkeys(node))
+        nested = {key: value for key, value in node.items() if _is_nested(value)}
+        if names_either_time(nested, self.options):
+            tables = [self._from_columns(nested)]
+        elif isinstance(node.get("columns"), list) and _all(node.get("data"), list):
+            # pandas writes this with orient="split".
+            header = [str(title) for title in node["columns"]]
+            tables = [Table(self.name, header, _rows(node["data"]), ",", row_word="job")]
+        elif _all(list(node.values()), dict) and self._are_jobs(list(node.values())):
+            tables = [self._from_records([{"name": key, **job} for key, job in node.items()])]
+        else:
+            tables = [table for value in nested.values() for table in self.tables(value)]
+        if not tables and names_both_times(node, self.options):
+            yield self._from_records([node])
+        for table in tables:
+            self._apply_settings(node, table, alone=len(tables) == 1)
+            yield table
+
+    def _are_jobs(self, records: list[dict[str, Any]]) -> bool:
+        plain = {key: None for record in records for key, value in record.items() if not _is_nested(value)}
+        if not names_either_time(plain, self.options):
+            return False
+        # A list's own "deadline", beside its jobs, does not make it a job.
+        return names_both_times(plain, self.options) or not any(self._in_siblings(records))
+
+    def _from_records(self, records: list[dict[str, Any]]) -> Table:
+        check_jobs(self.name, len(records))
+        header = list({key: None for record in records for key in record})
+        check_unpacked(self.name, cells=len(header) * len(records))
+        return self._table(header, ([record.get(key) for key in header] for record in records))
+
+    def _from_columns(self, columns: dict[str, Any]) -> Table:
+        times = {key: values for key, values in columns.items() if names_either_time([key], self.options)}
+        if _all(list(times.values()), dict):
+            # Each column maps the job's name to its value, as pandas writes by default.
+            keys = list({key: None for values in times.values() for key in values})
+            keyed = {title: values for title, values in columns.items() if isinstance(values, dict)}
+            columns = {"": keys} | {title: [keyed[title].get(key) for key in keys] for title in keyed}
+            times = {"": keys}
+        first, count = next((key, len(values)) for key, values in times.items())
+        check_jobs(self.name, count)
+        for key, values in columns.items():
+            per_job = key in times or read_heading(key).role in (Role.NAME, Role.RELEASE, Role.WEIGHT)
+            if per_job and (len(values) != count or isinstance(values, dict)):
+                raise ValueError(
+                    f"{self.name}: {quote(first)} is a list of {count} values, "
+                    f"but {quote(key)} is not: it has {len(values)}"
+                )
+        kept = {key: values for key, values in columns.items() if isinstance(values, list)}
+        kept = {key: values for key, values in kept.items() if len(values) == count}
+        return self._table(list(kept), zip(*kept.values(), strict=True))
+
+    def _table(self, header: list[str], rows: Iterable[Iterable[Any]]) -> Table:
+        return Table(self.name, header, _rows(rows), row_word="job", column_word="key")
+
+    def _apply_settings(self, node: dict[str, Any], table: Table, *, alone: bool) -> None:
+        """Honour what stands beside the jobs: their count, and the number of machines."""
+        for key, value in node.items():
+            if alone and re.sub("[^a-z]", "", key.lower()) in _COUNT_KEYS and is_whole(value):
+                table.stated_count = int(value)
+            elif read_heading(key).role in (Role.MACHINE, Role.MACHINE_COUNT) and key not in table.header:
+                several = isinstance(value, list) or read_heading(key).role is Role.MACHINE_COUNT
+                machines = len(value) if isinstance(value, list) else value
+                if several and is_whole(machines) and key not in self.options.ignore_columns:
+                    _check_one_machine(table, key, int(machines))
+
+
+def _check_one_machine(table: Table, key: str, machines: int) -> None:
+    if machines > 1:
+        raise table.error(
+            f"{quote(key)} gives {machines} machines, and Horda schedules one; "
+            f"to put all jobs on one, give --ignore-column {quote(key)}"
+        )
+
+
+def _rows(rows: Iterable[Iterable[Any]]) -> list[Row]:
+    return [
+        Row(number, [None if value in ([], {}) else to_cell(value) for value in row])
+        for number, row in enumerate(rows, 1)
+    ]
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list | dict)
+
+
+def _all(node: Any, kind: type) -> bool:
+    return isinstance(node, list) and bool(node) and all(isinstance(item, kind) for item in node)

@@ -1,0 +1,29 @@
+"""How much the reader takes on."""
+
+MAX_JOBS = 100_000
+MAX_BYTES = 50_000_000
+# Workbooks and Parquet files are compressed, so a small file can still be too much.
+MAX_UNPACKED_BYTES = 10 * MAX_BYTES
+MAX_CELLS = 10_000_000
+# Titles, comments and totals take rows too.
+MAX_ROWS = MAX_JOBS + 10_000
+
+
+def check_size(name: str, size: int) -> None:
+    """Refuse a file of `size` bytes if that is over the limit."""
+    if size > MAX_BYTES:
+        raise ValueError(f"{name}: the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+
+
+def check_unpacked(name: str, *, size: int = 0, cells: int = 0) -> None:
+    """Refuse a file that unpacks to too many bytes or cells."""
+    if size > MAX_UNPACKED_BYTES:
+        raise ValueError(f"{name}: unpacked, it is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
+    if cells > MAX_CELLS:
+        raise ValueError(f"{name}: it has more than the limit of {MAX_CELLS:,} cells")
+
+
+def check_jobs(name: str, count: int, limit: int = MAX_JOBS) -> None:
+    """Refuse a list of `count` jobs, or of `count` rows when the limit is `MAX_ROWS`."""
+    if count > limit:
+        raise ValueError(f"{name}: it has more than the limit of {MAX_JOBS:,} jobs")

@@ -1,0 +1,166 @@
+"""Which rows of a table are jobs, rather than comments, totals or notes."""
+
+import math
+import re
+from datetime import timedelta
+from functools import cached_property
+from itertools import accumulate
+
+from horda._joblists.columns import TimeColumns
+from horda._joblists.numbers import holds_value, is_number, readings
+from horda._joblists.table import Cell, Row, Table, as_text, quote
+from horda._joblists.units import find_unit
+
+_COMMENT_MARKS = ("#", "//", "%")
+_SUMMARY = re.compile(
+    r"(grand |sub-? ?)?(totals?|totale|totaal|sums?|summe|gesamt(summe)?|zwischensumme|somme|suma|celkem"
+    r"|razem|итого|合計|合计|σ|∑|average|avg|mean)",
+    re.IGNORECASE,
+)
+
+
+def is_comment(row: Row) -> bool:
+    """Whether a row starts as a comment does."""
+    first = row.at(0)
+    return isinstance(first, str) and first.startswith(_COMMENT_MARKS)
+
+
+def job_rows(table: Table, columns: TimeColumns) -> list[Row]:
+    """Return the rows that are jobs. Any row in doubt is kept, and refused if a time is missing."""
+    _absorb_unit_row(table, columns)
+    # Records of JSON have no titles, comments or totals.
+    jobs = table.rows if table.row_word == "job" else _Sieve(table, columns).jobs()
+    if table.delimiter is not None:
+        _check_widths(table, jobs)
+    if table.stated_count not in (None, len(jobs)):
+        raise table.error(f"the count says {table.stated_count} jobs, but there are {len(jobs)}")
+    return jobs
+
+
+def _absorb_unit_row(table: Table, columns: TimeColumns) -> None:
+    """Move a second header row that gives the units into the header."""
+    if table.rows and find_unit(as_text(table.rows[0].at(columns.processing))):
+        units = table.rows[0]
+        if not holds_value(units.at(columns.due)):
+            table.rows = table.rows[1:]
+            for column in columns:
+                if units.at(column) is not None:
+                    table.header[column] += f" ({as_text(units.at(column)).strip('()[]')})"
+
+
+class _Sieve:
+    """Goes down a table, knowing what stands above and below each row."""
+
+    def __init__(self, table: Table, columns: TimeColumns) -> None:
+        self.table = table
+        self.columns = columns
+        self.last_timed = max((row.number for row in table.rows if any(self._times(row))), default=0)
+        self.group_start = 0
+        self.skipped_amount = 0.0
+
+    def jobs(self) -> list[Row]:
+        jobs = []
+        for index, row in enumerate(self.table.rows):
+            if self._is_commented(row) or self._is_total(index, row) or self._is_note(index, row):
+                self.skipped_amount += _amount(row.at(self.columns.processing))
+            else:
+                jobs.append(row)
+        return jobs
+
+    def _times(self, row: Row) -> list[bool]:
+        return [holds_value(row.at(column)) for column in self.columns]
+
+    def _is_commented(self, row: Row) -> bool:
+        if not is_comment(row):
+            return False
+        first, times = as_text(row.at(0)), self._times(row)
+        # "#1042" is how many people write an order number.
+        if re.match(r"#[^\s#]", first) and 0 not in self.columns and any(times):
+            if not self._all_start_with_mark:
+                self.table.warn(f"{quote(first)} was read as a job, not as a comment", row)
+            return False
+        if holds_value(row.at(max(self.columns))):
+            self.table.warn("skipped as a comment", row)
+        return True
+
+    @cached_property
+    def _all_start_with_mark(self) -> bool:
+        return all(is_comment(row) for row in self.table.rows[:-1])
+
+    def _is_total(self, index: int, row: Row) -> bool:
+        label = next((cell for cell in row.cells if isinstance(cell, str) and not holds_value(cell)), "")
+        label = label.strip(" :.*")
+        if _SUMMARY.fullmatch(label):
+            is_total = not all(self._times(row)) or self._sums_up(index, row)
+            if not is_total:
+                self.table.warn(f"{quote(label)} was read as a job: it is not the sum of the jobs above", row)
+        elif label:
+            is_total = any(map(_SUMMARY.fullmatch, label.split())) and self._sums_up(index, row)
+        else:
+            is_total = self._is_unlabelled_total(index, row)
+        if is_total:
+            self.group_start = index + 1
+            self.table.notes.append(f"{self.table.place(row)}: skipped as a total")
+        return is_total
+
+    def _is_unlabelled_total(self, index: int, row: Row) -> bool:
+        last = row.number == self.last_timed and index > 1 and self.table.layout is None
+        return last and len(row.filled) < len(self.table.rows[index - 1].filled) and self._sums_up(index, row)
+
+    def _sums_up(self, index: int, row: Row) -> bool:
+        """Whether the row's processing time is the sum or the mean of those above, or of their last group."""
+        amount = _amount(row.at(self.columns.processing))
+        whole = self._sums[index] - self.skipped_amount
+        group = self._sums[index] - self._sums[self.group_start]
+        if any(as_text(cell).casefold() in ("average", "avg", "mean") for cell in row.cells):
+            return index > 1 and index >= len(self.table.rows) - 3
+        return amount > 0 and any(math.isclose(amount, total, rel_tol=1e-3) for total in (whole, group))
+
+    @cached_property
+    def _sums(self) -> list[float]:
+        return [0.0, *accumulate(_amount(row.at(self.columns.processing)) for row in self.table.rows)]
+
+    def _is_note(self, index: int, row: Row) -> bool:
+        """Whether a row is a repeated header, or words below or beside the table."""
+        if all(as_text(row.at(column)) == self.table.header[column] != "" for column in self.columns):
+            self.table.warn("the header is repeated; the jobs above and below are one list", row)
+            return True
+        words = " ".join(map(as_text, row.filled))
+        if any(self._times(row)) and not (self.table.delimiter == " " and self._is_prose(row)):
+            return False
+        beside = all(cell is None for cell in row.cells[: max(self.columns) + 1]) and min(self.columns) > 0
+        apart = index > 0 and row.number > self.table.rows[index - 1].number + 1
+        lone = len(row.filled) == 1 or self.table.delimiter == " "
+        below = row.number >= self.last_timed and (apart or (lone and len(words.split()) > 2))
+        if beside or below:
+            self.table.warn(f"skipped as a note: {quote(words)}", row)
+        return beside or below
+
+    def _is_prose(self, row: Row) -> bool:
+        return len(row.cells) > len(self.table.header) and not all(
+            is_number(row.at(at)) for at in self.columns
+        )
+
+
+def _amount(cell: Cell) -> float:
+    """Return roughly how large a cell is, which is enough to recognise a sum."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds()
+    return float(next(iter(readings(as_text(cell)).values()), 0))
+
+
+def _check_widths(table: Table, jobs: list[Row]) -> None:
+    """Refuse a line with a delimiter too many or too few, since its cells are in the wrong columns."""
+    width = len(table.header)
+    usual = min((len(row.cells) for row in jobs), default=width)
+    last_is_number = any(is_number(row.at(width - 1)) for row in jobs)
+    for row in jobs:
+        size = len(row.cells)
+        if size > width and (size > usual or any(cell is not None for cell in row.cells[width:])):
+            raise table.error(
+                f"it has {size} cells, but the header has {width}; "
+                f"put quotes around a cell that contains {table.delimiter!r}",
+                row,
+            )
+        if size < width and (last_is_number or table.delimiter == " "):
+            raise table.error(f"the row ends here, with {size} of the header's {width} cells", row, size)

@@ -1,0 +1,107 @@
+"""The two shapes that every format passes through: a grid of cells, then a table with a header."""
+
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+Cell = str | int | float | Decimal | date | time | timedelta | None
+"""Text is trimmed, and a blank cell is None."""
+
+_PADDING = " \t\r\n\v\f\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
+_LONGEST_QUOTE = 60
+
+
+class Row(NamedTuple):
+    """Cells, and their number in the file as an editor or a spreadsheet shows it."""
+
+    number: int
+    cells: list[Cell]
+
+    def at(self, column: int) -> Cell:
+        """Return a cell; those past the end of a short row are blank."""
+        return self.cells[column] if column < len(self.cells) else None
+
+    @property
+    def filled(self) -> list[Cell]:
+        """The cells that are not blank."""
+        return [cell for cell in self.cells if cell is not None]
+
+
+class Grid(NamedTuple):
+    """The rows of a text file or a sheet that are not blank. Only text has a `delimiter`."""
+
+    source: str
+    rows: list[Row]
+    delimiter: str | None = None
+
+    @property
+    def decimal_point(self) -> bool:
+        """Whether 1.250 is surely a fraction: decimal commas call for another delimiter."""
+        return self.delimiter in (",", " ")
+
+
+@dataclass
+class Table:
+    """One job list: a header, and rows that may still hold comments and totals."""
+
+    source: str
+    header: list[str]
+    rows: list[Row]
+    delimiter: str | None = None
+    decimal_point: bool = True
+    row_word: str = "row"
+    column_word: str = "column"
+    list_number: int | None = None
+    """Its place, from 1, in a file of several lists."""
+    stated_count: int | None = None
+    layout: str | None = None
+    """For a file with no header, how it was understood."""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def label(self, column: int) -> str:
+        """Name a column for a message."""
+        title = self.header[column]
+        return f"{self.column_word} {quote(title) if title else column + 1}"
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        """Say where something is: file, list, row and column."""
+        parts = [self.source]
+        if self.list_number is not None:
+            parts.append(f"list {self.list_number}")
+        if row is not None:
+            parts.append(f"{self.row_word} {row.number}")
+        if column is not None:
+            parts.append(self.label(column))
+        return ", ".join(parts)
+
+    def error(self, message: str, row: Row | None = None, column: int | None = None) -> ValueError:
+        """Return the refusal to raise."""
+        return ValueError(f"{self.place(row, column)}: {message}")
+
+    def warn(self, message: str, row: Row | None = None) -> None:
+        """Record a doubt. One about the whole table reads the same for every list of a file."""
+        self.warnings.append(f"{self.place(row) if row else self.source}: {message}")
+
+
+def to_cell(value: object) -> Cell:
+    """Trim text, and turn what can be neither a name nor a time into text that will be refused."""
+    if isinstance(value, str):
+        return value.strip(_PADDING) or None
+    if isinstance(value, Cell) and not isinstance(value, bool):
+        return value
+    return str(value)
+
+
+def as_text(cell: Cell) -> str:
+    """Return a cell as it was typed."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else str(cell)
+
+
+def quote(cell: Cell) -> str:
+    """Show a cell in a message."""
+    text = " ".join(as_text(cell).split())
+    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}..."'
