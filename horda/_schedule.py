@@ -47,6 +47,11 @@ class Schedule:
         """Whether it is proven that no order is better."""
         return self.status == "optimal"
 
+    @property
+    def verdict(self) -> str:
+        """The status in words."""
+        return _VERDICTS[self.status]
+
     @cached_property
     def total_tardiness(self) -> int | float:
         """The sum of `tardiness`, computed from the order."""
@@ -71,5 +76,5 @@ class Schedule:
     def __repr__(self) -> str:
         return (
             f"<Schedule of {len(self.order)} jobs by {self.method} in {self.seconds:.3g} s: "
-            f"total tardiness {self.total_tardiness}, {_VERDICTS[self.status]}>"
+            f"total tardiness {self.total_tardiness}, {self.verdict}>"
         )

@@ -1,0 +1,113 @@
+"""The schedule whose cost the network corrects: MDD, after sending some long jobs to the end.
+
+MDD's one great fault is to run long jobs early just because they are due early. Say that a unit of time
+near the start is worth a price: the number of late jobs that it delays. Filling the schedule from the
+back, longest job first, a job should go last if its tardiness there is less than the time that it frees
+is worth. The right price is the number of late jobs that then results, which bisection finds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from horda._arrays import Floats, Ints
+from horda._compile import step
+from horda._solvers.heap import pop, push
+from horda._solvers.heuristics import fill_mdd, tardiness_of
+
+_BISECTIONS = 16
+
+
+class Baseline(NamedTuple):
+    """Room for the schedule and for finding it."""
+
+    order: Ints
+    margin: Floats
+    """By job: what sending it to the end costs at the price found, less what that frees."""
+    trial: Ints
+    longest_first: Ints
+    placed: Ints
+    heap: Ints
+    rest: Ints
+    """Rows of jobs, processing times, due dates and an order."""
+
+
+def new_baseline(n: int) -> Baseline:
+    return Baseline(
+        np.empty(n, np.int64), np.empty(n), *np.empty((4, n), np.int64), np.empty((4, n), np.int64)
+    )
+
+
+@step
+def fill_baseline(baseline: Baseline, p: Ints, d: Ints) -> tuple[int, int]:
+    """Schedule jobs that are in due-date order. Return the tardiness, and that of plain MDD."""
+    n = len(p)
+    fill_mdd(p, d, baseline.order, baseline.heap)
+    best = plain = tardiness_of(p, d, baseline.order)
+    total = 0
+    for job in range(n):
+        push(baseline.longest_first, job, job, p)
+        total += p[job]
+    for size in range(n, 0, -1):
+        pop(baseline.longest_first, size, p)
+
+    low, high = 0.0, n + 1.0
+    for _ in range(_BISECTIONS):
+        price = (low + high) / 2
+        if _fill_from_back(baseline, p, d, total, price)[0] > price:
+            low = price
+        else:
+            high = price
+    for price in (low, high):
+        _reorder_front(baseline, p, d, _fill_from_back(baseline, p, d, total, price)[1])
+        cost = tardiness_of(p, d, baseline.trial)
+        if cost < best:
+            best = cost
+            for place in range(n):
+                baseline.order[place] = baseline.trial[place]
+    return best, plain
+
+
+@step
+def _fill_from_back(baseline: Baseline, p: Ints, d: Ints, total: int, price: float) -> tuple[int, int]:
+    """Fill `trial`. Return its number of late jobs, and where its tail begins.
+
+    The tail is the jobs that were sent to the end and start after every other job is due.
+    """
+    n, placed = len(p), baseline.placed
+    for job in range(n):
+        placed[job], baseline.margin[job] = 0, total
+    finish, late, last_due, rank, tail = total, 0, n - 1, 0, n
+    for place in range(n - 1, -1, -1):
+        while placed[last_due]:
+            last_due -= 1
+        job = last_due
+        while d[last_due] < finish and rank < n:
+            longest = baseline.longest_first[rank]
+            rank += 1
+            if placed[longest]:
+                continue
+            baseline.margin[longest] = finish - d[longest] - p[longest] * (price - late)
+            if baseline.margin[longest] <= 0:
+                job = longest
+                tail -= tail == place + 1 and finish - p[job] >= d[last_due]
+                break
+        baseline.trial[place], placed[job] = job, 1
+        late += finish > d[job]
+        finish -= p[job]
+    return late, tail
+
+
+@step
+def _reorder_front(baseline: Baseline, p: Ints, d: Ints, tail: int) -> None:
+    """Order the jobs ahead of the tail by MDD, which fills the gaps between due dates better."""
+    jobs, front_p, front_d, order = baseline.rest[0], baseline.rest[1], baseline.rest[2], baseline.rest[3]
+    for place in range(len(p)):
+        baseline.placed[baseline.trial[place]] = place >= tail
+    count = 0
+    for job in range(len(p)):
+        jobs[count], front_p[count], front_d[count] = job, p[job], d[job]
+        count += 1 - baseline.placed[job]
+    fill_mdd(front_p[:tail], front_d[:tail], order, baseline.heap)
+    for place in range(tail):
+        baseline.trial[place] = jobs[order[place]]

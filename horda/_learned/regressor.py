@@ -1,0 +1,67 @@
+"""A network as HORDA's regressor: encode, run and decode, all inside one compiled loop."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from horda._arrays import Floats, Floats32, Ints
+from horda._compile import kernel
+from horda._learned.design import Design
+from horda._learned.features import Encoded, Encoder, decode, encode_rows, new_encoded, new_encoder
+from horda._learned.network import Network, forward, new_network
+from horda._solvers.greedy import ASKING, MOST_SPLITS, Regressor, Walk, advance
+from horda._solvers.limits import PAUSED, SLICE
+
+
+class _Estimator(NamedTuple):
+    encoder: Encoder
+    encoded: Encoded
+    network: Network
+    by_length: Ints
+
+
+def network_regressor(design: Design, weights: Mapping[str, Floats32], n: int) -> Regressor:
+    """A regressor for one instance of n jobs."""
+    estimator = _new_estimator(design, weights, n, 2 * MOST_SPLITS, MOST_SPLITS * n)
+    return lambda walk, _: _guide(walk, estimator)
+
+
+def estimate(design: Design, weights: Mapping[str, Floats32], p: Ints, d: Ints) -> float:
+    """The estimated optimum of jobs in due-date order."""
+    result = np.empty(1)
+    _estimate_rows(_new_estimator(design, weights, len(p), 1, len(p)), np.array([0, len(p)]), p, d, result)
+    return float(result[0])
+
+
+def _new_estimator(
+    design: Design, weights: Mapping[str, Floats32], n: int, rows: int, jobs: int
+) -> _Estimator:
+    encoded = new_encoded(design, rows, jobs)
+    return _Estimator(new_encoder(design, n), encoded, new_network(design, weights), np.empty(rows, np.int64))
+
+
+@kernel
+def _estimate_rows(estimator: _Estimator, offsets: Ints, p: Ints, d: Ints, estimates: Floats) -> None:
+    encoded = estimator.encoded
+    encode_rows(estimator.encoder, offsets, p, d, encoded)
+    forward(estimator.network, encoded.features, offsets, estimator.by_length, estimates)
+    for row in range(len(offsets) - 1):
+        output, empty = estimates[row], offsets[row] == offsets[row + 1]
+        estimates[row] = (
+            0 if empty else decode(estimator.encoder.target, encoded.base[row], encoded.scale[row], output)
+        )
+
+
+@kernel
+def _guide(walk: Walk, estimator: _Estimator) -> int:
+    question = walk.question
+    work = 0
+    while work < SLICE:
+        outcome = advance(walk)
+        if outcome != ASKING:
+            return outcome
+        offsets = question.offsets[: 2 * question.splits[0] + 1]
+        _estimate_rows(estimator, offsets, question.p, question.d, question.estimate)
+        work += offsets[-1] * (64 + estimator.network.recurrent_kernel.size // 128)
+    return PAUSED
