@@ -14,6 +14,7 @@ EXIT_PIPE_CLOSED = 141
 
 # Control characters drive a terminal, and direction marks reorder the rest of the line.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_SIZE = re.compile(r"(\d+\.?\d*|\.\d+) ?([KMGT])(I?)B?", re.IGNORECASE)
 
 
 def printable(text: str) -> str:
@@ -36,6 +37,19 @@ def describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error)
+
+
+def parse_size(text: str) -> int:
+    """Return the bytes in a size such as 500MB or 4GiB."""
+    match = _SIZE.fullmatch(text.strip())
+    if match is None:
+        raise ValueError(f"{text!r} is not an amount of memory such as 500MB or 4GB")
+    return int(float(match[1]) * (1024 if match[3] else 1000) ** ("KMGT".index(match[2].upper()) + 1))
+
+
+def discard_output() -> None:
+    """Send standard output nowhere once its reader has left, so that later writes do not fail."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def new_app(summary: str) -> typer.Typer:
@@ -73,8 +87,7 @@ def run(app: typer.Typer) -> NoReturn:
     except KeyboardInterrupt:
         sys.exit(EXIT_INTERRUPTED)
     except BrokenPipeError:
-        # The reader has left, as `head` does. Python would complain when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard_output()
         sys.exit(EXIT_PIPE_CLOSED)
     except (ValueError, OSError) as error:
         say(f"error: {describe(error)}")

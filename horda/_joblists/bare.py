@@ -64,7 +64,8 @@ def _starts_numbers(row: Row) -> bool:
     if len(filled) < 2:
         return bool(filled) and (is_number(filled[0]) or stated_count(row) is not None)
     labelled = len(filled) > 2 and all(map(holds_value, filled[-2:]))
-    return labelled or is_number(filled[0]) or stated_count(row) is not None
+    mistyped = len(filled) == 2 and all(re.search(r"\d", as_text(cell)) for cell in filled)
+    return labelled or mistyped or is_number(filled[0]) or stated_count(row) is not None
 
 
 def _leading_blanks(cells: list[Cell]) -> int:

@@ -30,6 +30,13 @@ def names_either_time(titles: Iterable[str], options: ReadOptions) -> bool:
 
 
 def _times_named(titles: list[str], options: ReadOptions) -> list[bool]:
+    if {"a", "b"} <= {title.casefold() for title in titles}:
+        # Among jobs named A, B, C and so on, D and P are two more jobs.
+        titles = [
+            title
+            for title in titles
+            if len(title) > 1 or title in (options.processing_column, options.due_column)
+        ]
     return [
         any(read_heading(title).role is role for title in titles)
         if wanted is None

@@ -9,7 +9,7 @@ from typing import Any
 
 from horda._joblists.bare import bare_tables
 from horda._joblists.columns import names_both_times, names_either_time
-from horda._joblists.headings import Role, read_heading
+from horda._joblists.headings import Role, read_heading, squash
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.numbers import is_whole
 from horda._joblists.options import ReadOptions
@@ -116,7 +116,9 @@ class _Search:
         if not names_either_time(plain, self.options):
             return False
         # A list's own "deadline", beside its jobs, does not make it a job.
-        return names_both_times(plain, self.options) or not any(self._in_siblings(records))
+        return names_both_times(plain, self.options) or not any(
+            any(self.tables(record)) for record in records
+        )
 
     def _from_records(self, records: list[dict[str, Any]]) -> Table:
         check_jobs(self.name, len(records))
@@ -136,10 +138,11 @@ class _Search:
         check_jobs(self.name, count)
         for key, values in columns.items():
             per_job = key in times or read_heading(key).role in (Role.NAME, Role.RELEASE, Role.WEIGHT)
-            if per_job and (len(values) != count or isinstance(values, dict)):
+            if per_job and isinstance(values, dict):
+                raise ValueError(f"{self.name}: {quote(key)} is an object, but the other values are lists")
+            if per_job and len(values) != count:
                 raise ValueError(
-                    f"{self.name}: {quote(first)} is a list of {count} values, "
-                    f"but {quote(key)} is not: it has {len(values)}"
+                    f"{self.name}: {quote(first)} has {count} values, but {quote(key)} has {len(values)}"
                 )
         kept = {key: values for key, values in columns.items() if isinstance(values, list)}
         kept = {key: values for key, values in kept.items() if len(values) == count}
@@ -149,23 +152,24 @@ class _Search:
         return Table(self.name, header, _rows(rows), row_word="job", column_word="key")
 
     def _apply_settings(self, node: dict[str, Any], table: Table, *, alone: bool) -> None:
-        """Honour what stands beside the jobs: their count, and the number of machines."""
+        """Honour what stands beside the jobs: their count, and whatever makes it another problem."""
         for key, value in node.items():
-            if alone and re.sub("[^a-z]", "", key.lower()) in _COUNT_KEYS and is_whole(value):
+            if alone and squash(key) in _COUNT_KEYS and is_whole(value):
                 table.stated_count = int(value)
-            elif read_heading(key).role in (Role.MACHINE, Role.MACHINE_COUNT) and key not in table.header:
-                several = isinstance(value, list) or read_heading(key).role is Role.MACHINE_COUNT
-                machines = len(value) if isinstance(value, list) else value
-                if several and is_whole(machines) and key not in self.options.ignore_columns:
-                    _check_one_machine(table, key, int(machines))
+            elif key not in (*table.header, *self.options.ignore_columns) and (fault := _fault(key, value)):
+                raise table.error(f"{fault}; to solve without it, give --ignore-column {quote(key)}")
 
 
-def _check_one_machine(table: Table, key: str, machines: int) -> None:
-    if machines > 1:
-        raise table.error(
-            f"{quote(key)} gives {machines} machines, and Horda schedules one; "
-            f"to put all jobs on one, give --ignore-column {quote(key)}"
-        )
+def _fault(key: str, value: Any) -> str | None:
+    """Say why a setting would make the schedule wrong, if it would."""
+    role = read_heading(key).role
+    number = value if isinstance(value, int | float | Decimal) else 0
+    machines = len(value) if _is_nested(value) else number
+    if role is Role.MACHINE_COUNT and machines > 1:
+        return f"{quote(key)} gives {machines} machines, but Horda schedules one"
+    if role is Role.RELEASE and number > 0:
+        return f"{quote(key)} is {number}, but Horda takes every job to be ready at the start"
+    return None
 
 
 def _rows(rows: Iterable[Iterable[Any]]) -> list[Row]:

@@ -78,7 +78,9 @@ def to_job_list(table: Table, options: ReadOptions) -> JobList:
         )
     except ValueError as error:
         raise table.error(str(error)) from None
-    if options.start is not None and start is None:
+    if not jobs:
+        table.warn("there are no jobs")
+    elif options.start is not None and start is None:
         table.warn("--start has no effect, since the times have no unit of fixed length; give --unit")
     if result.rounded:
         table.warn(f"the times have too many digits and were rounded to steps of {result.resolution:g}")

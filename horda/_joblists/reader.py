@@ -28,7 +28,9 @@ _UNSUPPORTED = {
     b"\x1f\x8b": "this is a gzip file; unpack it first",
     b"%PDF": "this is a PDF file; save the table as xlsx or CSV",
 }
-_STARTS_JSON = re.compile(r'\s*(\{|\[\s*[\[\]{"])')
+# JSON has no comments, but a file that starts with some is better refused as JSON than read as a table.
+_STARTS_JSON = re.compile(r'(\s*+(//|#|/\*).*+)*+\s*(\{|\[\s*[\[\]{"])')
+_MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 def read(source: Source, **options: Any) -> JobList:
@@ -96,7 +98,8 @@ def read_lists(data: bytes, name: str, options: ReadOptions) -> list[JobList]:
 
 def _read_stream(stream: IO[bytes] | IO[str], name: str, options: ReadOptions) -> list[JobList]:
     data = stream.read(MAX_BYTES + 1)
-    return read_lists(data.encode() if isinstance(data, str) else data, name, options)
+    # The byte-order mark of "utf-8-sig" overrules the option `encoding`, as this text is already decoded.
+    return read_lists(data.encode("utf-8-sig") if isinstance(data, str) else data, name, options)
 
 
 def _warned(lists: list[JobList]) -> list[JobList]:
@@ -120,7 +123,7 @@ def _tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
 
             return parquet_tables(data, name, options)
     text, doubts = decode(data, name, options.encoding)
-    tables = _text_tables(text, name, options)
+    tables = _text_tables(_MARKDOWN_FENCE.sub("", text), name, options)
     for table in tables:
         table.warnings += doubts
     return tables

@@ -12,6 +12,7 @@ from horda._joblists.table import Cell, Row, Table, as_text, quote
 from horda._joblists.units import find_unit
 
 _COMMENT_MARKS = ("#", "//", "%")
+_CELL_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _SUMMARY = re.compile(
     r"(grand |sub-? ?)?(totals?|totale|totaal|sums?|summe|gesamt(summe)?|zwischensumme|somme|suma|celkem"
     r"|razem|итого|合計|合计|σ|∑|average|avg|mean)",
@@ -22,7 +23,7 @@ _SUMMARY = re.compile(
 def is_comment(row: Row) -> bool:
     """Whether a row starts as a comment does."""
     first = row.at(0)
-    return isinstance(first, str) and first.startswith(_COMMENT_MARKS)
+    return isinstance(first, str) and first.startswith(_COMMENT_MARKS) and not _CELL_ERROR.fullmatch(first)
 
 
 def job_rows(table: Table, columns: TimeColumns) -> list[Row]:
@@ -39,13 +40,17 @@ def job_rows(table: Table, columns: TimeColumns) -> list[Row]:
 
 def _absorb_unit_row(table: Table, columns: TimeColumns) -> None:
     """Move a second header row that gives the units into the header."""
-    if table.rows and find_unit(as_text(table.rows[0].at(columns.processing))):
-        units = table.rows[0]
-        if not holds_value(units.at(columns.due)):
-            table.rows = table.rows[1:]
-            for column in columns:
-                if units.at(column) is not None:
-                    table.header[column] += f" ({as_text(units.at(column)).strip('()[]')})"
+    if not table.rows or any(map(holds_value, table.rows[0].cells)):
+        return
+    first = table.rows[0]
+    units = {column: as_text(first.at(column)).strip("()[]-") for column in columns}
+    placeholders = all(
+        as_text(cell).strip("()[]").casefold() in ("-", "unit", "units") for cell in first.filled
+    )
+    if placeholders or find_unit(units[columns.processing]):
+        table.rows = table.rows[1:]
+        for column, unit in units.items():
+            table.header[column] += f" ({unit})" if unit else ""
 
 
 class _Sieve:
@@ -131,7 +136,8 @@ class _Sieve:
         beside = all(cell is None for cell in row.cells[: max(self.columns) + 1]) and min(self.columns) > 0
         apart = index > 0 and row.number > self.table.rows[index - 1].number + 1
         lone = len(row.filled) == 1 or self.table.delimiter == " "
-        below = row.number >= self.last_timed and (apart or (lone and len(words.split()) > 2))
+        gapped = lone or any(row.at(column) is None for column in self.columns)
+        below = row.number >= self.last_timed and ((apart and gapped) or (lone and len(words.split()) > 2))
         if beside or below:
             self.table.warn(f"skipped as a note: {quote(words)}", row)
         return beside or below

@@ -154,7 +154,7 @@ def _seconds_until(
         return seconds_in(datetime.combine(due, time(), start.tzinfo) - start + time_of_day)
     if due.tzinfo and not start.tzinfo:
         raise table.error(
-            f"{quote(job.at(column))} has a time zone, so --start needs one too, as in 2027-03-01T06:00+01:00",
+            f"{quote(job.at(column))} has a time zone; give --start one too, as in 2027-03-01T06:00+01:00",
             job,
             column,
         )

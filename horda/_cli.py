@@ -1,0 +1,135 @@
+"""The `horda` command."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import horda
+from horda._joblists.flags import with_reader_flags
+from horda._joblists.joblist import JobList
+from horda._joblists.options import ReadOptions
+from horda._joblists.reader import load
+from horda._output.chart import CHART_SUFFIXES, gantt_file
+from horda._output.destination import check_destination, write_whole
+from horda._output.files import WRITERS, as_json_line
+from horda._output.plan import Plan
+from horda._output.text import as_text
+from horda._solvers.methods import METHODS, parse_method
+from horda._terminal import discard_output, new_app, parse_size, run, say, warn
+
+app = new_app("Order jobs on one machine so that their total tardiness is least.")
+
+
+def _option(metavar: str, text: str, *names: str) -> object:
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+@app.command()
+@with_reader_flags
+def solve(
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="A job list in CSV, xlsx, JSON, Parquet or plain text, or - for standard input.",
+        ),
+    ],
+    reading: ReadOptions,
+    method: Annotated[
+        str, _option("NAME", f"One of {', '.join(METHODS)}. NAME+polish adds local search.")
+    ] = "auto",
+    time_limit: Annotated[
+        float | None,
+        _option("SECONDS", "Stop then with the best order known. Default: 30 for auto, otherwise none."),
+    ] = None,
+    memory_limit: Annotated[
+        str | None,
+        _option("SIZE", "Memory for the exact solver, such as 4GB. Default: most of what is free."),
+    ] = None,
+    threads: Annotated[int, _option("N", "Threads for the exact solver.")] = 1,
+    model: Annotated[Path | None, _option("FILE", "A trained model, instead of the shipped one.")] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one line of JSON for each job list, instead of a table.")
+    ] = False,
+    out: Annotated[Path | None, _option("FILE", f"Also write the schedule: {', '.join(WRITERS)}.")] = None,
+    gantt: Annotated[
+        Path | None, _option("FILE", f"Also draw a Gantt chart: {', '.join(CHART_SUFFIXES)}.")
+    ] = None,
+    select: Annotated[int | None, _option("N", "In a file of several job lists, solve only the Nth.")] = None,
+) -> None:
+    """Find the best order for the jobs in FILE.
+
+    The columns are found from their headers. The options from --format on are for files that need help.
+    """
+    name = parse_method(method).name
+    memory = None if memory_limit is None else parse_size(memory_limit)
+    for flag, path, suffixes in (("--out", out, WRITERS), ("--gantt", gantt, CHART_SUFFIXES)):
+        if path is not None:
+            check_destination(flag, path, suffixes, file)
+    lists = _read(file, reading, select)
+    if gantt is not None and len(lists) > 1:
+        raise ValueError(f"--gantt draws one job list and {file} holds {len(lists)}; choose with --select")
+    guide = None if model is None else horda.Model.load(model)
+    if guide is not None and not METHODS[name].uses_model:
+        warn(f"the method {name} uses no model, so --model has no effect")
+
+    plans = []
+    for number, jobs in lists.items():
+        schedule = horda.solve(
+            jobs,
+            method=method,
+            time_limit=time_limit,
+            model=guide,
+            threads=threads,
+            memory_limit=memory,
+        )
+        plans.append(Plan(jobs, schedule, number))
+        _show(plans, as_json=as_json, keep_going=bool(out or gantt))
+    if out is not None:
+        _write(out, WRITERS[out.suffix.lower()](plans))
+    if gantt is not None:
+        _write(gantt, gantt_file(plans[0], gantt.suffix.lower()))
+
+
+def main() -> None:
+    """Run the command."""
+    run(app)
+
+
+def _read(file: str, options: ReadOptions, select: int | None) -> dict[int | None, JobList]:
+    """Return the lists to solve by number (None for a file's only list), and say how they were read."""
+    if file == "-" and sys.stdin.isatty():
+        say("Reading the job list from the keyboard; end it with Ctrl-D.")
+    found = load(file, options)
+    if select is not None and not 1 <= select <= len(found):
+        raise ValueError(
+            f"--select must be from 1 to {len(found)}, the number of job lists in {found[0].source}"
+        )
+    lists = {
+        number if len(found) > 1 else None: jobs
+        for number, jobs in enumerate(found, 1)
+        if select in (None, number)
+    }
+    for note in dict.fromkeys(note for jobs in lists.values() for note in jobs.notes):
+        say(note)
+    for warning in dict.fromkeys(warning for jobs in lists.values() for warning in jobs.warnings):
+        warn(warning)
+    return lists
+
+
+def _show(plans: list[Plan], *, as_json: bool, keep_going: bool) -> None:
+    """Print the latest plan. When `head` stops reading, the files that were asked for are still due."""
+    gap = "\n" if len(plans) > 1 else ""
+    try:
+        print(as_json_line(plans[-1]) if as_json else gap + as_text(plans[-1]), flush=True)
+    except BrokenPipeError:
+        if not keep_going:
+            raise
+        discard_output()
+
+
+def _write(path: Path, content: bytes) -> None:
+    write_whole(path, content)
+    say(f"Wrote {path}")

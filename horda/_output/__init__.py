@@ -1,0 +1,1 @@
+"""A schedule as a table, a file or a Gantt chart."""

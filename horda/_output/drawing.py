@@ -1,0 +1,48 @@
+"""The look of every chart, and saving one. Nothing here needs a screen or changes Matplotlib's settings."""
+
+import io
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib.style
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+INK = "#1f2933"
+MUTED = "#616e7c"
+
+# Matplotlib's own font has no Chinese, Japanese or Korean; one of these is on most systems that need it.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS")
+_STYLE = {
+    "font.size": 9,
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.edgecolor": "#9aa5b1",
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "grid.color": "#e4e7eb",
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "horda",
+    "pdf.fonttype": 42,
+}
+_NO_TIMESTAMP: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def house_style() -> AbstractContextManager[None]:
+    """Return the context in which to draw and save a figure."""
+    installed = set(font_manager.get_font_names())
+    fonts = ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed), "sans-serif"]
+    return matplotlib.style.context(["default", {**_STYLE, "font.family": fonts}])
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """Return a figure as "png", "svg" or "pdf"."""
+    figure.savefig(stream := io.BytesIO(), format=kind, dpi=130, metadata=_NO_TIMESTAMP.get(kind))
+    return stream.getvalue()

@@ -1,0 +1,128 @@
+"""Plans as CSV, xlsx, JSON or Parquet."""
+
+import csv
+import io
+import json
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from horda._output.plan import Plan
+from horda._terminal import printable
+
+FORMAT_VERSION = 1
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_WIDEST_COLUMN = 50
+
+
+def as_json_line(plan: Plan) -> str:
+    """Return one JSON object on one line."""
+    return json.dumps(_document(plan), default=datetime.isoformat)
+
+
+def _result(plan: Plan) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "source": plan.jobs.source,
+        "list": plan.number or 1,
+        "total_tardiness": plan.schedule.total_tardiness,
+        "optimal": plan.schedule.optimal,
+        "status": plan.schedule.status,
+        "method": plan.schedule.method,
+        "seconds": plan.schedule.seconds,
+        "unit": plan.jobs.unit,
+        "rounded": plan.jobs.rounded,
+        "file_order_tardiness": plan.file_order_tardiness,
+    }
+
+
+def _document(plan: Plan) -> dict[str, Any]:
+    jobs = [dict(zip(plan.columns, job, strict=True)) for job in zip(*plan.columns.values(), strict=True)]
+    return {**_result(plan), "order": plan.columns["job"], "jobs": jobs}
+
+
+def _rows(plans: list[Plan]) -> tuple[list[str], list[list[Any]]]:
+    """Return the header and the jobs of all plans; a first column tells several lists apart."""
+    titles = list({title: None for plan in plans for title in plan.columns})
+    rows = [
+        [plan.number, *(plan.columns[title][at] if title in plan.columns else None for title in titles)]
+        for plan in plans
+        for at in range(len(plan.jobs))
+    ]
+    return (["list", *titles], rows) if len(plans) > 1 else (titles, [row[1:] for row in rows])
+
+
+def _json(plans: list[Plan]) -> bytes:
+    documents = [_document(plan) for plan in plans]
+    content = documents if len(plans) > 1 else documents[0]
+    return (json.dumps(content, indent=1, default=datetime.isoformat) + "\n").encode()
+
+
+def _json_lines(plans: list[Plan]) -> bytes:
+    return "".join(as_json_line(plan) + "\n" for plan in plans).encode()
+
+
+def _csv(plans: list[Plan]) -> bytes:
+    header, rows = _rows(plans)
+    text = io.StringIO()
+    csv.writer(text).writerows([header, *([inert(cell) for cell in row] for row in rows)])
+    # Without the byte-order mark, Excel reads accents in its own code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def inert(cell: Any) -> Any:
+    """Keep a spreadsheet from running a job's name as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def _xlsx(plans: list[Plan]) -> bytes:
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    _add_sheet(book, "Schedule", *_rows(plans))
+    results = [_result(plan) for plan in plans]
+    _add_sheet(book, "Summary", list(results[0]), [list(result.values()) for result in results])
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def _add_sheet(book: Any, title: str, header: list[str], rows: list[list[Any]]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            # A workbook has no time zones, so it shows the time on the clock of --start.
+            return value.replace(tzinfo=None) if isinstance(value, datetime) else value
+        text = WriteOnlyCell(sheet, "\n".join(map(printable, value.split("\n"))))
+        text.data_type, text.number_format = "s", "@"
+        return text
+
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    for number, column in enumerate(zip(header, *rows, strict=True), 1):
+        width = min(max(len(str(value)) for value in column) + 2, _WIDEST_COLUMN)
+        sheet.column_dimensions[get_column_letter(number)].width = width
+    for row in (header, *rows):
+        sheet.append([cell(value) for value in row])
+
+
+def _parquet(plans: list[Plan]) -> bytes:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    header, rows = _rows(plans)
+    table = pa.table({title: [row[at] for row in rows] for at, title in enumerate(header)})
+    results = json.dumps([_result(plan) for plan in plans])
+    pq.write_table(table.replace_schema_metadata({"horda": results}), stream := io.BytesIO())
+    return stream.getvalue()
+
+
+WRITERS: dict[str, Callable[[list[Plan]], bytes]] = {
+    ".csv": _csv,
+    ".xlsx": _xlsx,
+    ".json": _json,
+    ".jsonl": _json_lines,
+    ".parquet": _parquet,
+}

@@ -1,0 +1,57 @@
+"""A plan as a table for people to read."""
+
+from typing import Any
+
+from rich.cells import cell_len
+
+from horda._output.plan import Plan, show_number
+from horda._terminal import printable
+
+_TITLES = {
+    "position": "#",
+    "job": "Job",
+    "processing": "Processing",
+    "start": "Start",
+    "finish": "Finish",
+    "due": "Due",
+    "tardiness": "Tardiness",
+}
+
+
+def shown_columns(plan: Plan) -> dict[str, list[str]]:
+    """Return the table's columns as text, with calendar times where the list has them."""
+    shown = {}
+    for key, title in _TITLES.items():
+        if key == "job":
+            shown[title] = [printable(name) for name in plan.columns[key]]
+        elif f"calendar_{key}" in plan.columns:
+            shown[title] = _moments(plan.columns[f"calendar_{key}"])
+        else:
+            shown[title] = _numbers(plan.columns[key])
+    return shown
+
+
+def as_text(plan: Plan) -> str:
+    """Return the table of jobs and the summary below it."""
+    columns = [_padded([title, *cells], left=title == "Job") for title, cells in shown_columns(plan).items()]
+    heading = [] if plan.number is None else [printable(plan.title)]
+    method = f"Method: {plan.schedule.method}, {plan.schedule.seconds:.2f} s"
+    return "\n".join([*heading, *map("  ".join, zip(*columns, strict=True)), "", *plan.summary(), method])
+
+
+def _numbers(values: list[float]) -> list[str]:
+    """Give all the same number of decimals, so that their points line up."""
+    texts = [show_number(value) for value in values]
+    decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+    return [f"{value:.{decimals}f}" for value in values] if decimals else texts
+
+
+def _moments(moments: list[Any]) -> list[str]:
+    precision = "seconds" if any(moment.second for moment in moments) else "minutes"
+    return [moment.replace(tzinfo=None).isoformat(" ", precision) for moment in moments]
+
+
+def _padded(cells: list[str], *, left: bool) -> list[str]:
+    width = max(map(cell_len, cells))
+    gaps = [" " * (width - cell_len(cell)) for cell in cells]
+    return [cell + gap if left else gap + cell for cell, gap in zip(cells, gaps, strict=True)]

@@ -1,0 +1,216 @@
+"""Tables with a header: encodings, separators, layouts and columns."""
+
+import pytest
+from joblist_support import BODY, CSV, DUE, NAMES, PROCESSING, read_one, refusal, times
+
+TRANSPOSED = "Job,A,B,C,D\nProcessing time,17,39,36,10\nDue date,107,31,90,63\n"
+SAME_JOBS = {
+    "semicolons": CSV.replace(",", ";"),
+    "tabs": CSV.replace(",", "\t"),
+    "spaces": CSV.replace(",", " "),
+    "comma and space": CSV.replace(",", ", "),
+    "quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CSV.splitlines()),
+    "aligned": "Job  Processing time  Due date\n" + BODY.replace(",", "     "),
+    "markdown": "| job | p | d |\n|---|--:|--:|\n|" + BODY.replace(",", "|").replace("\n", "|\n|"),
+    "fenced": f"```csv\n{CSV}```\n",
+    "excel hint": "sep=:\n" + CSV.replace(",", ":"),
+    "windows line ends": CSV.replace("\n", "\r\n") + "\x1a",
+    "old mac line ends": CSV.replace("\n", "\r"),
+    "blank rows": "\n,,\n" + CSV.replace("\n", "\n\n,,\n"),
+    "margin": "".join(f",,{line},\n" for line in CSV.split()),
+    "trailing separators": "job,p,d\n" + BODY.replace("\n", ",\n"),
+    "title": "Week 12, press line\nPrinted,2027-03-01\n\n" + CSV,
+    "title that names the times": "Processing time,due date\n" + CSV,
+    "title with a stray quote": '"Week 12" plan\n' + CSV,
+    "comments": "# processing, due\n" + CSV.replace("B,", "// urgent\nB,") + "# end\n",
+    "numpy header": "# job p d\n" + BODY.replace(",", " "),
+    "count line": "4\n" + CSV,
+    "total": CSV + "Total,102,\n",
+    "total of both": CSV + "Grand Total:,102,291\n",
+    "unlabelled total": CSV + ",102,\n",
+    "subtotals": "job,p,d\nA,17,107\nB,39,31\nTotal line 1,56,\nC,36,90\nD,10,63\nSum,46,153\nSumme,102,291",
+    "average": CSV + "Total,102,291\nAverage,25.5,72.75\n",
+    "column order": "d,job,p\n107,A,17\n31,B,39\n90,C,36\n63,D,10\n",
+    "optional last cell": "job,p,d,note\nA,17,107,rush\nB,39,31\nC,36,90\nD,10,63\n",
+    "transposed": TRANSPOSED,
+    "transposed with title and total": "Plan\nJob,A,B,C,D,Total\np,17,39,36,10,102\nd,107,31,90,63,\n",
+    "labelled lines": "Job A B C D\nProcessing times: 17 39 36 10\nDue dates: 107 31 90 63\n",
+    "pandas index": ",p,d\n" + BODY,
+    "unknown name column": "Widget,p,d\n" + BODY,
+}
+
+
+@pytest.mark.parametrize("text", SAME_JOBS.values(), ids=SAME_JOBS)
+def test_layouts_give_the_same_jobs(text):
+    jobs = read_one(text)
+    assert (jobs.names, *times(jobs), jobs.warnings) == (NAMES, PROCESSING, DUE, [])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "JOB,PROCESSING_TIME,DUE_DATE",
+        "jobId,processingTime,dueDate",
+        "j,p_j,d_j",
+        "j,pⱼ,dⱼ",
+        "#,Processing time (p),Due date (d)",
+        "Task,Est. duration,Deadline",
+        "Order No.,Job processing time pj,Job due-date dj",
+        'Job,"Processing\ntime",Due\xa0date',
+        "Auftrag,Bearbeitungszeit,Fälligkeit",
+        "Tâche,Durée,Date d'échéance",
+        "Name,Time,Delivery date",
+    ],
+)
+def test_header_spellings(header):
+    jobs = read_one(f"{header}\n{BODY}")
+    assert (jobs.names, *times(jobs), jobs.unit) == (NAMES, PROCESSING, DUE, None)
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be"]
+)
+def test_unicode_needs_no_guess(encoding):
+    jobs = read_one(CSV.replace("A", "Gehäuse 齿轮").encode(encoding))
+    assert (jobs.names[0], jobs.warnings) == ("Gehäuse 齿轮", [])
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1252", "Gehäuse"),
+        ("cp1252", "Pièce à façon"),
+        ("cp1251", "Корпус редуктора и крышка подшипника"),
+        ("cp932", "ギアボックスのカバーと歯車"),
+    ],
+)
+def test_a_code_page_is_guessed_aloud(encoding, name):
+    jobs = read_one(CSV.replace("A", name).encode(encoding))
+    assert jobs.names[0] == name
+    assert "--encoding" in jobs.warnings[0]
+
+
+def test_the_encoding_option_settles_it():
+    data = CSV.replace("A", "Hřídel").encode("cp1250")
+    jobs = read_one(data, encoding="cp1250")
+    assert (jobs.names[0], jobs.warnings) == ("Hřídel", [])
+    assert "row 2: this is not utf-8" in refusal(data, encoding="utf-8")
+
+
+def test_names_stay_as_typed():
+    names = ["007", "1.10", "1e3", "NA", "2027-03-05", "Total overhaul", "=A1", "a, b", "TRUE"]
+    assert read_one("job,p,d\n" + "".join(f'"{name}",1,9\n' for name in names)).names == names
+
+
+def test_order_numbers_are_not_comments():
+    jobs = read_one("job,p,d\n#1042,1,2\n#1043,3,4\n#1044,5,6\n")
+    assert (jobs.names, jobs.warnings) == (["#1042", "#1043", "#1044"], [])
+
+
+def test_the_note_names_used_and_unused_columns():
+    (note,) = read_one("Customer,Order,Time,Duration,Due\nX,1,9,2,3\nX,2,9,4,5\n").notes
+    assert note == (
+        'jobs: job names from column "Order", processing times from column "Duration", '
+        'due dates from column "Due"; not used: "Customer", "Time"'
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "count", "warning"),
+    [
+        (CSV + "# E,1,2\n", 4, "row 6: skipped as a comment"),
+        (CSV + "#E,1,2\n", 5, "read as a job, not as a comment"),
+        (CSV + "Total,5,20\n", 5, "not the sum"),
+        (CSV + "\nJane\n", 4, "row 7: skipped as a note"),
+        (CSV + "Exported from the planning system\n", 4, "skipped as a note"),
+        (CSV + "job,p,d\nE,1,2\n", 5, "header is repeated"),
+        (CSV + "A,1,2\n", 5, '2 jobs are named "A"'),
+        ("job,p,d\n", 0, "no jobs"),
+        ("p,Priority,d\n1,high,2\n3,low,4\n", 2, '"Priority" holds unequal weights'),
+        ("p,Setup time,d\n1,0,2\n3,1,4\n", 2, '"Setup time" holds setup times'),
+    ],
+)
+def test_doubts_are_warnings(text, count, warning):
+    jobs = read_one(text)
+    assert len(jobs) == count
+    assert [warning in given for given in jobs.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CSV.replace("39", ""), 'row 3, column "p": the cell is blank'),
+        (CSV.replace("B", ""), 'row 3, column "job": the cell is blank'),
+        (CSV + "E,,\n", 'row 6, column "p": the cell is blank'),
+        (CSV + "E\n", 'row 6, column "p"'),
+        (CSV + "\nE,tbd,tbd\n", 'row 7, column "p": "tbd" is not a number'),
+        (CSV + "Total overhaul,5,\n", 'row 6, column "d": the cell is blank'),
+        ("job,p,d\n#1,2,3\n#2,4,\n", 'row 3, column "d"'),
+        (CSV.replace("39", "-39"), 'row 3, column "p": a processing time cannot be negative'),
+        (CSV.replace("39", "1e30"), 'row 3, column "p": "1e30" is too large'),
+        (CSV.replace("39", "39,5"), "row 3: it has 4 cells, but the header has 3"),
+        ("job,p,d,note\nA,4,5,26,\nB,3,7,\n", "row 2: it has 5 cells"),
+        ("job,p,d,qty\nA,1,2,3\nB,5,6\n", 'row 3, column "qty": the row ends here'),
+        ("Job Processing time Due date Profit\nA 17 107 5\n", "row 2"),
+        (CSV.replace("B", '"B'), "row 3, column 1: a quote is never closed"),
+        (TRANSPOSED.replace("31", ""), 'column 3, row "Due date": the cell is blank'),
+        ("5\n" + CSV, "the count says 5 jobs, but there are 4"),
+        (
+            "job,p,due,deadline\nA,1,2,3\n",
+            'could be in column "due" or column "deadline"; choose with --due-column',
+        ),
+        ("job,p,Amount due\nA,1,2\n", "found no due dates"),
+        ("cost,profit\n1,2\n3,4\n5,6\n", 'no processing times among the columns "cost", "profit"'),
+        ("cost profit\n1 2\n3 4\n5 6\n", "no processing times"),
+        ("Job,A,B,C\nDue,1,2,3\nProfit,4,5,6\n", "no processing times"),
+        ("", "empty"),
+        (b"\xd0\xcf\x11\xe0rest", "old xls"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\x0dIHDR" + bytes(range(256)), "not a text file"),
+    ],
+)
+def test_refusals_name_the_place_and_the_cause(text, message):
+    assert message in refusal(text)
+
+
+@pytest.mark.parametrize(
+    ("title", "harmless", "harmful"),
+    [
+        ("Release date", "0", "5"),
+        ("r_j", "", "5"),
+        ("Arrival time (h)", "0.0", "2027-03-01"),
+        ("Machine", "M1", "M2"),
+        ("Work center", "Press", "Lathe"),
+        ("Machines", "1", "2"),
+        ("M2", "0", "7"),
+        ("Predecessors", "-", "A"),
+        ("Instance", "1", "2"),
+        ("Unit", "h", "min"),
+    ],
+)
+def test_another_problem_is_refused_unless_ignored(title, harmless, harmful):
+    text = f"job,p,d,{title}\nA,1,2,{harmless}\nB,3,4,{{}}\n"
+    assert read_one(text.format(harmless)).warnings == []
+    assert f'row 3, column "{title}"' in refusal(text.format(harmful))
+    assert times(read_one(text.format(harmful), ignore_columns=title.upper())) == ([1, 3], [2, 4])
+
+
+def test_jobs_released_before_the_start_are_ready():
+    text = "p (h),d (h),released\n1,2,2027-02-26\n3,4,2027-03-01 05:00\n"
+    assert len(read_one(text, start="2027-03-01T06:00")) == 2
+    assert "row 3" in refusal(text, start="2027-03-01T04:00")
+
+
+def test_equal_weights_need_no_warning():
+    assert read_one("p,w,d\n1,1,2\n3,1.0,4\n").warnings == []
+
+
+@pytest.mark.parametrize("columns", [("Was", "wie lang", "BIS"), ("1", "2", "3"), (1, 2, 3)])
+def test_options_name_the_columns(columns):
+    options = dict(zip(("name_column", "processing_column", "due_column"), columns, strict=True))
+    jobs = read_one("Plan\nWas,Wie lang,Bis\n" + BODY, **options)
+    assert (jobs.names, *times(jobs)) == (NAMES, PROCESSING, DUE)
+
+
+def test_mistaken_column_options():
+    assert '--due-column "x" is not among the columns "job", "p", "d"' in refusal(CSV, due_column="x")
+    assert "cannot hold both" in refusal(CSV, processing_column="d", due_column="d")
