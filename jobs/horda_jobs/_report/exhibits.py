@@ -1,0 +1,96 @@
+"""What a report is made of: sections of plots and tables, each with its files."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from horda._output.drawing import render
+
+_MISSING = "–"
+_LATEX_ESCAPES = str.maketrans(
+    {char: f"\\{char}" for char in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", _MISSING: "--"}
+    | {"[": "{[}", "<": r"\textless{}", ">": r"\textgreater{}"}
+)
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A plot, or a table if it has a `header`. `files` holds its content by file extension."""
+
+    name: str
+    title: str
+    caption: str
+    files: dict[str, bytes]
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    text_columns: int = 0
+    quoted: Sequence[int] = ()
+    """The rows whose figures come from the paper."""
+
+
+@dataclass(frozen=True)
+class Section:
+    """What the report shows of one folder. `warning` says that the folder is incomplete."""
+
+    title: str
+    summary: str
+    exhibits: list[Exhibit] = field(default_factory=list)
+    warning: str | None = None
+
+
+def plot(name: str, title: str, caption: str, figure: Figure) -> Exhibit:
+    """Save a figure for the page, for slides and for LaTeX."""
+    files = {"svg": render(figure, "svg")}
+    # The layout is settled now, and is most of the cost of each further file.
+    figure.set_layout_engine(None)
+    return Exhibit(name, title, caption, files | {kind: render(figure, kind) for kind in ("png", "pdf")})
+
+
+def table(
+    name: str,
+    title: str,
+    caption: str,
+    frame: pd.DataFrame,
+    formats: Mapping[str, Callable[[Any], str]],
+    quoted: Sequence[int] = (),
+) -> Exhibit:
+    """Lay out a table. Its first columns have no `formats`, and are text. CSV keeps every digit."""
+    header = list(frame.columns)
+    rows = [
+        [_MISSING if pd.isna(value) else formats.get(title, str)(value) for title, value in row.items()]
+        for row in frame.to_dict("records")
+    ]
+    text_columns = len(header) - len(formats)
+    files = {"csv": frame.to_csv(index=False).encode(), "tex": _latex(header, rows, text_columns).encode()}
+    return Exhibit(name, title, caption, files, header, rows, text_columns, quoted)
+
+
+def show_count(count: float) -> str:
+    """Write a whole number with its digits in groups."""
+    return f"{count:,.0f}"
+
+
+def show_gap(percent: float) -> str:
+    """Write a gap, with enough decimals to tell the best methods apart."""
+    return f"{percent:.3f}" if percent < 10 else f"{percent:.1f}"
+
+
+def show_seconds(seconds: float) -> str:
+    """Write a time with two or three significant digits and no exponent."""
+    if seconds >= 100:
+        return show_count(seconds)
+    return np.format_float_positional(seconds, 3 if seconds >= 1 else 2, fractional=False, trim="-")
+
+
+def _latex(header: list[str], rows: list[list[str]], text_columns: int) -> str:
+    top, *body = (
+        " & ".join(cell.translate(_LATEX_ESCAPES) for cell in row) + r" \\" for row in (header, *rows)
+    )
+    alignment = "l" * text_columns + "r" * (len(header) - text_columns)
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", top, r"\midrule", *body, r"\bottomrule"]
+    return "\n".join([*lines, r"\end{tabular}", ""])

@@ -1,0 +1,1 @@
+"""One plot to a module. Each `draw_` function returns a Matplotlib figure."""

@@ -1,0 +1,81 @@
+"""The report's section on benchmark results."""
+
+import pandas as pd
+
+from horda_jobs._report.exhibits import Exhibit, Section, plot, show_count, show_gap, show_seconds, table
+from horda_jobs._report.paper import paper_tables
+from horda_jobs._report.plots.gap_by_class import draw_gap_by_class
+from horda_jobs._report.plots.gap_by_size import draw_gap_by_size
+from horda_jobs._report.plots.gap_by_time import draw_gap_by_time
+from horda_jobs._report.plots.time_by_size import draw_time_by_size
+from horda_jobs._report.series import Results
+from horda_jobs._store import Root, find_dataset
+from horda_jobs._store.schemas import RESULTS
+
+_MOST_LISTED = 6
+_BANDS = "Lines are means, and bands reach one standard deviation either side."
+_SUMMARY_COLUMNS = {
+    "instances": ("instances", show_count),
+    "proven": ("with a gap", show_count),
+    "unfinished": ("failed or cut short", show_count),
+    "gap_mean": ("mean gap (%)", show_gap),
+    "gap_deviation": ("deviation (%)", show_gap),
+    "gap_max": ("worst gap (%)", show_gap),
+    "seconds_mean": ("mean time (s)", show_seconds),
+}
+
+
+def results_section(root: Root) -> Section | None:
+    """Show the gaps and times of the methods, if `root` holds results."""
+    dataset = find_dataset(root.results, RESULTS)
+    if dataset is None:
+        return None
+    if not dataset.rows:
+        return Section("Benchmark", "There are no results yet.", warning=dataset.warning)
+    results = Results(dataset.arrow().to_table().to_pandas())
+    exhibits = [_summary_table(results), *paper_tables(results), *_plots(results)]
+    return Section("Benchmark", _describe(results.rows), exhibits, dataset.warning)
+
+
+def _describe(rows: pd.DataFrame) -> str:
+    grid = "; ".join(f"{title} {_values(rows[title.lower()])}" for title in ("n", "pmax", "RDD", "TF"))
+    sentences = [f"{rows['instance_id'].nunique():,} instances: {grid}."]
+    if models := list(rows["model"].dropna().unique()):
+        sentences.append(f"{'Models' if len(models) > 1 else 'Model'}: {', '.join(models)}.")
+    sentences.append("Gaps are taken against proven optima only.")
+    if unproven := rows.loc[rows["optimum"].isna(), "instance_id"].nunique():
+        sentences.append(f"{unproven:,} instances have no proven optimum, and so no gap.")
+    return " ".join(sentences)
+
+
+def _values(column: pd.Series) -> str:
+    values = [f"{value:.12g}" for value in sorted(column.unique())]
+    return (
+        ", ".join(values)
+        if len(values) <= _MOST_LISTED
+        else f"{values[0]} to {values[-1]} ({len(values)} values)"
+    )
+
+
+def _summary_table(results: Results) -> Exhibit:
+    titles = {"series": "method"} | {column: title for column, (title, _) in _SUMMARY_COLUMNS.items()}
+    frame = results.summary()[list(titles)].rename(columns=titles)
+    return table("methods", "Methods", "Over all instances.", frame, dict(_SUMMARY_COLUMNS.values()))
+
+
+def _plots(results: Results) -> list[Exhibit]:
+    rows, plots = results.rows, []
+    has_gaps = rows["gap_percent"].notna().any()
+    if has_gaps:
+        plots.append(plot("gap-by-size", "Gap against size", _BANDS, draw_gap_by_size(results)))
+    if (rows["seconds"] > 0).any():
+        plots.append(plot("time-by-size", "Time against size", _BANDS, draw_time_by_size(results)))
+    if has_gaps:
+        caption = (
+            "Means over the largest instances that have a proven optimum. Lower and further left is better."
+        )
+        plots.append(plot("gap-by-time", "Gap against time", caption, draw_gap_by_time(results)))
+        caption = "Mean gap in percent by range of due dates (RDD) and tardiness factor (TF)."
+        if len(rows[["rdd", "tf"]].drop_duplicates()) > 1:
+            plots.append(plot("gap-by-class", "Gap by instance class", caption, draw_gap_by_class(results)))
+    return plots
