@@ -1,45 +1,42 @@
 """The ``[train]`` table of a recipe."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-_Share = Annotated[float, Field(ge=0, le=1)]
-
-
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+from horda._learned.design import Cell, Design, FeatureSet, Target
+from horda_jobs._values import Decomposition, LongestTimes, Shares, Sizes, Table
 
 
-class ValidationSettings(_Table):
+class ValidationSettings(Table):
     """The ``[train.validation]`` table: what is measured while training goes on."""
 
     share: float = Field(default=0.02, ge=0, le=0.5)
     """Share of the parent instances whose labels are held out for the validation loss."""
     checks: PositiveInt = 10
     """How often the network is validated and checkpointed, evenly over the budget."""
-    n: tuple[PositiveInt, ...] = Field(default=(100, 200), min_length=1)
-    pmax: tuple[PositiveInt, ...] = Field(default=(5000,), min_length=1)
-    rdd: tuple[_Share, ...] = Field(default=(0.2,), min_length=1)
-    tf: tuple[_Share, ...] = Field(default=(0.6,), min_length=1)
+    n: Sizes = (100, 200)
+    pmax: LongestTimes = (5000,)
+    rdd: Shares = (0.2,)
+    tf: Shares = (0.6,)
     instances: PositiveInt = 10
     """Instances in each cell of n x pmax x RDD x TF on which HORDA's gap is measured."""
 
 
-class TrainSettings(_Table):
+class TrainSettings(Table):
     """The network, how it is fitted, and on what workers."""
 
-    cell: Literal["lstm", "gru"] = "lstm"
+    cell: Cell = "lstm"
     units: PositiveInt = 32
-    features: Literal["paper", "rich"] = "rich"
-    target: Literal["sumproc", "gapeddinv", "correction"] = "correction"
-    decomposition: Literal["shorter", "edd", "spt"] = "shorter"
+    features: FeatureSet = "rich"
+    target: Target = "correction"
+    decomposition: Decomposition = "shorter"
     """The decomposition that the model solves with; the labels may come from another."""
 
     loss: Literal["squared", "siblings"] = "siblings"
     learning_rate: PositiveFloat = 5e-3
     """Adam's peak rate: reached after a short warm-up, then falling linearly to zero."""
-    batch_jobs: PositiveInt = 8192
+    batch_jobs: int = Field(default=8192, ge=256)
     """Jobs in one worker's batch, padding included."""
     steps: PositiveInt | None = None
     minutes: PositiveFloat | None = None
@@ -54,6 +51,11 @@ class TrainSettings(_Table):
     cpus_per_worker: PositiveInt = 1
     device: Literal["auto", "cpu", "gpu"] = "auto"
     """``auto`` takes GPUs when the cluster has them or can scale up to them."""
+
+    @property
+    def design(self) -> Design:
+        """What the model file says of the network."""
+        return Design(self.cell, self.units, self.features, self.target, self.decomposition)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

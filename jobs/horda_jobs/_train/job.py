@@ -1,0 +1,86 @@
+"""The training job, as the driver runs it."""
+
+from typing import Any
+
+from horda._terminal import say, warn
+from horda_jobs._runtime.progress import clock
+from horda_jobs._runtime.session import Session
+from horda_jobs._runtime.sharing import require_visible_everywhere, shared_storage
+from horda_jobs._store import Dataset, Location, Root, open_dataset
+from horda_jobs._store.claim import exclusive_use
+from horda_jobs._store.schemas import LABELS
+from horda_jobs._train.budget import spent_in_all
+from horda_jobs._train.capacity import choose_crew, survey_cluster
+from horda_jobs._train.checkpoint import Checkpoint, Position
+from horda_jobs._train.folder import ModelFolder, identity_of
+from horda_jobs._train.labels import RowGroup, list_row_groups
+from horda_jobs._train.plan import Plan
+from horda_jobs._train.settings import TrainSettings
+from horda_jobs._train.supervisor import supervisor
+from horda_jobs._train.validation import solve_optima
+from horda_jobs._train.watch import describe_check, follow
+
+
+def train(
+    settings: TrainSettings,
+    session: Session,
+    data: Location,
+    root: Root,
+    *,
+    recipe: str,
+    overwrite: bool = False,
+) -> None:
+    """Train on the labels in `data` and write `root`'s model. Repeating it goes on where it stopped."""
+    labels = open_dataset(data, LABELS)
+    if labels.warning:
+        warn(labels.warning)
+    folder = ModelFolder(root)
+    with exclusive_use(folder.location):
+        earlier = None if overwrite else folder.earlier_run(identity_of(settings, labels))
+        if earlier and earlier.position.seed == settings.seed + settings.seeds:
+            say(f"Training in {folder.location} is complete already.")
+        else:
+            try:
+                _fit(settings, session, labels, folder, earlier)
+            except KeyboardInterrupt:
+                again = "Repeat the command without --overwrite" if overwrite else "Repeat the command"
+                say(f"Interrupted. The last checkpoint is kept. {again} to go on.")
+                raise
+        finished = folder.load()
+        folder.publish(finished, _provenance(recipe, finished, labels))
+    say(f"Wrote {folder.model_file} from {describe_check(finished.best_check)}.")
+
+
+def _fit(
+    settings: TrainSettings, session: Session, labels: Dataset, folder: ModelFolder, start: Checkpoint | None
+) -> None:
+    groups = _usable_row_groups(settings, labels)
+    session.start()
+    crew = choose_crew(settings, survey_cluster(session.embedded), session.embedded)
+    require_visible_everywhere(groups[0].shard, labels.location)
+    with shared_storage(folder.location) as marker, supervisor() as actor:
+        folder.location.delete_scratch_files(keep=marker)
+        if start is None:
+            optima = solve_optima(settings.validation)
+            start = Checkpoint(identity_of(settings, labels), optima, Position(settings.seed))
+            folder.begin(start)
+        else:
+            at = start.position
+            say(f"Resuming seed {at.seed} at step {at.step:,}, after {clock(at.seconds)} of training.")
+        plan = Plan(settings, crew, labels.location, groups, folder, marker)
+        follow(actor, plan, spent_in_all(settings, start.position))
+
+
+def _usable_row_groups(settings: TrainSettings, labels: Dataset) -> list[RowGroup]:
+    groups = list_row_groups(labels)
+    if settings.loss == "siblings" and not any(group.has_siblings for group in groups):
+        raise ValueError(
+            f'loss = "siblings" needs labels made with generator = "siblings", and those in '
+            f'{labels.location} are not. Generate such labels, or train with loss = "squared".'
+        )
+    return groups
+
+
+def _provenance(recipe: str, finished: Checkpoint, labels: Dataset) -> dict[str, Any]:
+    """What the model file says of how it was made. It names no place."""
+    return {"recipe": recipe, "generate": labels.manifest.settings} | finished.identity

@@ -1,0 +1,77 @@
+"""The actor that runs the Ray Train job and keeps the workers' news for the driver.
+
+`fit` blocks, takes over Ctrl-C and loads TensorFlow. In an actor it leaves the driver free to
+show progress, and ending the actor ends the job.
+"""
+
+import os
+import tempfile
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+
+import ray
+from ray.actor import ActorHandle
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from horda_jobs._train.plan import News, Plan
+
+_RESTARTS = 20
+_ENVIRONMENT = {
+    # At Ray's 2 seconds, starting and ending a short run would take longer than training.
+    "RAY_TRAIN_HEALTH_CHECK_INTERVAL_S": "0.25",
+    "RAY_TRAIN_METRICS_ENABLED": "0",
+}
+
+
+@contextmanager
+def supervisor() -> Iterator[ActorHandle]:
+    """Start the actor on the driver's node. It loads TensorFlow while the driver does other work."""
+    here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
+    actor = ray.remote(num_cpus=0, max_concurrency=2, scheduling_strategy=here)(_Supervisor).remote()
+    try:
+        yield actor
+    finally:
+        ray.kill(actor)
+
+
+class _Supervisor:
+    def __init__(self) -> None:
+        os.environ.update(_ENVIRONMENT)
+        import_module("ray.train.tensorflow")
+        self._news: deque[News] = deque()
+
+    def fit(self, plan: Plan) -> None:
+        from ray.train import BackendConfig, FailureConfig, RunConfig, ScalingConfig
+        from ray.train.tensorflow import TensorflowTrainer
+
+        crew, myself = plan.crew, ray.get_runtime_context().current_actor
+        resources = {"CPU": crew.cpus} | ({"GPU": 1} if crew.gpu else {})
+        # The workers keep their own checkpoint, so Ray Train stores nothing worth keeping.
+        with tempfile.TemporaryDirectory(prefix="horda-train-") as scratch:
+            TensorflowTrainer(
+                lambda: _work(plan, myself),
+                # Where TensorFlow's collectives go unused, the controller need not load it.
+                tensorflow_config=BackendConfig() if crew.embedded or crew.workers == 1 else None,
+                scaling_config=ScalingConfig(
+                    num_workers=crew.workers, use_gpu=crew.gpu, resources_per_worker=resources
+                ),
+                run_config=RunConfig(
+                    name="horda", storage_path=scratch, failure_config=FailureConfig(_RESTARTS)
+                ),
+            ).fit()
+
+    def post(self, news: News) -> None:
+        self._news.append(news)
+
+    def collect(self) -> list[News]:
+        return [self._news.popleft() for _ in range(len(self._news))]
+
+
+def _work(plan: Plan, supervisor: ActorHandle) -> None:
+    # The user's own Keras settings may name another backend.
+    os.environ["KERAS_BACKEND"] = "tensorflow"
+    from horda_jobs._train.worker import work
+
+    work(plan, supervisor)

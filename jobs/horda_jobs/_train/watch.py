@@ -1,0 +1,92 @@
+"""Following a running training job from the driver."""
+
+import time
+
+import ray
+from ray.actor import ActorHandle
+from ray.exceptions import RayError
+
+from horda._terminal import say, warn
+from horda_jobs._runtime.progress import Progress
+from horda_jobs._runtime.runner import UnfinishedJobError
+from horda_jobs._train.capacity import require_room, survey_cluster
+from horda_jobs._train.checkpoint import Check
+from horda_jobs._train.plan import Advanced, Crew, Failed, News, Plan, Started
+
+_SECONDS_BETWEEN_LOOKS = 0.25
+_QUIET_SECONDS = 60
+# A new GPU node needs a good part of this to boot and install.
+_MINUTES_TO_GIVE_UP = 30
+
+
+def follow(supervisor: ActorHandle, plan: Plan, share_done: float) -> None:
+    """Run the job to its end, showing progress. `share_done` is what earlier runs did."""
+    fit = supervisor.fit.remote(plan)
+    with Progress("train", 100, "%", 100 * share_done) as progress:
+        watcher = _Watcher(plan.crew, progress)
+        ended = False
+        try:
+            while not ended:
+                ended = bool(ray.wait([fit], timeout=_SECONDS_BETWEEN_LOOKS)[0])
+                for news in ray.get(supervisor.collect.remote()):
+                    watcher.hear(news)
+                watcher.mind_silence()
+            ray.get(fit)
+        except RayError as error:
+            cause = str(getattr(error, "cause", error)).strip()
+            raise UnfinishedJobError(f"Training failed. Repeat the command to go on.\n{cause}") from error
+
+
+def describe_check(check: Check) -> str:
+    """One line on a validation."""
+    held_out = "" if check.validation_loss is None else f", validation loss {check.validation_loss:.4g}"
+    return (
+        f"seed {check.seed}, step {check.step:,}: loss {check.training_loss:.4g}{held_out}, "
+        f"validation gap {check.validation_gap_percent:.3f}%"
+    )
+
+
+class _Watcher:
+    def __init__(self, crew: Crew, progress: Progress) -> None:
+        self._crew, self._progress = crew, progress
+        self._hosts: dict[int, str] = {}
+        self._has_started = False
+        self._heard_at = time.monotonic()
+        self._silences = 0
+
+    def hear(self, news: News) -> None:
+        self._heard_at, self._silences = time.monotonic(), 0
+        match news:
+            case Started():
+                self._count_in(news)
+            case Advanced(share, step, rate):
+                self._progress.update(100 * share, f"step {step:,}, {rate:,.0f} jobs/s")
+            case Check():
+                say(describe_check(news))
+            case Failed(error):
+                raise error
+
+    def mind_silence(self) -> None:
+        """Let a busy or growing cluster take its time, but never hang."""
+        silence = time.monotonic() - self._heard_at
+        if silence < _QUIET_SECONDS * (self._silences + 1):
+            return
+        self._silences += 1
+        require_room(self._crew, survey_cluster(self._crew.embedded))
+        if self._silences == 1:
+            say(f"Waiting for {self._crew}.")
+        if silence > 60 * _MINUTES_TO_GIVE_UP:
+            raise ValueError(
+                f"Training needs {self._crew}, and heard from none for {_MINUTES_TO_GIVE_UP} minutes. "
+                "See `ray status`, then repeat the command to go on."
+            )
+
+    def _count_in(self, worker: Started) -> None:
+        self._hosts[worker.rank] = worker.host
+        if len(self._hosts) < self._crew.workers:
+            return
+        if self._has_started:
+            warn(f"A worker was lost. Going on from the checkpoint at step {worker.step:,}.")
+        where = "" if self._crew.embedded else f" on {', '.join(sorted(set(self._hosts.values())))}"
+        say(f"Started {self._crew}{where}.")
+        self._hosts, self._has_started = {}, True
