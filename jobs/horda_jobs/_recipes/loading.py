@@ -71,6 +71,6 @@ def _describe_fault(fault: Mapping[str, Any]) -> str:
         case "missing":
             return f"{key} is missing"
         case "value_error":
-            return f"{key}: {fault['ctx']['error']}"
+            return f"{key}: {str(fault['ctx']['error']).rstrip('.')}"
         case _:
             return f"{key} is {fault['input']!r}, but {fault['msg'].replace('Input', 'it', 1)}"

@@ -1,20 +1,20 @@
 """The tables of a recipe, as objects that check themselves."""
 
-from typing import Any, Literal
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, PositiveInt, field_validator
+from pydantic import Field, PositiveInt, field_validator
 
-from horda_jobs._recipes.values import Decomposition, Decompositions, LongestTimes, Names, Seed, Shares, Sizes
+from horda._learned.harvest import Generator
+from horda._solvers.decomposition import Decomposition
+from horda._solvers.methods import parse_method
+from horda._terminal import parse_size
 from horda_jobs._train.settings import TrainSettings
+from horda_jobs._values import Decompositions, LongestTimes, Names, Seed, Shares, Sizes, Table
 
 _MOST_SHARDS = 1_000_000
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-
-class ParentGroup(_Table):
+class ParentGroup(Table):
     """One ``[[generate.parents]]`` table: `count` instances spread evenly over sizes and classes."""
 
     n: Sizes
@@ -24,10 +24,10 @@ class ParentGroup(_Table):
     tf: Shares = (0.6,)
 
 
-class GenerateSettings(_Table):
+class GenerateSettings(Table):
     """The ``[generate]`` table: which instances are solved, and which labels are kept."""
 
-    generator: Literal["subproblems", "whole", "siblings"]
+    generator: Generator
     decomposition: Decomposition = "shorter"
     walks: PositiveInt = 4
     seed: Seed = 0
@@ -52,7 +52,7 @@ class GenerateSettings(_Table):
         return groups
 
 
-class BenchmarkSettings(_Table):
+class BenchmarkSettings(Table):
     """The ``[benchmark]`` table: `instances` in each cell of n x pmax x RDD x TF."""
 
     n: Sizes
@@ -64,7 +64,7 @@ class BenchmarkSettings(_Table):
     methods: Names
     decomposition: Decompositions = ()
     optimum_time_limit: float | None = Field(default=None, gt=0)
-    memory_limit_gb: float | None = Field(default=None, gt=0)
+    memory_limit: PositiveInt | None = None
 
     @field_validator("n", "pmax", "rdd", "tf")
     @classmethod
@@ -72,8 +72,20 @@ class BenchmarkSettings(_Table):
         """A value given twice would count its instances twice."""
         return tuple(sorted(set(values)))
 
+    @field_validator("methods")
+    @classmethod
+    def _known_methods(cls, methods: tuple[str, ...]) -> tuple[str, ...]:
+        for method in methods:
+            parse_method(method)
+        return tuple(dict.fromkeys(methods))
 
-class Recipe(_Table):
+    @field_validator("memory_limit", mode="before")
+    @classmethod
+    def _in_bytes(cls, size: Any) -> Any:
+        return parse_size(size) if isinstance(size, str) else size
+
+
+class Recipe(Table):
     """The settings of every step, under the name that the user knows them by."""
 
     name: str

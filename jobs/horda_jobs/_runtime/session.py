@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
 
+from horda._compile import CACHE_FOLDER, compile_once
 from horda._terminal import say
 from horda_jobs._runtime.loopback import environment, loopback_only
 
@@ -68,9 +69,10 @@ class Session:
         return address
 
     def _start_embedded(self) -> None:
+        compile_once()  # Here, unlike in a worker, the user sees why the first run takes longer.
         start_up = self._cleanup.enter_context(loopback_only())
-        # Workers get the real home back: the storage credentials and the kernel cache are there.
-        workers = {"HOME": str(Path.home())}
+        # Workers get the real home back: the storage credentials are there.
+        workers = {"HOME": str(Path.home()), "HORDA_CACHE_DIR": str(CACHE_FOLDER.absolute())}
         # Workers started in advance would lack that setting, and so never be used.
         no_spares = {"RAY_enable_worker_prestart": "0", "RAY_prestart_worker_first_driver": "0"}
         with environment(start_up | no_spares):

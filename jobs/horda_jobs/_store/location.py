@@ -139,10 +139,11 @@ class Location:
         with suppress(FileNotFoundError):
             self.filesystem.delete_file(self.path)
 
-    def delete_scratch_files(self) -> None:
-        """Remove what interrupted writes left in this folder."""
+    def delete_scratch_files(self, keep: "Location | None" = None) -> None:
+        """Remove what interrupted runs left in this folder."""
         for name in filter(_SCRATCH_NAME.fullmatch, self.files()):
-            (self / name).delete()
+            if self / name != keep:
+                (self / name).delete()
 
 
 def scratch_name(purpose: str) -> str:

@@ -1,6 +1,9 @@
 """The layout of an output root."""
 
+from typing import Self
+
 from horda_jobs._store.location import Location
+from horda_jobs._store.manifest import MANIFEST_FILE
 
 DEFAULT_ROOT = "datasets"
 MODEL_FILE = "model.npz"
@@ -18,6 +21,16 @@ class Root:
         self.results = location / "results"
         self.schedules = location / "schedules"
         self.report = location / "report"
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Read a path or URI from the command line, refusing what cannot be a root."""
+        location = Location.parse(text)
+        if location.is_file():
+            raise ValueError(f"{location} is a file, but a folder is needed.")
+        if (location / MANIFEST_FILE).is_file():
+            raise ValueError(f"{location} holds the shards of one step. Give the folder above it.")
+        return cls(location)
 
     def __str__(self) -> str:
         return str(self.location)

@@ -84,7 +84,7 @@ SCHEDULES = Format(
     command="solve",
     columns=[
         _required("source", pa.string()),
-        pa.field("instance_index", pa.int32()),
+        pa.field("list_number", pa.int32()),
         pa.field("n", pa.int32()),
         _required("method", pa.string()),
         pa.field("model", pa.string()),
@@ -93,7 +93,8 @@ SCHEDULES = Format(
         pa.field("seconds", pa.float64()),
         _required("status", pa.string()),
         pa.field("error", pa.string()),
-        pa.field("notes", _list_of(pa.string())),
+        pa.field("unit", pa.string()),
+        pa.field("warnings", _list_of(pa.string())),
         pa.field("jobs", _list_of(pa.string())),
         pa.field("start", _list_of(pa.float64())),
         pa.field("finish", _list_of(pa.float64())),
@@ -114,3 +115,5 @@ HISTORY = Format(
         pa.field("validation_gap_percent", pa.float64()),
     ],
 )
+
+SHARDED_FORMATS = (LABELS, RESULTS, SCHEDULES)

@@ -1,10 +1,18 @@
 """The kinds of value that recipe keys and flags share: lists, ranges and their limits."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from horda._solvers.decomposition import Decomposition
 
 _MOST_JOBS = 1_000_000
+
+
+class Table(BaseModel):
+    """A table of a recipe: it cannot change, and an unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -39,7 +47,6 @@ def _not_empty(values: tuple[Any, ...]) -> tuple[Any, ...]:
 
 _LISTED, _NOT_EMPTY = BeforeValidator(_as_list), AfterValidator(_not_empty)
 
-Decomposition = Literal["shorter", "edd", "spt"]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
 Sizes = Annotated[
     tuple[Annotated[int, Field(ge=1, le=_MOST_JOBS)], ...], BeforeValidator(_as_sizes), _NOT_EMPTY

@@ -1,0 +1,1 @@
+"""The ablation study: variations of one recipe, trained and compared."""

@@ -1,0 +1,71 @@
+"""Training the variations, and comparing them in one benchmark."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from horda._terminal import say
+from horda_jobs import _pipeline
+from horda_jobs._ablate.variations import BASE, SOLVING_STUDY, Variation
+from horda_jobs._benchmark.contenders import Contender
+from horda_jobs._benchmark.summary import size_bands, summarise
+from horda_jobs._benchmark.tables import figures
+from horda_jobs._recipes import GenerateSettings
+from horda_jobs._runtime.session import Session
+from horda_jobs._store import Location, Root
+from horda_jobs._store.models import read_model
+from horda_jobs._tables import format_table
+
+
+def ablate(variations: Sequence[Variation], root: Root, session: Session, overwrite: bool) -> str:
+    """Run the study, whose first variation is the base, and return its table.
+
+    `root` gets the base's labels and model and everyone's results, so the other commands work on it.
+    """
+    labels: dict[GenerateSettings, Location] = {}
+    models = {}
+    # Solving another way needs no other network.
+    trained = [variation for variation in variations if variation.study != SOLVING_STUDY]
+    for place, (_, name, recipe) in enumerate(trained, start=1):
+        say(f"Network {place} of {len(trained)}: {name}")
+        own = root if name == BASE else Root(root.location / "variations" / name)
+        if recipe.generate not in labels:
+            labels[recipe.generate] = own.labels
+            _pipeline.generate(recipe, own.labels, session, overwrite)
+        _pipeline.train(recipe, labels[recipe.generate], own, session, overwrite)
+        models[name] = read_model(own.model_file)
+
+    field = [
+        Contender("horda", v.name if v in trained else BASE, v.recipe.train.decomposition) for v in variations
+    ]
+    decompositions = tuple(dict.fromkeys(contender.decomposition for contender in field))
+    settings = variations[0].recipe.benchmark.model_copy(
+        update={"methods": ("horda",), "decomposition": decompositions}
+    )
+    results = _pipeline.compare(settings, field, models, root.results, session, overwrite)
+    return f"{_caption(variations[0])}\n\n{_table(variations, field, results)}"
+
+
+def _caption(base: Variation) -> str:
+    train, benchmark = base.recipe.train, base.recipe.benchmark
+    limits = (("minutes", train.minutes), ("steps", train.steps))
+    budget = " or ".join(f"{amount:g} {unit}" for unit, amount in limits if amount)
+    return (
+        f"Mean gap of horda in percent, on {benchmark.instances} instances in each cell.\n"
+        f"Base: recipe {base.recipe.name}, {base.recipe.generate.instances:,} parent instances. "
+        f"Training: {budget} for each network, best of {train.seeds}."
+    )
+
+
+def _table(variations: Sequence[Variation], field: Sequence[Contender], results: pd.DataFrame) -> str:
+    def in_order(rows: pd.DataFrame) -> pd.DataFrame:
+        return summarise(rows, by=()).set_index(list(Contender._fields)).loc[list(map(tuple, field))]
+
+    columns = {"study": [v.study for v in variations], "variation": [v.name for v in variations]}
+    for band, rows in results.groupby(size_bands(results["n"]), observed=True):
+        columns[f"n {band}"] = figures(in_order(rows)["gap_mean"], "{:.3f}")
+    overall = in_order(results)
+    columns["all"] = figures(overall["gap_mean"], "{:.3f}")
+    columns["deviation"] = figures(overall["gap_deviation"], "{:.3f}")
+    columns["seconds"] = figures(overall["seconds_mean"], "{:.5f}")
+    return format_table(columns, text_columns=2)

@@ -1,0 +1,98 @@
+"""The paper's ablations, as changes to a base recipe."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, get_args
+
+from horda._solvers.decomposition import Decomposition
+from horda_jobs._recipes import Recipe, load_recipe, revised
+
+BASE = "base"
+_CAPACITIES = (32, 64, 128, 256)
+_SIZE_SHIFT = 25
+
+_Changes = Iterator[tuple[str, dict[str, Any]]]
+
+
+class Variation(NamedTuple):
+    """A recipe that differs from the base in one respect."""
+
+    study: str
+    name: str
+    recipe: Recipe
+
+
+def _capacity(_: Recipe) -> _Changes:
+    for units in _CAPACITIES:
+        yield f"units-{units}", {"train": {"units": units}}
+
+
+def _cell(_: Recipe) -> _Changes:
+    for cell in ("lstm", "gru"):
+        yield cell, {"train": {"cell": cell}}
+
+
+def _normalisation(_: Recipe) -> _Changes:
+    for target in ("gapeddinv", "sumproc"):
+        yield target, {"train": {"target": target, "loss": "squared"}}
+
+
+def _generator(base: Recipe) -> _Changes:
+    """Each generator gets the instances that it had in the paper, scaled as the base's are."""
+    papers = [load_recipe(name).generate for name in ("paper", "nn2020")]
+    usual = {settings.generator: settings for settings in [load_recipe("default").generate, *papers]}
+    scale = base.generate.instances / usual[base.generate.generator].instances
+    for settings in papers:
+        if settings.generator != base.generate.generator:
+            parents = settings.parents_scaled_to(max(round(scale * settings.instances), 1))
+            changes = {"generator": settings.generator, "parents": parents}
+            yield f"generator-{settings.generator}", {"generate": changes, "train": {"loss": "squared"}}
+
+
+def _data_decomposition(_: Recipe) -> _Changes:
+    for decomposition in get_args(Decomposition):
+        yield f"data-{decomposition}", {"generate": {"decomposition": decomposition}}
+
+
+def _solve_decomposition(_: Recipe) -> _Changes:
+    for decomposition in get_args(Decomposition):
+        yield f"solve-{decomposition}", {"train": {"decomposition": decomposition}}
+
+
+def _parent_size(base: Recipe) -> _Changes:
+    for name, shift in (("smaller", -_SIZE_SHIFT), ("larger", _SIZE_SHIFT)):
+        parents = [
+            group.model_dump() | {"n": [max(n + shift, 1) for n in group.n]}
+            for group in base.generate.parents
+        ]
+        yield f"parents-{name}", {"generate": {"parents": parents}}
+
+
+def _parent_count(base: Recipe) -> _Changes:
+    for count in (max(base.generate.instances // 2, 1), base.generate.instances * 5):
+        yield f"parents-{count}", {"generate": {"parents": base.generate.parents_scaled_to(count)}}
+
+
+SOLVING_STUDY = "solve-decomposition"
+STUDIES: dict[str, Callable[[Recipe], _Changes]] = {
+    "capacity": _capacity,
+    "cell": _cell,
+    "normalisation": _normalisation,
+    "generator": _generator,
+    "data-decomposition": _data_decomposition,
+    SOLVING_STUDY: _solve_decomposition,
+    "parent-size": _parent_size,
+    "parent-count": _parent_count,
+}
+DEFAULT_STUDIES = tuple(name for name in STUDIES if not name.startswith("parent-"))
+
+
+def variations(base: Recipe, studies: Sequence[str]) -> list[Variation]:
+    """The base, then each variation of the `studies` that really differs from it."""
+    found = [Variation(BASE, BASE, base)]
+    for study in dict.fromkeys(studies):
+        if study not in STUDIES:
+            raise ValueError(f"Unknown study {study!r}. Choose from {', '.join(STUDIES)}.")
+        for name, changes in STUDIES[study](base):
+            if (recipe := revised(base, changes, f"The variation {name}")) != base:
+                found.append(Variation(study, name, recipe))
+    return found

@@ -1,0 +1,43 @@
+"""The tables that a benchmark prints."""
+
+import pandas as pd
+
+from horda_jobs._benchmark.summary import SERIES, size_bands, summarise
+from horda_jobs._tables import format_table
+
+_CLASS = ["pmax", "rdd", "tf"]
+_FIGURES = {
+    "gap_mean": ("gap %", "{:.3f}"),
+    "gap_deviation": ("deviation", "{:.3f}"),
+    "gap_max": ("worst", "{:.3f}"),
+    "seconds_mean": ("seconds", "{:.5f}"),
+}
+
+
+def benchmark_tables(results: pd.DataFrame) -> str:
+    """A table by size and method, after one by class if the grid has several classes."""
+    tables = []
+    if len(results[_CLASS].drop_duplicates()) > 1:
+        tables.append(_table(summarise(results, _CLASS), _CLASS))
+    by_size = summarise(results.assign(n=size_bands(results["n"])))
+    if results["n"].nunique() > 1:
+        by_size = pd.concat([by_size, summarise(results.assign(n="all"))], ignore_index=True)
+    return "\n\n".join([*tables, _table(by_size, ["n"])])
+
+
+def figures(column: pd.Series, pattern: str) -> list[str]:
+    """A column as text, with a dash where there is no figure."""
+    return ["-" if pd.isna(value) else pattern.format(value) for value in column]
+
+
+def _table(summary: pd.DataFrame, by: list[str]) -> str:
+    """Columns that would say nothing are left out."""
+    names = [name for name in [*by, *SERIES] if summary[name].notna().any()]
+    counts = ["instances"]
+    if (summary["proven"] < summary["instances"]).any():
+        counts.append("proven")
+    if summary["unfinished"].any():
+        counts.append("unfinished")
+    columns = {name: figures(summary[name], "{}") for name in names + counts}
+    columns |= {title: figures(summary[name], pattern) for name, (title, pattern) in _FIGURES.items()}
+    return format_table(columns, text_columns=len(names))

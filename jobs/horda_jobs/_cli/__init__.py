@@ -1,0 +1,34 @@
+"""The ``horda-jobs`` command. Each subcommand imports its heavy parts itself, to keep --help quick."""
+
+from horda._terminal import new_app, run, say
+from horda_jobs._cli import experiments, inspection, solving, steps
+from horda_jobs._runtime import UnfinishedJobError
+
+EXIT_UNFINISHED = 1
+
+app = new_app(
+    "Generate labels, train a model and benchmark methods for total tardiness on one machine, "
+    "on this computer or a Ray cluster. The steps find one another's output under one root, "
+    "and repeating a command does only what is missing."
+)
+for _command in (
+    experiments.run,
+    steps.generate,
+    steps.train,
+    steps.benchmark,
+    solving.solve,
+    inspection.query,
+    inspection.report,
+    inspection.status,
+    experiments.ablate,
+):
+    app.command()(_command)
+
+
+def main() -> None:
+    """The entry point."""
+    try:
+        run(app)
+    except UnfinishedJobError as error:
+        say(f"error: {error}")
+        raise SystemExit(EXIT_UNFINISHED) from None

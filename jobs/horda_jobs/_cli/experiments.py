@@ -1,0 +1,99 @@
+"""The subcommands that chain several steps: run and ablate."""
+
+from typing import Annotated
+
+from horda._terminal import say
+from horda_jobs._ablate.variations import DEFAULT_STUDIES, STUDIES, variations
+from horda_jobs._cli import options
+from horda_jobs._cli.options import option
+from horda_jobs._cli.recipes import choose_recipe, with_parent_count
+from horda_jobs._recipes import load_recipe, revised
+from horda_jobs._runtime.session import Session
+from horda_jobs._store import Root
+from horda_jobs._store.claim import OtherSettingsError
+from horda_jobs._store.root import DEFAULT_ROOT
+
+# The paper's own budget would keep a GPU busy for days.
+_SMALL_BUDGET = {"train": {"minutes": 3, "seeds": 1}, "benchmark": {"n": [50, 100, 200, 400]}}
+
+
+def run(
+    recipe: options.RecipeName = None,
+    out: options.Out = DEFAULT_ROOT,
+    shards: options.Shards = None,
+    workers: options.Workers = None,
+    minutes: options.Minutes = None,
+    device: options.Device = None,
+    overwrite: options.Overwrite = False,
+    address: options.Address = None,
+    cpus: options.Cpus = None,
+    verbose: options.Verbose = False,
+) -> None:
+    """Generate, train, benchmark and report, in turn.
+
+    `--recipe quick` takes a few minutes. The default recipe trains for an hour or more.
+    """
+    from horda_jobs import _pipeline
+    from horda_jobs._report import write_report
+
+    root = Root.parse(out)
+    training = {"workers": workers, "minutes": minutes, "device": device}
+    chosen = choose_recipe(recipe, root.location, generate={"shards": shards}, train=training)
+    with Session(address, cpus, verbose) as session:
+        _pipeline.generate(chosen, root.labels, session, overwrite)
+        _pipeline.train(chosen, root.labels, root, session, overwrite)
+        try:
+            print(_pipeline.benchmark(chosen, [], root, session, overwrite), flush=True)
+        except OtherSettingsError as error:
+            raise ValueError(
+                f"{error} To keep the labels and the model, give --overwrite to `horda-jobs benchmark` only."
+            ) from error
+    say(f"The report is {write_report(root.location)}.")
+
+
+def ablate(
+    recipe: Annotated[
+        str | None,
+        option(
+            "--recipe",
+            "RECIPE",
+            "The base: a TOML file or a shipped recipe. Without it: paper on a small budget, with "
+            "3 minutes for each network, one seed, and 50 to 400 jobs.",
+        ),
+    ] = None,
+    out: options.Out = DEFAULT_ROOT,
+    studies: Annotated[
+        str, option("--studies", "LIST", f"Any of {', '.join(STUDIES)}, with commas.")
+    ] = ",".join(DEFAULT_STUDIES),
+    parents: Annotated[
+        int | None, option("--parents", "N", "Parent instances of the base; the others scale along.", min=1)
+    ] = None,
+    minutes: options.Minutes = None,
+    steps: options.Steps = None,
+    seeds: options.Seeds = None,
+    workers: options.Workers = None,
+    device: options.Device = None,
+    n: options.Sizes = None,
+    pmax: options.Pmax = None,
+    rdd: options.Rdd = None,
+    tf: options.Tf = None,
+    instances: options.CellInstances = None,
+    overwrite: options.Overwrite = False,
+    address: options.Address = None,
+    cpus: options.Cpus = None,
+    verbose: options.Verbose = False,
+) -> None:
+    """Run the paper's ablations, in DIR/ablation.
+
+    Trains variations of a recipe, benchmarks them on the same instances and prints one table.
+    """
+    from horda_jobs._ablate import study
+
+    root = Root(Root.parse(out).location / "ablation")
+    base = revised(load_recipe("paper"), _SMALL_BUDGET) if recipe is None else load_recipe(recipe)
+    training = {"minutes": minutes, "steps": steps, "seeds": seeds, "workers": workers, "device": device}
+    grid = {"n": n, "pmax": pmax, "rdd": rdd, "tf": tf, "instances": instances}
+    base = with_parent_count(revised(base, {"train": training, "benchmark": grid}), parents)
+    chosen = variations(base, [name.strip() for name in studies.split(",")])
+    with Session(address, cpus, verbose) as session:
+        print(study.ablate(chosen, root, session, overwrite))

@@ -1,0 +1,53 @@
+"""The subcommand solve."""
+
+from typing import Annotated
+
+import typer
+
+from horda._joblists.flags import with_reader_flags
+from horda._joblists.options import ReadOptions
+from horda._solvers.methods import METHODS
+from horda._terminal import parse_size
+from horda_jobs._cli import options
+from horda_jobs._cli.options import option
+from horda_jobs._runtime.session import Session
+from horda_jobs._store import Root
+from horda_jobs._store.root import DEFAULT_ROOT
+
+
+@with_reader_flags
+def solve(
+    places: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE_OR_DIR...", help="Job lists, or folders to search for them: paths or URIs."
+        ),
+    ],
+    reading: ReadOptions,
+    out: options.Out = DEFAULT_ROOT,
+    method: Annotated[
+        str, option("--method", "NAME", f"One of {', '.join(METHODS)}. NAME+polish adds local search.")
+    ] = "auto",
+    time_limit: Annotated[
+        float | None,
+        option("--time-limit", "S", "Seconds for each list. Without it: 30 for auto, else none.", min=0),
+    ] = None,
+    memory_limit: options.MemoryLimit = None,
+    model: Annotated[
+        str | None, option("--model", "MODEL", "A model file or a root with one. Without it: shipped.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+    address: options.Address = None,
+    cpus: options.Cpus = None,
+    verbose: options.Verbose = False,
+) -> None:
+    """Solve many job lists and write DIR/schedules.
+
+    A file that cannot be read becomes a row that says why, and the rest goes on.
+    """
+    from horda_jobs._solve.job import solve_lists
+    from horda_jobs._solve.schedules import SolveSettings
+
+    settings = SolveSettings(method, time_limit, parse_size(memory_limit) if memory_limit else None, model)
+    with Session(address, cpus, verbose) as session:
+        print(solve_lists(places, reading, settings, Root.parse(out), session, overwrite))

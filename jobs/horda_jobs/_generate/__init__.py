@@ -1,0 +1,1 @@
+"""The generate job: parent instances to label shards."""

@@ -1,0 +1,27 @@
+"""The generate job, as the runner sees it."""
+
+from functools import partial
+
+import horda
+from horda._solvers.methods import exact_memory
+from horda_jobs._generate.labels import label_row_groups
+from horda_jobs._recipes import Recipe
+from horda_jobs._runtime.runner import ShardedJob, Work
+from horda_jobs._store import Location
+from horda_jobs._store.schemas import LABELS
+
+
+def generate_job(recipe: Recipe, folder: Location) -> ShardedJob:
+    """The job that writes the labels of `recipe`, and records the recipe for the later steps."""
+    settings = recipe.generate
+    for group in settings.parents:
+        horda.generate(max(group.n), max(group.pmax))  # Refuses sizes that could overflow.
+    memory = exact_memory(max(max(group.n) for group in settings.parents))
+    return ShardedJob(
+        LABELS,
+        folder,
+        settings.model_dump(exclude={"shards"}),
+        settings.shards,
+        lambda shard: Work(partial(label_row_groups, settings, shard), memory),
+        recipe=recipe.model_dump(),
+    )

@@ -1,0 +1,60 @@
+"""Solving parent instances and packing their labels into row groups."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+import horda
+from horda._learned.harvest import Labels, harvest
+from horda_jobs._generate.parents import Parent, parents_of_shard
+from horda_jobs._recipes import GenerateSettings
+from horda_jobs._store.schemas import LABELS
+
+# A row group is all that a worker holds, and what training reads and shuffles at a time.
+ROW_GROUP_JOBS = 2**19
+
+_Chunk = tuple[Parent, Labels]
+
+
+def label_row_groups(settings: GenerateSettings, shard: int) -> Iterator[pa.Table]:
+    """A shard's labels. Chunks are never cut, so the rows of a node stay in one row group."""
+    chunks: list[_Chunk] = []
+    jobs = 0
+    for parent in parents_of_shard(settings, shard):
+        for labels in _harvest(parent, settings):
+            if jobs and jobs + len(labels.due) > ROW_GROUP_JOBS:
+                yield _table(chunks, settings.seed)
+                chunks, jobs = [], 0
+            chunks.append((parent, labels))
+            jobs += len(labels.due)
+    if jobs:
+        yield _table(chunks, settings.seed)
+
+
+def _harvest(parent: Parent, settings: GenerateSettings) -> Iterator[Labels]:
+    instance = horda.generate(
+        parent.n, parent.pmax, parent.rdd, parent.tf, settings.seed, index=parent.id, stream="train"
+    )
+    walk_seed = int(np.random.SeedSequence([settings.seed, parent.id]).generate_state(1)[0])
+    return harvest(instance, settings.generator, settings.decomposition, settings.walks, walk_seed)
+
+
+def _table(chunks: list[_Chunk], seed: int) -> pa.Table:
+    parents, harvests = zip(*chunks, strict=True)
+    sizes = np.concatenate([np.diff(labels.offsets) for labels in harvests])
+    offsets = pa.array(np.concatenate([[0], np.cumsum(sizes)]), pa.int32())
+    rows = [len(labels.optimum) for labels in harvests]
+
+    def joined(field: str) -> np.ndarray | pa.Array:
+        parts = [getattr(labels, field) for labels in harvests]
+        return pa.nulls(len(sizes)) if parts[0] is None else np.concatenate(parts)
+
+    columns = {"n": sizes, "seed": np.full(len(sizes), seed)}
+    for field in ("processing", "due"):
+        columns[field] = pa.ListArray.from_arrays(offsets, joined(field), LABELS.schema.field(field).type)
+    for field in ("optimum", "node", "split", "split_tardiness"):
+        columns[field] = joined(field)
+    for field, values in zip(Parent._fields, zip(*parents, strict=True), strict=True):
+        columns[f"parent_{field}"] = np.repeat(values, rows)
+    return pa.table(columns, schema=LABELS.schema)

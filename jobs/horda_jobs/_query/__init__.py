@@ -1,0 +1,1 @@
+"""SQL over what a root holds, with DuckDB."""

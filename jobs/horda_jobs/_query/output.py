@@ -1,0 +1,70 @@
+"""Printing the answer to a query."""
+
+import csv
+import json
+import math
+import shutil
+import sys
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+import duckdb
+
+from horda._output.files import inert
+
+_ROWS_AT_A_TIME = 2048
+_TABLE_ROWS = 1000
+_WIDTH_OFF_TERMINAL = 10_000
+
+
+def print_table(relation: duckdb.DuckDBPyRelation) -> None:
+    """Draw a table. A long one loses its middle rows, and says so."""
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_OFF_TERMINAL
+    relation.show(max_rows=_TABLE_ROWS, max_width=width)
+
+
+def print_csv(relation: duckdb.DuckDBPyRelation) -> None:
+    """Stream all rows as CSV, with lists as JSON."""
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(relation.columns)
+    writer.writerows(map(_csv_cell, row) for row in _rows(relation))
+
+
+def print_json(relation: duckdb.DuckDBPyRelation) -> None:
+    """Stream all rows as one JSON array, an object to a line."""
+    columns, separator = relation.columns, "\n"
+    sys.stdout.write("[")
+    for row in _rows(relation):
+        sys.stdout.write(separator + _json(dict(zip(columns, row, strict=True))))
+        separator = ",\n"
+    sys.stdout.write("\n]\n")
+
+
+PRINTERS = {"table": print_table, "csv": print_csv, "json": print_json}
+
+
+def _rows(relation: duckdb.DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
+    while rows := relation.fetchmany(_ROWS_AT_A_TIME):
+        yield from rows
+
+
+def _csv_cell(value: Any) -> Any:
+    return _json(value) if isinstance(value, list | tuple | dict) else inert(value)
+
+
+def _json(value: Any) -> str:
+    return json.dumps(_plain(value), default=str)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no decimals, infinities or NaN."""
+    match value:
+        case float() | Decimal():
+            return float(value) if math.isfinite(value) else None
+        case list() | tuple():
+            return [_plain(item) for item in value]
+        case dict():
+            return {str(key): _plain(item) for key, item in value.items()}
+        case _:
+            return value

@@ -1,0 +1,1 @@
+"""The solve job: many job lists to schedule shards."""

@@ -1,0 +1,88 @@
+"""The solve job, from the command's arguments to a count of outcomes."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from functools import partial
+
+from horda._joblists.options import ReadOptions
+from horda._solvers.methods import METHODS, parse_method
+from horda._terminal import say, warn
+from horda_jobs._runtime.runner import ShardedJob, Work, run_job
+from horda_jobs._runtime.session import Session
+from horda_jobs._runtime.sizing import instances_per_shard, memory_to_declare
+from horda_jobs._solve.inputs import Entry, read_inputs
+from horda_jobs._solve.schedules import SolveSettings, schedule_row_groups
+from horda_jobs._store import Dataset, Root
+from horda_jobs._store.models import SHIPPED, choose_models
+from horda_jobs._store.schemas import SCHEDULES
+from horda_jobs._tables import format_table
+
+# A few lists are spread over this many shards, so that all workers get some.
+_SHARDS_WANTED = 64
+_MESSAGES_SHOWN = 10
+
+
+def solve_lists(
+    places: Sequence[str],
+    reading: ReadOptions,
+    settings: SolveSettings,
+    root: Root,
+    session: Session,
+    overwrite: bool,
+) -> str:
+    """Solve every job list at `places`, and return a table of how that went.
+
+    Here `settings.model` is what the user typed, if anything.
+    """
+    method = METHODS[parse_method(settings.method).name]
+    models = choose_models([settings.model or SHIPPED], root) if method.uses_model else {}
+    name, model = next(iter(models.items()), (None, None))
+    settings = settings._replace(model=name)
+    entries, hashes = read_inputs(places, reading, root)
+    _pass_on_remarks(entries)
+    plan = list(_batches(entries))
+
+    def work(shard: int) -> Work:
+        memory = memory_to_declare(plan[shard][0].size if method.proves else 0, settings.memory_limit)
+        return Work(partial(schedule_row_groups, plan[shard]), memory)
+
+    record = settings._asdict() | {
+        "model_fingerprint": model.fingerprint if model else None,
+        "reading": asdict(reading),
+        "files": hashes,
+    }
+    job = ShardedJob(SCHEDULES, root.schedules, record, len(plan), work, arguments=(settings, model))
+    return _outcomes(run_job(job, session, overwrite=overwrite))
+
+
+def _batches(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
+    """One batch for each shard, largest lists first."""
+    ordered = sorted(entries, key=lambda entry: -entry.size)
+    most, first = max(len(entries) // _SHARDS_WANTED, 1), 0
+    while first < len(ordered):
+        count = min(instances_per_shard(ordered[first].size), most)
+        yield ordered[first : first + count]
+        first += count
+
+
+def _pass_on_remarks(entries: Sequence[Entry]) -> None:
+    lists = [entry.jobs for entry in entries if entry.jobs is not None]
+    for message in _first_few(note for jobs in lists for note in jobs.notes):
+        say(message)
+    for message in _first_few(warning for jobs in lists for warning in jobs.warnings):
+        warn(message)
+    for message in _first_few(entry.error for entry in entries if entry.error):
+        warn(message)
+
+
+def _first_few(messages: Iterable[str]) -> list[str]:
+    distinct = list(dict.fromkeys(messages))
+    others = len(distinct) - _MESSAGES_SHOWN
+    return distinct[:_MESSAGES_SHOWN] + ([f"... and {others:,} more like these."] if others > 0 else [])
+
+
+def _outcomes(dataset: Dataset) -> str:
+    counts = Counter(dataset.arrow().to_table(columns=["status"])["status"].to_pylist())
+    statuses, numbers = zip(*counts.most_common(), strict=True)
+    return format_table({"status": statuses, "job lists": [f"{n:,}" for n in numbers]}, text_columns=1)

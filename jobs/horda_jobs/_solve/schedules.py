@@ -1,0 +1,51 @@
+"""Solving a shard's job lists."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from horda import Model
+from horda_jobs._attempt import attempt
+from horda_jobs._solve.inputs import Entry
+from horda_jobs._store.schemas import SCHEDULES
+
+UNREADABLE = "unreadable"
+
+
+class SolveSettings(NamedTuple):
+    """How each job list is solved. `model` is the model's name."""
+
+    method: str
+    time_limit: float | None
+    memory_limit: int | None
+    model: str | None
+
+
+def schedule_row_groups(
+    entries: Sequence[Entry], settings: SolveSettings, model: Model | None
+) -> Iterator[pa.Table]:
+    """A row for each entry."""
+    common = {"method": settings.method, "model": settings.model, "optimal": False}
+    rows = [
+        common | {"source": entry.source, "list_number": entry.number} | _solved(entry, settings, model)
+        for entry in entries
+    ]
+    yield pa.Table.from_pylist(rows, SCHEDULES.schema)
+
+
+def _solved(entry: Entry, settings: SolveSettings, model: Model | None) -> dict[str, Any]:
+    jobs = entry.jobs
+    if jobs is None:
+        return {"status": UNREADABLE, "error": entry.error}
+    outcome = attempt(
+        jobs, settings.method, time_limit=settings.time_limit, model=model, memory_limit=settings.memory_limit
+    )
+    row = outcome.columns() | {"n": len(jobs), "unit": jobs.unit, "warnings": jobs.warnings}
+    if (schedule := outcome.schedule) is not None:
+        row["optimal"] = schedule.optimal
+        row["total_tardiness"] = float(schedule.total_tardiness)
+        row["jobs"] = [jobs.names[job] for job in schedule.order]
+        for column in ("start", "finish", "tardiness"):
+            row[column] = getattr(schedule, column)[schedule.order].astype(float)
+    return row

@@ -1,0 +1,69 @@
+"""Taking a folder for a run, without harming what is in it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from filelock import FileLock, Timeout
+
+from horda_jobs._store.dataset import survey
+from horda_jobs._store.location import Location
+from horda_jobs._store.manifest import DamagedManifestError, Manifest, is_shard_name, read_manifest
+from horda_jobs._store.schemas import Format
+
+LOCK_FILE = "_lock"
+_WAYS_OUT = "Give another --out to keep them, or --overwrite to replace them."
+
+
+class OtherSettingsError(ValueError):
+    """A folder holds shards that were made with other settings."""
+
+
+@contextmanager
+def exclusive_use(folder: Location) -> Iterator[None]:
+    """Refuse a second run on a folder. The lock ends with its process, however that ends.
+
+    Object stores and some mounts have no locks. There a second run does no harm: it writes the
+    same shards, or else it overwrites, which stops the first.
+    """
+    if not folder.is_local:
+        yield
+        return
+    folder.make_folder()
+    lock = FileLock((folder / LOCK_FILE).path, blocking=False)
+    try:
+        with suppress(NotImplementedError):
+            lock.acquire()
+    except Timeout:
+        raise ValueError(f"Another run is writing to {folder}. Wait for it, or give another --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def require_same_settings(folder: Location, kind: Format, wanted: Manifest) -> None:
+    """Refuse to mix shards that were made with different settings."""
+    shard_names = [name for name in folder.files() if is_shard_name(name, kind)]
+    try:
+        found = read_manifest(folder, kind)
+    except DamagedManifestError:
+        found = None
+    if not shard_names or (found and found.fingerprint == wanted.fingerprint):
+        return
+    if found:
+        raise OtherSettingsError(
+            f"{folder} holds {kind.name} made with other settings: {found.differences(wanted)}. {_WAYS_OUT}"
+        )
+    # Each shard names the settings that made it, so a lost manifest can be restored.
+    if not survey(folder, kind, wanted).shards:
+        raise OtherSettingsError(
+            f"{folder} holds {kind.name} made with other settings, whose record is lost. {_WAYS_OUT}"
+        )
+
+
+def remove_shards(folder: Location, kind: Format, keep: Manifest | None = None) -> None:
+    """Remove the shards that any run wrote, except those that `keep` calls for, and nothing else."""
+    kept = {keep.shard_name(number) for number in range(keep.shards)} if keep else set()
+    for name in folder.files():
+        if is_shard_name(name, kind) and name not in kept:
+            (folder / name).delete()
