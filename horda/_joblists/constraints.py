@@ -1,15 +1,18 @@
 """Columns that describe a problem other than the one Horda solves."""
 
+import re
 from datetime import datetime
 
 from horda._joblists.dates import parse_iso
-from horda._joblists.headings import Role, read_heading
-from horda._joblists.numbers import readings
+from horda._joblists.headings import Role, read_heading, squash
+from horda._joblists.numbers import holds_value, readings
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Row, Table, as_text, quote
 from horda._joblists.units import find_unit
 
 _NOTHING = {"", "-", "none", "n/a", "na", "null"}
+_HARMLESS = {Role.MACHINE_COUNT: 1, Role.RELEASE: 0}
+_RELEASE_HINT = re.compile(r"releas|(?<!al)ready|arriv|availab|earliest.?start", re.IGNORECASE)
 _CONSEQUENCES = {
     Role.RELEASE: "Horda takes every job to be ready at the start",
     Role.MACHINE: "Horda schedules one machine",
@@ -23,8 +26,9 @@ _CONSEQUENCES = {
 
 def check_constraints(table: Table, jobs: list[Row], spare: list[int], options: ReadOptions) -> None:
     """Refuse a column that would make the schedule wrong, and warn of one that makes it less apt."""
+    _check_settings(table, options)
     for column in spare:
-        role = read_heading(table.header[column]).role
+        role = read_heading(table.header[column]).role or _hinted_role(table.header[column], column, jobs)
         job = _first_that_matters(role, column, jobs, options.start_time) if role else None
         if role is None or job is None:
             continue
@@ -35,12 +39,28 @@ def check_constraints(table: Table, jobs: list[Row], spare: list[int], options: 
                 f"{table.label(column)} holds setup times, which are not added to the processing times"
             )
         else:
-            raise table.error(
-                f"it holds {role.value}, but {_CONSEQUENCES[role]}, so the schedule would be wrong; "
-                f"to solve without it, give --ignore-column {quote(table.header[column])}",
-                job,
-                column,
-            )
+            raise table.error(f"it holds {_objection(role, table.header[column])}", job, column)
+
+
+def _objection(role: Role, title: str) -> str:
+    return (
+        f"{role.value}, but {_CONSEQUENCES[role]}, so the schedule would be wrong; "
+        f"to solve without it, give --ignore-column {quote(title)}"
+    )
+
+
+def _check_settings(table: Table, options: ReadOptions) -> None:
+    ignored = {squash(str(title)) for title in options.ignore_columns}
+    for title, value in table.settings.items():
+        role = read_heading(title).role
+        if role in _HARMLESS and value > _HARMLESS[role] and squash(title) not in ignored:
+            raise table.error(f"{quote(title)} is {value}: that gives {_objection(role, title)}")
+
+
+def _hinted_role(title: str, column: int, jobs: list[Row]) -> Role | None:
+    """Take times under "Material release time" for release dates, but not words under "Released by"."""
+    hinted = _RELEASE_HINT.search(title) and any(holds_value(job.at(column)) for job in jobs)
+    return Role.RELEASE if hinted else None
 
 
 def _first_that_matters(role: Role, column: int, jobs: list[Row], start: datetime | None) -> Row | None:

@@ -14,6 +14,10 @@ _MARKS = {
 _WESTERN = "cp1252"
 _CODE_PAGES = [_WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950", "cp850", "mac_roman"]
+# A run of high bytes, a byte that the code page lacks, or one of its symbols in the middle of a word.
+_UNLIKE_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x82-\x8b\xa1-\xac\xb6\xb8-\xbf][a-z]"
+)
 _SAMPLE_BYTES = 100_000
 _BINARY = re.compile("[\x00-\x08]")
 
@@ -34,9 +38,12 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, list[str]
         raise ValueError(f"{name}, row {line}: this is not {encoding} text; give --encoding") from None
     # DOS programs end a file with Ctrl-Z, and some exports pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    if _BINARY.search(text):
-        raise ValueError(f"{name}: this is not a text file, an xlsx workbook or a Parquet file")
-    return re.sub(r"\r+\n|\r", "\n", text), warnings
+    if binary := _BINARY.search(text):
+        line = text.count("\n", 0, binary.start()) + 1
+        raise ValueError(
+            f"{name}, row {line}: the byte {ord(binary[0])} shows that this is damaged or not a text file"
+        )
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), warnings
 
 
 def _marked(data: bytes) -> str | None:
@@ -50,24 +57,21 @@ def _unmarked_unicode(data: bytes) -> str | None:
     if max(even, odd) > len(head) / 8:
         bits = 32 if min(even, odd) > len(head) / 8 else 16
         return f"utf-{bits}-{'le' if odd > even else 'be'}"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    # UTF-8 with a stray byte is refused at that byte, since a code page would garble every other accent.
+    text = data.decode(errors="replace")
+    invalid = text.count("\ufffd") - data.count("\ufffd".encode())
+    non_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+    return "utf-8" if invalid <= non_ascii / 4 else None
 
 
 def _guess_code_page(data: bytes) -> str:
-    import charset_normalizer
-
     # Digits and separators say nothing about the language, and would drown the few words that do.
     words = re.findall(rb"[A-Za-z\x80-\xff][@-~\x80-\xff]*", data[:_SAMPLE_BYTES])
     sample = b" ".join(word for word in words if not word.isascii())
-    matches = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    if best is None:
-        return "latin-1"
     # A few accents fit many code pages equally well, and then the most common one is the best bet.
-    sparse = sum(byte > 127 for byte in sample) < len(sample) / 2
-    western = any(_WESTERN in fit.could_be_from_charset and fit.chaos <= best.chaos for fit in matches)
-    return _WESTERN if sparse and western else best.encoding
+    if not _UNLIKE_WESTERN.search(sample):
+        return _WESTERN
+    import charset_normalizer
+
+    best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "latin-1"

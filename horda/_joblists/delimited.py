@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from horda._joblists.layout import has_header
-from horda._joblists.limits import MAX_ROWS, check_jobs, check_unpacked
+from horda._joblists.limits import MAX_ROWS, check_jobs, check_text
 from horda._joblists.numbers import holds_value, is_whole
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Grid, Row, to_cell
@@ -15,9 +15,9 @@ from horda._joblists.table import Grid, Row, to_cell
 _ALIGNED = "  "
 """Columns lined up with two or more spaces, so that a name may hold single ones."""
 _DELIMITERS = ("\t", ";", "|", ",", _ALIGNED, " ")
-_SAMPLE_ROWS = 100
+_SAMPLE_LINES, _SAMPLE_ROWS, _SAMPLE_WIDTH = 1000, 120, 5000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
-_RULE = re.compile(r"[\s|+:,;]*[-=_]{3}[-=_\s|+:,;]*")
+_RULE = re.compile(r"[\s|+:,;]*+[-=_]{3}[-=_\s|+:,;]*+")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
@@ -26,7 +26,7 @@ def split_text(text: str, name: str, options: ReadOptions) -> Grid:
     delimiter = options.delimiter
     if hint := _EXCEL_HINT.match(text):
         text, delimiter = text[hint.end() :], delimiter or hint[1]
-    check_unpacked(name, cells=max(map(text.count, delimiter or "\t;|,")))
+    check_text(name, text)
     delimiter = delimiter or _find_delimiter(text, name, options)
     try:
         rows = _all_rows(_split(text, delimiter, strict=True), name)
@@ -36,10 +36,13 @@ def split_text(text: str, name: str, options: ReadOptions) -> Grid:
 
 
 def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
+    head = "\n".join(
+        line[:_SAMPLE_WIDTH] for line in text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    )
     samples = {}
     for delimiter in _DELIMITERS:
         try:
-            rows = list(islice(_split(text, delimiter, strict=False), _SAMPLE_ROWS))
+            rows = list(islice(_split(head, delimiter, strict=False), _SAMPLE_ROWS))
         except csv.Error:
             continue
         samples[delimiter] = Grid(name, rows, " " if delimiter == _ALIGNED else delimiter)
@@ -50,8 +53,8 @@ def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
 
 def _fit(sample: Grid, options: ReadOptions) -> tuple[int, bool, float]:
     """Rank a delimiter by the rows that it splits into values, and by how little else it leaves."""
-    values = [sum(map(holds_value, row.cells[:_SAMPLE_ROWS])) for row in sample.rows]
-    cells = sum(len(row.filled[:_SAMPLE_ROWS]) for row in sample.rows)
+    values = [sum(map(holds_value, row.cells)) for row in sample.rows]
+    cells = sum(len(row.filled) for row in sample.rows)
     return sum(count > 1 for count in values), has_header(sample, options), sum(values) / max(cells, 1)
 
 
@@ -62,7 +65,7 @@ def _all_rows(rows: Iterator[Row], name: str) -> list[Row]:
         kept.append(row)
         # A count line starts another list, and the limit on jobs holds for each.
         since_count = 0 if len(row.cells) == 1 and is_whole(row.cells[0]) else since_count + 1
-        check_jobs(name, max(since_count, len(kept) // 10), MAX_ROWS)
+        check_jobs(name, since_count, MAX_ROWS)
     return kept
 
 

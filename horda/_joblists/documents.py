@@ -10,7 +10,7 @@ from typing import Any
 from horda._joblists.bare import bare_tables
 from horda._joblists.columns import names_both_times, names_either_time
 from horda._joblists.headings import Role, read_heading, squash
-from horda._joblists.limits import check_jobs, check_unpacked
+from horda._joblists.limits import MAX_JOBS, check_jobs, check_unpacked
 from horda._joblists.numbers import is_whole
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Grid, Row, Table, quote, to_cell
@@ -21,6 +21,7 @@ _COUNT_KEYS = {"n", "count", "jobs", "njobs", "numjobs", "jobcount", "numberofjo
 
 def parse_json(text: str, name: str) -> Any:
     """Return the document, or the list of them when several follow one another."""
+    check_unpacked(name, cells=text.count(",") + text.count("{"))
     decoder = json.JSONDecoder(parse_float=_decimal, object_pairs_hook=_without_repeats)
     documents = []
     position = len(text) - len(text.lstrip())
@@ -79,6 +80,8 @@ class _Search:
     def tables(self, node: Any) -> Iterator[Table]:
         if isinstance(node, dict):
             yield from self._in_mapping(node)
+        elif isinstance(node, list) and len(node) > MAX_JOBS and _is_nested(node[0]):
+            check_jobs(self.name, len(node))
         elif _all(node, dict) and self._are_jobs(node):
             yield self._from_records(node)
         elif isinstance(node, list):
@@ -108,7 +111,7 @@ class _Search:
         if not tables and names_both_times(node, self.options):
             yield self._from_records([node])
         for table in tables:
-            self._apply_settings(node, table, alone=len(tables) == 1)
+            _add_settings(node, table, alone=len(tables) == 1)
             yield table
 
     def _are_jobs(self, records: list[dict[str, Any]]) -> bool:
@@ -151,25 +154,16 @@ class _Search:
     def _table(self, header: list[str], rows: Iterable[Iterable[Any]]) -> Table:
         return Table(self.name, header, _rows(rows), row_word="job", column_word="key")
 
-    def _apply_settings(self, node: dict[str, Any], table: Table, *, alone: bool) -> None:
-        """Honour what stands beside the jobs: their count, and whatever makes it another problem."""
-        for key, value in node.items():
-            if alone and squash(key) in _COUNT_KEYS and is_whole(value):
-                table.stated_count = int(value)
-            elif key not in (*table.header, *self.options.ignore_columns) and (fault := _fault(key, value)):
-                raise table.error(f"{fault}; to solve without it, give --ignore-column {quote(key)}")
 
-
-def _fault(key: str, value: Any) -> str | None:
-    """Say why a setting would make the schedule wrong, if it would."""
-    role = read_heading(key).role
-    number = value if isinstance(value, int | float | Decimal) else 0
-    machines = len(value) if _is_nested(value) else number
-    if role is Role.MACHINE_COUNT and machines > 1:
-        return f"{quote(key)} gives {machines} machines, but Horda schedules one"
-    if role is Role.RELEASE and number > 0:
-        return f"{quote(key)} is {number}, but Horda takes every job to be ready at the start"
-    return None
+def _add_settings(node: dict[str, Any], table: Table, *, alone: bool) -> None:
+    """Pass on the numbers that stand beside the jobs. A list of machines stands for their number."""
+    for key, value in node.items():
+        if alone and squash(key) in _COUNT_KEYS and is_whole(value):
+            table.stated_count = int(value)
+        elif isinstance(value, int | float | Decimal):
+            table.settings[key] = value
+        elif _is_nested(value) and key not in table.header and read_heading(key).role is Role.MACHINE_COUNT:
+            table.settings[key] = len(value)
 
 
 def _rows(rows: Iterable[Iterable[Any]]) -> list[Row]:

@@ -50,11 +50,11 @@ _CLEAR = {
     Role.NAME: "(job|task|order|workorder|wo)(s|ids?|names?|no|nr|num|numbers?|code|ref)?|names?|ids?|j"
     "|auftrag(snummer|snr)?|aufgabe|tache|commande|trabajo|tarea|pedido|tarefa|lavoro|zakazka|uloha",
     Role.WEIGHT: "w[ijk]?|(tardiness|late)?(weights?|penalty|penalties)|priority|priorities|prio"
-    "|importance|gewicht(ung)?|prioritat|poids|peso",
+    "|(tardiness|late|delay)costs?|importance|gewicht(ung)?|prioritat|poids|peso",
     Role.RELEASE: "r[ijk]?|(r|rel|releases?|released|ready|arrivals?|available|availability|earliest(start)?)"
     "(dates?|times?|datetime|at|on|from)?|notbefore|startafter|freigabe(termin|datum|zeit)?|ankunft(szeit)?",
     Role.MACHINE: "(assigned)?(machine|resource|workcent(er|re)|(work)?station|processor|maschine|maquina)"
-    "(ids?|names?|no|nr|number|code)?|arbeitsplatz",
+    "(ids?|names?|no|nr|number|code|assigned)?|productionline|arbeitsplatz",
     Role.MACHINE_COUNT: "(n|num|number|no|nb)?machines|machinecount",
     Role.STAGE: r"(processing|proc|p)?(time)?(on)?(m|machine|stage|op|operation)(\d+|[a-e])(time)?|p\d+",
     Role.PREDECESSOR: "(immediate)?predecessors?|preds?|precedences?|dependson|dependenc(y|ies)|vorganger",

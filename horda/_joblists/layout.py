@@ -13,6 +13,7 @@ from horda._joblists.table import Grid, Row, Table, as_text
 HEADER_SEARCH_ROWS = 100
 _LABEL_SEARCH_COLUMNS = 10
 _MOST_COLUMNS = 500
+_SETTING = re.compile(r"([^\d:=]{1,40})[:=]? ?(\d{1,9})")
 
 
 def has_header(grid: Grid, options: ReadOptions) -> bool:
@@ -98,6 +99,9 @@ def _upright(grid: Grid, index: int) -> Table:
     header = _titles(grid.rows[index], grid)
     table = Table(grid.source, header, grid.rows[index + 1 :], grid.delimiter, grid.decimal_point)
     above = [row for row in grid.rows[:index] if not is_comment(row)]
+    for row in above:
+        if setting := _SETTING.fullmatch(" ".join(map(as_text, row.filled))):
+            table.settings[setting[1].strip()] = int(setting[2])
     if grid.delimiter and len(above) == 1 and not re.fullmatch(r"20\d\d", as_text(above[0].at(0))):
         table.stated_count = stated_count(above[0])
     return table

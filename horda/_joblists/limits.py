@@ -7,6 +7,8 @@ MAX_UNPACKED_BYTES = 10 * MAX_BYTES
 MAX_CELLS = 10_000_000
 # Titles, comments and totals take rows too.
 MAX_ROWS = MAX_JOBS + 10_000
+_MAX_LINES = 10 * MAX_ROWS
+_MAX_LINE_LENGTH = 30 * MAX_JOBS
 
 
 def check_size(name: str, size: int) -> None:
@@ -23,7 +25,14 @@ def check_unpacked(name: str, *, size: int = 0, cells: int = 0) -> None:
         raise ValueError(f"{name}: it has more than the limit of {MAX_CELLS:,} cells")
 
 
+def check_text(name: str, text: str) -> None:
+    """Refuse text that is clearly too much, before the slow work of splitting it into cells."""
+    check_jobs(name, text.count("\n"), _MAX_LINES)
+    check_jobs(name, max(map(len, text.split("\n"))), _MAX_LINE_LENGTH)
+    check_unpacked(name, cells=max(map(text.count, "\t;|,")))
+
+
 def check_jobs(name: str, count: int, limit: int = MAX_JOBS) -> None:
-    """Refuse a list of `count` jobs, or of `count` rows when the limit is `MAX_ROWS`."""
+    """Refuse a list of `count` jobs, or whatever else `limit` bounds for that many."""
     if count > limit:
         raise ValueError(f"{name}: it has more than the limit of {MAX_JOBS:,} jobs")

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from horda._joblists.limits import check_jobs, check_unpacked
+from horda._joblists.limits import check_jobs, check_text, check_unpacked
 from horda._joblists.numbers import is_whole
 from horda._joblists.table import Row, Table, quote
 
@@ -13,6 +13,7 @@ _PUBLISHED_INSTANCES = 125
 
 def wt_tables(text: str, name: str, jobs: int | None) -> list[Table]:
     """Return the instances of a wt file."""
+    check_text(name, text)
     numbers = _numbers(text, name)
     jobs = jobs or _guess_jobs(name, len(numbers))
     check_jobs(name, jobs)

@@ -13,6 +13,9 @@ from horda._joblists.units import find_unit
 
 _COMMENT_MARKS = ("#", "//", "%")
 _CELL_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
+_FOOTER = re.compile(
+    r"^(\*|(note|source|page|end of|exported|generated|printed|created)\b)|: ", re.IGNORECASE
+)
 _SUMMARY = re.compile(
     r"(grand |sub-? ?)?(totals?|totale|totaal|sums?|summe|gesamt(summe)?|zwischensumme|somme|suma|celkem"
     r"|razem|итого|合計|合计|σ|∑|average|avg|mean)",
@@ -70,6 +73,8 @@ class _Sieve:
                 self.skipped_amount += _amount(row.at(self.columns.processing))
             else:
                 jobs.append(row)
+        if len(jobs) > 2 and all(_last_is_sum(jobs, column) for column in self.columns):
+            self.table.warn("read as a job, though its times are the sums of those above", jobs[-1])
         return jobs
 
     def _times(self, row: Row) -> list[bool]:
@@ -137,15 +142,16 @@ class _Sieve:
         apart = index > 0 and row.number > self.table.rows[index - 1].number + 1
         lone = len(row.filled) == 1 or self.table.delimiter == " "
         gapped = lone or any(row.at(column) is None for column in self.columns)
-        below = row.number >= self.last_timed and ((apart and gapped) or (lone and len(words.split()) > 2))
+        below = row.number >= self.last_timed and (
+            (apart and gapped) or (lone and bool(_FOOTER.search(words)))
+        )
         if beside or below:
             self.table.warn(f"skipped as a note: {quote(words)}", row)
         return beside or below
 
     def _is_prose(self, row: Row) -> bool:
-        return len(row.cells) > len(self.table.header) and not all(
-            is_number(row.at(at)) for at in self.columns
-        )
+        """Whether a line that was split at spaces is a sentence that happens to hold a number."""
+        return sum(map(holds_value, row.cells)) < 2 and len(row.cells) > len(self.table.header)
 
 
 def _amount(cell: Cell) -> float:
@@ -153,6 +159,15 @@ def _amount(cell: Cell) -> float:
     if isinstance(cell, timedelta):
         return cell.total_seconds()
     return float(next(iter(readings(as_text(cell)).values()), 0))
+
+
+def _last_is_sum(jobs: list[Row], column: int) -> bool:
+    last, total = _amount(jobs[-1].at(column)), 0.0
+    for job in jobs[:-1]:
+        total += _amount(job.at(column))
+        if total > 2 * last:
+            return False
+    return last > 0 and math.isclose(last, total)
 
 
 def _check_widths(table: Table, jobs: list[Row]) -> None:

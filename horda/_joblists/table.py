@@ -55,6 +55,8 @@ class Table:
     list_number: int | None = None
     """Its place, from 1, in a file of several lists."""
     stated_count: int | None = None
+    settings: dict[str, float | Decimal] = field(default_factory=dict)
+    """Numbers that stand beside the jobs, such as how many machines there are."""
     layout: str | None = None
     """For a file with no header, how it was understood."""
     notes: list[str] = field(default_factory=list)
@@ -63,7 +65,7 @@ class Table:
     def label(self, column: int) -> str:
         """Name a column for a message."""
         title = self.header[column]
-        return f"{self.column_word} {quote(title) if title else column + 1}"
+        return f"{self.column_word} {quote(title) if title and self.header.count(title) == 1 else column + 1}"
 
     def place(self, row: Row | None = None, column: int | None = None) -> str:
         """Say where something is: file, list, row and column."""

@@ -15,6 +15,7 @@ from horda._joblists.units import SECONDS, Unit
 from horda._ticks import TICK_LIMIT
 
 _DAY = 86400
+_PER_PIECE = re.compile(r"cycle|each|(per|/).?(unit|piece|pc|part|item)", re.IGNORECASE)
 _ENDS_IN_D = re.compile(r"\bd\W*$", re.IGNORECASE)
 # As numbers, the years 2000 to 2099 are: days of a spreadsheet, YYYYMMDD, Unix seconds and milliseconds.
 _DISGUISED_DATES = ((36526, 73051), (20000101, 21000000), (946e6, 4103e6), (946e9, 4103e9))
@@ -55,7 +56,11 @@ def _header_units(table: Table, columns: TimeColumns, options: ReadOptions) -> d
     if processing.unit is None and _ENDS_IN_D.search(table.header[columns.due]):
         # Beside "Processing time (p)", the d of "Due date (d)" is its symbol and does not mean days.
         due = due._replace(unit=None)
-    if processing.remark != due.remark and processing.remark and not processing.unit:
+    if _PER_PIECE.search(table.header[columns.processing]):
+        table.warn(
+            f"{table.label(columns.processing)} was read as the whole job's time, whatever its quantity"
+        )
+    elif processing.remark != due.remark and processing.remark and not processing.unit:
         table.warn(f"{quote(processing.remark)} in {table.label(columns.processing)} is not a known unit")
     elif processing.remark != due.remark and not due.unit and due.remark.isalpha():
         table.warn(f"{quote(due.remark)} in {table.label(columns.due)} is not a known unit")
@@ -90,6 +95,10 @@ def _common_unit(
     if unit and not (processing and due):
         lacking = table.label(columns.due if processing else columns.processing)
         table.warn(f"{lacking} gives no unit and was read in {unit.name}, like the other; --unit sets it")
+    elif unit and due and due is not unit and not on_calendar:
+        table.notes.append(
+            f"{table.source}: due dates converted from {due.name} to {unit.name}, round the clock"
+        )
     return unit
 
 

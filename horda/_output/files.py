@@ -26,7 +26,7 @@ def _result(plan: Plan) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "source": plan.jobs.source,
         "list": plan.number or 1,
-        "total_tardiness": plan.schedule.total_tardiness,
+        "total_tardiness": plan.total_tardiness,
         "optimal": plan.schedule.optimal,
         "status": plan.schedule.status,
         "method": plan.schedule.method,

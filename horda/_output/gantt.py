@@ -101,7 +101,7 @@ def _draw_close_up(axes: Axes, plan: Plan, bars: _Bars, names: list[str], jobs: 
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     for job in jobs:
         if bars.late[job]:
-            label = f" +{show_number(plan.columns['tardiness'][job])}"
+            label = f"\xa0+{show_number(plan.columns['tardiness'][job])}"
             axes.text(bars.finish[job], job + 1, label, color=_LATE, fontsize=7.5, va="center")
 
 

@@ -11,6 +11,7 @@ from horda._joblists.units import find_unit
 from horda._schedule import Schedule
 
 _SHOWN_DECIMALS = 4
+_MOST_NOISE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Plan:
         columns: dict[str, list[Any]] = {
             "position": list(range(1, len(order) + 1)),
             "job": [self.jobs.names[job] for job in order],
-            **{title: values[order].tolist() for title, values in times.items()},
+            **{title: list(map(self._settled, values[order].tolist())) for title, values in times.items()},
         }
         if self.jobs.start is not None:
             for title in ("due", "start", "finish"):
@@ -43,9 +44,14 @@ class Plan:
         return columns
 
     @property
+    def total_tardiness(self) -> int | float:
+        """The total tardiness of the schedule."""
+        return self._settled(self.schedule.total_tardiness)
+
+    @property
     def file_order_tardiness(self) -> int | float:
         """The total tardiness if the jobs run as the file lists them."""
-        return self.jobs.total_tardiness(range(len(self.jobs)))
+        return self._settled(self.jobs.total_tardiness(range(len(self.jobs))))
 
     @property
     def title(self) -> str:
@@ -65,7 +71,7 @@ class Plan:
 
     def summary(self) -> list[str]:
         """Return the total, the late jobs and the gain over the file's order, a sentence each."""
-        total, before = self.schedule.total_tardiness, self.file_order_tardiness
+        total, before = self.total_tardiness, self.file_order_tardiness
         late = sum(tardiness > 0 for tardiness in self.columns["tardiness"])
         if total == before:
             gain = "the same"
@@ -78,6 +84,11 @@ class Plan:
             f"Late jobs: {late} of {len(self.jobs)}",
             f"In the file's order: {self._amount(before)}; {gain}",
         ]
+
+    def _settled(self, time: float) -> float:
+        """Drop what rounding alone put there: three jobs of 40 minutes are not late for 2 hours."""
+        noise = len(self.jobs) * self.jobs.resolution if self.jobs.rounded else 0
+        return 0.0 if 0 < abs(time) <= min(noise, _MOST_NOISE) else time
 
     def _amount(self, time: float) -> str:
         return f"{show_number(time)} {self.jobs.unit or ''}".rstrip()

@@ -149,7 +149,7 @@ def test_json_lines_hold_jobs_or_whole_lists():
         ('{"n": 2, "proc": [1], "due": [3]}', "the count says 2 jobs"),
         ('{"proc": [1], "due": [3], "release": [2]}', "release dates"),
         ('{"proc": [1, 2], "due": [3, 4], "release": 2}', '"release" is 2'),
-        ('{"machines": 2, "jobs": [{"p": 1, "d": 2}]}', "2 machines"),
+        ('{"machines": 2, "jobs": [{"p": 1, "d": 2}]}', '"machines" is 2'),
         ('{"a": [1], "b": [2]}', 'the keys are: "a", "b"'),
         ('{"proc": [1],\n "due": [3],}', "row 2, column 13: this is not valid JSON"),
         ('// jobs\n{"proc": [1], "due": [3]}', "not valid JSON"),

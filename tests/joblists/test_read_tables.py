@@ -80,6 +80,7 @@ def test_unicode_needs_no_guess(encoding):
     [
         ("cp1252", "Gehäuse"),
         ("cp1252", "Pièce à façon"),
+        ("cp1252", "Daë Tôlé-Veçdôné 90°"),
         ("cp1251", "Корпус редуктора и крышка подшипника"),
         ("cp932", "ギアボックスのカバーと歯車"),
     ],
@@ -95,6 +96,11 @@ def test_the_encoding_option_settles_it():
     jobs = read_one(data, encoding="cp1250")
     assert (jobs.names[0], jobs.warnings) == ("Hřídel", [])
     assert "row 2: this is not utf-8" in refusal(data, encoding="utf-8")
+
+
+def test_a_stray_byte_does_not_garble_the_rest():
+    data = CSV.replace("A", "Größe für Tür").encode().replace(b"C", b"\xe9")
+    assert "row 4: this is not utf-8" in refusal(data)
 
 
 def test_names_stay_as_typed():
@@ -125,6 +131,8 @@ def test_the_note_names_used_and_unused_columns():
         (CSV + "Exported from the planning system\n", 4, "skipped as a note"),
         (CSV + "job,p,d\nE,1,2\n", 5, "header is repeated"),
         (CSV + "A,1,2\n", 5, '2 jobs are named "A"'),
+        (CSV + "All jobs,102,291\n", 5, "its times are the sums of those above"),
+        ("Cycle time,Qty,Due\n1,20,2\n", 1, "whatever its quantity"),
         ("job,p,d\n", 0, "no jobs"),
         ("p,Priority,d\n1,high,2\n3,low,4\n", 2, '"Priority" holds unequal weights'),
         ("p,Setup time,d\n1,0,2\n3,1,4\n", 2, '"Setup time" holds setup times'),
@@ -142,6 +150,10 @@ def test_doubts_are_warnings(text, count, warning):
         (CSV.replace("39", ""), 'row 3, column "p": the cell is blank'),
         (CSV.replace("B", ""), 'row 3, column "job": the cell is blank'),
         (CSV + "E,,\n", 'row 6, column "p": the cell is blank'),
+        (CSV + "Gear box cover,,\n", 'row 6, column "p": the cell is blank'),
+        ("job p d\nB 3 4\nGear box 1 2\n", "row 3: it has 4 cells"),
+        ("Machines: 2\n" + CSV, '"Machines" is 2'),
+        ("p,d,,p,d\n1,2,,3,4\n", "could be in column 1 or column 4"),
         (CSV + "E\n", 'row 6, column "p"'),
         (CSV + "\nE,tbd,tbd\n", 'row 7, column "p": "tbd" is not a number'),
         (CSV + "Total overhaul,5,\n", 'row 6, column "d": the cell is blank'),
@@ -176,6 +188,7 @@ def test_refusals_name_the_place_and_the_cause(text, message):
     ("title", "harmless", "harmful"),
     [
         ("Release date", "0", "5"),
+        ("Material available from", "0", "5"),
         ("r_j", "", "5"),
         ("Arrival time (h)", "0.0", "2027-03-01"),
         ("Machine", "M1", "M2"),

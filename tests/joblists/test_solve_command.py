@@ -88,6 +88,11 @@ def test_the_table(run):
     assert (status, 'due dates from column "d (h)"' in remarks) == (0, True)
 
 
+def test_rounding_makes_no_job_late(run):
+    Path("jobs.csv").write_text("p (h),d (h)\n" + "0:40,2\n" * 3)
+    assert "Total tardiness: 0 hours, proven optimal\nLate jobs: 0 of 3" in run("solve", "jobs.csv")[1]
+
+
 def test_a_heuristic_does_not_claim_more_than_it_has(run):
     Path("jobs.csv").write_text("job,p,d\nlong,4,4\nshort,1,5\n")
     assert "0; this order is worse by 1" in (output := run("solve", "jobs.csv", "--method", "spt")[1])
