@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import llvmlite.binding
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,6 +19,9 @@ _PACKAGE = Path(__file__).parent
 
 # Kernels get all their arrays from the caller, so they do without reference counts and their cost.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+plain = cast(Callable[[int], int], np.int64)
+"""An ordinary integer from a constant or a flag. Numba would compile a step anew for each constant."""
 
 
 def kernel(function: Function) -> Function:
@@ -47,24 +51,13 @@ def compile_once() -> None:
         return
     from filelock import FileLock
 
-    with FileLock(_BUILD_FOLDER / "lock"):
-        if not done.exists():
-            print("Compiling Horda's kernels. This happens once and takes about a minute.", file=sys.stderr)
-            _run_every_kernel()
-            done.touch()
-
-
-@functools.cache
-def warm_up() -> None:
-    """Have every kernel ready in this process."""
-    compile_once()
-    _run_every_kernel()
-
-
-def _run_every_kernel() -> None:
     from horda._rehearsal import rehearse_all
 
-    rehearse_all()
+    with FileLock(_BUILD_FOLDER / "lock"):
+        if not done.exists():
+            print("Compiling Horda's kernels. This happens once and takes under a minute.", file=sys.stderr)
+            rehearse_all()
+            done.touch()
 
 
 def _cache_folders() -> Iterator[Path]:
@@ -86,7 +79,7 @@ def _cache_folders() -> Iterator[Path]:
 def _build_name() -> str:
     """Numba notices a change only in a kernel's own file, so name the folder after all of them."""
     machine = (sys.version, numba.__version__, llvmlite.binding.get_host_cpu_features().flatten())
-    digest = hashlib.sha256(repr((machine, numba.config.DISABLE_JIT)).encode())
+    digest = hashlib.sha256(repr(machine).encode())
     for source in sorted([*_PACKAGE.glob("_solvers/**/*.py"), *_PACKAGE.glob("_learned/*.py")]):
         digest.update(source.read_bytes())
     return f"kernels-{digest.hexdigest()[:16]}"

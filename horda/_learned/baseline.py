@@ -33,9 +33,8 @@ class Baseline(NamedTuple):
 
 
 def new_baseline(n: int) -> Baseline:
-    return Baseline(
-        np.empty(n, np.int64), np.empty(n), *np.empty((4, n), np.int64), np.empty((4, n), np.int64)
-    )
+    order, trial, longest_first, placed, heap = np.empty((5, n), np.int64)
+    return Baseline(order, np.empty(n), trial, longest_first, placed, heap, np.empty((4, n), np.int64))
 
 
 @step

@@ -16,7 +16,7 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from horda._arrays import Floats, Floats32, Ints
-from horda._compile import kernel, step
+from horda._compile import kernel, plain, step
 from horda._learned.baseline import Baseline, fill_baseline, new_baseline
 from horda._learned.design import Design, Target
 from horda._solvers.moves import Line, best_move, retime
@@ -59,7 +59,7 @@ def new_encoded(design: Design, rows: int, jobs: int) -> Encoded:
 
 def encode(design: Design, offsets: Ints, processing: Ints, due: Ints) -> Encoded:
     """Encode the subproblems ``offsets[i]:offsets[i + 1]``."""
-    offsets, processing, due = (np.require(a, np.int64, "CW") for a in (offsets, processing, due))
+    offsets, processing, due = (np.require(a, np.int64, ["C", "W"]) for a in (offsets, processing, due))
     encoded = new_encoded(design, len(offsets) - 1, len(processing))
     encode_rows(new_encoder(design, int(np.diff(offsets).max(initial=0))), offsets, processing, due, encoded)
     return encoded
@@ -145,7 +145,7 @@ def _describe_baseline(encoder: Encoder, p: Ints, d: Ints, span: float, features
     for place in range(n):
         job, lateness = line.job[place], line.finish[place] - line.d[place]
         late_after = line.late_so_far[n - 1] - line.late_so_far[place]
-        target, gain = best_move(line, place, np.int64(_MOVE_REACH))
+        target, gain = best_move(line, place, plain(_MOVE_REACH))
         row = features[job]
         row[8] = line.finish[place] / span
         row[9] = lateness > 0

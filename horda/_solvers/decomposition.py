@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from horda._arrays import Ints
-from horda._compile import step
+from horda._compile import plain, step
 from horda._solvers.positions import Lineup, fill_windows, is_beaten, line_up, new_lineup
 
 Decomposition = Literal["edd", "spt", "shorter"]
@@ -84,21 +84,21 @@ def partition(splitter: Splitter, jobs: Ints, splits: Splits, position: int, out
 
 @step
 def _lawler_splits(splitter: Splitter, jobs: Ints, start: int) -> Splits:
-    k = longest = np.int64(0)
+    k = longest = plain(0)
     for place in range(len(jobs)):
         line_up(splitter.lineup, place, jobs[place], splitter.p, splitter.d)
         if splitter.lineup.p[place] >= longest:
             k, longest = place, splitter.lineup.p[place]
-    return _apply_rules(splitter, np.int64(_EDD), len(jobs), k, start)
+    return _apply_rules(splitter, plain(_EDD), len(jobs), k, start)
 
 
 @step
 def _spt_splits(splitter: Splitter, jobs: Ints, start: int) -> Splits:
-    count = np.int64(0)
+    count = plain(0)
     for job in jobs:
         line_up(splitter.lineup, count, job, splitter.p, splitter.d)
         count += (splitter.p[job] < splitter.p[jobs[0]]) | (count == 0)
-    return _apply_rules(splitter, np.int64(_SPT), count, np.int64(0), start)
+    return _apply_rules(splitter, plain(_SPT), count, plain(0), start)
 
 
 @step

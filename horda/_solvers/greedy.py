@@ -106,10 +106,13 @@ def estimating(estimate: Callable[[Ints, Ints, Limits], float]) -> Regressor:
 
 def new_walk(p: Ints, d: Ints, decomposition: str) -> Walk:
     n = len(p)
+    job, row_p, row_d = np.empty((3, MOST_SPLITS * n), np.int64)
     question = Question(
         np.zeros(1, np.int64),
         np.zeros(2 * MOST_SPLITS + 1, np.int64),
-        *np.empty((3, MOST_SPLITS * n), np.int64),
+        job,
+        row_p,
+        row_d,
         start=np.zeros(2 * MOST_SPLITS, np.int64),
         tardiness=np.zeros(MOST_SPLITS, np.int64),
         estimate=np.zeros(2 * MOST_SPLITS),

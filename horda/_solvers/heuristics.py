@@ -3,7 +3,7 @@
 import numpy as np
 
 from horda._arrays import Ints
-from horda._compile import kernel, step
+from horda._compile import kernel, plain, step
 from horda._solvers.heap import pop, push
 from horda._solvers.limits import SLICE, Limits
 
@@ -45,7 +45,7 @@ def tardiness_of(p: Ints, d: Ints, order: Ints) -> int:
 @kernel
 def fill_mdd(p: Ints, d: Ints, order: Ints, heap: Ints) -> None:
     """Jobs that can no longer be early wait in a heap. The first job that still can speaks for the rest."""
-    t = following = waiting = np.int64(0)
+    t = following = waiting = plain(0)
     for place in range(len(p)):
         while following < len(p) and t + p[following] >= d[following]:
             waiting = push(heap, waiting, following, p)

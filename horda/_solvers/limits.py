@@ -54,6 +54,10 @@ class Limits:
         self.resize(table, length)
         return table
 
+    def growing(self, guess: int, dtype: Any = np.int64) -> np.ndarray:
+        """A table for `run` to grow, which starts small even if the guess at its length is large."""
+        return self.table(min(guess, 1 << 16), dtype)
+
     def resize(self, table: np.ndarray, length: int) -> None:
         """Resize in place, so that tuples which hold the table stay valid and nothing is held twice."""
         extra = (length - len(table)) * table.itemsize

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._arrays import Ints
-from horda._compile import kernel, step
+from horda._compile import kernel, plain, step
 from horda._solvers.decomposition import Splitter, find_splits, new_splitter, partition
 from horda._solvers.limits import DONE, PAUSED, SLICE, Limits
 
@@ -13,13 +13,13 @@ _EMPTY, ROOT = 0, 1
 _BITS = 62  # Jobs to a word of a set's bit mask, which keeps the words positive.
 _NEW, _OPEN = -2, -1  # An entry's optimum before it is split, and until its sides are solved.
 
-# `bucket` heads a chain of the hash table, which has as many buckets as there is room for entries.
+# `bucket` heads a chain of the hash table, whose buckets live in the entries.
 _ENTRY = np.dtype(
     [("start", "i8"), ("optimum", "i8")]
     + [(name, "i4") for name in ("size", "pivot", "splits", "splits_end", "next", "bucket")]
 )
 _SPLIT = np.dtype([("tardiness", "i8"), ("before", "i4"), ("after", "i4")])
-_COUNTS = np.dtype([(name, "i8") for name in ("entries", "splits", "depth", "buckets")])
+_COUNTS = np.dtype([(name, "i8") for name in ("entries", "splits", "depth", "buckets", "hashed")])
 _ENTRIES_FULL, _MASKS_FULL, _SPLITS_FULL, _STACK_FULL = range(4)
 
 
@@ -42,8 +42,10 @@ class _Search(NamedTuple):
 def fill_memo(p: Ints, d: Ints, decomposition: str, limits: Limits) -> Memo:
     """Solve jobs in due-date order, at least one, and with them all their subproblems."""
     n, words = len(p), -(-len(p) // _BITS)
-    memo = Memo(limits.table(64 * n, _ENTRY), limits.table(64 * n), words, limits.table(64 * n, _SPLIT))
-    search = _Search(np.array([(ROOT, 0, 0, 0)], _COUNTS), limits.table(4 * n), np.arange(n), np.arange(n))
+    memo = Memo(limits.growing(64 * n, _ENTRY), limits.growing(64 * n), words, limits.growing(64 * n, _SPLIT))
+    search = _Search(
+        np.array([(ROOT, 0, 0, 0, ROOT)], _COUNTS), limits.growing(4 * n), np.arange(n), np.arange(n)
+    )
     splitter = new_splitter(p, d, decomposition)
     limits.run(lambda: _search(memo, search, splitter), memo.entries, memo.masks, memo.splits, search.stack)
     limits.resize(memo.entries, int(search.counts["entries"][0]))
@@ -72,10 +74,10 @@ def list_jobs(memo: Memo, index: int, jobs: Ints) -> None:
 @kernel
 def _search(memo: Memo, search: _Search, splitter: Splitter) -> int:
     counts = search.counts[0]
-    if counts.buckets != len(memo.entries):
-        _rehash(memo, counts)
+    if not _rehash(memo, counts):
+        return PAUSED
     if counts.entries == ROOT:
-        _look_up(memo, search, search.jobs, np.int64(0))
+        _look_up(memo, search, search.jobs, plain(0))
     work = 0
     while counts.depth:
         index = search.stack[counts.depth - 1]
@@ -130,13 +132,13 @@ def _look_up(memo: Memo, search: _Search, jobs: Ints, start: int) -> int:
         mask[word] = 0
     for job in jobs:
         mask[job // _BITS] |= 1 << (job % _BITS)
-    head = _bucket_of(memo, new)
+    head = _bucket_of(memo, counts, new)
     index = head.bucket
     while index and not _is_same(memo, index, new):
         index = memo.entries[index].next
     if not index:
         index, entry.next, head.bucket = new, head.bucket, new
-        counts.entries += 1
+        counts.entries = counts.hashed = new + 1
     if memo.entries[index].optimum == _NEW:
         search.stack[counts.depth] = index
         counts.depth += 1
@@ -144,11 +146,11 @@ def _look_up(memo: Memo, search: _Search, jobs: Ints, start: int) -> int:
 
 
 @step
-def _bucket_of(memo: Memo, index: int) -> Any:
+def _bucket_of(memo: Memo, counts: Any, index: int) -> Any:
     mixed = memo.entries[index].start
     for word in memo.masks[index * memo.words : (index + 1) * memo.words]:
         mixed = ((mixed ^ (mixed >> 31)) % 2**31) * 1_000_000_007 + word
-    return memo.entries[(mixed ^ (mixed >> 29)) % len(memo.entries)]
+    return memo.entries[(mixed ^ (mixed >> 29)) % counts.buckets]
 
 
 @step
@@ -160,13 +162,17 @@ def _is_same(memo: Memo, a: int, b: int) -> bool:
 
 
 @step
-def _rehash(memo: Memo, counts: Any) -> None:
-    counts.buckets = len(memo.entries)
-    for index in range(counts.buckets):
-        memo.entries[index].bucket = _EMPTY
-    for index in range(ROOT, counts.entries):
-        head = _bucket_of(memo, index)
+def _rehash(memo: Memo, counts: Any) -> bool:
+    """Take more buckets once the entries have doubled, and say whether all entries are in them yet."""
+    if len(memo.entries) >= 2 * counts.buckets:
+        for index in range(counts.buckets):
+            memo.entries[index].bucket = _EMPTY
+        counts.buckets, counts.hashed = len(memo.entries), ROOT
+    for index in range(counts.hashed, min(counts.hashed + SLICE // 16, counts.entries)):
+        head = _bucket_of(memo, counts, index)
         memo.entries[index].next, head.bucket = head.bucket, index
+        counts.hashed += 1
+    return counts.hashed == counts.entries
 
 
 @step

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._arrays import Ints
-from horda._compile import kernel, step
+from horda._compile import kernel, plain, step
 from horda._solvers.exact.convex import (
     LINES,
     NO_BOUND_YET,
@@ -144,9 +144,9 @@ def _bound_set(graph: Graph, bounds: Bounds, index: int, kinks: Ints) -> None:
         pool[at] = NO_BOUND_YET
     for split in splits:
         total = tardiness(split.lo, split.hi, due - split.shift, kinks)
-        total = plus(total, kinks, pool, bounds.lines[split.sides[BEFORE]], np.int64(0))
+        total = plus(total, kinks, pool, bounds.lines[split.sides[BEFORE]], plain(0))
         total = plus(total, kinks, pool, bounds.lines[split.sides[AFTER]], split.shift)
-        lower_to(pool, lines, total, kinks, np.int64(0))
+        lower_to(pool, lines, total, kinks, plain(0))
     trim(pool, lines, job_set.lo, job_set.hi)
 
 

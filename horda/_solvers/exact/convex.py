@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._arrays import Ints
-from horda._compile import step
+from horda._compile import plain, step
 
 # Line i is pool[at + i] + (slope + i) * t.
 LINES = np.dtype([("at", "i4"), ("slope", "i4"), ("count", "i4")])
@@ -32,7 +32,7 @@ class Sum(NamedTuple):
 @step
 def line_at(pool: Ints, lines: Any, t: int) -> int:
     """Which line is on top from time t onwards."""
-    low, high = np.int64(0), lines.count - 1
+    low, high = plain(0), lines.count - 1
     while low < high:
         middle = (low + high) >> 1
         if pool[lines.at + middle] - pool[lines.at + middle + 1] <= t:
@@ -63,7 +63,7 @@ def trim(pool: Ints, lines: Any, lo: int, hi: int) -> None:
 def tardiness(lo: int, hi: int, late_from: int, kinks: Ints) -> Sum:
     """Start a sum with max(0, t - late_from)."""
     kinks[0] = late_from
-    return Sum(lo, hi, max(lo - late_from, 0), np.int64(lo >= late_from), np.int64(lo < late_from < hi))
+    return Sum(lo, hi, max(lo - late_from, 0), plain(lo >= late_from), plain(lo < late_from < hi))
 
 
 @step

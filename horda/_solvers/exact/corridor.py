@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._arrays import Ints, Ints32
-from horda._compile import kernel, step
+from horda._compile import kernel, plain, step
 from horda._solvers.exact.bounds import Bounds
 from horda._solvers.exact.convex import LINES, NO_BOUND_YET, lower_to, plus, tardiness, times_within
 from horda._solvers.exact.graph import AFTER, BEFORE, EMPTY, ROOT, SET, SPLIT, Graph, close_graph
@@ -33,13 +33,13 @@ class _Search(NamedTuple):
 def narrow(graph: Graph, bounds: Bounds, top: int, start: int, ceiling: int, limits: Limits) -> Graph:
     """A graph with every schedule of set ``top`` that starts at ``start`` and costs at most ``ceiling``."""
     n = len(graph.p)
-    corridor = Graph(graph.p, graph.d, limits.table(4 * n, SET), limits.table(4 * n, SPLIT))
+    corridor = Graph(graph.p, graph.d, limits.growing(4 * n, SET), limits.growing(4 * n, SPLIT))
     counts = np.array([(top, ROOT + 1, 1, ROOT, 0)], _COUNTS)
     search = _Search(
         counts,
         limits.table(len(graph.sets), np.int32),
-        limits.table(4 * n, _VISIT),
-        limits.table(16 * n),
+        limits.growing(4 * n, _VISIT),
+        limits.growing(16 * n),
         np.zeros(2 * n + 4, np.int64),
     )
     search.visit_of[top] = ROOT
@@ -93,7 +93,7 @@ def _narrow_split(
     lo, hi = max(split.lo, visit.lo), min(split.hi, visit.hi)
     if lo > hi:
         return
-    total = plus(tardiness(lo, hi, due - split.shift, kinks), kinks, search.pool, visit.outside, np.int64(0))
+    total = plus(tardiness(lo, hi, due - split.shift, kinks), kinks, search.pool, visit.outside, plain(0))
     for side in range(2):
         total = plus(total, kinks, bounds.pool, bounds.lines[split.sides[side]], side * split.shift)
     lo, hi = times_within(total, kinks, ceiling)
@@ -108,9 +108,7 @@ def _narrow_split(
         kept.sides[side] = _reach(bounds, search, split.sides[side])
         below, shift, other = search.visits[kept.sides[side]], side * split.shift, BEFORE + AFTER - side
         below.lo, below.hi = min(below.lo, lo + shift), max(below.hi, hi + shift)
-        total = plus(
-            tardiness(lo, hi, due - split.shift, kinks), kinks, search.pool, visit.outside, np.int64(0)
-        )
+        total = plus(tardiness(lo, hi, due - split.shift, kinks), kinks, search.pool, visit.outside, plain(0))
         total = plus(total, kinks, bounds.pool, bounds.lines[split.sides[other]], other * split.shift)
         lower_to(search.pool, below.outside, total, kinks, shift)
 

@@ -31,7 +31,7 @@ class Curves(NamedTuple):
 
 def trace_curves(graph: Graph, limits: Limits) -> Curves:
     sets = len(graph.sets) - 1
-    curves = Curves(limits.table(sets + 1), limits.table(16 * sets, _SEGMENT))
+    curves = Curves(limits.table(sets + 1), limits.growing(16 * sets, _SEGMENT))
     curves.segments[:2] = [(-FOREVER, 0, 0), (FOREVER, 0, 0)]
     curves.ends[sets] = 2
     untraced = np.array([sets - 1])

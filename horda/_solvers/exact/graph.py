@@ -75,12 +75,13 @@ def build_graph(p: Ints, d: Ints, limits: Limits) -> Graph:
     level = _Level(
         np.argsort(by_rank), by_rank, np.zeros(n, np.int64), new_lineup(n), *np.zeros((5, n), np.int64)
     )
-    graph = Graph(p, d, limits.table(16 * n, SET), limits.table(32 * n, SPLIT))
+    graph = Graph(p, d, limits.growing(16 * n, SET), limits.growing(32 * n, SPLIT))
     counts = np.zeros(1, _COUNTS)
     queue = _Queue(
         counts,
-        limits.table(16 * n, _REQUEST),
-        *np.zeros((2, n), np.int64),
+        limits.growing(16 * n, _REQUEST),
+        head=np.zeros(n, np.int64),
+        length=np.zeros(n, np.int64),
         bucket=limits.table(4 << n.bit_length()),
         chain=limits.table(n),
     )

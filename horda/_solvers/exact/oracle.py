@@ -3,17 +3,22 @@
 import numpy as np
 
 from horda._arrays import Ints
+from horda._solvers.exact.curves import trace_curves
+from horda._solvers.exact.descent import descend
 from horda._solvers.exact.graph import ROOT
 from horda._solvers.exact.solver import BoundedGraph
 from horda._solvers.limits import Limits
 
+_TRACE_WHOLE = 300  # Up to this many jobs, all the curves cost less than a corridor for each question.
+
 
 class Oracle:
-    """Answers for subsets of jobs in due-date order. Those of Lawler's decomposition are much the cheapest."""
+    """Answers for subsets of jobs in due-date order. Those of Lawler's decomposition cost least."""
 
     def __init__(self, p: Ints, d: Ints, limits: Limits) -> None:
         self._p, self._d, self._limits = p, d, limits
         self._bounded = BoundedGraph(p, d, limits)
+        self._curves = trace_curves(self._bounded.graph, limits) if len(p) <= _TRACE_WHOLE else None
         self._rank = np.argsort(np.argsort(p, kind="stable"))
         self._sets = self._bounded.graph.sets[ROOT:-1]
         self._levels = -self._rank[self._sets["longest"]]
@@ -26,6 +31,8 @@ class Oracle:
         bounded, top = self._bounded, self._find(jobs, start)
         if top is None:
             bounded, top, start = BoundedGraph(p, d, self._limits.share()), ROOT, 0
+        elif self._curves is not None:
+            return descend(bounded.graph, self._curves, top, start)[1]
         return bounded.solve(bounded.guess(top, start)[1], top, start)[1]
 
     def _find(self, jobs: Ints, start: int) -> int | None:

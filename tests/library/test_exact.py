@@ -1,0 +1,154 @@
+import json
+import subprocess
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import horda
+import naive
+from horda._solvers.exact import bounds as bounds_module
+from horda._solvers.exact.corridor import narrow
+from horda._solvers.exact.curves import UNREACHABLE, trace_curves
+from horda._solvers.exact.descent import descend
+from horda._solvers.exact.graph import EMPTY, ROOT
+from horda._solvers.exact.oracle import Oracle
+from horda._solvers.exact.solver import BoundedGraph
+from horda._solvers.limits import Limits
+from naive import SHARED, random_jobs, seeded, tie_heavy
+
+
+def members(graph, index):
+    if index == EMPTY:
+        return []
+    _, _, first, last, longest, _ = graph.sets[index].item()
+    return [job for job in range(first, last + 1) if (graph.p[job], job) <= (graph.p[longest], longest)]
+
+
+def states(graph):
+    """Every set at every start time."""
+    for index in range(ROOT, len(graph.sets) - 1):
+        for start in range(graph.sets["lo"][index], graph.sets["hi"][index] + 1):
+            yield index, members(graph, index), start
+
+
+def open_splits(graph, index, start):
+    splits = graph.splits[graph.sets["splits"][index] : graph.sets["splits"][index + 1]]
+    return [split for split in splits if split["lo"] <= start <= split["hi"]]
+
+
+@pytest.mark.parametrize(
+    ("method", "decomposition"),
+    [
+        ("exact", None),
+        ("auto", None),
+        ("exact-memo", "edd"),
+        ("exact-memo", "spt"),
+        ("exact-memo", "shorter"),
+    ],
+)
+@seeded
+@given(tie_heavy())
+def test_exact_methods_match_the_subset_programme(method, decomposition, jobs):
+    p, d = (column[::-1] for column in jobs)
+    schedule = horda.solve(p, d, method, decomposition=decomposition)
+    assert schedule.optimal
+    assert naive.tardiness(p, d, schedule.order) == schedule.total_tardiness == naive.optimum(p, d)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_graph_applies_the_position_rules_at_every_start_time(seed):
+    p, d = random_jobs(seed, 10, 24)
+    p, d = naive.by_due_date(p % 11, d * (p % 11).sum() // max(p.sum(), 1))
+    graph = BoundedGraph(p, d, Limits()).graph
+    for index, jobs, start in states(graph):
+        found = [
+            [members(graph, side) for side in split["sides"]] for split in open_splits(graph, index, start)
+        ]
+        assert found[::-1] == [[before, after] for before, _, after in naive.splits(p, d, jobs, start, "edd")]
+
+
+@seeded
+@given(tie_heavy(least=5))
+def test_no_bound_exceeds_the_optimum_and_every_curve_equals_it(jobs):
+    p, d = jobs
+    bounded = BoundedGraph(p, d, Limits())
+    graph, bounds = bounded.graph, bounded.bounds
+    curves = trace_curves(graph, Limits())
+    for index, members_, start in states(graph):
+        at, slope, count = bounds.lines[index].item()
+        bound = max(bounds.pool[at + i] + (slope + i) * start for i in range(count))
+        assert (
+            bound <= naive.optimum(p[members_], d[members_], start) == descend(graph, curves, index, start)[1]
+        )
+
+
+@pytest.mark.parametrize("seeds", [range(first, first + 250) for first in range(0, 1000, 250)])
+def test_the_tightest_corridor_keeps_an_optimum_and_a_tighter_one_has_nothing_better(seeds):
+    for seed in seeds:
+        bounded = BoundedGraph(*random_jobs(seed, 5, 70), Limits())
+        least = descend(bounded.graph, trace_curves(bounded.graph, Limits()), ROOT, 0)[1]
+        assert bounded.solve(least)[1] == least
+        assert bounded.solve(least - 1)[1] in range(least, UNREACHABLE + 1)
+
+
+def test_the_corridor_is_a_small_part_of_the_graph():
+    instance = horda.generate(400, 5000)
+    bounded = BoundedGraph(*naive.by_due_date(instance.processing, instance.due), Limits())
+    corridor = narrow(bounded.graph, bounded.bounds, ROOT, 0, bounded.guess()[1], Limits())
+    assert 400 <= len(corridor.splits) < len(bounded.graph.splits) / 5
+
+
+@pytest.mark.parametrize("trace_whole", [0, 300])
+@seeded
+@given(tie_heavy(least=4))
+def test_the_oracle_solves_sides_of_either_decomposition(trace_whole, jobs):
+    p, d = jobs
+    with mock.patch("horda._solvers.exact.oracle._TRACE_WHOLE", trace_whole):
+        oracle = Oracle(p, d, Limits())
+    for decomposition in "edd", "spt":
+        for before, pivot, after in naive.splits(p, d, list(range(len(p))), 0, decomposition):
+            for side, start in (before, 0), (after, int(p[before].sum() + p[pivot])):
+                assert oracle.optimum(np.array(side, int), start) == naive.optimum(p[side], d[side], start)
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_threads_give_the_same_bounds(threads, monkeypatch):
+    monkeypatch.setattr(bounds_module, "_WORTH_SHARING", 3)
+    instance = horda.generate(300, 100)
+    jobs = naive.by_due_date(instance.processing, instance.due)
+    alone, together = (BoundedGraph(*jobs, Limits(), count).bounds for count in (1, threads))
+    for one, other in zip(alone.lines.tolist(), together.lines.tolist(), strict=True):
+        assert one[1:] == other[1:]
+        assert np.array_equal(alone.pool[one[0] :][: one[2]], together.pool[other[0] :][: one[2]])
+
+
+def test_times_near_the_limit_do_not_overflow():
+    for seed in range(40):
+        p, d = random_jobs(seed, 10, 40)
+        factor = 2**59 // (len(p) * int(p.sum() + np.abs(d).max() + 1))
+        least = horda.solve(p, d, "exact").total_tardiness
+        for method in "auto", "exact", "exact-memo":
+            assert horda.solve(p * factor, d * factor, method).total_tardiness == least * factor
+
+
+@pytest.mark.skipif(not SHARED.is_dir(), reason="the published optima are not distributed with Horda")
+def test_all_published_optima_are_attained():
+    cases = [json.loads(line) for line in (SHARED / "data/published-optima.jsonl").read_text().splitlines()]
+    assert len(cases) == 1102
+    for case in cases:
+        schedule = horda.solve(case["proc"], case["due"], "exact")
+        assert schedule.optimal
+        assert naive.tardiness(case["proc"], case["due"], schedule.order) == case["optimum"], case["name"]
+
+
+@pytest.mark.skipif(not SHARED.is_dir(), reason="the C++ solver is not distributed with Horda")
+def test_exact_agrees_with_an_independent_solver_without_its_pruning(tmp_path):
+    program = tmp_path / "curves"
+    subprocess.run(["g++", "-std=c++17", "-O2", "-o", program, SHARED / "reference/curves.cpp"], check=True)
+    instances = [random_jobs(seed, 50, 400 if seed % 3 == 0 else 200) for seed in range(3000)]
+    text = "".join(f"{len(p)}\n" + "".join(map("{} {}\n".format, p, d)) for p, d in instances)
+    answers = subprocess.run([program], input=text, text=True, capture_output=True, check=True).stdout
+    expected = [int(line.split()[0]) for line in answers.splitlines()]
+    assert [horda.solve(p, d, "exact").total_tardiness for p, d in instances] == expected
