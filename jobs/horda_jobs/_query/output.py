@@ -5,7 +5,6 @@ import json
 import math
 import shutil
 import sys
-from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +12,6 @@ import duckdb
 
 from horda._output.files import inert
 
-_ROWS_AT_A_TIME = 2048
 _TABLE_ROWS = 1000
 _WIDTH_OFF_TERMINAL = 10_000
 
@@ -25,28 +23,23 @@ def print_table(relation: duckdb.DuckDBPyRelation) -> None:
 
 
 def print_csv(relation: duckdb.DuckDBPyRelation) -> None:
-    """Stream all rows as CSV, with lists as JSON."""
+    """Print all rows as CSV, with lists as JSON."""
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(relation.columns)
-    writer.writerows(map(_csv_cell, row) for row in _rows(relation))
+    writer.writerows(map(_csv_cell, row) for row in relation.iter_rows())
 
 
 def print_json(relation: duckdb.DuckDBPyRelation) -> None:
-    """Stream all rows as one JSON array, an object to a line."""
+    """Print all rows as one JSON array, an object to a line."""
     columns, separator = relation.columns, "\n"
     sys.stdout.write("[")
-    for row in _rows(relation):
+    for row in relation.iter_rows():
         sys.stdout.write(separator + _json(dict(zip(columns, row, strict=True))))
         separator = ",\n"
     sys.stdout.write("\n]\n")
 
 
 PRINTERS = {"table": print_table, "csv": print_csv, "json": print_json}
-
-
-def _rows(relation: duckdb.DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
-    while rows := relation.fetchmany(_ROWS_AT_A_TIME):
-        yield from rows
 
 
 def _csv_cell(value: Any) -> Any:

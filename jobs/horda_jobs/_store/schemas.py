@@ -33,6 +33,18 @@ def _list_of(kind: pa.DataType) -> pa.DataType:
     return pa.list_(_required("element", kind))
 
 
+_LABEL_SCALARS = (
+    "n",
+    "parent_id",
+    "parent_n",
+    "parent_pmax",
+    "parent_rdd",
+    "parent_tf",
+    "seed",
+    "node",
+    "split",
+)
+
 LABELS = Format(
     name="labels",
     version=1,
@@ -52,6 +64,12 @@ LABELS = Format(
         pa.field("split", pa.int32()),
         pa.field("split_tardiness", pa.int64()),
     ],
+    # Due dates rise and processing times repeat. This is faster and smaller than the defaults.
+    parquet_options={
+        "column_encoding": {"due.list.element": "DELTA_BINARY_PACKED"},
+        "use_dictionary": ["processing.list.element", *_LABEL_SCALARS],
+        "write_statistics": ["optimum", *_LABEL_SCALARS],
+    },
 )
 
 RESULTS = Format(

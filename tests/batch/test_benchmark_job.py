@@ -1,0 +1,110 @@
+import pandas as pd
+import pytest
+
+import horda
+from horda_jobs._benchmark.contenders import contenders
+from horda_jobs._benchmark.grid import batches
+from horda_jobs._benchmark.results import result_row_groups
+from horda_jobs._benchmark.summary import size_bands, summarise
+from horda_jobs._recipes import BenchmarkSettings
+
+
+def results_of(methods, **changes):
+    settings = BenchmarkSettings(**{"n": 40, "instances": 3, "methods": methods} | changes)
+    (table,) = result_row_groups(batches(settings)[0], settings, contenders(settings, []), {})
+    return table.to_pandas()
+
+
+def save_other_model(file, bias):
+    shipped = horda.Model.shipped()
+    weights = shipped.weights | {"head_bias": shipped.weights["head_bias"] + bias}
+    horda.Model(shipped.design, weights).save(file)
+
+
+def test_gaps_are_the_papers():
+    rows = results_of("exact,edd", seed=3)
+    for row in rows[rows["method"] == "edd"].itertuples():
+        instance = horda.generate(40, 5000, 0.2, 0.6, 3, index=row.instance_index)
+        total, optimum = (
+            horda.solve(instance, method=name).total_tardiness for name in ("edd", "exact-memo")
+        )
+        assert (row.total_tardiness, row.optimum) == (total, optimum)
+        assert row.gap_percent == pytest.approx(100 * (total - optimum) / total)
+    assert rows["gap_percent"].gt(0).tolist() == [False, True] * 3
+
+
+def test_no_tardiness_is_no_gap():
+    rows = results_of("edd", rdd=0, tf=0)
+    assert rows["total_tardiness"].tolist() == rows["gap_percent"].tolist() == [0, 0, 0]
+
+
+def test_each_instance_is_solved_exactly_once(monkeypatch):
+    solve, calls = horda.solve, []
+    monkeypatch.setattr(
+        horda, "solve", lambda *args, **options: calls.append(options["method"]) or solve(*args, **options)
+    )
+    results_of("mdd,exact,spt")
+    assert sorted(calls) == ["exact"] * 3 + ["mdd"] * 3 + ["spt"] * 3
+
+
+def test_an_unproven_value_gives_no_gap():
+    rows = results_of("exact,exact@0,mdd", n=1000, instances=1, optimum_time_limit=1e-9)
+    assert rows["status"].tolist() == ["time_limit", "time_limit", "feasible"]
+    assert rows["total_tardiness"].notna().all()
+    assert rows[["optimum", "gap_percent"]].isna().all(axis=None)
+
+
+def test_a_solve_that_fails_becomes_a_row(monkeypatch):
+    solve = horda.solve
+    monkeypatch.setattr(
+        horda,
+        "solve",
+        lambda *args, **options: 1 / 0 if options["method"] == "spt" else solve(*args, **options),
+    )
+    rows = results_of("spt,mdd")
+    assert rows["status"].tolist() == ["failed", "feasible"] * 3
+    assert rows["error"][0] == "ZeroDivisionError: division by zero"
+    assert summarise(rows)[["proven", "unfinished"]].to_numpy().tolist() == [[0, 3], [3, 0]]
+
+
+def test_many_sizes_are_grouped_as_in_the_paper():
+    bands = size_bands(pd.Series(range(5, 800, 5))).cat.categories.tolist()
+    assert (len(bands), bands[:3], bands[-1]) == (16, ["5-45", "50-95", "100-145"], "750-795")
+    assert size_bands(pd.Series([100, 20, 30])).cat.categories.tolist() == ["20", "30", "100"]
+
+
+def test_the_printed_table_holds_the_means_of_the_rows(ray_session, jobs):
+    out, err = jobs("benchmark --n 20,30:40:10 --rdd 0.2,0.6 --instances 4 --methods horda,edd")
+    rows = pd.read_parquet("datasets/results")
+    assert "Model `shipped`" in err
+    assert len(rows) == 3 * 2 * 4 * 2 == 2 * rows["instance_id"].nunique()
+    lines = [line.split() for line in out.splitlines()]
+    edd = rows[rows["method"] == "edd"]
+    for start, chosen in (
+        (["30"], edd[edd["n"] == 30]),
+        (["all"], edd),
+        (["5000", "0.6", "0.6"], edd[edd["rdd"] == 0.6]),
+    ):
+        gaps = chosen["gap_percent"]
+        expected = [*start, "edd", "-", str(len(gaps)), f"{gaps.mean():.3f}", f"{gaps.std():.3f}"]
+        assert expected in [line[: len(expected)] for line in lines]
+
+
+def test_models_and_decompositions_are_compared_side_by_side(ray_session, jobs, here):
+    save_other_model(here / "mine.npz", 1)
+    jobs("benchmark --n 30 --methods horda,mdd --model shipped --model mine.npz --decomposition edd,spt")
+    series = (
+        pd.read_parquet("datasets/results")[["method", "model", "decomposition"]].fillna("").drop_duplicates()
+    )
+    expected = [["horda", model, how] for model in ("shipped", "mine") for how in ("edd", "spt")]
+    assert series.to_numpy().tolist() == [*expected, ["mdd", "", ""]]
+
+
+def test_the_roots_own_model_is_used_and_a_change_of_it_is_refused(ray_session, jobs, here):
+    (here / "datasets/model").mkdir(parents=True)
+    save_other_model(here / "datasets/model/model.npz", 1)
+    line = "benchmark --n 20 --instances 1 --methods horda"
+    assert "Model `trained`: datasets/model/model.npz" in jobs(line).err
+    assert "complete already" in jobs(line, "--model", "datasets").err
+    save_other_model(here / "datasets/model/model.npz", 2)
+    assert "models.trained was" in jobs(line, status=2).err

@@ -1,0 +1,46 @@
+import json
+
+import pandas as pd
+import pytest
+
+import horda
+
+
+@pytest.fixture
+def lists(here):
+    folder = here / "lists"
+    (folder / "deeper").mkdir(parents=True)
+    (folder / "a.csv").write_text("job,processing,due\n007,4,9\n=B1,2.5,2\nlast,6,20\n")
+    (folder / "broken.csv").write_text("job,processing,due\nA,4,\nB,2,2\n")
+    (folder / "notes.md").write_text("not a job list")
+    instances = [horda.generate(n) for n in (8, 30)]
+    records = [{"proc": jobs.processing.tolist(), "due": jobs.due.tolist()} for jobs in instances]
+    (folder / "deeper/two.json").write_text(json.dumps(records))
+    return folder
+
+
+def test_every_list_becomes_a_row(ray_session, jobs, lists):
+    out, err = jobs("solve lists")
+    rows = pd.read_parquet("datasets/schedules")
+    assert rows["source"].tolist() == ["lists/deeper/two.json"] * 2 + ["lists/a.csv", "lists/broken.csv"]
+    assert rows["status"].tolist() == ["optimal"] * 3 + ["unreadable"]
+    assert rows["total_tardiness"][0] == horda.solve(horda.generate(30), method="exact").total_tardiness
+    plain, broken = rows.iloc[2], rows.iloc[3]
+    assert (list(plain["jobs"]), list(plain["finish"])) == (["=B1", "007", "last"], [2.5, 6.5, 12.5])
+    assert plain["total_tardiness"] == sum(plain["tardiness"]) == 0.5
+    assert "broken.csv" in broken["error"] and broken["error"] in err
+    assert ["unreadable", "1"] in [line.split() for line in out.splitlines()]
+
+
+def test_output_is_not_taken_for_input_and_a_changed_list_is_named(ray_session, jobs, lists):
+    line = "solve lists --out lists --method mdd+polish"
+    jobs(line)
+    assert "complete already" in jobs(line).err
+    (lists / "a.csv").write_text("p,d\n1,1\n")
+    assert "files.lists/a.csv was" in jobs(line, status=2).err
+
+
+def test_reader_options_reach_the_reader(ray_session, jobs, here):
+    (here / "odd.csv").write_text("x,y\n3,1\n5,2\n")
+    jobs("solve odd.csv --processing-column y --due-column x")
+    assert list(pd.read_parquet("datasets/schedules")["finish"][0]) == [1, 3]
