@@ -11,7 +11,7 @@ from horda._joblists.bare import bare_tables
 from horda._joblists.columns import names_both_times, names_either_time
 from horda._joblists.headings import Role, read_heading, squash
 from horda._joblists.limits import MAX_JOBS, check_jobs, check_unpacked
-from horda._joblists.numbers import is_whole
+from horda._joblists.numbers import LONGEST_NUMBER, is_whole
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Grid, Row, Table, quote, to_cell
 
@@ -22,7 +22,7 @@ _COUNT_KEYS = {"n", "count", "jobs", "njobs", "numjobs", "jobcount", "numberofjo
 def parse_json(text: str, name: str) -> Any:
     """Return the document, or the list of them when several follow one another."""
     check_unpacked(name, cells=text.count(",") + text.count("{"))
-    decoder = json.JSONDecoder(parse_float=_decimal, object_pairs_hook=_without_repeats)
+    decoder = json.JSONDecoder(parse_float=_decimal, parse_int=_integer, object_pairs_hook=_without_repeats)
     documents = []
     position = len(text) - len(text.lstrip())
     try:
@@ -40,9 +40,14 @@ def parse_json(text: str, name: str) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
+def _integer(text: str) -> int | str:
+    """Leave a number of absurd length as text, to be refused with its place. Python would not convert it."""
+    return int(text) if len(text) <= LONGEST_NUMBER else text
+
+
 def _decimal(text: str) -> Decimal | float:
     """Keep the digits as typed, since a job may be named 1.10."""
-    return float(text) if "e" in text.lower() else Decimal(text)
+    return float(text) if "e" in text.lower() or len(text) > LONGEST_NUMBER else Decimal(text)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ def _pattern(mark: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_LONGEST_NUMBER = 400
+LONGEST_NUMBER = 400
 
 
 def plain(text: str) -> str:
@@ -27,7 +27,7 @@ def plain(text: str) -> str:
 
 def readings(text: str) -> dict[str, Decimal]:
     """Return the number that `text` is under each decimal mark that fits it."""
-    if len(text) > _LONGEST_NUMBER:
+    if len(text) > LONGEST_NUMBER:
         return {}
     if text.isdecimal():
         return dict.fromkeys(_PATTERNS, Decimal(text))

@@ -153,6 +153,7 @@ def test_json_lines_hold_jobs_or_whole_lists():
         ('{"a": [1], "b": [2]}', 'the keys are: "a", "b"'),
         ('{"proc": [1],\n "due": [3],}', "row 2, column 13: this is not valid JSON"),
         ('// jobs\n{"proc": [1], "due": [3]}', "not valid JSON"),
+        pytest.param(f'[{{"p": {"9" * 5000}, "d": 2}}]', 'job 1, key "p"', id="long"),
         pytest.param("[" * 100_000, "nested too deeply", id="deep"),
     ],
 )

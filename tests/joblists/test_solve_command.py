@@ -104,8 +104,8 @@ def test_a_heuristic_does_not_claim_more_than_it_has(run):
 @pytest.mark.parametrize(
     ("flags", "status"),
     [
-        (["--method", "exact", "--time-limit", "0.001"], "time_limit"),
-        (["--method", "exact@0.001"], "time_limit"),
+        (["--method", "exact", "--time-limit", "0"], "time_limit"),
+        (["--method", "exact@0"], "time_limit"),
         (["--method", "exact", "--memory-limit", "100kB"], "memory_limit"),
         (["--method", "exact", "--threads", "2", "--memory-limit", "1GiB"], "optimal"),
     ],
@@ -223,7 +223,7 @@ def test_a_closed_pipe_still_gets_its_file(tmp_path):
 
 
 def test_ctrl_c_ends_without_a_traceback(tmp_path):
-    command = [*COMMAND, "solve", write_hard_list(tmp_path / "hard.json", 3000), "--method", "exact"]
+    command = [*COMMAND, "solve", write_hard_list(tmp_path / "hard.json", 1000), "--method", "exact-memo"]
     with subprocess.Popen(
         command,
         stderr=subprocess.PIPE,

@@ -157,6 +157,15 @@ def test_gap_plots_show_means_and_deviations():
     assert [text.get_text() for text in draw_gap_by_class(results).axes[0].texts] == ["2.000", "2.000"]
 
 
+def test_many_series_get_a_panel_each_on_one_scale():
+    series = [(f"method-{gap}", None, gap) for gap in (0, 0.01, 0.1, 1, 10)]
+    panels = draw_gap_by_size(results_of(result_rows([10, 20], series=series))).axes
+    assert [(axes.get_title(), axes.lines[-1].get_ydata()[0]) for axes in panels] == [
+        (name, gap) for name, _, gap in series
+    ]
+    assert len({axes.get_ylim() for axes in panels}) == 1
+
+
 def test_label_statistics():
     labels = pa.Table.from_pylist(
         label_rows(([5], [1]), ([1, 3], [0, 2]), ([0, 0], [1, 1]), ([4, 6], [-2, 2]))

@@ -17,7 +17,7 @@ _SIZE_STEP = 5
 _CREDIT = (
     "Shaded rows are the published figures of Bouška, Šůcha, Novák and Hanzálek, “Deep learning-driven "
     "scheduling algorithm for a single machine problem minimizing the total tardiness”. They come from other "
-    "instances of the same class (pmax 5000, RDD 0.2, TF 0.6)"
+    "instances of the same class (pmax 5000, RDD 0.2, TF 0.6) and were published with two decimals"
 )
 # For each column of the paper: its name there, and the method of ours that it stands below.
 _GAPS = {
@@ -46,7 +46,7 @@ def paper_tables(results: Results) -> list[Exhibit]:
     bands = {n: band for band, sizes in paper["sizes"].items() for n in sizes}
     ours = results.summary(["band"], rows.assign(band=rows["n"].map(bands)).dropna(subset="band"))
     gaps = f"Mean gap in percent, by number of jobs. {_CREDIT}."
-    times = f"Mean seconds for an instance, by number of jobs. {_CREDIT}, and from another machine."
+    times = f"Mean seconds for an instance, by number of jobs. {_CREDIT}. The machines differ."
     return [
         _exhibit(
             "paper-gaps", "Gaps beside the paper's", gaps, _beside(ours, "gap_mean", paper, _GAPS), show_gap

@@ -13,7 +13,7 @@ from horda_jobs._store import Root, find_dataset
 from horda_jobs._store.schemas import RESULTS
 
 _MOST_LISTED = 6
-_BANDS = "Lines are means, and bands reach one standard deviation either side."
+_BANDS = "Means, with a band of one standard deviation. Any faint lines are the other methods."
 _SUMMARY_COLUMNS = {
     "instances": ("instances", show_count),
     "proven": ("with a gap", show_count),

@@ -1,6 +1,7 @@
 """What the plots share: their size, their scales and their key."""
 
 import math
+import textwrap
 
 import numpy as np
 from matplotlib import ticker
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 WIDTH = 9.5
 _PANEL_HEIGHT = 4.0
 _KEY_LINE_HEIGHT = 0.2
+_SMALL_TITLE_WIDTH = 28
 _LINEAR_GAPS = 0.01
 
 
@@ -32,11 +34,18 @@ def add_key(figure: Figure) -> None:
     figure.legend(lines.values(), lines, loc="outside right upper", handlelength=3)
 
 
+def small_title(axes: Axes, title: str) -> None:
+    """Title one of many small panels."""
+    axes.set_title(textwrap.fill(title, _SMALL_TITLE_WIDTH), fontsize=9)
+
+
 def plain_ticks(axis: Axis) -> None:
     """Label a logarithmic axis 0.01, 0.1, 1, with steps between if it spans little."""
     low, high = axis.get_view_interval()
-    if low > 0:
-        decades = math.log10(high / low)
+    decades = math.log10(high / low) if low > 0 else math.inf
+    if decades < 1:
+        axis.set_major_locator(ticker.AutoLocator())
+    elif low > 0:
         axis.set_major_locator(ticker.LogLocator(subs=(1,) if decades > 2.5 else (1, 2, 5), numticks=12))
     axis.set_major_formatter(
         ticker.FuncFormatter(

@@ -1,5 +1,6 @@
 """A mean against the number of jobs, with a band of one deviation around it."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,32 +11,79 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from horda_jobs._benchmark.summary import size_bands
-from horda_jobs._report.plots.axes import add_key, panels
+from horda_jobs._report.plots.axes import WIDTH, add_key, panels, small_title
 from horda_jobs._report.series import Results
+
+# More bands than this in one panel blur into one another.
+_MOST_IN_A_PANEL = 4
+_ACROSS = 4
+_SMALL_PANEL_HEIGHT = 2.1
+
+_Curves = dict[int, dict[str, pd.DataFrame]]
+"""By pmax and by series: the columns n, mean, low and high."""
 
 
 def lines_by_size(results: Results, column: str, floor: float, scale: Callable[[Axes], None]) -> Figure:
-    """Draw `column` against n, a panel to each pmax. No band falls below `floor` times its mean."""
-    rows = results.rows.dropna(subset=column)
-    figure, column_of_axes = panels(rows["pmax"].nunique(), len(results.looks))
-    for axes, (pmax, part) in zip(column_of_axes, rows.groupby("pmax"), strict=True):
-        for name, series in results.named(part.assign(band=size_bands(part["n"]))).groupby(
-            "series", sort=False
-        ):
-            _draw_band(axes, series, column, floor, {"label": name, **results.looks[name]})
-        axes.set(title=f"pmax {pmax}", xlabel="Jobs")
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    """Draw `column` against n for each pmax. No band falls below `floor` times its mean."""
+    curves: _Curves = {}
+    for pmax, rows in results.rows.dropna(subset=column).groupby("pmax"):
+        named = results.named(rows.assign(band=size_bands(rows["n"]))).groupby("series", sort=False)
+        curves[pmax] = {name: _curve(series, column, floor) for name, series in named}
+    figure = (_together if len(results.looks) <= _MOST_IN_A_PANEL else _apart)(curves, results)
+    for axes in figure.axes:
+        axes.xaxis.set_major_locator(
+            ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+        )
+        axes.set_xlabel("Jobs")
         scale(axes)
+        if (place := axes.get_subplotspec()) and not place.is_first_col():
+            axes.set_ylabel("")
+            axes.tick_params(labelleft=False)
+    return figure
+
+
+def _curve(series: pd.DataFrame, column: str, floor: float) -> pd.DataFrame:
+    bands = series.groupby("band", observed=True)
+    mean, deviation = bands[column].mean(), bands[column].std().fillna(0)
+    low = np.maximum(mean - deviation, floor * mean)
+    return pd.DataFrame({"n": bands["n"].mean(), "mean": mean, "low": low, "high": mean + deviation})
+
+
+def _together(curves: _Curves, results: Results) -> Figure:
+    figure, column = panels(len(curves))
+    for axes, (pmax, series) in zip(column, curves.items(), strict=True):
+        axes.set_title(f"pmax {pmax}")
+        for name, curve in series.items():
+            _draw_band(axes, curve, {"label": name, **results.looks[name]})
     add_key(figure)
     return figure
 
 
-def _draw_band(axes: Axes, series: pd.DataFrame, column: str, floor: float, look: dict[str, Any]) -> None:
-    bands = series.groupby("band", observed=True)
-    n, mean, deviation = bands["n"].mean(), bands[column].mean(), bands[column].std().fillna(0)
-    low, high = np.maximum(mean - deviation, floor * mean), mean + deviation
-    axes.plot(n, mean, markersize=4, linewidth=1.3, **look)
-    if len(n) > 1:
-        axes.fill_between(n, low, high, color=look["color"], alpha=0.1, linewidth=0)
+def _apart(curves: _Curves, results: Results) -> Figure:
+    """Give each series a small panel, with the others behind it in grey."""
+    shown = [(pmax, name) for pmax, series in curves.items() for name in series]
+    down = math.ceil(len(shown) / _ACROSS)
+    figure = Figure(figsize=(WIDTH, down * _SMALL_PANEL_HEIGHT), layout="constrained")
+    extent = pd.concat(curve for series in curves.values() for curve in series.values())
+    for place, (pmax, name) in enumerate(shown, 1):
+        axes = figure.add_subplot(down, _ACROSS, place)
+        for other in curves[pmax].values():
+            axes.plot(other["n"], other["mean"], color="#cbd2d9", linewidth=0.7, marker=".", markersize=1.5)
+        _draw_band(axes, curves[pmax][name], results.looks[name])
+        # Every panel covers all the data, so that all have the same scales.
+        axes.update_datalim(
+            [(extent["n"].min(), extent["low"].min()), (extent["n"].max(), extent["high"].max())]
+        )
+        axes.grid()
+        small_title(axes, name if len(curves) == 1 else f"{name}, pmax {pmax}")
+    return figure
+
+
+def _draw_band(axes: Axes, curve: pd.DataFrame, look: dict[str, Any]) -> None:
+    axes.plot(curve["n"], curve["mean"], markersize=3.5, linewidth=1.4, **look)
+    if len(curve) > 1:
+        axes.fill_between(
+            curve["n"], curve["low"], curve["high"], color=look["color"], alpha=0.15, linewidth=0
+        )
     else:
-        axes.vlines(n, low, high, color=look["color"], alpha=0.3, linewidth=4)
+        axes.vlines(curve["n"], curve["low"], curve["high"], color=look["color"], alpha=0.3, linewidth=4)

@@ -1,7 +1,6 @@
 """A heat map of the gap over RDD and TF."""
 
 import math
-import textwrap
 
 import numpy as np
 import pandas as pd
@@ -11,12 +10,11 @@ from matplotlib.figure import Figure
 
 from horda._output.drawing import INK
 from horda_jobs._report.exhibits import show_gap
-from horda_jobs._report.plots.axes import WIDTH
+from horda_jobs._report.plots.axes import WIDTH, small_title
 from horda_jobs._report.series import Results
 
 _PALEST_GAP = 0.001
 _CELLS_ACROSS = 16
-_TITLE_WIDTH = 28
 
 
 def draw_gap_by_class(results: Results) -> Figure:
@@ -51,5 +49,5 @@ def _draw_map(axes: Axes, name: str, gaps: pd.DataFrame, scale: LogNorm) -> None
     axes.set_xticks(np.arange(gaps.shape[1]) + 0.5, [f"{tf:g}" for tf in gaps.columns])
     axes.set_yticks(np.arange(gaps.shape[0]) + 0.5, [f"{rdd:g}" for rdd in gaps.index])
     axes.set(xlabel="TF", ylabel="RDD", frame_on=False)
-    axes.set_title(textwrap.fill(name, _TITLE_WIDTH), fontsize=9)
+    small_title(axes, name)
     axes.tick_params(length=0)

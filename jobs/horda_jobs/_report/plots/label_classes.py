@@ -12,7 +12,7 @@ _CELLS = 60
 
 def draw_label_classes(rdd: Floats, tf: Floats) -> Figure:
     """Draw a two-dimensional histogram. It covers the usual classes, and all but the outliers beyond them."""
-    spans = [(min(np.quantile(values, 0.02), 0), max(np.quantile(values, 0.98), 1)) for values in (rdd, tf)]
+    spans = [(min(np.quantile(values, 0.1), 0), max(np.quantile(values, 0.9), 1)) for values in (rdd, tf)]
     counts, across, up = np.histogram2d(np.clip(rdd, *spans[0]), np.clip(tf, *spans[1]), _CELLS, spans)
     figure, (axes,) = panels()
     scale = LogNorm(1, max(counts.max(), 10))
