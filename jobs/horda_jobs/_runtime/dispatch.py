@@ -80,30 +80,29 @@ def dispatch(
     """Run `calls`, starting them in order, and yield each one's key with its count or its error.
 
     All get the same `arguments`, which travel once to each node.
-    Ray repeats a call whose worker or node dies. Closing the iterator stops the calls in flight.
+    Ray repeats a call whose worker or node dies.
+
+    Calls that are in flight when the caller gives up end with the session. They are not cancelled, because
+    Ray 2.61 can abort the driver when a task is cancelled just as it starts.
     """
     waiting, capacity = iter(calls), _Capacity()
     common = ray.put(cloudpickle.dumps(arguments))
     in_flight: dict[ray.ObjectRef, tuple[int, int]] = {}
-    try:
-        while True:
-            capacity.refresh()
-            room = _TASKS_PER_CPU * capacity.cpus + _EXTRA_TASKS - len(in_flight)
-            for call in islice(waiting, max(room, 0)):
-                request = capacity.request_for(call.memory)
-                task = _run.options(memory=request).remote(cloudpickle.dumps(call.function), common)
-                in_flight[task] = call.key, request
-            if not in_flight:
-                return
-            finished = _finished(list(in_flight))
-            for task in finished:
-                yield in_flight.pop(task)[0], _outcome(task)
-            if not finished:
-                capacity.watch(min(request for _, request in in_flight.values()))
-                on_wait()
-    finally:
-        for task in in_flight:
-            ray.cancel(task, force=True)
+    while True:
+        capacity.refresh()
+        room = _TASKS_PER_CPU * capacity.cpus + _EXTRA_TASKS - len(in_flight)
+        for call in islice(waiting, max(room, 0)):
+            request = capacity.request_for(call.memory)
+            task = _run.options(memory=request).remote(cloudpickle.dumps(call.function), common)
+            in_flight[task] = call.key, request
+        if not in_flight:
+            return
+        finished = _finished(list(in_flight))
+        for task in finished:
+            yield in_flight.pop(task)[0], _outcome(task)
+        if not finished:
+            capacity.watch(min(request for _, request in in_flight.values()))
+            on_wait()
 
 
 def _finished(tasks: list[ray.ObjectRef]) -> list[ray.ObjectRef]:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -118,11 +117,8 @@ def _write_shards(job: ShardedJob, found: Dataset, marker: Location) -> float:
     def show() -> None:
         progress.update(done, f"{rows / progress.seconds:,.0f} {job.format.name}/s")
 
-    with (
-        Progress(job.format.command, job.shards, "shards", done) as progress,
-        closing(dispatch(calls, show, job.arguments)) as outcomes,
-    ):
-        for number, outcome in outcomes:
+    with Progress(job.format.command, job.shards, "shards", done) as progress:
+        for number, outcome in dispatch(calls, show, job.arguments):
             if isinstance(outcome, Exception):
                 _report_failure(job, number, outcome, marker)
                 failures += 1
@@ -181,7 +177,7 @@ class _ShardTask:
 
     def _checked_row_groups(self, arguments: tuple[Any, ...]) -> Iterator[pa.Table]:
         yield from self.row_groups(*arguments)
-        # A run that overwrites the folder removes the marker, and this shard must not land there.
+        # The marker goes when this run gives up or another overwrites the folder: then no shard may land.
         require_visible(self.marker, self.folder)
 
 
