@@ -9,7 +9,6 @@ from horda_jobs._runtime.sharing import require_visible_everywhere, shared_stora
 from horda_jobs._store import Dataset, Location, Root, open_dataset
 from horda_jobs._store.claim import exclusive_use
 from horda_jobs._store.schemas import LABELS
-from horda_jobs._train.budget import spent_in_all
 from horda_jobs._train.capacity import choose_crew, survey_cluster
 from horda_jobs._train.checkpoint import Checkpoint, Position
 from horda_jobs._train.folder import ModelFolder, identity_of
@@ -67,8 +66,7 @@ def _fit(
         else:
             at = start.position
             say(f"Resuming seed {at.seed} at step {at.step:,}, after {clock(at.seconds)} of training.")
-        plan = Plan(settings, crew, labels.location, groups, folder, marker)
-        follow(actor, plan, spent_in_all(settings, start.position))
+        follow(actor, Plan(settings, crew, labels.location, groups, folder, marker))
 
 
 def _usable_row_groups(settings: TrainSettings, labels: Dataset) -> list[RowGroup]:

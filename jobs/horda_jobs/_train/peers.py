@@ -60,8 +60,7 @@ def _through_tensorflow() -> Callable[[Floats], Floats]:
 
     @tf.function(autograph=False)
     def add(vector: tf.Tensor) -> tf.Tensor:
-        total = strategy.run(lambda: tf.distribute.get_replica_context().all_reduce("SUM", vector))
-        return strategy.experimental_local_results(total)[0]
+        return strategy.reduce("SUM", strategy.run(tf.identity, (vector,)), axis=None)
 
     return lambda vector: add(tf.constant(vector)).numpy()
 

@@ -21,7 +21,11 @@ _RESTARTS = 20
 _ENVIRONMENT = {
     # At Ray's 2 seconds, starting and ending a short run would take longer than training.
     "RAY_TRAIN_HEALTH_CHECK_INTERVAL_S": "0.25",
+    # Otherwise Ray Train drops its request every minute, before a new node can answer it.
+    "RAY_TRAIN_WORKER_GROUP_START_TIMEOUT_S": "1800",
+    # Each of these costs a process or a thread whose findings nothing here reads.
     "RAY_TRAIN_METRICS_ENABLED": "0",
+    "RAY_TRAIN_ENABLE_PREEMPTION_WATCHER": "0",
 }
 
 

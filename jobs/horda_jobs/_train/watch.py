@@ -1,6 +1,7 @@
 """Following a running training job from the driver."""
 
 import time
+from contextlib import ExitStack
 
 import ray
 from ray.actor import ActorHandle
@@ -9,9 +10,10 @@ from ray.exceptions import RayError
 from horda._terminal import say, warn
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.runner import UnfinishedJobError
+from horda_jobs._runtime.sharing import UnsharedStorageError
 from horda_jobs._train.capacity import require_room, survey_cluster
 from horda_jobs._train.checkpoint import Check
-from horda_jobs._train.plan import Advanced, Crew, Failed, News, Plan, Started
+from horda_jobs._train.plan import Advanced, Failed, News, Plan, Started
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 _QUIET_SECONDS = 60
@@ -19,11 +21,11 @@ _QUIET_SECONDS = 60
 _MINUTES_TO_GIVE_UP = 30
 
 
-def follow(supervisor: ActorHandle, plan: Plan, share_done: float) -> None:
-    """Run the job to its end, showing progress. `share_done` is what earlier runs did."""
+def follow(supervisor: ActorHandle, plan: Plan) -> None:
+    """Run the job to its end, showing progress."""
     fit = supervisor.fit.remote(plan)
-    with Progress("train", 100, "%", 100 * share_done) as progress:
-        watcher = _Watcher(plan.crew, progress)
+    with ExitStack() as display:
+        watcher = _Watcher(plan, display)
         ended = False
         try:
             while not ended:
@@ -47,8 +49,9 @@ def describe_check(check: Check) -> str:
 
 
 class _Watcher:
-    def __init__(self, crew: Crew, progress: Progress) -> None:
-        self._crew, self._progress = crew, progress
+    def __init__(self, plan: Plan, display: ExitStack) -> None:
+        self._plan, self._crew, self._display = plan, plan.crew, display
+        self._progress: Progress | None = None
         self._hosts: dict[int, str] = {}
         self._has_started = False
         self._heard_at = time.monotonic()
@@ -59,10 +62,12 @@ class _Watcher:
         match news:
             case Started():
                 self._count_in(news)
-            case Advanced(share, step, rate):
-                self._progress.update(100 * share, f"step {step:,}, {rate:,.0f} jobs/s")
+            case Advanced():
+                self._show(news)
             case Check():
                 say(describe_check(news))
+            case Failed(UnsharedStorageError()) if not self._plan.marker.is_file():
+                raise ValueError(f"{self._plan.folder.location} was removed, or another run took it over.")
             case Failed(error):
                 raise error
 
@@ -80,6 +85,12 @@ class _Watcher:
                 f"Training needs {self._crew}, and heard from none for {_MINUTES_TO_GIVE_UP} minutes. "
                 "See `ray status`, then repeat the command to go on."
             )
+
+    def _show(self, news: Advanced) -> None:
+        # Starting the display only now keeps the workers' start-up out of the time left.
+        if self._progress is None:
+            self._progress = self._display.enter_context(Progress("train", 100, "%", 100 * news.share))
+        self._progress.update(100 * news.share, f"step {news.step:,}, {news.jobs_per_second:,.0f} jobs/s")
 
     def _count_in(self, worker: Started) -> None:
         self._hosts[worker.rank] = worker.host
