@@ -1,0 +1,92 @@
+"""The pipeline against an S3 server on loopback."""
+
+import json
+import logging
+import os
+import subprocess
+
+import boto3
+import pytest
+from batch_support import COMMAND
+from moto.server import ThreadedMotoServer
+
+REGION = "us-east-1"
+
+
+@pytest.fixture(scope="module")
+def endpoint():
+    logging.getLogger("werkzeug").setLevel(logging.ERROR)
+    server = ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
+    server.start()
+    yield "{}:{}".format(*server.get_host_and_port())
+    server.stop()
+
+
+@pytest.fixture
+def bucket(endpoint, tmp_path):
+    keys = {"aws_access_key_id": "key", "aws_secret_access_key": "hush"}
+    storage = boto3.resource("s3", endpoint_url=f"http://{endpoint}", region_name=REGION, **keys)
+    return storage.create_bucket(Bucket=tmp_path.name.replace("_", "-"))
+
+
+def uri(bucket, endpoint, path):
+    return f"s3://key:hush@{bucket.name}/{path}?endpoint_override={endpoint}&scheme=http&region={REGION}"
+
+
+def keys_in(bucket):
+    return {item.key for item in bucket.objects.all() if not item.key.endswith("/")}
+
+
+def test_the_whole_pipeline_with_credentials_in_the_home_folder(jobs, here, bucket, endpoint):
+    (here / "home/.aws").mkdir(parents=True)
+    (here / "home/.aws/credentials").write_text(
+        "[default]\naws_access_key_id=key\naws_secret_access_key=hush\n"
+    )
+    variables = {name: value for name, value in os.environ.items() if not name.startswith("AWS_")} | {
+        "HOME": str(here / "home"),
+        "AWS_ENDPOINT_URL": f"http://{endpoint}",
+        "AWS_REGION": REGION,
+        "AWS_EC2_METADATA_DISABLED": "true",
+    }
+    line = f"run --recipe tiny.toml --cpus 2 --out s3://{bucket.name}/run"
+    done = subprocess.run([*COMMAND, *line.split()], env=variables, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert {"run/model/model.npz", "run/report/index.html"} <= keys_in(bucket)
+    assert not any(key.endswith(".tmp") for key in keys_in(bucket))
+    assert not (here / "home/.ray").exists()
+
+    sql = "SELECT model, count(gap_percent) AS gaps FROM results WHERE method = 'horda' GROUP BY ALL"
+    out = jobs("query --format json --root", uri(bucket, endpoint, "run"), sql).out
+    assert json.loads(out) == [{"model": "trained", "gaps": 6}]
+
+
+def test_repair_refusal_and_overwriting(ray_session, jobs, bucket, endpoint):
+    root = uri(bucket, endpoint, "run")
+    summed = ("query --format csv --root", root, "SELECT count(*), sum(hash(labels)) FROM labels")
+    err = jobs("generate --recipe tiny.toml --out", root).err
+    whole = jobs(*summed).out
+    assert "hush" not in err
+
+    bucket.put_object(Key="run/labels/labels-00001-of-00004.parquet", Body=b"PAR1 cut short")
+    bucket.put_object(Key="run/labels/mine.txt", Body=b"mine")
+    assert "1 damaged" in jobs("status", root).out
+    assert "keeping 3 whole shards" in jobs("generate --out", root).err
+    assert jobs(*summed).out == whole
+
+    assert "shards was 4, now 1" in jobs("generate --shards 1 --out", root, status=2).err
+    jobs("generate --shards 1 --overwrite --out", root)
+    names = {"_manifest.json", "labels-00000-of-00001.parquet", "mine.txt"}
+    assert keys_in(bucket) == {f"run/labels/{name}" for name in names}
+    assert jobs(*summed).out == whole
+
+
+def test_job_lists_are_read_from_the_store(ray_session, jobs, bucket, endpoint):
+    bucket.put_object(Key="lists/a.csv", Body=b"p,d\n4,1\n2,2\n")
+    jobs("solve", uri(bucket, endpoint, "lists"))
+    out = jobs("query --format json", "SELECT source, total_tardiness FROM schedules").out
+    assert json.loads(out) == [{"source": f"s3://{bucket.name}/lists/a.csv", "total_tardiness": 5}]
+
+
+def test_a_missing_bucket_is_a_plain_mistake(ray_session, jobs, endpoint):
+    root = f"s3://key:hush@no-such-bucket/run?endpoint_override={endpoint}&scheme=http&region={REGION}"
+    assert "no-such-bucket" in jobs("generate --recipe tiny.toml --out", root, status=2).err
