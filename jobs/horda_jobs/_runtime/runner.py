@@ -182,4 +182,5 @@ class _ShardTask:
 
 
 def _content(dataset: Dataset) -> str:
-    return f"{dataset.rows:,} {dataset.format.name} in {len(dataset.shards):,} shards"
+    shards = "one shard" if len(dataset.shards) == 1 else f"{len(dataset.shards):,} shards"
+    return f"{dataset.rows:,} {dataset.format.name} in {shards}"
