@@ -12,7 +12,7 @@ from horda_jobs._store.root import DEFAULT_ROOT
 
 def query(
     sql: Annotated[
-        str | None, typer.Argument(metavar="[SQL]", help="DuckDB's SQL. Without it: an overview.")
+        str | None, typer.Argument(metavar="SQL", help="DuckDB's SQL. Without it: an overview.")
     ] = None,
     root: Annotated[
         str, options.option("--root", "DIR", "The root: a path or a URI.", envvar=options.ROOT_VARIABLE)

@@ -25,7 +25,7 @@ Out = Annotated[
     ),
 ]
 RootArgument = Annotated[
-    str, typer.Argument(metavar="[DIR]", envvar=ROOT_VARIABLE, help="The root: a path or a URI.")
+    str, typer.Argument(metavar="DIR", envvar=ROOT_VARIABLE, help="The root: a path or a URI.")
 ]
 RecipeName = Annotated[
     str | None,
