@@ -20,7 +20,7 @@ def solve(
     places: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE_OR_DIR...", help="Job lists, or folders to search for them: paths or URIs."
+            metavar="FILE_OR_DIR", help="Job lists, or folders to search for them: paths or URIs."
         ),
     ],
     reading: ReadOptions,
