@@ -161,14 +161,18 @@ def baseline(p, d):
             tail = [job, *tail] if in_tail else tail
             late += finish > d[job]
             left.remove(job)
+        return late, tail
+
+    def ending_with(tail):
         front = [job for job in range(n) if job not in tail]
-        return late, [front[i] for i in mdd(p[front], d[front])] + tail
+        return [front[i] for i in mdd(p[front], d[front])] + tail
 
     low, high = 0, n + 1
     for _ in range(16):
         middle = (low + high) / 2
         low, high = (middle, high) if from_the_back(middle)[0] > middle else (low, middle)
-    return min([mdd(p, d), from_the_back(low)[1], from_the_back(high)[1]], key=lambda o: tardiness(p, d, o))
+    tails = [from_the_back(price)[1][handed_back:] for price in (low, high) for handed_back in (0, 2, 6)]
+    return min(map(ending_with, [[], *tails]), key=lambda order: tardiness(p, d, order))
 
 
 def rich_features(p, d):

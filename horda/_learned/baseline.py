@@ -16,6 +16,7 @@ from horda._solvers.heap import pop, push
 from horda._solvers.heuristics import fill_mdd, tardiness_of
 
 _BISECTIONS = 16
+_HANDED_BACK = (0, 2, 6)  # The last few jobs to be sent are the least sure, so MDD also gets to place them.
 
 
 class Baseline(NamedTuple):
@@ -58,13 +59,20 @@ def fill_baseline(baseline: Baseline, p: Ints, d: Ints) -> tuple[int, int]:
         else:
             high = price
     for price in (low, high):
-        _reorder_front(baseline, p, d, _fill_from_back(baseline, p, d, total, price)[1])
-        cost = tardiness_of(p, d, baseline.trial)
-        if cost < best:
-            best = cost
-            for place in range(n):
-                baseline.order[place] = baseline.trial[place]
+        tail = _fill_from_back(baseline, p, d, total, price)[1]
+        for handed_back in _HANDED_BACK:
+            _reorder_front(baseline, p, d, min(tail + handed_back, n))
+            best = _keep_better(baseline, p, d, best)
     return best, plain
+
+
+@step
+def _keep_better(baseline: Baseline, p: Ints, d: Ints, best: int) -> int:
+    cost = tardiness_of(p, d, baseline.trial)
+    if cost < best:
+        for place in range(len(p)):
+            baseline.order[place] = baseline.trial[place]
+    return min(cost, best)
 
 
 @step
