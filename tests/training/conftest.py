@@ -1,0 +1,8 @@
+import pytest
+from training_kit import write_labels
+
+
+@pytest.fixture(scope="session")
+def labels(tmp_path_factory):
+    """Sibling labels in four shards. Tests must not change them."""
+    return write_labels(tmp_path_factory.mktemp("labels"))

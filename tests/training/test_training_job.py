@@ -1,0 +1,202 @@
+"""The job on real Ray: undisturbed, on two workers, and losing a worker or its driver."""
+
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+import ray
+from training_kit import VALIDATION, assert_same_weights, small, train_alone
+
+import horda
+from horda_jobs._runtime.loopback import environment
+from horda_jobs._runtime.session import Session
+from horda_jobs._store import Location, Root
+from horda_jobs._train import capacity, watch
+from horda_jobs._train.checkpoint import Checkpoint, Position
+from horda_jobs._train.folder import ModelFolder
+from horda_jobs._train.job import train
+from horda_jobs._train.labels import list_row_groups
+from horda_jobs._train.plan import Crew, Plan
+from horda_jobs._train.validation import solve_optima
+
+# Long enough that a fault after the first check lands well before the end.
+LONG = small(steps=600)
+
+
+@pytest.fixture
+def root(tmp_path):
+    return Root(Location.parse(tmp_path))
+
+
+def run(settings, session, labels, root, **options):
+    train(settings, session, labels.location, root, recipe="test", **options)
+    return horda.Model.load(root.model_file.path), pd.read_parquet(root.history.path)
+
+
+def wait_for_first_check(root, still_running):
+    while not root.history.is_file():
+        assert still_running()
+        time.sleep(0.01)
+
+
+def assert_as_if_undisturbed(model, history, labels, settings, workers):
+    """Equal losses after a fault show that Adam's memory and the place in the data came back."""
+    losses, models = train_alone(labels, settings, workers)
+    assert list(history["step"]) == [150, 300, 450, 600]
+    np.testing.assert_allclose(history["training_loss"], np.reshape(losses, (4, -1)).mean(axis=1), rtol=1e-5)
+    assert_same_weights(model, models[model.provenance["selected"]["step"] - 1], tolerance=1e-5)
+
+
+def test_the_best_check_of_all_seeds_becomes_the_model(ray_session, labels, root, capsys):
+    settings = small(steps=None, minutes=0.02, seed=5, seeds=2)
+    model, history = run(settings, ray_session, labels, root)
+
+    assert set(history["seed"]) == {5, 6} and history["validation_loss"].notna().all()
+    for _, checks in history.groupby("seed"):
+        assert checks["seconds"].iloc[-2] < 1.2 <= checks["seconds"].iloc[-1]
+        assert checks["training_loss"].iloc[-1] < checks["training_loss"].iloc[0]
+    instances = [horda.generate(30, 5000, index=index, stream="validation") for index in range(6)]
+    optima = np.array([horda.solve(instance, method="exact").total_tardiness for instance in instances])
+    totals = np.array([horda.solve(one, method="horda", model=model).total_tardiness for one in instances])
+    assert np.mean(100 * (totals - optima) / totals) == pytest.approx(history["validation_gap_percent"].min())
+    assert model.provenance["recipe"] == "test"
+    assert model.provenance["labels"]["fingerprint"] == labels.fingerprint
+
+    root.model_file.delete()
+    again, _ = run(settings, Session(address="not an address"), labels, root)
+    assert again.fingerprint == model.fingerprint
+    assert "complete already" in capsys.readouterr().err
+
+
+def test_overwrite_replaces_a_run_and_nothing_else(ray_session, labels, root):
+    (root.model / "notes.txt").write_bytes(b"mine")
+    ModelFolder(root).save(Checkpoint({"train": "other"}, [], Position(0, 9), state=[np.zeros(1)]))
+    settings = small(cell="gru", features="paper", target="gapeddinv", loss="squared")
+    with pytest.raises(ValueError, match="other settings"):
+        run(settings, ray_session, labels, root)
+    model, history = run(settings, ray_session, labels, root, overwrite=True)
+    assert model.design == settings.design and list(history["step"]) == [10, 20, 30, 40]
+    assert set(root.model.files()) - {"_lock"} == {
+        "model.npz",
+        "history.parquet",
+        "_checkpoint.npz",
+        "notes.txt",
+    }
+
+
+@pytest.mark.parametrize("embedded", [True, False], ids=["through Ray", "through TensorFlow"])
+def test_two_workers_end_alike_and_like_one_on_the_same_batches(
+    ray_session, labels, root, tmp_path, embedded
+):
+    from ray.train import RunConfig, ScalingConfig
+    from ray.train.tensorflow import TensorflowTrainer
+
+    settings, folder = small(validation=VALIDATION | {"checks": 1}), ModelFolder(root)
+    folder.begin(Checkpoint({}, solve_optima(settings.validation), Position(0)))
+    crew = Crew(workers=2, cpus=1, gpu=False, embedded=embedded)
+    plan = Plan(settings, crew, labels.location, list_row_groups(labels), folder, folder.checkpoint_file)
+
+    def train_and_save():
+        from horda_jobs._train.worker import start_loop
+
+        loop = start_loop(plan, lambda news: None)
+        loop.run()
+        loop.learner.network.export().save(tmp_path / f"{ray.train.get_context().get_world_rank()}.npz")
+
+    trainer = TensorflowTrainer(
+        train_and_save,
+        scaling_config=ScalingConfig(num_workers=2),
+        run_config=RunConfig(name="test", storage_path=str(tmp_path)),
+    )
+    with ThreadPoolExecutor() as pool:  # In the main thread `fit` would keep Ctrl-C for good.
+        pool.submit(trainer.fit).result()
+    first, second = (horda.Model.load(tmp_path / f"{rank}.npz") for rank in range(2))
+    assert_same_weights(first, second)
+    assert_same_weights(first, train_alone(labels, settings, workers=2)[1][-1], tolerance=1e-6)
+    with pytest.raises(AssertionError):
+        assert_same_weights(first, train_alone(labels, settings, workers=1)[1][-1], tolerance=1e-3)
+
+
+def test_a_lost_worker_changes_nothing(ray_session, labels, root, capsys):
+    def kill_a_worker():
+        wait_for_first_check(root, lambda: not ended)
+        for process in reversed(psutil.Process().children(recursive=True)):
+            with suppress(psutil.Error):
+                if "ray::RayTrainWorker" in " ".join(process.cmdline()):
+                    return process.kill()
+        raise AssertionError("found no worker")
+
+    ended = False
+    with ThreadPoolExecutor() as pool:
+        killing = pool.submit(kill_a_worker)
+        try:
+            model, history = run(LONG.model_copy(update={"workers": 2}), ray_session, labels, root)
+        finally:
+            ended = True
+        killing.result()
+    assert "A worker was lost" in capsys.readouterr().err
+    assert_as_if_undisturbed(model, history, labels, LONG, workers=2)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"workers": 5}, "needs 5 workers with 1 CPU, but this machine has room for 4"),
+        ({"cpus_per_worker": 99}, "room for 0"),
+        ({"learning_rate": 1e38}, "diverged"),
+    ],
+)
+def test_what_cannot_work_fails_plainly(ray_session, labels, root, changes, message):
+    ray_session.embedded = True  # The fixture's Ray may have been started by an earlier session.
+    with pytest.raises(ValueError, match=message):
+        run(small(device="cpu", **changes), ray_session, labels, root)
+    assert not root.model_file.is_file()
+
+
+def test_a_lost_driver_changes_nothing(ray_cluster, labels, root, tmp_path, capsys):
+    script = f"""
+from test_training_job import *
+with Session(sys.argv[1]) as session:
+    train(LONG, session, Location.parse(sys.argv[2]), Root(Location.parse({str(tmp_path)!r})), recipe="test")
+"""
+    with ray_cluster(num_cpus=1) as cluster:
+        command = [sys.executable, "-c", script, cluster.address, labels.location.path]
+        with subprocess.Popen(command, cwd=Path(__file__).parent) as driver:
+            wait_for_first_check(root, lambda: driver.poll() is None)
+            driver.kill()
+        # The cluster has one CPU, so this can start only if the lost driver's worker has ended.
+        with Session(cluster.address) as session:
+            model, history = run(LONG, session, labels, root)
+    assert "Resuming seed 0 at step" in capsys.readouterr().err
+    assert_as_if_undisturbed(model, history, labels, LONG, workers=1)
+
+
+def test_a_gpu_worker_that_the_autoscaler_may_add_is_asked_for(ray_cluster, labels, root, monkeypatch):
+    cluster_file = root.location / "ray_bootstrap_config.yaml"
+    cluster_file.write_bytes(b"available_node_types: {gpu: {max_workers: 1, resources: {CPU: 1, GPU: 1}}}")
+    monkeypatch.setattr(capacity, "_CLUSTER_FILE", cluster_file.path)
+    mind_silence = watch._Watcher.mind_silence
+
+    def play_autoscaler(watcher):
+        wanted = [group["bundles"][0] for group in ray.util.placement_group_table().values()]
+        if {"CPU": 1, "GPU": 1} in wanted and not cluster.worker_nodes:
+            # To Ray this node has a GPU. TensorFlow finds none, as if it lacked the CUDA libraries.
+            with environment({"CUDA_VISIBLE_DEVICES": "99"}):
+                cluster.add_node(num_cpus=1, num_gpus=1)
+        mind_silence(watcher)
+
+    monkeypatch.setattr(watch._Watcher, "mind_silence", play_autoscaler)
+    monkeypatch.setattr(watch, "_MINUTES_TO_GIVE_UP", 2)
+    with (
+        ray_cluster(num_cpus=1) as cluster,
+        Session(cluster.address) as session,
+        pytest.raises(ValueError, match="has a GPU, but its TensorFlow cannot use it"),
+    ):
+        run(small(), session, labels, root)
