@@ -18,6 +18,9 @@ from horda_jobs._train.packing import pack
 
 CELLS = ["lstm", "gru"]
 
+# Keras says this of every masked recurrent layer, though it uses the mask.
+pytestmark = pytest.mark.filterwarnings("ignore:Layer .* does not support masking")
+
 
 def random_weights(network, spread=0.3):
     random = np.random.default_rng(0)

@@ -1,0 +1,42 @@
+# A Ray cluster on your own machines, over SSH. From the top of the checkout: ray up cluster-ssh.yaml
+# docs/cluster.md says what the machines need first.
+
+cluster_name: horda-ssh
+
+provider:
+  type: local
+  head_ip: YOUR-HEAD
+  worker_ips: [YOUR-WORKER]
+
+auth:
+  ssh_user: YOUR-USER
+  ssh_private_key: ~/.ssh/horda
+
+initialization_commands:
+  # SHARED STORAGE: a folder that every machine mounts at this path, or an s3:// or gs:// URI.
+  - echo 'export HORDA_ROOT=/YOUR-SHARED-FOLDER' > ~/.horda-env
+
+file_mounts:
+  ~/horda-source/horda: ./horda
+  ~/horda-source/jobs: ./jobs
+  ~/horda-source/pyproject.toml: ./pyproject.toml
+  ~/horda-source/constraints.txt: ./constraints.txt
+  ~/horda-source/README.md: ./README.md
+  ~/horda-source/LICENSE: ./LICENSE
+rsync_exclude: ["**/__pycache__"]
+
+setup_commands:
+  - test -d ~/horda-venv || python3 -m venv ~/horda-venv
+  - echo 'export PATH="$HOME/horda-venv/bin:$PATH" RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=disabled:' >> ~/.horda-env
+  - grep -qs horda-env ~/.bashrc || echo '. ~/.horda-env' >> ~/.bashrc
+  - cd ~/horda-source && pip install --quiet -c constraints.txt ".$(nvidia-smi > /dev/null 2>&1 && echo '[gpu]')"
+head_setup_commands: []
+worker_setup_commands: []
+
+head_start_ray_commands:
+  - ray stop
+  # The newer autoscaler never starts the workers of this provider.
+  - ulimit -n $(ulimit -Hn); RAY_enable_autoscaler_v2=0 ray start --head --port=6379 --dashboard-host=127.0.0.1 --autoscaling-config=~/ray_bootstrap_config.yaml
+worker_start_ray_commands:
+  - ray stop
+  - ulimit -n $(ulimit -Hn); ray start --address=$RAY_HEAD_IP:6379
