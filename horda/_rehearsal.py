@@ -9,7 +9,7 @@ from horda._learned.features import encode
 from horda._learned.harvest import label_jobs
 from horda._learned.model import untrained
 from horda._learned.regressor import estimate
-from horda._solvers.heuristics import mdd_order
+from horda._solvers.baseline import baseline_order
 from horda._solvers.incumbent import Incumbent
 from horda._solvers.limits import Limits
 from horda._solvers.methods import METHODS, Options
@@ -27,7 +27,7 @@ def _jobs() -> Incumbent:
 def rehearse(method: str, polished: bool) -> None:
     best = _jobs()
     METHODS[method].run(best, Limits(), Options(untrained(_DESIGN), "edd", 1))
-    best.offer(mdd_order(best.p, best.d))
+    best.offer(baseline_order(best.p, best.d))
     if polished:
         polish(best, Limits())
 

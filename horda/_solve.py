@@ -11,8 +11,8 @@ from horda._instance import Instance
 from horda._learned.model import Model
 from horda._rehearsal import rehearse
 from horda._schedule import Schedule, Status
+from horda._solvers.baseline import baseline_order
 from horda._solvers.decomposition import decomposition_code
-from horda._solvers.heuristics import mdd_order
 from horda._solvers.incumbent import Incumbent
 from horda._solvers.limits import LimitReached, Limits
 from horda._solvers.methods import Method, Options, find_method, parse_method
@@ -92,7 +92,7 @@ def _run(
         method.run(best, limits, options)
     except LimitReached as reached:
         status = reached.status
-        best.offer(mdd_order(best.p, best.d))
+        best.offer(baseline_order(best.p, best.d))
     if polish and status in ("feasible", "memory_limit"):
         try:
             local_search(best, limits)

@@ -17,8 +17,8 @@ import numpy as np
 
 from horda._arrays import Floats, Floats32, Ints
 from horda._compile import kernel, plain, step
-from horda._learned.baseline import Baseline, fill_baseline, new_baseline
 from horda._learned.design import Design, Target
+from horda._solvers.baseline import Baseline, fill_baseline, new_baseline
 from horda._solvers.moves import Line, best_move, retime
 
 SUMPROC, GAPEDDINV, CORRECTION = range(3)

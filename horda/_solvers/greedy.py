@@ -11,8 +11,8 @@ import numpy as np
 
 from horda._arrays import Floats, Ints
 from horda._compile import kernel, step
+from horda._solvers.baseline import baseline_order
 from horda._solvers.decomposition import Splits, Splitter, find_splits, new_splitter, partition
-from horda._solvers.heuristics import mdd_order
 from horda._solvers.incumbent import Incumbent
 from horda._solvers.limits import DONE, PAUSED, SLICE, LimitReached, Limits
 
@@ -67,14 +67,14 @@ Regressor = Callable[[Walk, Limits], int]
 
 
 def run_horda(best: Incumbent, regressor: Regressor, decomposition: str, limits: Limits) -> None:
-    """Offer HORDA's order. If time runs out, the subproblems that are left are ordered by MDD."""
+    """Offer HORDA's order. If time runs out, the subproblems that are left get the baseline's."""
     walk = new_walk(best.p, best.d, decomposition)
     try:
         limits.run(lambda: regressor(walk, limits))
     except LimitReached:
         for begin, end, start in walk.stack[: walk.state["depth"][0]].tolist():
             jobs = walk.order[begin:end]
-            jobs[:] = jobs[mdd_order(best.p[jobs], best.d[jobs] - start)]
+            jobs[:] = jobs[baseline_order(best.p[jobs], best.d[jobs] - start)]
         best.offer(walk.order)
         raise
     best.offer(walk.order)

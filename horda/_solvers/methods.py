@@ -10,6 +10,7 @@ import numpy as np
 from horda._arrays import Ints
 from horda._learned.model import Model
 from horda._learned.regressor import network_regressor
+from horda._solvers.baseline import baseline_order
 from horda._solvers.exact.solver import exact_memory, solve_exactly
 from horda._solvers.greedy import estimating, run_horda
 from horda._solvers.heuristics import mdd_order, nbr_order, psk_order
@@ -50,6 +51,7 @@ class MethodSpec(NamedTuple):
 
 
 def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
+    best.offer(baseline_order(best.p, best.d))
     # The heuristics may not use up the time, since some very large instances are quick to prove.
     with contextlib.suppress(LimitReached):
         _horda(best, limits.share(0.5), options)

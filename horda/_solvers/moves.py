@@ -50,11 +50,14 @@ def best_move(line: Line, place: int, reach: int) -> tuple[int, int]:
 
 
 @step
-def best_swap(line: Line, place: int) -> tuple[int, int]:
-    """With which later job a job gains most by trading places, and how much."""
+def best_swap(line: Line, place: int, most_work: int) -> tuple[int, int, int]:
+    """With which later job a job gains most by trading places, how much, and the steps that this took.
+
+    Among many thousands of jobs, the search may reach ``most_work`` steps and stop there.
+    """
     p, d, finish = line.p, line.d, line.finish
     own = max(finish[place] - d[place], 0)
-    partner, best = place, 0
+    partner, best, work = place, 0, len(finish)
     for later in range(place + 1, len(finish)):
         delay = p[later] - p[place]
         gain = own - max(finish[later] - d[place], 0)
@@ -66,4 +69,7 @@ def best_swap(line: Line, place: int) -> tuple[int, int]:
             gain += max(finish[between] - d[between], 0) - max(finish[between] + delay - d[between], 0)
         if gain > best:
             partner, best = later, gain
-    return partner, best
+        work += later - place
+        if work > most_work:
+            break
+    return partner, best, work

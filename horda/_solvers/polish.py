@@ -60,12 +60,14 @@ def _improve(line: Line, cursor: Ints) -> int:
     """Go round the places, making each one's best change. The cursor also counts places without one."""
     n = len(line.job)
     retime(line)
-    for _ in range(SLICE // n + 1):
+    work = 0
+    while work < SLICE:
         if cursor[1] == n:
             return DONE
         place = cursor[0]
         target, move_gain = best_move(line, place, n)
-        partner, swap_gain = best_swap(line, place)
+        partner, swap_gain, steps = best_swap(line, place, SLICE)
+        work += steps
         if max(move_gain, swap_gain) == 0:
             cursor[0], cursor[1] = (place + 1) % n, cursor[1] + 1
             continue

@@ -23,10 +23,10 @@ def hard():
 @pytest.mark.parametrize(
     "method", ["auto", "exact", "exact-memo", "horda", "horda-nbr", "nbr", "psk", "mdd+polish"]
 )
-def test_out_of_time_gives_a_schedule_as_good_as_mdd_and_the_reason(hard, method):
+def test_out_of_time_gives_a_schedule_better_than_mdd_and_the_reason(hard, method):
     schedule = horda.solve(hard, method=method, time_limit=0)
     assert (schedule.status, schedule.optimal) == ("time_limit", False)
-    assert schedule.total_tardiness <= horda.solve(hard, method="mdd").total_tardiness
+    assert schedule.total_tardiness < horda.solve(hard, method="mdd").total_tardiness
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "exact-memo", "exact+polish"])
@@ -34,12 +34,8 @@ def test_out_of_memory_gives_a_schedule_and_the_reason(method):
     instance = horda.generate(800, 5000)
     schedule = horda.solve(instance, method=method, memory_limit=4e6)
     assert (schedule.status, schedule.optimal) == ("memory_limit", False)
-    mdd = horda.solve(instance, method="mdd").total_tardiness
-    assert (
-        schedule.total_tardiness < mdd
-        if method in ("auto", "exact+polish")
-        else schedule.total_tardiness == mdd
-    )
+    least = horda.solve(instance, method="exact").total_tardiness
+    assert least <= schedule.total_tardiness < 1.01 * least
 
 
 def test_every_memory_limit_ends_in_a_proof_or_the_reason():

@@ -1,4 +1,6 @@
-"""The schedule whose cost the network corrects: MDD, after sending some long jobs to the end.
+"""A good schedule in O(n log n): MDD, after sending some long jobs to the end.
+
+The network corrects its cost, so stored models depend on every detail. Solvers fall back on it at a limit.
 
 MDD's one great fault is to run long jobs early just because they are due early. Say that a unit of time
 near the start is worth a price: the number of late jobs that it delays. Filling the schedule from the
@@ -11,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._arrays import Floats, Ints
-from horda._compile import step
+from horda._compile import kernel, step
 from horda._solvers.heap import pop, push
 from horda._solvers.heuristics import fill_mdd, tardiness_of
 
@@ -38,7 +40,13 @@ def new_baseline(n: int) -> Baseline:
     return Baseline(order, np.empty(n), trial, longest_first, placed, heap, np.empty((4, n), np.int64))
 
 
-@step
+def baseline_order(p: Ints, d: Ints) -> Ints:
+    baseline = new_baseline(len(p))
+    fill_baseline(baseline, p, d)
+    return baseline.order
+
+
+@kernel
 def fill_baseline(baseline: Baseline, p: Ints, d: Ints) -> tuple[int, int]:
     """Schedule jobs that are in due-date order. Return the tardiness, and that of plain MDD."""
     n = len(p)
