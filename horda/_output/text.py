@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from rich.cells import cell_len
-
+from horda._output.alignment import aligned_lines
 from horda._output.plan import Plan, show_number
 from horda._terminal import printable
 
@@ -33,10 +32,11 @@ def shown_columns(plan: Plan) -> dict[str, list[str]]:
 
 def as_text(plan: Plan) -> str:
     """Return the table of jobs and the summary below it."""
-    columns = [_padded([title, *cells], left=title == "Job") for title, cells in shown_columns(plan).items()]
+    columns = ([title, *cells] for title, cells in shown_columns(plan).items())
+    table = aligned_lines(columns, flush_left=[list(_TITLES).index("job")])
     heading = [] if plan.number is None else [printable(plan.title)]
     method = f"Method: {plan.schedule.method}, {plan.schedule.seconds:.2f} s"
-    return "\n".join([*heading, *map("  ".join, zip(*columns, strict=True)), "", *plan.summary(), method])
+    return "\n".join([*heading, *table, "", *plan.summary(), method])
 
 
 def _numbers(values: list[float]) -> list[str]:
@@ -49,9 +49,3 @@ def _numbers(values: list[float]) -> list[str]:
 def _moments(moments: list[Any]) -> list[str]:
     precision = "seconds" if any(moment.second for moment in moments) else "minutes"
     return [moment.replace(tzinfo=None).isoformat(" ", precision) for moment in moments]
-
-
-def _padded(cells: list[str], *, left: bool) -> list[str]:
-    width = max(map(cell_len, cells))
-    gaps = [" " * (width - cell_len(cell)) for cell in cells]
-    return [cell + gap if left else gap + cell for cell, gap in zip(cells, gaps, strict=True)]

@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
+from horda._output.alignment import aligned_lines
 from horda._terminal import printable
 
 
 def format_table(columns: Mapping[str, Sequence[str]], text_columns: int) -> str:
     """Lay out columns under their titles: the first `text_columns` flush left, the rest right."""
-    padded = []
-    for place, (title, cells) in enumerate(columns.items()):
+    ruled = []
+    for title, cells in columns.items():
         texts = [printable(text) for text in (title, *cells)]
-        width = max(map(len, texts))
-        pad = str.ljust if place < text_columns else str.rjust
-        padded.append([pad(text, width) for text in (texts[0], "-" * width, *texts[1:])])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+        ruled.append([texts[0], "-" * max(map(len, texts)), *texts[1:]])
+    return "\n".join(aligned_lines(ruled, range(text_columns)))
