@@ -33,17 +33,21 @@ _ENVIRONMENT = {
 def supervisor() -> Iterator[ActorHandle]:
     """Start the actor on the driver's node. It loads TensorFlow while the driver does other work."""
     here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=False)
-    actor = ray.remote(num_cpus=0, max_concurrency=2, scheduling_strategy=here)(_Supervisor).remote()
-    try:
-        yield actor
-    finally:
-        ray.kill(actor)
+    actor_class = ray.remote(num_cpus=0, max_concurrency=2, scheduling_strategy=here)(_Supervisor)
+    # The workers keep their own checkpoint, so Ray Train stores nothing worth keeping.
+    with tempfile.TemporaryDirectory(prefix="horda-train-", ignore_cleanup_errors=True) as scratch:
+        actor = actor_class.remote(scratch)
+        try:
+            yield actor
+        finally:
+            ray.kill(actor)
 
 
 class _Supervisor:
-    def __init__(self) -> None:
+    def __init__(self, scratch: str) -> None:
         os.environ.update(_ENVIRONMENT)
         import_module("ray.train.tensorflow")
+        self._scratch = scratch
         self._news: deque[News] = deque()
 
     def fit(self, plan: Plan) -> None:
@@ -52,19 +56,17 @@ class _Supervisor:
 
         crew, myself = plan.crew, ray.get_runtime_context().current_actor
         resources = {"CPU": crew.cpus} | ({"GPU": 1} if crew.gpu else {})
-        # The workers keep their own checkpoint, so Ray Train stores nothing worth keeping.
-        with tempfile.TemporaryDirectory(prefix="horda-train-") as scratch:
-            TensorflowTrainer(
-                lambda: _work(plan, myself),
-                # Where TensorFlow's collectives go unused, the controller need not load it.
-                tensorflow_config=BackendConfig() if crew.embedded or crew.workers == 1 else None,
-                scaling_config=ScalingConfig(
-                    num_workers=crew.workers, use_gpu=crew.gpu, resources_per_worker=resources
-                ),
-                run_config=RunConfig(
-                    name="horda", storage_path=scratch, failure_config=FailureConfig(_RESTARTS)
-                ),
-            ).fit()
+        TensorflowTrainer(
+            lambda: _work(plan, myself),
+            # Where TensorFlow's collectives go unused, the controller need not load it.
+            tensorflow_config=BackendConfig() if crew.embedded or crew.workers == 1 else None,
+            scaling_config=ScalingConfig(
+                num_workers=crew.workers, use_gpu=crew.gpu, resources_per_worker=resources
+            ),
+            run_config=RunConfig(
+                name="horda", storage_path=self._scratch, failure_config=FailureConfig(_RESTARTS)
+            ),
+        ).fit()
 
     def post(self, news: News) -> None:
         self._news.append(news)
