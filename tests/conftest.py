@@ -1,6 +1,7 @@
 """Ray for the tests. Whichever way a test starts it, it stays on loopback."""
 
 import os
+import signal
 import tempfile
 from contextlib import ExitStack, contextmanager
 
@@ -14,6 +15,8 @@ SHARED_CPUS = 4
 # No test may join a cluster that the developer happens to be running, or look for cloud credentials.
 os.environ.pop("RAY_ADDRESS", None)
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
+# A shell's background jobs ignore Ctrl-C, and the commands that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
