@@ -14,7 +14,7 @@ quick: install
 	$(BIN)/horda-jobs run --recipe quick --out datasets/quick
 
 test: install
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .
