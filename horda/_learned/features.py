@@ -61,7 +61,7 @@ def encode(design: Design, offsets: Ints, processing: Ints, due: Ints) -> Encode
     """Encode the subproblems ``offsets[i]:offsets[i + 1]``."""
     offsets, processing, due = (np.require(a, np.int64, ["C", "W"]) for a in (offsets, processing, due))
     encoded = new_encoded(design, len(offsets) - 1, len(processing))
-    encode_rows(new_encoder(design, int(np.diff(offsets).max(initial=0))), offsets, processing, due, encoded)
+    _encode_rows(new_encoder(design, int(np.diff(offsets).max(initial=0))), offsets, processing, due, encoded)
     return encoded
 
 
@@ -82,21 +82,22 @@ def decode(target: int, base: float, scale: float, output: float) -> float:
 
 
 @kernel
-def encode_rows(encoder: Encoder, offsets: Ints, processing: Ints, due: Ints, out: Encoded) -> None:
+def _encode_rows(encoder: Encoder, offsets: Ints, processing: Ints, due: Ints, out: Encoded) -> None:
     for row in range(len(offsets) - 1):
         begin, end = offsets[row], offsets[row + 1]
         out.base[row], out.scale[row] = 0, 1
         if begin < end:
             features = out.features[begin:end]
-            out.base[row], out.scale[row] = _encode(encoder, processing[begin:end], due[begin:end], features)
+            out.base[row], out.scale[row] = encode_row(
+                encoder, processing[begin:end], due[begin:end], features
+            )
 
 
 @step
-def _encode(encoder: Encoder, p: Ints, d: Ints, features: Floats32) -> tuple[float, float]:
-    total = edd_cost = cost = mdd_cost = 0
-    for job in range(len(p)):
-        total += p[job]
-        edd_cost += max(total - d[job], 0)
+def encode_row(encoder: Encoder, p: Ints, d: Ints, features: Floats32) -> tuple[float, float]:
+    """Fill in one subproblem's features, and return its base and scale."""
+    total, edd_cost = _run_by_due_date(p, d)
+    cost = mdd_cost = 0
     horizon, span = float(max(total, d[-1], 1)), float(max(total, 1))
     if encoder.rich or encoder.target == CORRECTION:
         cost, mdd_cost = fill_baseline(encoder.baseline, p, d)
@@ -109,6 +110,22 @@ def _encode(encoder: Encoder, p: Ints, d: Ints, features: Floats32) -> tuple[flo
     if encoder.target == CORRECTION:
         return float(cost), _CORRECTION_UNIT * span / len(p)
     return float(edd_cost if encoder.target == GAPEDDINV else 0), horizon
+
+
+@step
+def needs_network(encoder: Encoder, p: Ints, d: Ints) -> bool:
+    """If no job need be late, the base is 0, and so is the estimate of every target that has one."""
+    return len(p) > 0 and (encoder.target == SUMPROC or _run_by_due_date(p, d)[1] > 0)
+
+
+@step
+def _run_by_due_date(p: Ints, d: Ints) -> tuple[int, int]:
+    """The total processing time, and the tardiness of EDD."""
+    total = cost = 0
+    for job in range(len(p)):
+        total += p[job]
+        cost += max(total - d[job], 0)
+    return total, cost
 
 
 @step

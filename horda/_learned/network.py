@@ -61,17 +61,17 @@ def _aligned_zeros(rows: int, columns: int) -> Floats32:
 
 
 @step
-def forward(network: Network, features: Floats32, offsets: Ints, by_length: Ints, outputs: Floats) -> None:
-    """Run the rows ``offsets[i]:offsets[i + 1]``, pairing those of like length."""
-    rows = len(offsets) - 1
-    for row in range(rows):
-        at, length = row, offsets[row + 1] - offsets[row]
-        while at and offsets[by_length[at - 1] + 1] - offsets[by_length[at - 1]] < length:
-            by_length[at] = by_length[at - 1]
+def forward(network: Network, features: Floats32, offsets: Ints, rows: Ints, outputs: Floats) -> None:
+    """Run the jobs ``offsets[row]:offsets[row + 1]`` of the ``rows``, sorted to pair like lengths."""
+    for at in range(len(rows)):
+        row = rows[at]
+        length, outputs[row] = offsets[row + 1] - offsets[row], 0
+        while at and offsets[rows[at - 1] + 1] - offsets[rows[at - 1]] < length:
+            rows[at] = rows[at - 1]
             at -= 1
-        by_length[at], outputs[row] = row, 0
-    for first in range(0, rows, 2):
-        _run_pair(network, features, offsets, by_length[first : min(first + 2, rows)], outputs)
+        rows[at] = row
+    for first in range(0, len(rows), 2):
+        _run_pair(network, features, offsets, rows[first : first + 2], outputs)
 
 
 @step

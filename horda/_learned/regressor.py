@@ -8,7 +8,15 @@ import numpy as np
 from horda._arrays import Floats, Floats32, Ints
 from horda._compile import kernel
 from horda._learned.design import Design
-from horda._learned.features import Encoded, Encoder, decode, encode_rows, new_encoded, new_encoder
+from horda._learned.features import (
+    Encoded,
+    Encoder,
+    decode,
+    encode_row,
+    needs_network,
+    new_encoded,
+    new_encoder,
+)
 from horda._learned.network import Network, forward, new_network
 from horda._solvers.greedy import ASKING, MOST_SPLITS, Regressor, Walk, advance
 from horda._solvers.limits import PAUSED, SLICE
@@ -18,7 +26,7 @@ class _Estimator(NamedTuple):
     encoder: Encoder
     encoded: Encoded
     network: Network
-    by_length: Ints
+    rows: Ints
 
 
 def network_regressor(design: Design, weights: Mapping[str, Floats32], n: int) -> Regressor:
@@ -43,14 +51,19 @@ def _new_estimator(
 
 @kernel
 def _estimate_rows(estimator: _Estimator, offsets: Ints, p: Ints, d: Ints, estimates: Floats) -> None:
-    encoded = estimator.encoded
-    encode_rows(estimator.encoder, offsets, p, d, encoded)
-    forward(estimator.network, encoded.features, offsets, estimator.by_length, estimates)
+    encoder, encoded = estimator.encoder, estimator.encoded
+    count = 0
     for row in range(len(offsets) - 1):
-        output, empty = estimates[row], offsets[row] == offsets[row + 1]
-        estimates[row] = (
-            0 if empty else decode(estimator.encoder.target, encoded.base[row], encoded.scale[row], output)
-        )
+        begin, end = offsets[row], offsets[row + 1]
+        estimates[row] = 0
+        if needs_network(encoder, p[begin:end], d[begin:end]):
+            features = encoded.features[begin:end]
+            encoded.base[row], encoded.scale[row] = encode_row(encoder, p[begin:end], d[begin:end], features)
+            estimator.rows[count] = row
+            count += 1
+    forward(estimator.network, encoded.features, offsets, estimator.rows[:count], estimates)
+    for row in estimator.rows[:count]:
+        estimates[row] = decode(encoder.target, encoded.base[row], encoded.scale[row], estimates[row])
 
 
 @kernel

@@ -62,12 +62,12 @@ def fill_baseline(baseline: Baseline, p: Ints, d: Ints) -> tuple[int, int]:
     low, high = 0.0, n + 1.0
     for _ in range(_BISECTIONS):
         price = (low + high) / 2
-        if _fill_from_back(baseline, p, d, total, price)[0] > price:
+        if _fill_from_back(baseline, p, d, total, price, price)[0] > price:
             low = price
         else:
             high = price
     for price in (low, high):
-        tail = _fill_from_back(baseline, p, d, total, price)[1]
+        tail = _fill_from_back(baseline, p, d, total, price, float(n))[1]
         for handed_back in _HANDED_BACK:
             _reorder_front(baseline, p, d, min(tail + handed_back, n))
             best = _keep_better(baseline, p, d, best)
@@ -84,10 +84,13 @@ def _keep_better(baseline: Baseline, p: Ints, d: Ints, best: int) -> int:
 
 
 @step
-def _fill_from_back(baseline: Baseline, p: Ints, d: Ints, total: int, price: float) -> tuple[int, int]:
+def _fill_from_back(
+    baseline: Baseline, p: Ints, d: Ints, total: int, price: float, most_late: float
+) -> tuple[int, int]:
     """Fill `trial`. Return its number of late jobs, and where its tail begins.
 
-    The tail is the jobs that were sent to the end and start after every other job is due.
+    The tail is the jobs that were sent to the end and start after every other job is due. The work stops
+    once more than ``most_late`` jobs are late.
     """
     n, placed = len(p), baseline.placed
     for job in range(n):
@@ -109,6 +112,8 @@ def _fill_from_back(baseline: Baseline, p: Ints, d: Ints, total: int, price: flo
                 break
         baseline.trial[place], placed[job] = job, 1
         late += finish > d[job]
+        if late > most_late:
+            break
         finish -= p[job]
     return late, tail
 
