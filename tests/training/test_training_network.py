@@ -110,3 +110,12 @@ def test_seeds_decide_the_first_weights():
     learner = Learner(small(seed=3))
     assert all(map(np.array_equal, learner.fresh_state(3)[:5], learner.state()))
     assert not np.array_equal(learner.fresh_state(4)[0], learner.state()[0])
+
+
+def test_steps_on_one_batch_lower_its_loss(labels):
+    settings = small()
+    learner, batch = Learner(settings), next(stream(labels, settings))
+    before = learner.loss(batch)
+    for _ in range(200):
+        learner.apply(learner.gradient(batch)[1], settings.learning_rate)
+    assert learner.loss(batch) < 0.8 * before
