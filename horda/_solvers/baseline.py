@@ -14,7 +14,6 @@ import numpy as np
 
 from horda._arrays import Floats, Ints
 from horda._compile import kernel, step
-from horda._solvers.heap import pop, push
 from horda._solvers.heuristics import fill_mdd, tardiness_of
 
 _BISECTIONS = 16
@@ -33,11 +32,13 @@ class Baseline(NamedTuple):
     heap: Ints
     rest: Ints
     """Rows of jobs, processing times, due dates and an order."""
+    bucket_ends: Ints
 
 
 def new_baseline(n: int) -> Baseline:
     order, trial, longest_first, placed, heap = np.empty((5, n), np.int64)
-    return Baseline(order, np.empty(n), trial, longest_first, placed, heap, np.empty((4, n), np.int64))
+    rest, bucket_ends = np.empty((4, n), np.int64), np.empty(256, np.int64)
+    return Baseline(order, np.empty(n), trial, longest_first, placed, heap, rest, bucket_ends)
 
 
 def baseline_order(p: Ints, d: Ints) -> Ints:
@@ -54,10 +55,8 @@ def fill_baseline(baseline: Baseline, p: Ints, d: Ints) -> tuple[int, int]:
     best = plain = tardiness_of(p, d, baseline.order)
     total = 0
     for job in range(n):
-        push(baseline.longest_first, job, job, p)
         total += p[job]
-    for size in range(n, 0, -1):
-        pop(baseline.longest_first, size, p)
+    _sort_longest_first(baseline, p)
 
     low, high = 0.0, n + 1.0
     for _ in range(_BISECTIONS):
@@ -72,6 +71,28 @@ def fill_baseline(baseline: Baseline, p: Ints, d: Ints) -> tuple[int, int]:
             _reorder_front(baseline, p, d, min(tail + handed_back, n))
             best = _keep_better(baseline, p, d, best)
     return best, plain
+
+
+@step
+def _sort_longest_first(baseline: Baseline, p: Ints) -> None:
+    """A radix sort by bytes, with ties from last to first. It has no branch for a processor to mispredict."""
+    jobs, spare, ends = baseline.longest_first, baseline.heap, baseline.bucket_ends
+    longest = shift = 0
+    for job in range(len(p)):
+        jobs[job], longest = len(p) - 1 - job, max(longest, p[job])
+    while longest >> shift:
+        for byte in range(256):
+            ends[byte] = 0
+        for place in range(len(p)):
+            spare[place] = jobs[place]
+            ends[p[place] >> shift & 255] += 1
+        for byte in range(254, -1, -1):
+            ends[byte] += ends[byte + 1]
+        for place in range(len(p) - 1, -1, -1):
+            byte = p[spare[place]] >> shift & 255
+            ends[byte] -= 1
+            jobs[ends[byte]] = spare[place]
+        shift = min(shift + 8, 63)
 
 
 @step
