@@ -30,6 +30,8 @@ def solve_with_cp_sat(instance: horda.Instance, seconds: float, threads: int) ->
 
 
 def main(method: str, threads: str) -> None:
+    if not method.startswith("cp-sat"):
+        horda.precompile(method)
     while count := sys.stdin.readline().strip():
         jobs = [map(int, sys.stdin.readline().split()) for _ in range(int(count))]
         instance = horda.Instance(*zip(*jobs, strict=True))

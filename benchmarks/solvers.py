@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import horda
 
-Cell = tuple[int, int, float, float]
+GridPoint = tuple[int, int, float, float]
 
-STANDARD_CELLS: list[Cell] = [
+STANDARD_CELLS: list[GridPoint] = [
     (300, 5000, 0.2, 0.6),
     (800, 100, 0.2, 0.6),
     (800, 5000, 0.2, 0.6),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import psutil
 
-from horda._compile import compile_once
+import horda.learning
 from horda_jobs._store import Location, open_dataset
 from horda_jobs._store.schemas import LABELS
 
@@ -43,7 +43,7 @@ class Run(NamedTuple):
 
 def watch_generate(*options: object) -> Run:
     """Run the command on an embedded Ray, into a temporary folder."""
-    compile_once()
+    list(horda.learning.harvest(horda.generate(30), "subproblems"))  # Compiling is not to be timed.
     with tempfile.TemporaryDirectory() as root:
         samples, started = [], time.monotonic()
         with subprocess.Popen(

@@ -7,17 +7,19 @@ from typing import Annotated
 import typer
 
 import horda
-from horda._joblists.flags import with_reader_flags
+from horda._errors import UsageError
 from horda._joblists.joblist import JobList
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
 from horda._output.chart import CHART_SUFFIXES, gantt_file
-from horda._output.destination import check_destination, write_whole
+from horda._output.destination import check_destination
 from horda._output.files import WRITERS, as_json_line
 from horda._output.plan import Plan
-from horda._output.text import as_text
-from horda._solvers.methods import METHODS, parse_method
-from horda._terminal import discard_output, new_app, parse_size, run, say, warn
+from horda._output.text import plan_text
+from horda._shared.atomic import write_whole
+from horda._shared.reading import with_reader_flags
+from horda._shared.terminal import discard_output, new_app, parse_size, run, say, warn
+from horda.methods import NAMES, parse_method
 
 app = new_app("Order jobs on one machine so that their total tardiness is least.")
 
@@ -38,7 +40,7 @@ def solve(
     ],
     reading: ReadOptions,
     method: Annotated[
-        str, _option("NAME", f"One of {', '.join(METHODS)}. NAME+polish adds local search.")
+        str, _option("NAME", f"One of {', '.join(NAMES)}. NAME+polish adds local search.")
     ] = "auto",
     time_limit: Annotated[
         float | None,
@@ -63,17 +65,17 @@ def solve(
 
     The columns are found from their headers. The options from --format on are for files that need help.
     """
-    name = parse_method(method).name
+    spec = parse_method(method)
     memory = None if memory_limit is None else parse_size(memory_limit)
     for flag, path, suffixes in (("--out", out, WRITERS), ("--gantt", gantt, CHART_SUFFIXES)):
         if path is not None:
             check_destination(flag, path, suffixes, file)
     lists = _read(file, reading, select)
     if gantt is not None and len(lists) > 1:
-        raise ValueError(f"--gantt draws one job list and {file} holds {len(lists)}; choose with --select")
+        raise UsageError(f"--gantt draws one job list and {file} holds {len(lists)}; choose with --select")
     guide = None if model is None else horda.Model.load(model)
-    if guide is not None and not METHODS[name].uses_model:
-        warn(f"the method {name} uses no model, so --model has no effect")
+    if guide is not None and not spec.uses_model:
+        warn(f"the method {spec.name} uses no model, so --model has no effect")
 
     plans = []
     for number, jobs in lists.items():
@@ -104,7 +106,7 @@ def _read(file: str, options: ReadOptions, select: int | None) -> dict[int | Non
         say("Reading the job list from the keyboard; end it with Ctrl-D.")
     found = load(file, options)
     if select is not None and not 1 <= select <= len(found):
-        raise ValueError(
+        raise UsageError(
             f"--select must be from 1 to {len(found)}, the number of job lists in {found[0].source}"
         )
     lists = {
@@ -123,7 +125,7 @@ def _show(plans: list[Plan], *, as_json: bool, keep_going: bool) -> None:
     """Print the latest plan. When `head` stops reading, the files that were asked for are still due."""
     gap = "\n" if len(plans) > 1 else ""
     try:
-        print(as_json_line(plans[-1]) if as_json else gap + as_text(plans[-1]), flush=True)
+        print(as_json_line(plans[-1]) if as_json else gap + plan_text(plans[-1]), flush=True)
     except BrokenPipeError:
         if not keep_going:
             raise

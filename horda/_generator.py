@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from horda._errors import UsageError
 from horda._instance import Instance
 from horda._ticks import TICK_LIMIT
 
@@ -46,14 +47,14 @@ def generate(
     """
     for name, value, least in (("n", n, 0), ("pmax", pmax, 1), ("seed", seed, 0), ("index", index, 0)):
         if not isinstance(value, numbers.Integral) or not least <= value < 2**63:
-            raise ValueError(f"{name} must be a whole number from {least} to 2**63 - 1, not {value!r}.")
+            raise UsageError(f"{name} must be a whole number from {least} to 2**63 - 1, not {value!r}.")
     for name, share, most in (("rdd", rdd, 2), ("tf", tf, 1)):
         if not isinstance(share, numbers.Real) or not 0 <= float(share) <= most:
-            raise ValueError(f"{name} must lie between 0 and {most}, not {share!r}.")
+            raise UsageError(f"{name} must lie between 0 and {most}, not {share!r}.")
     if stream not in _STREAMS:
-        raise ValueError(f"Unknown stream {stream!r}. Choose from {', '.join(_STREAMS)}.")
+        raise UsageError(f"Unknown stream {stream!r}. Choose from {', '.join(_STREAMS)}.")
     if 3 * int(n) ** 2 * int(pmax) > TICK_LIMIT:
-        raise ValueError(f"With {n} jobs and pmax {pmax}, the total tardiness could overflow.")
+        raise UsageError(f"With {n} jobs and pmax {pmax}, the total tardiness could overflow.")
 
     key = np.array([_STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)], "<u8")
     # NumPy keeps a bit generator's raw output the same across versions, but not its distributions.

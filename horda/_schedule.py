@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from horda._arrays import Times
 from horda._instance import Instance
+from horda._kernels.arrays import Times
 
 Status = Literal["optimal", "feasible", "time_limit", "memory_limit"]
 

@@ -2,21 +2,20 @@
 
 import numbers
 import os
-import time
 from collections.abc import Iterable
 from typing import Any
 
-from horda._compile import compile_once
+from horda._catalogue import problem_of
+from horda._errors import UsageError
+from horda._incumbent import Incumbent
 from horda._instance import Instance
-from horda._learned.model import Model
-from horda._rehearsal import rehearse
+from horda._kernels import clock, interpreter
+from horda._kernels.limits import LimitReached, Limits
+from horda._problem import Method, Options, Problem
 from horda._schedule import Schedule, Status
-from horda._solvers.baseline import baseline_order
-from horda._solvers.decomposition import decomposition_code
-from horda._solvers.incumbent import Incumbent
-from horda._solvers.limits import LimitReached, Limits
-from horda._solvers.methods import Method, Options, find_method, parse_method
-from horda._solvers.polish import polish as local_search
+from horda._tardiness.decomposition import decomposition_code
+from horda._tardiness.learned.model import Model, shipped_model
+from horda.methods import parse_method
 
 
 def solve(
@@ -58,7 +57,7 @@ def solve(
 
     Raises
     ------
-    ValueError
+    UsageError
         If an argument is unusable. The message names it, and the job.
 
     Examples
@@ -69,63 +68,68 @@ def solve(
     """
     instance = _as_instance(processing, due)
     spec = parse_method(method if isinstance(method, str) else repr(method))
-    chosen, polish = find_method(spec.name), polish or spec.polish
+    problem = problem_of(instance)
+    chosen, polish = problem.methods[spec.name], bool(polish or spec.polish)
     _check_amount("time_limit", time_limit, "seconds")
     _check_amount("memory_limit", memory_limit, "bytes")
     given = [seconds for seconds in (time_limit, spec.time_limit) if seconds is not None]
     options = _options(chosen, model, decomposition, threads)
+    seconds = min(given, default=chosen.default_time_limit)
 
-    compile_once()
-    rehearse(spec.name, polish)
-    began = time.perf_counter()
-    limits = Limits(min(given, default=chosen.default_time_limit), memory_limit)
-    order, status = _run(instance, chosen, polish, limits, options) if len(instance) else ([], "optimal")
-    return Schedule(instance, order, status, spec.name + "+polish" * polish, time.perf_counter() - began)
+    began, limits = clock.now(), Limits(seconds, memory_limit)
+    order: list[int] = []
+    status: Status = "optimal"
+    if len(instance):
+        best = problem.incumbent(instance)
+        with interpreter.if_small(len(instance), seconds):
+            status = _run(best, problem, chosen, polish, limits, options)
+        order = best.input_order().tolist()
+    return Schedule(instance, order, status, spec.name + "+polish" * polish, clock.now() - began)
 
 
 def _run(
-    instance: Instance, method: Method, polish: bool, limits: Limits, options: Options
-) -> tuple[list[int], Status]:
-    best = Incumbent(instance._ticks.processing, instance._ticks.due)
+    best: Incumbent, problem: Problem, method: Method, polish: bool, limits: Limits, options: Options
+) -> Status:
     status: Status = "optimal" if method.proves else "feasible"
     try:
         method.run(best, limits, options)
     except LimitReached as reached:
         status = reached.status
-        best.offer(baseline_order(best.p, best.d))
+        if method.needs_fallback:
+            problem.fallback(best)
     if polish and status in ("feasible", "memory_limit"):
         try:
-            local_search(best, limits)
+            problem.polish(best, limits)
         except LimitReached as reached:
             status = reached.status if status == "feasible" else status
-    return best.input_order().tolist(), "optimal" if best.cost == 0 else status
+    return "optimal" if best.cost == 0 else status
 
 
 def _as_instance(processing: Instance | Iterable[Any], due: Iterable[Any] | None) -> Instance:
     if isinstance(processing, Instance):
         if due is not None:
-            raise ValueError(
+            raise UsageError(
                 "An Instance has its own due dates. Give the other arguments by name, as in method=."
             )
         return processing
     if due is None:
-        raise ValueError("The due dates are missing: call solve(processing, due) or solve(instance).")
+        raise UsageError("The due dates are missing: call solve(processing, due) or solve(instance).")
     return Instance(processing, due)
 
 
 def _check_amount(name: str, value: Any, unit: str) -> None:
     if value is not None and not (isinstance(value, numbers.Real) and float(value) >= 0):
-        raise ValueError(f"{name} must be a number of {unit} that is not negative, not {value!r}.")
+        raise UsageError(f"{name} must be a number of {unit} that is not negative, not {value!r}.")
 
 
 def _options(method: Method, model: Any, decomposition: str | None, threads: int) -> Options:
     if not isinstance(threads, numbers.Integral) or threads < 1:
-        raise ValueError(f"threads must be a whole number of at least 1, not {threads!r}.")
+        raise UsageError(f"threads must be a whole number of at least 1, not {threads!r}.")
     if isinstance(model, str | os.PathLike):
         model = Model.load(model)
     elif not isinstance(model, Model | None):
-        raise ValueError(f"model must be a horda.Model or the path of one, not {model!r}.")
-    model = (model or Model.shipped()) if method.uses_model else None
+        raise UsageError(f"model must be a horda.Model or the path of one, not {model!r}.")
+    model = (model or shipped_model()) if method.uses_model else None
     if decomposition is None:
         decomposition = model.design.decomposition if model else "shorter"
     decomposition_code(decomposition)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from horda._arrays import Floats, Ints, Times
+from horda._errors import UsageError
+from horda._kernels.arrays import Floats, Ints, Times
 
 TICK_LIMIT = 2**59
 """No total tardiness may pass this, which leaves the kernels room to add a few of them in 64 bits."""
@@ -28,7 +29,7 @@ class Ticks(NamedTuple):
 def as_times(values: Any, what: str) -> Times:
     """Copy ``values`` into an int64 or float64 array, naming the job whose value is unusable."""
     if isinstance(values, str | bytes | Mapping | Set) or not np.iterable(values):
-        raise ValueError(f"The {what}s must be a list of numbers, not {type(values).__name__}.")
+        raise UsageError(f"The {what}s must be a list of numbers, not {type(values).__name__}.")
     array = np.asarray(values) if hasattr(values, "dtype") else None
     if array is None or array.ndim != 1 or array.dtype.kind not in "if" or np.ma.is_masked(values):
         array = np.array([_as_number(value, job, what) for job, value in enumerate(values)])
@@ -43,7 +44,7 @@ def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str) -
     """Raise for the first job that ``is_bad`` marks."""
     if is_bad.any():
         job = int(is_bad.argmax())
-        raise ValueError(f"The {what} of job {job} (counting from 0), {values[job]}, {complaint}.")
+        raise UsageError(f"The {what} of job {job} (counting from 0), {values[job]}, {complaint}.")
 
 
 def to_ticks(processing: Times, due: Times) -> Ticks:
@@ -73,9 +74,9 @@ def to_ticks(processing: Times, due: Times) -> Ticks:
 def _as_number(value: Any, job: int, what: str) -> int | float:
     where = f"The {what} of job {job} (counting from 0), {value!r},"
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
-        raise ValueError(f"{where} is not a number.")
+        raise UsageError(f"{where} is not a number.")
     if isinstance(value, numbers.Integral):
         if abs(int(value)) > TICK_LIMIT:
-            raise ValueError(f"{where} is too large.")
+            raise UsageError(f"{where} is too large.")
         return int(value)
     return float(value)

@@ -2,18 +2,24 @@
 
 import os
 import signal
+import sys
 import tempfile
 from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 
 import pytest
 
+from horda._kernels import interpreter
 from horda_jobs._runtime.loopback import environment, loopback_only
 from horda_jobs._runtime.session import Session
 
 SHARED_CPUS = 4
 
+# Which form of the kernels a test gets must not depend on the tests before it.
+interpreter.retire()
 # No test may join a cluster that the developer happens to be running, or look for cloud credentials.
 os.environ.pop("RAY_ADDRESS", None)
+os.environ.pop("HORDA_ROOT", None)
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 # A shell's background jobs ignore Ctrl-C, and the commands that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -74,3 +80,24 @@ def ray_cluster(no_ray):
                 cluster.shutdown()
 
     return start
+
+
+class Outcome(NamedTuple):
+    out: str
+    err: str
+
+
+@pytest.fixture
+def horda_jobs(ray_folder, monkeypatch, capsys):
+    """Run `horda-jobs` in this process, and check its exit status. Further arguments may hold spaces."""
+    from horda_jobs._cli import main
+
+    def run(line, *more, status=0):
+        monkeypatch.setattr(sys, "argv", ["horda-jobs", *line.split(), *map(str, more)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        outcome = Outcome(*capsys.readouterr())
+        assert (ending.value.code or 0) == status, outcome.err
+        return outcome
+
+    return run

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 
+from horda._errors import UsageError
 from horda._instance import Instance
-from horda._joblists.columns import TimeColumns, choose_names, choose_times, spare_columns
-from horda._joblists.constraints import check_constraints
+from horda._joblists.layout.columns import TimeColumns, choose_names, choose_times, spare_columns
+from horda._joblists.layout.constraints import check_constraints
+from horda._joblists.layout.rows import job_rows
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.rows import job_rows
 from horda._joblists.table import Row, Table, as_text, quote
 from horda._joblists.times import read_times
 
@@ -47,7 +48,7 @@ class JobList(Instance):
     ) -> None:
         super().__init__(processing, due)
         if len(names) != len(self):
-            raise ValueError(f"There are {len(self)} jobs and {len(names)} names.")
+            raise UsageError(f"There are {len(self)} jobs and {len(names)} names.")
         self.names = list(names)
         self.source = source
         self.unit = unit
@@ -76,7 +77,7 @@ def to_job_list(table: Table, options: ReadOptions) -> JobList:
         result = JobList(
             processing, due, names, source=table.source, unit=unit.name if unit else None, start=start
         )
-    except ValueError as error:
+    except UsageError as error:
         raise table.error(str(error)) from None
     if not jobs:
         table.warn("there are no jobs")

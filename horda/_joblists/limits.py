@@ -1,5 +1,7 @@
 """How much the reader takes on."""
 
+from horda._errors import UsageError
+
 MAX_JOBS = 100_000
 MAX_BYTES = 50_000_000
 # Workbooks and Parquet files are compressed, so a small file can still be too much.
@@ -14,15 +16,15 @@ _MAX_LINE_LENGTH = 30 * MAX_JOBS
 def check_size(name: str, size: int) -> None:
     """Refuse a file of `size` bytes if that is over the limit."""
     if size > MAX_BYTES:
-        raise ValueError(f"{name}: the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+        raise UsageError(f"{name}: the file is larger than the limit of {MAX_BYTES // 10**6} MB")
 
 
 def check_unpacked(name: str, *, size: int = 0, cells: int = 0) -> None:
     """Refuse a file that unpacks to too many bytes or cells."""
     if size > MAX_UNPACKED_BYTES:
-        raise ValueError(f"{name}: unpacked, it is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
+        raise UsageError(f"{name}: unpacked, it is larger than the limit of {MAX_UNPACKED_BYTES // 10**6} MB")
     if cells > MAX_CELLS:
-        raise ValueError(f"{name}: it has more than the limit of {MAX_CELLS:,} cells")
+        raise UsageError(f"{name}: it has more than the limit of {MAX_CELLS:,} cells")
 
 
 def check_text(name: str, text: str) -> None:
@@ -35,4 +37,4 @@ def check_text(name: str, text: str) -> None:
 def check_jobs(name: str, count: int, limit: int = MAX_JOBS) -> None:
     """Refuse a list of `count` jobs, or whatever else `limit` bounds for that many."""
     if count > limit:
-        raise ValueError(f"{name}: it has more than the limit of {MAX_JOBS:,} jobs")
+        raise UsageError(f"{name}: it has more than the limit of {MAX_JOBS:,} jobs")

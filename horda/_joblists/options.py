@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from horda._errors import UsageError
 from horda._joblists.units import Unit, find_unit
 
 FORMATS = ("csv", "tsv", "xlsx", "json", "jsonl", "parquet", "pairs", "rows", "wt")
@@ -40,7 +41,7 @@ class ReadOptions:
         _check_choice("--decimal", self.decimal, tuple(_DECIMAL_MARKS))
         _check_encoding(self.encoding)
         if self.jobs_per_list is not None and self.jobs_per_list < 1:
-            raise ValueError("--jobs-per-list must be at least 1")
+            raise UsageError("--jobs-per-list must be at least 1")
         # Parsing them now reports a mistake once, before any file is opened.
         _ = self.start_time, self.due_time_of_day, self.default_unit, self.delimiter
 
@@ -52,7 +53,7 @@ class ReadOptions:
         try:
             return datetime.fromisoformat(str(self.start).strip())
         except ValueError:
-            raise ValueError(
+            raise UsageError(
                 f"--start {self.start!r} is not a date and time such as 2027-03-01T06:00"
             ) from None
 
@@ -64,7 +65,7 @@ class ReadOptions:
             clock = int(hours), int(minutes)
             if clock <= (24, 0) and clock[1] < 60:
                 return timedelta(hours=clock[0], minutes=clock[1])
-        raise ValueError(f"--due-time {self.due_time!r} is not a time from 00:00 to 24:00")
+        raise UsageError(f"--due-time {self.due_time!r} is not a time from 00:00 to 24:00")
 
     @property
     def default_unit(self) -> Unit | None:
@@ -73,7 +74,7 @@ class ReadOptions:
             return None
         unit = find_unit(self.unit)
         if unit is None:
-            raise ValueError(f"--unit {self.unit!r} is unknown; use s, min, h, days or weeks")
+            raise UsageError(f"--unit {self.unit!r} is unknown; use s, min, h, days or weeks")
         return unit
 
     @property
@@ -88,17 +89,17 @@ class ReadOptions:
             return "\t" if self.format == "tsv" else None
         delimiter = _SEPARATORS.get(self.separator, self.separator)
         if len(delimiter) != 1 or delimiter in '"\r\n':
-            raise ValueError(f"--separator {self.separator!r} is not one character, tab or space")
+            raise UsageError(f"--separator {self.separator!r} is not one character, tab or space")
         return delimiter
 
 
 def _check_choice(flag: str, value: str | None, choices: Sequence[str]) -> None:
     if value is not None and value not in choices:
-        raise ValueError(f"{flag} {value!r} is unknown; use one of: {' '.join(choices)}")
+        raise UsageError(f"{flag} {value!r} is unknown; use one of: {' '.join(choices)}")
 
 
 def _check_encoding(encoding: str | None) -> None:
     try:
         "".encode(encoding or "utf-8")
     except LookupError:
-        raise ValueError(f"--encoding {encoding!r} is unknown; try utf-8 or cp1252") from None
+        raise UsageError(f"--encoding {encoding!r} is unknown; try utf-8 or cp1252") from None

@@ -7,14 +7,15 @@ import warnings
 from pathlib import Path
 from typing import IO, Any
 
-from horda._joblists.decoding import decode
-from horda._joblists.delimited import split_text
-from horda._joblists.documents import document_tables, parse_json
+from horda._errors import UsageError, require_package
+from horda._joblists.formats.decoding import decode_text
+from horda._joblists.formats.delimited import split_text
+from horda._joblists.formats.documents import document_tables, parse_json
+from horda._joblists.formats.orlibrary import wt_tables
 from horda._joblists.joblist import JobList, to_job_list
-from horda._joblists.layout import grid_tables
+from horda._joblists.layout.header import grid_tables
 from horda._joblists.limits import MAX_BYTES, check_size
 from horda._joblists.options import ReadOptions
-from horda._joblists.orlibrary import wt_tables
 from horda._joblists.table import Table
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
@@ -52,7 +53,7 @@ def read(source: Source, **options: Any) -> JobList:
 
     Raises
     ------
-    ValueError
+    UsageError
         If the file is ambiguous or damaged, describes another problem, or holds several lists.
         The message names the file, the row and the column.
 
@@ -63,7 +64,7 @@ def read(source: Source, **options: Any) -> JobList:
     """
     lists = load(source, ReadOptions(**options))
     if len(lists) > 1:
-        raise ValueError(f"{lists[0].source}: it holds {len(lists)} job lists; use horda.read_all")
+        raise UsageError(f"{lists[0].source}: it holds {len(lists)} job lists; use horda.read_all")
     return _warned(lists)[0]
 
 
@@ -89,7 +90,7 @@ def read_lists(data: bytes, name: str, options: ReadOptions) -> list[JobList]:
     try:
         tables = _tables(data, name, options)
     except RecursionError:
-        raise ValueError(f"{name}: it is nested too deeply to be a job list") from None
+        raise UsageError(f"{name}: it is nested too deeply to be a job list") from None
     if len(tables) > 1:
         for number, table in enumerate(tables, 1):
             table.list_number = number
@@ -111,18 +112,19 @@ def _warned(lists: list[JobList]) -> list[JobList]:
 def _tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
     for signature, advice in _UNSUPPORTED.items():
         if data.startswith(signature):
-            raise ValueError(f"{name}: {advice}")
+            raise UsageError(f"{name}: {advice}")
     # openpyxl and PyArrow take longer to import than a small list takes to solve.
     match _SIGNATURES.get(data[:4], options.format):
         case "xlsx":
-            from horda._joblists.workbook import read_sheet
+            from horda._joblists.formats.workbook import read_sheet
 
             return grid_tables(read_sheet(data, name, options), options)
         case "parquet":
-            from horda._joblists.parquet import parquet_tables
+            require_package("pyarrow", f"{name}: reading Parquet")
+            from horda._joblists.formats.parquet import parquet_tables
 
             return parquet_tables(data, name, options)
-    text, doubts = decode(data, name, options.encoding)
+    text, doubts = decode_text(data, name, options.encoding)
     tables = _text_tables(_MARKDOWN_FENCE.sub("", text), name, options)
     for table in tables:
         table.warnings += doubts

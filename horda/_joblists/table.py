@@ -5,6 +5,8 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
+from horda._errors import UsageError
+
 Cell = str | int | float | Decimal | date | time | timedelta | None
 """Text is trimmed, and a blank cell is None."""
 
@@ -78,9 +80,9 @@ class Table:
             parts.append(self.label(column))
         return ", ".join(parts)
 
-    def error(self, message: str, row: Row | None = None, column: int | None = None) -> ValueError:
+    def error(self, message: str, row: Row | None = None, column: int | None = None) -> UsageError:
         """Return the refusal to raise."""
-        return ValueError(f"{self.place(row, column)}: {message}")
+        return UsageError(f"{self.place(row, column)}: {message}")
 
     def warn(self, message: str, row: Row | None = None) -> None:
         """Record a doubt. One about the whole table reads the same for every list of a file."""

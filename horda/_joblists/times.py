@@ -5,13 +5,13 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
-from horda._joblists.columns import TimeColumns
-from horda._joblists.dates import looks_like_date, parse_iso, read_dates
-from horda._joblists.durations import Duration, clock_seconds, read_durations, seconds_in
-from horda._joblists.headings import read_heading
+from horda._joblists.layout.columns import TimeColumns
+from horda._joblists.layout.headings import read_heading
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Row, Table, as_text, quote
 from horda._joblists.units import SECONDS, Unit
+from horda._joblists.values.dates import looks_like_date, parse_iso, read_dates
+from horda._joblists.values.durations import Duration, clock_seconds, read_durations, seconds_in
 from horda._ticks import TICK_LIMIT
 
 _DAY = 86400
@@ -21,7 +21,7 @@ _ENDS_IN_D = re.compile(r"\bd\W*$", re.IGNORECASE)
 _DISGUISED_DATES = ((36526, 73051), (20000101, 21000000), (946e6, 4103e6), (946e9, 4103e9))
 
 
-class Times(NamedTuple):
+class JobTimes(NamedTuple):
     """Times in the unit of the processing times, counted from the start."""
 
     processing: list[int | float]
@@ -29,7 +29,7 @@ class Times(NamedTuple):
     unit: Unit | None
 
 
-def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: ReadOptions) -> Times:
+def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: ReadOptions) -> JobTimes:
     """Read both columns, or refuse the first cell that is blank, unreadable or ambiguous."""
     units = _header_units(table, columns, options)
     calendar = _calendar_due_dates(table, jobs, columns.due, units[columns.due], options)
@@ -48,7 +48,7 @@ def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: Rea
             raise table.error("a processing time cannot be negative", job, columns.processing)
     if not calendar and min(due, default=0) > sum(processing):
         _check_for_disguised_dates(table, jobs, columns.due, durations[columns.due], options)
-    return Times(processing, due, unit)
+    return JobTimes(processing, due, unit)
 
 
 def _header_units(table: Table, columns: TimeColumns, options: ReadOptions) -> dict[int, Unit | None]:

@@ -4,7 +4,7 @@ import warnings
 
 from horda._output.plan import Plan
 from horda._output.text import shown_columns
-from horda._terminal import printable, warn
+from horda._shared.terminal import printable, warn
 
 CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 
@@ -12,9 +12,9 @@ CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 def gantt_file(plan: Plan, suffix: str) -> bytes:
     """Return the content of a chart file."""
     # Matplotlib takes longer to import than a small list takes to solve.
-    from horda._output.drawing import house_style, render
     from horda._output.gantt import draw_gantt
-    from horda._output.page import fill_page
+    from horda._shared.drawing import house_style, render
+    from horda._shared.page import fill_page
 
     kind = "svg" if suffix == ".html" else suffix[1:]
     with house_style(), warnings.catch_warnings(record=True) as complaints:

@@ -8,11 +8,10 @@ from datetime import datetime
 from typing import Any
 
 from horda._output.plan import Plan
-from horda._terminal import printable
+from horda._shared.terminal import inert, printable
 
 FORMAT_VERSION = 1
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
 _WIDEST_COLUMN = 50
 
 
@@ -69,11 +68,6 @@ def _csv(plans: list[Plan]) -> bytes:
     csv.writer(text).writerows([header, *([inert(cell) for cell in row] for row in rows)])
     # Without the byte-order mark, Excel reads accents in its own code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
-
-
-def inert(cell: Any) -> Any:
-    """Keep a spreadsheet from running a job's name as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 
 
 def _xlsx(plans: list[Plan]) -> bytes:

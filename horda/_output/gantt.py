@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from horda._arrays import Floats
-from horda._output.drawing import INK, MUTED
+from horda._kernels.arrays import Floats
 from horda._output.plan import Plan, show_number
-from horda._terminal import printable
+from horda._shared.drawing import INK, MUTED
+from horda._shared.terminal import printable
 
 _ON_TIME, _LATE, _LATENESS = "#2f7ebc", "#d9480f", "#f2b49b"
 _PANEL_JOBS = 50

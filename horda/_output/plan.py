@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
+from horda._errors import UsageError
 from horda._joblists.joblist import JobList
 from horda._joblists.units import find_unit
 from horda._schedule import Schedule
@@ -65,7 +66,7 @@ class Plan:
         try:
             return self.jobs.start + timedelta(seconds=round(time * float(unit.seconds)))
         except OverflowError:
-            raise ValueError(
+            raise UsageError(
                 f"{self.title}: {time} {unit.name} from --start is beyond the calendar"
             ) from None
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from horda._output.alignment import aligned_lines
 from horda._output.plan import Plan, show_number
-from horda._terminal import printable
+from horda._shared.alignment import aligned_lines
+from horda._shared.terminal import printable
 
 _TITLES = {
     "position": "#",
@@ -30,7 +30,7 @@ def shown_columns(plan: Plan) -> dict[str, list[str]]:
     return shown
 
 
-def as_text(plan: Plan) -> str:
+def plan_text(plan: Plan) -> str:
     """Return the table of jobs and the summary below it."""
     columns = ([title, *cells] for title, cells in shown_columns(plan).items())
     table = aligned_lines(columns, flush_left=[list(_TITLES).index("job")])

@@ -21,8 +21,9 @@ class Attempt(NamedTuple):
 
 
 def attempt(instance: horda.Instance, method: str, **options: Any) -> Attempt:
-    """Call `horda.solve`, and keep any error."""
+    """Call `horda.solve`, and keep any error. Its time is always that of compiled code."""
     try:
+        horda.precompile(method)
         return Attempt(horda.solve(instance, method=method, **options))
     except Exception as error:
         return Attempt(None, f"{type(error).__name__}: {error}")

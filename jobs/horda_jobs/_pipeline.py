@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from horda import Model
-from horda._terminal import say, warn
+from horda._shared.terminal import say, warn
 from horda_jobs._attempt import FAILED
-from horda_jobs._benchmark.contenders import Contender, contenders, needs_model
+from horda_jobs._benchmark.contenders import Contender, list_contenders, needs_model
 from horda_jobs._benchmark.job import benchmark_job
 from horda_jobs._generate.job import generate_job
 from horda_jobs._recipes import BenchmarkSettings, Recipe
@@ -44,20 +44,20 @@ def benchmark(
         models = choose_models(wanted_models, root)
     else:
         say("No model is used: none of the methods needs one.")
-    field = contenders(settings, list(models))
-    return benchmark_tables(compare(settings, field, models, root.results, session, overwrite))
+    contenders = list_contenders(settings, list(models))
+    return benchmark_tables(compare(settings, contenders, models, root.results, session, overwrite))
 
 
 def compare(
     settings: BenchmarkSettings,
-    field: Sequence[Contender],
+    contenders: Sequence[Contender],
     models: Mapping[str, Model],
     folder: Location,
     session: Session,
     overwrite: bool,
 ) -> "pd.DataFrame":
-    """Run the contenders of the `field` on the grid of `settings`, and return all results."""
-    dataset = run_job(benchmark_job(settings, field, models, folder), session, overwrite=overwrite)
+    """Run the `contenders` on the grid of `settings`, and return all results."""
+    dataset = run_job(benchmark_job(settings, contenders, models, folder), session, overwrite=overwrite)
     results = dataset.arrow().to_table().to_pandas()
     if len(errors := results.loc[results["status"] == FAILED, "error"]):
         warn(f"{len(errors):,} solves failed; see the column `error`. The first: {errors.iloc[0]}")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rich.filesize import decimal
 
+from horda import UsageError
 from horda_jobs._store import Dataset, Root, find_dataset
 from horda_jobs._store.claim import LOCK_FILE
 from horda_jobs._store.models import read_model
@@ -30,7 +31,7 @@ def _line(step: str, text: str) -> str:
 def _sharded(root: Root, kind: Format, verify: bool) -> Iterator[str]:
     try:
         dataset = find_dataset(root.location / kind.name, kind, verify=verify)
-    except ValueError as error:
+    except UsageError as error:
         yield _line(kind.name, f"unreadable: {error}")
         return
     if dataset is None:
@@ -62,7 +63,7 @@ def _model(root: Root) -> str:
         return "incomplete: repeat the `horda-jobs train` command to finish" if started else "not started"
     try:
         model = read_model(root.model_file)
-    except ValueError as error:
+    except UsageError as error:
         return f"damaged: {error}"
     design = model.design
     return f"complete: {design.cell.upper()} of {design.units} units, fingerprint {model.fingerprint}"

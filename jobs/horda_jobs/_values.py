@@ -1,18 +1,37 @@
 """The kinds of value that recipe keys and flags share: lists, ranges and their limits."""
 
-from typing import Annotated, Any
+from collections.abc import Collection
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from horda._solvers.decomposition import Decomposition
+from horda import UsageError
+from horda._shared.recording import recorded
+from horda.methods import Decomposition
 
 _MOST_JOBS = 1_000_000
 
 
-class Table(BaseModel):
+class Settings(BaseModel):
     """A table of a recipe: it cannot change, and an unknown key is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    first_keys: ClassVar[str] = ""
+    """The keys that release 1 had, with spaces. This list never grows: see `horda._shared.recording`."""
+
+    def record(self, leave_out: Collection[str] = ()) -> dict[str, Any]:
+        """The table as it is stored and fingerprinted, in JSON's types."""
+        fields = type(self).model_fields.items()
+        defaults = {key: field.get_default(call_default_factory=True) for key, field in fields}
+        kept = recorded(dict(self), defaults, self.first_keys.split())
+        return {key: _stored(value) for key, value in kept.items() if key not in leave_out}
+
+
+def _stored(value: Any) -> Any:
+    if isinstance(value, Settings):
+        return value.record()
+    return [_stored(item) for item in value] if isinstance(value, tuple) else value
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -26,9 +45,9 @@ def _expand_range(text: str) -> range:
     try:
         first, last, step = map(int, text.split(":") if text.count(":") > 1 else [*text.split(":"), "1"])
     except ValueError:
-        raise ValueError(f"{text!r} is not a range; write FIRST:LAST or FIRST:LAST:STEP") from None
+        raise UsageError(f"{text!r} is not a range; write FIRST:LAST or FIRST:LAST:STEP") from None
     if not (1 <= first <= last <= _MOST_JOBS and step >= 1):
-        raise ValueError(f"the range {text} must go upward, within 1 to {_MOST_JOBS:,}")
+        raise UsageError(f"the range {text} must go upward, within 1 to {_MOST_JOBS:,}")
     return range(first, last + 1, step)
 
 
@@ -41,7 +60,7 @@ def _as_sizes(value: Any) -> list[Any]:
 
 def _not_empty(values: tuple[Any, ...]) -> tuple[Any, ...]:
     if not values:
-        raise ValueError("needs at least one value")
+        raise UsageError("needs at least one value")
     return values
 
 

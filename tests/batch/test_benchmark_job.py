@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 import horda
-from horda_jobs._benchmark.contenders import contenders
-from horda_jobs._benchmark.grid import batches
+from horda_jobs._benchmark.contenders import list_contenders
+from horda_jobs._benchmark.grid import portions
 from horda_jobs._benchmark.results import result_row_groups
 from horda_jobs._benchmark.summary import size_bands, summarise
 from horda_jobs._recipes import BenchmarkSettings
@@ -11,7 +11,7 @@ from horda_jobs._recipes import BenchmarkSettings
 
 def results_of(methods, **changes):
     settings = BenchmarkSettings(**{"n": 40, "instances": 3, "methods": methods} | changes)
-    (table,) = result_row_groups(batches(settings)[0], settings, contenders(settings, []), {})
+    (table,) = result_row_groups(portions(settings)[0], settings, list_contenders(settings, []), {})
     return table.to_pandas()
 
 

@@ -10,7 +10,7 @@ import yaml
 from botocore.validate import ParamValidator
 from ray.autoscaler._private.util import prepare_config, validate_config
 
-from horda_jobs._train.capacity import Capacity, choose_crew, nodes_at_limit
+from horda_jobs._train.capacity import Capacity, choose_pool, nodes_at_limit
 from horda_jobs._train.settings import TrainSettings
 
 CHECKOUT = Path(__file__).parents[2]
@@ -66,10 +66,10 @@ def test_aws_workers_scale_from_zero_and_only_cpu_workers_are_spot():
 def test_training_asks_for_the_gpu_workers_of_a_cluster_that_has_only_its_head():
     live = [{"node:__internal_head__": 1}]
     capacity = Capacity(live, nodes_at_limit(prepared(AWS), live))
-    assert choose_crew(TrainSettings(steps=1), capacity, embedded=False).gpu
-    assert choose_crew(TrainSettings(steps=1, workers=4), capacity, embedded=False).gpu
+    assert choose_pool(TrainSettings(steps=1), capacity, embedded=False).gpu
+    assert choose_pool(TrainSettings(steps=1, workers=4), capacity, embedded=False).gpu
     with pytest.raises(ValueError, match="even scaled up, has room for 4"):
-        choose_crew(TrainSettings(steps=1, workers=5, device="gpu"), capacity, embedded=False)
+        choose_pool(TrainSettings(steps=1, workers=5, device="gpu"), capacity, embedded=False)
 
 
 @both_files

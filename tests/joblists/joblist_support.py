@@ -6,6 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from horda import UsageError
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import read_lists
 
@@ -36,7 +37,7 @@ def times(jobs):
 
 
 def refusal(content, **options):
-    with pytest.raises(ValueError, match=r"^jobs") as caught:
+    with pytest.raises(UsageError, match=r"^jobs") as caught:
         read_many(content, **options)
     return str(caught.value)
 

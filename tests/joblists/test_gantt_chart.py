@@ -5,9 +5,9 @@ import pytest
 from matplotlib.collections import PolyCollection
 
 import horda
-from horda._output.drawing import render
 from horda._output.gantt import draw_gantt
 from horda._output.plan import Plan
+from horda._shared.drawing import render
 
 
 def plan_in_file_order(processing, due):

@@ -10,8 +10,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from joblist_support import HEADER, ROWS, SAMPLES, read_many, read_one, times
 
+import horda
 from horda._output.plan import Plan
-from horda._output.text import as_text
+from horda._output.text import plan_text
 from horda._schedule import Schedule
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
@@ -61,11 +62,10 @@ def assert_result_or_refusal(data, options):
     try:
         lists = read_many(data, **options)
         tables = [
-            as_text(Plan(jobs, Schedule(jobs, list(range(len(jobs))), "feasible", "edd", 0)))
+            plan_text(Plan(jobs, Schedule(jobs, list(range(len(jobs))), "feasible", "edd", 0)))
             for jobs in lists
         ]
-    except ValueError as error:
-        assert type(error) is ValueError
+    except horda.UsageError as error:
         assert str(error).startswith("jobs")
     else:
         assert tables

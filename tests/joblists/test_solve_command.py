@@ -235,3 +235,11 @@ def test_ctrl_c_ends_without_a_traceback(tmp_path):
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
+
+
+def test_a_fault_of_ours_shows_its_traceback_and_exits_with_1():
+    code = "import horda; horda.solve = lambda *_, **__: int('x'); from horda._cli import main; main()"
+    ended = subprocess.run([sys.executable, "-c", code, "solve", PLAIN], capture_output=True, text=True)
+    assert ended.returncode == 1
+    assert "Traceback" in ended.stderr
+    assert "error:" not in ended.stderr

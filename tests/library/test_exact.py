@@ -8,14 +8,14 @@ from hypothesis import given
 
 import horda
 import naive
-from horda._solvers.exact import bounds as bounds_module
-from horda._solvers.exact.corridor import narrow
-from horda._solvers.exact.curves import UNREACHABLE, trace_curves
-from horda._solvers.exact.descent import descend
-from horda._solvers.exact.graph import EMPTY, ROOT
-from horda._solvers.exact.oracle import Oracle
-from horda._solvers.exact.solver import BoundedGraph
-from horda._solvers.limits import Limits
+from horda._kernels.limits import Limits
+from horda._tardiness.exact import bounds as bounds_module
+from horda._tardiness.exact.corridor import narrow
+from horda._tardiness.exact.curves import UNREACHABLE, trace_curves
+from horda._tardiness.exact.descent import descend
+from horda._tardiness.exact.graph import EMPTY, ROOT
+from horda._tardiness.exact.oracle import Oracle
+from horda._tardiness.exact.solver import BoundedGraph
 from naive import SHARED, random_jobs, seeded, tie_heavy
 
 
@@ -105,7 +105,7 @@ def test_the_corridor_is_a_small_part_of_the_graph():
 @given(tie_heavy(least=4))
 def test_the_oracle_solves_sides_of_either_decomposition(trace_whole, jobs):
     p, d = jobs
-    with mock.patch("horda._solvers.exact.oracle._TRACE_WHOLE", trace_whole):
+    with mock.patch("horda._tardiness.exact.oracle._TRACE_WHOLE", trace_whole):
         oracle = Oracle(p, d, Limits())
     for decomposition in "edd", "spt":
         for before, pivot, after in naive.splits(p, d, list(range(len(p))), 0, decomposition):

@@ -4,11 +4,11 @@ from hypothesis import given
 
 import horda
 import naive
-from horda._solvers import heuristics
-from horda._solvers.greedy import MOST_SPLITS, estimating, run_horda
-from horda._solvers.incumbent import Incumbent
-from horda._solvers.limits import Limits
-from horda._solvers.polish import WINDOW
+from horda._incumbent import Incumbent
+from horda._kernels.limits import Limits
+from horda._tardiness import heuristics
+from horda._tardiness.greedy import MOST_SPLITS, estimating, run_horda
+from horda._tardiness.polish import WINDOW
 from naive import random_jobs, seeded, tie_heavy
 
 DECOMPOSITIONS = ["edd", "spt", "shorter"]

@@ -3,28 +3,73 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
 
 REPOSITORY = Path(__file__).parents[2]
+SOURCES = {
+    ".".join(source.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__"): source
+    for package in (REPOSITORY / "horda", REPOSITORY / "jobs/horda_jobs")
+    for source in package.rglob("*.py")
+}
 
 
-def imported_anywhere_in(package):
+def imported_by(source):
+    """Whole names, as in horda._solve.solve, from anywhere in a file: functions too."""
     names = set()
-    for source in package.rglob("*.py"):
-        for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                names |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom):
-                names.add(node.module or "")
-    return {name.partition(".")[0] for name in names}
+    for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{source} has a relative import, which the kernel cache cannot follow"
+            names |= {f"{node.module}.{alias.name}" for alias in node.names}
+    return names
+
+
+IMPORTS = {module: imported_by(source) for module, source in SOURCES.items()}
+
+
+def cut(name, parts):
+    return ".".join(name.split(".")[:parts])
+
+
+def imported_under(package, parts):
+    inside = [names for module, names in IMPORTS.items() if f"{module}.".startswith(f"{package}.")]
+    return {cut(name, parts) for names in inside for name in names}
+
+
+def modules_used(module):
+    homes = (name if name in SOURCES else name.rpartition(".")[0] for name in IMPORTS[module])
+    return {home for home in homes if home in SOURCES}
 
 
 def test_the_library_never_imports_the_batch_system_ray_or_tensorflow():
-    imported = imported_anywhere_in(REPOSITORY / "horda")
+    imported = imported_under("horda", 1)
     assert "numba" in imported
     assert not imported & {"horda_jobs", "ray", "tensorflow", "keras"}
+
+
+def test_no_files_import_one_another_in_a_circle():
+    order = list(TopologicalSorter({module: modules_used(module) for module in SOURCES}).static_order())
+    assert order.index("horda._instance") < order.index("horda._solve") < order.index("horda_jobs._cli")
+
+
+def test_no_parts_of_the_library_import_one_another_in_a_circle():
+    parts = {}
+    for module in SOURCES:
+        if module.startswith("horda."):
+            part = cut(module, 2)
+            parts.setdefault(part, set()).update({cut(used, 2) for used in modules_used(module)} - {part})
+    order = list(TopologicalSorter(parts).static_order())
+    assert order.index("horda._kernels") < order.index("horda._tardiness") < order.index("horda._cli")
+    assert not parts["horda._kernels"]
+
+
+def test_the_batch_system_uses_two_private_parts_of_the_library():
+    private = {name for name in imported_under("horda_jobs", 2) if name.startswith("horda._")}
+    assert private == {"horda._kernels", "horda._shared"}
 
 
 @pytest.mark.parametrize(
@@ -34,6 +79,7 @@ def test_the_library_never_imports_the_batch_system_ray_or_tensorflow():
             "import horda; horda.solve(horda.generate(50))",
             {"pandas", "matplotlib", "pyarrow", "tensorflow", "ray"},
         ),
+        ("import horda._cli", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
         ("import horda_jobs._cli", {"tensorflow", "keras", "matplotlib"}),
     ],
 )
@@ -49,5 +95,9 @@ def test_the_wheel_holds_the_two_packages_with_their_data_and_no_package_named_j
 
     files = {file.distribution_path for file in WheelBuilder(str(REPOSITORY)).recurse_included_files()}
     assert {Path(file).parts[0] for file in files} == {"horda", "horda_jobs"}
-    assert {"horda/py.typed", "horda/_learned/shipped.npz", "horda_jobs/_recipes/quick.toml"} <= files
+    assert {
+        "horda/py.typed",
+        "horda/_tardiness/learned/shipped.npz",
+        "horda_jobs/_recipes/quick.toml",
+    } <= files
     assert not [file for file in files if "__pycache__" in file]

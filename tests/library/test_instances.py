@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import horda
-from horda._solvers.methods import METHODS, parse_method
+from horda.methods import NAMES, parse_method
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", NAMES)
 @pytest.mark.parametrize(("p", "d", "least"), [([], [], 0), ([3], [-2], 5), ([0, 0, 2, 2], [-1, 0, 2, 2], 3)])
 def test_edge_cases_are_valid_for_every_method(method, p, d, least):
     schedule = horda.solve(p, d, method, polish=True)
@@ -101,7 +101,9 @@ def test_an_order_must_be_a_permutation(order):
 
 
 def test_method_suffixes_come_in_either_order():
-    assert parse_method("mdd+polish@2") == parse_method("mdd@2+polish") == ("mdd", True, 2)
+    spec = parse_method("mdd+polish@2")
+    assert spec == parse_method("mdd@2+polish")
+    assert (spec.name, spec.polish, spec.time_limit, spec.proves) == ("mdd", True, 2, False)
 
 
 def test_a_heuristic_claims_no_proof_unless_nothing_is_late():

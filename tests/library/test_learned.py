@@ -8,12 +8,12 @@ from hypothesis import given
 
 import horda
 import naive
-from horda._learned import harvest as harvest_module
-from horda._learned import siblings
-from horda._learned.design import Design
-from horda._learned.features import encode, network_target
-from horda._learned.harvest import harvest
-from horda._learned.model import untrained
+from horda._tardiness.learned import harvest as harvest_module
+from horda._tardiness.learned import siblings
+from horda._tardiness.learned.design import Design
+from horda._tardiness.learned.features import encode, network_target
+from horda._tardiness.learned.harvest import harvest
+from horda._tardiness.learned.model import untrained
 from naive import random_jobs, seeded, tie_heavy
 
 RICH = Design("lstm", 12, "rich", "correction")

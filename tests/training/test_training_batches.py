@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from training_kit import VALIDATION, small, stream, write_labels
 
-from horda_jobs._train import labels as label_files
-from horda_jobs._train.batches import make_batch, node_starts
-from horda_jobs._train.labels import RowGroup, is_held_out, list_row_groups, read_side, windows
-from horda_jobs._train.packing import pack
-from horda_jobs._train.stream import Cursor, training_batches, validation_batches
+from horda_jobs._train.data import labels as label_files
+from horda_jobs._train.data.batches import make_batch, node_starts
+from horda_jobs._train.data.labels import RowGroup, is_held_out, list_row_groups, read_side, windows
+from horda_jobs._train.data.packing import pack
+from horda_jobs._train.data.stream import Cursor, training_batches, validation_batches
 
 
 def packed(bundles, batch_jobs):

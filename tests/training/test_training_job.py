@@ -19,12 +19,12 @@ from horda_jobs._runtime.loopback import environment
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
 from horda_jobs._train import capacity, watch
-from horda_jobs._train.checkpoint import Checkpoint, Position
-from horda_jobs._train.folder import ModelFolder
+from horda_jobs._train.data.labels import list_row_groups
 from horda_jobs._train.job import train
-from horda_jobs._train.labels import list_row_groups
-from horda_jobs._train.plan import Crew, Plan
-from horda_jobs._train.validation import solve_optima
+from horda_jobs._train.messages import Assignment, WorkerPool
+from horda_jobs._train.progress.checkpoint import Checkpoint, Position
+from horda_jobs._train.progress.folder import ModelFolder
+from horda_jobs._train.progress.validation import solve_optima
 
 # Long enough that a fault after the first check lands well before the end.
 LONG = small(steps=600)
@@ -100,13 +100,15 @@ def test_two_workers_end_alike_and_like_one_on_the_same_batches(
 
     settings, folder = small(validation=VALIDATION | {"checks": 1}), ModelFolder(root)
     folder.begin(Checkpoint({}, solve_optima(settings.validation), Position(0)))
-    crew = Crew(workers=2, cpus=1, gpu=False, embedded=embedded)
-    plan = Plan(settings, crew, labels.location, list_row_groups(labels), folder, folder.checkpoint_file)
+    pool = WorkerPool(workers=2, cpus=1, gpu=False, embedded=embedded)
+    assignment = Assignment(
+        settings, pool, labels.location, list_row_groups(labels), folder, folder.checkpoint_file
+    )
 
     def train_and_save():
-        from horda_jobs._train.worker import start_loop
+        from horda_jobs._train.workers.worker import start_loop
 
-        loop = start_loop(plan, lambda news: None)
+        loop = start_loop(assignment, lambda news: None)
         loop.run()
         loop.learner.network.export().save(tmp_path / f"{ray.train.get_context().get_world_rank()}.npz")
 

@@ -8,13 +8,13 @@ import tensorflow as tf
 from keras.src.backend.tensorflow.rnn import _assert_valid_mask
 from training_kit import small, stream
 
-from horda._learned.features import encode, network_target
-from horda_jobs._train import losses
-from horda_jobs._train.batches import make_batch, node_starts
-from horda_jobs._train.labels import list_row_groups, read_side
-from horda_jobs._train.learner import Learner
-from horda_jobs._train.network import Network, pad_right
-from horda_jobs._train.packing import pack
+from horda._tardiness.learned.features import encode, network_target
+from horda_jobs._train.data.batches import make_batch, node_starts
+from horda_jobs._train.data.labels import list_row_groups, read_side
+from horda_jobs._train.data.packing import pack
+from horda_jobs._train.network import losses
+from horda_jobs._train.network.learner import Learner
+from horda_jobs._train.network.model import KerasNetwork, pad_right
 
 CELLS = ["lstm", "gru"]
 
@@ -36,7 +36,7 @@ def random_weights(network, spread=0.3):
 )
 def test_the_compiled_forward_pass_equals_keras(labels, cell, features, target):
     design = small(cell=cell, units=12, features=features, target=target, loss="squared").design
-    network = random_weights(Network(design, 0, packed=False))
+    network = random_weights(KerasNetwork(design, 0, packed=False))
     # Outputs well inside each target's range, so that no clipping of an estimate hides an error.
     network.head.kernel.assign(0.1 * network.head.kernel)
     network.head.bias.assign([0.02 if target == "correction" else 0.8])
@@ -74,7 +74,7 @@ def test_the_packed_loop_has_the_loss_and_gradient_of_keras(labels, cell, target
 @pytest.mark.parametrize("cell", CELLS)
 def test_the_gpu_path_meets_cudnns_conditions(labels, cell):
     settings = small(cell=cell)
-    layer = Network(settings.design, 0, packed=False).recurrent.cell
+    layer = KerasNetwork(settings.design, 0, packed=False).recurrent.cell
     assert (layer.activation.__name__, layer.recurrent_activation.__name__) == ("tanh", "sigmoid")
     assert layer.use_bias and not layer.recurrent_dropout and getattr(layer, "reset_after", True)
     for batch in islice(stream(labels, settings), 50):

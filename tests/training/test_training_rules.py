@@ -6,11 +6,11 @@ from training_kit import small, write_labels
 
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
-from horda_jobs._train import budget
-from horda_jobs._train.capacity import Capacity, choose_crew, nodes_at_limit
-from horda_jobs._train.checkpoint import Check, Checkpoint, Position
-from horda_jobs._train.folder import ModelFolder, identity_of
+from horda_jobs._train.capacity import Capacity, choose_pool, nodes_at_limit
 from horda_jobs._train.job import train
+from horda_jobs._train.progress import budget
+from horda_jobs._train.progress.checkpoint import Check, Checkpoint, Position
+from horda_jobs._train.progress.folder import ModelFolder, identity_of
 
 HEAD = {"node:__internal_head__": 1, "CPU": 2}
 
@@ -61,24 +61,24 @@ def test_the_learning_rate_rises_briefly_and_falls_to_zero(steps):
     ],
 )
 def test_gpus_are_taken_when_there_are_enough(changes, live, expected):
-    crew = choose_crew(small(**changes), Capacity(live, []), embedded=False)
-    assert (crew.workers, crew.gpu) == expected
+    pool = choose_pool(small(**changes), Capacity(live, []), embedded=False)
+    assert (pool.workers, pool.gpu) == expected
 
 
 def test_a_worker_cannot_be_pieced_together_from_two_nodes():
     with pytest.raises(ValueError, match=r"needs 1 worker with 3 CPUs.*room for 0"):
-        choose_crew(small(cpus_per_worker=3), Capacity([HEAD, {"CPU": 2}], []), embedded=False)
+        choose_pool(small(cpus_per_worker=3), Capacity([HEAD, {"CPU": 2}], []), embedded=False)
 
 
 def test_listed_machines_are_waited_for_only_until_they_have_joined():
     config = {"available_node_types": {"listed": {"resources": {}, "max_workers": 1}}}
 
-    def crew(live):
-        return choose_crew(small(workers=6), Capacity(live, nodes_at_limit(config, live)), embedded=False)
+    def pool(live):
+        return choose_pool(small(workers=6), Capacity(live, nodes_at_limit(config, live)), embedded=False)
 
-    assert crew([HEAD]) == (6, 1, False, False)
+    assert pool([HEAD]) == (6, 1, False, False)
     with pytest.raises(ValueError, match="room for 4"):
-        crew([HEAD, {"CPU": 2}])
+        pool([HEAD, {"CPU": 2}])
 
 
 def test_a_checkpoint_comes_back_whole_on_any_hardware(folder, labels):

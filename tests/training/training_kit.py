@@ -7,11 +7,11 @@ from horda_jobs._recipes import load_recipe, recipe_from
 from horda_jobs._store import Location, open_dataset
 from horda_jobs._store.schemas import LABELS
 from horda_jobs._store.shard import write_shard
-from horda_jobs._train import budget
-from horda_jobs._train.checkpoint import Position
-from horda_jobs._train.labels import list_row_groups
+from horda_jobs._train.data.labels import list_row_groups
+from horda_jobs._train.data.stream import Cursor, training_batches
+from horda_jobs._train.progress import budget
+from horda_jobs._train.progress.checkpoint import Position
 from horda_jobs._train.settings import TrainSettings
-from horda_jobs._train.stream import Cursor, training_batches
 
 VALIDATION = {"n": [30], "instances": 6, "share": 0.1, "checks": 4}
 
@@ -41,7 +41,7 @@ def stream(labels, settings, rank=0, workers=1, seed=None):
 
 def train_alone(labels, settings, workers=1):
     """One undisturbed process on the batches of all `workers`: each step's loss and the model after it."""
-    from horda_jobs._train.learner import Learner
+    from horda_jobs._train.network.learner import Learner
 
     learner = Learner(settings)
     streams = [stream(labels, settings, rank, workers) for rank in range(workers)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from horda._terminal import say
+from horda._shared.terminal import say
 from horda_jobs import _pipeline
 from horda_jobs._ablate.variations import BASE, SOLVING_STUDY, Variation
 from horda_jobs._benchmark.contenders import Contender
@@ -35,15 +35,15 @@ def ablate(variations: Sequence[Variation], root: Root, session: Session, overwr
         _pipeline.train(recipe, labels[recipe.generate], own, session, overwrite)
         models[name] = read_model(own.model_file)
 
-    field = [
+    contenders = [
         Contender("horda", v.name if v in trained else BASE, v.recipe.train.decomposition) for v in variations
     ]
-    decompositions = tuple(dict.fromkeys(contender.decomposition for contender in field))
+    decompositions = tuple(dict.fromkeys(contender.decomposition for contender in contenders))
     settings = variations[0].recipe.benchmark.model_copy(
         update={"methods": ("horda",), "decomposition": decompositions}
     )
-    results = _pipeline.compare(settings, field, models, root.results, session, overwrite)
-    return f"{_caption(variations[0])}\n\n{_table(variations, field, results)}"
+    results = _pipeline.compare(settings, contenders, models, root.results, session, overwrite)
+    return f"{_caption(variations[0])}\n\n{_table(variations, contenders, results)}"
 
 
 def _caption(base: Variation) -> str:
@@ -57,9 +57,9 @@ def _caption(base: Variation) -> str:
     )
 
 
-def _table(variations: Sequence[Variation], field: Sequence[Contender], results: pd.DataFrame) -> str:
+def _table(variations: Sequence[Variation], contenders: Sequence[Contender], results: pd.DataFrame) -> str:
     def in_order(rows: pd.DataFrame) -> pd.DataFrame:
-        return summarise(rows, by=()).set_index(list(Contender._fields)).loc[list(map(tuple, field))]
+        return summarise(rows, by=()).set_index(list(Contender._fields)).loc[list(map(tuple, contenders))]
 
     columns = {"study": [v.study for v in variations], "variation": [v.name for v in variations]}
     for band, rows in results.groupby(size_bands(results["n"]), observed=True):

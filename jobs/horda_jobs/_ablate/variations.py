@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, get_args
 
-from horda._solvers.decomposition import Decomposition
+from horda import UsageError
+from horda.methods import Decomposition
 from horda_jobs._recipes import Recipe, load_recipe, revised
 
 BASE = "base"
@@ -91,7 +92,7 @@ def variations(base: Recipe, studies: Sequence[str]) -> list[Variation]:
     found = [Variation(BASE, BASE, base)]
     for study in dict.fromkeys(studies):
         if study not in STUDIES:
-            raise ValueError(f"Unknown study {study!r}. Choose from {', '.join(STUDIES)}.")
+            raise UsageError(f"Unknown study {study!r}. Choose from {', '.join(STUDIES)}.")
         for name, changes in STUDIES[study](base):
             if (recipe := revised(base, changes, f"The variation {name}")) != base:
                 found.append(Variation(study, name, recipe))

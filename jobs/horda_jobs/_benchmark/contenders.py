@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from horda._solvers.methods import METHODS, Method, parse_method
+from horda.methods import parse_method
 from horda_jobs._recipes import BenchmarkSettings
 
 
@@ -18,21 +18,17 @@ class Contender(NamedTuple):
 
 def needs_model(methods: Iterable[str]) -> bool:
     """Whether any of `methods` is guided by a model."""
-    return any(_entry(method).uses_model for method in methods)
+    return any(parse_method(method).uses_model for method in methods)
 
 
-def contenders(settings: BenchmarkSettings, models: Sequence[str]) -> list[Contender]:
+def list_contenders(settings: BenchmarkSettings, models: Sequence[str]) -> list[Contender]:
     """Each method, once for each model and each decomposition that makes a difference to it."""
     found = []
     for method in settings.methods:
-        entry = _entry(method)
-        its_models: Sequence[str | None] = models if entry.uses_model else ()
-        its_decompositions = settings.decomposition if entry.uses_decomposition else ()
+        spec = parse_method(method)
+        its_models: Sequence[str | None] = models if spec.uses_model else ()
+        its_decompositions = settings.decomposition if spec.uses_decomposition else ()
         found += [
             Contender(method, *rest) for rest in product(its_models or [None], its_decompositions or [None])
         ]
     return list(dict.fromkeys(found))
-
-
-def _entry(method: str) -> Method:
-    return METHODS[parse_method(method).name]

@@ -7,7 +7,7 @@ from horda_jobs._recipes import BenchmarkSettings
 from horda_jobs._runtime.sizing import instances_per_shard
 
 
-class Batch(NamedTuple):
+class Portion(NamedTuple):
     """Some of the instances of one cell of the grid."""
 
     n: int
@@ -17,11 +17,11 @@ class Batch(NamedTuple):
     indices: range
 
 
-def batches(settings: BenchmarkSettings) -> list[Batch]:
-    """One batch for each shard, largest instances first."""
+def portions(settings: BenchmarkSettings) -> list[Portion]:
+    """One portion for each shard, largest instances first."""
     found = []
     for n, *rest in product(settings.n[::-1], settings.pmax[::-1], settings.rdd, settings.tf):
         size = instances_per_shard(n)
         indices = range(settings.instances)
-        found += [Batch._make((n, *rest, indices[first : first + size])) for first in indices[::size]]
+        found += [Portion._make((n, *rest, indices[first : first + size])) for first in indices[::size]]
     return found

@@ -5,7 +5,7 @@ from functools import partial
 
 import horda
 from horda_jobs._benchmark.contenders import Contender
-from horda_jobs._benchmark.grid import batches
+from horda_jobs._benchmark.grid import portions
 from horda_jobs._benchmark.results import result_row_groups
 from horda_jobs._recipes import BenchmarkSettings
 from horda_jobs._runtime.runner import ShardedJob, Work
@@ -16,17 +16,25 @@ from horda_jobs._store.schemas import RESULTS
 
 def benchmark_job(
     settings: BenchmarkSettings,
-    field: Sequence[Contender],
+    contenders: Sequence[Contender],
     models: Mapping[str, horda.Model],
     folder: Location,
 ) -> ShardedJob:
-    """The job that runs each contender of the `field` on the grid of `settings`."""
+    """The job that runs each of the `contenders` on the grid of `settings`."""
     horda.generate(max(settings.n), max(settings.pmax))  # Refuses sizes that could overflow.
-    plan = batches(settings)
+    by_shard = portions(settings)
 
     def work(shard: int) -> Work:
-        batch = plan[shard]
-        return Work(partial(result_row_groups, batch), memory_to_declare(batch.n, settings.memory_limit))
+        portion = by_shard[shard]
+        return Work(partial(result_row_groups, portion), memory_to_declare(portion.n, settings.memory_limit))
 
-    record = settings.model_dump() | {"models": {name: model.fingerprint for name, model in models.items()}}
-    return ShardedJob(RESULTS, folder, record, len(plan), work, arguments=(settings, field, models))
+    record = settings.record() | {"models": {name: model.fingerprint for name, model in models.items()}}
+    return ShardedJob(
+        RESULTS,
+        folder,
+        record,
+        len(by_shard),
+        work,
+        arguments=(settings, contenders, models),
+        warm_up=lambda: horda.precompile("exact", *settings.methods),
+    )

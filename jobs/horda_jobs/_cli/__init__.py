@@ -1,6 +1,6 @@
 """The ``horda-jobs`` command. Each subcommand imports its heavy parts itself, to keep --help quick."""
 
-from horda._terminal import new_app, run, say
+from horda._shared.terminal import new_app, run, say
 from horda_jobs._cli import experiments, inspection, solving, steps
 from horda_jobs._runtime import UnfinishedJobError
 

@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from horda._terminal import say
+from horda import UsageError
+from horda._shared.terminal import say
 from horda_jobs._ablate.variations import DEFAULT_STUDIES, STUDIES, variations
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option
@@ -17,6 +18,7 @@ from horda_jobs._store.root import DEFAULT_ROOT
 _SMALL_BUDGET = {"train": {"minutes": 3, "seeds": 1}, "benchmark": {"n": [50, 100, 200, 400]}}
 
 
+@options.with_ray_flags
 def run(
     recipe: options.RecipeName = None,
     out: options.Out = DEFAULT_ROOT,
@@ -25,9 +27,8 @@ def run(
     minutes: options.Minutes = None,
     device: options.Device = None,
     overwrite: options.Overwrite = False,
-    address: options.Address = None,
-    cpus: options.Cpus = None,
-    verbose: options.Verbose = False,
+    *,
+    session: Session,
 ) -> None:
     """Generate, train, benchmark and report, in turn.
 
@@ -39,18 +40,19 @@ def run(
     root = Root.parse(out)
     training = {"workers": workers, "minutes": minutes, "device": device}
     chosen = choose_recipe(recipe, root.location, generate={"shards": shards}, train=training)
-    with Session(address, cpus, verbose) as session:
+    with session:
         _pipeline.generate(chosen, root.labels, session, overwrite)
         _pipeline.train(chosen, root.labels, root, session, overwrite)
         try:
             print(_pipeline.benchmark(chosen, [], root, session, overwrite), flush=True)
         except OtherSettingsError as error:
-            raise ValueError(
+            raise UsageError(
                 f"{error} To keep the labels and the model, give --overwrite to `horda-jobs benchmark` only."
             ) from error
     say(f"The report is {write_report(root.location)}.")
 
 
+@options.with_ray_flags
 def ablate(
     recipe: Annotated[
         str | None,
@@ -79,9 +81,8 @@ def ablate(
     tf: options.Tf = None,
     instances: options.CellInstances = None,
     overwrite: options.Overwrite = False,
-    address: options.Address = None,
-    cpus: options.Cpus = None,
-    verbose: options.Verbose = False,
+    *,
+    session: Session,
 ) -> None:
     """Run the paper's ablations, in DIR/ablation.
 
@@ -95,5 +96,5 @@ def ablate(
     grid = {"n": n, "pmax": pmax, "rdd": rdd, "tf": tf, "instances": instances}
     base = with_parent_count(revised(base, {"train": training, "benchmark": grid}), parents)
     chosen = variations(base, [name.strip() for name in studies.split(",")])
-    with Session(address, cpus, verbose) as session:
+    with session:
         print(study.ablate(chosen, root, session, overwrite))

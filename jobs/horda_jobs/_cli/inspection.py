@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from horda import UsageError
 from horda_jobs._cli import options
 from horda_jobs._status import status_lines
 from horda_jobs._store import Root
@@ -53,6 +54,6 @@ def status(
     """Show what is done, missing or damaged in a root."""
     found = Root.parse(root)
     if root != DEFAULT_ROOT and found.location.is_local and not found.location.is_folder():
-        raise ValueError(f"There is no folder {found}.")
+        raise UsageError(f"There is no folder {found}.")
     for line in status_lines(found, verify):
         print(line)

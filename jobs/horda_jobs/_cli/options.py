@@ -4,7 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
+from horda._shared.flags import flag, gathering
 from horda_jobs._recipes import SHIPPED_RECIPES
+from horda_jobs._runtime.session import Session
 
 ROOT_VARIABLE = "HORDA_ROOT"
 
@@ -44,7 +46,7 @@ Overwrite = Annotated[
     ),
 ]
 
-Address = Annotated[
+_Address = Annotated[
     str | None,
     option(
         "--address",
@@ -53,8 +55,13 @@ Address = Annotated[
         "or the cluster that this machine is a node of, or else embedded.",
     ),
 ]
-Cpus = Annotated[int | None, option("--cpus", "N", "CPUs of an embedded Ray. Without it: all.", min=1)]
-Verbose = Annotated[bool, typer.Option("--verbose", help="Show Ray's and TensorFlow's own messages.")]
+_Cpus = Annotated[int | None, option("--cpus", "N", "CPUs of an embedded Ray. Without it: all.", min=1)]
+_Verbose = Annotated[bool, typer.Option("--verbose", help="Show Ray's and TensorFlow's own messages.")]
+
+with_ray_flags = gathering(
+    "session", Session, [flag("address", _Address), flag("cpus", _Cpus), flag("verbose", _Verbose, False)]
+)
+"""Gives a command the flags that choose its Ray, gathered in its parameter `session`."""
 
 Shards = Annotated[
     int | None,

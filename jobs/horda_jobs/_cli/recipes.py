@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from horda._terminal import say
+from horda._shared.terminal import say
 from horda_jobs._recipes import Recipe, load_recipe, recipe_from, revised
 from horda_jobs._store import Location
 from horda_jobs._store.manifest import read_manifest

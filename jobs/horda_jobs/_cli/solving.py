@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-from horda._joblists.flags import with_reader_flags
-from horda._joblists.options import ReadOptions
-from horda._solvers.methods import METHODS
-from horda._terminal import parse_size
+from horda._shared.reading import ReadOptions, with_reader_flags
+from horda._shared.terminal import parse_size
+from horda.methods import NAMES
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option
 from horda_jobs._runtime.session import Session
@@ -16,6 +15,7 @@ from horda_jobs._store.root import DEFAULT_ROOT
 
 
 @with_reader_flags
+@options.with_ray_flags
 def solve(
     places: Annotated[
         list[str],
@@ -26,7 +26,7 @@ def solve(
     reading: ReadOptions,
     out: options.Out = DEFAULT_ROOT,
     method: Annotated[
-        str, option("--method", "NAME", f"One of {', '.join(METHODS)}. NAME+polish adds local search.")
+        str, option("--method", "NAME", f"One of {', '.join(NAMES)}. NAME+polish adds local search.")
     ] = "auto",
     time_limit: Annotated[
         float | None,
@@ -37,9 +37,8 @@ def solve(
         str | None, option("--model", "MODEL", "A model file or a root with one. Without it: shipped.")
     ] = None,
     overwrite: options.Overwrite = False,
-    address: options.Address = None,
-    cpus: options.Cpus = None,
-    verbose: options.Verbose = False,
+    *,
+    session: Session,
 ) -> None:
     """Solve many job lists and write DIR/schedules.
 
@@ -49,5 +48,5 @@ def solve(
     from horda_jobs._solve.schedules import SolveSettings
 
     settings = SolveSettings(method, time_limit, parse_size(memory_limit) if memory_limit else None, model)
-    with Session(address, cpus, verbose) as session:
+    with session:
         print(solve_lists(places, reading, settings, Root.parse(out), session, overwrite))

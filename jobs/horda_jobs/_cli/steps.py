@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from horda._solvers.methods import METHODS
+from horda.methods import NAMES
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option
 from horda_jobs._cli.recipes import choose_recipe, with_parent_count
@@ -11,6 +11,7 @@ from horda_jobs._store import Location, Root
 from horda_jobs._store.root import DEFAULT_ROOT
 
 
+@options.with_ray_flags
 def generate(
     recipe: options.RecipeName = None,
     out: options.Out = DEFAULT_ROOT,
@@ -20,19 +21,19 @@ def generate(
         int | None, option("--instances", "N", "Parent instances in all, in the recipe's proportions.", min=1)
     ] = None,
     overwrite: options.Overwrite = False,
-    address: options.Address = None,
-    cpus: options.Cpus = None,
-    verbose: options.Verbose = False,
+    *,
+    session: Session,
 ) -> None:
     """Solve random instances and write labels to DIR/labels."""
     from horda_jobs import _pipeline
 
     root = Root.parse(out)
     chosen = choose_recipe(recipe, root.location, generate={"shards": shards, "seed": seed})
-    with Session(address, cpus, verbose) as session:
+    with session:
         _pipeline.generate(with_parent_count(chosen, instances), root.labels, session, overwrite)
 
 
+@options.with_ray_flags
 def train(
     recipe: options.RecipeName = None,
     out: options.Out = DEFAULT_ROOT,
@@ -46,9 +47,8 @@ def train(
     seeds: options.Seeds = None,
     device: options.Device = None,
     overwrite: options.Overwrite = False,
-    address: options.Address = None,
-    cpus: options.Cpus = None,
-    verbose: options.Verbose = False,
+    *,
+    session: Session,
 ) -> None:
     """Train on the labels and write DIR/model/model.npz."""
     from horda_jobs import _pipeline
@@ -64,10 +64,11 @@ def train(
         "device": device,
     }
     chosen = choose_recipe(recipe, labels, train=flags)
-    with Session(address, cpus, verbose) as session:
+    with session:
         _pipeline.train(chosen, labels, root, session, overwrite)
 
 
+@options.with_ray_flags
 def benchmark(
     recipe: options.RecipeName = None,
     out: options.Out = DEFAULT_ROOT,
@@ -90,7 +91,7 @@ def benchmark(
         option(
             "--methods",
             "LIST",
-            f"Any of {', '.join(METHODS)}, with commas. NAME+polish adds local search, "
+            f"Any of {', '.join(NAMES)}, with commas. NAME+polish adds local search, "
             "and NAME@10 sets a limit of 10 seconds.",
         ),
     ] = None,
@@ -113,9 +114,8 @@ def benchmark(
     ] = None,
     memory_limit: options.MemoryLimit = None,
     overwrite: options.Overwrite = False,
-    address: options.Address = None,
-    cpus: options.Cpus = None,
-    verbose: options.Verbose = False,
+    *,
+    session: Session,
 ) -> None:
     """Compare methods with proven optima, in DIR/results.
 
@@ -128,5 +128,5 @@ def benchmark(
     solving = {"methods": methods, "decomposition": decomposition}
     limits = {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit}
     chosen = choose_recipe(recipe, root.location, benchmark=grid | solving | limits)
-    with Session(address, cpus, verbose) as session:
+    with session:
         print(_pipeline.benchmark(chosen, model or [], root, session, overwrite))

@@ -3,7 +3,8 @@
 from functools import partial
 
 import horda
-from horda._solvers.methods import exact_memory
+from horda.learning import harvest
+from horda.methods import exact_memory
 from horda_jobs._generate.labels import label_row_groups
 from horda_jobs._recipes import Recipe
 from horda_jobs._runtime.runner import ShardedJob, Work
@@ -20,8 +21,9 @@ def generate_job(recipe: Recipe, folder: Location) -> ShardedJob:
     return ShardedJob(
         LABELS,
         folder,
-        settings.model_dump(exclude={"shards"}),
+        settings.record(leave_out={"shards"}),
         settings.shards,
         lambda shard: Work(partial(label_row_groups, settings, shard), memory),
-        recipe=recipe.model_dump(),
+        recipe=recipe.record(),
+        warm_up=lambda: list(harvest(horda.generate(30), settings.generator)),
     )

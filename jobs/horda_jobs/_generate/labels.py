@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 import horda
-from horda._learned.harvest import Labels, harvest
+from horda.learning import Labels, harvest
 from horda_jobs._generate.parents import Parent, parents_of_shard
 from horda_jobs._recipes import GenerateSettings
 from horda_jobs._store.schemas import LABELS

@@ -10,7 +10,7 @@ from typing import Any
 
 import duckdb
 
-from horda._output.files import inert
+from horda._shared.terminal import inert
 
 _TABLE_ROWS = 1000
 _WIDTH_OFF_TERMINAL = 10_000
@@ -47,17 +47,17 @@ def _csv_cell(value: Any) -> Any:
 
 
 def _json(value: Any) -> str:
-    return json.dumps(_plain(value), default=str)
+    return json.dumps(_for_json(value), default=str)
 
 
-def _plain(value: Any) -> Any:
+def _for_json(value: Any) -> Any:
     """JSON has no decimals, infinities or NaN."""
     match value:
         case float() | Decimal():
             return float(value) if math.isfinite(value) else None
         case list() | tuple():
-            return [_plain(item) for item in value]
+            return [_for_json(item) for item in value]
         case dict():
-            return {str(key): _plain(item) for key, item in value.items()}
+            return {str(key): _for_json(item) for key, item in value.items()}
         case _:
             return value

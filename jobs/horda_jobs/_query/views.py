@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import duckdb
-import pyarrow.parquet as pq
 
-from horda._terminal import warn
+from horda import UsageError
+from horda._shared.terminal import warn
 from horda_jobs._store import Dataset, Root, find_dataset
+from horda_jobs._store.history import read_history
 from horda_jobs._store.schemas import HISTORY, SHARDED_FORMATS
 
 _FORMATS = {kind.name: kind for kind in (*SHARDED_FORMATS, HISTORY)}
@@ -34,7 +35,7 @@ def answer(root: Root, sql: str | None) -> Iterator[duckdb.DuckDBPyRelation | No
             connection.execute("SET enable_progress_bar = false")
             yield _run(connection, root, sql) if sql else _overview(connection, root)
         except duckdb.Error as error:
-            raise ValueError(f"The query failed. {error}") from error
+            raise UsageError(f"The query failed. {error}") from error
 
 
 def _run(connection: duckdb.DuckDBPyConnection, root: Root, sql: str) -> duckdb.DuckDBPyRelation | None:
@@ -47,15 +48,15 @@ def _run(connection: duckdb.DuckDBPyConnection, root: Root, sql: str) -> duckdb.
         for name in absent:
             if f"name {name} does not exist" in str(error).lower():
                 command = _FORMATS[name].command
-                raise ValueError(f"{root} holds no {name} yet. Run `horda-jobs {command}` first.") from error
-        raise ValueError(f"The query failed. {error}\nThe views are: {', '.join(_FORMATS)}.") from error
+                raise UsageError(f"{root} holds no {name} yet. Run `horda-jobs {command}` first.") from error
+        raise UsageError(f"The query failed. {error}\nThe views are: {', '.join(_FORMATS)}.") from error
 
 
 def _overview(connection: duckdb.DuckDBPyConnection, root: Root) -> duckdb.DuckDBPyRelation:
     for name, sql in _OVERVIEWS.items():
         if _add_view(connection, root, name):
             return connection.sql(sql)
-    raise ValueError(f"{root} holds nothing to query yet. Run `horda-jobs run`, or give another --root.")
+    raise UsageError(f"{root} holds nothing to query yet. Run `horda-jobs run`, or give another --root.")
 
 
 def _add_view(connection: duckdb.DuckDBPyConnection, root: Root, name: str) -> bool:
@@ -63,8 +64,7 @@ def _add_view(connection: duckdb.DuckDBPyConnection, root: Root, name: str) -> b
     if name == HISTORY.name:
         if not root.history.is_file():
             return False
-        with root.history.open() as file:
-            connection.register(name, pq.read_table(file))
+        connection.register(name, read_history(root.history))
         return True
     dataset = find_dataset(root.location / name, _FORMATS[name])
     if dataset is not None:

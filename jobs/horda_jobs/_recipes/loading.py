@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from horda import UsageError
 from horda_jobs._recipes.settings import Recipe
 from horda_jobs._store import Location
 
@@ -22,14 +23,14 @@ def load_recipe(name: str) -> Recipe:
     file = Location.parse(name)
     choices = ", ".join(SHIPPED_RECIPES)
     if not file.is_file():
-        raise ValueError(f"There is no recipe {file}. Give a TOML file or one of: {choices}.")
+        raise UsageError(f"There is no recipe {file}. Give a TOML file or one of: {choices}.")
     try:
         tables = tomllib.loads(file.read_bytes().decode("utf-8-sig"))
     except ValueError as error:
-        raise ValueError(f"The recipe {file} is not valid TOML: {error}") from error
+        raise UsageError(f"The recipe {file} is not valid TOML: {error}") from error
     base = tables.pop("extends", "default")
     if base not in SHIPPED_RECIPES:
-        raise ValueError(f"The recipe {file} extends {base!r}, which is not one of: {choices}.")
+        raise UsageError(f"The recipe {file} extends {base!r}, which is not one of: {choices}.")
     return revised(load_recipe(base), {"name": file.name} | tables, f"The recipe {file}")
 
 
@@ -44,7 +45,7 @@ def recipe_from(tables: Mapping[str, Any], origin: str) -> Recipe:
         return Recipe.model_validate(tables)
     except ValidationError as error:
         faults = [_describe_fault(fault) for fault in error.errors() if not _follows_from_another(fault)]
-        raise ValueError(f"{origin} has a mistake: {'; '.join(faults)}.") from None
+        raise UsageError(f"{origin} has a mistake: {'; '.join(faults)}.") from None
 
 
 def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

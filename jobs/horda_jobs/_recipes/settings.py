@@ -4,18 +4,19 @@ from typing import Any
 
 from pydantic import Field, PositiveInt, field_validator
 
-from horda._learned.harvest import Generator
-from horda._solvers.decomposition import Decomposition
-from horda._solvers.methods import parse_method
-from horda._terminal import parse_size
+from horda._shared.terminal import parse_size
+from horda.learning import LabelGenerator
+from horda.methods import Decomposition, parse_method
 from horda_jobs._train.settings import TrainSettings
-from horda_jobs._values import Decompositions, LongestTimes, Names, Seed, Shares, Sizes, Table
+from horda_jobs._values import Decompositions, LongestTimes, Names, Seed, Settings, Shares, Sizes
 
 _MOST_SHARDS = 1_000_000
 
 
-class ParentGroup(Table):
+class ParentGroup(Settings):
     """One ``[[generate.parents]]`` table: `count` instances spread evenly over sizes and classes."""
+
+    first_keys = "n count pmax rdd tf"
 
     n: Sizes
     count: PositiveInt
@@ -24,10 +25,12 @@ class ParentGroup(Table):
     tf: Shares = (0.6,)
 
 
-class GenerateSettings(Table):
+class GenerateSettings(Settings):
     """The ``[generate]`` table: which instances are solved, and which labels are kept."""
 
-    generator: Generator
+    first_keys = "generator decomposition walks seed shards parents"
+
+    generator: LabelGenerator
     decomposition: Decomposition = "shorter"
     walks: PositiveInt = 4
     seed: Seed = 0
@@ -52,8 +55,10 @@ class GenerateSettings(Table):
         return groups
 
 
-class BenchmarkSettings(Table):
+class BenchmarkSettings(Settings):
     """The ``[benchmark]`` table: `instances` in each cell of n x pmax x RDD x TF."""
+
+    first_keys = "n pmax rdd tf instances seed methods decomposition optimum_time_limit memory_limit"
 
     n: Sizes
     pmax: LongestTimes = (5000,)
@@ -85,7 +90,7 @@ class BenchmarkSettings(Table):
         return parse_size(size) if isinstance(size, str) else size
 
 
-class Recipe(Table):
+class Recipe(Settings):
     """The settings of every step, under the name that the user knows them by."""
 
     name: str

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from horda._output.drawing import render
+from horda._shared.drawing import render
 
 _MISSING = "–"
 _LATEX_ESCAPES = str.maketrans(

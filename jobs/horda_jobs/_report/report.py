@@ -3,9 +3,10 @@
 import json
 import re
 
-from horda._output.drawing import house_style
-from horda._output.page import fill_page
-from horda._terminal import warn
+from horda import UsageError
+from horda._shared.drawing import house_style
+from horda._shared.page import fill_page
+from horda._shared.terminal import warn
 from horda_jobs._report.labels import labels_section
 from horda_jobs._report.results import results_section
 from horda_jobs._report.schedules import schedules_section
@@ -25,7 +26,7 @@ def write_report(location: Location) -> Location:
         ]
     sections = [section for section in found if section is not None]
     if not sections:
-        raise ValueError(
+        raise UsageError(
             f"There is nothing to report in {root}: no results, training history, labels or schedules. "
             "Make some with `horda-jobs run`."
         )

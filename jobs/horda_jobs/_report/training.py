@@ -1,14 +1,13 @@
 """The report's section on training."""
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
+from horda import UsageError
 from horda_jobs._report.exhibits import Section, plot, show_gap
 from horda_jobs._report.plots.loss import draw_loss
 from horda_jobs._report.plots.validation_gap import draw_validation_gap
 from horda_jobs._store import Root
-from horda_jobs._store.schemas import HISTORY
+from horda_jobs._store.history import read_history
 
 
 def training_section(root: Root) -> Section | None:
@@ -16,11 +15,9 @@ def training_section(root: Root) -> Section | None:
     if not root.history.is_file():
         return None
     try:
-        history = pq.read_table(
-            pa.BufferReader(root.history.read_bytes()), columns=HISTORY.schema.names
-        ).to_pandas()
-    except (pa.ArrowException, OSError):
-        return Section("Training", "There is no history to show.", warning=f"{root.history} is damaged.")
+        history = read_history(root.history).to_pandas()
+    except UsageError as error:
+        return Section("Training", "There is no history to show.", warning=str(error))
     exhibits = []
     if history[["training_loss", "validation_loss"]].notna().any(axis=None):
         exhibits.append(

@@ -11,7 +11,8 @@ import ray
 from ray import cloudpickle
 from ray.exceptions import RayError, RayTaskError
 
-from horda._terminal import say
+from horda import UsageError
+from horda._shared.terminal import say
 
 # The tasks that wait beyond the cluster's CPUs are the demand that makes the autoscaler grow it.
 _TASKS_PER_CPU = 2
@@ -62,7 +63,7 @@ class _Capacity:
             self._stuck_since = time.monotonic()
             say(f"Waiting for {need} to join the cluster.")
         elif time.monotonic() - self._stuck_since > _SECONDS_TO_WAIT_FOR_A_NODE:
-            raise ValueError(
+            raise UsageError(
                 f"This needs {need}, and none joined the cluster in "
                 f"{_SECONDS_TO_WAIT_FOR_A_NODE / 60:g} minutes. See `ray status`."
             )

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from horda._compile import compile_once
-from horda._terminal import describe, say, warn
+from horda import UsageError
+from horda._shared.terminal import describe, say, warn
 from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._runtime.dispatch import Call, dispatch
 from horda_jobs._runtime.progress import Progress, clock
@@ -39,6 +39,7 @@ class ShardedJob:
 
     Shards start in the order of their numbers, so `work` gives the largest instances the lowest.
     `arguments` go to every shard's function: they are for what is too large to send each time.
+    `warm_up` runs the kernels that the shards need, on next to nothing.
     """
 
     format: Format
@@ -48,6 +49,7 @@ class ShardedJob:
     work: Callable[[int], Work]
     arguments: tuple[Any, ...] = ()
     recipe: dict[str, Any] | None = None
+    warm_up: Callable[[], object] = lambda: None
 
     @cached_property
     def manifest(self) -> Manifest:
@@ -92,6 +94,7 @@ def _settle(job: ShardedJob) -> None:
 
 def _fill(job: ShardedJob, session: Session, overwrite: bool) -> Dataset:
     session.start()
+    session.compile_ahead(job.warm_up)
     # Nothing is removed before it is known that the cluster can replace it.
     with shared_storage(job.folder) as marker:
         if overwrite or job.folder.is_local:
@@ -135,7 +138,7 @@ def _report_failure(job: ShardedJob, number: int, error: Exception, marker: Loca
     if isinstance(error, UnsharedStorageError):
         if marker.is_file():
             raise error
-        raise ValueError(f"{job.folder} was removed or overwritten while this run was writing to it.")
+        raise UsageError(f"{job.folder} was removed or overwritten while this run was writing to it.")
     if isinstance(error, OSError):
         raise OSError(
             f"Cannot write to {job.folder}: {describe(error)}. The finished shards are kept. "
@@ -167,7 +170,6 @@ class _ShardTask:
         file = self.folder / self.name
         try:
             require_visible(self.marker, self.folder)
-            compile_once()
             return write_shard(file, self.format, self.fingerprint, self._checked_row_groups(arguments))
         except (UnsharedStorageError, OSError):
             # In an object store, a second run may have finished the job and cleared up after both.

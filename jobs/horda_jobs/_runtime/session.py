@@ -3,13 +3,15 @@
 import logging
 import os
 import socket
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 from urllib.parse import urlsplit
 
-from horda._compile import CACHE_FOLDER, compile_once
-from horda._terminal import say
+from horda import UsageError
+from horda._kernels.cache import cache_folder
+from horda._shared.terminal import say
 from horda_jobs._runtime.loopback import environment, loopback_only
 
 _CONNECT_SECONDS = 10
@@ -53,6 +55,11 @@ class Session:
         else:
             self._join(address)
 
+    def compile_ahead(self, warm_up: Callable[[], object]) -> None:
+        """Compile for embedded workers. Here, unlike in them, the user sees why a first run takes longer."""
+        if self.embedded:
+            warm_up()
+
     def _chatter_settings(self) -> dict[str, str]:
         return {} if self.verbose else {"TF_CPP_MIN_LOG_LEVEL": "3"}
 
@@ -65,14 +72,13 @@ class Session:
             return self.address
         address = _address_of_this_node()
         if address is None and self.address == "auto":
-            raise ValueError("The address is `auto`, but this machine is no Ray cluster's node.")
+            raise UsageError("The address is `auto`, but this machine is no Ray cluster's node.")
         return address
 
     def _start_embedded(self) -> None:
-        compile_once()  # Here, unlike in a worker, the user sees why the first run takes longer.
         start_up = self._cleanup.enter_context(loopback_only())
         # Workers get the real home back: the storage credentials are there.
-        workers = {"HOME": str(Path.home()), "HORDA_CACHE_DIR": str(CACHE_FOLDER.absolute())}
+        workers = {"HOME": str(Path.home()), "HORDA_CACHE_DIR": str(cache_folder().absolute())}
         # Workers started in advance would lack that setting, and so never be used.
         no_spares = {"RAY_enable_worker_prestart": "0", "RAY_prestart_worker_first_driver": "0"}
         with environment(start_up | no_spares):
@@ -89,14 +95,14 @@ class Session:
         from ray.exceptions import AuthenticationError
 
         if self.cpus is not None:
-            raise ValueError(
+            raise UsageError(
                 f"--cpus sizes an embedded Ray, but this run joins the cluster at {address}. "
                 "Leave it out, or add `--address local`."
             )
         try:
             self._init(address, {})
         except (AuthenticationError, ConnectionError, RuntimeError) as error:
-            raise ValueError(f"Cannot join the Ray cluster at {address}: {error}") from error
+            raise UsageError(f"Cannot join the Ray cluster at {address}: {error}") from error
         say(f"Joined the Ray cluster at {address}.")
 
     def _init(self, address: str, worker_variables: dict[str, str], **options: object) -> None:
@@ -120,14 +126,14 @@ def _require_listener(address: str) -> None:
     except ValueError:
         host = port = None
     if not host or not port:
-        raise ValueError(
+        raise UsageError(
             f"The Ray address must be HOST:PORT, `auto` or `local`, not {address!r}. "
             "To use a cluster from outside, run the command on its head with `ray exec`."
         )
     try:
         socket.create_connection((host, port), _CONNECT_SECONDS).close()
     except OSError as error:
-        raise ValueError(f"No Ray cluster answers at {address}: {error}.") from error
+        raise UsageError(f"No Ray cluster answers at {address}: {error}.") from error
 
 
 def _address_of_this_node() -> str | None:
@@ -139,7 +145,7 @@ def _address_of_this_node() -> str | None:
         return None
     try:
         _require_listener(address)
-    except ValueError:
+    except UsageError:
         say(f"The Ray cluster that this machine belonged to, at {address}, no longer answers.")
         return None
     return address

@@ -7,10 +7,12 @@ import ray
 from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from horda_jobs._store.location import Location, scratch_name
+from horda import UsageError
+from horda._shared.atomic import scratch_name
+from horda_jobs._store.location import Location
 
 
-class UnsharedStorageError(ValueError):
+class UnsharedStorageError(UsageError):
     """A node does not see the storage that the driver sees."""
 
 

@@ -1,6 +1,6 @@
 """How much one task takes on. Changing the shard sizes changes every job's stored settings."""
 
-from horda._solvers.methods import exact_memory
+from horda.methods import exact_memory
 
 # Exact solving grows about as the cube of n. A shard holds the work of one instance of this size.
 _JOBS_OF_A_FULL_SHARD = 1600

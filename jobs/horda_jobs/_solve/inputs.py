@@ -5,11 +5,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from horda._joblists.joblist import JobList
-from horda._joblists.limits import check_size
-from horda._joblists.options import ReadOptions
-from horda._joblists.reader import SUFFIXES, read_lists
-from horda._terminal import describe
+from horda import JobList, UsageError
+from horda._shared.reading import SUFFIXES, ReadOptions, check_size, read_lists
+from horda._shared.terminal import describe
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._store import Location, Root
 from horda_jobs._store.manifest import MANIFEST_FILE
@@ -51,7 +49,7 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root) -> Inpu
                 inputs.hashes[source] = hashlib.sha256(content).hexdigest()[:16]
                 lists = read_lists(content, source, options)
                 inputs.entries.extend(Entry(source, number, jobs) for number, jobs in enumerate(lists, 1))
-            except (ValueError, OSError) as error:
+            except (UsageError, OSError) as error:
                 inputs.entries.append(Entry(source, error=describe(error)))
             progress.update(done)
     return inputs
@@ -67,10 +65,10 @@ def _files_at(place: Location, root: Root) -> list[Location]:
     if place.is_file():
         return [place]
     if not place.is_folder():
-        raise ValueError(f"There is no file or folder {place}.")
+        raise UsageError(f"There is no file or folder {place}.")
     files = list(_job_lists_under(place, root))
     if not files:
-        raise ValueError(f"{place} holds no job lists: no file ends in {', '.join(SUFFIXES)}.")
+        raise UsageError(f"{place} holds no job lists: no file ends in {', '.join(SUFFIXES)}.")
     return files
 
 

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import replace
 from functools import partial
 
-from horda._joblists.options import ReadOptions
-from horda._solvers.methods import METHODS, parse_method
-from horda._terminal import say, warn
+from horda import precompile
+from horda._shared.reading import ReadOptions
+from horda._shared.recording import recorded_fields
+from horda._shared.terminal import say, warn
+from horda.methods import parse_method
 from horda_jobs._runtime.runner import ShardedJob, Work, run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._runtime.sizing import instances_per_shard, memory_to_declare
@@ -21,6 +23,11 @@ from horda_jobs._tables import format_table
 # A few lists are spread over this many shards, so that all workers get some.
 _SHARDS_WANTED = 64
 _MESSAGES_SHOWN = 10
+_FIRST_SOLVE_KEYS = "method time_limit memory_limit model"
+_FIRST_READER_KEYS = (
+    "format sheet name_column processing_column due_column ignore_columns start due_time unit decimal "
+    "date_order encoding separator jobs_per_list"
+)
 
 
 def solve_lists(
@@ -35,29 +42,37 @@ def solve_lists(
 
     Here `settings.model` is what the user typed, if anything.
     """
-    method = METHODS[parse_method(settings.method).name]
+    method = parse_method(settings.method)
     models = choose_models([settings.model or SHIPPED], root) if method.uses_model else {}
     name, model = next(iter(models.items()), (None, None))
-    settings = settings._replace(model=name)
+    settings = replace(settings, model=name)
     entries, hashes = read_inputs(places, reading, root)
     _pass_on_remarks(entries)
-    plan = list(_batches(entries))
+    by_shard = list(_portions(entries))
 
     def work(shard: int) -> Work:
-        memory = memory_to_declare(plan[shard][0].size if method.proves else 0, settings.memory_limit)
-        return Work(partial(schedule_row_groups, plan[shard]), memory)
+        memory = memory_to_declare(by_shard[shard][0].size if method.proves else 0, settings.memory_limit)
+        return Work(partial(schedule_row_groups, by_shard[shard]), memory)
 
-    record = settings._asdict() | {
+    record = recorded_fields(settings, _FIRST_SOLVE_KEYS.split()) | {
         "model_fingerprint": model.fingerprint if model else None,
-        "reading": asdict(reading),
+        "reading": recorded_fields(reading, _FIRST_READER_KEYS.split()),
         "files": hashes,
     }
-    job = ShardedJob(SCHEDULES, root.schedules, record, len(plan), work, arguments=(settings, model))
+    job = ShardedJob(
+        SCHEDULES,
+        root.schedules,
+        record,
+        len(by_shard),
+        work,
+        arguments=(settings, model),
+        warm_up=lambda: precompile(settings.method),
+    )
     return _outcomes(run_job(job, session, overwrite=overwrite))
 
 
-def _batches(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
-    """One batch for each shard, largest lists first."""
+def _portions(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
+    """One portion for each shard, largest lists first."""
     ordered = sorted(entries, key=lambda entry: -entry.size)
     most, first = max(len(entries) // _SHARDS_WANTED, 1), 0
     while first < len(ordered):

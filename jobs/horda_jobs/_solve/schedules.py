@@ -1,7 +1,8 @@
 """Solving a shard's job lists."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import pyarrow as pa
 
@@ -13,7 +14,8 @@ from horda_jobs._store.schemas import SCHEDULES
 UNREADABLE = "unreadable"
 
 
-class SolveSettings(NamedTuple):
+@dataclass(frozen=True)
+class SolveSettings:
     """How each job list is solved. `model` is the model's name."""
 
     method: str

@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 
 from filelock import FileLock, Timeout
 
+from horda import UsageError
 from horda_jobs._store.dataset import survey
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import DamagedManifestError, Manifest, is_shard_name, read_manifest
@@ -14,7 +15,7 @@ LOCK_FILE = "_lock"
 _WAYS_OUT = "Give another --out to keep them, or --overwrite to replace them."
 
 
-class OtherSettingsError(ValueError):
+class OtherSettingsError(UsageError):
     """A folder holds shards that were made with other settings."""
 
 
@@ -34,7 +35,7 @@ def exclusive_use(folder: Location) -> Iterator[None]:
         with suppress(NotImplementedError):
             lock.acquire()
     except Timeout:
-        raise ValueError(f"Another run is writing to {folder}. Wait for it, or give another --out.") from None
+        raise UsageError(f"Another run is writing to {folder}. Wait for it, or give another --out.") from None
     try:
         yield
     finally:

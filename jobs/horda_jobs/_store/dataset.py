@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from horda import UsageError
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import Manifest, digest, read_manifest
 from horda_jobs._store.schemas import Format
@@ -115,5 +116,5 @@ def open_dataset(folder: Location, kind: Format) -> Dataset:
     if dataset is None or dataset.rows == 0:
         advice = dataset.warning if dataset else None
         advice = advice or f"Make them with `horda-jobs {kind.command}`."
-        raise ValueError(f"There are no {kind.name} in {folder}. {advice}")
+        raise UsageError(f"There are no {kind.name} in {folder}. {advice}")
     return dataset

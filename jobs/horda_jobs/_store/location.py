@@ -2,7 +2,6 @@
 
 import os
 import re
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -13,7 +12,8 @@ from typing import Self
 import pyarrow as pa
 from pyarrow import fs
 
-_SCRATCH_NAME = re.compile(r"_.*\.[0-9a-f]{32}\.tmp")
+from horda import UsageError
+from horda._shared.atomic import DISK, SCRATCH_NAME, drafting
 
 
 @lru_cache(maxsize=64)
@@ -38,14 +38,14 @@ class Location:
         """Read a path or a URI. A path becomes absolute, as workers start in other folders."""
         text = os.fspath(text)
         if not text:
-            raise ValueError("A path or URI is empty.")
+            raise UsageError("A path or URI is empty.")
         if "://" not in text:
             return cls(os.path.normpath(Path(text).expanduser().absolute()))
         try:
             filesystem, path = _connect(text)
         except (pa.ArrowException, OSError) as error:
             reason = str(error).replace(text, str(cls(text)))
-            raise ValueError(f"Cannot use {cls(text)} as storage: {reason}") from error
+            raise UsageError(f"Cannot use {cls(text)} as storage: {reason}") from error
         return cls(path if isinstance(filesystem, fs.LocalFileSystem) else text)
 
     def __truediv__(self, name: str) -> "Location":
@@ -112,22 +112,13 @@ class Location:
     @contextmanager
     def writing(self) -> Iterator[pa.NativeFile]:
         """Write this file so that it appears whole or not at all, replacing any earlier one."""
-        folder, filesystem = self.path.rpartition("/")[0], self.filesystem
-        scratch = f"{folder}/{scratch_name(self.name)}"
         if self.is_local:
             Path(self.path).parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with filesystem.open_output_stream(scratch, compression=None) as stream:
-                yield stream
-            if self.is_local:
-                # Otherwise a power cut could keep the new name and lose the content.
-                with Path(scratch).open("r+b") as written:
-                    os.fsync(written)
-            filesystem.move(scratch, self.path)
-        except BaseException:
-            with suppress(OSError):
-                filesystem.delete_file(scratch)
-            raise
+        with (
+            drafting(self.path, DISK if self.is_local else self.filesystem) as draft,
+            self.filesystem.open_output_stream(draft, compression=None) as stream,
+        ):
+            yield stream
 
     def write_bytes(self, content: bytes) -> None:
         """Write this file, whole or not at all."""
@@ -141,11 +132,6 @@ class Location:
 
     def delete_scratch_files(self, keep: "Location | None" = None) -> None:
         """Remove what interrupted runs left in this folder."""
-        for name in filter(_SCRATCH_NAME.fullmatch, self.files()):
+        for name in filter(SCRATCH_NAME.fullmatch, self.files()):
             if self / name != keep:
                 (self / name).delete()
-
-
-def scratch_name(purpose: str) -> str:
-    """A unique file name that Parquet readers skip and `delete_scratch_files` recognises."""
-    return f"_{purpose}.{uuid.uuid4().hex}.tmp"

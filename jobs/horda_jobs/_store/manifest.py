@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from horda import UsageError
 from horda_jobs._store.location import Location
 from horda_jobs._store.schemas import Format
 
@@ -17,7 +18,7 @@ _DIFFERENCES_SHOWN = 6
 _VALUE_WIDTH = 70
 
 
-class DamagedManifestError(ValueError):
+class DamagedManifestError(UsageError):
     """A manifest is there but cannot be read."""
 
 
@@ -65,7 +66,7 @@ def read_manifest(folder: Location, kind: Format) -> Manifest | None:
             f"{file} is damaged. Repeat the `horda-jobs {kind.command}` command that made it, "
             "with the same --recipe and options, to restore it."
         ) from error
-    raise ValueError(
+    raise UsageError(
         f"{folder} holds {record['format']} in format version {record['version']}; "
         f"this needs {kind.name} in version {kind.version}."
     )

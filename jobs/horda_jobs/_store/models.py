@@ -4,8 +4,8 @@ import io
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from horda import Model
-from horda._terminal import say
+from horda import Model, UsageError
+from horda._shared.terminal import say
 from horda_jobs._store.location import Location
 from horda_jobs._store.root import MODEL_FILE, Root
 
@@ -37,8 +37,8 @@ def read_model(file: Location) -> Model:
     """Load a model from any storage."""
     try:
         return Model.load(io.BytesIO(file.read_bytes()))
-    except ValueError as error:
-        raise ValueError(f"{file}: {error}") from None
+    except UsageError as error:
+        raise UsageError(f"{file}: {error}") from None
 
 
 def _model_file(location: Location) -> Location:
@@ -46,7 +46,7 @@ def _model_file(location: Location) -> Location:
     for file in (location, location / MODEL_FILE, Root(location).model_file):
         if file.is_file():
             return file
-    raise ValueError(f"There is no model at {location}. Give a model file, a root with one, or `{SHIPPED}`.")
+    raise UsageError(f"There is no model at {location}. Give a model file, a root with one, or `{SHIPPED}`.")
 
 
 def _name(file: Location | None, root: Root) -> str:

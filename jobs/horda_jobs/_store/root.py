@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from horda import UsageError
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import MANIFEST_FILE
 
@@ -27,9 +28,9 @@ class Root:
         """Read a path or URI from the command line, refusing what cannot be a root."""
         location = Location.parse(text)
         if location.is_file():
-            raise ValueError(f"{location} is a file, but a folder is needed.")
+            raise UsageError(f"{location} is a file, but a folder is needed.")
         if (location / MANIFEST_FILE).is_file():
-            raise ValueError(f"{location} holds the shards of one step. Give the folder above it.")
+            raise UsageError(f"{location} holds the shards of one step. Give the folder above it.")
         return cls(location)
 
     def __str__(self) -> str:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import ray
 import yaml
 
-from horda_jobs._train.plan import Crew
+from horda import UsageError
+from horda_jobs._train.messages import WorkerPool
 from horda_jobs._train.settings import TrainSettings
 
 _HEAD = "node:__internal_head__"
@@ -64,21 +65,21 @@ def nodes_at_limit(config: dict[str, Any], live: list[Resources]) -> list[Resour
     return nodes
 
 
-def choose_crew(settings: TrainSettings, capacity: Capacity, embedded: bool) -> Crew:
+def choose_pool(settings: TrainSettings, capacity: Capacity, embedded: bool) -> WorkerPool:
     """The workers that `settings` ask for, with what they leave open decided by the cluster."""
     cpus = settings.cpus_per_worker
     gpus_suffice = capacity.most_workers(cpus, gpu=True) >= (settings.workers or 1)
     gpu = settings.device == "gpu" or (settings.device == "auto" and gpus_suffice)
     gpus_up = int(_room(capacity.live, cpus, gpu=True)) if gpu else 0
-    crew = Crew(settings.workers or max(gpus_up, 1), cpus, gpu, embedded)
-    require_room(crew, capacity)
-    return crew
+    pool = WorkerPool(settings.workers or max(gpus_up, 1), cpus, gpu, embedded)
+    require_room(pool, capacity)
+    return pool
 
 
-def require_room(crew: Crew, capacity: Capacity) -> None:
+def require_room(pool: WorkerPool, capacity: Capacity) -> None:
     """Refuse workers that Ray would wait for without end."""
-    most = capacity.most_workers(crew.cpus, crew.gpu)
-    if most < crew.workers:
-        where = "this machine has" if crew.embedded else "the cluster, even scaled up, has"
-        advice = "use --device cpu" if crew.gpu and not most else "lower --workers or train.cpus_per_worker"
-        raise ValueError(f"Training needs {crew}, but {where} room for {most:g}. Add nodes, or {advice}.")
+    most = capacity.most_workers(pool.cpus, pool.gpu)
+    if most < pool.workers:
+        where = "this machine has" if pool.embedded else "the cluster, even scaled up, has"
+        advice = "use --device cpu" if pool.gpu and not most else "lower --workers or train.cpus_per_worker"
+        raise UsageError(f"Training needs {pool}, but {where} room for {most:g}. Add nodes, or {advice}.")

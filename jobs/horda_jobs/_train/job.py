@@ -2,21 +2,22 @@
 
 from typing import Any
 
-from horda._terminal import say, warn
+from horda import UsageError, precompile
+from horda._shared.terminal import say, warn
 from horda_jobs._runtime.progress import clock
 from horda_jobs._runtime.session import Session
 from horda_jobs._runtime.sharing import require_visible_everywhere, shared_storage
 from horda_jobs._store import Dataset, Location, Root, open_dataset
 from horda_jobs._store.claim import exclusive_use
 from horda_jobs._store.schemas import LABELS
-from horda_jobs._train.capacity import choose_crew, survey_cluster
-from horda_jobs._train.checkpoint import Checkpoint, Position
-from horda_jobs._train.folder import ModelFolder, identity_of
-from horda_jobs._train.labels import RowGroup, list_row_groups
-from horda_jobs._train.plan import Plan
+from horda_jobs._train.capacity import choose_pool, survey_cluster
+from horda_jobs._train.data.labels import RowGroup, list_row_groups
+from horda_jobs._train.messages import Assignment
+from horda_jobs._train.progress.checkpoint import Checkpoint, Position
+from horda_jobs._train.progress.folder import ModelFolder, identity_of
+from horda_jobs._train.progress.validation import solve_optima
 from horda_jobs._train.settings import TrainSettings
 from horda_jobs._train.supervisor import supervisor
-from horda_jobs._train.validation import solve_optima
 from horda_jobs._train.watch import describe_check, follow
 
 
@@ -55,7 +56,8 @@ def _fit(
 ) -> None:
     groups = _usable_row_groups(settings, labels)
     session.start()
-    crew = choose_crew(settings, survey_cluster(session.embedded), session.embedded)
+    session.compile_ahead(lambda: precompile("exact", "horda"))
+    pool = choose_pool(settings, survey_cluster(session.embedded), session.embedded)
     require_visible_everywhere(groups[0].shard, labels.location)
     with shared_storage(folder.location) as marker, supervisor() as actor:
         folder.location.delete_scratch_files(keep=marker)
@@ -66,13 +68,13 @@ def _fit(
         else:
             at = start.position
             say(f"Resuming seed {at.seed} at step {at.step:,}, after {clock(at.seconds)} of training.")
-        follow(actor, Plan(settings, crew, labels.location, groups, folder, marker))
+        follow(actor, Assignment(settings, pool, labels.location, groups, folder, marker))
 
 
 def _usable_row_groups(settings: TrainSettings, labels: Dataset) -> list[RowGroup]:
     groups = list_row_groups(labels)
     if settings.loss == "siblings" and not any(group.has_siblings for group in groups):
-        raise ValueError(
+        raise UsageError(
             f'loss = "siblings" needs labels made with generator = "siblings", and those in '
             f'{labels.location} are not. Generate such labels, or train with loss = "squared".'
         )

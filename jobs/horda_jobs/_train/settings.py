@@ -4,12 +4,15 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from horda._learned.design import Cell, Design, FeatureSet, Target
-from horda_jobs._values import Decomposition, LongestTimes, Shares, Sizes, Table
+from horda import UsageError
+from horda.learning import Design, FeatureSet, RecurrentCell, Target
+from horda_jobs._values import Decomposition, LongestTimes, Settings, Shares, Sizes
 
 
-class ValidationSettings(Table):
+class ValidationSettings(Settings):
     """The ``[train.validation]`` table: what is measured while training goes on."""
+
+    first_keys = "share checks n pmax rdd tf instances"
 
     share: float = Field(default=0.02, ge=0, le=0.5)
     """Share of the parent instances whose labels are held out for the validation loss."""
@@ -23,10 +26,15 @@ class ValidationSettings(Table):
     """Instances in each cell of n x pmax x RDD x TF on which HORDA's gap is measured."""
 
 
-class TrainSettings(Table):
+class TrainSettings(Settings):
     """The network, how it is fitted, and on what workers."""
 
-    cell: Cell = "lstm"
+    first_keys = (
+        "cell units features target decomposition loss learning_rate batch_jobs steps minutes seed seeds "
+        "validation workers cpus_per_worker device"
+    )
+
+    cell: RecurrentCell = "lstm"
     units: PositiveInt = 32
     features: FeatureSet = "rich"
     target: Target = "correction"
@@ -60,9 +68,9 @@ class TrainSettings(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.steps is None and self.minutes is None:
-            raise ValueError("training needs a budget: set steps, minutes or both")
+            raise UsageError("training needs a budget: set steps, minutes or both")
         if self.loss == "siblings" and self.target != "correction":
-            raise ValueError(
+            raise UsageError(
                 f'loss = "siblings" needs target = "correction", not "{self.target}"; '
                 'use loss = "squared" with this target'
             )

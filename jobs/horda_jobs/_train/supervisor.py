@@ -15,7 +15,7 @@ import ray
 from ray.actor import ActorHandle
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from horda_jobs._train.plan import News, Plan
+from horda_jobs._train.messages import Assignment, News
 
 _RESTARTS = 20
 _ENVIRONMENT = {
@@ -50,18 +50,18 @@ class _Supervisor:
         self._scratch = scratch
         self._news: deque[News] = deque()
 
-    def fit(self, plan: Plan) -> None:
+    def fit(self, assignment: Assignment) -> None:
         from ray.train import BackendConfig, FailureConfig, RunConfig, ScalingConfig
         from ray.train.tensorflow import TensorflowTrainer
 
-        crew, myself = plan.crew, ray.get_runtime_context().current_actor
-        resources = {"CPU": crew.cpus} | ({"GPU": 1} if crew.gpu else {})
+        pool, myself = assignment.pool, ray.get_runtime_context().current_actor
+        resources = {"CPU": pool.cpus} | ({"GPU": 1} if pool.gpu else {})
         TensorflowTrainer(
-            lambda: _work(plan, myself),
+            lambda: _work(assignment, myself),
             # Where TensorFlow's collectives go unused, the controller need not load it.
-            tensorflow_config=BackendConfig() if crew.embedded or crew.workers == 1 else None,
+            tensorflow_config=BackendConfig() if pool.embedded or pool.workers == 1 else None,
             scaling_config=ScalingConfig(
-                num_workers=crew.workers, use_gpu=crew.gpu, resources_per_worker=resources
+                num_workers=pool.workers, use_gpu=pool.gpu, resources_per_worker=resources
             ),
             run_config=RunConfig(
                 name="horda", storage_path=self._scratch, failure_config=FailureConfig(_RESTARTS)
@@ -75,9 +75,9 @@ class _Supervisor:
         return [self._news.popleft() for _ in range(len(self._news))]
 
 
-def _work(plan: Plan, supervisor: ActorHandle) -> None:
+def _work(assignment: Assignment, supervisor: ActorHandle) -> None:
     # The user's own Keras settings may name another backend.
     os.environ["KERAS_BACKEND"] = "tensorflow"
-    from horda_jobs._train.worker import work
+    from horda_jobs._train.workers.worker import work
 
-    work(plan, supervisor)
+    work(assignment, supervisor)

@@ -7,13 +7,14 @@ import ray
 from ray.actor import ActorHandle
 from ray.exceptions import RayError
 
-from horda._terminal import say, warn
+from horda import UsageError
+from horda._shared.terminal import say, warn
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.runner import UnfinishedJobError
 from horda_jobs._runtime.sharing import UnsharedStorageError
 from horda_jobs._train.capacity import require_room, survey_cluster
-from horda_jobs._train.checkpoint import Check
-from horda_jobs._train.plan import Advanced, Failed, News, Plan, Started
+from horda_jobs._train.messages import Advanced, Assignment, Failed, News, Started
+from horda_jobs._train.progress.checkpoint import Check
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 _QUIET_SECONDS = 60
@@ -21,11 +22,11 @@ _QUIET_SECONDS = 60
 _MINUTES_TO_GIVE_UP = 30
 
 
-def follow(supervisor: ActorHandle, plan: Plan) -> None:
+def follow(supervisor: ActorHandle, assignment: Assignment) -> None:
     """Run the job to its end, showing progress."""
-    fit = supervisor.fit.remote(plan)
+    fit = supervisor.fit.remote(assignment)
     with ExitStack() as display:
-        watcher = _Watcher(plan, display)
+        watcher = _Watcher(assignment, display)
         ended = False
         try:
             while not ended:
@@ -49,8 +50,8 @@ def describe_check(check: Check) -> str:
 
 
 class _Watcher:
-    def __init__(self, plan: Plan, display: ExitStack) -> None:
-        self._plan, self._crew, self._display = plan, plan.crew, display
+    def __init__(self, assignment: Assignment, display: ExitStack) -> None:
+        self._assignment, self._pool, self._display = assignment, assignment.pool, display
         self._progress: Progress | None = None
         self._hosts: dict[int, str] = {}
         self._has_started = False
@@ -66,8 +67,10 @@ class _Watcher:
                 self._show(news)
             case Check():
                 say(describe_check(news))
-            case Failed(UnsharedStorageError()) if not self._plan.marker.is_file():
-                raise ValueError(f"{self._plan.folder.location} was removed, or another run took it over.")
+            case Failed(UnsharedStorageError()) if not self._assignment.marker.is_file():
+                raise UsageError(
+                    f"{self._assignment.folder.location} was removed, or another run took it over."
+                )
             case Failed(error):
                 raise error
 
@@ -77,12 +80,12 @@ class _Watcher:
         if silence < _QUIET_SECONDS * (self._silences + 1):
             return
         self._silences += 1
-        require_room(self._crew, survey_cluster(self._crew.embedded))
+        require_room(self._pool, survey_cluster(self._pool.embedded))
         if self._silences == 1:
-            say(f"Waiting for {self._crew}.")
+            say(f"Waiting for {self._pool}.")
         if silence > 60 * _MINUTES_TO_GIVE_UP:
-            raise ValueError(
-                f"Training needs {self._crew}, and heard from none for {_MINUTES_TO_GIVE_UP} minutes. "
+            raise UsageError(
+                f"Training needs {self._pool}, and heard from none for {_MINUTES_TO_GIVE_UP} minutes. "
                 "See `ray status`, then repeat the command to go on."
             )
 
@@ -94,10 +97,10 @@ class _Watcher:
 
     def _count_in(self, worker: Started) -> None:
         self._hosts[worker.rank] = worker.host
-        if len(self._hosts) < self._crew.workers:
+        if len(self._hosts) < self._pool.workers:
             return
         if self._has_started:
             warn(f"A worker was lost. Going on from the checkpoint at step {worker.step:,}.")
-        where = "" if self._crew.embedded else f" on {', '.join(sorted(set(self._hosts.values())))}"
-        say(f"Started {self._crew}{where}.")
+        where = "" if self._pool.embedded else f" on {', '.join(sorted(set(self._hosts.values())))}"
+        say(f"Started {self._pool}{where}.")
         self._hosts, self._has_started = {}, True

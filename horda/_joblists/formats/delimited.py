@@ -1,0 +1,113 @@
+"""From text to a grid: finds the delimiter and splits the lines."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from horda._errors import UsageError
+from horda._joblists.layout.header import has_header
+from horda._joblists.limits import MAX_ROWS, check_jobs, check_text
+from horda._joblists.options import ReadOptions
+from horda._joblists.table import Grid, Row, to_cell
+from horda._joblists.values.numbers import holds_value, is_whole
+
+_ALIGNED = "  "
+"""Columns lined up with two or more spaces, so that a name may hold single ones."""
+_DELIMITERS = ("\t", ";", "|", ",", _ALIGNED, " ")
+_SAMPLE_LINES, _SAMPLE_ROWS, _SAMPLE_WIDTH = 1000, 120, 5000
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+_RULE = re.compile(r"[\s|+:,;]*+[-=_]{3}[-=_\s|+:,;]*+")
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+
+
+def split_text(text: str, name: str, options: ReadOptions) -> Grid:
+    """Split text at the delimiter that the user or the file names, or else the one that fits best."""
+    delimiter = options.delimiter
+    if hint := _EXCEL_HINT.match(text):
+        text, delimiter = text[hint.end() :], delimiter or hint[1]
+    check_text(name, text)
+    delimiter = delimiter or _find_delimiter(text, name, options)
+    try:
+        rows = _all_rows(_split(text, delimiter, strict=True), name)
+    except csv.Error:
+        rows = _rows_with_stray_quotes(text, name, delimiter)
+    return Grid(name, rows, " " if delimiter == _ALIGNED else delimiter)
+
+
+def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
+    head = "\n".join(
+        line[:_SAMPLE_WIDTH] for line in text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    )
+    samples = {}
+    for delimiter in _DELIMITERS:
+        try:
+            rows = list(islice(_split(head, delimiter, strict=False), _SAMPLE_ROWS))
+        except csv.Error:
+            continue
+        samples[delimiter] = Grid(name, rows, " " if delimiter == _ALIGNED else delimiter)
+        if delimiter.strip(" ") and has_header(samples[delimiter], options):
+            return delimiter
+    return max(samples, key=lambda delimiter: _fit(samples[delimiter], options))
+
+
+def _fit(sample: Grid, options: ReadOptions) -> tuple[int, bool, float]:
+    """Rank a delimiter by the rows that it splits into values, and by how little else it leaves."""
+    values = [sum(map(holds_value, row.cells)) for row in sample.rows]
+    cells = sum(len(row.filled) for row in sample.rows)
+    return sum(count > 1 for count in values), has_header(sample, options), sum(values) / max(cells, 1)
+
+
+def _all_rows(rows: Iterator[Row], name: str) -> list[Row]:
+    kept = []
+    since_count = 0
+    for row in rows:
+        kept.append(row)
+        # A count line starts another list, and the limit on jobs holds for each.
+        since_count = 0 if len(row.cells) == 1 and is_whole(row.cells[0]) else since_count + 1
+        check_jobs(name, since_count, MAX_ROWS)
+    return kept
+
+
+def _rows_with_stray_quotes(text: str, name: str, delimiter: str) -> list[Row]:
+    """Forgive text after a closing quote, but not a quote that swallows the lines below."""
+    try:
+        rows = _all_rows(_split(text, delimiter, strict=False), name)
+    except csv.Error as error:
+        raise UsageError(f"{name}: a quote is never closed, or a cell is too long ({error})") from None
+    for row in rows:
+        for column, cell in enumerate(row.cells, 1):
+            if isinstance(cell, str) and "\n" in cell:
+                raise UsageError(f"{name}, row {row.number}, column {column}: a quote is never closed")
+    return rows
+
+
+def _split(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
+    for number, fields in _fields(text, delimiter, strict):
+        row = Row(number, [to_cell(field) for field in fields])
+        if row.filled and not _RULE.fullmatch(" ".join(fields)):
+            yield row
+
+
+def _fields(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    lines = io.StringIO(text)
+    if delimiter.strip(" "):
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        number = 1
+        for fields in reader:
+            yield number, fields
+            number = reader.line_num + 1
+    else:
+        for number, line in enumerate(lines, 1):
+            yield number, _words(line.strip(), aligned=delimiter == _ALIGNED)
+
+
+def _words(line: str, *, aligned: bool) -> list[str]:
+    line = line.partition(" # ")[0].rstrip()
+    if aligned:
+        return [word.removeprefix('"').removesuffix('"') for word in re.split(r"[ \t]{2,}|\t", line)]
+    # In "Due dates: 107 31 90", all before the colon is one label.
+    label = re.match(r"([^\d:=#]+)[:=](?=\s*-?\d)", line)
+    words = [quoted or bare for quoted, bare in _WORD.findall(line, label.end() if label else 0)]
+    return [label[1], *words] if label else words

@@ -1,0 +1,48 @@
+"""From a Parquet file to tables: one job to a row, or one list to a row in list columns."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from horda._errors import UsageError
+from horda._joblists.formats.documents import document_tables
+from horda._joblists.layout.columns import names_either_time
+from horda._joblists.limits import check_jobs, check_unpacked
+from horda._joblists.options import ReadOptions
+from horda._joblists.table import Row, Table, to_cell
+
+
+def parquet_tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
+    """Return every job list in a Parquet file."""
+    with _damage_refused(name):
+        file = pq.ParquetFile(pa.BufferReader(data))
+        groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
+        cells = sum(group.column(index).num_values for group in groups for index in range(group.num_columns))
+    check_jobs(name, file.metadata.num_rows)
+    check_unpacked(name, size=sum(group.total_byte_size for group in groups), cells=cells)
+    with _damage_refused(name):
+        table = file.read(use_threads=False)
+        header = table.column_names
+        rows = list(zip(*map(_values, table.columns), strict=True))
+    nested = [field.name for field in table.schema if pa.types.is_nested(field.type)]
+    if names_either_time(nested, options):
+        return document_tables([dict(zip(header, row, strict=True)) for row in rows], name, options)
+    return [Table(name, header, [Row(number, list(map(to_cell, row))) for number, row in enumerate(rows, 1)])]
+
+
+@contextmanager
+def _damage_refused(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+        raise UsageError(f"{name}: this is not a readable Parquet file ({error})") from None
+
+
+def _values(column: pa.ChunkedArray) -> list[Any]:
+    if pa.types.is_float32(column.type):
+        # By way of text, 0.1 stays 0.1 and does not become 0.10000000149.
+        column = column.cast(pa.string()).cast(pa.float64())
+    return column.to_pylist()

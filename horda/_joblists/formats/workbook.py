@@ -1,0 +1,113 @@
+"""From an xlsx workbook to the grid of the sheet that holds the jobs."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import datetime, time, timedelta
+from itertools import islice
+from typing import Any
+
+import openpyxl
+from openpyxl.styles.numbers import is_datetime
+from openpyxl.utils.datetime import to_excel
+
+from horda._errors import UsageError
+from horda._joblists.layout.header import HEADER_SEARCH_ROWS, has_header
+from horda._joblists.limits import MAX_ROWS, check_jobs, check_unpacked
+from horda._joblists.options import ReadOptions
+from horda._joblists.table import Cell, Grid, Row, quote, to_cell
+
+# Such a format shows the number 7 as 00007 or J-007, which is then the job's name.
+_PADDED_FORMAT = re.compile(r'(?:"([^"]*)")?(00+)')
+
+
+def read_sheet(data: bytes, name: str, options: ReadOptions) -> Grid:
+    """Return the sheet that the user names, or else the only visible one that holds a job list."""
+    with _damage_refused(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    check_unpacked(name, size=size)
+    with warnings.catch_warnings():
+        # openpyxl warns of each feature that it would drop on saving, and nothing is saved here.
+        warnings.simplefilter("ignore")
+        with _damage_refused(name):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        with closing(book):
+            sheet = _choose(book.worksheets, name, options)
+            source = f"{name}, sheet {quote(sheet.title)}" if len(book.worksheets) > 1 else name
+            return Grid(source, list(_rows(sheet, source)))
+
+
+@contextmanager
+def _damage_refused(name: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # A damaged file surfaces as nearly any exception of zip, XML or openpyxl.
+        raise UsageError(f"{name}: this is not a readable xlsx workbook ({error})") from None
+
+
+def _choose(sheets: list[Any], name: str, options: ReadOptions) -> Any:
+    if options.sheet is not None:
+        return _named(sheets, name, str(options.sheet))
+    samples = {
+        sheet: Grid(name, list(islice(_rows(sheet, name), HEADER_SEARCH_ROWS)))
+        for sheet in sheets
+        if sheet.sheet_state == "visible"
+    }
+    filled = [sheet for sheet, sample in samples.items() if sample.rows]
+    candidates = [sheet for sheet in filled if has_header(samples[sheet], options)] or filled
+    if not candidates:
+        raise UsageError(f"{name}: the workbook is empty")
+    if len(candidates) > 1:
+        raise UsageError(f"{name}: the jobs could be on sheet {_titles(candidates)}; choose with --sheet")
+    return candidates[0]
+
+
+def _named(sheets: list[Any], name: str, wanted: str) -> Any:
+    for sheet in sheets:
+        if sheet.title.strip().casefold() == wanted.strip().casefold():
+            return sheet
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(sheets):
+        return sheets[int(wanted) - 1]
+    raise UsageError(f"{name}: there is no sheet {quote(wanted)}; --sheet can be {_titles(sheets)}")
+
+
+def _titles(sheets: list[Any]) -> str:
+    return " or ".join(quote(sheet.title) for sheet in sheets)
+
+
+def _rows(sheet: Any, name: str) -> Iterator[Row]:
+    rows = cells = 0
+    for row in _all_rows(sheet, name):
+        cells += len(row.cells) + 1
+        check_unpacked(name, cells=cells)
+        if row.filled:
+            rows += 1
+            check_jobs(name, rows, MAX_ROWS)
+            yield row
+
+
+def _all_rows(sheet: Any, name: str) -> Iterator[Row]:
+    # Some programs state the wrong size for a sheet, and openpyxl would stop there.
+    sheet.reset_dimensions()
+    with _damage_refused(name):
+        for number, cells in enumerate(sheet.iter_rows(), 1):
+            yield Row(number, [_as_shown(cell) for cell in cells])
+
+
+def _as_shown(cell: Any) -> Cell:
+    """Return a cell's value, with what its number format adds to the meaning."""
+    value = cell.value
+    if isinstance(value, datetime):
+        shown = is_datetime(cell.number_format.lower())
+        if shown == "time" and value.year < 1905:
+            return timedelta(seconds=round(to_excel(value, cell.parent.parent.epoch) * 86400))
+        return value.date() if shown == "date" and value.time() == time() else value
+    if isinstance(value, float):
+        # Spreadsheets keep 15 digits; the rest is the noise of their formulas.
+        return float(f"{value:.15g}")
+    if type(value) is int and value >= 0 and (padded := _PADDED_FORMAT.fullmatch(cell.number_format)):
+        return (padded[1] or "") + str(value).zfill(len(padded[2]))
+    return to_cell(value)

@@ -1,0 +1,1 @@
+"""Third, a cell to a number, a duration or a date."""

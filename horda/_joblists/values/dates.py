@@ -1,0 +1,114 @@
+"""Calendar dates as people write them."""
+
+import re
+import warnings
+from contextlib import suppress
+from datetime import date, datetime
+
+from horda._joblists.options import DATE_ORDERS
+from horda._joblists.table import Cell, Row, Table, quote
+from horda._joblists.values.numbers import standardised
+
+_NUMERIC = re.compile(r"(\d{1,4})([-/.年]) ?(\d{1,2})[-/.月] ?(\d{1,4})[.日]?(?:[ T,]+(.+))?")
+_MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_LONGEST_DATE = 60
+# 27/03/05 is not in 2005 when the machine starts in 2027.
+_NEAR_YEARS = 5
+
+
+def looks_like_date(cell: Cell) -> bool:
+    """Whether a cell is meant as a calendar date, valid or not."""
+    if not isinstance(cell, str):
+        return isinstance(cell, date)
+    if cell.isdecimal() or len(cell) > _LONGEST_DATE:
+        return False
+    numeric = _NUMERIC.fullmatch(standardised(cell))
+    return bool(numeric or re.match(r"\d{8}T", cell) or (_MONTH_NAME.search(cell) and re.search(r"\d", cell)))
+
+
+def parse_iso(text: str) -> date | None:
+    """Return an ISO 8601 date, or a datetime if it has a time."""
+    for kind in (date, datetime):
+        with suppress(ValueError):
+            return kind.fromisoformat(text.upper())
+    return None
+
+
+def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, start: datetime) -> list[date]:
+    """Read a column of dates. Day and month must stand in one order throughout, which the values decide."""
+    orders = [order] if order else list(DATE_ORDERS)
+    candidates = [_readings(job.at(column), orders, start.year) for job in jobs]
+    for job, found in zip(jobs, candidates, strict=True):
+        if not found:
+            raise table.error(
+                f"{quote(job.at(column))} is not a whole, valid date such as 2027-03-05 17:00", job, column
+            )
+        orders = [order for order in orders if order in found]
+        if not orders:
+            raise table.error(
+                f"{quote(job.at(column))} has day and month in another order than the dates above",
+                job,
+                column,
+            )
+    for job, found in zip(jobs, candidates, strict=True):
+        if len({found[order] for order in orders}) > 1:
+            choices = " or ".join(f"{found[order]:%d %B %Y} (--date-order {order})" for order in orders)
+            raise table.error(f"{quote(job.at(column))} could be {choices}", job, column)
+    return [found[orders[0]] for found in candidates]
+
+
+def _readings(cell: Cell, orders: list[str], year: int) -> dict[str, date]:
+    """Return the date that a cell is under each order that fits it."""
+    if isinstance(cell, date):
+        return dict.fromkeys(orders, cell)
+    text = standardised(str(cell))
+    numeric = _NUMERIC.fullmatch(text)
+    if numeric and len(numeric[1]) < 4:
+        found = {order: _numeric(numeric, order) for order in orders}
+        valid = {order: moment for order, moment in found.items() if moment}
+        if numeric[2] == "." and "dmy" in valid:
+            # Where dates take dots, the day comes before the month.
+            valid.pop("mdy", None)
+        return {order: at for order, at in valid.items() if abs(at.year - year) <= _NEAR_YEARS} or valid
+    moment = parse_iso(text) or (_numeric(numeric, "ymd") if numeric else _in_words(text))
+    return dict.fromkeys(orders, moment) if moment else {}
+
+
+def _numeric(match: re.Match[str], order: str) -> date | None:
+    parts = dict(zip(order, match.group(1, 3, 4), strict=True))
+    if len(parts["y"]) not in (2, 4) or len(parts["d"]) > 2:
+        return None
+    day = f"{parts['y'].rjust(3, '0').rjust(4, '2')}-{parts['m']:0>2}-{parts['d']:0>2}"
+    if match[5] is None or parse_iso(day) is None:
+        return parse_iso(day)
+    return parse_iso(f"{day}T{match[5]}") or _in_words(f"{day} {match[5]}")
+
+
+def _in_words(text: str) -> date | None:
+    """Read "5 March 2027" or "Mar 5, 2027 5:00 PM", but nothing that leaves a part to be guessed."""
+    from dateutil import parser
+
+    if not looks_like_date(text):
+        return None
+    # A parser would take this machine's own zone for a name such as EST, and turn UTC+2 into UTC-2.
+    text = re.sub(r"\b(?:UTC|GMT)(?=[-+]\d)", "", text)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            first, second = (
+                parser.parse(text, default=default, dayfirst=not text[:4].isdecimal(), tzinfos=_offset_only)
+                for default in (datetime(2000, 1, 1, 0), datetime(2004, 3, 3, 1))
+            )
+    except (ValueError, ArithmeticError, Warning):
+        return None
+    if first.date() != second.date():
+        return None
+    return first if first.hour == second.hour else first.date()
+
+
+def _offset_only(name: str | None, offset: int | None) -> int | None:
+    if name and offset is None:
+        raise ValueError(f"the time zone {name} is ambiguous")
+    if offset and abs(offset) >= 86400:
+        raise ValueError("no time zone is a day away")
+    return offset

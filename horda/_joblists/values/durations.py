@@ -1,0 +1,109 @@
+"""Cells that hold a length of time: 17, "4,25", "90 min", "1h 30m", "1:30" or "PT1H30M"."""
+
+import math
+import re
+from datetime import time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from horda._joblists.table import Cell, Row, Table, quote
+from horda._joblists.units import HOURS, MINUTES, Unit, find_unit
+from horda._joblists.values.numbers import readings, standardised
+
+_CLOCK = re.compile(r"(-?)(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
+_PART = re.compile(r"([\d.,]+) ?([^\W\d]+)\.?,? ?")
+_ISO = re.compile(r"P(?=.)((?:[\d.]+[WD])*)(?:T((?:[\d.]+[HMS])+))?")
+_LONGEST_DURATION = 60
+
+
+class Duration(NamedTuple):
+    """An amount, with the unit that the cell itself gives."""
+
+    amount: Fraction
+    unit: Unit | None = None
+
+
+def read_durations(
+    table: Table, jobs: list[Row], units: dict[int, Unit | None], mark: str | None
+) -> dict[int, list[Duration]]:
+    """Read the columns that `units` lists, all with the one decimal mark that fits every cell."""
+    marks = [mark] if mark else [".", ","]
+    cells = [(job, at, _readings(job.at(at), unit)) for job in jobs for at, unit in units.items()]
+    for job, column, found in cells:
+        if not found:
+            raise table.error(_complaint(job.at(column)), job, column)
+        marks = [mark for mark in marks if mark in found]
+        if not marks:
+            source = "--decimal gives" if mark else "the numbers before it have"
+            raise table.error(f"{quote(job.at(column))} has another decimal mark than {source}", job, column)
+    for job, column, found in cells if len(marks) > 1 else ():
+        if found["."] != found[","] and not (table.decimal_point and "," not in str(job.at(column))):
+            point, comma = (f"{float(found[mark].amount):.15g}" for mark in marks)
+            raise table.error(
+                f"{quote(job.at(column))} could be {point} (--decimal point) or {comma} (--decimal comma)",
+                job,
+                column,
+            )
+    return {column: [found[marks[0]] for _, at, found in cells if at == column] for column in units}
+
+
+def clock_seconds(cell: Cell) -> Fraction | None:
+    """Return the seconds in a time cell, or in text read as hours:minutes[:seconds]."""
+    if isinstance(cell, time):
+        cell = cell.replace(tzinfo=None).isoformat()
+    match = _CLOCK.fullmatch(standardised(cell)) if isinstance(cell, str) else None
+    if match is None:
+        return None
+    days, hours, minutes, seconds = (Fraction(part or 0) for part in match.groups()[1:])
+    return (-1 if match[1] else 1) * (((days * 24 + hours) * 60 + minutes) * 60 + seconds)
+
+
+def seconds_in(span: timedelta) -> Fraction:
+    """Return a span's length exactly."""
+    return Fraction(span // timedelta(microseconds=1), 10**6)
+
+
+def _readings(cell: Cell, unit: Unit | None) -> dict[str, Duration]:
+    """Return the duration that a cell is under each decimal mark that fits it."""
+    if isinstance(cell, str) and (numbers := readings(cell)):
+        return {mark: Duration(Fraction(number)) for mark, number in numbers.items()}
+    if isinstance(cell, int | Decimal) or (isinstance(cell, float) and math.isfinite(cell)):
+        return dict.fromkeys(".,", Duration(Fraction(str(cell))))
+    seconds = seconds_in(cell) if isinstance(cell, timedelta) else clock_seconds(cell)
+    if seconds is None:
+        return (
+            _in_words(standardised(cell)) if isinstance(cell, str) and len(cell) <= _LONGEST_DURATION else {}
+        )
+    if isinstance(cell, str) and cell.count(":") == 1 and unit != HOURS:
+        # 1:30 is an hour and a half or a minute and a half, and only the column's unit can say which.
+        return dict.fromkeys(".,", Duration(seconds / 3600, MINUTES)) if unit == MINUTES else {}
+    return dict.fromkeys(".,", Duration(seconds / 3600, HOURS))
+
+
+def _in_words(text: str) -> dict[str, Duration]:
+    sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
+    if iso := _ISO.fullmatch(text):
+        text = iso[1] + (iso[2] or "")
+    text = re.sub(r"(?<=\dh)(\d\d)$", r"\1min", text)
+    parts = [(readings(number), find_unit(word)) for number, word in _PART.findall(text)]
+    known = [(numbers, unit, unit.seconds) for numbers, unit in parts if unit and unit.seconds]
+    if not parts or len(known) < len(parts) or _PART.sub("", text):
+        return {}
+    _, unit, length = known[0]
+    return {
+        mark: Duration(
+            sign * sum(Fraction(numbers[mark]) * size for numbers, _, size in known) / length, unit
+        )
+        for mark in ".,"
+        if all(mark in numbers for numbers, _, _ in known)
+    }
+
+
+def _complaint(cell: Cell) -> str:
+    if clock_seconds(cell) is not None:
+        return (
+            f"{quote(cell)} could be hours:minutes or minutes:seconds; "
+            "put (h) or (min) in the header, or give --unit"
+        )
+    return f"{quote(cell)} is not a number"

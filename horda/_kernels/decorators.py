@@ -1,0 +1,45 @@
+"""Marks for hot loops. Each is plain Python that Numba can also compile, and marking imports no Numba."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from horda._kernels import interpreter
+from horda._kernels.compiler import compiled, mark, stand_in
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that Python calls. Compiled, it releases the GIL and is cached on disk."""
+    machine_code: Callable[..., Any] | None = None
+
+    @functools.wraps(function)
+    def run(*arguments: Any) -> Any:
+        nonlocal machine_code
+        if interpreter.has_turn(function.__module__):
+            return interpreter.call(function, arguments)
+        machine_code = machine_code or compiled(run)
+        return machine_code(*arguments)
+
+    return cast(Function, mark(run, cache=True, nogil=True))
+
+
+def step(function: Function) -> Function:
+    """Mark a function that only kernels and other steps call."""
+    return mark(function, no_cpython_wrapper=True)
+
+
+def vector_step(function: Function) -> Function:
+    """Mark a step whose floating-point sums may be reordered and fused, so that its loops vectorise."""
+    return mark(function, no_cpython_wrapper=True, fastmath=True)
+
+
+def variable(value: int) -> int:
+    """An ordinary integer from a constant or a flag. Numba would compile a step anew for each constant."""
+    return int(value)
+
+
+stand_in(variable, np.int64)

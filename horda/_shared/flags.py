@@ -1,0 +1,33 @@
+"""Giving several commands one group of flags."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any
+
+Command = Callable[..., None]
+
+
+def flag(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
+    """A parameter for Typer, whose ``annotation`` describes the option."""
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def gathering(
+    parameter: str, make: Callable[..., Any], flags: Sequence[inspect.Parameter]
+) -> Callable[[Command], Command]:
+    """A decorator that adds ``flags`` to a command, which gets ``make`` of their values as ``parameter``."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**arguments: Any) -> None:
+            gathered = make(**{each.name: arguments.pop(each.name) for each in flags})
+            command(**arguments, **{parameter: gathered})
+
+        own = inspect.signature(command, eval_str=True).parameters.values()
+        parameters = [*(each for each in own if each.name != parameter), *flags]
+        wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
+        wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+        return wrapper
+
+    return decorate

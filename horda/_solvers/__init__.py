@@ -1,1 +1,0 @@
-"""The schedule-building algorithms, as Numba kernels behind plain functions."""

@@ -1,0 +1,1 @@
+"""Total tardiness without weights: its rules, its decomposition and its solvers."""

@@ -1,0 +1,53 @@
+"""Reads an order off a graph, by taking the cheapest split at every set from the top down."""
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import kernel
+from horda._tardiness.exact.bounds import Bounds, split_bound
+from horda._tardiness.exact.curves import UNREACHABLE, Curves, split_cost
+from horda._tardiness.exact.graph import AFTER, BEFORE, EMPTY, Graph
+
+
+def descend(graph: Graph, guide: Bounds | Curves, top: int, start: int) -> tuple[Ints, int]:
+    """The jobs of set ``top`` in order and their tardiness, or `UNREACHABLE` if the graph has no order."""
+    order, stack = np.empty(len(graph.p), np.int64), np.empty((len(graph.p), 2), np.int64)
+    bounds, curves = (guide, None) if isinstance(guide, Bounds) else (None, guide)
+    count, cost = _follow(graph, bounds, curves, top, start, order, stack)
+    return order[:count], cost
+
+
+@kernel
+def _follow(
+    graph: Graph, bounds: Bounds | None, curves: Curves | None, top: int, start: int, order: Ints, stack: Ints
+) -> tuple[int, int]:
+    """The stack holds the splitting jobs that wait for their turn, each with the set that follows it."""
+    index, t = top, start
+    depth = count = cost = 0
+    while index != EMPTY or depth:
+        if index == EMPTY:
+            depth -= 1
+            job, index = stack[depth, 0], stack[depth, 1]
+            order[count] = job
+            count += 1
+            t += graph.p[job]
+            cost += max(t - graph.d[job], 0)
+            continue
+        longest, best, least = graph.sets[index].longest, -1, UNREACHABLE // 2
+        for at in range(graph.sets[index].splits, graph.sets[index + 1].splits):
+            split = graph.splits[at]
+            if not split.lo <= t <= split.hi:
+                continue
+            # Numba drops the branch of whichever guide is None.
+            if bounds is not None:
+                price = split_bound(graph, bounds, longest, split, t)
+            if curves is not None:
+                price = split_cost(graph, curves, longest, split, t)
+            if price <= least:
+                best, least = at, price
+        if best < 0:
+            return 0, UNREACHABLE
+        stack[depth, 0], stack[depth, 1] = longest, graph.splits[best].sides[AFTER]
+        depth += 1
+        index = graph.splits[best].sides[BEFORE]
+    return count, cost

@@ -1,0 +1,174 @@
+"""What the network sees of a subproblem and what its output means, for training and inference alike.
+
+A subproblem starts at time 0 and has its jobs in due-date order. Each target has a base and a scale:
+
+==========  =====================  =====================
+target      base                   estimate for output y
+==========  =====================  =====================
+sumproc     0                      scale * y
+gapeddinv   the tardiness of EDD   base * (2 - 1 / y)
+correction  that of the baseline   base - scale * y
+==========  =====================  =====================
+"""
+
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from horda._kernels.arrays import Floats, Floats32, Ints
+from horda._kernels.decorators import kernel, step, variable
+from horda._tardiness.baseline import Baseline, fill_baseline, new_baseline
+from horda._tardiness.learned.design import Design, Target
+from horda._tardiness.moves import Line, best_move, retime
+
+SUMPROC, GAPEDDINV, CORRECTION = range(3)
+
+_FEATURE_COUNTS = {"paper": 2, "rich": 16}
+_MOVE_REACH = 24
+_CORRECTION_UNIT = 0.25  # Of the mean processing time, for each job.
+
+
+class Encoded(NamedTuple):
+    features: Floats32
+    """A row for each job."""
+    base: Floats
+    scale: Floats
+
+
+class Encoder(NamedTuple):
+    rich: bool
+    target: int
+    baseline: Baseline
+    line: Ints
+    """The columns of a `Line`."""
+
+
+def feature_count(design: Design) -> int:
+    return _FEATURE_COUNTS[design.features]
+
+
+def new_encoder(design: Design, n: int) -> Encoder:
+    """An encoder for subproblems of up to n jobs."""
+    line = np.empty((len(Line._fields), n), np.int64)
+    return Encoder(design.features == "rich", get_args(Target).index(design.target), new_baseline(n), line)
+
+
+def new_encoded(design: Design, rows: int, jobs: int) -> Encoded:
+    return Encoded(np.empty((jobs, feature_count(design)), np.float32), np.empty(rows), np.empty(rows))
+
+
+def encode(design: Design, offsets: Ints, processing: Ints, due: Ints) -> Encoded:
+    """Encode the subproblems ``offsets[i]:offsets[i + 1]``."""
+    offsets, processing, due = (np.require(a, np.int64, ["C", "W"]) for a in (offsets, processing, due))
+    encoded = new_encoded(design, len(offsets) - 1, len(processing))
+    _encode_rows(new_encoder(design, int(np.diff(offsets).max(initial=0))), offsets, processing, due, encoded)
+    return encoded
+
+
+def network_target(design: Design, encoded: Encoded, optimum: Ints) -> Floats:
+    """The outputs that would give exactly these optima."""
+    if design.target == "gapeddinv":
+        return 1 / (1 + (encoded.base - optimum) / np.maximum(encoded.base, 1))
+    return (optimum if design.target == "sumproc" else encoded.base - optimum) / encoded.scale
+
+
+@step
+def decode(target: int, base: float, scale: float, output: float) -> float:
+    if target == SUMPROC:
+        return scale * output
+    if target == GAPEDDINV:
+        return base * (2 - 1 / max(output, 0.5))  # No optimum is negative.
+    return max(base - scale * output, 0.0) if base else 0.0
+
+
+@kernel
+def _encode_rows(encoder: Encoder, offsets: Ints, processing: Ints, due: Ints, out: Encoded) -> None:
+    for row in range(len(offsets) - 1):
+        begin, end = offsets[row], offsets[row + 1]
+        out.base[row], out.scale[row] = 0, 1
+        if begin < end:
+            features = out.features[begin:end]
+            out.base[row], out.scale[row] = encode_row(
+                encoder, processing[begin:end], due[begin:end], features
+            )
+
+
+@step
+def encode_row(encoder: Encoder, p: Ints, d: Ints, features: Floats32) -> tuple[float, float]:
+    """Fill in one subproblem's features, and return its base and scale."""
+    total, edd_cost = _run_by_due_date(p, d)
+    cost = mdd_cost = 0
+    horizon, span = float(max(total, d[-1], 1)), float(max(total, 1))
+    if encoder.rich or encoder.target == CORRECTION:
+        cost, mdd_cost = fill_baseline(encoder.baseline, p, d)
+    if encoder.rich:
+        _describe_jobs(p, d, encoder.baseline.margin, span, (mdd_cost - cost) / span, features)
+        _describe_baseline(encoder, p, d, span, features)
+    else:
+        for job in range(len(p)):
+            features[job, 0], features[job, 1] = p[job] / horizon, d[job] / horizon
+    if encoder.target == CORRECTION:
+        return float(cost), _CORRECTION_UNIT * span / len(p)
+    return float(edd_cost if encoder.target == GAPEDDINV else 0), horizon
+
+
+@step
+def needs_network(encoder: Encoder, p: Ints, d: Ints) -> bool:
+    """If no job need be late, the base is 0, and so is the estimate of every target that has one."""
+    return len(p) > 0 and (encoder.target == SUMPROC or _run_by_due_date(p, d)[1] > 0)
+
+
+@step
+def _run_by_due_date(p: Ints, d: Ints) -> tuple[int, int]:
+    """The total processing time, and the tardiness of EDD."""
+    total = cost = 0
+    for job in range(len(p)):
+        total += p[job]
+        cost += max(total - d[job], 0)
+    return total, cost
+
+
+@step
+def _squash(x: float) -> float:
+    return x / (1 + abs(x))
+
+
+@step
+def _describe_jobs(p: Ints, d: Ints, margin: Floats, span: float, saving: float, features: Floats32) -> None:
+    """All features are ratios of times, and bounded, so that they carry over to any size and unit."""
+    mean, size = span / len(p), len(p) ** -0.5
+    finish = 0
+    for job in range(len(p)):
+        finish += p[job]
+        row = features[job]
+        row[0] = min(p[job] / mean, 4.0) - 1
+        row[1] = 2 * _squash(d[job] / span)
+        row[2] = 2 * _squash((finish - d[job]) / span)
+        row[3] = _squash((finish - d[job]) / (2 * mean))
+        row[4] = _squash((d[job] - d[max(job - 1, 0)]) / mean)
+        row[5] = _squash(margin[job] / (2 * mean))
+        row[6] = _squash(saving)
+        row[7] = 3 * size
+
+
+@step
+def _describe_baseline(encoder: Encoder, p: Ints, d: Ints, span: float, features: Floats32) -> None:
+    n, mean, columns = len(p), span / len(p), encoder.line
+    line = Line(columns[0][:n], columns[1][:n], columns[2][:n], columns[3][:n], columns[4][:n])
+    for place in range(n):
+        job = line.job[place] = encoder.baseline.order[place]
+        line.p[place], line.d[place] = p[job], d[job]
+    retime(line)
+    for place in range(n):
+        job, lateness = line.job[place], line.finish[place] - line.d[place]
+        late_after = line.late_so_far[n - 1] - line.late_so_far[place]
+        target, gain = best_move(line, place, variable(_MOVE_REACH))
+        row = features[job]
+        row[8] = line.finish[place] / span
+        row[9] = lateness > 0
+        row[10] = _squash(lateness / mean)
+        row[11] = _squash((place - job) / 4)
+        row[12] = late_after / n
+        row[13] = _squash(late_after / 8)
+        row[14] = 4 * _squash(gain / (2 * mean))
+        row[15] = _squash((target - place) / 4)

@@ -1,0 +1,72 @@
+"""Turns one parent instance into labelled subproblems, by any of the three generators."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Literal, get_args
+
+import numpy as np
+
+from horda._errors import UsageError
+from horda._incumbent import Incumbent
+from horda._instance import Instance
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import kernel
+from horda._kernels.limits import Limits
+from horda._tardiness.exact.solver import solve_exactly
+from horda._tardiness.learned.labels import CHUNK_JOBS, Labels
+from horda._tardiness.learned.siblings import sibling_labels
+from horda._tardiness.memo import ROOT, Memo, fill_memo, list_jobs
+
+LabelGenerator = Literal["subproblems", "whole", "siblings"]
+
+
+def harvest(
+    instance: Instance,
+    generator: LabelGenerator,
+    decomposition: str = "shorter",
+    walks: int = 4,
+    seed: int = 0,
+) -> Iterator[Labels]:
+    """Labels in chunks of bounded size.
+
+    "subproblems" is the paper's subproblem generator: everything that `exact-memo` solves on the way.
+    "whole" is its Generate & Solve: the instance alone. "siblings" gives the nodes met on ``walks``
+    walks down the decomposition.
+    """
+    if generator not in get_args(LabelGenerator):
+        raise UsageError(
+            f"Unknown generator {generator!r}. Choose from {', '.join(get_args(LabelGenerator))}."
+        )
+    jobs = Incumbent(instance._ticks.processing, instance._ticks.due)
+    return _label_jobs(jobs, generator, decomposition, walks, seed) if len(instance) else iter(())
+
+
+def _label_jobs(
+    jobs: Incumbent, generator: LabelGenerator, decomposition: str, walks: int, seed: int
+) -> Iterator[Labels]:
+    if generator == "subproblems":
+        return _memo_labels(jobs.p, jobs.d, decomposition)
+    if generator == "siblings":
+        return sibling_labels(jobs.p, jobs.d, decomposition, walks, seed)
+    solve_exactly(jobs, Limits())
+    return iter([Labels(np.array([0, len(jobs.p)]), jobs.p, jobs.d, np.array([jobs.cost]))])
+
+
+def _memo_labels(p: Ints, d: Ints, decomposition: str) -> Iterator[Labels]:
+    memo = fill_memo(p, d, decomposition, Limits())
+    ends = np.cumsum(memo.entries["size"], dtype=np.int64)
+    cuts = np.unique([ROOT, *ends.searchsorted(np.arange(CHUNK_JOBS, ends[-1], CHUNK_JOBS)), len(ends)])
+    for begin, end in pairwise(cuts.tolist()):
+        offsets = ends[begin - 1 : end] - ends[begin - 1]
+        processing, due = np.empty((2, offsets[-1]), np.int64)
+        _write_out(memo, p, d, begin, offsets, processing, due)
+        yield Labels(offsets, processing, due, memo.entries["optimum"][begin:end].copy())
+
+
+@kernel
+def _write_out(memo: Memo, p: Ints, d: Ints, begin: int, offsets: Ints, processing: Ints, due: Ints) -> None:
+    for row in range(len(offsets) - 1):
+        list_jobs(memo, begin + row, processing[offsets[row] :])
+        for at in range(offsets[row], offsets[row + 1]):
+            job = processing[at]
+            processing[at], due[at] = p[job], d[job] - memo.entries[begin + row].start

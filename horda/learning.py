@@ -1,0 +1,20 @@
+"""The parts that a regressor is trained from: exact labels, and what the network sees of them."""
+
+from horda._tardiness.learned.design import Design, FeatureSet, RecurrentCell, Target
+from horda._tardiness.learned.features import Encoded, encode, feature_count, network_target
+from horda._tardiness.learned.harvest import LabelGenerator, harvest
+from horda._tardiness.learned.labels import Labels
+
+__all__ = [
+    "Design",
+    "Encoded",
+    "FeatureSet",
+    "LabelGenerator",
+    "Labels",
+    "RecurrentCell",
+    "Target",
+    "encode",
+    "feature_count",
+    "harvest",
+    "network_target",
+]

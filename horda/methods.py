@@ -1,0 +1,66 @@
+"""What is known of a method before it runs, for programs that plan many solves."""
+
+from dataclasses import dataclass
+
+from horda._catalogue import PROBLEMS as _PROBLEMS
+from horda._errors import UsageError
+from horda._tardiness.decomposition import Decomposition
+from horda._tardiness.exact.solver import exact_memory
+
+__all__ = ["NAMES", "Decomposition", "MethodSpec", "exact_memory", "parse_method"]
+
+_METHODS = {name: method for problem in _PROBLEMS for name, method in problem.methods.items()}
+
+NAMES = tuple(_METHODS)
+"""The names that `horda.solve` takes as ``method``."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodSpec:
+    """A method as it was asked for. Get one from `parse_method`.
+
+    Attributes
+    ----------
+    name, polish, time_limit
+        The parts of ``NAME+polish@SECONDS``.
+    proves
+        Whether its order is proven optimal when no limit is reached.
+    uses_model, uses_decomposition
+        Whether those arguments of `horda.solve` make a difference to it.
+    """
+
+    name: str
+    polish: bool
+    time_limit: float | None
+    proves: bool
+    uses_model: bool
+    uses_decomposition: bool
+
+
+def parse_method(text: str) -> MethodSpec:
+    """Read ``NAME``, with ``+polish`` for local search and ``@SECONDS`` for a time limit in either order.
+
+    Examples
+    --------
+    >>> spec = parse_method("horda+polish@10")
+    >>> spec.name, spec.polish, spec.time_limit, spec.proves
+    ('horda', True, 10.0, False)
+    """
+    name, at, seconds = text.strip().replace("+polish", "", 1).partition("@")
+    if name not in _METHODS:
+        raise UsageError(f"Unknown method {name!r}. Choose from {', '.join(NAMES)}.")
+    try:
+        time_limit = float(seconds) if at else None
+        if time_limit is not None and not time_limit >= 0:
+            raise ValueError
+    except ValueError:
+        raise UsageError(f"In the method {text!r}, '@' must be followed by a number of seconds.") from None
+    method = _METHODS[name]
+    return MethodSpec(
+        name=name,
+        polish="+polish" in text,
+        time_limit=time_limit,
+        proves=method.proves,
+        uses_model=method.uses_model,
+        uses_decomposition=method.uses_decomposition,
+    )

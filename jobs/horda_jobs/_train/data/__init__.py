@@ -1,0 +1,1 @@
+"""From label shards to batches. Nothing here loads TensorFlow."""

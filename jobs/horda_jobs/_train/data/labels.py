@@ -1,0 +1,99 @@
+"""Reading label shards a few row groups at a time, on either side of the validation split."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from horda import UsageError
+from horda._kernels.arrays import Ints
+from horda_jobs._store import Dataset, Location
+
+WINDOW_JOBS = 2**24
+"""The size of a worker's shuffle buffer: 256 MB of processing times and due dates."""
+
+_COLUMNS = ["n", "processing", "due", "optimum", "parent_id", "node", "split", "split_tardiness"]
+_READERS = 16
+# 2**64 over the golden ratio: it spreads any run of ids evenly, whatever grid they cycle through.
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+class RowGroup(NamedTuple):
+    """One row group of a shard, and whether any of its rows record sibling splits."""
+
+    shard: Location
+    number: int
+    jobs: int
+    has_siblings: bool
+
+
+def list_row_groups(dataset: Dataset) -> list[RowGroup]:
+    """Every row group of the whole shards, from their footers."""
+    with ThreadPoolExecutor(_READERS) as pool:
+        found = pool.map(_row_groups, [shard.location for shard in dataset.shards])
+        return [group for groups in found for group in groups if group.jobs]
+
+
+def _row_groups(shard: Location) -> list[RowGroup]:
+    with shard.open() as stream:
+        footer = pq.read_metadata(stream)
+    names = [footer.schema.column(index).path.partition(".")[0] for index in range(footer.num_columns)]
+    due, node = names.index("due"), names.index("node")
+    return [
+        RowGroup(shard, number, group.column(due).num_values, _has_values(group.column(node)))
+        for number, group in enumerate(map(footer.row_group, range(footer.num_row_groups)))
+    ]
+
+
+def _has_values(column: pq.ColumnChunkMetaData) -> bool:
+    return column.statistics is None or column.statistics.null_count < column.num_values
+
+
+def is_held_out(parents: Ints, share: float) -> NDArray[np.bool_]:
+    """Which of these parent ids belong to the validation side."""
+    return (parents.astype(np.uint64) * _GOLDEN) / 2.0**64 > 1 - share
+
+
+def read_side(groups: Sequence[RowGroup], share: float, *, held_out: bool) -> pa.RecordBatch | None:
+    """The rows of `groups` on one side of the validation split, or None if there are none."""
+    parts = [part for group in groups for part in _read_group(group, share, held_out)]
+    return pa.concat_batches(parts) if parts else None
+
+
+def _read_group(group: RowGroup, share: float, held_out: bool) -> list[pa.RecordBatch]:
+    with group.shard.open() as stream:
+        try:
+            shard = pq.ParquetFile(stream, page_checksum_verification=True)
+            parents = shard.read_row_group(group.number, ["parent_id"])["parent_id"].to_numpy()
+            wanted = is_held_out(parents, share) == held_out
+            if not wanted.any():
+                return []
+            return list(shard.read_row_group(group.number, _COLUMNS).filter(wanted).to_batches())
+        except (pa.ArrowException, OSError) as error:
+            raise UsageError(
+                f"Cannot read {group.shard}: {error}. If `horda-jobs status` finds it damaged, "
+                "repeat the `horda-jobs generate` command to rebuild it."
+            ) from error
+
+
+def windows(groups: Sequence[RowGroup], seed: int, rank: int, workers: int) -> Iterator[list[RowGroup]]:
+    """One worker's row groups without end, a shuffle buffer's worth at a time.
+
+    Every worker draws the same order for an epoch and takes its own part of it. Workers share
+    row groups only when there are too few to go round.
+    """
+    random = np.random.default_rng(seed)
+    while True:
+        window: list[RowGroup] = []
+        jobs = 0
+        for index in random.permutation(len(groups))[rank % len(groups) :: workers]:
+            if window and jobs + groups[index].jobs > WINDOW_JOBS:
+                yield window
+                window, jobs = [], 0
+            window.append(groups[index])
+            jobs += groups[index].jobs
+        yield window

@@ -1,0 +1,64 @@
+"""A worker's endless stream of training batches, and the fixed batches that validate."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from horda import UsageError
+from horda_jobs._train.data.batches import Batch, make_batch, node_starts
+from horda_jobs._train.data.labels import WINDOW_JOBS, RowGroup, read_side, windows
+from horda_jobs._train.data.packing import pack
+from horda_jobs._train.settings import TrainSettings
+
+_VALIDATION_JOBS = 2**19
+_VALIDATION_GROUPS = 256
+_EMPTY_WINDOWS_IN_A_ROW = 100
+
+
+class Cursor(NamedTuple):
+    """A place in a stream, from which it can go on without reading what came before."""
+
+    window: int = 0
+    batch: int = 0
+
+
+def training_batches(
+    groups: Sequence[RowGroup], settings: TrainSettings, seed: int, rank: int, workers: int, start: Cursor
+) -> Iterator[tuple[Batch, Cursor]]:
+    """Each batch from `start` on, with the cursor after it. The arguments alone decide them."""
+    empty = 0
+    for number, window in islice(enumerate(windows(groups, seed, rank, workers)), start.window, None):
+        rows = read_side(window, settings.validation.share, held_out=False)
+        empty = empty + 1 if rows is None else 0
+        if empty == _EMPTY_WINDOWS_IN_A_ROW:
+            raise UsageError("Every label is held out. Lower train.validation.share, or generate more.")
+        skip = start.batch if number == start.window else 0
+        for index, batch in enumerate(_batches(rows, settings, (seed, rank, number), skip), skip):
+            yield batch, Cursor(number, index + 1)
+
+
+def validation_batches(groups: Sequence[RowGroup], settings: TrainSettings) -> list[Batch]:
+    """A bounded sample of the held-out labels, the same for every seed; empty if there are none."""
+    share = settings.validation.share
+    if share == 0:
+        return []
+    drawn = [groups[i] for i in np.random.default_rng(0).permutation(len(groups))[:_VALIDATION_GROUPS]]
+    expected = np.cumsum([group.jobs * share for group in drawn])
+    rows = read_side(drawn[: np.searchsorted(expected, WINDOW_JOBS / 4) + 1], share, held_out=True)
+    return list(islice(_batches(rows, settings, (0,)), max(1, _VALIDATION_JOBS // settings.batch_jobs)))
+
+
+def _batches(
+    rows: pa.RecordBatch | None, settings: TrainSettings, entropy: tuple[int, ...], skip: int = 0
+) -> Iterator[Batch]:
+    if rows is None:
+        return
+    starts = node_starts(rows, siblings=settings.loss == "siblings")
+    bounds = np.append(np.flatnonzero(starts), rows.num_rows)
+    layouts = pack(np.array(rows["n"], np.int64), bounds, settings.batch_jobs, np.random.default_rng(entropy))
+    design = settings.design
+    for layout in layouts[skip:]:
+        yield make_batch(design, rows, starts, layout)

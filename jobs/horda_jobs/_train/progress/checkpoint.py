@@ -1,0 +1,102 @@
+"""All that a training run needs to go on, in one file that is replaced whole."""
+
+import io
+import json
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+from zipfile import BadZipFile
+
+import numpy as np
+
+from horda import Model, UsageError
+from horda._kernels.arrays import Floats32
+from horda_jobs._store import Location
+
+CHECKPOINT_FILE = "_checkpoint.npz"
+_VERSION = 1
+
+
+class Check(NamedTuple):
+    """One row of the training history."""
+
+    seed: int
+    step: int
+    seconds: float
+    training_loss: float
+    validation_loss: float | None
+    validation_gap_percent: float
+
+
+@dataclass
+class Position:
+    """How far the network of one seed has come."""
+
+    seed: int
+    step: int = 0
+    seconds: float = 0.0
+    checks: int = 0
+    loss_sum: float = 0.0
+    loss_steps: int = 0
+    """With `loss_sum`, the training loss since the last check."""
+    cursors: list[list[int]] = field(default_factory=list)
+    """Each worker's place in its stream of batches."""
+
+
+@dataclass
+class Checkpoint:
+    """`identity` is what must not change between runs; `optima` are the validation instances'."""
+
+    identity: dict[str, Any]
+    optima: list[int]
+    position: Position
+    history: list[Check] = field(default_factory=list)
+    state: list[Floats32] = field(default_factory=list)
+    """The weights and the optimizer's variables; empty before a seed's first step."""
+    best: Model | None = None
+    """The network at `best_check`."""
+
+    @property
+    def best_check(self) -> Check:
+        """The check with the least gap. Of equals it is the last, which has trained longer."""
+        return min(reversed(self.history), key=lambda check: check.validation_gap_percent)
+
+    def write(self, file: Location) -> None:
+        """Store this as arrays and JSON."""
+        record = {
+            "version": _VERSION,
+            "identity": self.identity,
+            "optima": self.optima,
+            "position": vars(self.position),
+            "history": self.history,
+        }
+        content = io.BytesIO()
+        best = np.frombuffer(model_bytes(self.best) if self.best else b"", np.uint8)
+        np.savez(content, *self.state, record=json.dumps(record), best=best)
+        file.write_bytes(content.getvalue())
+
+
+def read_checkpoint(file: Location) -> Checkpoint:
+    """The checkpoint in `file`."""
+    content = file.read_bytes()
+    try:
+        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+            record, best = json.loads(str(arrays["record"])), arrays["best"].tobytes()
+            if record["version"] != _VERSION:
+                raise UsageError(f"it has format version {record['version']}, not {_VERSION}")
+            return Checkpoint(
+                identity=record["identity"],
+                optima=record["optima"],
+                position=Position(**record["position"]),
+                history=[Check(*check) for check in record["history"]],
+                state=[arrays[name] for name in arrays if name.startswith("arr_")],
+                best=Model.load(io.BytesIO(best)) if best else None,
+            )
+    except (BadZipFile, EOFError, KeyError, TypeError, ValueError) as error:
+        raise UsageError(f"Cannot resume from {file}: {error}. Add --overwrite to train anew.") from error
+
+
+def model_bytes(model: Model) -> bytes:
+    """The content of the model's file."""
+    content = io.BytesIO()
+    model.save(content)
+    return content.getvalue()

@@ -1,0 +1,80 @@
+"""The model folder: what a run finds there, and what it leaves."""
+
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from horda import Model, UsageError
+from horda_jobs._store import Dataset, Root
+from horda_jobs._store.manifest import describe_differences
+from horda_jobs._store.schemas import HISTORY
+from horda_jobs._train.progress.checkpoint import CHECKPOINT_FILE, Checkpoint, model_bytes, read_checkpoint
+from horda_jobs._train.settings import TrainSettings
+
+# A run may go on with whatever hardware there is now.
+_HARDWARE = {"workers", "cpus_per_worker", "device"}
+_WAYS_OUT = "Give another --out to keep it, or --overwrite to replace it."
+
+
+def identity_of(settings: TrainSettings, labels: Dataset) -> dict[str, Any]:
+    """What must stay the same for a run to go on from a checkpoint."""
+    return {
+        "train": settings.record(leave_out=_HARDWARE),
+        "labels": {"fingerprint": labels.fingerprint, "rows": labels.rows},
+    }
+
+
+class ModelFolder:
+    """The checkpoint, the history and the model file under one root."""
+
+    def __init__(self, root: Root) -> None:
+        self.location = root.model
+        self.model_file, self._history = root.model_file, root.history
+        self.checkpoint_file = root.model / CHECKPOINT_FILE
+
+    def earlier_run(self, identity: dict[str, Any]) -> Checkpoint | None:
+        """The checkpoint to go on from, if any. Another run's work is refused."""
+        if not self.checkpoint_file.is_file():
+            if self.model_file.is_file():
+                raise UsageError(f"{self.location} holds a model already. {_WAYS_OUT}")
+            return None
+        found = self.load()
+        differences = describe_differences(found.identity, identity)
+        if not differences:
+            return found
+        if found.history or found.state:
+            raise UsageError(
+                f"{self.location} holds training with other settings or data: {differences}. {_WAYS_OUT}"
+            )
+        return None
+
+    def begin(self, checkpoint: Checkpoint) -> None:
+        """Replace whatever an earlier run left. The checkpoint goes last, as it vouches for the rest."""
+        self.model_file.delete()
+        self._history.delete()
+        checkpoint.write(self.checkpoint_file)
+
+    def load(self) -> Checkpoint:
+        """The latest checkpoint."""
+        return read_checkpoint(self.checkpoint_file)
+
+    def save(self, checkpoint: Checkpoint) -> None:
+        """Write the checkpoint, and the history so far."""
+        checkpoint.write(self.checkpoint_file)
+        if checkpoint.history:
+            self._write_history(checkpoint)
+
+    def publish(self, checkpoint: Checkpoint, provenance: dict[str, Any]) -> None:
+        """Write a finished run's best network as the model, with the check that chose it."""
+        assert checkpoint.best is not None
+        provenance = provenance | {"selected": checkpoint.best_check._asdict()}
+        self._write_history(checkpoint)
+        self.model_file.write_bytes(
+            model_bytes(Model(checkpoint.best.design, checkpoint.best.weights, provenance))
+        )
+
+    def _write_history(self, checkpoint: Checkpoint) -> None:
+        table = pa.Table.from_pylist([check._asdict() for check in checkpoint.history], HISTORY.schema)
+        with self._history.writing() as stream:
+            pq.write_table(table, stream)

@@ -1,0 +1,60 @@
+"""One Ray Train worker: setting up its process, and telling the driver what goes wrong."""
+
+import traceback
+from collections.abc import Callable
+
+import pyarrow as pa
+import ray
+import tensorflow as tf
+from ray.actor import ActorHandle
+from ray.exceptions import RayError
+
+from horda import UsageError, precompile
+from horda_jobs._runtime.sharing import require_visible
+from horda_jobs._train.messages import Assignment, Failed, News, Started, WorkerPool
+from horda_jobs._train.workers.loop import Loop
+from horda_jobs._train.workers.peers import Peers
+
+
+def work(assignment: Assignment, supervisor: ActorHandle) -> None:
+    """Train from the latest checkpoint. Ray Train calls this anew on all workers when one is lost."""
+    try:
+        start_loop(assignment, lambda news: supervisor.post.remote(news)).run()
+    except Exception as error:
+        peer_lost = isinstance(error, RayError | tf.errors.OpError) and assignment.pool.workers > 1
+        if not peer_lost:
+            mistake = isinstance(error, UsageError | OSError)
+            ray.get(
+                supervisor.post.remote(Failed(error if mistake else RuntimeError(traceback.format_exc())))
+            )
+        raise
+
+
+def start_loop(assignment: Assignment, tell: Callable[[News], None]) -> Loop:
+    """Join the other workers, at the latest checkpoint."""
+    # A node that the autoscaler has just added was not there for the driver's check.
+    require_visible(assignment.marker, assignment.folder.location)
+    require_visible(assignment.groups[0].shard, assignment.labels)
+    _use_own_hardware(assignment.pool)
+    precompile("horda")
+    peers = Peers(private=assignment.pool.embedded)
+    checkpoint = peers.from_first(assignment.folder.load)
+    tell(Started(peers.rank, ray.util.get_node_ip_address(), checkpoint.position.step))
+    return Loop(assignment, peers, checkpoint, tell if peers.rank == 0 else lambda _: None)
+
+
+def _use_own_hardware(pool: WorkerPool) -> None:
+    """Keep to the CPUs and the GPU that Ray gave this worker."""
+    pa.set_cpu_count(pool.cpus)
+    tf.config.threading.set_intra_op_parallelism_threads(pool.cpus)
+    tf.config.threading.set_inter_op_parallelism_threads(pool.cpus)
+    if not pool.gpu:
+        tf.config.set_visible_devices([], "GPU")
+        return
+    gpus = tf.config.list_physical_devices("GPU")
+    if not gpus:
+        raise UsageError(
+            f"The node {ray.util.get_node_ip_address()} has a GPU, but its TensorFlow cannot use it. "
+            'Install the project there with the "gpu" extra, or train with --device cpu.'
+        )
+    tf.config.experimental.set_memory_growth(gpus[0], True)

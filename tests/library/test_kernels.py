@@ -1,0 +1,180 @@
+"""The two forms of the kernels, plain Python and compiled, and the cache of the second."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import horda
+import naive
+from horda._kernels import clock, interpreter
+from horda._kernels.limits import Limits
+from horda.learning import harvest
+from naive import random_jobs, seeded, tie_heavy
+
+EVERY_METHOD = [*horda.methods.NAMES, "edd+polish"]
+
+
+def python(code, cwd=None, **variables):
+    command, environment = [sys.executable, "-c", code], os.environ | variables
+    ended = subprocess.run(command, text=True, capture_output=True, cwd=cwd, env=environment)
+    assert ended.returncode == 0, ended.stderr
+    return ended
+
+
+@pytest.fixture
+def empty_cache(tmp_path):
+    return {"HORDA_CACHE_DIR": str(tmp_path / "cache")}
+
+
+@pytest.fixture
+def installation(tmp_path):
+    """A folder with a copy of the package, which Python prefers when it starts there."""
+    ignored = shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(Path(horda.__file__).parent, tmp_path / "horda", ignore=ignored).parent
+
+
+@pytest.mark.parametrize("method", EVERY_METHOD)
+def test_plain_python_gives_the_compiled_order(method):
+    for seed in range(25):
+        p, d = random_jobs(seed, 1, 20 if method == "horda" else 45)
+        # Every third list has the largest times that are allowed, where Python's integers would not wrap.
+        factor = 1 if seed % 3 else 2**59 // (len(p) * int(p.sum() + np.abs(d).max() + 1))
+        with interpreter.always():
+            order = horda.solve(p * factor, d * factor, method).order
+        assert order == horda.solve(p * factor, d * factor, method).order
+
+
+@settings(seeded, max_examples=150)
+@given(tie_heavy())
+def test_plain_python_proves_the_optimum(jobs):
+    with interpreter.always():
+        assert horda.solve(*jobs).total_tardiness == naive.optimum(*jobs)
+
+
+@pytest.mark.parametrize("generator", ["subproblems", "siblings"])
+def test_plain_python_gives_the_compiled_labels(generator):
+    def optima():
+        return [labels.optimum.tolist() for labels in harvest(horda.generate(30), generator)]
+
+    with interpreter.always():
+        interpreted = optima()
+    assert interpreted == optima() != []
+
+
+@pytest.mark.parametrize("method", ["exact", "exact-memo", "horda-mdd", "edd+polish"])
+@pytest.mark.parametrize("calls", [1, 2, 4])
+def test_compiled_code_goes_on_where_plain_python_stopped(method, calls, monkeypatch):
+    instance = horda.generate(110, 5000)
+    expected = horda.solve(instance, method=method).order
+    real_call, made = interpreter.call, []
+
+    def counted(function, arguments):
+        made.append(function)
+        if len(made) == calls:
+            interpreter._turn.ends = (0, 0)
+        return real_call(function, arguments)
+
+    monkeypatch.setattr(interpreter, "call", counted)
+    with interpreter.always():
+        assert horda.solve(instance, method=method).order == expected
+    assert len(made) >= calls
+
+
+def test_small_lists_need_no_numba_and_no_cache(empty_cache):
+    code = """
+import sys, horda
+proven = horda.solve(horda.generate(60)).optimal
+for method in horda.methods.NAMES:
+    horda.solve(horda.generate(10), method=method, polish=True)
+horda.Model.shipped().estimate([1, 2], [0, 0])
+print(proven, "numba" in sys.modules)
+"""
+    ended = python(code, **empty_cache)
+    assert (ended.stdout, ended.stderr) == ("True False\n", "")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "horda.solve(horda.generate(1000), method='mdd')",
+        "horda.solve(horda.generate(10), method='mdd', time_limit=0)",
+        "horda.precompile('mdd')",
+        "while 'numba' not in sys.modules: horda.solve(horda.generate(200), method='mdd')",
+    ],
+)
+def test_other_work_compiles_only_what_it_uses_and_says_so(code, empty_cache):
+    assert python(f"import sys, horda\n{code}", **empty_cache).stderr.count("Compiling") == 1
+    (compiled,) = Path(empty_cache["HORDA_CACHE_DIR"]).rglob("*.nbc")
+    assert "fill_mdd" in compiled.name
+
+
+def test_a_warm_cache_holds_every_kernel_that_real_work_needs():
+    horda.precompile()
+    code = """
+import horda
+from numba.core import event
+horda.precompile()
+with event.install_recorder("numba:compiler_lock") as loaded:
+    for method in horda.methods.NAMES:
+        horda.solve(horda.generate(90), method=method, polish=True)
+    horda.solve(horda.generate(1500), method="exact", threads=2)
+print(len(loaded.buffer))
+"""
+    ended = python(code)
+    assert (ended.stdout, ended.stderr) == ("0\n", "")
+
+
+@pytest.mark.parametrize("home_is_usable", [True, False])
+def test_an_unwritable_installation_caches_elsewhere_and_says_so_once(installation, home_is_usable):
+    # A file in a folder's place stops root too, which permissions do not.
+    for blocked in ["horda/__pycache__"] + ["cache"] * (not home_is_usable):
+        (installation / blocked).touch()
+    places = {
+        "XDG_CACHE_HOME": str(installation / "cache"),
+        "TMPDIR": str(installation),
+        "HORDA_CACHE_DIR": "",
+    }
+    code = "import horda; horda.precompile('mdd'); print(horda.solve([4, 2, 3], [4, 6, 5], 'mdd').order)"
+    first, second = (python(code, installation, **places) for _ in range(2))
+    assert first.stdout == second.stdout == "[0, 1, 2]\n"
+    assert "Compiling" in first.stderr
+    assert "Compiling" not in second.stderr
+    assert list(installation.glob(("cache/horda" if home_is_usable else "horda-*") + "/**/*fill_mdd*.nbc"))
+
+
+def test_an_edit_of_a_step_or_checking_indices_compiles_again(installation, empty_cache):
+    def compiles(checked="0"):
+        code = "import horda; horda.precompile('mdd')"
+        return "Compiling" in python(code, installation, NUMBA_BOUNDSCHECK=checked, **empty_cache).stderr
+
+    assert [compiles(), compiles(), compiles(checked="1")] == [True, False, True]
+    with (installation / "horda/_tardiness/heap.py").open("a") as steps:
+        steps.write("# Changed.\n")
+    assert compiles()
+
+
+def test_without_the_jit_any_size_runs_as_plain_python():
+    code = (
+        "import sys, horda; print(horda.solve(horda.generate(260)).total_tardiness, 'numba' in sys.modules)"
+    )
+    least = horda.solve(horda.generate(260)).total_tardiness
+    assert python(code, NUMBA_DISABLE_JIT="1").stdout == f"{least} False\n"
+
+
+def test_compiling_does_not_count_against_a_limit(monkeypatch):
+    moment = [time.perf_counter()]
+    monkeypatch.setattr(clock.time, "perf_counter", lambda: moment[0])
+    monkeypatch.setattr(clock, "_stoppage", clock._Stoppage())
+    limits, began = Limits(seconds=5), clock.now()
+    with clock.stopped(), clock.stopped():
+        moment[0] += 60
+    moment[0] += 1
+    limits.check_time()
+    assert clock.now() - began == pytest.approx(1)

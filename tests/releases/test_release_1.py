@@ -1,0 +1,100 @@
+"""What release 1 stored, and a program written against it. Commit 112dc84 wrote the folder `1`, with
+
+horda-jobs generate --recipe recipe.toml --out root
+horda-jobs train --out root          # unfinished-checkpoint.npz is its checkpoint after the first check
+horda-jobs benchmark --out root
+horda-jobs solve lists --out root --method horda+polish --model root --time-limit 60
+python program.py > answers.json
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+
+import horda
+
+RELEASE = Path(__file__).with_name("1")
+COMMANDS = {
+    "labels": "generate --recipe recipe.toml --out root",
+    "results": "benchmark --out root",
+    "schedules": "solve lists --out root --method horda+polish --model root --time-limit 60",
+}
+
+
+@pytest.fixture(autouse=True)
+def copy(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(RELEASE, tmp_path / "copy"))
+
+
+def stored(name):
+    return pq.read_table(RELEASE / "root" / ("model/history.parquet" if name == "history" else name))
+
+
+def test_the_program_gives_its_answers():
+    printed = subprocess.run(
+        [sys.executable, "program.py"], capture_output=True, text=True, check=True
+    ).stdout
+    assert json.loads(printed) == json.loads(Path("answers.json").read_text())
+
+
+def test_the_root_is_whole(horda_jobs):
+    steps = dict(
+        line.split(":")[0].split(maxsplit=1) for line in horda_jobs("status root --verify").out.splitlines()
+    )
+    assert [steps[name] for name in ("labels", "model", "results", "schedules")] == ["complete"] * 4
+
+
+@pytest.mark.parametrize("name", ["labels", "results", "schedules", "history"])
+def test_a_query_gives_every_stored_value(horda_jobs, name):
+    table = stored(name)
+    rows = json.loads(horda_jobs("query --root root --format json", f"SELECT * FROM {name}").out)
+    assert [{column: row[column] for column in table.column_names} for row in rows] == table.to_pylist()
+    assert len(rows) >= 3
+
+
+def test_the_report_shows_every_part(horda_jobs):
+    assert horda_jobs("report root").err == ""
+    names = {file.stem for file in Path("root/report").iterdir()}
+    assert {"index", "methods", "gap-by-size", "loss", "label-sizes", "schedules"} <= names
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_job_resumes_and_writes_the_same_rows(horda_jobs, ray_session, name):
+    assert "complete already" in horda_jobs(COMMANDS[name]).err
+    lost, *kept = sorted(Path("root", name).glob("*.parquet"))
+    before = pq.read_table(lost)
+    lost.unlink()
+    horda_jobs(COMMANDS[name])
+    columns = [column for column in before.column_names if column != "seconds"]
+    assert pq.read_table(lost, columns=columns).to_pylist() == before.select(columns).to_pylist()
+    assert all(file.read_bytes() == (RELEASE / file).read_bytes() for file in kept)
+    count = horda_jobs("query --root root --format csv", f"SELECT count(*) FROM {name}").out.split()[-1]
+    assert int(count) == stored(name).num_rows
+
+
+def test_finished_training_stays_finished(horda_jobs):
+    assert "complete already" in horda_jobs("train --out root").err
+    now, then = (horda.Model.load(folder / "root/model/model.npz") for folder in (Path(), RELEASE))
+    assert (now.fingerprint, now.provenance) == (then.fingerprint, then.provenance)
+
+
+def test_unfinished_training_resumes_and_ends_alike(horda_jobs, ray_session):
+    Path("root/model/model.npz").unlink()
+    shutil.copy("unfinished-checkpoint.npz", "root/model/_checkpoint.npz")
+    assert "Resuming seed 0 at step 100" in horda_jobs("train --out root").err
+    history = pq.read_table("root/model/history.parquet")
+    assert history["step"].to_pylist() == [100, 200, 300]
+    np.testing.assert_allclose(history["training_loss"], stored("history")["training_loss"], rtol=0.05)
+
+
+def test_the_labels_train_a_new_model(horda_jobs, ray_session):
+    horda_jobs("train --data root --out new --steps 3")
+    new, old = (horda.Model.load(f"{root}/model/model.npz") for root in ("new", "root"))
+    assert new.provenance["labels"] == old.provenance["labels"]
+    assert new.provenance["selected"]["step"] <= 3
