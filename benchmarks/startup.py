@@ -1,5 +1,7 @@
-"""The whole-process time of `horda solve` on a 100-job CSV with a warm cache, beside importing Numba."""
+"""The whole-process time of `horda solve` on a CSV file, with an empty kernel cache and with a warm one."""
 
+import argparse
+import os
 import statistics
 import subprocess
 import sys
@@ -7,29 +9,32 @@ import tempfile
 import time
 from pathlib import Path
 
+from unit import add_yardstick_option, measure_unit
+
 import horda
 
 
-def median_seconds(command: list[str]) -> float:
-    """Of nine runs, after one that warms the caches."""
-    seconds = []
-    for _ in range(10):
-        began = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True)
-        seconds.append(time.perf_counter() - began)
-    return statistics.median(seconds[1:])
+def seconds_to_prove(jobs: Path, cache: Path) -> float:
+    command = [str(Path(sys.executable).with_name("horda")), "solve", str(jobs)]
+    began = time.perf_counter()
+    ended = subprocess.run(command, env=os.environ | {"HORDA_CACHE_DIR": str(cache)}, capture_output=True)
+    if b", proven optimal" not in ended.stdout:
+        sys.exit(f"There is no proof: {ended.stderr.decode()}")
+    return time.perf_counter() - began
 
 
 def main() -> None:
-    instance = horda.generate(100)
-    with tempfile.TemporaryDirectory() as folder:
-        jobs = Path(folder, "jobs.csv")
-        jobs.write_text(
-            "processing,due\n" + "".join(map("{},{}\n".format, instance.processing, instance.due))
-        )
-        solve = median_seconds([str(Path(sys.executable).with_name("horda")), "solve", str(jobs)])
-    floor = median_seconds([sys.executable, "-c", "import numba"])
-    print(f"horda solve: {solve:.2f} s, {solve / floor:.1f} times the {floor:.2f} s of importing Numba")
+    parser = argparse.ArgumentParser(description=__doc__)
+    add_yardstick_option(parser)
+    unit = measure_unit(parser.parse_args().against)
+    for n in (10, 100, 1000):
+        instance = horda.generate(n, pmax=5000)
+        with tempfile.TemporaryDirectory() as folder:
+            jobs = Path(folder, "jobs.csv")
+            jobs.write_text("p,d\n" + "".join(map("{},{}\n".format, instance.processing, instance.due)))
+            cold, *later = (seconds_to_prove(jobs, Path(folder, "cache")) for _ in range(6))
+        for cache, seconds in ("empty", cold), ("warm", statistics.median(later)):
+            print(f"{n:>5} jobs, {cache:<5} cache: {seconds:5.2f} s, {seconds / unit:.2f} units", flush=True)
 
 
 if __name__ == "__main__":

@@ -25,6 +25,18 @@ os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a skipped test unless it cannot run here")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("no_skips") and "cannot run:" not in str(report.longrepr):
+        report.outcome, report.longrepr = "failed", f"This could have run. {report.longrepr}"
+    return report
+
+
 @pytest.fixture(scope="session")
 def ray_folder():
     """A private folder for Ray's files. Its path is short, as sockets need."""

@@ -5,10 +5,14 @@ from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="cannot run: its data is not distributed with Horda"
+)
 
 seeded = settings(max_examples=300, derandomize=True, deadline=None, database=None)
 
@@ -54,6 +58,40 @@ def optimum(p, d, start=0):
         return min((least(jobs - {job}) + max(finish - d[job], 0) for job in jobs), default=0)
 
     return least(frozenset(range(len(p))))
+
+
+def subset_optimum(p, d, w=None):
+    """The same programme on arrays, size by size, which reaches 20 jobs. It assumes no theorem."""
+    w, subsets = np.ones(len(p), np.int64) if w is None else w, np.arange(1 << len(p))
+    finish = sum((subsets >> job & 1) * p[job] for job in range(len(p)))
+    sizes, least = np.bitwise_count(subsets), np.where(subsets, 2**62, 0)
+    for size in range(1, len(p) + 1):
+        layer = subsets[sizes == size]
+        for job in range(len(p)):
+            ending = layer[layer >> job & 1 == 1]
+            cost = least[ending ^ 1 << job] + w[job] * np.maximum(finish[ending] - d[job], 0)
+            least[ending] = np.minimum(least[ending], cost)
+    return int(least[-1])
+
+
+def lawler_optimum(p, d):
+    """Lawler's recursion on jobs in due-date order, trying every position: no rule and no bound prunes it."""
+    p, d = list(map(int, p)), list(map(int, d))
+
+    @cache
+    def least(jobs, start):
+        if not jobs:
+            return 0
+        longest = max(jobs, key=lambda job: (p[job], job))
+        others, costs = tuple(job for job in jobs if job != longest), []
+        for cut in range(jobs.index(longest), len(jobs)):
+            finish = start + sum(p[job] for job in others[:cut]) + p[longest]
+            costs.append(
+                least(others[:cut], start) + max(finish - d[longest], 0) + least(others[cut:], finish)
+            )
+        return min(costs)
+
+    return least(tuple(range(len(p))), 0)
 
 
 def mdd(p, d):

@@ -1,13 +1,10 @@
 """What the batch tests share: small recipes, the command as a process, and reading rows back."""
 
-import shutil
-import subprocess
 import sys
 import time
 from pathlib import Path
 
 import duckdb
-import pytest
 
 COMMAND = [sys.executable, "-c", "from horda_jobs._cli import main; main()"]
 
@@ -62,14 +59,3 @@ def wait_for(condition, seconds=180):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.01)
     return found
-
-
-def namespaces(*kinds, check="true"):
-    """The start of a command that runs in namespaces of its own. Skips where that is not permitted."""
-    prefix = ["unshare", "--map-root-user", *kinds]
-    if (
-        not shutil.which("unshare")
-        or subprocess.run([*prefix, "sh", "-c", check], capture_output=True).returncode
-    ):
-        pytest.skip("needs permission to make namespaces")
-    return prefix

@@ -9,13 +9,14 @@ from pathlib import Path
 import psutil
 import pytest
 import ray
-from batch_support import COMMAND, namespaces, rows_of, shards_in, stamps, wait_for
+from batch_support import COMMAND, rows_of, shards_in, stamps, wait_for
 
 from horda_jobs._generate.job import generate_job
 from horda_jobs._recipes import load_recipe, revised
 from horda_jobs._runtime import dispatch
 from horda_jobs._store import Location
 from horda_jobs._store.shard import write_shard
+from isolation import namespaces
 
 SHARDS = 48
 LINE = f"generate --recipe paper --instances 48 --shards {SHARDS}"
@@ -100,7 +101,7 @@ def test_a_node_removed_and_another_added(ray_cluster, here, undisturbed):
     assert rows_of(LABELS) == undisturbed
 
 
-@pytest.mark.skipif(not Path("/proc/self/cwd").exists(), reason="needs /proc")
+@pytest.mark.skipif(not Path("/proc/self/cwd").exists(), reason="cannot run: there is no /proc")
 def test_a_cluster_that_cannot_do_the_work(ray_cluster, jobs, here, monkeypatch):
     with ray_cluster(num_cpus=0) as cluster:
         assert (

@@ -8,7 +8,9 @@ import shutil
 import subprocess
 
 import pytest
-from batch_support import COMMAND, namespaces
+from batch_support import COMMAND
+
+from isolation import namespaces
 
 # The namespace has an address and a route, as a laptop does, but both ends of its only cable are inside it.
 NETWORK = """

@@ -1,5 +1,6 @@
 import json
 import subprocess
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -16,7 +17,9 @@ from horda._tardiness.exact.descent import descend
 from horda._tardiness.exact.graph import EMPTY, ROOT
 from horda._tardiness.exact.oracle import Oracle
 from horda._tardiness.exact.solver import BoundedGraph
-from naive import SHARED, random_jobs, seeded, tie_heavy
+from naive import SHARED, needs_shared, random_jobs, seeded, tie_heavy
+
+pytestmark = pytest.mark.kernels
 
 
 def members(graph, index):
@@ -133,7 +136,26 @@ def test_times_near_the_limit_do_not_overflow():
             assert horda.solve(p * factor, d * factor, method).total_tardiness == least * factor
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="the published optima are not distributed with Horda")
+@pytest.mark.parametrize(
+    ("slow_solver", "least", "most"), [(naive.subset_optimum, 10, 18), (naive.lawler_optimum, 19, 36)]
+)
+def test_exact_matches_the_slow_solvers(slow_solver, least, most):
+    for seed in range(60):
+        p, d = random_jobs(seed, least, most)
+        assert horda.solve(p, d, "exact").total_tardiness == slow_solver(p, d)
+
+
+def test_our_own_optima_are_attained():
+    """The file has `random_jobs` of 20 to 400 jobs. A C++ solver without our pruning gave the optima."""
+    cases = [json.loads(line) for line in Path(__file__).with_name("optima.jsonl").read_text().splitlines()]
+    assert len(cases) == 60
+    for case in cases:
+        schedule = horda.solve(case["proc"], case["due"], "exact")
+        assert schedule.optimal
+        assert naive.tardiness(case["proc"], case["due"], schedule.order) == case["optimum"]
+
+
+@needs_shared
 def test_all_published_optima_are_attained():
     cases = [json.loads(line) for line in (SHARED / "data/published-optima.jsonl").read_text().splitlines()]
     assert len(cases) == 1102
@@ -143,7 +165,7 @@ def test_all_published_optima_are_attained():
         assert naive.tardiness(case["proc"], case["due"], schedule.order) == case["optimum"], case["name"]
 
 
-@pytest.mark.skipif(not SHARED.is_dir(), reason="the C++ solver is not distributed with Horda")
+@needs_shared
 def test_exact_agrees_with_an_independent_solver_without_its_pruning(tmp_path):
     program = tmp_path / "curves"
     subprocess.run(["g++", "-std=c++17", "-O2", "-o", program, SHARED / "reference/curves.cpp"], check=True)

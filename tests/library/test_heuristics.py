@@ -11,6 +11,8 @@ from horda._tardiness.greedy import MOST_SPLITS, estimating, run_horda
 from horda._tardiness.polish import WINDOW
 from naive import random_jobs, seeded, tie_heavy
 
+pytestmark = pytest.mark.kernels
+
 DECOMPOSITIONS = ["edd", "spt", "shorter"]
 
 

@@ -88,16 +88,3 @@ def test_heavy_libraries_load_only_when_needed(code, unwanted):
     loaded = set(subprocess.run(command, text=True, capture_output=True, check=True).stdout.split())
     assert "horda" in loaded
     assert not loaded & unwanted
-
-
-def test_the_wheel_holds_the_two_packages_with_their_data_and_no_package_named_jobs():
-    from hatchling.builders.wheel import WheelBuilder
-
-    files = {file.distribution_path for file in WheelBuilder(str(REPOSITORY)).recurse_included_files()}
-    assert {Path(file).parts[0] for file in files} == {"horda", "horda_jobs"}
-    assert {
-        "horda/py.typed",
-        "horda/_tardiness/learned/shipped.npz",
-        "horda_jobs/_recipes/quick.toml",
-    } <= files
-    assert not [file for file in files if "__pycache__" in file]

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ import horda
 import naive
 from horda._kernels import clock, interpreter
 from horda._kernels.limits import Limits
+from horda._tardiness.heuristics import fill_mdd
 from horda.learning import harvest
 from naive import random_jobs, seeded, tie_heavy
 
@@ -158,6 +160,15 @@ def test_an_edit_of_a_step_or_checking_indices_compiles_again(installation, empt
     with (installation / "horda/_tardiness/heap.py").open("a") as steps:
         steps.write("# Changed.\n")
     assert compiles()
+
+
+@pytest.mark.kernels
+def test_indices_are_checked_just_when_that_is_asked_for():
+    order, heap = np.zeros((2, 9), np.int64)
+    checked = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
+    with pytest.raises(IndexError) if checked else nullcontext():
+        fill_mdd(np.array([2, 1]), np.array([0, 0]), order[:1], heap)
+    assert order[0] == 1
 
 
 def test_without_the_jit_any_size_runs_as_plain_python():

@@ -16,6 +16,8 @@ from horda._tardiness.learned.harvest import harvest
 from horda._tardiness.learned.model import untrained
 from naive import random_jobs, seeded, tie_heavy
 
+pytestmark = pytest.mark.kernels
+
 RICH = Design("lstm", 12, "rich", "correction")
 
 

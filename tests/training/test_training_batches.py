@@ -15,6 +15,8 @@ from horda_jobs._train.data.labels import RowGroup, is_held_out, list_row_groups
 from horda_jobs._train.data.packing import pack
 from horda_jobs._train.data.stream import Cursor, training_batches, validation_batches
 
+pytestmark = pytest.mark.kernels
+
 
 def packed(bundles, batch_jobs):
     lengths = np.concatenate(bundles).astype(np.int64)

@@ -1,5 +1,6 @@
 """The job on real Ray: undisturbed, on two workers, and losing a worker or its driver."""
 
+import os
 import subprocess
 import sys
 import time
@@ -25,9 +26,15 @@ from horda_jobs._train.messages import Assignment, WorkerPool
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
 from horda_jobs._train.progress.folder import ModelFolder
 from horda_jobs._train.progress.validation import solve_optima
+from isolation import namespaces
 
 # Long enough that a fault after the first check lands well before the end.
 LONG = small(steps=600)
+
+
+def child_variables():
+    """The environment of a process that imports this file."""
+    return os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
 
 
 @pytest.fixture
@@ -91,18 +98,42 @@ def test_overwrite_replaces_a_run_and_nothing_else(ray_session, labels, root):
     }
 
 
-@pytest.mark.parametrize("embedded", [True, False], ids=["through Ray", "through TensorFlow"])
-def test_two_workers_end_alike_and_like_one_on_the_same_batches(
-    ray_session, labels, root, tmp_path, embedded
-):
+def test_two_workers_that_add_through_ray_end_alike(ray_session, labels, tmp_path):
+    assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedded=True)
+
+
+def test_two_workers_that_add_through_tensorflow_end_alike(no_ray, labels, tmp_path):
+    """TensorFlow's collectives listen on every interface, so they get a network that has only loopback."""
+    script = f"""
+from horda_jobs._store import open_dataset
+from horda_jobs._store.schemas import LABELS
+from test_training_job import *
+labels = open_dataset(Location.parse({labels.location.path!r}), LABELS)
+with Session("local", cpus=4) as session:
+    session.start()
+    assert_two_workers_end_like_one_on_the_same_batches(labels, Path({str(tmp_path)!r}), embedded=False)
+"""
+    inside = ["sh", "-c", 'ip link set lo up && exec "$@"', "sh", sys.executable, "-c", script]
+    command = namespaces("--net", check="ip link set lo up") + inside
+    ended = subprocess.run(
+        command, cwd=Path(__file__).parent, env=child_variables(), capture_output=True, text=True
+    )
+    assert ended.returncode == 0, ended.stderr
+    assert (tmp_path / "1.npz").exists()
+
+
+def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedded):
     from ray.train import RunConfig, ScalingConfig
     from ray.train.tensorflow import TensorflowTrainer
 
-    settings, folder = small(validation=VALIDATION | {"checks": 1}), ModelFolder(root)
+    settings, folder = (
+        small(validation=VALIDATION | {"checks": 1}),
+        ModelFolder(Root(Location.parse(tmp_path))),
+    )
     folder.begin(Checkpoint({}, solve_optima(settings.validation), Position(0)))
-    pool = WorkerPool(workers=2, cpus=1, gpu=False, embedded=embedded)
+    workers = WorkerPool(workers=2, cpus=1, gpu=False, embedded=embedded)
     assignment = Assignment(
-        settings, pool, labels.location, list_row_groups(labels), folder, folder.checkpoint_file
+        settings, workers, labels.location, list_row_groups(labels), folder, folder.checkpoint_file
     )
 
     def train_and_save():
@@ -170,7 +201,7 @@ with Session(sys.argv[1]) as session:
 """
     with ray_cluster(num_cpus=1) as cluster:
         command = [sys.executable, "-c", script, cluster.address, labels.location.path]
-        with subprocess.Popen(command, cwd=Path(__file__).parent) as driver:
+        with subprocess.Popen(command, cwd=Path(__file__).parent, env=child_variables()) as driver:
             wait_for_first_check(root, lambda: driver.poll() is None)
             driver.kill()
         # The cluster has one CPU, so this can start only if the lost driver's worker has ended.
