@@ -1,6 +1,7 @@
 """The result of solving an instance."""
 
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context, Decimal
 from functools import cached_property
 from typing import Literal
 
@@ -9,12 +10,7 @@ from horda._kernels.arrays import Times
 
 Status = Literal["optimal", "feasible", "time_limit", "memory_limit"]
 
-_VERDICTS: dict[Status, str] = {
-    "optimal": "proven optimal",
-    "feasible": "not proven optimal",
-    "time_limit": "not proven optimal: the time limit was reached",
-    "memory_limit": "not proven optimal: the memory limit was reached",
-}
+_REASONS = {"time_limit": ": the time limit was reached", "memory_limit": ": the memory limit was reached"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,6 +30,9 @@ class Schedule:
         The method that was asked for, with ``+polish`` if local search was added.
     seconds
         Wall-clock time of the solve, without compiling or loading kernels.
+    lower_bound
+        No order costs less. It equals `objective` when that is proven optimal, and is None from a method
+        that gives no bound.
     """
 
     instance: Instance
@@ -41,6 +40,7 @@ class Schedule:
     status: Status
     method: str
     seconds: float
+    lower_bound: int | float | None = None
 
     @property
     def optimal(self) -> bool:
@@ -49,8 +49,22 @@ class Schedule:
 
     @property
     def verdict(self) -> str:
-        """The status in words."""
-        return _VERDICTS[self.status]
+        """What is proven, in words."""
+        if self.optimal:
+            return "proven optimal"
+        return guarantee(self.objective, self.lower_bound) + _REASONS.get(self.status, "")
+
+    @property
+    def objective(self) -> int | float:
+        """What was minimised: the total tardiness."""
+        return self.total_tardiness
+
+    @property
+    def gap_percent(self) -> float | None:
+        """At most this share of `objective` could be saved. It is None if there is no `lower_bound`."""
+        if self.lower_bound is None:
+            return None
+        return 100 * (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
 
     @cached_property
     def total_tardiness(self) -> int | float:
@@ -78,3 +92,13 @@ class Schedule:
             f"<Schedule of {len(self.order)} jobs by {self.method} in {self.seconds:.3g} s: "
             f"total tardiness {self.total_tardiness}, {self.verdict}>"
         )
+
+
+def guarantee(cost: float, lower_bound: float | None) -> str:
+    """Say how far above the optimum a cost can be. The figure is rounded up, so that it stays true."""
+    if not lower_bound:
+        return "not proven optimal"
+    excess = Context(prec=2, rounding=ROUND_CEILING).divide(
+        100 * Decimal(cost - lower_bound), Decimal(lower_bound)
+    )
+    return f"at most {excess:f}% above the optimum"

@@ -84,7 +84,8 @@ def solve(
         with interpreter.if_small(len(instance), seconds):
             status = _run(best, problem, chosen, polish, limits, options)
         order = best.input_order().tolist()
-    return Schedule(instance, order, status, spec.name + "+polish" * polish, clock.now() - began)
+    least = instance.total_tardiness(order) if status == "optimal" else None
+    return Schedule(instance, order, status, spec.name + "+polish" * polish, clock.now() - began, least)
 
 
 def _run(

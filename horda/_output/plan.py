@@ -50,6 +50,11 @@ class Plan:
         return self._settled(self.schedule.total_tardiness)
 
     @property
+    def lower_bound(self) -> int | float | None:
+        """What no order can beat, if that is known."""
+        return None if self.schedule.lower_bound is None else self._settled(self.schedule.lower_bound)
+
+    @property
     def file_order_tardiness(self) -> int | float:
         """The total tardiness if the jobs run as the file lists them."""
         return self._settled(self.jobs.total_tardiness(range(len(self.jobs))))
