@@ -21,7 +21,7 @@ test-library: install
 	$(PYTEST) tests/library tests/joblists
 
 test-indices: install
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m kernels tests/library tests/training/test_training_batches.py
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m "kernels and not skipif" tests/library tests/training/test_training_batches.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,12 +1,12 @@
-"""Random instances after Potts and Van Wassenhove."""
+"""Random instances: uniform ones after Potts and Van Wassenhove, and families of other shapes."""
 
-import math
 import numbers
 from typing import Literal
 
 import numpy as np
 
 from horda._errors import UsageError
+from horda._families import FAMILIES, Dice, class_of, draw
 from horda._instance import Instance
 from horda._ticks import TICK_LIMIT
 
@@ -24,6 +24,7 @@ def generate(
     *,
     index: int = 0,
     stream: Stream = "benchmark",
+    family: str = "uniform",
 ) -> Instance:
     """Draw an instance, as a pure function of the arguments.
 
@@ -44,6 +45,9 @@ def generate(
         Any change of either gives an independent instance.
     stream
         Keeps the instances used for training, for selecting models and for benchmarks apart.
+    family
+        One of `horda.FAMILIES`. The others than ``uniform`` fix some of ``pmax``, ``rdd`` and ``tf``
+        for themselves, and ignore those arguments.
     """
     for name, value, least in (("n", n, 0), ("pmax", pmax, 1), ("seed", seed, 0), ("index", index, 0)):
         if not isinstance(value, numbers.Integral) or not least <= value < 2**63:
@@ -53,17 +57,14 @@ def generate(
             raise UsageError(f"{name} must lie between 0 and {most}, not {share!r}.")
     if stream not in _STREAMS:
         raise UsageError(f"Unknown stream {stream!r}. Choose from {', '.join(_STREAMS)}.")
+    if family not in FAMILIES:
+        raise UsageError(f"Unknown family {family!r}. Choose from {', '.join(FAMILIES)}.")
+    pmax, rdd, tf = class_of(family, pmax, rdd, tf)
     if 3 * int(n) ** 2 * int(pmax) > TICK_LIMIT:
         raise UsageError(f"With {n} jobs and pmax {pmax}, the total tardiness could overflow.")
 
-    key = np.array([_STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)], "<u8")
-    # NumPy keeps a bit generator's raw output the same across versions, but not its distributions.
-    bits = np.random.PCG64(np.random.SeedSequence(key.view("<u4").tolist()))
-
-    def uniform(low: int, high: int) -> np.ndarray:
-        return low + (bits.random_raw(n) % np.uint64(high - low + 1)).astype(np.int64)
-
-    processing = uniform(1, int(pmax))
-    total = int(processing.sum())
-    due = uniform(math.floor(total * (1 - tf - rdd / 2)), math.floor(total * (1 - tf + rdd / 2)))
+    key = [_STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)]
+    if family != "uniform":
+        key.append(FAMILIES.index(family))
+    processing, due = draw(family, Dice(key, n), int(pmax), rdd, tf)
     return Instance(processing, np.maximum(due, 0))

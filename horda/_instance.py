@@ -65,7 +65,7 @@ class Instance:
 
     def total_tardiness(self, order: ArrayLike) -> int | float:
         """Sum, over the jobs run in ``order``, of the time by which each misses its due date."""
-        return self._in_user_units(self._late_ticks(order).sum()).item()
+        return self._cost_in_user_units(self._late_ticks(order).sum())
 
     @property
     def _columns(self) -> dict[str, Ints]:
@@ -89,6 +89,9 @@ class Instance:
 
     def _in_user_units(self, ticks: Any) -> Any:
         return ticks / 10.0**self._ticks.decimals if self._ticks.decimals else ticks
+
+    def _cost_in_user_units(self, ticks: int) -> int | float:
+        return self._in_user_units(np.int64(ticks)).item()
 
     def __len__(self) -> int:
         return len(self._ticks.processing)

@@ -2,13 +2,12 @@
 
 import functools
 
-from horda._instance import Instance
+from horda._catalogue import problem_of
+from horda._generator import generate
 from horda._kernels import interpreter
+from horda._kernels.limits import Limits
 from horda._solve import solve
 from horda.methods import NAMES, parse_method
-
-# These jobs leave HORDA a choice and cannot all be on time, so that every kernel of a method is reached.
-_JOBS = [9, 7, 3, 8, 2, 6, 4, 5], [10, 16, 17, 18, 19, 20, 21, 22]
 
 
 def precompile(*methods: str) -> None:
@@ -28,6 +27,9 @@ def precompile(*methods: str) -> None:
 
 @functools.cache
 def _solve_once(name: str, polish: bool) -> None:
-    solve(Instance(*_JOBS), method=name, polish=polish)
-    # What a method falls back on at a limit has kernels too.
-    solve(Instance(*_JOBS), method=name, memory_limit=0)
+    # These jobs leave HORDA a choice, and no bound settles them, so that every kernel of a method is reached.
+    instance = generate(40, 5000, 0.6)
+    solve(instance, method=name, polish=polish)
+    problem = problem_of(instance)
+    if long_way := problem.methods[name].long_way:
+        long_way(problem.incumbent(instance), Limits())

@@ -15,7 +15,6 @@ class Options(NamedTuple):
     model: Any
     """A `Model` for the methods that use one, and otherwise None."""
     decomposition: str
-    threads: int
 
 
 Run = Callable[[Incumbent, Limits, Options], None]
@@ -32,8 +31,8 @@ class Method:
     uses_model: bool = False
     uses_decomposition: bool = False
     default_time_limit: float | None = None
-    needs_fallback: bool = True
-    """Whether a limit can leave it with less than the problem's fallback gives."""
+    long_way: Stage | None = None
+    """What it does only on long lists, so that `precompile` can reach those kernels on a short one."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,8 @@ class Problem:
     """Offers a decent order at once, for when a limit has cut a method short."""
     polish: Stage
     """Improves any order, for ``+polish``."""
+    bound: Stage
+    """Raises the bound as far as is possible in about linear time."""
 
     def incumbent(self, instance: Instance) -> Incumbent:
         """The jobs of an instance as the methods take them, with no order yet."""

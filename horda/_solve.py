@@ -5,13 +5,14 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from horda._catalogue import problem_of
 from horda._errors import UsageError
-from horda._incumbent import Incumbent
 from horda._instance import Instance
 from horda._kernels import clock, interpreter
 from horda._kernels.limits import LimitReached, Limits
-from horda._problem import Method, Options, Problem
+from horda._problem import Method, Options
 from horda._schedule import Schedule, Status
 from horda._tardiness.decomposition import decomposition_code
 from horda._tardiness.learned.model import Model, shipped_model
@@ -37,17 +38,19 @@ def solve(
     processing, due
         Lists, arrays or Series of numbers in one unit. Or an `Instance` alone.
     method
-        ``auto``, ``exact``, ``exact-memo``, ``horda``, ``horda-mdd``, ``horda-nbr``, ``edd``, ``spt``,
-        ``mdd``, ``psk`` or ``nbr``. The command line's ``+polish`` and ``@SECONDS`` work here too.
+        One of `horda.methods.NAMES`, such as ``auto``, ``exact``, ``prices`` or ``horda``.
+        The command line's ``+polish`` and ``@SECONDS`` work here too.
     time_limit
         Seconds, after which the best schedule known is returned. By default 30 for ``auto`` and none
         for the others.
     model
-        A `Model` or its file, for ``horda`` and ``auto``. By default the shipped one.
+        A `Model` or its file, for ``horda``. By default the shipped one. ``auto`` tries your own if its
+        proof does not fit.
     polish
         Improve the method's schedule by local search.
     threads
-        How many threads ``exact`` and ``auto`` may use.
+        Has no effect: a solve uses one thread. Kernels release the GIL, so your own threads can solve
+        several instances at once.
     memory_limit
         Bytes for the tables of an exact method, after which the best schedule known is returned. They
         never take more than three quarters of the free memory.
@@ -67,43 +70,106 @@ def solve(
     ([0, 1, 2], 4, True)
     """
     instance = _as_instance(processing, due)
-    spec = parse_method(method if isinstance(method, str) else repr(method))
+    search = Search(
+        instance,
+        method,
+        time_limit,
+        model,
+        polish,
+        threads=threads,
+        memory_limit=memory_limit,
+        decomposition=decomposition,
+    )
+    return search.run()
+
+
+def lower_bound(processing: Instance | Iterable[Any], due: Iterable[Any] | None = None) -> int | float:
+    """A total tardiness that no order can beat, found in close to linear time.
+
+    It is nearest to the optimum on long lists. On short ones, `solve` proves the optimum itself as quickly.
+
+    Examples
+    --------
+    >>> lower_bound([4, 2, 3], [4, 6, 5])
+    3
+    """
+    instance = _as_instance(processing, due)
     problem = problem_of(instance)
-    chosen, polish = problem.methods[spec.name], bool(polish or spec.polish)
-    _check_amount("time_limit", time_limit, "seconds")
-    _check_amount("memory_limit", memory_limit, "bytes")
-    given = [seconds for seconds in (time_limit, spec.time_limit) if seconds is not None]
-    options = _options(chosen, model, decomposition, threads)
-    seconds = min(given, default=chosen.default_time_limit)
-
-    began, limits = clock.now(), Limits(seconds, memory_limit)
-    order: list[int] = []
-    status: Status = "optimal"
-    if len(instance):
-        best = problem.incumbent(instance)
-        with interpreter.if_small(len(instance), seconds):
-            status = _run(best, problem, chosen, polish, limits, options)
-        order = best.input_order().tolist()
-    least = instance.total_tardiness(order) if status == "optimal" else None
-    return Schedule(instance, order, status, spec.name + "+polish" * polish, clock.now() - began, least)
+    best = problem.incumbent(instance)
+    with interpreter.if_small(len(instance)):
+        problem.bound(best, Limits())
+    return instance._cost_in_user_units(best.bound or 0)
 
 
-def _run(
-    best: Incumbent, problem: Problem, method: Method, polish: bool, limits: Limits, options: Options
-) -> Status:
-    status: Status = "optimal" if method.proves else "feasible"
-    try:
-        method.run(best, limits, options)
-    except LimitReached as reached:
-        status = reached.status
-        if method.needs_fallback:
-            problem.fallback(best)
-    if polish and status in ("feasible", "memory_limit"):
+class Search:
+    """One call of `solve`, which another thread may watch, and whose best order outlives Ctrl-C."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        method: str,
+        time_limit: float | None,
+        model: Any,
+        polish: bool = False,
+        *,
+        threads: int = 1,
+        memory_limit: float | None = None,
+        decomposition: str | None = None,
+    ) -> None:
+        spec = parse_method(method if isinstance(method, str) else repr(method))
+        self._instance, self._problem = instance, problem_of(instance)
+        self._method, self._polish = self._problem.methods[spec.name], bool(polish or spec.polish)
+        self._name = spec.name + "+polish" * self._polish
+        _check_amount("time_limit", time_limit, "seconds")
+        _check_amount("memory_limit", memory_limit, "bytes")
+        self._options = _options(self._method, model, decomposition, threads)
+        given = [seconds for seconds in (time_limit, spec.time_limit) if seconds is not None]
+        self._seconds = min(given, default=self._method.default_time_limit)
+        self._began, self._limits = clock.now(), Limits(self._seconds, memory_limit)
+        self._best = self._problem.incumbent(instance)
+
+    def run(self) -> Schedule:
+        if not len(self._instance):
+            return self._schedule("optimal")
+        with interpreter.if_small(len(self._instance), self._seconds):
+            return self._schedule(self._improve())
+
+    def interrupted(self) -> Schedule:
+        """The best that `run` had found when it was stopped."""
+        return self._schedule("feasible")
+
+    def standing(self) -> tuple[int | float, int | float | None] | None:
+        """The best cost and bound so far, once there is an order."""
+        if self._best.order is None:
+            return None
+        return self._instance._cost_in_user_units(self._best.cost), self._bound()
+
+    def _improve(self) -> Status:
+        best = self._best
+        status: Status = "optimal" if self._method.proves else "feasible"
         try:
-            problem.polish(best, limits)
+            self._method.run(best, self._limits, self._options)
         except LimitReached as reached:
-            status = reached.status if status == "feasible" else status
-    return "optimal" if best.cost == 0 else status
+            status = reached.status
+            self._problem.fallback(best)
+        if self._polish and status in ("feasible", "memory_limit"):
+            try:
+                self._problem.polish(best, self._limits)
+            except LimitReached as reached:
+                status = reached.status if status == "feasible" else status
+        return status
+
+    def _schedule(self, status: Status) -> Schedule:
+        best = self._best
+        if best.order is None:
+            best.offer(np.arange(len(best.p)))
+        if status == "optimal" or best.proven:
+            status, best.bound = "optimal", best.cost
+        order = best.input_order().tolist()
+        return Schedule(self._instance, order, status, self._name, clock.now() - self._began, self._bound())
+
+    def _bound(self) -> int | float | None:
+        return None if self._best.bound is None else self._instance._cost_in_user_units(self._best.bound)
 
 
 def _as_instance(processing: Instance | Iterable[Any], due: Iterable[Any] | None) -> Instance:
@@ -134,4 +200,4 @@ def _options(method: Method, model: Any, decomposition: str | None, threads: int
     if decomposition is None:
         decomposition = model.design.decomposition if model else "shorter"
     decomposition_code(decomposition)
-    return Options(model, decomposition, min(int(threads), 256))
+    return Options(model, decomposition)

@@ -27,6 +27,14 @@ def tie_heavy(draw, most=9, least=1):
     return by_due_date(p, draw(st.lists(st.integers(low, high), min_size=len(p), max_size=len(p))))
 
 
+@st.composite
+def weighted(draw, jobs):
+    """Such jobs with weights, zero among them."""
+    p, d = draw(jobs)
+    most = draw(st.sampled_from([1, 2, 10]))
+    return p, d, np.array(draw(st.lists(st.integers(0, most), min_size=len(p), max_size=len(p))), np.int64)
+
+
 def random_jobs(seed, least, most):
     """Jobs in due-date order, of any tightness and any share of equal due dates and processing times."""
     random = np.random.default_rng(seed)
@@ -46,6 +54,11 @@ def by_due_date(p, d):
 def tardiness(p, d, order, start=0):
     finishes = accumulate(p[job] for job in order)
     return sum(max(start + finish - d[job], 0) for job, finish in zip(order, finishes, strict=True))
+
+
+def cost(p, d, w, order):
+    finishes = accumulate(int(p[job]) for job in order)
+    return sum(int(w[job]) * max(t - int(d[job]), 0) for job, t in zip(order, finishes, strict=True))
 
 
 def optimum(p, d, start=0):
@@ -172,10 +185,10 @@ def horda_cost(p, d, estimate, decomposition, jobs=None, start=0):
     return cost(best, lambda side, t: horda_cost(p, d, estimate, decomposition, side, t))
 
 
-def neighbours(order):
+def neighbours(order, reach=10**9):
     """Every order that one move or one swap gives."""
     for i in range(len(order)):
-        for j in range(len(order)):
+        for j in range(max(i - reach, 0), min(i + reach + 1, len(order))):
             moved, swapped = list(order), list(order)
             moved.insert(j, moved.pop(i))
             swapped[i], swapped[j] = swapped[j], swapped[i]
@@ -270,3 +283,21 @@ def network_output(design, weights, features):
             hidden = keep * hidden + (1 - keep) * np.tanh(x[2] + sigmoid(x[1] + h[1]) * h[2])
         outputs.append((hidden @ weights["head_kernel"] + weights["head_bias"]).item())
     return sum(outputs) if design.target == "correction" else outputs[-1]
+
+
+def least_payments(p, d, w, tariff):
+    """Each job's least tardiness and price, over finishes an eighth apart. Edges must be at halves."""
+    moments = np.arange(8 * p.sum()) / 8 + 1 / 16
+    piece = tariff.edges.searchsorted(moments) - 1
+    paid = np.cumsum([0, *tariff.opening[piece] + tariff.slope[piece] * (moments - tariff.edges[piece])]) / 8
+    least = []
+    for length, due, weight in zip(p, d, w, strict=True):
+        ends = np.arange(8 * length, len(paid))
+        least.append(min(weight * np.maximum(ends / 8 - due, 0) + paid[ends] - paid[ends - 8 * length]))
+    return np.array(least)
+
+
+def unit_costs(p, d, w, edges):
+    """By job and bin, the mean cost of a unit of work, from the antiderivative."""
+    late = np.maximum(edges - d[:, None], 0)
+    return np.diff((w / p)[:, None] * late**2 / 2 + w[:, None] * late / 2) / np.diff(edges)

@@ -20,6 +20,9 @@ DONE, PAUSED = -1, -2
 SLICE = 1 << 22
 """Inner-loop steps between two looks at the clock: some 5 to 50 ms of compiled code."""
 
+# Records are numbered in 32 bits, some with one bit to spare. Tables of plain numbers have no such cap.
+_MOST_RECORDS = 2**30
+
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -67,7 +70,8 @@ class Limits:
     def resize(self, table: np.ndarray, length: int) -> None:
         """Resize in place, so that tuples which hold the table stay valid and nothing is held twice."""
         extra = (length - len(table)) * table.itemsize
-        if extra > 0 and (self.held + extra > self._allowance(self.held + extra) or length >= 2**31):
+        too_long = table.dtype.names and length > _MOST_RECORDS
+        if extra > 0 and (too_long or self.held + extra > self._allowance(self.held + extra)):
             raise LimitReached("memory_limit")
         try:
             table.resize(length, refcheck=False)

@@ -5,6 +5,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._kernels.limits import SLICE, Limits
+from horda._search.moves import move
 from horda._tardiness.heap import pop, push
 
 
@@ -57,17 +58,6 @@ def fill_mdd(p: Ints, d: Ints, order: Ints, heap: Ints) -> None:
             order[place] = following
             following += 1
         t += p[order[place]]
-
-
-@step
-def move(order: Ints, source: int, target: int) -> None:
-    """Take an entry out and put it back in at another place."""
-    job = order[source]
-    for place in range(source, target):
-        order[place] = order[place + 1]
-    for place in range(source, target, -1):
-        order[place] = order[place - 1]
-    order[target] = job
 
 
 @kernel

@@ -9,47 +9,41 @@ from horda._cost import total_tardiness
 from horda._incumbent import Incumbent
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import LimitReached, Limits
+from horda._prices.pricing import Pricing
+from horda._prices.search import bins_for, raise_bound
 from horda._problem import Method, Options, Problem, Run
-from horda._tardiness.baseline import baseline_order
-from horda._tardiness.exact.solver import solve_exactly
 from horda._tardiness.greedy import estimating, run_horda
 from horda._tardiness.heuristics import mdd_order, nbr_order, psk_order
+from horda._tardiness.learned.model import shipped_model
 from horda._tardiness.learned.regressor import network_regressor
 from horda._tardiness.memo import fill_memo, optimal_order
 from horda._tardiness.polish import polish
+from horda._tardiness.proof import offer_baseline, offer_simple_orders, price, prove, prove_by_prices
 
 Heuristic = Callable[[Ints, Ints, Limits], Ints]
 
-_QUICK_TO_PROVE = 2000  # Jobs. Up to here a proof is mostly done before the heuristics would be.
-
-
-def _baseline(best: Incumbent) -> None:
-    best.offer(baseline_order(best.p, best.d))
+_SHARE_FOR_THE_PROOF = 0.75
 
 
 def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
-    if len(best.p) <= _QUICK_TO_PROVE:
-        with contextlib.suppress(LimitReached):
-            solve_exactly(best, limits.share(0.5), options.threads)
-            return
-    _baseline(best)
-    # The heuristics may not use up the time, since some very large instances are quick to prove.
-    with contextlib.suppress(LimitReached):
-        _horda(best, limits.share(0.5), options)
-    with contextlib.suppress(LimitReached):
-        polish(best, limits.share(0.5))
-    if best.cost > 0:
-        try:
-            solve_exactly(best, limits, options.threads)
-        except LimitReached as reached:
-            if reached.status == "memory_limit":
-                with contextlib.suppress(LimitReached):
-                    polish(best, limits)
+    """`exact`, which keeps back some time to improve the order in case the proof does not fit."""
+    try:
+        prove(best, limits, limits.share(_SHARE_FOR_THE_PROOF))
+    except LimitReached:
+        if best.order is None:
             raise
+        if options.model is not shipped_model():  # Prices beat that one, but the user's may know better.
+            with contextlib.suppress(LimitReached):
+                _horda(best, limits.share(0.5), options)
+        with contextlib.suppress(LimitReached):
+            polish(best, limits)
+        raise
 
 
-def _exact(best: Incumbent, limits: Limits, options: Options) -> None:
-    solve_exactly(best, limits, options.threads)
+def _bound(best: Incumbent, limits: Limits) -> None:
+    offer_simple_orders(best)
+    if not best.proven:
+        raise_bound(best, Pricing(best.p, best.d, np.ones_like(best.p)), bins_for(len(best.p)), limits)
 
 
 def _exact_memo(best: Incumbent, limits: Limits, options: Options) -> None:
@@ -81,9 +75,10 @@ _METHODS = {
         uses_model=True,
         uses_decomposition=True,
         default_time_limit=30,
-        needs_fallback=False,
+        long_way=prove_by_prices,
     ),
-    "exact": Method(_exact, proves=True),
+    "exact": Method(lambda best, limits, _: prove(best, limits), proves=True, long_way=prove_by_prices),
+    "prices": Method(lambda best, limits, _: price(best, limits)),
     "exact-memo": Method(_exact_memo, proves=True, uses_decomposition=True),
     "horda": Method(_horda, uses_model=True, uses_decomposition=True),
     "horda-mdd": Method(_guided_by(_mdd), uses_decomposition=True),
@@ -95,4 +90,6 @@ _METHODS = {
     "nbr": Method(_alone(nbr_order)),
 }
 
-TARDINESS = Problem(("processing", "due"), total_tardiness, _METHODS, fallback=_baseline, polish=polish)
+TARDINESS = Problem(
+    ("processing", "due"), total_tardiness, _METHODS, fallback=offer_baseline, polish=polish, bound=_bound
+)

@@ -1,5 +1,4 @@
 import json
-import subprocess
 from pathlib import Path
 from unittest import mock
 
@@ -9,11 +8,13 @@ from hypothesis import given
 
 import horda
 import naive
+from horda._kernels import interpreter
 from horda._kernels.limits import Limits
-from horda._tardiness.exact import bounds as bounds_module
+from horda._tardiness.exact import curves as curves_module
 from horda._tardiness.exact.corridor import narrow
-from horda._tardiness.exact.curves import UNREACHABLE, trace_curves
+from horda._tardiness.exact.curves import trace_curves
 from horda._tardiness.exact.descent import descend
+from horda._tardiness.exact.envelope import UNREACHABLE
 from horda._tardiness.exact.graph import EMPTY, ROOT
 from horda._tardiness.exact.oracle import Oracle
 from horda._tardiness.exact.solver import BoundedGraph
@@ -116,15 +117,18 @@ def test_the_oracle_solves_sides_of_either_decomposition(trace_whole, jobs):
                 assert oracle.optimum(np.array(side, int), start) == naive.optimum(p[side], d[side], start)
 
 
-@pytest.mark.parametrize("threads", [2, 5])
-def test_threads_give_the_same_bounds(threads, monkeypatch):
-    monkeypatch.setattr(bounds_module, "_WORTH_SHARING", 3)
-    instance = horda.generate(300, 100)
-    jobs = naive.by_due_date(instance.processing, instance.due)
-    alone, together = (BoundedGraph(*jobs, Limits(), count).bounds for count in (1, threads))
-    for one, other in zip(alone.lines.tolist(), together.lines.tolist(), strict=True):
-        assert one[1:] == other[1:]
-        assert np.array_equal(alone.pool[one[0] :][: one[2]], together.pool[other[0] :][: one[2]])
+def test_curves_are_dropped_after_their_last_use():
+    instance = horda.generate(25, family="long-first")
+    graph = BoundedGraph(*naive.by_due_date(instance.processing, instance.due), Limits()).graph
+    watched = mock.patch.object(curves_module, "_close_up", wraps=curves_module._close_up)
+    with watched as closing_up, interpreter.always():
+        order, cost = descend(graph, trace_curves(graph, Limits()), ROOT, 0)
+    assert closing_up.called
+    assert (
+        cost
+        == naive.tardiness(graph.p, graph.d, order)
+        == horda.solve(instance, method="exact-memo").objective
+    )
 
 
 def test_times_near_the_limit_do_not_overflow():
@@ -166,11 +170,6 @@ def test_all_published_optima_are_attained():
 
 
 @needs_shared
-def test_exact_agrees_with_an_independent_solver_without_its_pruning(tmp_path):
-    program = tmp_path / "curves"
-    subprocess.run(["g++", "-std=c++17", "-O2", "-o", program, SHARED / "reference/curves.cpp"], check=True)
+def test_exact_agrees_with_an_independent_solver_without_its_pruning(yardstick):
     instances = [random_jobs(seed, 50, 400 if seed % 3 == 0 else 200) for seed in range(3000)]
-    text = "".join(f"{len(p)}\n" + "".join(map("{} {}\n".format, p, d)) for p, d in instances)
-    answers = subprocess.run([program], input=text, text=True, capture_output=True, check=True).stdout
-    expected = [int(line.split()[0]) for line in answers.splitlines()]
-    assert [horda.solve(p, d, "exact").total_tardiness for p, d in instances] == expected
+    assert [horda.solve(p, d, "exact").total_tardiness for p, d in instances] == yardstick(instances)

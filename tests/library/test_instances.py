@@ -131,3 +131,32 @@ def test_an_instance_depends_on_its_arguments_alone():
 def test_bad_generator_arguments_are_named(change):
     with pytest.raises(ValueError, match=next(iter(change))):
         horda.generate(**{"n": 5} | change)
+
+
+@pytest.mark.parametrize("family", horda.FAMILIES)
+def test_a_family_is_a_pure_function_of_its_arguments(family):
+    first = horda.generate(50, family=family)
+    assert first == horda.generate(50, family=family) != horda.generate(50, family=family, index=1)
+    assert first.processing.min() >= 1
+    assert (first == horda.generate(50, 7, family=family)) == (family != "uniform")
+    assert len(horda.generate(0, family=family)) == 0
+
+
+def test_the_families_have_their_shapes():
+    def drawn(family):
+        instance = horda.generate(20_000, family=family)
+        return instance.processing, instance.due
+
+    assert np.median(drawn("lognormal")[0]) == pytest.approx(np.exp(4), rel=0.05)
+    p, d = drawn("bimodal")
+    assert np.mean(p >= 300) == pytest.approx(0.2, abs=0.02) and not np.any((p > 30) & (p < 300))
+    p, d = drawn("weekly")
+    assert not np.any(d % (p.sum() // 20)) and 12 <= len(set(d)) <= 14
+    p, d = drawn("long-first")
+    assert np.std(d / p.sum() - 0.5 + 0.2 * p / 5000) == pytest.approx(0.02, rel=0.05)
+    p, d = drawn("overload")
+    assert np.std(d - np.cumsum(p) / 1.2) == pytest.approx(10_000, rel=0.05)
+    p, d = drawn("in-step")
+    assert np.ptp(np.cumsum(p) - d) == pytest.approx(20_000, rel=0.01)
+    with pytest.raises(horda.UsageError, match="Unknown family 'round'"):
+        horda.generate(5, family="round")

@@ -126,7 +126,7 @@ horda.precompile()
 with event.install_recorder("numba:compiler_lock") as loaded:
     for method in horda.methods.NAMES:
         horda.solve(horda.generate(90), method=method, polish=True)
-    horda.solve(horda.generate(1500), method="exact", threads=2)
+    horda.solve(horda.generate(4500), method="exact")
 print(len(loaded.buffer))
 """
     ended = python(code)

@@ -25,7 +25,7 @@ def test_out_of_time_gives_a_schedule_better_than_mdd_and_the_reason(hard, metho
 @pytest.mark.parametrize("method", ["auto", "exact", "exact-memo", "exact+polish"])
 def test_out_of_memory_gives_a_schedule_and_the_reason(method):
     instance = horda.generate(800, 5000)
-    schedule = horda.solve(instance, method=method, memory_limit=4e6)
+    schedule = horda.solve(instance, method=method, memory_limit=3e5)
     assert (schedule.status, schedule.optimal) == ("memory_limit", False)
     least = horda.solve(instance, method="exact").total_tardiness
     assert least <= schedule.total_tardiness < 1.01 * least
@@ -41,7 +41,8 @@ def test_every_memory_limit_ends_in_a_proof_or_the_reason():
     assert all(schedule.total_tardiness == least for schedule in schedules if schedule.optimal)
 
 
-def test_without_a_limit_the_tables_stay_within_the_free_memory(hard, monkeypatch):
+def test_without_a_limit_the_tables_stay_within_the_free_memory(monkeypatch):
+    hard = horda.generate(9000, 5000)
     assert 0 < limits._free_memory() < float("inf")
     monkeypatch.setattr(limits, "_free_memory", lambda: 0)
     assert horda.solve(hard, method="exact").status == "memory_limit"
@@ -65,3 +66,17 @@ horda.solve(horda.generate(50_000), method="horda-nbr")
             assert b"KeyboardInterrupt" in child.communicate(timeout=60)[1]
         finally:
             child.kill()
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "prices"])
+@pytest.mark.parametrize("limit", [{"time_limit": 0}, {"time_limit": 0.05}, {"memory_limit": 1e6}])
+def test_a_limit_leaves_a_true_bound(hard, method, limit):
+    schedule = horda.solve(hard, method=method, **limit)
+    assert 0 < schedule.lower_bound <= horda.solve(hard).total_tardiness <= schedule.objective
+    assert schedule.optimal or schedule.verdict.startswith("at most ")
+    assert horda.solve(hard, method="mdd").lower_bound is None
+
+
+def test_the_cap_on_records_is_a_memory_limit(hard, monkeypatch):
+    monkeypatch.setattr(limits, "_MOST_RECORDS", 20_000)
+    assert horda.solve(hard, method="exact").status == "memory_limit"

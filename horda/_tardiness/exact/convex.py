@@ -13,7 +13,7 @@ from horda._kernels.arrays import Ints
 from horda._kernels.decorators import step, variable
 
 # Line i is pool[at + i] + (slope + i) * t.
-LINES = np.dtype([("at", "i4"), ("slope", "i4"), ("count", "i4")])
+LINES = np.dtype([("at", "i8"), ("slope", "i4"), ("count", "i4")])
 
 NO_BOUND_YET = 2**62
 

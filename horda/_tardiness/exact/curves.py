@@ -1,7 +1,7 @@
 """Each set's optimum as a piecewise-linear function of its start time.
 
 A set's curve is the lower envelope, over its splits, of the curve before, the longest job's tardiness
-and the curve after.
+and the curve after. It is dropped after its last use. What stays is which split is best from when.
 """
 
 from typing import Any, NamedTuple
@@ -9,156 +9,132 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._kernels.decorators import kernel, step
+from horda._kernels.decorators import kernel, step, variable
 from horda._kernels.limits import DONE, PAUSED, Limits
+from horda._tardiness.exact.envelope import NO_SPLIT, SEGMENT, UNREACHABLE, lower_envelope, put
 from horda._tardiness.exact.graph import AFTER, BEFORE, EMPTY, Graph
 from horda._tardiness.positions import FOREVER
 
-UNREACHABLE = 2**61
-"""The cost at start times that no split covers."""
+_CHOICE = np.dtype([("start", "i8"), ("split", "i4")])
+# Where a set's segments are, and how many splits have yet to use them.
+_CURVE = np.dtype([("begin", "i4"), ("end", "i4"), ("uses", "i4")])
+_COUNTS = np.dtype([(name, "i8") for name in ("untraced", "segments", "dropped")])
+_SEGMENTS_FULL, _CHOICES_FULL = range(2)
 
-# The cost is offset + slope * t from `start` up to the next segment. A curve ends on one from FOREVER.
-_SEGMENT = np.dtype([("start", "i8"), ("offset", "i8"), ("slope", "i8")])
-_SEGMENTS_FULL = 0
 
-
-class Curves(NamedTuple):
-    """Set i has the segments from ``ends[i + 1]`` up to ``ends[i]``; the empty set has the first two."""
+class Choices(NamedTuple):
+    """The best split from each start time on. Set i has the rows from ``ends[i + 1]`` up to ``ends[i]``."""
 
     ends: Ints
+    rows: np.ndarray
+
+
+class _Tracing(NamedTuple):
+    counts: np.ndarray
+    curves: np.ndarray
     segments: np.ndarray
 
 
-def trace_curves(graph: Graph, limits: Limits) -> Curves:
+def trace_curves(graph: Graph, limits: Limits) -> Choices:
     sets = len(graph.sets) - 1
-    curves = Curves(limits.table(sets + 1), limits.growing(16 * sets, _SEGMENT))
-    curves.segments[:2] = [(-FOREVER, 0, 0), (FOREVER, 0, 0)]
-    curves.ends[sets] = 2
-    untraced = np.array([sets - 1])
-    limits.run(lambda steps: _trace_upwards(graph, curves, untraced, steps), curves.segments)
-    return curves
+    choices = Choices(limits.table(sets + 1), limits.growing(4 * sets, _CHOICE))
+    counts = np.array([(sets - 1, 2, 0)], _COUNTS)
+    tracing = _Tracing(counts, limits.table(sets, _CURVE), limits.growing(16 * sets, SEGMENT))
+    tracing.curves["uses"] = np.bincount(graph.splits["sides"].ravel(), minlength=sets)
+    tracing.curves[EMPTY] = (0, 2, -1)
+    tracing.segments[:2] = [(-FOREVER, 0, 0, NO_SPLIT), (FOREVER, 0, 0, NO_SPLIT)]
+    limits.run(lambda steps: _trace_upwards(graph, tracing, choices, steps), tracing.segments, choices.rows)
+    limits.release(tracing.curves, tracing.segments)
+    return choices
 
 
 @step
-def split_cost(graph: Graph, curves: Curves, longest: int, split: Any, start: int) -> int:
-    """What a set costs at best if it starts at ``start`` and splits this way."""
-    cost = max(start + split.shift - graph.d[longest], 0)
-    for side in range(2):
-        t = start + side * split.shift
-        segment = curves.segments[_locate(curves, split.sides[side], t)]
-        cost += segment.offset + segment.slope * t
-    return cost
-
-
-@step
-def _extent(curves: Curves, index: int) -> tuple[int, int]:
-    return (0, 2) if index == EMPTY else (curves.ends[index + 1], curves.ends[index])
-
-
-@step
-def _locate(curves: Curves, index: int, t: int) -> int:
-    low, high = _extent(curves, index)
+def best_split(choices: Choices, index: int, start: int) -> int:
+    """The best split of a set at a start time, or `NO_SPLIT`."""
+    low, high = choices.ends[index + 1], choices.ends[index]
     while high - low > 1:
         middle = (low + high) >> 1
-        if curves.segments[middle].start <= t:
+        if choices.rows[middle].start <= start:
             low = middle
         else:
             high = middle
-    return low
+    return choices.rows[low].split
 
 
 @kernel
-def _trace_upwards(graph: Graph, curves: Curves, untraced: Ints, steps: int) -> int:
-    segments = curves.segments
-    work = 0
-    while untraced[0] != EMPTY:
-        if work > steps:
+def _trace_upwards(graph: Graph, tracing: _Tracing, choices: Choices, steps: int) -> int:
+    counts, curves, segments = tracing.counts[0], tracing.curves, tracing.segments
+    while counts.untraced != EMPTY:
+        if steps < 0:
             return PAUSED
-        index = untraced[0]
-        job_set, begin = graph.sets[index], curves.ends[index + 1]
+        # Closing up takes a look at every set, so wait until that frees as many segments.
+        if counts.dropped > max(counts.segments >> 1, len(curves)):
+            _close_up(tracing)
+        index, begin = counts.untraced, counts.segments
+        job_set, last_split = graph.sets[index], graph.sets[index + 1].splits
         if begin + 2 > len(segments):
             return _SEGMENTS_FULL
-        end = _put(segments, _put(segments, begin, job_set.lo, UNREACHABLE, 0), FOREVER, 0, 0)
-        for split in graph.splits[job_set.splits : graph.sets[index + 1].splits]:
-            before, after = _extent(curves, split.sides[BEFORE]), _extent(curves, split.sides[AFTER])
-            if end + 2 * (end - begin + before[1] - before[0] + after[1] - after[0]) > len(segments):
+        end = put(segments, begin, job_set.lo, variable(UNREACHABLE), variable(0), variable(NO_SPLIT))
+        end = put(segments, end, variable(FOREVER), variable(0), variable(0), variable(NO_SPLIT))
+        for at in range(job_set.splits, last_split):
+            split = graph.splits[at]
+            before, after = curves[split.sides[BEFORE]], curves[split.sides[AFTER]]
+            if end + 2 * (end - begin + before.end - before.begin + after.end - after.begin) > len(segments):
                 return _SEGMENTS_FULL
-            end = _lower_envelope(curves, begin, end, split, graph.d[job_set.longest] - split.shift)
-            work += 16 + end - begin
-        curves.ends[index] = end
-        untraced[0] -= 1
+            if split.lo <= split.hi:
+                late_from = graph.d[job_set.longest] - split.shift
+                end = lower_envelope(segments, begin, end, before, after, split, at, late_from)
+            steps -= 16 + end - begin
+        if choices.ends[index + 1] + end - begin > len(choices.rows):
+            return _CHOICES_FULL
+        _finish(tracing, choices, begin, end)
+        for split in graph.splits[job_set.splits : last_split]:
+            for side in range(2):
+                used = curves[split.sides[side]]
+                used.uses -= 1
+                counts.dropped += (used.uses == 0) * (used.end - used.begin)
     return DONE
 
 
 @step
-def _lower_envelope(curves: Curves, begin: int, end: int, split: Any, late_from: int) -> int:
-    """Lower the curve in begin..end, the last in the table, to a split's cost. Return its new end."""
-    segments, shift = curves.segments, split.shift
-    i, j = (
-        _locate(curves, split.sides[BEFORE], split.lo),
-        _locate(curves, split.sides[AFTER], split.lo + shift),
-    )
-    u = begin
-    while segments[u + 1].start <= split.lo:
-        u += 1
-    untouched = u + (segments[u].start < split.lo)
-    # The new stretch grows behind the table, after a copy of the segment that it may continue.
-    previous = segments[untouched - 1]
-    out = _put(segments, end, 0, previous.offset, previous.slope if untouched > begin else -1)
-
-    t = split.lo
-    while t <= split.hi:
-        before, after, old = segments[i], segments[j], segments[u]
-        next_i, next_j, next_u = segments[i + 1].start, segments[j + 1].start - shift, segments[u + 1].start
-        late = t >= late_from
-        until = min(min(next_i, next_j), min(next_u, split.hi + 1), FOREVER if late else late_from)
-        if max(before.offset, after.offset) == UNREACHABLE:
-            out = _extend(segments, out, t, old.offset, old.slope)
-        else:
-            offset = before.offset + after.offset + after.slope * shift - late * late_from
-            out = _extend_by_lower(
-                segments, out, t, until - 1, old, offset, before.slope + after.slope + late
-            )
-        t = until
-        i += next_i == t
-        j += next_j == t
-        u += next_u == t
-
-    out = _extend(segments, out, t, segments[u].offset, segments[u].slope)
-    for rest in range(u + 1, end):
-        out = _put(segments, out, segments[rest].start, segments[rest].offset, segments[rest].slope)
-    for new in segments[end + 1 : out]:
-        untouched = _put(segments, untouched, new.start, new.offset, new.slope)
-    return untouched
+def _finish(tracing: _Tracing, choices: Choices, begin: int, end: int) -> None:
+    """Record where the best split changes, and join the segments that differ in nothing else."""
+    counts, segments = tracing.counts[0], tracing.segments
+    index = counts.untraced
+    row, out, latest = choices.ends[index + 1], begin, NO_SPLIT - 1
+    for at in range(begin, end - 1):
+        segment, following = segments[at], segments[at + 1]
+        start = segment.start
+        choices.rows[row].start, choices.rows[row].split = start, segment.split
+        row += segment.split != latest
+        latest = segment.split
+        is_point = following.start == start + 1
+        if out > begin and _goes_on(segments[out - 1], segment, is_point):
+            continue
+        line = following if is_point and _goes_on(following, segment, is_point) and at < end - 2 else segment
+        out = put(segments, out, start, line.offset, line.slope, line.split)
+    out = put(segments, out, variable(FOREVER), variable(0), variable(0), variable(NO_SPLIT))
+    tracing.curves[index].begin, tracing.curves[index].end, choices.ends[index] = begin, out, row
+    counts.segments, counts.untraced = out, index - 1
 
 
 @step
-def _extend_by_lower(
-    segments: np.ndarray, out: int, t: int, last: int, old: Any, offset: int, slope: int
-) -> int:
-    """Append the lower of two lines on the times t..last."""
-    tilt = slope - old.slope
-    lead = offset - old.offset + tilt * t
-    final_lead = lead + tilt * (last - t)
-    if lead >= 0 and final_lead >= 0:
-        return _extend(segments, out, t, old.offset, old.slope)
-    if lead <= 0 and final_lead <= 0:
-        return _extend(segments, out, t, offset, slope)
-    crossing = t + abs(lead) // abs(tilt) + 1
-    if lead < 0:
-        return _put(segments, _extend(segments, out, t, offset, slope), crossing, old.offset, old.slope)
-    return _put(segments, _extend(segments, out, t, old.offset, old.slope), crossing, offset, slope)
+def _goes_on(line: Any, segment: Any, is_point: bool) -> bool:
+    """Whether a line gives the same costs as a segment."""
+    if line.slope == segment.slope:
+        return line.offset == segment.offset
+    return is_point and line.offset - segment.offset == (segment.slope - line.slope) * segment.start
 
 
 @step
-def _extend(segments: np.ndarray, out: int, start: int, offset: int, slope: int) -> int:
-    """Append a segment unless it continues the last one."""
-    _put(segments, out, start, offset, slope)
-    return out + ((segments[out - 1].offset != offset) | (segments[out - 1].slope != slope))
-
-
-@step
-def _put(segments: np.ndarray, at: int, start: int, offset: int, slope: int) -> int:
-    segment = segments[at]
-    segment.start, segment.offset, segment.slope = start, offset, slope
-    return at + 1
+def _close_up(tracing: _Tracing) -> None:
+    counts, segments, out = tracing.counts[0], tracing.segments, variable(2)
+    for index in range(len(tracing.curves) - 1, counts.untraced, -1):
+        curve = tracing.curves[index]
+        if curve.uses:
+            begin, curve.begin = curve.begin, out
+            for at in range(begin, curve.end):
+                old = segments[at]
+                out = put(segments, out, old.start, old.offset, old.slope, old.split)
+            curve.end = out
+    counts.segments, counts.dropped = out, 0

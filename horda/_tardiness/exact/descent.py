@@ -3,23 +3,30 @@
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._kernels.decorators import kernel
+from horda._kernels.decorators import kernel, step
 from horda._tardiness.exact.bounds import Bounds, split_bound
-from horda._tardiness.exact.curves import UNREACHABLE, Curves, split_cost
+from horda._tardiness.exact.curves import Choices, best_split
+from horda._tardiness.exact.envelope import NO_SPLIT, UNREACHABLE
 from horda._tardiness.exact.graph import AFTER, BEFORE, EMPTY, Graph
 
 
-def descend(graph: Graph, guide: Bounds | Curves, top: int, start: int) -> tuple[Ints, int]:
-    """The jobs of set ``top`` in order and their tardiness, or `UNREACHABLE` if the graph has no order."""
+def descend(graph: Graph, guide: Bounds | Choices, top: int, start: int) -> tuple[Ints, int]:
+    """The jobs of set ``top`` in order and their tardiness, or `UNREACHABLE` if the guide finds no order."""
     order, stack = np.empty(len(graph.p), np.int64), np.empty((len(graph.p), 2), np.int64)
-    bounds, curves = (guide, None) if isinstance(guide, Bounds) else (None, guide)
-    count, cost = _follow(graph, bounds, curves, top, start, order, stack)
+    bounds, choices = (guide, None) if isinstance(guide, Bounds) else (None, guide)
+    count, cost = _follow(graph, bounds, choices, top, start, order, stack)
     return order[:count], cost
 
 
 @kernel
 def _follow(
-    graph: Graph, bounds: Bounds | None, curves: Curves | None, top: int, start: int, order: Ints, stack: Ints
+    graph: Graph,
+    bounds: Bounds | None,
+    choices: Choices | None,
+    top: int,
+    start: int,
+    order: Ints,
+    stack: Ints,
 ) -> tuple[int, int]:
     """The stack holds the splitting jobs that wait for their turn, each with the set that follows it."""
     index, t = top, start
@@ -33,21 +40,26 @@ def _follow(
             t += graph.p[job]
             cost += max(t - graph.d[job], 0)
             continue
-        longest, best, least = graph.sets[index].longest, -1, UNREACHABLE // 2
-        for at in range(graph.sets[index].splits, graph.sets[index + 1].splits):
-            split = graph.splits[at]
-            if not split.lo <= t <= split.hi:
-                continue
-            # Numba drops the branch of whichever guide is None.
-            if bounds is not None:
-                price = split_bound(graph, bounds, longest, split, t)
-            if curves is not None:
-                price = split_cost(graph, curves, longest, split, t)
-            if price <= least:
-                best, least = at, price
-        if best < 0:
+        # Numba drops the branch of whichever guide is None.
+        if bounds is not None:
+            best = _most_promising(graph, bounds, index, t)
+        if choices is not None:
+            best = best_split(choices, index, t)
+        if best == NO_SPLIT:
             return 0, UNREACHABLE
-        stack[depth, 0], stack[depth, 1] = longest, graph.splits[best].sides[AFTER]
+        stack[depth, 0], stack[depth, 1] = graph.sets[index].longest, graph.splits[best].sides[AFTER]
         depth += 1
         index = graph.splits[best].sides[BEFORE]
     return count, cost
+
+
+@step
+def _most_promising(graph: Graph, bounds: Bounds, index: int, start: int) -> int:
+    best, least = NO_SPLIT, UNREACHABLE
+    for at in range(graph.sets[index].splits, graph.sets[index + 1].splits):
+        split = graph.splits[at]
+        if split.lo <= start <= split.hi:
+            bound = split_bound(graph, bounds, graph.sets[index].longest, split, start)
+            if bound <= least:
+                best, least = at, bound
+    return best

@@ -5,6 +5,7 @@ no higher than its longest job". The sets with one longest job form a level: the
 list, so the position rules are worked out once for all of them.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import DONE, PAUSED, Limits
+from horda._prices.windows import any_time, within
 from horda._tardiness.positions import FOREVER, Lineup, fill_windows, is_beaten, line_up, new_lineup
 
 EMPTY, ROOT = 0, 1
@@ -28,6 +30,10 @@ SPLIT = np.dtype([("lo", "i8"), ("hi", "i8"), ("shift", "i8"), ("sides", "i4", 2
 _REQUEST = np.dtype([("first", "i4"), ("last", "i4"), ("side", "i4"), ("next", "i4")])
 _COUNTS = np.dtype([(name, "i8") for name in ("level", "split_sets", "sets", "splits", "requests", "spare")])
 _SETS_FULL, _SPLITS_FULL, _REQUESTS_FULL, _CHAINS_FULL = range(4)
+
+
+class GraphTooLarge(Exception):
+    """There are so many sets that pruning them first will pay."""
 
 
 class Graph(NamedTuple):
@@ -54,8 +60,9 @@ class _Level(NamedTuple):
     """What the sets of one level share, by place in its lineup. Times are counted from its first job."""
 
     rank: Ints
-    """By job, as is `place`."""
+    """By job, as are `windows` and `place`."""
     by_rank: Ints
+    windows: np.ndarray
     place: Ints
     lineup: Lineup
     top_towards_k: Ints
@@ -68,12 +75,23 @@ class _Level(NamedTuple):
     unbeaten_from: Ints
 
 
-def build_graph(p: Ints, d: Ints, limits: Limits) -> Graph:
-    """Find every set that the jobs, at least one and in due-date order, reach from start time 0."""
+def build_graph(
+    p: Ints, d: Ints, limits: Limits, windows: np.ndarray | None = None, most_sets: float = math.inf
+) -> Graph:
+    """Find every set that the jobs, at least one and in due-date order, reach from start time 0.
+
+    With ``windows``, a split is open only while its job ends in its window, and a set may have no split.
+    Raises `GraphTooLarge` soon after ``most_sets`` are passed.
+    """
     n = len(p)
     by_rank = np.argsort(p, kind="stable")
     level = _Level(
-        np.argsort(by_rank), by_rank, np.zeros(n, np.int64), new_lineup(n), *np.zeros((5, n), np.int64)
+        np.argsort(by_rank),
+        by_rank,
+        any_time(n) if windows is None else windows,
+        np.zeros(n, np.int64),
+        new_lineup(n),
+        *np.zeros((5, n), np.int64),
     )
     graph = Graph(p, d, limits.growing(16 * n, SET), limits.growing(32 * n, SPLIT))
     counts = np.zeros(1, _COUNTS)
@@ -87,13 +105,13 @@ def build_graph(p: Ints, d: Ints, limits: Limits) -> Graph:
     )
     graph.sets[ROOT] = (0, 0, 0, n - 1, by_rank[-1], 0)
     counts[0] = (n - 1, ROOT, ROOT + 1, 0, 1, 0)
-    limits.run(
-        lambda steps: _expand(graph, queue, level, steps),
-        graph.sets,
-        graph.splits,
-        queue.requests,
-        queue.chain,
-    )
+
+    def resume(steps: int) -> int:
+        if counts["sets"][0] > most_sets:
+            raise GraphTooLarge
+        return _expand(graph, queue, level, steps if most_sets == math.inf else min(steps, 1 << 19))
+
+    limits.run(resume, graph.sets, graph.splits, queue.requests, queue.chain)
 
     _, _, sets, splits, _, _ = counts.item()
     limits.release(queue.requests, queue.bucket, queue.chain)
@@ -203,12 +221,20 @@ def _survey(graph: Graph, level: _Level, begin: int, end: int) -> tuple[int, int
             top = level.top_towards_k[r] = max(top, level.rank[lineup.job[r]])
             since_open = max(since_open, level.rank[lineup.job[r]])
         level.top_since_open[r], level.opens_before[r], level.unbeaten_from[r] = since_open, opens, FOREVER
-        latest = min(lineup.latest[r], hi)
-        if max(lineup.earliest[r], lo) <= latest and r < size - 1 and not is_beaten(lineup, k, r, latest):
+        earliest, latest = _open_starts(level, longest, r, lo, min(lineup.latest[r], hi))
+        if earliest <= latest and r < size - 1 and not is_beaten(lineup, k, r, latest):
             level.opens[opens], level.unbeaten_from[r] = r, latest
             opens += 1
             since_open = -1
     return k, size, opens
+
+
+@step
+def _open_starts(level: _Level, longest: int, r: int, lo: int, hi: int) -> tuple[int, int]:
+    """The hull of the starts in lo..hi that rule 2 and the job's window leave to position r."""
+    end = level.lineup.end[r]
+    first, last = within(level.windows[longest], max(lo, level.lineup.earliest[r]) + end, hi + end)
+    return first - end, last - end
 
 
 @step
@@ -232,7 +258,9 @@ def _split_set(graph: Graph, queue: _Queue, level: _Level, k: int, job_set: Any)
     top_after = -1
     for turn in range(level.opens_before[last], -1, -1):
         r = last if turn == level.opens_before[last] else level.opens[turn]
-        earliest, latest = max(lo, lineup.earliest[r]), hi if r == last else min(hi, lineup.latest[r])
+        earliest, latest = _open_starts(
+            level, job_set.longest, r, lo, hi if r == last else min(hi, lineup.latest[r])
+        )
         if earliest <= latest and earliest < level.unbeaten_from[r]:
             earliest = _first_unbeaten(level, k, r, earliest, latest)
         if earliest <= latest:

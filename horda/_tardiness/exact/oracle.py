@@ -18,7 +18,7 @@ class Oracle:
     def __init__(self, p: Ints, d: Ints, limits: Limits) -> None:
         self._p, self._d, self._limits = p, d, limits
         self._bounded = BoundedGraph(p, d, limits)
-        self._curves = trace_curves(self._bounded.graph, limits) if len(p) <= _TRACE_WHOLE else None
+        self._choices = trace_curves(self._bounded.graph, limits) if len(p) <= _TRACE_WHOLE else None
         self._rank = np.argsort(np.argsort(p, kind="stable"))
         self._sets = self._bounded.graph.sets[ROOT:-1]
         self._levels = -self._rank[self._sets["longest"]]
@@ -31,8 +31,8 @@ class Oracle:
         bounded, top = self._bounded, self._find(jobs, start)
         if top is None:
             bounded, top, start = BoundedGraph(p, d, self._limits.share()), ROOT, 0
-        elif self._curves is not None:
-            return descend(bounded.graph, self._curves, top, start)[1]
+        elif self._choices is not None:
+            return descend(bounded.graph, self._choices, top, start)[1]
         return bounded.solve(bounded.guess(top, start)[1], top, start)[1]
 
     def _find(self, jobs: Ints, start: int) -> int | None:

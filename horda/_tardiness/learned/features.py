@@ -17,9 +17,9 @@ import numpy as np
 
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import kernel, step, variable
+from horda._search.moves import Line, best_move
 from horda._tardiness.baseline import Baseline, fill_baseline, new_baseline
 from horda._tardiness.learned.design import Design, Target
-from horda._tardiness.moves import Line, best_move, retime
 
 SUMPROC, GAPEDDINV, CORRECTION = range(3)
 
@@ -40,7 +40,7 @@ class Encoder(NamedTuple):
     target: int
     baseline: Baseline
     line: Ints
-    """The columns of a `Line`."""
+    """The columns of a `Line`, whose weights stay 1."""
 
 
 def feature_count(design: Design) -> int:
@@ -49,7 +49,7 @@ def feature_count(design: Design) -> int:
 
 def new_encoder(design: Design, n: int) -> Encoder:
     """An encoder for subproblems of up to n jobs."""
-    line = np.empty((len(Line._fields), n), np.int64)
+    line = np.ones((len(Line._fields), n), np.int64)
     return Encoder(design.features == "rich", get_args(Target).index(design.target), new_baseline(n), line)
 
 
@@ -155,13 +155,15 @@ def _describe_jobs(p: Ints, d: Ints, margin: Floats, span: float, saving: float,
 def _describe_baseline(encoder: Encoder, p: Ints, d: Ints, span: float, features: Floats32) -> None:
     n, mean, columns = len(p), span / len(p), encoder.line
     line = Line(columns[0][:n], columns[1][:n], columns[2][:n], columns[3][:n], columns[4][:n])
+    finish = late_after = 0
     for place in range(n):
         job = line.job[place] = encoder.baseline.order[place]
-        line.p[place], line.d[place] = p[job], d[job]
-    retime(line)
+        finish += p[job]
+        line.p[place], line.d[place], line.finish[place] = p[job], d[job], finish
+        late_after += finish > d[job]
     for place in range(n):
         job, lateness = line.job[place], line.finish[place] - line.d[place]
-        late_after = line.late_so_far[n - 1] - line.late_so_far[place]
+        late_after -= lateness > 0
         target, gain = best_move(line, place, variable(_MOVE_REACH))
         row = features[job]
         row[8] = line.finish[place] / span

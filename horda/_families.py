@@ -1,0 +1,101 @@
+"""The shapes of random instances. Stored results name them, so none may change, and a new one goes last."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Floats, Ints
+
+
+class Dice:
+    """Draws n numbers at a time. NumPy keeps raw bits the same across versions, but not its distributions."""
+
+    def __init__(self, key: list[int], n: int) -> None:
+        self._bits, self._n = (
+            np.random.PCG64(np.random.SeedSequence(np.array(key, "<u8").view("<u4").tolist())),
+            n,
+        )
+
+    def uniform(self, low: int, high: int) -> Ints:
+        return low + (self._bits.random_raw(self._n) % np.uint64(high - low + 1)).astype(np.int64)
+
+    def normal(self, mean: float, deviation: float) -> Floats:
+        """By the method of Box and Muller."""
+        radius, angle = (self.uniform(1, 2**53) / 2**53 for _ in range(2))
+        return mean + deviation * np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * angle)
+
+
+def _up_to_pmax(dice: Dice, pmax: int) -> Ints:
+    return dice.uniform(1, pmax)
+
+
+def _lognormal(dice: Dice, _: int) -> Ints:
+    return np.maximum(np.exp(dice.normal(4, 1)), 1).astype(np.int64)
+
+
+def _bimodal(dice: Dice, _: int) -> Ints:
+    return np.where(dice.uniform(1, 5) == 5, dice.uniform(300, 600), dice.uniform(5, 30))
+
+
+def _spread(dice: Dice, p: Ints, rdd: float, tf: float) -> Ints:
+    total = int(p.sum())
+    return dice.uniform(math.floor(total * (1 - tf - rdd / 2)), math.floor(total * (1 - tf + rdd / 2)))
+
+
+def _weekly(dice: Dice, p: Ints, rdd: float, tf: float) -> Ints:
+    week = max(int(p.sum()) // 20, 1)
+    return -(-_spread(dice, p, rdd, tf) // week) * week
+
+
+def _long_first(dice: Dice, p: Ints, *_: float) -> Ints:
+    return (p.sum() * (0.5 - 0.2 * (p / 5000 + dice.normal(0, 0.1)))).astype(np.int64)
+
+
+def _overload(dice: Dice, p: Ints, *_: float) -> Ints:
+    return (np.cumsum(p) / 1.2 + dice.normal(0, 10_000)).astype(np.int64)
+
+
+def _in_step(dice: Dice, p: Ints, *_: float) -> Ints:
+    return np.cumsum(p) - dice.uniform(0, 20_000)
+
+
+class _Family(NamedTuple):
+    """How times are drawn, and which of pmax, RDD and TF are fixed. 0 stands for one that has no meaning."""
+
+    processing: Callable[[Dice, int], Ints]
+    due: Callable[[Dice, Ints, float, float], Ints]
+    pmax: int | None = None
+    rdd: float | None = None
+    tf: float | None = None
+
+
+_FAMILIES = {
+    "uniform": _Family(_up_to_pmax, _spread),
+    "lognormal": _Family(_lognormal, _spread, 0),
+    "bimodal": _Family(_bimodal, _spread, 600),
+    "weekly": _Family(lambda dice, pmax: dice.uniform(5, pmax), _weekly, 480, 0.6, 0.5),
+    "long-first": _Family(_up_to_pmax, _long_first, 5000, 0.0, 0.0),
+    "overload": _Family(_up_to_pmax, _overload, 5000, 0.0, 0.0),
+    "in-step": _Family(_up_to_pmax, _in_step, 5000, 0.0, 0.0),
+}
+
+FAMILIES = tuple(_FAMILIES)
+"""The names that `horda.generate` takes as ``family``."""
+
+
+def class_of(family: str, pmax: int, rdd: float, tf: float) -> tuple[int, float, float]:
+    """The pmax, RDD and TF that a family draws with when it is asked for these."""
+    own = _FAMILIES[family]
+    return (
+        pmax if own.pmax is None else own.pmax,
+        rdd if own.rdd is None else own.rdd,
+        tf if own.tf is None else own.tf,
+    )
+
+
+def draw(family: str, dice: Dice, pmax: int, rdd: float, tf: float) -> tuple[Ints, Ints]:
+    """Processing times and due dates."""
+    processing = _FAMILIES[family].processing(dice, pmax)
+    return processing, _FAMILIES[family].due(dice, processing, rdd, tf)

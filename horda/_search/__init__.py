@@ -1,0 +1,1 @@
+"""Improving an order by moving one job or swapping two, with or without weights."""

@@ -1,0 +1,101 @@
+"""What a schedule gains from moving one job or swapping two."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import step
+
+
+class Line(NamedTuple):
+    """A schedule, by place."""
+
+    job: Ints
+    p: Ints
+    d: Ints
+    w: Ints
+    finish: Ints
+
+
+def new_line(order: Ints, p: Ints, d: Ints, w: Ints) -> Line:
+    return Line(order.copy(), p[order], d[order], w[order], np.cumsum(p[order]))
+
+
+@step
+def move(column: Ints, source: int, target: int) -> None:
+    """Take an entry out and put it back in at another place."""
+    entry = column[source]
+    for place in range(source, target):
+        column[place] = column[place + 1]
+    for place in range(source, target, -1):
+        column[place] = column[place - 1]
+    column[target] = entry
+
+
+@step
+def change(line: Line, source: int, target: int, swapping: bool) -> None:
+    """Move a job, or swap two. Only the places between them get other times."""
+    first, last = min(source, target), max(source, target)
+    t = line.finish[first] - line.p[first]
+    for column in (line.job, line.p, line.d, line.w):
+        if swapping:
+            column[source], column[target] = column[target], column[source]
+        else:
+            move(column, source, target)
+    for place in range(first, last):
+        t += line.p[place]
+        line.finish[place] = t
+
+
+@step
+def best_move(line: Line, place: int, reach: int) -> tuple[int, int]:
+    """Where a job gains most by moving at most ``reach`` places, and how much."""
+    p, d, w, finish = line.p[place], line.d[place], line.w[place], line.finish
+    own = w * max(finish[place] - d, 0)
+    target, best = place, 0
+    others = own
+    for later in range(place + 1, min(place + reach + 1, len(finish))):
+        others += line.w[later] * min(max(finish[later] - line.d[later], 0), p)
+        gain = others - w * max(finish[later] - d, 0)
+        if gain > best:
+            target, best = later, gain
+    others = own
+    for earlier in range(place - 1, max(place - reach, 0) - 1, -1):
+        others -= line.w[earlier] * min(max(finish[earlier] + p - line.d[earlier], 0), p)
+        if others <= best:
+            break
+        gain = others - w * max(finish[earlier] - line.p[earlier] + p - d, 0)
+        if gain > best:
+            target, best = earlier, gain
+    return target, best
+
+
+@step
+def best_swap(line: Line, place: int, reach: int, most_work: int) -> tuple[int, int, int]:
+    """With which later job a job gains most by trading places, how much, and the steps that this took.
+
+    Among many thousands of jobs, the search may reach ``most_work`` steps and stop there.
+    """
+    p, d, w, finish = line.p, line.d, line.w, line.finish
+    own = w[place] * max(finish[place] - d[place], 0)
+    end = min(place + reach + 1, len(finish))
+    partner, best, work, late_between = place, 0, end - place, 0
+    for later in range(place + 1, end):
+        delay, lateness = p[later] - p[place], finish[later] - d[later]
+        gain = own - w[place] * max(finish[later] - d[place], 0)
+        gain += w[later] * (max(lateness, 0) - max(finish[place] + delay - d[later], 0))
+        # Tardiness is convex, so the jobs in between gain at most as if exactly the late ones stayed late.
+        hope = gain - delay * late_between
+        late_between += w[later] * (lateness > 0)
+        if hope <= best:
+            continue
+        for between in range(place + 1, later):
+            was = finish[between] - d[between]
+            gain += w[between] * (max(was, 0) - max(was + delay, 0))
+        if gain > best:
+            partner, best = later, gain
+        work += later - place
+        if work > most_work:
+            break
+    return partner, best, work
