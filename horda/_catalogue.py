@@ -1,11 +1,20 @@
 """Every problem that Horda solves, and which of them an instance is."""
 
+from horda._errors import UsageError
 from horda._instance import Instance
 from horda._problem import Problem
 from horda._tardiness.methods import TARDINESS
+from horda._weighted.methods import WEIGHTED
 
-PROBLEMS = (TARDINESS,)
+PROBLEMS = (TARDINESS, WEIGHTED)
+"""The more special ones come first."""
 
 
-def problem_of(instance: Instance) -> Problem:
-    return next(problem for problem in PROBLEMS if set(problem.columns) == set(instance._columns))
+def problem_of(instance: Instance, method: str = "auto") -> Problem:
+    """The first problem that has the method, and heeds all that tells the instance's jobs apart."""
+    fitting = [problem for problem in PROBLEMS if set(instance._telling_columns) <= set(problem.columns)]
+    for problem in fitting:
+        if method in problem.methods:
+            return problem
+    extra = " and ".join(instance._telling_columns[2:])
+    raise UsageError(f"The method {method} cannot use {extra}. Choose from {', '.join(fitting[0].methods)}.")

@@ -12,3 +12,7 @@ def tardiness(order: Ints, p: Ints, d: Ints) -> Ints:
 
 def total_tardiness(order: Ints, p: Ints, d: Ints) -> int:
     return int(tardiness(order, p, d).sum())
+
+
+def weighted_tardiness(order: Ints, p: Ints, d: Ints, w: Ints) -> int:
+    return int(tardiness(order, p, d) @ w[order])

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from horda._errors import UsageError
-from horda._families import FAMILIES, Dice, class_of, draw
 from horda._instance import Instance
+from horda._shared.families import FAMILIES, Dice, class_of, draw
 from horda._ticks import TICK_LIMIT
 
 Stream = Literal["benchmark", "train", "validation"]
@@ -25,6 +25,7 @@ def generate(
     index: int = 0,
     stream: Stream = "benchmark",
     family: str = "uniform",
+    wmax: int | None = None,
 ) -> Instance:
     """Draw an instance, as a pure function of the arguments.
 
@@ -48,8 +49,14 @@ def generate(
     family
         One of `horda.FAMILIES`. The others than ``uniform`` fix some of ``pmax``, ``rdd`` and ``tf``
         for themselves, and ignore those arguments.
+    wmax
+        Adds weights that are uniform on 1 to ``wmax``. The times stay the same.
     """
-    for name, value, least in (("n", n, 0), ("pmax", pmax, 1), ("seed", seed, 0), ("index", index, 0)):
+    if family not in FAMILIES:
+        raise UsageError(f"Unknown family {family!r}. Choose from {', '.join(FAMILIES)}.")
+    pmax, rdd, tf = class_of(family, pmax, rdd, tf)
+    wholes = ("n", n, 0), ("pmax", pmax, 1), ("seed", seed, 0), ("index", index, 0)
+    for name, value, least in (*wholes, ("wmax", 1 if wmax is None else wmax, 1)):
         if not isinstance(value, numbers.Integral) or not least <= value < 2**63:
             raise UsageError(f"{name} must be a whole number from {least} to 2**63 - 1, not {value!r}.")
     for name, share, most in (("rdd", rdd, 2), ("tf", tf, 1)):
@@ -57,14 +64,16 @@ def generate(
             raise UsageError(f"{name} must lie between 0 and {most}, not {share!r}.")
     if stream not in _STREAMS:
         raise UsageError(f"Unknown stream {stream!r}. Choose from {', '.join(_STREAMS)}.")
-    if family not in FAMILIES:
-        raise UsageError(f"Unknown family {family!r}. Choose from {', '.join(FAMILIES)}.")
-    pmax, rdd, tf = class_of(family, pmax, rdd, tf)
-    if 3 * int(n) ** 2 * int(pmax) > TICK_LIMIT:
-        raise UsageError(f"With {n} jobs and pmax {pmax}, the total tardiness could overflow.")
+    if 3 * int(n) ** 2 * int(pmax) * int(wmax or 1) > TICK_LIMIT:
+        raise UsageError(
+            f"With {n} jobs and times or weights this large, the total tardiness could overflow."
+        )
 
     key = [_STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)]
     if family != "uniform":
         key.append(FAMILIES.index(family))
-    processing, due = draw(family, Dice(key, n), int(pmax), rdd, tf)
-    return Instance(processing, np.maximum(due, 0))
+    dice = Dice(key, n)
+    processing, due = draw(family, dice, int(pmax), rdd, tf)
+    return Instance(
+        processing, np.maximum(due, 0), weights=None if wmax is None else dice.uniform(1, int(wmax))
+    )

@@ -24,6 +24,8 @@ class Instance:
         How long each job takes: a list, array or Series of numbers, none negative.
     due
         When each job is due, in the same unit. A negative due date is already overdue.
+    weights
+        What each job costs for each unit of time that it is late: numbers, none negative. By default 1.
 
     Raises
     ------
@@ -31,17 +33,19 @@ class Instance:
         If the lengths differ, or a value is unusable. The message names the job.
     """
 
-    def __init__(self, processing: Iterable[Any], due: Iterable[Any]) -> None:
+    def __init__(
+        self, processing: Iterable[Any], due: Iterable[Any], *, weights: Iterable[Any] | None = None
+    ) -> None:
         lengths, dates = as_times(processing, "processing time"), as_times(due, "due date")
-        if len(lengths) != len(dates):
-            lacks = "due date" if len(lengths) > len(dates) else "processing time"
-            raise UsageError(
-                f"There are {len(lengths)} processing times and {len(dates)} due dates: "
-                f"job {min(len(lengths), len(dates))} (counting from 0) has no {lacks}."
-            )
+        _refuse_other_length(lengths, dates, "due date")
         refuse_first(lengths < 0, lengths, "processing time", "is negative")
-        self._ticks = to_ticks(lengths, dates)
+        costs = None if weights is None else as_times(weights, "weight")
+        if costs is not None:
+            _refuse_other_length(lengths, costs, "weight")
+            refuse_first(costs < 0, costs, "weight", "is negative")
+        self._ticks = to_ticks(lengths, dates, costs)
         self._processing, self._due = FrozenArray(lengths), FrozenArray(dates)
+        self._weights = None if costs is None else FrozenArray(costs)
 
     @property
     def processing(self) -> Times:
@@ -54,8 +58,13 @@ class Instance:
         return self._due.view()
 
     @property
+    def weights(self) -> Times | None:
+        """The weights, read-only, or None if none were given."""
+        return None if self._weights is None else self._weights.view()
+
+    @property
     def rounded(self) -> bool:
-        """Whether the times have more digits than fit, so that solvers see them rounded to `resolution`."""
+        """Whether times or weights have more digits than fit, so that solvers see them rounded."""
         return self._ticks.rounded
 
     @property
@@ -65,12 +74,16 @@ class Instance:
 
     def total_tardiness(self, order: ArrayLike) -> int | float:
         """Sum, over the jobs run in ``order``, of the time by which each misses its due date."""
-        return self._cost_in_user_units(self._late_ticks(order).sum())
+        return self._in_user_units(self._late_ticks(order).sum()).item()
+
+    def objective(self, order: ArrayLike) -> int | float:
+        """The same sum with each job's tardiness times its weight. It is what `solve` minimises."""
+        return self._cost_in_user_units(int(self._late_ticks(order) @ self._ticks.weights))
 
     @property
-    def _columns(self) -> dict[str, Ints]:
-        """What solvers know of each job. The names decide which problem this is."""
-        return {"processing": self._ticks.processing, "due": self._ticks.due}
+    def _telling_columns(self) -> tuple[str, ...]:
+        """The columns of `_ticks` that a solver must heed, which decide the problem."""
+        return ("processing", "due") + ("weights",) * bool(np.any(self._ticks.weights != 1))
 
     def _finish_ticks(self, order: ArrayLike) -> Ints:
         indices = self._checked(order)
@@ -91,7 +104,9 @@ class Instance:
         return ticks / 10.0**self._ticks.decimals if self._ticks.decimals else ticks
 
     def _cost_in_user_units(self, ticks: int) -> int | float:
-        return self._in_user_units(np.int64(ticks)).item()
+        unit = self._ticks.weight_unit
+        cost = int(ticks) * unit.numerator
+        return self._in_user_units(cost if unit.denominator == 1 else cost / unit.denominator)
 
     def __len__(self) -> int:
         return len(self._ticks.processing)
@@ -99,10 +114,22 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return np.array_equal(self.processing, other.processing) and np.array_equal(self.due, other.due)
+        return all(
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in ("processing", "due", "weights")
+        )
 
     def __repr__(self) -> str:
         return f"<Instance of {len(self)} jobs>"
+
+
+def _refuse_other_length(processing: Times, values: Times, what: str) -> None:
+    if len(processing) != len(values):
+        lacks = what if len(processing) > len(values) else "processing time"
+        raise UsageError(
+            f"There are {len(processing)} processing times and {len(values)} {what}s: "
+            f"job {min(len(processing), len(values))} (counting from 0) has no {lacks}."
+        )
 
 
 def _by_job(by_place: Ints, order: Ints) -> Ints:

@@ -37,7 +37,7 @@ class Method:
 
 @dataclass(frozen=True)
 class Problem:
-    """What is minimised, and how. An instance belongs to the problem that has just its columns."""
+    """What is minimised, and how."""
 
     columns: tuple[str, ...]
     """What is known of each job, starting with ``processing`` and ``due``."""
@@ -52,4 +52,4 @@ class Problem:
 
     def incumbent(self, instance: Instance) -> Incumbent:
         """The jobs of an instance as the methods take them, with no order yet."""
-        return Incumbent(*(instance._columns[name] for name in self.columns), cost_of=self.cost)
+        return Incumbent(*(getattr(instance._ticks, name) for name in self.columns), cost_of=self.cost)

@@ -27,6 +27,7 @@ def solve(
     model: Model | str | os.PathLike[str] | None = None,
     polish: bool = False,
     *,
+    weights: Iterable[Any] | None = None,
     threads: int = 1,
     memory_limit: float | None = None,
     decomposition: str | None = None,
@@ -48,6 +49,8 @@ def solve(
         proof does not fit.
     polish
         Improve the method's schedule by local search.
+    weights
+        What each job costs for each unit of time that it is late. Their weighted total is then minimised.
     threads
         Has no effect: a solve uses one thread. Kernels release the GIL, so your own threads can solve
         several instances at once.
@@ -69,7 +72,7 @@ def solve(
     >>> schedule.order, schedule.total_tardiness, schedule.optimal
     ([0, 1, 2], 4, True)
     """
-    instance = _as_instance(processing, due)
+    instance = _as_instance(processing, due, weights)
     search = Search(
         instance,
         method,
@@ -83,8 +86,12 @@ def solve(
     return search.run()
 
 
-def lower_bound(processing: Instance | Iterable[Any], due: Iterable[Any] | None = None) -> int | float:
-    """A total tardiness that no order can beat, found in close to linear time.
+def lower_bound(
+    processing: Instance | Iterable[Any],
+    due: Iterable[Any] | None = None,
+    weights: Iterable[Any] | None = None,
+) -> int | float:
+    """A total tardiness, weighted if there are weights, that no order can beat. It takes near-linear time.
 
     It is nearest to the optimum on long lists. On short ones, `solve` proves the optimum itself as quickly.
 
@@ -93,7 +100,7 @@ def lower_bound(processing: Instance | Iterable[Any], due: Iterable[Any] | None 
     >>> lower_bound([4, 2, 3], [4, 6, 5])
     3
     """
-    instance = _as_instance(processing, due)
+    instance = _as_instance(processing, due, weights)
     problem = problem_of(instance)
     best = problem.incumbent(instance)
     with interpreter.if_small(len(instance)):
@@ -117,11 +124,13 @@ class Search:
         decomposition: str | None = None,
     ) -> None:
         spec = parse_method(method if isinstance(method, str) else repr(method))
-        self._instance, self._problem = instance, problem_of(instance)
+        self._instance, self._problem = instance, problem_of(instance, spec.name)
         self._method, self._polish = self._problem.methods[spec.name], bool(polish or spec.polish)
         self._name = spec.name + "+polish" * self._polish
         _check_amount("time_limit", time_limit, "seconds")
         _check_amount("memory_limit", memory_limit, "bytes")
+        if model is not None and spec.uses_model and not self._method.uses_model:
+            raise UsageError(f"A model cannot use weights. Leave it out: {spec.name} needs none for them.")
         self._options = _options(self._method, model, decomposition, threads)
         given = [seconds for seconds in (time_limit, spec.time_limit) if seconds is not None]
         self._seconds = min(given, default=self._method.default_time_limit)
@@ -172,16 +181,22 @@ class Search:
         return None if self._best.bound is None else self._instance._cost_in_user_units(self._best.bound)
 
 
-def _as_instance(processing: Instance | Iterable[Any], due: Iterable[Any] | None) -> Instance:
+def _as_instance(
+    processing: Instance | Iterable[Any], due: Iterable[Any] | None, weights: Iterable[Any] | None
+) -> Instance:
     if isinstance(processing, Instance):
         if due is not None:
             raise UsageError(
                 "An Instance has its own due dates. Give the other arguments by name, as in method=."
             )
+        if weights is not None:
+            raise UsageError(
+                "An Instance has its own weights: make it with Instance(processing, due, weights=)."
+            )
         return processing
     if due is None:
         raise UsageError("The due dates are missing: call solve(processing, due) or solve(instance).")
-    return Instance(processing, due)
+    return Instance(processing, due, weights=weights)
 
 
 def _check_amount(name: str, value: Any, unit: str) -> None:

@@ -9,9 +9,7 @@ from horda._tardiness.exact.solver import exact_memory
 
 __all__ = ["NAMES", "Decomposition", "MethodSpec", "exact_memory", "parse_method"]
 
-_METHODS = {name: method for problem in _PROBLEMS for name, method in problem.methods.items()}
-
-NAMES = tuple(_METHODS)
+NAMES = tuple(dict.fromkeys(name for problem in _PROBLEMS for name in problem.methods))
 """The names that `horda.solve` takes as ``method``."""
 
 
@@ -26,7 +24,9 @@ class MethodSpec:
     proves
         Whether its order is proven optimal when no limit is reached.
     uses_model, uses_decomposition
-        Whether those arguments of `horda.solve` make a difference to it.
+        Whether those arguments of `horda.solve` make a difference to it, on jobs without weights.
+    takes_weights
+        Whether it can order jobs with unequal weights.
     """
 
     name: str
@@ -35,6 +35,7 @@ class MethodSpec:
     proves: bool
     uses_model: bool
     uses_decomposition: bool
+    takes_weights: bool
 
 
 def parse_method(text: str) -> MethodSpec:
@@ -47,7 +48,7 @@ def parse_method(text: str) -> MethodSpec:
     ('horda', True, 10.0, False)
     """
     name, at, seconds = text.strip().replace("+polish", "", 1).partition("@")
-    if name not in _METHODS:
+    if name not in NAMES:
         raise UsageError(f"Unknown method {name!r}. Choose from {', '.join(NAMES)}.")
     try:
         time_limit = float(seconds) if at else None
@@ -55,7 +56,8 @@ def parse_method(text: str) -> MethodSpec:
             raise ValueError
     except ValueError:
         raise UsageError(f"In the method {text!r}, '@' must be followed by a number of seconds.") from None
-    method = _METHODS[name]
+    problems = [problem for problem in _PROBLEMS if name in problem.methods]
+    method = problems[0].methods[name]
     return MethodSpec(
         name=name,
         polish="+polish" in text,
@@ -63,4 +65,5 @@ def parse_method(text: str) -> MethodSpec:
         proves=method.proves,
         uses_model=method.uses_model,
         uses_decomposition=method.uses_decomposition,
+        takes_weights=any("weights" in problem.columns for problem in problems),
     )

@@ -58,6 +58,12 @@ def always() -> AbstractContextManager[None]:
     return _turn_until(math.inf, math.inf)
 
 
+def end_turn() -> None:
+    """Compile the rest of this solve, unless it is to run as plain Python throughout."""
+    if _turn.ends and _turn.ends[0] < math.inf:
+        _turn.ends = (0, 0)
+
+
 def retire() -> None:
     """From now on, this process's solves start compiled."""
     global _seconds_used

@@ -47,9 +47,13 @@ class Limits:
         self.memory = memory
         self.held = 0
 
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - clock.now()
+
     def share(self, fraction: float = 1) -> "Limits":
         """Limits for a stage that may take ``fraction`` of the time left, and whose tables end with it."""
-        stage = Limits((self.deadline - clock.now()) * fraction, self.memory)
+        stage = Limits(self.seconds_left * fraction if fraction else 0, self.memory)
         stage.held = self.held
         return stage
 
@@ -63,6 +67,11 @@ class Limits:
         self.resize(table, length)
         return table
 
+    def require(self, size: int) -> None:
+        """Stop now unless there is room for so many more bytes."""
+        if self.held + size > self._allowance(self.held + size):
+            raise LimitReached("memory_limit")
+
     def growing(self, guess: int, dtype: Any = np.int64) -> np.ndarray:
         """A table for `run` to grow, which starts small even if the guess at its length is large."""
         return self.table(min(guess, 1 << 16), dtype)
@@ -70,9 +79,10 @@ class Limits:
     def resize(self, table: np.ndarray, length: int) -> None:
         """Resize in place, so that tuples which hold the table stay valid and nothing is held twice."""
         extra = (length - len(table)) * table.itemsize
-        too_long = table.dtype.names and length > _MOST_RECORDS
-        if extra > 0 and (too_long or self.held + extra > self._allowance(self.held + extra)):
+        if table.dtype.names and length > _MOST_RECORDS:
             raise LimitReached("memory_limit")
+        if extra > 0:
+            self.require(extra)
         try:
             table.resize(length, refcheck=False)
         except MemoryError:

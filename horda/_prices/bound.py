@@ -25,6 +25,10 @@ class Quote(NamedTuple):
     bound: float
     error: float
 
+    def slack(self, ceiling: int) -> float:
+        """What the jobs can pay beyond their least, in an order that costs at most ``ceiling``."""
+        return max(ceiling - self.bound, 0) + 2 * self.error
+
 
 class _Sweep(NamedTuple):
     hull: Hull

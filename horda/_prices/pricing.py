@@ -28,6 +28,12 @@ class Pricing:
     def bins(self) -> int:
         return len(self._relaxation.edges) - 1
 
+    @property
+    def quote(self) -> Quote:
+        """The one that gave the best bound. It knows only the jobs that take time."""
+        assert self._quote is not None
+        return self._quote
+
     def sharpen(self, bins: int, limits: Limits) -> bool:
         """Solve the relaxation on that many bins of time. Say whether there could be more."""
         while self.bins < bins:
@@ -54,9 +60,8 @@ class Pricing:
 
         With a ``share`` below 1, the windows are only the most promising part of that.
         """
-        assert self._quote is not None
         windows = any_time(len(self._timed) + len(self._instant))
         windows[self._timed] = find_windows(
-            self._work, self._quote, ceiling - self._instant_cost, share, limits
+            self._work, self.quote, ceiling - self._instant_cost, share, limits
         )
         return windows

@@ -18,6 +18,12 @@ class Tariff(NamedTuple):
     before: Floats
     """The price of all the time before it."""
 
+    def paid_before(self, times: np.ndarray) -> Floats:
+        """The price of all the time before each of some moments."""
+        piece = self.edges.searchsorted(times, "right") - 1
+        since = times - self.edges[piece]
+        return self.before[piece] + since * (self.opening[piece] + self.slope[piece] * since / 2)
+
 
 def new_tariff(edges: Floats, means: Floats) -> Tariff:
     """Tilt each bin's mean price as its neighbours suggest, keeping a drop sharp.

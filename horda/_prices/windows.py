@@ -41,7 +41,7 @@ def within(window: Any, first: int, last: int) -> tuple[int, int]:
 
 def find_windows(work: Work, quote: Quote, ceiling: int, share: float, limits: Limits) -> np.ndarray:
     windows, cursor = np.empty(len(work.p), WINDOW), np.zeros(1, np.int64)
-    slack = share * max(ceiling - quote.bound, 0) + 2 * quote.error
+    slack = share * quote.slack(ceiling)
     limits.run(lambda steps: _scan(work, quote.tariff, quote.payments, slack, windows, cursor, steps))
     return windows
 

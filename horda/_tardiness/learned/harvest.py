@@ -37,6 +37,8 @@ def harvest(
         raise UsageError(
             f"Unknown generator {generator!r}. Choose from {', '.join(get_args(LabelGenerator))}."
         )
+    if "weights" in instance._telling_columns:
+        raise UsageError("Labels are of unweighted tardiness: the decomposition does not hold with weights.")
     jobs = Incumbent(instance._ticks.processing, instance._ticks.due)
     return _label_jobs(jobs, generator, decomposition, walks, seed) if len(instance) else iter(())
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from horda._kernels.arrays import Floats, Ints
 
+_LONGEST_LOGNORMAL = 100_000  # Over seven deviations out.
+
 
 class Dice:
     """Draws n numbers at a time. NumPy keeps raw bits the same across versions, but not its distributions."""
@@ -32,7 +34,7 @@ def _up_to_pmax(dice: Dice, pmax: int) -> Ints:
 
 
 def _lognormal(dice: Dice, _: int) -> Ints:
-    return np.maximum(np.exp(dice.normal(4, 1)), 1).astype(np.int64)
+    return np.clip(np.exp(dice.normal(4, 1)), 1, _LONGEST_LOGNORMAL).astype(np.int64)
 
 
 def _bimodal(dice: Dice, _: int) -> Ints:
@@ -62,7 +64,7 @@ def _in_step(dice: Dice, p: Ints, *_: float) -> Ints:
 
 
 class _Family(NamedTuple):
-    """How times are drawn, and which of pmax, RDD and TF are fixed. 0 stands for one that has no meaning."""
+    """How times are drawn, and which of pmax, RDD and TF are fixed. 0 marks an unused one."""
 
     processing: Callable[[Dice, int], Ints]
     due: Callable[[Dice, Ints, float, float], Ints]
@@ -73,7 +75,7 @@ class _Family(NamedTuple):
 
 _FAMILIES = {
     "uniform": _Family(_up_to_pmax, _spread),
-    "lognormal": _Family(_lognormal, _spread, 0),
+    "lognormal": _Family(_lognormal, _spread, _LONGEST_LOGNORMAL),
     "bimodal": _Family(_bimodal, _spread, 600),
     "weekly": _Family(lambda dice, pmax: dice.uniform(5, pmax), _weekly, 480, 0.6, 0.5),
     "long-first": _Family(_up_to_pmax, _long_first, 5000, 0.0, 0.0),

@@ -1,0 +1,1 @@
+"""Total weighted tardiness: dispatching rules, dynasearch and the exact solver."""
