@@ -11,11 +11,11 @@ from horda._errors import UsageError
 from horda._joblists.joblist import JobList
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
-from horda._output.chart import CHART_SUFFIXES, gantt_file
+from horda._output.chart import CHART_SUFFIXES, MOST_GROUPS, gantt_file
 from horda._output.destination import check_destination
 from horda._output.files import WRITERS, as_json_line
 from horda._output.plan import Plan
-from horda._output.text import plan_text
+from horda._output.text import groups_text, plan_text
 from horda._shared.atomic import write_whole
 from horda._shared.reading import with_reader_flags
 from horda._shared.terminal import discard_output, new_app, parse_size, run, say, warn
@@ -63,7 +63,8 @@ def solve(
 ) -> None:
     """Find the best order for the jobs in FILE.
 
-    The columns are found from their headers. The options from --format on are for files that need help.
+    The columns are found from their headers. The options from --format to --jobs-per-list are for files
+    that need help.
     """
     spec = parse_method(method)
     memory = None if memory_limit is None else parse_size(memory_limit)
@@ -73,26 +74,33 @@ def solve(
     lists = _read(file, reading, select)
     if gantt is not None and len(lists) > 1:
         raise UsageError(f"--gantt draws one job list and {file} holds {len(lists)}; choose with --select")
+    if gantt is not None and max(map(len, lists.values())) > MOST_GROUPS:
+        raise UsageError(f"--gantt draws up to {MOST_GROUPS} groups, and --by makes more of {file}")
     guide = None if model is None else horda.Model.load(model)
     if guide is not None and not spec.uses_model:
         warn(f"the method {spec.name} uses no model, so --model has no effect")
 
-    plans = []
-    for number, jobs in lists.items():
-        schedule = horda.solve(
-            jobs,
-            method=method,
-            time_limit=time_limit,
-            model=guide,
-            threads=threads,
-            memory_limit=memory,
-        )
-        plans.append(Plan(jobs, schedule, number))
-        _show(plans, as_json=as_json, keep_going=bool(out or gantt))
+    plans: list[Plan] = []
+    keep_going = bool(out or gantt)
+    for number, groups in lists.items():
+        for jobs in groups:
+            schedule = horda.solve(
+                jobs,
+                method=method,
+                time_limit=time_limit,
+                model=guide,
+                threads=threads,
+                memory_limit=memory,
+            )
+            gap = "\n" if plans else ""
+            plans.append(plan := Plan(jobs, schedule, number))
+            _show(as_json_line(plan) if as_json else gap + plan_text(plan), keep_going)
+        if len(groups) > 1 and not as_json:
+            _show("\n" + groups_text(plans[-len(groups) :]), keep_going)
     if out is not None:
         _write(out, WRITERS[out.suffix.lower()](plans))
     if gantt is not None:
-        _write(gantt, gantt_file(plans[0], gantt.suffix.lower()))
+        _write(gantt, gantt_file(plans, gantt.suffix.lower()))
 
 
 def main() -> None:
@@ -100,32 +108,29 @@ def main() -> None:
     run(app)
 
 
-def _read(file: str, options: ReadOptions, select: int | None) -> dict[int | None, JobList]:
-    """Return the lists to solve by number (None for a file's only list), and say how they were read."""
+def _read(file: str, options: ReadOptions, select: int | None) -> dict[int | None, list[JobList]]:
+    """Return each list's groups by its number (None for a file's only list), and say how they were read."""
     if file == "-" and sys.stdin.isatty():
         say("Reading the job list from the keyboard; end it with Ctrl-D.")
     found = load(file, options)
-    if select is not None and not 1 <= select <= len(found):
-        raise UsageError(
-            f"--select must be from 1 to {len(found)}, the number of job lists in {found[0].source}"
-        )
-    lists = {
-        number if len(found) > 1 else None: jobs
-        for number, jobs in enumerate(found, 1)
-        if select in (None, number)
-    }
-    for note in dict.fromkeys(note for jobs in lists.values() for note in jobs.notes):
+    count = found[-1].list_number
+    if select is not None and not 1 <= select <= count:
+        raise UsageError(f"--select must be from 1 to {count}, the number of job lists in {found[0].source}")
+    chosen = [jobs for jobs in found if select in (None, jobs.list_number)]
+    for note in dict.fromkeys(note for jobs in chosen for note in jobs.notes):
         say(note)
-    for warning in dict.fromkeys(warning for jobs in lists.values() for warning in jobs.warnings):
+    for warning in dict.fromkeys(warning for jobs in chosen for warning in jobs.warnings):
         warn(warning)
+    lists: dict[int | None, list[JobList]] = {}
+    for jobs in chosen:
+        lists.setdefault(jobs.list_number if count > 1 else None, []).append(jobs)
     return lists
 
 
-def _show(plans: list[Plan], *, as_json: bool, keep_going: bool) -> None:
-    """Print the latest plan. When `head` stops reading, the files that were asked for are still due."""
-    gap = "\n" if len(plans) > 1 else ""
+def _show(text: str, keep_going: bool) -> None:
+    """Print a result. When `head` stops reading, the files that were asked for are still due."""
     try:
-        print(as_json_line(plans[-1]) if as_json else gap + plan_text(plans[-1]), flush=True)
+        print(text, flush=True)
     except BrokenPipeError:
         if not keep_going:
             raise

@@ -3,10 +3,16 @@
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
+from horda._errors import require_package
 from horda._instance import Instance
 from horda._kernels.arrays import Times
+from horda._output.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 Status = Literal["optimal", "feasible", "time_limit", "memory_limit"]
 
@@ -86,6 +92,22 @@ class Schedule:
     def tardiness(self) -> Times:
         """How long after its due date each job ends, or 0, by input index."""
         return self.instance._in_user_units(self.instance._late_ticks(self.order))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each job, first job first, with the columns that ``horda solve --out`` writes.
+
+        ``job`` is the job's name if the instance is a `JobList`, and otherwise its index into the input.
+        """
+        require_package("pandas", "Schedule.to_frame")
+        import pandas as pd
+
+        return pd.DataFrame(Plan.of(self).table)
+
+    def plot(self) -> "Figure":
+        """Return the Gantt chart as a Matplotlib figure, which a notebook shows and ``savefig`` saves."""
+        from horda._output.gantt import draw_gantt
+
+        return draw_gantt([Plan.of(self)])
 
     def __repr__(self) -> str:
         return (

@@ -1,10 +1,13 @@
 """What a user can tell the reader where a guess is impossible."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import Any
 
 from horda._errors import UsageError
+from horda._joblists.hours import WorkingHours
 from horda._joblists.units import Unit, find_unit
 
 FORMATS = ("csv", "tsv", "xlsx", "json", "jsonl", "parquet", "pairs", "rows", "wt")
@@ -31,11 +34,15 @@ class ReadOptions:
     encoding: str | None = None
     separator: str | None = None
     jobs_per_list: int | None = None
+    by: str | int | None = None
+    hours: Sequence[str] = ()
+    closed: Sequence[str | date] = ()
 
     def __post_init__(self) -> None:
-        ignored = self.ignore_columns or ()
-        single = isinstance(ignored, str | int)
-        object.__setattr__(self, "ignore_columns", (ignored,) if single else tuple(ignored))
+        for name in ("ignore_columns", "hours", "closed"):
+            object.__setattr__(self, name, _several(getattr(self, name)))
+        if not isinstance(self.by, str | int | None):
+            raise UsageError(f"--by takes one column, by its header or its number, not {self.by!r}")
         _check_choice("--format", self.format, FORMATS)
         _check_choice("--date-order", self.date_order, DATE_ORDERS)
         _check_choice("--decimal", self.decimal, tuple(_DECIMAL_MARKS))
@@ -43,7 +50,21 @@ class ReadOptions:
         if self.jobs_per_list is not None and self.jobs_per_list < 1:
             raise UsageError("--jobs-per-list must be at least 1")
         # Parsing them now reports a mistake once, before any file is opened.
-        _ = self.start_time, self.due_time_of_day, self.default_unit, self.delimiter
+        _ = self.start_time, self.due_time_of_day, self.default_unit, self.delimiter, self.working_hours
+
+    @cached_property
+    def working_hours(self) -> WorkingHours | None:
+        """When the machine works, unless that is round the clock."""
+        if not self.hours:
+            if self.closed:
+                raise UsageError('--closed needs --hours; round the clock is --hours "Mon-Sun 00:00-24:00"')
+            return None
+        # pandas gives a date as its midnight.
+        closed = [f"{day:%Y-%m-%d}" if isinstance(day, date) else str(day) for day in self.closed]
+        hours = WorkingHours([str(text) for text in self.hours], closed)
+        if self.start is None:
+            raise UsageError("--hours needs to know when the work begins, as in --start 2027-03-01T08:00")
+        return hours
 
     @property
     def start_time(self) -> datetime | None:
@@ -91,6 +112,13 @@ class ReadOptions:
         if len(delimiter) != 1 or delimiter in '"\r\n':
             raise UsageError(f"--separator {self.separator!r} is not one character, tab or space")
         return delimiter
+
+
+def _several(value: Any) -> tuple[Any, ...]:
+    """Return the values of an option that may be repeated."""
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return tuple(value)
+    return () if value is None else (value,)
 
 
 def _check_choice(flag: str, value: str | None, choices: Sequence[str]) -> None:

@@ -5,20 +5,26 @@ import re
 import sys
 import warnings
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from horda._errors import UsageError, require_package
+from horda._joblists.assembly import to_job_lists
 from horda._joblists.formats.decoding import decode_text
 from horda._joblists.formats.delimited import split_text
 from horda._joblists.formats.documents import document_tables, parse_json
+from horda._joblists.formats.frames import frame_tables, is_frame
+from horda._joblists.formats.labelled import labelled_table, refuse_model_data
 from horda._joblists.formats.orlibrary import wt_tables
-from horda._joblists.joblist import JobList, to_job_list
+from horda._joblists.joblist import JobList
 from horda._joblists.layout.header import grid_tables
-from horda._joblists.limits import MAX_BYTES, check_size
+from horda._joblists.limits import MAX_BYTES, check_size, check_text
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Table
 
-Source = str | os.PathLike[str] | IO[bytes] | IO[str]
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame"
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".json", ".jsonl", ".ndjson", ".parquet")
 """The files of a folder that are taken for job lists."""
@@ -35,16 +41,18 @@ _MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 def read(source: Source, **options: Any) -> JobList:
-    """Read a job list from CSV, TSV, xlsx, JSON, JSON Lines, Parquet or a plain-text research format.
+    """Read a job list from CSV, TSV, xlsx, JSON, JSON Lines, Parquet, plain text or a DataFrame.
 
     Parameters
     ----------
     source
-        A path, an open file, or ``"-"`` for standard input.
+        A path, an open file, a pandas DataFrame, or ``"-"`` for standard input.
     **options
         Needed only where a guess is impossible, and named as the flags of ``horda solve`` are: ``format``,
         ``sheet``, ``name_column``, ``processing_column``, ``due_column``, ``ignore_columns``, ``start``,
         ``due_time``, ``unit``, ``decimal``, ``date_order``, ``encoding``, ``separator``, ``jobs_per_list``.
+        ``hours`` and ``closed`` give working hours, each as one value or a list. ``by`` splits the jobs
+        into several lists, so it goes with `read_all`.
 
     Returns
     -------
@@ -60,7 +68,7 @@ def read(source: Source, **options: Any) -> JobList:
     Warns
     -----
     UserWarning
-        For each of the result's ``warnings``, such as unequal weights.
+        For each of the result's ``warnings``, such as unequal weights or a row that was skipped.
     """
     lists = load(source, ReadOptions(**options))
     if len(lists) > 1:
@@ -69,18 +77,24 @@ def read(source: Source, **options: Any) -> JobList:
 
 
 def read_all(source: Source, **options: Any) -> list[JobList]:
-    """Read every job list of a file that may hold several. The parameters are those of `read`."""
+    """Read every job list of a file, or with ``by`` every group. The parameters are those of `read`."""
     return _warned(load(source, ReadOptions(**options)))
 
 
 def load(source: Source, options: ReadOptions) -> list[JobList]:
-    """Return the job lists of a path, an open file or standard input."""
-    if source == "-":
+    """Return the job lists of a path, an open file, a DataFrame or standard input."""
+    if is_frame(source):
+        return _job_lists(frame_tables(source, options), options)
+    if isinstance(source, str) and source == "-":
         return _read_stream(sys.stdin.buffer, "standard input", options)
     if isinstance(source, str | os.PathLike):
         with Path(source).expanduser().open("rb") as file:
             check_size(os.fspath(source), os.fstat(file.fileno()).st_size)
             return _read_stream(file, os.fspath(source), options)
+    if not hasattr(source, "read"):
+        raise UsageError(
+            f"Jobs are read from a path, an open file or a DataFrame, not {type(source).__name__}."
+        )
     return _read_stream(source, str(getattr(source, "name", "the input")), options)
 
 
@@ -91,10 +105,14 @@ def read_lists(data: bytes, name: str, options: ReadOptions) -> list[JobList]:
         tables = _tables(data, name, options)
     except RecursionError:
         raise UsageError(f"{name}: it is nested too deeply to be a job list") from None
+    return _job_lists(tables, options)
+
+
+def _job_lists(tables: list[Table], options: ReadOptions) -> list[JobList]:
     if len(tables) > 1:
         for number, table in enumerate(tables, 1):
             table.list_number = number
-    return [to_job_list(table, options) for table in tables]
+    return [jobs for table in tables for jobs in to_job_lists(table, options)]
 
 
 def _read_stream(stream: IO[bytes] | IO[str], name: str, options: ReadOptions) -> list[JobList]:
@@ -132,10 +150,15 @@ def _tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
 
 
 def _text_tables(text: str, name: str, options: ReadOptions) -> list[Table]:
-    if options.format == "wt":
-        return wt_tables(text, name, options.jobs_per_list)
     if options.format in ("json", "jsonl") or (
-        options.format not in ("csv", "tsv") and _STARTS_JSON.match(text)
+        options.format not in ("csv", "tsv", "wt") and _STARTS_JSON.match(text)
     ):
         return document_tables(parse_json(text, name), name, options)
+    check_text(name, text)
+    if options.format == "wt":
+        return wt_tables(text, name, options.jobs_per_list)
+    if options.format not in ("csv", "tsv"):
+        refuse_model_data(text, name)
+        if table := labelled_table(text, name, options):
+            return [table]
     return grid_tables(split_text(text, name, options), options)

@@ -10,6 +10,8 @@ from horda._errors import UsageError
 Cell = str | int | float | Decimal | date | time | timedelta | None
 """Text is trimmed, and a blank cell is None."""
 
+COMMENT_MARKS = ("#", "//", "%")
+
 _PADDING = " \t\r\n\v\f\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 _LONGEST_QUOTE = 60
 
@@ -57,12 +59,20 @@ class Table:
     list_number: int | None = None
     """Its place, from 1, in a file of several lists."""
     stated_count: int | None = None
-    settings: dict[str, float | Decimal] = field(default_factory=dict)
-    """Numbers that stand beside the jobs, such as how many machines there are."""
+    settings: dict[str, list[Cell]] = field(default_factory=dict)
+    """What stands beside the jobs, such as how many machines there are."""
+    only_jobs: bool = False
+    """Whether its format has no room for comments and totals, so that every row is a job."""
+    titles: list[Row] = field(default_factory=list)
+    """The rows above the header or the first job, other than comments."""
     layout: str | None = None
     """For a file with no header, how it was understood."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def add_setting(self, title: str, cells: list[Cell]) -> None:
+        """Record what stands beside the jobs. A title may come more than once."""
+        self.settings.setdefault(title, []).extend(cells)
 
     def label(self, column: int) -> str:
         """Name a column for a message."""

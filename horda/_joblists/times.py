@@ -1,14 +1,18 @@
 """The processing times and due dates of a table, as numbers in one unit."""
 
+import operator
 import re
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
+from itertools import takewhile
 from typing import NamedTuple
 
+from horda._errors import UsageError
 from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Row, Table, as_text, quote
+from horda._joblists.timeline import Timeline
 from horda._joblists.units import SECONDS, Unit
 from horda._joblists.values.dates import looks_like_date, parse_iso, read_dates
 from horda._joblists.values.durations import Duration, clock_seconds, read_durations, seconds_in
@@ -27,28 +31,71 @@ class JobTimes(NamedTuple):
     processing: list[int | float]
     due: list[int | float]
     unit: Unit | None
+    timeline: Timeline | None
+    """Where these times lie on the calendar, if that is known."""
+
+
+class _Lengths:
+    """The seconds in each unit. Under working hours, it says once what a day or a week was taken to be."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self._table, self._hours = table, options.working_hours
+        self._known: dict[str, Fraction | None] = {}
+
+    def __call__(self, unit: Unit) -> Fraction | None:
+        if unit.name not in self._known:
+            length = self._known[unit.name] = self._hours.length_of(unit) if self._hours else unit.seconds
+            if length and length != unit.seconds:
+                self._table.warn(f"a {unit.name[:-1]} was taken to be {float(length / 3600):g} working hours")
+        return self._known[unit.name]
 
 
 def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: ReadOptions) -> JobTimes:
     """Read both columns, or refuse the first cell that is blank, unreadable or ambiguous."""
-    units = _header_units(table, columns, options)
-    calendar = _calendar_due_dates(table, jobs, columns.due, units[columns.due], options)
-    wanted = {columns.processing: units[columns.processing]} if calendar else units
-    durations = read_durations(table, jobs, wanted, options.decimal_mark)
+    units, lengths = _header_units(table, columns, options), _Lengths(table, options)
+    start, hours = options.start_time, options.working_hours
+    moments = _calendar_due_dates(table, jobs, columns.due, units[columns.due], options)
+    wanted = {columns.processing: units[columns.processing]} if moments else units
+    durations = read_durations(table, jobs, wanted, options.decimal_mark, lengths)
     for column in wanted:
         units[column] = units[column] or _cell_unit(table, jobs, column, durations[column])
-    if calendar:
-        durations[columns.due], units[columns.due] = calendar, SECONDS
-    unit = _common_unit(table, columns, units, on_calendar=bool(calendar))
+        _check_length(table, column, units[column], lengths, options)
+    if start and moments:
+        seconds = (hours.between(start, at) if hours else seconds_in(at - start) for at in moments)
+        durations[columns.due], units[columns.due] = [Duration(due, SECONDS) for due in seconds], SECONDS
+    unit = _common_unit(table, columns, units, lengths, options, dated=bool(moments))
     processing, due = (
-        _in_unit(table, jobs, column, durations[column], units[column] or unit, unit) for column in columns
+        _in_unit(table, jobs, column, durations[column], units[column] or unit, unit, lengths)
+        for column in columns
     )
     for job, amount in zip(jobs, processing, strict=True):
         if amount < 0:
             raise table.error("a processing time cannot be negative", job, columns.processing)
-    if not calendar and min(due, default=0) > sum(processing):
+    if not moments and min(due, default=0) > sum(processing):
         _check_for_disguised_dates(table, jobs, columns.due, durations[columns.due], options)
-    return JobTimes(processing, due, unit)
+    if len(jobs) > 1 and all(map(operator.gt, processing, due)):
+        check = "--start and the unit" if moments else "that both are the right columns, and in one unit"
+        table.warn(
+            f"every job is late even if it runs first: {table.label(columns.processing)} always exceeds "
+            f"the time left by {table.label(columns.due)}; check {check}"
+        )
+    length = lengths(unit) if unit else None
+    return JobTimes(
+        processing, due, unit, Timeline(start, length, hours, moments) if start and length else None
+    )
+
+
+def _check_length(
+    table: Table, column: int, unit: Unit | None, lengths: _Lengths, options: ReadOptions
+) -> None:
+    """Refuse a column's unit if the working hours leave its length open."""
+    if options.working_hours and unit and "calendar" in table.header[column].casefold():
+        raise table.error("with --hours, times count working time and not calendar time", column=column)
+    try:
+        if unit:
+            lengths(unit)
+    except UsageError as error:
+        raise table.error(str(error), column=column) from None
 
 
 def _header_units(table: Table, columns: TimeColumns, options: ReadOptions) -> dict[int, Unit | None]:
@@ -82,11 +129,17 @@ def _cell_unit(table: Table, jobs: list[Row], column: int, durations: list[Durat
 
 
 def _common_unit(
-    table: Table, columns: TimeColumns, units: dict[int, Unit | None], *, on_calendar: bool
+    table: Table,
+    columns: TimeColumns,
+    units: dict[int, Unit | None],
+    lengths: _Lengths,
+    options: ReadOptions,
+    *,
+    dated: bool,
 ) -> Unit | None:
     processing, due = (units[column] for column in columns)
-    unit = processing or due
-    if on_calendar and (processing is None or processing.seconds is None):
+    unit, hours = processing or due, options.working_hours
+    if (dated or hours) and table.rows and (processing is None or lengths(processing) is None):
         raise table.error(
             "to place the jobs on the calendar, their unit must be s, min, h, days or weeks; "
             'put it in the header, as in "Duration (h)", or give --unit',
@@ -95,38 +148,45 @@ def _common_unit(
     if unit and not (processing and due):
         lacking = table.label(columns.due if processing else columns.processing)
         table.warn(f"{lacking} gives no unit and was read in {unit.name}, like the other; --unit sets it")
-    elif unit and due and due is not unit and not on_calendar:
-        table.notes.append(
-            f"{table.source}: due dates converted from {due.name} to {unit.name}, round the clock"
-        )
+    elif unit and due and due is not unit and not dated:
+        how = "" if hours else ", round the clock"
+        table.notes.append(f"{table.source}: due dates converted from {due.name} to {unit.name}{how}")
+    if hours and not dated:
+        table.notes.append(f"{table.source}: due dates count working time from the start")
     return unit
 
 
 def _in_unit(
-    table: Table, jobs: list[Row], column: int, durations: list[Duration], own: Unit | None, unit: Unit | None
+    table: Table,
+    jobs: list[Row],
+    column: int,
+    durations: list[Duration],
+    own: Unit | None,
+    unit: Unit | None,
+    lengths: _Lengths,
 ) -> list[int | float]:
     amounts: list[int | float] = []
-    for job, duration in zip(jobs, durations, strict=True):
-        amount, given = duration.amount, duration.unit or own
+    for job, (amount, given) in zip(jobs, durations, strict=True):
+        above, below, given = amount.numerator, amount.denominator, given or own
         if given and unit and given is not unit:
-            if given.seconds is None or unit.seconds is None:
+            source, target = lengths(given), lengths(unit)
+            if source is None or target is None:
                 raise table.error(f"{given.name} cannot be converted to {unit.name}", job, column)
-            amount *= given.seconds / unit.seconds
-        if abs(amount) > TICK_LIMIT:
+            above *= source.numerator * target.denominator
+            below *= source.denominator * target.numerator
+        if abs(above) > TICK_LIMIT * below:
             raise table.error(f"{quote(job.at(column))} is too large", job, column)
-        amounts.append(int(amount) if amount.denominator == 1 else float(amount))
+        amounts.append(above / below if above % below else above // below)
     return amounts
 
 
 def _calendar_due_dates(
     table: Table, jobs: list[Row], column: int, unit: Unit | None, options: ReadOptions
-) -> list[Duration]:
-    """Return the time from the start to each due date, or nothing if they are plain durations."""
+) -> list[datetime]:
+    """Return each due date on the clock of the start, or nothing if they are plain durations."""
     start = options.start_time
     cells = [job.at(column) for job in jobs]
-    clocks = [
-        seconds for cell in cells if (seconds := clock_seconds(cell)) is not None and 0 <= seconds < _DAY
-    ]
+    clocks = list(takewhile(_is_time_of_day, map(clock_seconds, cells)))
     times_of_day = bool(jobs) and len(clocks) == len(jobs) and (start is not None or unit is None)
     first = jobs[0] if times_of_day else next((job for job in jobs if looks_like_date(job.at(column))), None)
     compact = start is not None and all(
@@ -142,32 +202,38 @@ def _calendar_due_dates(
             column,
         )
     if times_of_day:
-        since_midnight = seconds_in(start - datetime.combine(start, time(), start.tzinfo))
+        midnight = datetime.combine(start, time(), start.tzinfo)
         table.warn(f"{table.label(column)} holds times of day, which were taken to be on {start.date()}")
-        return [Duration(seconds - since_midnight, SECONDS) for seconds in clocks]
+        return [midnight + timedelta(seconds=float(seconds or 0)) for seconds in clocks]
     dates = read_dates(table, jobs, column, options.date_order, start)
     if options.due_time is None and not all(isinstance(day, datetime) for day in dates):
         table.warn(
             "a due date without a time falls at 00:00, as that day begins; --due-time sets another time"
         )
-    return [
-        Duration(_seconds_until(day, start, options.due_time_of_day, table, job, column), SECONDS)
-        for job, day in zip(jobs, dates, strict=True)
-    ]
+    moments, time_of_day = [], options.due_time_of_day
+    for job, day in zip(jobs, dates, strict=True):
+        if isinstance(day, datetime) and day.tzinfo and not start.tzinfo:
+            raise table.error(
+                f"{quote(job.at(column))} has a time zone; give --start one too, "
+                "as in 2027-03-01T06:00+01:00",
+                job,
+                column,
+            )
+        try:
+            moments.append(_on_clock_of(start, day, time_of_day))
+        except OverflowError:
+            raise table.error(f"{quote(job.at(column))} is beyond the calendar", job, column) from None
+    return moments
 
 
-def _seconds_until(
-    due: date, start: datetime, time_of_day: timedelta, table: Table, job: Row, column: int
-) -> Fraction:
+def _is_time_of_day(seconds: Fraction | None) -> bool:
+    return seconds is not None and 0 <= seconds < _DAY
+
+
+def _on_clock_of(start: datetime, due: date, time_of_day: timedelta) -> datetime:
     if not isinstance(due, datetime):
-        return seconds_in(datetime.combine(due, time(), start.tzinfo) - start + time_of_day)
-    if due.tzinfo and not start.tzinfo:
-        raise table.error(
-            f"{quote(job.at(column))} has a time zone; give --start one too, as in 2027-03-01T06:00+01:00",
-            job,
-            column,
-        )
-    return seconds_in((due if due.tzinfo else due.replace(tzinfo=start.tzinfo)) - start)
+        return datetime.combine(due, time(), start.tzinfo) + time_of_day
+    return due.astimezone(start.tzinfo) if due.tzinfo else due.replace(tzinfo=start.tzinfo)
 
 
 def _check_for_disguised_dates(

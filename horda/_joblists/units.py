@@ -15,6 +15,8 @@ SECONDS = Unit("seconds", Fraction(1))
 MINUTES = Unit("minutes", Fraction(60))
 HOURS = Unit("hours", Fraction(3600))
 DAYS = Unit("days", Fraction(86400))
+WEEKS = Unit("weeks", Fraction(7 * 86400))
+WORKING_DAYS = Unit("working days", None)
 
 _SPELLINGS = {
     Unit("milliseconds", Fraction(1, 1000)): "ms msec millis millisecond milliseconds",
@@ -23,10 +25,9 @@ _SPELLINGS = {
     HOURS: "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur uren hod "
     "hodiny hodin godz godziny h:mm hh:mm h:mm:ss hh:mm:ss",
     DAYS: "d day days calendardays tag tage tagen jour jours dia dias días giorni dagen dny dni",
-    Unit("weeks", Fraction(7 * 86400)): "w wk wks week weeks woche wochen semaines semanas",
+    WEEKS: "w wk wks week weeks woche wochen semaines semanas",
     Unit("shifts", None): "shift shifts schichten",
-    Unit("working days", None): "workday workdays workingday workingdays businessday "
-    "businessdays arbeitstage",
+    WORKING_DAYS: "workday workdays workingday workingdays businessday businessdays arbeitstage",
     Unit("months", None): "month months monate mois meses",
     Unit("years", None): "year years jahre",
 }

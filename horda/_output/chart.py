@@ -1,16 +1,18 @@
 """The Gantt chart as a file: a picture, or a page with the table of jobs below it."""
 
 import warnings
+from collections.abc import Sequence
 
 from horda._output.plan import Plan
 from horda._output.text import shown_columns
 from horda._shared.terminal import printable, warn
 
 CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
+MOST_GROUPS = 100
 
 
-def gantt_file(plan: Plan, suffix: str) -> bytes:
-    """Return the content of a chart file."""
+def gantt_file(plans: Sequence[Plan], suffix: str) -> bytes:
+    """Return the content of a chart file, for one list or for its groups."""
     # Matplotlib takes longer to import than a small list takes to solve.
     from horda._output.gantt import draw_gantt
     from horda._shared.drawing import house_style, render
@@ -19,18 +21,16 @@ def gantt_file(plan: Plan, suffix: str) -> bytes:
     kind = "svg" if suffix == ".html" else suffix[1:]
     with house_style(), warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always")
-        picture = render(draw_gantt(plan), kind)
+        picture = render(draw_gantt(plans), kind)
     if kind != "svg" and any("missing from" in str(complaint.message) for complaint in complaints):
         warn("no font here has all the letters of the job names; .svg and .html use the browser's fonts")
     if suffix != ".html":
         return picture
-    columns = shown_columns(plan)
-    rows = zip(zip(*columns.values(), strict=True), plan.columns["tardiness"], strict=True)
+    tables = []
+    for plan in plans:
+        columns = shown_columns(plan)
+        rows = zip(zip(*columns.values(), strict=True), plan.columns["tardiness"], strict=True)
+        tables.append((printable(plan.jobs.group or ""), list(columns), rows))
     return fill_page(
-        __package__,
-        "gantt.html",
-        title=printable(plan.title),
-        picture=picture,
-        header=list(columns),
-        rows=rows,
+        __package__, "gantt.html", title=printable(plans[0].list_title), picture=picture, tables=tables
     )

@@ -25,6 +25,7 @@ def _result(plan: Plan) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "source": plan.jobs.source,
         "list": plan.number or 1,
+        **({} if plan.jobs.group is None else {"group": plan.jobs.group}),
         "total_tardiness": plan.total_tardiness,
         "objective": plan.total_tardiness,
         "lower_bound": plan.lower_bound,
@@ -46,18 +47,20 @@ def _document(plan: Plan) -> dict[str, Any]:
 
 def _rows(plans: list[Plan]) -> tuple[list[str], list[list[Any]]]:
     """Return the header and the jobs of all plans; a first column tells several lists apart."""
-    titles = list({title: None for plan in plans for title in plan.columns})
+    several = len({plan.number for plan in plans}) > 1
+    tables = [({"list": [plan.number] * len(plan.jobs)} if several else {}) | plan.table for plan in plans]
+    titles = list({title: None for table in tables for title in table})
     rows = [
-        [plan.number, *(plan.columns[title][at] if title in plan.columns else None for title in titles)]
-        for plan in plans
-        for at in range(len(plan.jobs))
+        list(row)
+        for plan, table in zip(plans, tables, strict=True)
+        for row in zip(*(table.get(title, [None] * len(plan.jobs)) for title in titles), strict=True)
     ]
-    return (["list", *titles], rows) if len(plans) > 1 else (titles, [row[1:] for row in rows])
+    return titles, rows
 
 
 def _json(plans: list[Plan]) -> bytes:
     documents = [_document(plan) for plan in plans]
-    content = documents if len(plans) > 1 else documents[0]
+    content = documents if len(plans) > 1 or plans[0].jobs.group is not None else documents[0]
     return (json.dumps(content, indent=1, default=datetime.isoformat) + "\n").encode()
 
 
@@ -79,7 +82,8 @@ def _xlsx(plans: list[Plan]) -> bytes:
     book = openpyxl.Workbook(write_only=True)
     _add_sheet(book, "Schedule", *_rows(plans))
     results = [_result(plan) for plan in plans]
-    _add_sheet(book, "Summary", list(results[0]), [list(result.values()) for result in results])
+    keys = list({key: None for result in results for key in result})
+    _add_sheet(book, "Summary", keys, [[result.get(key) for key in keys] for result in results])
     book.save(stream := io.BytesIO())
     return stream.getvalue()
 

@@ -1,15 +1,17 @@
 """A solved job list, laid out as every output shows it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 from horda._errors import UsageError
 from horda._joblists.joblist import JobList
+from horda._joblists.timeline import Timeline
 from horda._joblists.units import find_unit
-from horda._schedule import Schedule
+from horda._kernels.arrays import Times
 
 _SHOWN_DECIMALS = 4
 _MOST_NOISE = 1e-6
@@ -20,8 +22,18 @@ class Plan:
     """Jobs and their schedule. `number` is the list's place, from 1, in a file of several."""
 
     jobs: JobList
-    schedule: Schedule
+    schedule: Any
+    """A `Schedule`. That class draws itself with this package, so it cannot be imported here."""
     number: int | None = None
+
+    @classmethod
+    def of(cls, schedule: Any) -> "Plan":
+        """Lay out any schedule. Jobs without names go by their index."""
+        jobs = schedule.instance
+        if not isinstance(jobs, JobList):
+            indices: list[Any] = list(range(len(jobs)))
+            jobs = JobList(jobs.processing, jobs.due, indices)
+        return cls(jobs, schedule)
 
     @cached_property
     def columns(self) -> dict[str, list[Any]]:
@@ -37,12 +49,40 @@ class Plan:
         columns: dict[str, list[Any]] = {
             "position": list(range(1, len(order) + 1)),
             "job": [self.jobs.names[job] for job in order],
-            **{title: list(map(self._settled, values[order].tolist())) for title, values in times.items()},
+            **{title: self._all_settled(values[order]) for title, values in times.items()},
         }
-        if self.jobs.start is not None:
-            for title in ("due", "start", "finish"):
-                columns[f"calendar_{title}"] = [self.moment(time) for time in columns[title]]
-        return columns
+        try:
+            return columns | (self._on_calendar(columns, self.timeline) if self.timeline else {})
+        except OverflowError:
+            raise UsageError(
+                f"{self.title}: counted from --start, its times are beyond the calendar"
+            ) from None
+
+    @property
+    def table(self) -> dict[str, list[Any]]:
+        """The `columns`, after the group if there is one."""
+        group = {} if self.jobs.group is None else {"group": [self.jobs.group] * len(self.jobs)}
+        return group | self.columns
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        """Where the times lie on the calendar, if they do."""
+        start, unit, known = self.jobs.start, find_unit(self.jobs.unit or ""), self.jobs._timeline
+        if known and known.start == start:
+            return known
+        return Timeline(start, unit.seconds) if start and unit and unit.seconds else None
+
+    @property
+    def unit(self) -> str:
+        """The unit of the times, in words for people, or nothing if it is not known."""
+        unit = self.jobs.unit or ""
+        working = self.timeline and self.timeline.hours and not unit.startswith("working")
+        return f"working {unit}" if working else unit
+
+    @property
+    def late_jobs(self) -> int:
+        """How many jobs miss their due dates."""
+        return sum(tardiness > 0 for tardiness in self.columns["tardiness"])
 
     @property
     def total_tardiness(self) -> int | float:
@@ -61,43 +101,59 @@ class Plan:
 
     @property
     def title(self) -> str:
+        """The file, and the list and the group within it."""
+        return self.list_title if self.jobs.group is None else f"{self.list_title}, {self.jobs.group}"
+
+    @property
+    def list_title(self) -> str:
         """The file, and the list within it."""
         return self.jobs.source if self.number is None else f"{self.jobs.source}, list {self.number}"
 
-    def moment(self, time: float) -> datetime:
-        """Return the date and time, to the second, at `time` units after the start."""
-        unit = find_unit(self.jobs.unit or "")
-        assert self.jobs.start and unit and unit.seconds, "only a list with a start is on the calendar"
-        try:
-            return self.jobs.start + timedelta(seconds=round(time * float(unit.seconds)))
-        except OverflowError:
-            raise UsageError(
-                f"{self.title}: {time} {unit.name} from --start is beyond the calendar"
-            ) from None
+    def _on_calendar(self, columns: dict[str, list[Any]], timeline: Timeline) -> dict[str, list[datetime]]:
+        finish = timeline.moments(columns["finish"])
+        # A job of no length is done when the one before it is, and does not wait out a break.
+        start = list(map(min, timeline.moments(columns["start"], resuming=True), finish))
+        given = timeline.due if timeline.hours else ()
+        due = [given[job] for job in self.schedule.order] if given else timeline.moments(columns["due"])
+        return {"calendar_due": due, "calendar_start": start, "calendar_finish": finish}
 
-    def summary(self) -> list[str]:
-        """Return the total, the late jobs and the gain over the file's order, a sentence each."""
-        total, before = self.total_tardiness, self.file_order_tardiness
-        late = sum(tardiness > 0 for tardiness in self.columns["tardiness"])
-        if total == before:
-            gain = "the same"
-        elif total < before:
-            gain = f"this order saves {self._amount(before - total)} ({(before - total) / before:.1%})"
-        else:
-            gain = f"this order is worse by {self._amount(total - before)}"
-        return [
-            f"Total tardiness: {self._amount(total)}, {self.schedule.verdict}",
-            f"Late jobs: {late} of {len(self.jobs)}",
-            f"In the file's order: {self._amount(before)}; {gain}",
-        ]
+    def _all_settled(self, times: Times) -> list[float]:
+        return list(map(self._settled, times.tolist())) if self.jobs.rounded else times.tolist()
 
     def _settled(self, time: float) -> float:
         """Drop what rounding alone put there: three jobs of 40 minutes are not late for 2 hours."""
         noise = len(self.jobs) * self.jobs.resolution if self.jobs.rounded else 0
         return 0.0 if 0 < abs(time) <= min(noise, _MOST_NOISE) else time
 
-    def _amount(self, time: float) -> str:
-        return f"{show_number(time)} {self.jobs.unit or ''}".rstrip()
+
+def summary(plans: Sequence[Plan]) -> list[str]:
+    """Return the total, the late jobs and the gain over the file's order, for one list or its groups."""
+
+    def amount(time: float) -> str:
+        return f"{show_number(time)} {plans[0].unit}".rstrip()
+
+    total = sum(plan.total_tardiness for plan in plans)
+    before = sum(plan.file_order_tardiness for plan in plans)
+    if total == before:
+        gain = "the same"
+    elif total < before:
+        gain = f"this order saves {amount(before - total)} ({(before - total) / before:.1%})"
+    else:
+        gain = f"this order is worse by {amount(total - before)}"
+    return [
+        f"Total tardiness: {amount(total)}, {_verdict(plans)}",
+        f"Late jobs: {sum(plan.late_jobs for plan in plans)} of {sum(len(plan.jobs) for plan in plans)}",
+        f"In the file's order: {amount(before)}; {gain}",
+    ]
+
+
+def _verdict(plans: Sequence[Plan]) -> str:
+    if len(plans) == 1:
+        return plans[0].schedule.verdict
+    unproven = sum(not plan.schedule.optimal for plan in plans)
+    if unproven:
+        return f"not proven optimal in {unproven} of {len(plans)} groups"
+    return f"proven optimal in each of {len(plans)} groups"
 
 
 def show_number(value: float) -> str:

@@ -1,8 +1,9 @@
 """A plan as a table for people to read."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from horda._output.plan import Plan, show_number
+from horda._output.plan import Plan, show_number, summary
 from horda._shared.alignment import aligned_lines
 from horda._shared.terminal import printable
 
@@ -34,16 +35,23 @@ def plan_text(plan: Plan) -> str:
     """Return the table of jobs and the summary below it."""
     columns = ([title, *cells] for title, cells in shown_columns(plan).items())
     table = aligned_lines(columns, flush_left=[list(_TITLES).index("job")])
-    heading = [] if plan.number is None else [printable(plan.title)]
+    heading = [] if plan.number is None and plan.jobs.group is None else [printable(plan.title)]
     method = f"Method: {plan.schedule.method}, {plan.schedule.seconds:.2f} s"
-    return "\n".join([*heading, *table, "", *plan.summary(), method])
+    return "\n".join([*heading, *table, "", *summary([plan]), method])
+
+
+def groups_text(plans: Sequence[Plan]) -> str:
+    """Return the summary of all the groups of one list."""
+    return "\n".join([f"{printable(plans[0].list_title)}, all groups", *summary(plans)])
 
 
 def _numbers(values: list[float]) -> list[str]:
     """Give all the same number of decimals, so that their points line up."""
-    texts = [show_number(value) for value in values]
-    decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
-    return [f"{value:.{decimals}f}" for value in values] if decimals else texts
+    fractions = {value for value in values if value % 1}
+    decimals = max((len(show_number(value).partition(".")[2]) for value in fractions), default=0)
+    return (
+        [f"{value:.{decimals}f}" for value in values] if decimals else [str(round(value)) for value in values]
+    )
 
 
 def _moments(moments: list[Any]) -> list[str]:

@@ -43,6 +43,19 @@ _FLAGS = (
     _flag("encoding", "NAME", "The encoding of a text file, such as cp1250."),
     _flag("separator", "CHAR", "The character between cells, or tab or space."),
     _flag("jobs_per_list", "N", "The number of jobs in each instance of a wt file.", int),
+    _flag("by", "COLUMN", "Solve the jobs of each machine or person in this column as a list of their own."),
+    _flag(
+        "hours",
+        "HOURS",
+        'When the machine works, as in "Mon-Fri 08:00-12:00,13:00-17:00". Needs --start. May be repeated.',
+        list[str],
+    ),
+    _flag(
+        "closed",
+        "DATE",
+        "A date without work, or a range such as 2027-08-02..2027-08-13. Needs --hours. May be repeated.",
+        list[str],
+    ),
 )
 
 with_reader_flags = gathering("reading", ReadOptions, _FLAGS)

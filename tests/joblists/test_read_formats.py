@@ -51,6 +51,9 @@ ARRAYS = {"proc": PROCESSING, "due": DUE}
         ("4\n17 39 36\n10\n107 31 90\n63\n", {"format": "rows"}),
         ("4\n17 107 39 31 36 90 10 63\n", {"format": "pairs"}),
         (PAIRS.replace(" ", "\n"), {"format": "pairs"}),
+        ("Processing times:\n17 39\n36 10\n\nDue dates:\n107\n31\n90\n63\n", {}),
+        ("1 2 1 2\n" + TWO_ROWS, {"format": "rows", "processing_column": 2, "due_column": 3}),
+        ("4\n1 2 1 2\n" + TWO_ROWS, {"processing_column": "2", "due_column": "3"}),
         ("4\n" + TWO_ROWS.replace(" ", "\n"), {"format": "rows"}),
     ],
 )
@@ -95,6 +98,32 @@ def test_count_lines_separate_several_lists():
     assert list(map(times, lists)) == [(PROCESSING, DUE), (PROCESSING, DUE), ([3], [5])]
 
 
+@pytest.mark.parametrize(
+    "labels", [("set.4:", "set.5:"), ("Instance 1", "Instance 2"), ("Easy one:", "Hard one:")]
+)
+@pytest.mark.parametrize("count", ["4\n", ""])
+@pytest.mark.parametrize("options", [{}, {"processing_column": 1, "due_column": 2}])
+def test_labels_separate_several_lists(labels, count, options):
+    lists = read_many("\n".join(f"{label}\n{count}{PAIRS}" for label in labels), **options)
+    assert list(map(times, lists)) == [(PROCESSING, DUE)] * 2
+
+
+@pytest.mark.parametrize("text", [PAIRS, "4\n" + PAIRS, TWO_ROWS])
+def test_a_line_of_zeros_closes_a_list(text):
+    jobs = read_one(text + "0 0\n")
+    assert (*times(jobs), len(jobs.warnings)) == (PROCESSING, DUE, 1)
+
+
+def test_zeros_that_are_data_are_kept():
+    assert len(read_one("5\n" + PAIRS + "0 0\n")) == 5
+    assert times(read_one("4 5 6\n0 0 0\n")) == ([4, 5, 6], [0, 0, 0])
+
+
+def test_wide_rows_of_numbers_need_a_format():
+    assert "--format rows" in refusal("2 1 2 1\n" + TWO_ROWS)
+    assert "--format rows" in refusal("2 1 2 1\n" + TWO_ROWS, processing_column=2, due_column=3)
+
+
 def test_or_library_files():
     text = "17 39 36 10 1 2\n3 4 107 31 90 63\n" * 2
     for lists in (read_many(text, "wt4.txt", format="wt"), read_many(text, format="wt", jobs_per_list=4)):
@@ -117,6 +146,10 @@ def test_or_library_files():
         [{"deadline": 5, "jobs": RECORDS}],
         {job["job"]: {"p": job["p"], "d": str(job["d"])} for job in RECORDS},
         [HEADER, *ROWS],
+        [{"d": job["d"], "operations": [{"machine": "Saw", "p": job["p"]}]} for job in RECORDS],
+        [{"id": job["job"], "operations": [job]} for job in RECORDS],
+        {job["job"]: {"d": job["d"], "step": {"p": job["p"]}} for job in RECORDS},
+        {"jobs": RECORDS, "release": [0] * 4, "precedences": [], "machines": ["Saw"], "weights": [2] * 4},
         [PROCESSING, DUE],
         *(
             json.loads(FRAME.to_json(orient=orient))
@@ -150,6 +183,12 @@ def test_json_lines_hold_jobs_or_whole_lists():
         ('{"proc": [1], "due": [3], "release": [2]}', "release dates"),
         ('{"proc": [1, 2], "due": [3, 4], "release": 2}', '"release" is 2'),
         ('{"machines": 2, "jobs": [{"p": 1, "d": 2}]}', '"machines" is 2'),
+        ('{"jobs": [{"p": 1, "d": 2}], "release_dates": {"A": 3}}', "release dates"),
+        ('{"plan": {"jobs": [{"p": 1, "d": 2}]}, "release": "2027-03-05"}', "release dates"),
+        ('{"p": [1, 2], "d": [3, 4], "precedences": [[0, 1]]}', "predecessors"),
+        ('{"p": [1, 2], "d": [3, 4], "rules": {"precedence": [[0, 1], [0, 1]]}}', "predecessors"),
+        ('{"jobs": [{"p": 1, "d": 2}, {"p": 1, "d": 2}], "machine": ["a", "b"]}', '--by "machine"'),
+        ('[{"d": 2, "operations": [{"p": 1}, {"p": 3}]}]', 'job 1, key "operations": it has 2 operations'),
         ('{"a": [1], "b": [2]}', 'the keys are: "a", "b"'),
         ('{"proc": [1],\n "due": [3],}', "row 2, column 13: this is not valid JSON"),
         ('// jobs\n{"proc": [1], "due": [3]}', "not valid JSON"),
@@ -159,6 +198,14 @@ def test_json_lines_hold_jobs_or_whole_lists():
 )
 def test_json_refusals(text, message):
     assert message in refusal(text)
+
+
+@pytest.mark.parametrize("weights", [[1, 2, 3, 4], dict(zip(NAMES, [1, 2, 3, 4], strict=True)), [1, 2]])
+def test_keys_beside_the_jobs_are_treated_as_columns(weights):
+    text = json.dumps({"jobs": RECORDS, "weights": weights, "release": [0, 0, 5, 0], "colours": ["red"]})
+    jobs = read_one(text, ignore_columns="release")
+    assert ["unweighted" in warning for warning in jobs.warnings] == [True]
+    assert '"colours"' in jobs.notes[0].partition("not used")[2]
 
 
 def test_the_sheet_with_jobs_is_found():
@@ -233,6 +280,8 @@ def test_read_takes_paths_and_open_files(tmp_path):
 def test_read_warns_and_leaves_several_lists_to_read_all():
     with pytest.warns(UserWarning, match="unweighted"):
         horda.read(io.StringIO("p,w,d\n1,1,2\n3,2,4\n"))
+    with pytest.warns(UserWarning, match="skipped as a total"):
+        horda.read(io.StringIO(CSV + "Total,102,\n"))
     text = json.dumps([ARRAYS] * 2)
     assert len(horda.read_all(io.StringIO(text))) == 2
     with pytest.raises(ValueError, match="read_all"):

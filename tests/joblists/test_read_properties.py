@@ -44,7 +44,9 @@ OPTIONS = st.sampled_from(
     [
         {},
         {"start": "2027-03-01T06:00", "unit": "h"},
+        {"start": "2027-03-01T06:00", "unit": "days", "hours": "Mon-Fri 08:00-16:00", "by": 1},
         {"processing_column": 2, "due_column": 1},
+        {"processing_column": 2, "due_column": 1, "format": "rows"},
         *({"format": name} for name in ("pairs", "rows", "json")),
         {"format": "wt", "jobs_per_list": 3},
     ]

@@ -1,7 +1,7 @@
 """Tables with a header: encodings, separators, layouts and columns."""
 
 import pytest
-from joblist_support import BODY, CSV, DUE, NAMES, PROCESSING, read_one, refusal, times
+from joblist_support import BODY, CSV, DUE, NAMES, PROCESSING, ROWS, read_one, refusal, times
 
 TRANSPOSED = "Job,A,B,C,D\nProcessing time,17,39,36,10\nDue date,107,31,90,63\n"
 SAME_JOBS = {
@@ -25,15 +25,17 @@ SAME_JOBS = {
     "comments": "# processing, due\n" + CSV.replace("B,", "// urgent\nB,") + "# end\n",
     "numpy header": "# job p d\n" + BODY.replace(",", " "),
     "count line": "4\n" + CSV,
-    "total": CSV + "Total,102,\n",
-    "total of both": CSV + "Grand Total:,102,291\n",
-    "unlabelled total": CSV + ",102,\n",
-    "subtotals": "job,p,d\nA,17,107\nB,39,31\nTotal line 1,56,\nC,36,90\nD,10,63\nSum,46,153\nSumme,102,291",
-    "average": CSV + "Total,102,291\nAverage,25.5,72.75\n",
     "column order": "d,job,p\n107,A,17\n31,B,39\n90,C,36\n63,D,10\n",
     "optional last cell": "job,p,d,note\nA,17,107,rush\nB,39,31\nC,36,90\nD,10,63\n",
     "transposed": TRANSPOSED,
-    "transposed with title and total": "Plan\nJob,A,B,C,D,Total\np,17,39,36,10,102\nd,107,31,90,63,\n",
+    "transposed with title": "Plan\n" + TRANSPOSED,
+    "pasted": "Job Processing Time Due Date\n" + BODY.replace(",", " "),
+    "pasted with more": "Job Name Profit Margin Run Time Due Date\n"
+    + "".join(line.replace(",", " 5 ", 1).replace(",", " ") for line in BODY.splitlines(keepends=True)),
+    "pasted with a vague title": "Job Time Due Date\n" + BODY.replace(",", " "),
+    "a label for each value": "Shop: north\n"
+    + "".join("Job: {}\n p: {}\n d: {}\n\n".format(*row) for row in ROWS),
+    "labels on one line": "".join("Job {}: duration = {}, due = {}\n".format(*row) for row in ROWS),
     "labelled lines": "Job A B C D\nProcessing times: 17 39 36 10\nDue dates: 107 31 90 63\n",
     "pandas index": ",p,d\n" + BODY,
     "unknown name column": "Widget,p,d\n" + BODY,
@@ -44,6 +46,45 @@ SAME_JOBS = {
 def test_layouts_give_the_same_jobs(text):
     jobs = read_one(text)
     assert (jobs.names, *times(jobs), jobs.warnings) == (NAMES, PROCESSING, DUE, [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CSV + "Total,102,\n",
+        CSV + "Grand Total:,102,291\n",
+        CSV + ",102,\n",
+        CSV + ",102,291\n",
+        "job,p,d\nA,17,107\nB,39,31\nTotal line 1,56,\nC,36,90\nD,10,63\nSum,46,153\nSumme,102,291",
+        CSV + "Total,102,291\nAverage,25.5,72.75\n",
+        "Plan\nJob,A,B,C,D,Total\np,17,39,36,10,102\nd,107,31,90,63,\n",
+        "d,job,p\n107,A,17\n31,B,39\n90,C,36\n63,D,10\nTotal,,102\n",
+    ],
+)
+def test_a_plain_total_is_skipped_with_a_warning(text):
+    jobs = read_one(text)
+    assert (jobs.names, *times(jobs)) == (NAMES, PROCESSING, DUE)
+    assert {warning.rpartition(": ")[2] for warning in jobs.warnings} == {"skipped as a total"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "job,p,d,note\nA,1,9,x\nB,2,9,x\nC,3,9,\n",
+        "p,d,note\n1,9,x\n2,9,x\n3,18,total\n",
+        "level,id,p,d\nlow,1,1,8\nhigh,2,3,10\naverage,3,2,9\n",
+        "id,name,p,d\n1,A,1,9\n2,B,2,9\n3,Total,3,18\n",
+    ],
+)
+def test_a_job_that_resembles_a_total_is_kept(text):
+    assert len(read_one(text)) == 3
+
+
+@pytest.mark.parametrize(
+    "text", ["job,p,d\n", "Week 12\njob,p,d\n# none yet\nTotal,0,\n", "[]", '{"jobs": []}']
+)
+def test_an_empty_list_is_valid(text):
+    assert len(read_one(text)) == 0
 
 
 @pytest.mark.parametrize(
@@ -132,6 +173,11 @@ def test_the_note_names_used_and_unused_columns():
         (CSV + "job,p,d\nE,1,2\n", 5, "header is repeated"),
         (CSV + "A,1,2\n", 5, '2 jobs are named "A"'),
         (CSV + "All jobs,102,291\n", 5, "its times are the sums of those above"),
+        (CSV + "Total rebuild,102,20\n", 5, "its processing time is the total of those above"),
+        ("p,d\n1,2\n3,4\n0,0\n", 3, "may only close the list"),
+        ("p,d\n20,1\n30,2\n", 2, "every job is late even if it runs first"),
+        ("job,p,d,Assigned to\nA,1,2,Ann\nB,3,4,Bo\n", 2, '--by "Assigned to"'),
+        ("Crew,p,d\nRed,1,2\nBlue,3,4\n", 2, '--by "Crew"'),
         ("Cycle time,Qty,Due\n1,20,2\n", 1, "whatever its quantity"),
         ("job,p,d\n", 0, "no jobs"),
         ("p,Priority,d\n1,high,2\n3,low,4\n", 2, '"Priority" holds unequal weights'),
@@ -163,7 +209,34 @@ def test_doubts_are_warnings(text, count, warning):
         (CSV.replace("39", "39,5"), "row 3: it has 4 cells, but the header has 3"),
         ("job,p,d,note\nA,4,5,26,\nB,3,7,\n", "row 2: it has 5 cells"),
         ("job,p,d,qty\nA,1,2,3\nB,5,6\n", 'row 3, column "qty": the row ends here'),
-        ("Job Processing time Due date Profit\nA 17 107 5\n", "row 2"),
+        ("Job Duration Due Date\nJob 1 6 9\n", "row 2: it has 4 cells"),
+        (
+            "Job Processing Time Start Date\nA 6 9\n",
+            'no due dates among the columns "Job", "Processing Time"',
+        ),
+        ("id,p,end\nA,1,2027-03-01 08:00:00\n", 'no due dates among the columns "id", "p", "end"'),
+        ("A,17,107\njob,p,d\nB,39,31\n", "row 1: it looks like a job, but stands above the header"),
+        ("job,p,d\nduration,1,2\ndue,3,4\n", "each row or each column could be a job"),
+        (CSV + "Total,102,107\n", 'row 6: "Total" could be a job or the total'),
+        ("id,p,d,level\n1,4,5,high\n2,3,,average\n", 'row 3, column "d": the cell is blank'),
+        (CSV + "job,p,d\nB,39,31\n", "row 7: a second table starts here"),
+        (CSV + "\n" + BODY, "row 7: a second table starts here"),
+        ("p,d\n1,2\n3,4\np,d\n3,4\n1,2\n", "row 5: a second table starts here"),
+        ("p,d,note\n1,2,x\np,d,release\n3,4,5\n", "row 3: a second table with other columns"),
+        ("job,p,d\n# A,1,2\n", "row 2: found no jobs"),
+        ("Each has a duration and is due soon\n", "found no jobs"),
+        ("job,p,d\nSource: the other sheet\n", "row 2: found no jobs"),
+        ("param n := 2;\nparam p := 1 4 2 5;\n", "row 1: this is AMPL data"),
+        ("n = 2;\np = [4, 5];\nd = [1, 2];\n", "row 2: this is program or model data"),
+        (
+            "Process Times:\n4\n5\nDuedates:\n1\n2\nSetup Times:\n0 1 7\n1 0 3\n",
+            "row 7: this is a section with",
+        ),
+        ("Durations:\n4 5 6\nDue dates:\n1 2\n", 'section "Due dates" has 2 values'),
+        ("Job: A\nDue: 4\nOper: Saw;3;A\nOper: Drill;2;A\nJob: B\n", "more than one operation"),
+        ("Job: A\nDue: 4\nOper: Saw;3;A\nOper: Drill;2;A\n", "more than one operation"),
+        ("Job: A\nDue: 4\nOper: Saw;3;A\nJob: B\nDue: 4\nOper: Drill;2;A\n", '--by "Work center"'),
+        ("Shop: Parallel\nJob: A\nDue: 4\nOper: Saw;3;A\n", "Horda schedules one machine"),
         (CSV.replace("B", '"B'), "row 3, column 1: a quote is never closed"),
         (TRANSPOSED.replace("31", ""), 'column 3, row "Due date": the cell is blank'),
         ("5\n" + CSV, "the count says 5 jobs, but there are 4"),
@@ -198,6 +271,11 @@ def test_refusals_name_the_place_and_the_cause(text, message):
         ("Predecessors", "-", "A"),
         ("Instance", "1", "2"),
         ("Unit", "h", "min"),
+        ("Arrival (days ago)", "4", "-1"),
+        ("Days since arrival", "4", "-1"),
+        ("Release (hours since start)", "0", "4"),
+        ("Arrived", "4 days ago", "4 days"),
+        ("Precedence constraints", "", "A"),
     ],
 )
 def test_another_problem_is_refused_unless_ignored(title, harmless, harmful):
@@ -222,6 +300,12 @@ def test_options_name_the_columns(columns):
     options = dict(zip(("name_column", "processing_column", "due_column"), columns, strict=True))
     jobs = read_one("Plan\nWas,Wie lang,Bis\n" + BODY, **options)
     assert (jobs.names, *times(jobs)) == (NAMES, PROCESSING, DUE)
+
+
+@pytest.mark.parametrize("above", ["2\n", "Week,12,\n"])
+def test_column_numbers_do_not_hide_the_header(above):
+    text = above + "p,d,release\n1,2,0\n3,4,5\n"
+    assert "release dates" in refusal(text, processing_column=1, due_column=2)
 
 
 def test_mistaken_column_options():

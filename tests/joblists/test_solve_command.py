@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -22,23 +23,13 @@ from horda import _cli
 
 EXPECTED = list(csv.DictReader((SAMPLES / "expected.csv").read_text().splitlines()))
 EXAMPLES = Path(__file__).parents[2] / "datasets" / "examples"
+EXAMPLE_FLAGS = {
+    "orders.csv": ["--start", "2027-03-01T06:00"],
+    "machines.csv": ["--start", "2027-03-04T08:00", "--by", "Machine", "--hours", "Mon-Fri 08:00-16:00"],
+}
 COMMAND = [sys.executable, "-c", "from horda._cli import main; main()"]
 PLAIN, CALENDAR = SAMPLES / "plain.csv", SAMPLES / "calendar-due-dates.csv"
 ODD_NAMES = ["=1+1", "007", "<script>x</script>", "[red]$a^$", "\x1b[2Jb", "歯車"]
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    """Runs the command in a scratch folder, and returns its status, output and remarks."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["horda", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            _cli.main()
-        return ending.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture
@@ -57,19 +48,22 @@ def write_hard_list(path, n):
 
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: f"{row['file']} {row['flags']}")
 def test_the_samples_give_their_expected_results(run, row):
-    status, output, remarks = run("solve", SAMPLES / row["file"], "--json", *row["flags"].split())
-    assert row["stderr_names"] in remarks.replace(str(SAMPLES / row["file"]), "")
-    if row["total_tardiness"] == "refused":
+    status, output, remarks = run("solve", SAMPLES / row["file"], "--json", *shlex.split(row["flags"]))
+    total, *alternative = row["total_tardiness"].split("|")
+    if status or not alternative:
+        assert row["stderr_names"] in remarks.replace(str(SAMPLES / row["file"]), "")
+    if total == "refused" or (status and alternative):
         assert (status, output) == (2, "")
     else:
-        result = json.loads(output)
-        assert (status, result["optimal"]) == (0, True)
-        assert round(result["total_tardiness"], 4) == float(row["total_tardiness"])
+        results = list(map(json.loads, output.splitlines()))
+        assert (status, {result["optimal"] for result in results}) == (0, {True})
+        assert len(results) == 1 or "--by" in row["flags"]
+        assert round(sum(result["total_tardiness"] for result in results), 4) == float(total)
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
 def test_the_examples_solve_without_warnings(run, path):
-    status, output, remarks = run("solve", path, *(["--start", "2027-03-01T06:00"] * ("orders" in path.name)))
+    status, output, remarks = run("solve", path, *EXAMPLE_FLAGS.get(path.name, []))
     assert (status, "warning" in remarks, ", proven optimal" in output) == (0, False, True)
 
 

@@ -4,11 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from horda._errors import UsageError
 from horda._joblists.layout.header import has_header
-from horda._joblists.limits import MAX_ROWS, check_jobs, check_text
+from horda._joblists.layout.rows import is_comment
+from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Grid, Row, to_cell
 from horda._joblists.values.numbers import holds_value, is_whole
@@ -27,7 +28,6 @@ def split_text(text: str, name: str, options: ReadOptions) -> Grid:
     delimiter = options.delimiter
     if hint := _EXCEL_HINT.match(text):
         text, delimiter = text[hint.end() :], delimiter or hint[1]
-    check_text(name, text)
     delimiter = delimiter or _find_delimiter(text, name, options)
     try:
         rows = _all_rows(_split(text, delimiter, strict=True), name)
@@ -52,11 +52,21 @@ def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
     return max(samples, key=lambda delimiter: _fit(samples[delimiter], options))
 
 
-def _fit(sample: Grid, options: ReadOptions) -> tuple[int, bool, float]:
+def _fit(sample: Grid, options: ReadOptions) -> tuple[bool, int, bool, float]:
     """Rank a delimiter by the rows that it splits into values, and by how little else it leaves."""
     values = [sum(map(holds_value, row.cells)) for row in sample.rows]
     cells = sum(len(row.filled) for row in sample.rows)
-    return sum(count > 1 for count in values), has_header(sample, options), sum(values) / max(cells, 1)
+    ratio = sum(values) / max(cells, 1)
+    return _is_headed(sample), sum(count > 1 for count in values), has_header(sample, options), ratio
+
+
+def _is_headed(sample: Grid) -> bool:
+    """Whether a mark, not a space, splits a row of words and the first values below it alike."""
+    for above, row in pairwise(sample.rows if sample.delimiter != " " else []):
+        words = len(above.filled) > 1 and not any(map(holds_value, above.cells)) and not is_comment(above)
+        if words and any(map(holds_value, row.cells)):
+            return len(above.cells) == len(row.cells)
+    return False
 
 
 def _all_rows(rows: Iterator[Row], name: str) -> list[Row]:
@@ -85,9 +95,9 @@ def _rows_with_stray_quotes(text: str, name: str, delimiter: str) -> list[Row]:
 
 def _split(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     for number, fields in _fields(text, delimiter, strict):
-        row = Row(number, [to_cell(field) for field in fields])
-        if row.filled and not _RULE.fullmatch(" ".join(fields)):
-            yield row
+        cells = list(map(to_cell, fields))
+        if any(cells) and not _RULE.fullmatch(" ".join(fields)):
+            yield Row(number, cells)
 
 
 def _fields(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:

@@ -8,16 +8,17 @@ from decimal import Decimal
 from typing import Any
 
 from horda._errors import UsageError
-from horda._joblists.layout.bare import bare_tables
-from horda._joblists.layout.columns import names_both_times, names_either_time
+from horda._joblists.formats.beside import add_beside, json_cell
+from horda._joblists.layout.columns import names_both_times, names_either_time, names_times_clearly
+from horda._joblists.layout.header import grid_tables
 from horda._joblists.layout.headings import Role, read_heading, squash
 from horda._joblists.limits import MAX_JOBS, check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, Table, quote, to_cell
-from horda._joblists.values.numbers import LONGEST_NUMBER, is_whole
+from horda._joblists.table import Grid, Row, Table, quote
+from horda._joblists.values.numbers import LONGEST_NUMBER
 
 _SPACE = re.compile(r"\s*")
-_COUNT_KEYS = {"n", "count", "jobs", "njobs", "numjobs", "jobcount", "numberofjobs"}
+_OPERATION_KEYS = {"operation", "operations", "ops", "steps", "route", "routing"}
 
 
 def parse_json(text: str, name: str) -> Any:
@@ -60,10 +61,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def document_tables(document: Any, name: str, options: ReadOptions) -> list[Table]:
     """Return every job list in a document."""
-    if document == []:
+    if document in ([], {"jobs": []}):
         return [Table(name, ["processing", "due"], [])]
     if _all(document, list) and not any(_is_nested(cell) for row in document for cell in row):
-        return bare_tables(Grid(name, _rows(document), ","), options)
+        return grid_tables(Grid(name, _rows(document), ","), options)
     search = _Search(name, options)
     tables = list(search.tables(document))
     if not tables:
@@ -73,6 +74,17 @@ def document_tables(document: Any, name: str, options: ReadOptions) -> list[Tabl
             "name them with --processing-column and --due-column"
         )
     return tables
+
+
+def column_tables(
+    header: list[str], columns: list[list[Any]], name: str, options: ReadOptions
+) -> list[Table]:
+    """Return the lists in typed columns: one job to a row, or one list to a row in cells that are lists."""
+    rows = list(zip(*columns, strict=True))
+    nested = [title for title, values in zip(header, columns, strict=True) if any(map(_is_nested, values))]
+    if names_either_time(nested, options) or _OPERATION_KEYS.intersection(map(squash, nested)):
+        return document_tables([dict(zip(header, row, strict=True)) for row in rows], name, options)
+    return [Table(name, list(header), _rows(rows))]
 
 
 class _Search:
@@ -88,8 +100,8 @@ class _Search:
             yield from self._in_mapping(node)
         elif isinstance(node, list) and len(node) > MAX_JOBS and _is_nested(node[0]):
             check_jobs(self.name, len(node))
-        elif _all(node, dict) and self._are_jobs(node):
-            yield self._from_records(node)
+        elif _all(node, dict) and self._are_jobs(records := self._with_operations(node)):
+            yield self._from_records(records)
         elif isinstance(node, list):
             yield from self._in_siblings(node)
 
@@ -104,21 +116,71 @@ class _Search:
     def _in_mapping(self, node: dict[str, Any]) -> Iterator[Table]:
         self.keys_seen.update(dict.fromkeys(node))
         nested = {key: value for key, value in node.items() if _is_nested(value)}
-        if names_either_time(nested, self.options):
+        used: Iterable[str] = ()
+        records = self._named_records(node)
+        inner, outer = (
+            names_both_times(keys, self.options) for keys in (records[0] if records else (), node)
+        )
+        if inner and outer and names_times_clearly(records[0], self.options):
+            outer = names_times_clearly(node, self.options)
+        if inner and outer:
+            raise UsageError(
+                f"{self.name}: some names of jobs are also headers, so the outer or the inner keys could be "
+                "the jobs; give --processing-column and --due-column"
+            )
+        if records and not outer:
+            tables, used = [self._from_records(records)], node
+        elif names_either_time(nested, self.options):
             tables = [self._from_columns(nested)]
+            used = tables[0].header
         elif isinstance(node.get("columns"), list) and _all(node.get("data"), list):
             # pandas writes this with orient="split".
             header = [str(title) for title in node["columns"]]
-            tables = [Table(self.name, header, _rows(node["data"]), ",", row_word="job")]
-        elif _all(list(node.values()), dict) and self._are_jobs(list(node.values())):
-            tables = [self._from_records([{"name": key, **job} for key, job in node.items()])]
+            tables = [Table(self.name, header, _rows(node["data"]), ",", row_word="job", only_jobs=True)]
+            used = ("columns", "data", "index")
         else:
-            tables = [table for value in nested.values() for table in self.tables(value)]
+            found = {key: list(self.tables(value)) for key, value in nested.items()}
+            tables = [table for inside in found.values() for table in inside]
+            used = [key for key, inside in found.items() if inside]
         if not tables and names_both_times(node, self.options):
             yield self._from_records([node])
+        beside = {key: node[key] for key in node if key not in used}
         for table in tables:
-            _add_settings(node, table, alone=len(tables) == 1)
+            add_beside(beside, table, alone=len(tables) == 1)
             yield table
+
+    def _named_records(self, node: dict[str, Any]) -> list[dict[str, Any]]:
+        """Return the jobs of an object that maps each job's name to the rest of it."""
+        records = self._with_operations(list(node.values())) if _all(list(node.values()), dict) else []
+        if not self._are_jobs(records):
+            return []
+        return [{"name": key, **job} for key, job in zip(node, records, strict=True)]
+
+    def _with_operations(self, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Lift into each job the keys of its one operation, where it keeps its processing time in that."""
+        nested = {
+            key: value for record in records for key, value in record.items() if _is_nested(value) and value
+        }
+        outer = {key for record in records for key in record} - set(nested)
+        for key, sample in nested.items():
+            inner = {name for step in _steps(sample) for name in step}
+            if names_both_times(outer, self.options) or not names_both_times(outer | inner, self.options):
+                continue
+            # What has both times is a list of jobs, unless it goes by the name of an operation.
+            lone = squash(key) in _OPERATION_KEYS and all(len(_steps(job.get(key))) == 1 for job in records)
+            if lone or not names_both_times(inner, self.options):
+                return [self._lifted(job, key, number) for number, job in enumerate(records, 1)]
+        return records
+
+    def _lifted(self, job: dict[str, Any], key: str, number: int) -> dict[str, Any]:
+        steps = job[key] if isinstance(job.get(key), list) else _steps(job.get(key))
+        if len(steps) != 1 or not isinstance(steps[0], dict):
+            raise UsageError(
+                f"{self.name}, job {number}, key {quote(key)}: it has {len(steps)} operations, "
+                "but Horda schedules jobs that have one, with a processing time"
+            )
+        own = {name: value for name, value in job.items() if name != key}
+        return own | {f"{key} {name}" if name in own else name: value for name, value in steps[0].items()}
 
     def _are_jobs(self, records: list[dict[str, Any]]) -> bool:
         flat = {key: None for record in records for key, value in record.items() if not _is_nested(value)}
@@ -153,28 +215,22 @@ class _Search:
                 )
         kept = {key: values for key, values in columns.items() if isinstance(values, list)}
         kept = {key: values for key, values in kept.items() if len(values) == count}
+        # A matrix, or a list of pairs, can be as long as the jobs by chance.
+        kept = {
+            key: values for key, values in kept.items() if key in times or not any(map(_is_nested, values))
+        }
         return self._table(list(kept), zip(*kept.values(), strict=True))
 
     def _table(self, header: list[str], rows: Iterable[Iterable[Any]]) -> Table:
-        return Table(self.name, header, _rows(rows), row_word="job", column_word="key")
+        return Table(self.name, header, _rows(rows), row_word="job", column_word="key", only_jobs=True)
 
 
-def _add_settings(node: dict[str, Any], table: Table, *, alone: bool) -> None:
-    """Pass on the numbers that stand beside the jobs. A list of machines stands for their number."""
-    for key, value in node.items():
-        if alone and squash(key) in _COUNT_KEYS and is_whole(value):
-            table.stated_count = int(value)
-        elif isinstance(value, int | float | Decimal):
-            table.settings[key] = value
-        elif _is_nested(value) and key not in table.header and read_heading(key).role is Role.MACHINE_COUNT:
-            table.settings[key] = len(value)
+def _steps(value: Any) -> list[dict[str, Any]]:
+    return [value] if isinstance(value, dict) else value if _all(value, dict) else []
 
 
 def _rows(rows: Iterable[Iterable[Any]]) -> list[Row]:
-    return [
-        Row(number, [None if value in ([], {}) else to_cell(value) for value in row])
-        for number, row in enumerate(rows, 1)
-    ]
+    return [Row(number, list(map(json_cell, row))) for number, row in enumerate(rows, 1)]
 
 
 def _is_nested(value: Any) -> bool:

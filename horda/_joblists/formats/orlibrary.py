@@ -4,7 +4,7 @@ import re
 from pathlib import PurePath
 
 from horda._errors import UsageError
-from horda._joblists.limits import check_jobs, check_text, check_unpacked
+from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.table import Row, Table, quote
 from horda._joblists.values.numbers import is_whole
 
@@ -14,7 +14,6 @@ _PUBLISHED_INSTANCES = 125
 
 def wt_tables(text: str, name: str, jobs: int | None) -> list[Table]:
     """Return the instances of a wt file."""
-    check_text(name, text)
     numbers = _numbers(text, name)
     jobs = jobs or _guess_jobs(name, len(numbers))
     check_jobs(name, jobs)
@@ -29,6 +28,7 @@ def wt_tables(text: str, name: str, jobs: int | None) -> list[Table]:
             ["processing", "weight", "due"],
             [Row(job + 1, [*numbers[first + job : first + 3 * jobs : jobs]]) for job in range(jobs)],
             row_word="job",
+            only_jobs=True,
             layout=f"read as OR-Library instances of {jobs} jobs: processing times, weights, due dates",
         )
         for first in range(0, len(numbers), 3 * jobs)

@@ -8,11 +8,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from horda._errors import UsageError
-from horda._joblists.formats.documents import document_tables
-from horda._joblists.layout.columns import names_either_time
+from horda._joblists.formats.documents import column_tables
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, to_cell
+from horda._joblists.table import Table
 
 
 def parquet_tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
@@ -25,12 +24,8 @@ def parquet_tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
     check_unpacked(name, size=sum(group.total_byte_size for group in groups), cells=cells)
     with _damage_refused(name):
         table = file.read(use_threads=False)
-        header = table.column_names
-        rows = list(zip(*map(_values, table.columns), strict=True))
-    nested = [field.name for field in table.schema if pa.types.is_nested(field.type)]
-    if names_either_time(nested, options):
-        return document_tables([dict(zip(header, row, strict=True)) for row in rows], name, options)
-    return [Table(name, header, [Row(number, list(map(to_cell, row))) for number, row in enumerate(rows, 1)])]
+        columns = list(map(_values, table.columns))
+    return column_tables(table.column_names, columns, name, options)
 
 
 @contextmanager

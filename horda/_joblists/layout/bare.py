@@ -1,10 +1,11 @@
 """The research formats: numbers with no header, a job to a line or a job to a column."""
 
 import re
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from horda._errors import UsageError
-from horda._joblists.layout.rows import is_comment
+from horda._joblists.layout.headings import Role, read_heading
+from horda._joblists.layout.rows import is_all_zeros, is_comment
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Grid, Row, Table, as_text
@@ -23,50 +24,81 @@ def stated_count(row: Row) -> int | None:
 
 
 def bare_tables(grid: Grid, options: ReadOptions) -> list[Table]:
-    """Return the lists of a grid with no header. There are several if each has its count line."""
-    rows, warnings = _numeric_rows(grid)
+    """Return the lists of a grid with no header. There are several if each has its count line or label."""
+    titles, rows = _numeric_rows(grid)
     if all(len(row.cells) == 1 for row in rows) and len(rows) > 1:
         tables = [_from_stream(grid, rows, options)]
-    elif stated_count(rows[0]) is None:
-        tables = [_from_block(grid, rows, None, options)]
     else:
-        starts = _count_lines(rows)
-        tables = [
-            _from_block(grid, rows[start + 1 : end], stated_count(rows[start]), options)
-            for start, end in pairwise([*starts, len(rows)])
-        ]
+        blocks = _labelled_blocks(titles[-1], rows) if titles else [rows]
+        tables = [table for block in blocks for table in _counted_lists(grid, block, options)]
+        if len(blocks) > 1:
+            titles.pop()
+            for table in tables:
+                if table.stated_count is None:
+                    table.warn("each labelled block was read as a list of its own")
     for table in tables:
-        table.warnings += warnings
+        table.titles = titles
+        # A first job with a slip in it looks like a title, so a title with a number is not skipped silently.
+        for row in titles:
+            if any(map(holds_value, row.cells)):
+                table.warnings.append(f"{grid.source}, row {row.number}: skipped as a title")
     return tables
 
 
-def _numeric_rows(grid: Grid) -> tuple[list[Row], list[str]]:
-    """Drop comments, the titles above the numbers, and blank cells around them."""
+def _numeric_rows(grid: Grid) -> tuple[list[Row], list[Row]]:
+    """Return the titles and the rows below them, without comments and the blank cells around the rows."""
     rows = [row for row in grid.rows if not is_comment(row)]
-    first = next((index for index, row in enumerate(rows) if _starts_numbers(row)), None)
+    first = next((index for index, row in enumerate(rows) if _starts_numbers(row, grid)), None)
     if first is None:
         raise UsageError(f"{grid.source}: found no processing times and due dates")
-    # A first job with a slip in it looks like a title, so a title with a number is not skipped silently.
-    warnings = [
-        f"{grid.source}, row {row.number}: skipped as a title"
-        for row in rows[:first]
-        if any(map(holds_value, row.cells))
-    ]
     margin = min(_leading_blanks(row.cells) for row in rows[first:])
     trimmed = [
         Row(row.number, row.cells[margin : len(row.cells) - _leading_blanks(row.cells[::-1])])
         for row in rows[first:]
     ]
-    return trimmed, warnings
+    return rows[:first], trimmed
 
 
-def _starts_numbers(row: Row) -> bool:
+def _starts_numbers(row: Row, grid: Grid) -> bool:
     filled = row.filled
     if len(filled) < 2:
         return bool(filled) and (is_number(filled[0]) or stated_count(row) is not None)
-    labelled = len(filled) > 2 and all(map(holds_value, filled[-2:]))
+    values = list(map(holds_value, filled))
+    # Split at spaces, a title such as "Instance 3 of 10" has two values too.
+    fits = grid.delimiter != " " or len(filled) == len(grid.rows[-1].cells)
+    timed = (fits and sum(values) > 1) or any(map(all, pairwise(values)))
     mistyped = len(filled) == 2 and all(re.search(r"\d", as_text(cell)) for cell in filled)
-    return labelled or mistyped or is_number(filled[0]) or stated_count(row) is not None
+    return timed or mistyped or is_number(filled[0]) or stated_count(row) is not None
+
+
+def _labelled_blocks(title: Row, rows: list[Row]) -> list[list[Row]]:
+    """Split rows at each label that is like the title above the first: "set 4", "set 5"."""
+    blocks: list[list[Row]] = [[]]
+    for row, following in zip(rows, [*rows[1:], None], strict=True):
+        if blocks[-1] and following and _is_label(row, title, following):
+            blocks.append([])
+        else:
+            blocks[-1].append(row)
+    return blocks
+
+
+def _is_label(row: Row, title: Row, following: Row) -> bool:
+    if holds_value(row.at(0)) or sum(map(holds_value, row.cells)) > 1 or stated_count(row) is not None:
+        return False
+    text, first = (re.sub(r"\d+", "", " ".join(map(as_text, each.filled))) for each in (row, title))
+    # Under "Weights:" stands more about the same jobs.
+    if read_heading(text).role not in (None, Role.LIST, Role.NAME):
+        return False
+    return text == first or text[-1:] == first[-1:] == ":" or stated_count(following) is not None
+
+
+def _counted_lists(grid: Grid, rows: list[Row], options: ReadOptions) -> list[Table]:
+    if stated_count(rows[0]) is None:
+        return [_from_block(grid, rows, None, options)]
+    return [
+        _from_block(grid, rows[start + 1 : end], stated_count(rows[start]), options)
+        for start, end in pairwise([*_count_lines(rows), len(rows)])
+    ]
 
 
 def _leading_blanks(cells: list[Cell]) -> int:
@@ -85,30 +117,57 @@ def _count_lines(rows: list[Row]) -> list[int]:
 
 
 def _from_block(grid: Grid, rows: list[Row], count: int | None, options: ReadOptions) -> Table:
-    width = max((len(row.cells) for row in rows), default=2)
     table = Table(grid.source, [], rows, decimal_point=grid.decimal_point, stated_count=count)
+    if len(rows) > 1 and is_all_zeros(rows[-1]) and _could_close(rows, count, options):
+        table.warn("skipped, since a line of zeros closes the list", rows[-1])
+        table.rows = rows = rows[:-1]
+    width = max((len(row.cells) for row in rows), default=2)
     check_jobs(grid.source, width)
     if options.processing_column is not None and options.due_column is not None:
-        table.header = [""] * width
-        table.delimiter = grid.delimiter
-        return table
+        return _by_numbers(table, grid, width, options)
     if options.format == "pairs" and count is not None and 2 * count == sum(len(row.cells) for row in rows):
         table.rows = _in_pairs(rows)
     elif _runs_across(table, width, options):
-        return _across(table, count)
+        return _named_across(table)
     fields = len(table.rows[0].cells) if table.rows else 2
     fields = 3 if fields == 3 and _are_names([row.at(0) for row in table.rows]) else 2
     for row in table.rows:
         if len(row.cells) > fields:
             raise table.error(
                 f"there are {len(row.cells)} values and no header to say what they are; give the numbers of "
-                "--processing-column and --due-column, or --format wt for an OR-Library file",
+                "--processing-column and --due-column, with --format rows if each job is a column, "
+                "or --format wt for an OR-Library file",
                 row,
             )
-    table.header = _FIELDS[fields]
+    table.header = [*_FIELDS[fields]]
     table.layout = f"no header; each row was read as {_MEANINGS[fields]}"
     if count is None and len(rows) > 3 and list(map(as_text, rows[0].cells)) == [str(len(rows) - 1), "1"]:
         table.warn("read as a job, though it may be the number of jobs and of machines", rows[0])
+    return table
+
+
+def _could_close(rows: list[Row], count: int | None, options: ReadOptions) -> bool:
+    """Whether a last row of zeros is neither a job that the count includes nor a row of due dates."""
+    width = len(rows[-1].cells)
+    if width == len(rows[-2].cells) and (options.format == "rows" or count == width != len(rows) - 1):
+        return False
+    if count is not None:
+        return count != len(rows)
+    return options.format == "pairs" or width < len(rows[-2].cells) or len(rows) > max(width - 1, 2)
+
+
+def _by_numbers(table: Table, grid: Grid, width: int, options: ReadOptions) -> Table:
+    """Keep every field, since the user has said which are the times."""
+    rows, count = table.rows, table.stated_count
+    across = options.format == "rows"
+    if options.format not in ("pairs", "rows") and len(rows) > 1:
+        across = count == width != len(rows) and all(len(row.cells) == width for row in rows)
+        wide = count is None and width > max(len(rows), 3) and not _are_names([row.at(0) for row in rows])
+        if wide and all(is_number(cell) for row in rows for cell in row.cells):
+            raise table.error("each row could be a job (--format pairs), or each column (--format rows)")
+    if across:
+        return _across(table)
+    table.header, table.delimiter = [""] * width, grid.delimiter
     return table
 
 
@@ -141,20 +200,33 @@ def _are_names(cells: list[Cell]) -> bool:
     return len(cells) > 1 and numbers in (list(range(len(cells))), list(range(1, len(cells) + 1)))
 
 
-def _across(table: Table, count: int | None) -> Table:
-    lines = [row.cells for row in table.rows]
+def _across(table: Table) -> Table:
+    """Make a job of each column. With a count, a row may run on over several lines."""
+    lines, count = [row.cells for row in table.rows], table.stated_count
+    if all(line and not holds_value(line[0]) for line in lines):
+        lines = [line[1:] for line in lines]
     cells = [cell for line in lines for cell in line]
-    if len(lines) > 2 and count is not None and len(cells) == 2 * count:
-        lines = [cells[:count], cells[count:]]
-    if len(lines) not in _FIELDS or (len(lines) == 3 and not _are_names(lines[0])):
-        raise table.error(f"expected a row of processing times and a row of due dates, not {len(lines)} rows")
+    ends = set(accumulate(map(len, lines)))
+    if count and len(cells) % count == 0 and (len(cells) == 2 * count or count in ends) and len(lines) > 2:
+        lines = [cells[first : first + count] for first in range(0, len(cells), count)]
     for row, line in zip(table.rows, lines, strict=False):
         if len(line) != len(lines[0]):
             raise table.error(f"it has {len(line)} values, but the row above has {len(lines[0])}", row)
-    table.header = _FIELDS[len(lines)]
+    table.header = [""] * len(lines)
     table.rows = [Row(number, list(job)) for number, job in enumerate(zip(*lines, strict=True), 1)]
     table.row_word, table.column_word = "column", "row"
-    table.layout = f"no header; each column was read as {_MEANINGS[len(lines)]}"
+    return table
+
+
+def _named_across(table: Table) -> Table:
+    fields = len(_across(table).header)
+    if fields not in _FIELDS or (fields == 3 and not _are_names([job.at(0) for job in table.rows])):
+        raise table.error(
+            f"expected a row of processing times and a row of due dates, not {fields} rows; "
+            "give the numbers of those rows as --processing-column and --due-column"
+        )
+    table.header = [*_FIELDS[fields]]
+    table.layout = f"no header; each column was read as {_MEANINGS[fields]}"
     return table
 
 
@@ -175,10 +247,16 @@ def _from_stream(grid: Grid, rows: list[Row], options: ReadOptions) -> Table:
             f"{grid.source}: there is one value to a row, and a job needs a processing time and a due date; "
             "if they alternate give --format pairs, and if the due dates come last give --format rows"
         )
+    if options.format == "rows" and options.due_column is not None and len(rows) in (3, 4):
+        raise UsageError(
+            f"{grid.source}: {len(rows)} rows of one value may or may not be one job; add labels"
+        )
     half = len(values) // 2
     if len(rows) % 2 and count != half:
         raise UsageError(f"{grid.source}: {len(rows)} values are neither whole jobs nor a count and its jobs")
     if options.format == "rows":
         values = [row for job in zip(values[:half], values[half:], strict=True) for row in job]
     layout = "no header; one value to a row"
-    return Table(grid.source, _FIELDS[2], _in_pairs(values), decimal_point=grid.decimal_point, layout=layout)
+    return Table(
+        grid.source, [*_FIELDS[2]], _in_pairs(values), decimal_point=grid.decimal_point, layout=layout
+    )

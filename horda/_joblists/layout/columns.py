@@ -6,7 +6,7 @@ from typing import NamedTuple
 from horda._joblists.layout.headings import Role, read_heading, squash
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Row, Table, as_text, quote
-from horda._joblists.values.numbers import holds_value
+from horda._joblists.values.numbers import holds_value, is_whole
 
 _FLAGS = {Role.NAME: "--name-column", Role.PROCESSING: "--processing-column", Role.DUE: "--due-column"}
 _MOST_LISTED = 15
@@ -27,6 +27,11 @@ def names_both_times(titles: Iterable[str], options: ReadOptions) -> bool:
 def names_either_time(titles: Iterable[str], options: ReadOptions) -> bool:
     """Whether these titles name the processing times or the due dates."""
     return any(_times_named(list(titles), options))
+
+
+def names_times_clearly(titles: Iterable[str], options: ReadOptions) -> bool:
+    """Whether they name both even without such words as "Work" and "Delivery", which could name jobs."""
+    return names_both_times([title for title in titles if not read_heading(title).vague], options)
 
 
 def _times_named(titles: list[str], options: ReadOptions) -> list[bool]:
@@ -51,7 +56,7 @@ def _wanted_times(options: ReadOptions) -> list[tuple[Role, str | int | None]]:
 
 def column_number(wanted: str | int | None) -> int | None:
     """Return the position of a column that the user gave by its number from 1."""
-    return int(str(wanted)) - 1 if str(wanted).isdecimal() and int(str(wanted)) > 0 else None
+    return int(str(wanted)) - 1 if is_whole(wanted) and int(str(wanted)) > 0 else None
 
 
 def choose_times(table: Table, options: ReadOptions) -> TimeColumns:
@@ -63,6 +68,21 @@ def choose_times(table: Table, options: ReadOptions) -> TimeColumns:
     if columns.processing == columns.due:
         raise table.error("it cannot hold both the processing times and the due dates", column=columns.due)
     return columns
+
+
+def choose_groups(table: Table, options: ReadOptions, times: TimeColumns) -> int | None:
+    """Find the column that splits the jobs into lists of their own, if the user gave one."""
+    column = _given(table, "--by", options.by)
+    if column in times:
+        raise table.error("it holds times, so --by cannot split the jobs by it", column=column)
+    return column
+
+
+def name_columns(table: Table, options: ReadOptions) -> list[int]:
+    """Return the columns that the user or their headers say are names or numbers of jobs."""
+    given = _given(table, _FLAGS[Role.NAME], options.name_column)
+    headings = map(read_heading, table.header)
+    return [at for at, heading in enumerate(headings) if heading.role is Role.NAME or at == given]
 
 
 def choose_names(table: Table, jobs: list[Row], spare: list[int], options: ReadOptions) -> int | None:
@@ -77,9 +97,11 @@ def choose_names(table: Table, jobs: list[Row], spare: list[int], options: ReadO
 def _rank_as_names(title: str, column: int, jobs: list[Row]) -> int | None:
     """Return how poor a source of job names a column is, or None if it is none at all."""
     heading = read_heading(title)
+    if heading.role not in (Role.NAME, None):
+        return None
     names = {as_text(job.at(column)) for job in jobs} - {""}
     distinct = len(names) == len(jobs)
-    if not names or heading.role not in (Role.NAME, None):
+    if not names:
         return None
     if heading.role is Role.NAME and not heading.vague:
         return 0 if distinct else 1
@@ -140,4 +162,5 @@ def _guess(table: Table, role: Role, free: list[int]) -> int:
 def _listing(table: Table) -> str:
     titles = [quote(title) for title in table.header if title]
     more = ", ..." if len(titles) > _MOST_LISTED else ""
-    return f"the {table.column_word}s {', '.join(titles[:_MOST_LISTED])}{more}"
+    listed = ", ".join(titles[:_MOST_LISTED]) or f"1 to {len(table.header)}"
+    return f"the {table.column_word}s {listed}{more}"

@@ -1,19 +1,20 @@
-"""Columns that describe a problem other than the one Horda solves."""
+"""Columns and settings that describe a problem other than the one Horda solves."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 
-from horda._joblists.layout.headings import Role, read_heading, squash
+from horda._joblists.layout.headings import Role, constraint_of, counts_back, read_heading, squash
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Row, Table, as_text, quote
 from horda._joblists.units import find_unit
 from horda._joblists.values.dates import parse_iso
+from horda._joblists.values.durations import rough_sizes
 from horda._joblists.values.numbers import holds_value, readings
 
 _NOTHING = {"", "-", "none", "n/a", "na", "null"}
-_HARMLESS = {Role.MACHINE_COUNT: 1, Role.RELEASE: 0}
-_RELEASE_HINT = re.compile(r"releas|(?<!al)ready|arriv|availab|earliest.?start", re.IGNORECASE)
-_CONSEQUENCES = {
+_AGO = re.compile(r"\d.* ago", re.IGNORECASE)
+_REFUSALS = {
     Role.RELEASE: "Horda takes every job to be ready at the start",
     Role.MACHINE: "Horda schedules one machine",
     Role.MACHINE_COUNT: "Horda schedules one machine",
@@ -22,67 +23,94 @@ _CONSEQUENCES = {
     Role.LIST: "a table is read as one list",
     Role.UNIT: 'a unit is read only from a header or from a cell such as "90 min"',
 }
+_WARNINGS = {
+    Role.WEIGHT: "unequal weights; the jobs are solved unweighted",
+    Role.SETUP: "setup times, which are not added to the processing times",
+    Role.ASSIGNEE: "several people or crews, but the jobs are solved as one queue",
+}
+_QUEUES = (Role.MACHINE, Role.MACHINE_COUNT, Role.ASSIGNEE, Role.LIST)
 
 
-def check_constraints(table: Table, jobs: list[Row], spare: list[int], options: ReadOptions) -> None:
-    """Refuse a column that would make the schedule wrong, and warn of one that makes it less apt."""
-    _check_settings(table, options)
+def check_columns(table: Table, groups: Sequence[list[Row]], spare: list[int], options: ReadOptions) -> None:
+    """Refuse a column that would make a group's schedule wrong, and warn of one that makes it less apt."""
     for column in spare:
-        role = read_heading(table.header[column]).role or _hinted_role(table.header[column], column, jobs)
-        job = _first_that_matters(role, column, jobs, options.start_time) if role else None
-        if role is None or job is None:
+        title = table.header[column]
+        if (role := constraint_of(title)) is None:
             continue
-        if role is Role.WEIGHT:
-            table.warn(f"{table.label(column)} holds unequal weights; the jobs are solved unweighted")
-        elif role is Role.SETUP:
-            table.warn(
-                f"{table.label(column)} holds setup times, which are not added to the processing times"
-            )
-        else:
-            raise table.error(f"it holds {_objection(role, table.header[column])}", job, column)
+        hint = f"; to solve the jobs of each on their own, give --by {quote(title)}"
+        hint = hint if role in _QUEUES and options.by is None else ""
+        for jobs in groups:
+            cells = [job.at(column) for job in jobs]
+            if (at := _first_that_matters(role, title, cells, options.start_time)) is None:
+                continue
+            if role in _REFUSALS:
+                is_count = role is Role.MACHINE_COUNT and len(set(cells)) == 1
+                objection = _objection(role, title, "" if is_count else hint)
+                raise table.error(f"it holds {objection}", jobs[at], column)
+            table.warn(f"{table.label(column)} holds {_WARNINGS[role]}{hint}")
+            break
+        if role is Role.MACHINE:
+            _check_sharing(table, groups, column)
 
 
-def _objection(role: Role, title: str) -> str:
+def check_settings(table: Table, options: ReadOptions, by: int | None) -> None:
+    """Do the same for what stands beside the jobs. `by` is the column that splits them, if any."""
+    ignored = {squash(str(title)) for title in options.ignore_columns}
+    split = by is not None and constraint_of(table.header[by]) is not Role.LIST
+    for title, cells in table.settings.items():
+        role = constraint_of(title)
+        if role in (None, Role.LIST, Role.UNIT) or squash(title) in ignored or (split and role in _QUEUES):
+            continue
+        # One number under a name such as "p1" or "m2" is a parameter, not a time for each job.
+        if role is Role.STAGE and len(cells) == 1:
+            continue
+        if role and _first_that_matters(role, title, cells, options.start_time) is not None:
+            what = f"{quote(title)} is {as_text(cells[0])}: that" if len(cells) == 1 else quote(title)
+            if role in _REFUSALS:
+                hint = "; if a column names each job's machine, give it to --by" if role in _QUEUES else ""
+                raise table.error(f"{what} gives {_objection(role, title, hint)}")
+            table.warn(f"{what} gives {_WARNINGS[role]}")
+
+
+def _objection(role: Role, title: str, hint: str) -> str:
     return (
-        f"{role.value}, but {_CONSEQUENCES[role]}, so the schedule would be wrong; "
+        f"{role.value}, but {_REFUSALS[role]}, so the schedule would be wrong{hint}; "
         f"to solve without it, give --ignore-column {quote(title)}"
     )
 
 
-def _check_settings(table: Table, options: ReadOptions) -> None:
-    ignored = {squash(str(title)) for title in options.ignore_columns}
-    for title, value in table.settings.items():
-        role = read_heading(title).role
-        if role in _HARMLESS and value > _HARMLESS[role] and squash(title) not in ignored:
-            raise table.error(f"{quote(title)} is {value}: that gives {_objection(role, title)}")
+def _check_sharing(table: Table, groups: Sequence[list[Row]], column: int) -> None:
+    machines = [{as_text(job.at(column)).casefold() for job in jobs} - _NOTHING for jobs in groups]
+    if sum(map(len, machines)) > len(set().union(*machines)):
+        table.warn(
+            f"groups share a machine in {table.label(column)}, but each is solved as if it had its own"
+        )
 
 
-def _hinted_role(title: str, column: int, jobs: list[Row]) -> Role | None:
-    """Take times under "Material release time" for release dates, but not words under "Released by"."""
-    hinted = _RELEASE_HINT.search(title) and any(holds_value(job.at(column)) for job in jobs)
-    return Role.RELEASE if hinted else None
-
-
-def _first_that_matters(role: Role, column: int, jobs: list[Row], start: datetime | None) -> Row | None:
-    filled = [job for job in jobs if as_text(job.at(column)).casefold() not in _NOTHING]
-    values = [_comparable(job.at(column)) for job in filled]
+def _first_that_matters(role: Role, title: str, cells: list[Cell], start: datetime | None) -> int | None:
+    filled = {at: cell for at, cell in enumerate(cells) if as_text(cell).casefold() not in _NOTHING}
+    # A title that only hints at its role needs times below it: "Released by" holds people.
+    guessed = read_heading(title).role is None and role in (Role.RELEASE, Role.SETUP)
+    if guessed and not any(map(holds_value, filled.values())):
+        return None
+    distinct = list(dict.fromkeys(filled.values()))
+    values = list(map(_comparable, distinct))
     match role:
-        case Role.WEIGHT | Role.MACHINE | Role.LIST:
+        case Role.WEIGHT | Role.MACHINE | Role.ASSIGNEE | Role.LIST:
             matters = [value != values[0] for value in values]
         case Role.MACHINE_COUNT:
             matters = [value > 1 if isinstance(value, float) else value != values[0] for value in values]
         case Role.UNIT:
-            units = [find_unit(as_text(job.at(column))) for job in filled]
+            units = [find_unit(as_text(cell)) for cell in distinct]
             matters = [unit != units[0] for unit in units] if all(units) else []
         case Role.RELEASE:
-            matters = [not _is_ready(job.at(column), start) for job in filled]
+            backwards = counts_back(title)
+            matters = [not _is_ready(cell, start, backwards) for cell in distinct]
         case Role.SETUP | Role.STAGE:
             matters = [value != 0 for value in values]
-        case Role.PREDECESSOR:
-            return next(iter(filled), None)
         case _:
-            return None
-    return filled[matters.index(True)] if any(matters) else None
+            matters = [True] * len(distinct)
+    return cells.index(distinct[matters.index(True)]) if any(matters) else None
 
 
 def _comparable(cell: Cell) -> float | str:
@@ -90,10 +118,12 @@ def _comparable(cell: Cell) -> float | str:
     return as_text(cell).casefold() if number is None else float(number)
 
 
-def _is_ready(release: Cell, start: datetime | None) -> bool:
+def _is_ready(release: Cell, start: datetime | None, backwards: bool) -> bool:
     """Whether a release date is surely no later than the start."""
-    if isinstance(value := _comparable(release), float):
-        return value <= 0
+    if sizes := rough_sizes(release).values():
+        return min(sizes) >= 0 if backwards else max(sizes) <= 0
+    if _AGO.fullmatch(as_text(release)):
+        return True
     moment = parse_iso(as_text(release))
     if start is None or moment is None:
         return False

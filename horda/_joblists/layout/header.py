@@ -1,11 +1,19 @@
 """From a grid to tables: finds the header, along the top or down the side."""
 
 import re
+from dataclasses import replace
 
 from horda._errors import UsageError
 from horda._joblists.layout.bare import bare_tables, stated_count
-from horda._joblists.layout.columns import column_number, names_both_times, names_either_time
+from horda._joblists.layout.columns import (
+    column_number,
+    names_both_times,
+    names_either_time,
+    names_times_clearly,
+)
+from horda._joblists.layout.headings import read_heading
 from horda._joblists.layout.rows import is_comment
+from horda._joblists.layout.spaced import join_titles
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Grid, Row, Table, as_text
@@ -14,6 +22,7 @@ from horda._joblists.values.numbers import holds_value
 HEADER_SEARCH_ROWS = 100
 _LABEL_SEARCH_COLUMNS = 10
 _MOST_COLUMNS = 500
+_ROWS_COMPARED = 10
 _SETTING = re.compile(r"([^\d:=]{1,40})[:=]? ?(\d{1,9})")
 
 
@@ -27,40 +36,85 @@ def grid_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     if not grid.rows:
         raise UsageError(f"{grid.source}: the file is empty")
     if options.format not in ("pairs", "rows"):
-        if (index := _header_row(grid, options)) is not None:
-            return [_upright(grid, index)]
-        if (column := _label_column(grid, options)) is not None:
+        index, column = _header_row(grid, options), _label_column(grid, options)
+        if column is not None and _could_run_either_way(grid, index, column, options):
+            raise UsageError(
+                f"{grid.source}: some names of jobs are also headers, so each row or each column could be "
+                "a job; give --processing-column and --due-column"
+            )
+        if index is not None:
+            return [_upright(grid, index, options)]
+        if column is not None:
             return [_transposed(grid, column)]
-    if (index := _unknown_header_row(grid, options)) is not None:
-        return [_upright(grid, index)]
-    if names_either_time(_labels(grid, 0), options) and options.format not in ("pairs", "rows"):
+    if options.format != "rows" and (index := _unknown_header_row(grid, options)) is not None:
+        return [_upright(grid, index, options)]
+    if _names_times(_labels(grid, 0), options, both=False) and options.format not in ("pairs", "rows"):
         return [_transposed(grid, 0)]
     return bare_tables(grid, options)
 
 
-def _titles(row: Row, grid: Grid) -> list[str]:
-    titles = [as_text(cell) for cell in row.cells[:_MOST_COLUMNS]]
+def _names_times(titles: list[str], options: ReadOptions, *, both: bool = True) -> bool:
+    """A cell that holds a column's number is data, even if the user gave that number."""
+    numbers = range(max(len(titles), _LABEL_SEARCH_COLUMNS))
+    words = [title for title in titles if column_number(title) not in numbers]
+    return (names_both_times if both else names_either_time)(words, options)
+
+
+def _could_run_either_way(grid: Grid, index: int | None, column: int, options: ReadOptions) -> bool:
+    """Whether the labels in `column` could as well be the names of jobs."""
+    labels = _labels(grid, column)
+    if index is None:
+        rows = [row for row in grid.rows if not is_comment(row) and len(row.filled) > 1]
+        named = options.processing_column is not None and options.due_column is not None
+        triples = all(len(row.filled) == 3 == 1 + sum(map(holds_value, row.filled[1:])) for row in rows)
+        return triples and not named and not all(read_heading(label).role for label in labels)
+    if names_times_clearly(_titles(grid, index), options) and not names_times_clearly(labels, options):
+        return False
+    full = [
+        as_text(row.at(column))
+        for row in grid.rows
+        if all(cell is None or holds_value(cell) for cell in row.cells[column + 1 :])
+    ]
+    return _names_times(full, options)
+
+
+def _titles(grid: Grid, index: int) -> list[str]:
+    titles = [as_text(cell) for cell in grid.rows[index].cells[:_MOST_COLUMNS]]
+    if grid.delimiter != " " or any(map(holds_value, titles)):
+        return titles
+    below = (row for row in grid.rows[index + 1 : index + _ROWS_COMPARED] if not is_comment(row))
+    width = min((len(row.cells) for row in below if sum(map(holds_value, row.cells[:50])) > 1), default=0)
     # NumPy writes its header as a comment: "# p d".
-    commented = grid.delimiter == " " and titles[0] == "#" and len(titles) != len(grid.rows[-1].cells)
-    return titles[1:] if commented else titles
+    if titles[0] == "#" and len(join_titles(tuple(titles), width)) != width:
+        del titles[0]
+    return list(join_titles(tuple(titles), width))
 
 
 def _header_row(grid: Grid, options: ReadOptions) -> int | None:
     """Find the last row above the jobs that names both times; a title may name them too."""
+    numbered = (
+        key for key in ("processing_column", "due_column") if column_number(getattr(options, key)) is not None
+    )
+    unnumbered = replace(options, **dict.fromkeys(numbered))
     found = None
     for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        titles = _titles(row, grid)
-        if names_both_times(titles, options):
+        values = [holds_value(cell) for cell in row.filled[:_MOST_COLUMNS]]
+        if found is not None and sum(values) > 1:
+            break
+        # Numbers may follow the titles, as the days of a planning chart do. Among them they make a job.
+        could_head = sum(values) < 2 or (values == sorted(values) and not values[1])
+        titles = _titles(grid, index) if could_head else []
+        if _names_times(titles, options) or (not any(values) and _names_times(titles, unnumbered)):
             is_prose = is_comment(row) and len(titles) != len(grid.rows[-1].cells)
             found = found if is_prose else index
-        elif found is not None and any(map(holds_value, row.cells)):
+        elif found is not None and any(values):
             break
     return found
 
 
 def _label_column(grid: Grid, options: ReadOptions) -> int | None:
     columns = range(_LABEL_SEARCH_COLUMNS)
-    return next((column for column in columns if names_both_times(_labels(grid, column), options)), None)
+    return next((column for column in columns if _names_times(_labels(grid, column), options)), None)
 
 
 def _labels(grid: Grid, column: int) -> list[str]:
@@ -81,11 +135,18 @@ def _unknown_header_row(grid: Grid, options: ReadOptions) -> int | None:
     )
     header = None
     for index, row in rows:
+        if header is None and stated_count(row) is not None:
+            continue
         if any(map(holds_value, row.cells)) and not _is_title(row, grid):
+            if header is None:
+                return None
+            titles = _titles(grid, header)
+            labels_block = stated_count(row) is not None or titles[-1].endswith(":")
             # Only in a file split at spaces does a title have several cells, as a header has.
-            fits = header is not None and len(grid.rows[header].cells) == len(row.cells)
-            named = header is not None and names_either_time(_titles(grid.rows[header], grid), options)
-            return header if fits or named or numbered or grid.delimiter != " " else None
+            fits = len(grid.rows[header].cells) == len(row.cells) or numbered or grid.delimiter != " "
+            return (
+                header if _names_times(titles, options, both=False) or (fits and not labels_block) else None
+            )
         if len(row.filled) > 1 and not any(map(holds_value, row.cells)):
             header = index
     return header
@@ -96,13 +157,19 @@ def _is_title(row: Row, grid: Grid) -> bool:
     return values == 1 < len(row.filled) and len(row.cells) != len(grid.rows[-1].cells)
 
 
-def _upright(grid: Grid, index: int) -> Table:
-    header = _titles(grid.rows[index], grid)
-    table = Table(grid.source, header, grid.rows[index + 1 :], grid.delimiter, grid.decimal_point)
-    above = [row for row in grid.rows[:index] if not is_comment(row)]
+def _upright(grid: Grid, index: int, options: ReadOptions) -> Table:
+    table = Table(
+        grid.source, _titles(grid, index), grid.rows[index + 1 :], grid.delimiter, grid.decimal_point
+    )
+    table.titles = above = [row for row in grid.rows[:index] if not is_comment(row)]
+    times = [at for at, title in enumerate(table.header) if _names_times([title], options, both=False)]
     for row in above:
         if setting := _SETTING.fullmatch(" ".join(map(as_text, row.filled))):
-            table.settings[setting[1].strip()] = int(setting[2])
+            table.add_setting(setting[1].strip(), [int(setting[2])])
+        elif len(times) > 1 and all(holds_value(row.at(at)) for at in times):
+            if len(row.filled) == len(grid.rows[index].filled):
+                raise table.error("it looks like a job, but stands above the header; move or delete it", row)
+            table.warn("skipped as a title", row)
     if grid.delimiter and len(above) == 1 and not re.fullmatch(r"20\d\d", as_text(above[0].at(0))):
         table.stated_count = stated_count(above[0])
     return table
@@ -120,5 +187,6 @@ def _transposed(grid: Grid, column: int) -> Table:
         decimal_point=grid.decimal_point,
         row_word="column",
         column_word="row",
+        titles=[row for row in grid.rows if not is_comment(row) and len(row.filled) < 2],
         stated_count=stated_count(grid.rows[0]) if grid.delimiter else None,
     )

@@ -19,6 +19,7 @@ class Role(Enum):
     RELEASE = "release dates"
     MACHINE = "machines"
     MACHINE_COUNT = "a number of machines"
+    ASSIGNEE = "people or crews"
     STAGE = "times on one of several machines"
     PREDECESSOR = "predecessors"
     SETUP = "setup times"
@@ -74,6 +75,16 @@ _PATTERNS = [
     for vague, patterns in ((False, _CLEAR), (True, _VAGUE))
     for role, pattern in patterns.items()
 ]
+# These may stand anywhere in a header that is not otherwise known, and match its words in lower case.
+_HINTS = {
+    Role.RELEASE: r"releas|(?<!al)ready|arriv|availab|earliest ?start",
+    Role.PREDECESSOR: r"preceden|predecess|successor|prerequisite|\bblocked by",
+    Role.SETUP: r"\bset ?up|changeover",
+    Role.ASSIGNEE: r"^(assigned( to)?|who|groups?|(\w+ )?(assignee|crew|team|owner|operator|worker|technician"
+    r"|employee|person|staff|engineer|developer|mechanic|responsible|mitarbeiter|bearbeiter|equipe|equipo"
+    r"|responsable|operario|operateur|operatore)s?)( (id|name|no|nr|number|code|member|assigned))?$",
+}
+_BACKWARDS = re.compile(r"\bago\b|\bsince .*(arriv|releas|ready|availab)")
 _FILLERS = {"job", "jobs", "task", "order", "of", "the", "in", "est", "estimated", "expected", "planned"}
 _FILLERS |= {"total", "required", "remaining", "customer"}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -96,6 +107,20 @@ def read_heading(title: str) -> Heading:
         heading = heading or _match(_words(aside) if _SYMBOL.fullmatch(squash(aside)) else [], vague=True)
     heading = heading or Heading()
     return heading._replace(unit=unit or heading.unit, remark=" ".join(remarks))
+
+
+def constraint_of(title: str) -> Role | None:
+    """Return what a header says of the jobs beyond their names and times, if anything."""
+    role = read_heading(title).role
+    if role is None:
+        words = " ".join(_words(title[:_LONGEST_HEADER]))
+        return next((role for role, hint in _HINTS.items() if re.search(hint, words)), None)
+    return None if role in (Role.NAME, Role.PROCESSING, Role.DUE) else role
+
+
+def counts_back(title: str) -> bool:
+    """Whether a column counts the time that has passed, as "Arrived (days ago)" does."""
+    return bool(_BACKWARDS.search(" ".join(_words(title))))
 
 
 def squash(title: str) -> str:

@@ -1,44 +1,69 @@
 """Which rows of a table are jobs, rather than comments, totals or notes."""
 
-import math
 import re
-from datetime import timedelta
+from collections import Counter
 from functools import cached_property
-from itertools import accumulate
+from itertools import pairwise
 
 from horda._joblists.layout.columns import TimeColumns
-from horda._joblists.table import Cell, Row, Table, as_text, quote
+from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.totals import Totals
+from horda._joblists.table import COMMENT_MARKS, Row, Table, as_text, quote
 from horda._joblists.units import find_unit
-from horda._joblists.values.numbers import holds_value, is_number, readings
+from horda._joblists.values.numbers import holds_value, is_number
 
-_COMMENT_MARKS = ("#", "//", "%")
 _CELL_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _FOOTER = re.compile(
     r"^(\*|(note|source|page|end of|exported|generated|printed|created)\b)|: ", re.IGNORECASE
 )
-_SUMMARY = re.compile(
-    r"(grand |sub-? ?)?(totals?|totale|totaal|sums?|summe|gesamt(summe)?|zwischensumme|somme|suma|celkem"
-    r"|razem|итого|合計|合计|σ|∑|average|avg|mean)",
-    re.IGNORECASE,
-)
+_MOST_TITLES = 3
 
 
 def is_comment(row: Row) -> bool:
     """Whether a row starts as a comment does."""
     first = row.at(0)
-    return isinstance(first, str) and first.startswith(_COMMENT_MARKS) and not _CELL_ERROR.fullmatch(first)
+    return isinstance(first, str) and first.startswith(COMMENT_MARKS) and not _CELL_ERROR.fullmatch(first)
 
 
-def job_rows(table: Table, columns: TimeColumns) -> list[Row]:
-    """Return the rows that are jobs. Any row in doubt is kept, and refused if a time is missing."""
+def is_all_zeros(row: Row) -> bool:
+    """Whether a row is the "0 0" that closes the lists of some programs."""
+    return len(row.cells) > 1 and all(as_text(cell) == "0" for cell in row.cells)
+
+
+def job_rows(table: Table, columns: TimeColumns, names: list[int], by: int | None) -> list[Row]:
+    """Return the rows that are jobs. Any row in doubt is kept, and refused if a time is missing.
+
+    `names` are the columns that tell one job from another, and `by` is the one that groups them.
+    """
     _absorb_unit_row(table, columns)
-    # Records of JSON have no titles, comments or totals.
-    jobs = table.rows if table.row_word == "job" else _Sieve(table, columns).jobs()
+    jobs = table.rows if table.only_jobs else _Sieve(table, columns, names, by).jobs()
+    if not jobs:
+        _check_really_empty(table)
     if table.delimiter is not None:
         _check_widths(table, jobs)
     if table.stated_count not in (None, len(jobs)):
         raise table.error(f"the count says {table.stated_count} jobs, but there are {len(jobs)}")
     return jobs
+
+
+def _check_really_empty(table: Table) -> None:
+    """An empty list has a header, a short title and a total of zero at most. More is jobs that we missed."""
+    above = [row for row in table.titles if sum(map(holds_value, row.cells)) > 1] + table.titles[
+        _MOST_TITLES:
+    ]
+    below = [
+        row
+        for row in table.rows
+        if re.search("[1-9]", " ".join(map(as_text, row.cells)))
+        or not (is_comment(row) or any(map(is_number, row.cells)))
+    ]
+    is_prose = table.delimiter == " " and not all(read_heading(title).role for title in table.header)
+    if above or below or is_prose:
+        raise table.error(
+            "found no jobs, though the file is not empty; a job needs a row below a header such as "
+            "job,duration,due, or a line with just its two times",
+            next(iter(above + below), None),
+        )
 
 
 def _absorb_unit_row(table: Table, columns: TimeColumns) -> None:
@@ -59,23 +84,53 @@ def _absorb_unit_row(table: Table, columns: TimeColumns) -> None:
 class _Sieve:
     """Goes down a table, knowing what stands above and below each row."""
 
-    def __init__(self, table: Table, columns: TimeColumns) -> None:
-        self.table = table
-        self.columns = columns
-        self.last_timed = max((row.number for row in table.rows if any(self._times(row))), default=0)
-        self.group_start = 0
-        self.skipped_amount = 0.0
+    def __init__(self, table: Table, columns: TimeColumns, names: list[int], by: int | None) -> None:
+        self.table, self.columns, self.names = table, columns, names
+        self.group = [] if by is None else [by]
+        self.last_timed = next((row.number for row in reversed(table.rows) if any(self._times(row))), 0)
 
     def jobs(self) -> list[Row]:
-        jobs = []
-        for index, row in enumerate(self.table.rows):
-            if self._is_commented(row) or self._is_total(index, row) or self._is_note(index, row):
-                self.skipped_amount += _amount(row.at(self.columns.processing))
-            else:
+        jobs: list[Row] = []
+        totals = Totals(self.table, self.columns, self.names, jobs)
+        headers, gaps, previous = [], [], None
+        for row in self.table.rows:
+            apart = previous is not None and row.number > previous + 1
+            previous = row.number
+            if apart:
+                gaps.append(len(jobs))
+            if self._is_commented(row) or totals.is_total(row, last=row.number == self.last_timed):
+                continue
+            if self._is_header(row):
+                headers.append(len(jobs))
+            elif not self._is_note(row, apart):
                 jobs.append(row)
-        if len(jobs) > 2 and all(_last_is_sum(jobs, column) for column in self.columns):
-            self.table.warn("read as a job, though its times are the sums of those above", jobs[-1])
+        if jobs:
+            totals.check_last_job()
+            if is_all_zeros(jobs[-1]) and self.table.stated_count is None:
+                self.table.warn("read as a job, though a row of zeros may only close the list", jobs[-1])
+        self._refuse_copies(jobs, headers, gaps)
         return jobs
+
+    def _refuse_copies(self, jobs: list[Row], headers: list[int], gaps: list[int]) -> None:
+        """Refuse a second table that lists jobs again, as a worked solution or a second instance does."""
+        telling = self.names or list(self.columns)
+        for cuts, key in ((headers, telling), (gaps, [*self.names, *self.columns])):
+            earlier: Counter[tuple[str, ...]] = Counter()
+            for start, end in pairwise([0, *cuts, len(jobs)] if cuts else []):
+                part = Counter(
+                    tuple(as_text(job.at(at)) for at in key + self.group) for job in jobs[start:end]
+                )
+                if cuts is gaps:
+                    again = end - start > 1 and len(part) == len(earlier) and part == earlier
+                else:
+                    again = bool(part) and (any if self.names else all)(job in earlier for job in part)
+                if again:
+                    raise self.table.error(
+                        "a second table starts here and lists jobs from above again, so they would count "
+                        "twice; keep one table",
+                        jobs[start],
+                    )
+                earlier.update(part)
 
     def _times(self, row: Row) -> list[bool]:
         return [holds_value(row.at(column)) for column in self.columns]
@@ -97,49 +152,21 @@ class _Sieve:
     def _all_start_with_mark(self) -> bool:
         return all(is_comment(row) for row in self.table.rows[:-1])
 
-    def _is_total(self, index: int, row: Row) -> bool:
-        label = next((cell for cell in row.cells if isinstance(cell, str) and not holds_value(cell)), "")
-        label = label.strip(" :.*")
-        if _SUMMARY.fullmatch(label):
-            is_total = not all(self._times(row)) or self._sums_up(index, row)
-            if not is_total:
-                self.table.warn(f"{quote(label)} was read as a job: it is not the sum of the jobs above", row)
-        elif label:
-            is_total = any(map(_SUMMARY.fullmatch, label.split())) and self._sums_up(index, row)
-        else:
-            is_total = self._is_unlabelled_total(index, row)
-        if is_total:
-            self.group_start = index + 1
-            self.table.notes.append(f"{self.table.place(row)}: skipped as a total")
-        return is_total
+    def _is_header(self, row: Row) -> bool:
+        header = self.table.header
+        if not all(row.at(column) == header[column] for column in self.columns):
+            return False
+        if row.filled != [title for title in header if title]:
+            raise self.table.error("a second table with other columns starts here; keep one table", row)
+        self.table.warn("the header is repeated; the jobs above and below are one list", row)
+        return True
 
-    def _is_unlabelled_total(self, index: int, row: Row) -> bool:
-        last = row.number == self.last_timed and index > 1 and self.table.layout is None
-        return last and len(row.filled) < len(self.table.rows[index - 1].filled) and self._sums_up(index, row)
-
-    def _sums_up(self, index: int, row: Row) -> bool:
-        """Whether the row's processing time is the sum or the mean of those above, or of their last group."""
-        amount = _amount(row.at(self.columns.processing))
-        whole = self._sums[index] - self.skipped_amount
-        group = self._sums[index] - self._sums[self.group_start]
-        if any(as_text(cell).casefold() in ("average", "avg", "mean") for cell in row.cells):
-            return index > 1 and index >= len(self.table.rows) - 3
-        return amount > 0 and any(math.isclose(amount, total, rel_tol=1e-3) for total in (whole, group))
-
-    @cached_property
-    def _sums(self) -> list[float]:
-        return [0.0, *accumulate(_amount(row.at(self.columns.processing)) for row in self.table.rows)]
-
-    def _is_note(self, index: int, row: Row) -> bool:
-        """Whether a row is a repeated header, or words below or beside the table."""
-        if all(as_text(row.at(column)) == self.table.header[column] != "" for column in self.columns):
-            self.table.warn("the header is repeated; the jobs above and below are one list", row)
-            return True
-        words = " ".join(map(as_text, row.filled))
+    def _is_note(self, row: Row, apart: bool) -> bool:
+        """Whether a row is words below or beside the table."""
         if any(self._times(row)) and not (self.table.delimiter == " " and self._is_prose(row)):
             return False
+        words = " ".join(map(as_text, row.filled))
         beside = all(cell is None for cell in row.cells[: max(self.columns) + 1]) and min(self.columns) > 0
-        apart = index > 0 and row.number > self.table.rows[index - 1].number + 1
         lone = len(row.filled) == 1 or self.table.delimiter == " "
         gapped = lone or any(row.at(column) is None for column in self.columns)
         below = row.number >= self.last_timed and (
@@ -151,23 +178,7 @@ class _Sieve:
 
     def _is_prose(self, row: Row) -> bool:
         """Whether a line that was split at spaces is a sentence that happens to hold a number."""
-        return sum(map(holds_value, row.cells)) < 2 and len(row.cells) > len(self.table.header)
-
-
-def _amount(cell: Cell) -> float:
-    """Return roughly how large a cell is, which is enough to recognise a sum."""
-    if isinstance(cell, timedelta):
-        return cell.total_seconds()
-    return float(next(iter(readings(as_text(cell)).values()), 0))
-
-
-def _last_is_sum(jobs: list[Row], column: int) -> bool:
-    last, total = _amount(jobs[-1].at(column)), 0.0
-    for job in jobs[:-1]:
-        total += _amount(job.at(column))
-        if total > 2 * last:
-            return False
-    return last > 0 and math.isclose(last, total)
+        return len(row.cells) > len(self.table.header) and sum(map(holds_value, row.cells)) < 2
 
 
 def _check_widths(table: Table, jobs: list[Row]) -> None:

@@ -2,11 +2,13 @@
 
 import math
 import re
+from collections.abc import Callable
 from datetime import time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from horda._errors import UsageError
 from horda._joblists.table import Cell, Row, Table, quote
 from horda._joblists.units import HOURS, MINUTES, Unit, find_unit
 from horda._joblists.values.numbers import readings, standardised
@@ -15,25 +17,38 @@ _CLOCK = re.compile(r"(-?)(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d
 _PART = re.compile(r"([\d.,]+) ?([^\W\d]+)\.?,? ?")
 _ISO = re.compile(r"P(?=.)((?:[\d.]+[WD])*)(?:T((?:[\d.]+[HMS])+))?")
 _LONGEST_DURATION = 60
+_TOO_LARGE = 10**100
+# Such a number means the same under any rule for decimal marks that it fits: it cannot be 1.250.
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:([.,])(?:[0-9]{1,2}|[0-9]{4,20}))?")
+
+Lengths = Callable[[Unit], Fraction | None]
+"""Gives the seconds in a unit, which for a day depend on the working hours."""
 
 
 class Duration(NamedTuple):
     """An amount, with the unit that the cell itself gives."""
 
-    amount: Fraction
+    amount: Fraction | int
     unit: Unit | None = None
 
 
 def read_durations(
-    table: Table, jobs: list[Row], units: dict[int, Unit | None], mark: str | None
+    table: Table, jobs: list[Row], units: dict[int, Unit | None], mark: str | None, lengths: Lengths
 ) -> dict[int, list[Duration]]:
     """Read the columns that `units` lists, all with the one decimal mark that fits every cell."""
     marks = [mark] if mark else [".", ","]
-    cells = [(job, at, _readings(job.at(at), unit)) for job in jobs for at, unit in units.items()]
+    cells = []
+    for job in jobs:
+        for column, unit in units.items():
+            try:
+                cells.append((job, column, _readings(job.at(column), unit, lengths)))
+            except UsageError as error:
+                raise table.error(str(error), job, column) from None
     for job, column, found in cells:
         if not found:
             raise table.error(_complaint(job.at(column)), job, column)
-        marks = [mark for mark in marks if mark in found]
+        if len(found) < 2:
+            marks = [mark for mark in marks if mark in found]
         if not marks:
             source = "--decimal gives" if mark else "the numbers before it have"
             raise table.error(f"{quote(job.at(column))} has another decimal mark than {source}", job, column)
@@ -46,6 +61,13 @@ def read_durations(
                 column,
             )
     return {column: [found[marks[0]] for _, at, found in cells if at == column] for column in units}
+
+
+def rough_sizes(cell: Cell) -> dict[str, float]:
+    """Return how large a cell is under each decimal mark that fits it, well enough to recognise a sum."""
+    found = _readings(cell, HOURS, lambda unit: unit.seconds)
+    sizes = {mark: amount * ((unit and unit.seconds) or 1) for mark, (amount, unit) in found.items()}
+    return {mark: float(size) for mark, size in sizes.items() if -_TOO_LARGE < size < _TOO_LARGE}
 
 
 def clock_seconds(cell: Cell) -> Fraction | None:
@@ -64,16 +86,25 @@ def seconds_in(span: timedelta) -> Fraction:
     return Fraction(span // timedelta(microseconds=1), 10**6)
 
 
-def _readings(cell: Cell, unit: Unit | None) -> dict[str, Duration]:
+def _readings(cell: Cell, unit: Unit | None, lengths: Lengths) -> dict[str, Duration]:
     """Return the duration that a cell is under each decimal mark that fits it."""
+    if isinstance(cell, int):
+        return dict.fromkeys(".,", Duration(cell))
+    if isinstance(cell, str) and (plain := _PLAIN.fullmatch(cell)):
+        if not plain[1]:
+            return dict.fromkeys(".,", Duration(int(cell)))
+        whole, _, decimals = cell.partition(plain[1])
+        return {plain[1]: Duration(Fraction(int(whole + decimals), 10 ** len(decimals)))}
     if isinstance(cell, str) and (numbers := readings(cell)):
         return {mark: Duration(Fraction(number)) for mark, number in numbers.items()}
-    if isinstance(cell, int | Decimal) or (isinstance(cell, float) and math.isfinite(cell)):
-        return dict.fromkeys(".,", Duration(Fraction(str(cell))))
+    if isinstance(cell, Decimal | float) and math.isfinite(cell):
+        return dict.fromkeys(".,", Duration(Fraction(Decimal(str(cell)))))
     seconds = seconds_in(cell) if isinstance(cell, timedelta) else clock_seconds(cell)
     if seconds is None:
         return (
-            _in_words(standardised(cell)) if isinstance(cell, str) and len(cell) <= _LONGEST_DURATION else {}
+            _in_words(standardised(cell), lengths)
+            if isinstance(cell, str) and len(cell) <= _LONGEST_DURATION
+            else {}
         )
     if isinstance(cell, str) and cell.count(":") == 1 and unit != HOURS:
         # 1:30 is an hour and a half or a minute and a half, and only the column's unit can say which.
@@ -81,13 +112,13 @@ def _readings(cell: Cell, unit: Unit | None) -> dict[str, Duration]:
     return dict.fromkeys(".,", Duration(seconds / 3600, HOURS))
 
 
-def _in_words(text: str) -> dict[str, Duration]:
+def _in_words(text: str, lengths: Lengths) -> dict[str, Duration]:
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
     if iso := _ISO.fullmatch(text):
         text = iso[1] + (iso[2] or "")
     text = re.sub(r"(?<=\dh)(\d\d)$", r"\1min", text)
     parts = [(readings(number), find_unit(word)) for number, word in _PART.findall(text)]
-    known = [(numbers, unit, unit.seconds) for numbers, unit in parts if unit and unit.seconds]
+    known = [(numbers, unit, size) for numbers, unit in parts if unit and (size := lengths(unit))]
     if not parts or len(known) < len(parts) or _PART.sub("", text):
         return {}
     _, unit, length = known[0]

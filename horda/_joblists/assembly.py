@@ -1,0 +1,127 @@
+"""From a table to job lists: one, or one for each machine or person."""
+
+from collections import Counter
+
+from horda._errors import UsageError
+from horda._joblists.joblist import JobList
+from horda._joblists.layout.columns import (
+    choose_groups,
+    choose_names,
+    choose_times,
+    name_columns,
+    spare_columns,
+)
+from horda._joblists.layout.constraints import check_columns, check_settings
+from horda._joblists.layout.headings import Role, constraint_of
+from horda._joblists.layout.rows import job_rows
+from horda._joblists.limits import check_jobs
+from horda._joblists.options import ReadOptions
+from horda._joblists.table import Row, Table, as_text, quote
+from horda._joblists.times import JobTimes, read_times
+
+_MOST_LISTED = 8
+
+
+def to_job_lists(table: Table, options: ReadOptions) -> list[JobList]:
+    """Turn a table into jobs, or refuse it with the place and the cause.
+
+    The whole table is read before it is split, so that all groups share its units and decimal mark.
+    """
+    columns = choose_times(table, options)
+    by = choose_groups(table, options, columns)
+    jobs = job_rows(table, columns, [at for at in name_columns(table, options) if at not in columns], by)
+    check_jobs(table.place(), len(jobs))
+    spare = [column for column in spare_columns(table, options, columns) if column != by]
+    name_column = choose_names(table, jobs, spare, options)
+    used = {
+        "job names": name_column,
+        "processing times": columns.processing,
+        "due dates": columns.due,
+        "groups": by,
+    }
+    _refuse_blanks(table, jobs, [at for at in (*columns, name_column, by) if at is not None])
+    groups = _groups(jobs, by)
+    check_settings(table, options, by)
+    checked = spare if options.name_column is None else [at for at in spare if at != name_column]
+    check_columns(table, [[jobs[at] for at in group] for group in groups.values()], checked, options)
+    times = read_times(table, jobs, columns, options)
+    names = _names(table, jobs, name_column, by)
+    if not jobs:
+        table.warn("there are no jobs")
+    elif options.start is not None and times.timeline is None:
+        table.warn("--start has no effect, since the times have no unit of fixed length; give --unit")
+    lists = [_job_list(table, times, names, group, members) for group, members in groups.items()]
+    unused = [table.header[at] for at in spare if at != name_column] + list(table.settings)
+    for each in lists:
+        each.notes = [f"{table.source}: {table.layout or _usage(table, used, unused)}", *table.notes]
+    return lists
+
+
+def _job_list(
+    table: Table, times: JobTimes, names: list[str], group: str | None, members: list[int]
+) -> JobList:
+    timeline = times.timeline
+    if timeline and timeline.due:
+        timeline = timeline._replace(due=[timeline.due[at] for at in members])
+    try:
+        jobs = JobList(
+            [times.processing[at] for at in members],
+            [times.due[at] for at in members],
+            [names[at] for at in members],
+            source=table.source,
+            unit=times.unit.name if times.unit else None,
+            start=timeline.start if timeline else None,
+        )
+    except UsageError as error:
+        raise table.error(str(error)) from None
+    jobs.list_number, jobs.group, jobs._timeline = table.list_number or 1, group, timeline
+    jobs.warnings = list(table.warnings)
+    if jobs.rounded:
+        jobs.warnings.append(
+            f"{table.source}: the times have too many digits and were rounded to steps of {jobs.resolution:g}"
+        )
+    return jobs
+
+
+def _refuse_blanks(table: Table, jobs: list[Row], columns: list[int]) -> None:
+    for job in jobs:
+        for column in columns:
+            if job.at(column) is None:
+                raise table.error("the cell is blank", job, column)
+
+
+def _groups(jobs: list[Row], column: int | None) -> dict[str | None, list[int]]:
+    """Return the places of each group's jobs, under its first spelling: "crew a" is "Crew A"."""
+    if column is None or not jobs:
+        return {None: list(range(len(jobs)))}
+    spellings: dict[str, str] = {}
+    groups: dict[str | None, list[int]] = {}
+    for at, name in enumerate(_texts(jobs, column)):
+        groups.setdefault(spellings.setdefault(" ".join(name.casefold().split()), name), []).append(at)
+    return groups
+
+
+def _texts(jobs: list[Row], column: int) -> list[str]:
+    # JSON can spell half of a surrogate pair, which no output format can hold.
+    return [as_text(job.at(column)).encode(errors="backslashreplace").decode() for job in jobs]
+
+
+def _names(table: Table, jobs: list[Row], column: int | None, by: int | None) -> list[str]:
+    if column is None:
+        return [str(number) for number in range(1, len(jobs) + 1)]
+    names = _texts(jobs, column)
+    # Instances number their jobs alike. On two machines, one name may be two steps of one job.
+    apart = by is not None and constraint_of(table.header[by]) is Role.LIST
+    lists = _texts(jobs, by) if by is not None and apart else [""] * len(jobs)
+    for (_, name), count in Counter(zip(lists, names, strict=True)).most_common(1):
+        if count > 1:
+            how = "" if by is None else " as a job that waits for no other"
+            table.warn(f"{count} jobs are named {quote(name)}; each was kept{how}")
+    return names
+
+
+def _usage(table: Table, used: dict[str, int | None], unused: list[str]) -> str:
+    text = ", ".join(f"{what} from {table.label(at)}" for what, at in used.items() if at is not None)
+    titles = [quote(title) for title in unused if title]
+    more = ", ..." if len(titles) > _MOST_LISTED else ""
+    return f"{text}; not used: {', '.join(titles[:_MOST_LISTED])}{more}" if titles else text

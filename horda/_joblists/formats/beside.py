@@ -1,0 +1,57 @@
+"""What a JSON document holds beside its jobs, such as their release dates or the number of machines."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from horda._joblists.layout.headings import Role, constraint_of, read_heading, squash
+from horda._joblists.table import Cell, Table, as_text, to_cell
+from horda._joblists.values.numbers import is_whole
+
+_COUNT_KEYS = {"n", "count", "jobs", "njobs", "numjobs", "jobcount", "numberofjobs"}
+_MACHINES = (Role.MACHINE, Role.MACHINE_COUNT)
+
+
+def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
+    """Make a column of each key that has a value for every job, and a setting of any other."""
+    for key, value in beside.items():
+        role = constraint_of(key)
+        if alone and squash(key) in _COUNT_KEYS and is_whole(value):
+            table.stated_count = int(value)
+        elif role is Role.MACHINE_COUNT and isinstance(value, list | dict):
+            table.add_setting(key, [len(value)])
+        elif role and alone and key not in table.header and (column := _by_job(value, table)):
+            table.header.append(key)
+            for row, cell in zip(table.rows, column, strict=True):
+                row.cells.append(json_cell(cell))
+        elif isinstance(value, dict) and role in (None, Role.LIST, Role.UNIT, Role.MACHINE):
+            add_beside(value, table, alone=False)
+        elif isinstance(value, list) and role in _MACHINES:
+            table.add_setting(key, [str(machine) for machine in value])
+        elif role or (isinstance(value, list) and read_heading(key).role is not Role.NAME):
+            table.add_setting(key, list(_leaves(value)))
+
+
+def json_cell(value: Any) -> Cell:
+    """Return a value as a cell. An empty list or object is blank."""
+    return None if isinstance(value, list | dict) and not value else to_cell(value)
+
+
+def _by_job(value: Any, table: Table) -> list[Any]:
+    """Return a value for each job, from a list as long as theirs or an object keyed by their names."""
+    if any(len(row.cells) != len(table.header) for row in table.rows):
+        return []
+    if isinstance(value, dict) and not any(isinstance(item, list | dict) for item in value.values()):
+        for column, title in enumerate(table.header):
+            names = [as_text(row.at(column)) for row in table.rows]
+            if read_heading(title).role is Role.NAME and set(value) == set(names):
+                return [value[name] for name in names]
+    flat = isinstance(value, list) and not any(isinstance(item, list | dict) for item in value)
+    return value if flat and len(value) == len(table.rows) else []
+
+
+def _leaves(value: Any) -> Iterator[Cell]:
+    if isinstance(value, list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _leaves(item)
+    elif value is not False:
+        yield to_cell(value)

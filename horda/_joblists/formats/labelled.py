@@ -1,0 +1,141 @@
+"""Text in which labels say what the values are: "Due: 9" for each job, or "Due dates:" above them all."""
+
+import re
+from collections import Counter
+
+from horda._errors import UsageError
+from horda._joblists.layout.columns import names_both_times
+from horda._joblists.layout.headings import Role, read_heading, squash
+from horda._joblists.limits import check_jobs, check_unpacked
+from horda._joblists.options import ReadOptions
+from horda._joblists.table import COMMENT_MARKS, Cell, Row, Table, quote, to_cell
+from horda._joblists.values.numbers import holds_value, is_number
+
+_LABEL = r"[^\W\d][^:=,;\t]{0,40}"
+_PAIR = re.compile(rf"({_LABEL})[:=](.*)")
+_NEXT_PAIR = re.compile(rf"[,;\t|]\s*+(?={_LABEL}[:=])")
+_JOB_HEADING = re.compile(r"(job|task|order) #?([a-z]*\d\w*|[a-z])(?::\s*|$)", re.IGNORECASE)
+_SEVERAL_NUMBERS = re.compile(r"\d[ \t;]+-?[\d.]+(?:[ \t;]|$)|\d, ")
+_SECTION = re.compile(r"^[ \t]*+\[?([^\W\d][^\n\d:=,;\t\]]{0,40}+)[:=\]]?[ \t]*+\n(?=\s*+-?\d)", re.MULTILINE)
+_SAVE_AS = (
+    "which Horda does not read; save the processing times and due dates as CSV under a header, "
+    "or as plain numbers for --format pairs or --format rows"
+)
+_MODEL_DATA = {
+    "AMPL data": re.compile(r"^[ \t]*+(param|set)\b[^\n,]*:=", re.MULTILINE),
+    "program or model data (OPL, MiniZinc)": re.compile(r"^[ \t]*+\w++ *= *\[[\s\[|<]*+-?\d", re.MULTILINE),
+}
+
+Pair = tuple[int, str, Cell]
+"""A line's number, a label and its value."""
+
+
+def labelled_table(text: str, name: str, options: ReadOptions) -> Table | None:
+    """Return the jobs of a labelled text, or None if it is not one."""
+    return _from_pairs(text, name, options) or _from_sections(text, name, options)
+
+
+def refuse_model_data(text: str, name: str) -> None:
+    """Refuse the data file of a modelling language as what it is."""
+    for layout, pattern in _MODEL_DATA.items():
+        if "=" in text and (match := pattern.search(text)):
+            raise UsageError(f"{name}, row {_row_at(text, match.start())}: this is {layout}, {_SAVE_AS}")
+
+
+def _row_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+def _pairs(text: str) -> list[Pair]:
+    """Return the labels and their values, or nothing if any line is something else."""
+    pairs: list[Pair] = []
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if heading := _JOB_HEADING.match(line):
+            pairs.append((number, heading[1], heading[2]))
+            line = line[heading.end() :]
+        for part in _NEXT_PAIR.split(line) if line and not line.startswith(COMMENT_MARKS) else ():
+            if not (pair := _PAIR.fullmatch(part)):
+                return []
+            pairs.append((number, pair[1].strip(), to_cell(pair[2])))
+    return pairs
+
+
+def _from_pairs(text: str, name: str, options: ReadOptions) -> Table | None:
+    pairs = _pairs(text)
+    is_lekin = any(label == "Oper" for _, label, _ in pairs)
+    pairs = _lekin_pairs(pairs, name) if is_lekin else pairs
+    counts = Counter(label for _, label, _ in pairs)
+    times = (value for _, label, value in pairs if read_heading(label).role is Role.PROCESSING)
+    if not names_both_times(counts, options) or _SEVERAL_NUMBERS.search(str(next(times, ""))):
+        return None
+    # Each job begins with "Job" or the first label that comes again. What is before that is about all jobs.
+    first = next((at for at, (_, label, _) in enumerate(pairs) if counts[label] > 1 or label == "Job"), 0)
+    jobs: list[tuple[int, dict[str, Cell]]] = []
+    for number, label, value in pairs[first:]:
+        if label == pairs[first][1]:
+            jobs.append((number, {}))
+        elif label in jobs[-1][1]:
+            what = "more than one operation, but Horda schedules one" if is_lekin else f"{quote(label)} twice"
+            raise UsageError(f"{name}, row {number}: the job of row {jobs[-1][0]} has {what}")
+        jobs[-1][1][label] = value
+    header = list({label: None for _, job in jobs for label in job})
+    check_jobs(name, len(jobs))
+    check_unpacked(name, cells=len(header) * len(jobs))
+    rows = [Row(number, [job.get(label) for label in header]) for number, job in jobs]
+    table = Table(name, header, rows, column_word="label", only_jobs=True)
+    table.settings = {label: [value] for _, label, value in pairs[:first]}
+    if is_lekin and len({job.get("Status") for _, job in jobs}) > 1:
+        table.warn("the operations differ in status; any setup times between them are not added")
+    return table
+
+
+def _lekin_pairs(pairs: list[Pair], name: str) -> list[Pair]:
+    """Spell out the operations of a LEKIN job file, each written as work centre;time;status."""
+    spelled: list[Pair] = []
+    for number, label, value in pairs:
+        if label == "Oper":
+            parts = map(to_cell, str(value).split(";"))
+            titles = ("Work center", "Processing time", "Status")
+            spelled += [(number, title, part) for title, part in zip(titles, parts, strict=False)]
+        elif label == "Shop" and re.search("parallel|flex", str(value), re.IGNORECASE):
+            raise UsageError(
+                f"{name}, row {number}: the shop is {quote(value)}, but Horda schedules one machine"
+            )
+        elif label != "Shop":
+            spelled.append((number, label, value))
+    return spelled
+
+
+def _from_sections(text: str, name: str, options: ReadOptions) -> Table | None:
+    """Read sections that each give one value for every job, under a label on a line of its own."""
+    sections = list(_SECTION.finditer(text))
+    header = [section[1].strip() for section in sections]
+    ends = [*(section.start() for section in sections[1:]), len(text)]
+    columns = [text[section.end() : end] for section, end in zip(sections, ends, strict=False)]
+    for section, title, column in zip(sections, header, columns, strict=True):
+        is_matrix = sum(sum(map(is_number, line.split())) > 1 for line in column.split("\n", 3)[:3]) > 1
+        if is_matrix and re.match("setup|changeover", squash(title)) and " due" not in title.lower():
+            row = _row_at(text, section.start())
+            raise UsageError(f"{name}, row {row}: this is a section with a matrix of setup times, {_SAVE_AS}")
+    if not names_both_times(header, options) or any(names_both_times([title], options) for title in header):
+        return None
+    values = [re.split(r"[\s;]+|,\s+", column.strip()) for column in columns]
+    if not all(holds_value(value) for column in values for value in column):
+        return None
+    count = max(map(len, values))
+    check_jobs(name, count)
+    table = Table(name, [], [], row_word="job", column_word="section", only_jobs=True)
+    for line in text[: sections[0].start()].split("\n"):
+        if pair := _PAIR.fullmatch(line.strip()):
+            table.settings[pair[1].strip()] = [to_cell(pair[2])]
+    kept = []
+    for title, cells in zip(header, values, strict=True):
+        if len(cells) == count:
+            table.header.append(title)
+            kept.append(cells)
+        elif len(cells) == 1 and read_heading(title).role not in (Role.PROCESSING, Role.DUE):
+            table.settings[title] = [*cells]
+        else:
+            raise table.error(f"section {quote(title)} has {len(cells)} values, but another has {count}")
+    table.rows = [Row(number, list(job)) for number, job in enumerate(zip(*kept, strict=True), 1)]
+    return table
