@@ -16,7 +16,7 @@ from horda._joblists.layout.headings import Role, constraint_of
 from horda._joblists.layout.rows import job_rows
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, as_text, quote
+from horda._joblists.table import Row, Table, as_text, cells_of, quote
 from horda._joblists.times import JobTimes, read_times
 
 _MOST_LISTED = 8
@@ -65,8 +65,8 @@ def _job_list(
         timeline = timeline._replace(due=[timeline.due[at] for at in members])
     try:
         jobs = JobList(
-            [times.processing[at] for at in members],
-            [times.due[at] for at in members],
+            times.processing[members],
+            times.due[members],
             [names[at] for at in members],
             source=table.source,
             unit=times.unit.name if times.unit else None,
@@ -84,10 +84,10 @@ def _job_list(
 
 
 def _refuse_blanks(table: Table, jobs: list[Row], columns: list[int]) -> None:
-    for job in jobs:
-        for column in columns:
-            if job.at(column) is None:
-                raise table.error("the cell is blank", job, column)
+    blanks = [(cells.index(None), column) for column in columns if None in (cells := cells_of(jobs, column))]
+    if blanks:
+        at, column = min(blanks, key=lambda blank: blank[0])
+        raise table.error("the cell is blank", jobs[at], column)
 
 
 def _groups(jobs: list[Row], column: int | None) -> dict[str | None, list[int]]:
@@ -103,13 +103,18 @@ def _groups(jobs: list[Row], column: int | None) -> dict[str | None, list[int]]:
 
 def _texts(jobs: list[Row], column: int) -> list[str]:
     # JSON can spell half of a surrogate pair, which no output format can hold.
-    return [as_text(job.at(column)).encode(errors="backslashreplace").decode() for job in jobs]
+    return [
+        text if text.isascii() else text.encode(errors="backslashreplace").decode()
+        for text in map(as_text, cells_of(jobs, column))
+    ]
 
 
 def _names(table: Table, jobs: list[Row], column: int | None, by: int | None) -> list[str]:
     if column is None:
         return [str(number) for number in range(1, len(jobs) + 1)]
     names = _texts(jobs, column)
+    if len(set(names)) == len(names):
+        return names
     # Instances number their jobs alike. On two machines, one name may be two steps of one job.
     apart = by is not None and constraint_of(table.header[by]) is Role.LIST
     lists = _texts(jobs, by) if by is not None and apart else [""] * len(jobs)

@@ -71,36 +71,41 @@ class WorkingHours:
             return Fraction(self._day_lengths[0])
         return Fraction(self._week.length) if unit == WEEKS else unit.seconds
 
-    def between(self, start: datetime, end: datetime) -> int:
-        """Return the working seconds from one moment to another, negative if that one is earlier."""
-        return self._worked(end) - self._worked(start)
+    def until(self, start: datetime, ends: Iterable[datetime]) -> list[int]:
+        """Return the working seconds from `start` to each moment, negative for one that is earlier."""
+        before = self._worked(start)
+        return [self._worked(end) - before for end in ends]
 
-    def after(self, start: datetime, seconds: int, *, resuming: bool) -> datetime:
-        """Return the moment at which `seconds` have been worked since `start`.
+    def after(self, start: datetime, seconds: Iterable[int], *, resuming: bool) -> list[datetime]:
+        """Return the moments at which so many seconds have been worked since `start`.
 
-        That holds all through a break, so this is the break's end if `resuming`, and otherwise its beginning.
+        That holds all through a break, so it is the break's end if `resuming`, and otherwise its beginning.
         """
-        if not seconds and not resuming:
-            return start
-        search = bisect_right if resuming else bisect_left
-        worked = self._worked(start) + seconds
-        weeks, rest = divmod(worked + self._lost.before[search(self._lost_at, worked)], self._week.length)
-        if not rest and not resuming:
-            weeks, rest = weeks - 1, self._week.length
-        shift = search(self._week.before, rest) - 1
-        since = weeks * _WEEK + self._week.starts[shift] + rest - self._week.before[shift]
-        return (_A_MONDAY + timedelta(seconds=since)).replace(tzinfo=start.tzinfo)
+        before, monday = self._worked(start), _A_MONDAY.replace(tzinfo=start.tzinfo)
+        return [
+            monday + timedelta(0, self._reached(before + worked, resuming)) if worked or resuming else start
+            for worked in seconds
+        ]
 
     def breaks(self, start: datetime, end: datetime) -> Iterator[tuple[datetime, datetime]]:
         """Yield the times between two moments at which the shop is closed."""
         while start < end:
-            opening = self.after(start, 0, resuming=True)
+            (opening,) = self.after(start, [0], resuming=True)
             if opening > start:
                 yield start, min(opening, end)
             second = _second(opening) % _WEEK
             shift_left = self._week.ends[bisect_right(self._week.ends, second)] - second
             # A closed date can cut a shift short, but only at midnight.
             start = opening + timedelta(seconds=min(shift_left, _DAY - second % _DAY))
+
+    def _reached(self, worked: int, resuming: bool) -> int:
+        """Return the last second, or else the first, at which `_worked` has this value."""
+        search = bisect_right if resuming else bisect_left
+        weeks, rest = divmod(worked + self._lost.before[search(self._lost_at, worked)], self._week.length)
+        if not rest and not resuming:
+            weeks, rest = weeks - 1, self._week.length
+        shift = search(self._week.before, rest) - 1
+        return weeks * _WEEK + self._week.starts[shift] + rest - self._week.before[shift]
 
     def _by_shifts(self, second: int) -> int:
         weeks, rest = divmod(second, _WEEK)

@@ -1,6 +1,6 @@
 """A job list: an instance, with the names and units that its file gave."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from horda._errors import UsageError
@@ -38,8 +38,8 @@ class JobList(Instance):
 
     def __init__(
         self,
-        processing: Sequence[float],
-        due: Sequence[float],
+        processing: Iterable[float],
+        due: Iterable[float],
         names: Sequence[str],
         *,
         source: str = "",

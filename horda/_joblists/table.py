@@ -99,17 +99,29 @@ class Table:
         self.warnings.append(f"{self.place(row) if row else self.source}: {message}")
 
 
+def cells_of(rows: list[Row], column: int) -> list[Cell]:
+    """Return a whole column, which is far quicker than asking each row."""
+    return [cells[column] if column < len(cells) else None for _, cells in rows]
+
+
+def text_cells(fields: list[str]) -> list[Cell]:
+    """Return `to_cell` of each field of a line."""
+    return [field.strip(_PADDING) or None for field in fields]
+
+
 def to_cell(value: object) -> Cell:
     """Trim text, and turn what can be neither a name nor a time into text that will be refused."""
     if isinstance(value, str):
         return value.strip(_PADDING) or None
-    if isinstance(value, Cell) and not isinstance(value, bool):
+    if type(value) is int or (isinstance(value, Cell) and not isinstance(value, bool)):
         return value
     return str(value)
 
 
 def as_text(cell: Cell) -> str:
     """Return a cell as it was typed."""
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)

@@ -20,6 +20,7 @@ class Timeline(NamedTuple):
     def moments(self, times: Sequence[float], *, resuming: bool = False) -> list[datetime]:
         """Return dates and times, to the second. One at a break is its end if `resuming`."""
         length = float(self.unit_seconds)
+        seconds = [round(time * length) for time in times]
         if self.hours is None:
-            return [self.start + timedelta(seconds=round(time * length)) for time in times]
-        return [self.hours.after(self.start, round(time * length), resuming=resuming) for time in times]
+            return [self.start + timedelta(0, second) for second in seconds]
+        return self.hours.after(self.start, seconds, resuming=resuming)

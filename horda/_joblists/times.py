@@ -1,21 +1,24 @@
 """The processing times and due dates of a table, as numbers in one unit."""
 
-import operator
 import re
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
-from itertools import takewhile
-from typing import NamedTuple
+from itertools import compress, takewhile
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from horda._errors import UsageError
 from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, as_text, quote
+from horda._joblists.table import Row, Table, as_text, cells_of, quote
 from horda._joblists.timeline import Timeline
 from horda._joblists.units import SECONDS, Unit
 from horda._joblists.values.dates import looks_like_date, parse_iso, read_dates
 from horda._joblists.values.durations import Duration, clock_seconds, read_durations, seconds_in
+from horda._joblists.values.plain import read_plain
+from horda._kernels.arrays import Times
 from horda._ticks import TICK_LIMIT
 
 _DAY = 86400
@@ -28,8 +31,8 @@ _DISGUISED_DATES = ((36526, 73051), (20000101, 21000000), (946e6, 4103e6), (946e
 class JobTimes(NamedTuple):
     """Times in the unit of the processing times, counted from the start."""
 
-    processing: list[int | float]
-    due: list[int | float]
+    processing: Times
+    due: Times
     unit: Unit | None
     timeline: Timeline | None
     """Where these times lie on the calendar, if that is known."""
@@ -56,24 +59,29 @@ def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: Rea
     start, hours = options.start_time, options.working_hours
     moments = _calendar_due_dates(table, jobs, columns.due, units[columns.due], options)
     wanted = {columns.processing: units[columns.processing]} if moments else units
-    durations = read_durations(table, jobs, wanted, options.decimal_mark, lengths)
+    # Bare numbers that need no converting are the usual case, and can be read a column at a time.
+    plain = read_plain(table, jobs, wanted, options.decimal_mark) if len(set(wanted.values())) == 1 else {}
+    durations = {} if plain else read_durations(table, jobs, wanted, options.decimal_mark, lengths)
     for column in wanted:
-        units[column] = units[column] or _cell_unit(table, jobs, column, durations[column])
+        if not plain:
+            units[column] = units[column] or _cell_unit(table, jobs, column, durations[column])
         _check_length(table, column, units[column], lengths, options)
     if start and moments:
-        seconds = (hours.between(start, at) if hours else seconds_in(at - start) for at in moments)
+        seconds = hours.until(start, moments) if hours else [seconds_in(at - start) for at in moments]
         durations[columns.due], units[columns.due] = [Duration(due, SECONDS) for due in seconds], SECONDS
     unit = _common_unit(table, columns, units, lengths, options, dated=bool(moments))
     processing, due = (
-        _in_unit(table, jobs, column, durations[column], units[column] or unit, unit, lengths)
+        plain[column]
+        if column in plain
+        else np.array(_in_unit(table, jobs, column, durations[column], units[column] or unit, unit, lengths))
         for column in columns
     )
-    for job, amount in zip(jobs, processing, strict=True):
-        if amount < 0:
-            raise table.error("a processing time cannot be negative", job, columns.processing)
-    if not moments and min(due, default=0) > sum(processing):
-        _check_for_disguised_dates(table, jobs, columns.due, durations[columns.due], options)
-    if len(jobs) > 1 and all(map(operator.gt, processing, due)):
+    for at in np.flatnonzero(processing < 0)[:1]:
+        raise table.error("a processing time cannot be negative", jobs[at], columns.processing)
+    if jobs and not moments and due.min() > processing.sum(dtype=float):
+        typed = due.tolist() if plain else [duration.amount for duration in durations[columns.due]]
+        _check_for_disguised_dates(table, jobs, columns.due, typed, options)
+    if len(jobs) > 1 and np.all(processing > due):
         check = "--start and the unit" if moments else "that both are the right columns, and in one unit"
         table.warn(
             f"every job is late even if it runs first: {table.label(columns.processing)} always exceeds "
@@ -185,10 +193,10 @@ def _calendar_due_dates(
 ) -> list[datetime]:
     """Return each due date on the clock of the start, or nothing if they are plain durations."""
     start = options.start_time
-    cells = [job.at(column) for job in jobs]
+    cells = cells_of(jobs, column)
     clocks = list(takewhile(_is_time_of_day, map(clock_seconds, cells)))
     times_of_day = bool(jobs) and len(clocks) == len(jobs) and (start is not None or unit is None)
-    first = jobs[0] if times_of_day else next((job for job in jobs if looks_like_date(job.at(column))), None)
+    first = jobs[0] if times_of_day else next(compress(jobs, map(looks_like_date, cells)), None)
     compact = start is not None and all(
         len(as_text(cell)) == 8 and parse_iso(as_text(cell)) for cell in cells
     )
@@ -233,14 +241,16 @@ def _is_time_of_day(seconds: Fraction | None) -> bool:
 def _on_clock_of(start: datetime, due: date, time_of_day: timedelta) -> datetime:
     if not isinstance(due, datetime):
         return datetime.combine(due, time(), start.tzinfo) + time_of_day
-    return due.astimezone(start.tzinfo) if due.tzinfo else due.replace(tzinfo=start.tzinfo)
+    if due.tzinfo:
+        return due.astimezone(start.tzinfo)
+    return due.replace(tzinfo=start.tzinfo) if start.tzinfo else due
 
 
 def _check_for_disguised_dates(
-    table: Table, jobs: list[Row], column: int, due: list[Duration], options: ReadOptions
+    table: Table, jobs: list[Row], column: int, due: list[Any], options: ReadOptions
 ) -> None:
     """Dates saved as plain numbers lie so far ahead that no job is ever late."""
-    if any(all(low <= day.amount < high for day in due) for low, high in _DISGUISED_DATES):
+    if any(all(low <= day < high for day in due) for low, high in _DISGUISED_DATES):
         doubt = "looks like a calendar date saved as a number; write dates as 2027-03-05"
         if options.start is not None:
             raise table.error(f"{quote(jobs[0].at(column))} {doubt}", jobs[0], column)

@@ -175,7 +175,11 @@ def _draw_jobs(axes: Axes, plan: Plan, bars: _Bars, jobs: range, span: _Span, *,
         points = axes.scatter(
             shown_due[chosen], rows[chosen], 16 if close else 3, colour, marker=marker, linewidths=0
         )
-        points.set(zorder=4 if close else 2, clip_on=False, rasterized=dense)
+        points.set(
+            zorder=4 if close or (plan.timeline and plan.timeline.hours) else 2,
+            clip_on=False,
+            rasterized=dense,
+        )
     axes.set(xlim=(left, right), ylim=(max(jobs.stop, 1) + 0.6, jobs.start + 0.4))
     _label_time(axes, plan)
 

@@ -7,6 +7,8 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from horda._errors import UsageError
 from horda._joblists.joblist import JobList
 from horda._joblists.timeline import Timeline
@@ -79,7 +81,7 @@ class Plan:
         working = self.timeline and self.timeline.hours and not unit.startswith("working")
         return f"working {unit}" if working else unit
 
-    @property
+    @cached_property
     def late_jobs(self) -> int:
         """How many jobs miss their due dates."""
         return sum(tardiness > 0 for tardiness in self.columns["tardiness"])
@@ -94,10 +96,10 @@ class Plan:
         """What no order can beat, if that is known."""
         return None if self.schedule.lower_bound is None else self._settled(self.schedule.lower_bound)
 
-    @property
+    @cached_property
     def file_order_tardiness(self) -> int | float:
         """The total tardiness if the jobs run as the file lists them."""
-        return self._settled(self.jobs.total_tardiness(range(len(self.jobs))))
+        return self._settled(self.jobs.total_tardiness(np.arange(len(self.jobs))))
 
     @property
     def title(self) -> str:

@@ -33,7 +33,7 @@ def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
 
 def json_cell(value: Any) -> Cell:
     """Return a value as a cell. An empty list or object is blank."""
-    return None if isinstance(value, list | dict) and not value else to_cell(value)
+    return None if not value and isinstance(value, list | dict) else to_cell(value)
 
 
 def _by_job(value: Any, table: Table) -> list[Any]:

@@ -11,7 +11,7 @@ from horda._joblists.layout.header import has_header
 from horda._joblists.layout.rows import is_comment
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, to_cell
+from horda._joblists.table import Grid, Row, text_cells
 from horda._joblists.values.numbers import holds_value, is_whole
 
 _ALIGNED = "  "
@@ -20,6 +20,7 @@ _DELIMITERS = ("\t", ";", "|", ",", _ALIGNED, " ")
 _SAMPLE_LINES, _SAMPLE_ROWS, _SAMPLE_WIDTH = 1000, 120, 5000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _RULE = re.compile(r"[\s|+:,;]*+[-=_]{3}[-=_\s|+:,;]*+")
+_ONLY_WORDS = re.compile(r"[-\w., \t]*")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
@@ -76,7 +77,8 @@ def _all_rows(rows: Iterator[Row], name: str) -> list[Row]:
         kept.append(row)
         # A count line starts another list, and the limit on jobs holds for each.
         since_count = 0 if len(row.cells) == 1 and is_whole(row.cells[0]) else since_count + 1
-        check_jobs(name, since_count, MAX_ROWS)
+        if since_count > MAX_ROWS:
+            check_jobs(name, since_count)
     return kept
 
 
@@ -95,8 +97,8 @@ def _rows_with_stray_quotes(text: str, name: str, delimiter: str) -> list[Row]:
 
 def _split(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     for number, fields in _fields(text, delimiter, strict):
-        cells = list(map(to_cell, fields))
-        if any(cells) and not _RULE.fullmatch(" ".join(fields)):
+        cells = text_cells(fields)
+        if any(cells) and (fields[-1].isalnum() or not _RULE.fullmatch(" ".join(fields))):
             yield Row(number, cells)
 
 
@@ -117,6 +119,8 @@ def _words(line: str, *, aligned: bool) -> list[str]:
     line = line.partition(" # ")[0].rstrip()
     if aligned:
         return [word.removeprefix('"').removesuffix('"') for word in re.split(r"[ \t]{2,}|\t", line)]
+    if _ONLY_WORDS.fullmatch(line):
+        return line.split()
     # In "Due dates: 107 31 90", all before the colon is one label.
     label = re.match(r"([^\d:=#]+)[:=](?=\s*-?\d)", line)
     words = [quoted or bare for quoted, bare in _WORD.findall(line, label.end() if label else 0)]

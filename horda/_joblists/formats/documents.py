@@ -18,6 +18,7 @@ from horda._joblists.table import Grid, Row, Table, quote
 from horda._joblists.values.numbers import LONGEST_NUMBER
 
 _SPACE = re.compile(r"\s*")
+_NESTED = (list, dict)
 _OPERATION_KEYS = {"operation", "operations", "ops", "steps", "route", "routing"}
 
 
@@ -159,7 +160,10 @@ class _Search:
     def _with_operations(self, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
         """Lift into each job the keys of its one operation, where it keeps its processing time in that."""
         nested = {
-            key: value for record in records for key, value in record.items() if _is_nested(value) and value
+            key: value
+            for record in records
+            for key, value in record.items()
+            if isinstance(value, _NESTED) and value
         }
         outer = {key for record in records for key in record} - set(nested)
         for key, sample in nested.items():
@@ -183,7 +187,7 @@ class _Search:
         return own | {f"{key} {name}" if name in own else name: value for name, value in steps[0].items()}
 
     def _are_jobs(self, records: list[dict[str, Any]]) -> bool:
-        flat = {key: None for record in records for key, value in record.items() if not _is_nested(value)}
+        flat = {key for record in records for key, value in record.items() if not isinstance(value, _NESTED)}
         if not names_either_time(flat, self.options):
             return False
         # A list's own "deadline", beside its jobs, does not make it a job.
@@ -234,7 +238,7 @@ def _rows(rows: Iterable[Iterable[Any]]) -> list[Row]:
 
 
 def _is_nested(value: Any) -> bool:
-    return isinstance(value, list | dict)
+    return isinstance(value, _NESTED)
 
 
 def _all(node: Any, kind: type) -> bool:

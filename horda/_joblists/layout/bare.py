@@ -25,7 +25,7 @@ def stated_count(row: Row) -> int | None:
 
 def bare_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     """Return the lists of a grid with no header. There are several if each has its count line or label."""
-    titles, rows = _numeric_rows(grid)
+    titles, rows, margin = _numeric_rows(grid)
     if all(len(row.cells) == 1 for row in rows) and len(rows) > 1:
         tables = [_from_stream(grid, rows, options)]
     else:
@@ -38,6 +38,8 @@ def bare_tables(grid: Grid, options: ReadOptions) -> list[Table]:
                     table.warn("each labelled block was read as a list of its own")
     for table in tables:
         table.titles = titles
+        if margin and table.layout is None and table.row_word == "row":
+            table.warn("the columns were counted from the first that is not blank")
         # A first job with a slip in it looks like a title, so a title with a number is not skipped silently.
         for row in titles:
             if any(map(holds_value, row.cells)):
@@ -45,18 +47,20 @@ def bare_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     return tables
 
 
-def _numeric_rows(grid: Grid) -> tuple[list[Row], list[Row]]:
-    """Return the titles and the rows below them, without comments and the blank cells around the rows."""
+def _numeric_rows(grid: Grid) -> tuple[list[Row], list[Row], int]:
+    """Return the titles, the rows below them without comments and blank ends, and the columns cut off."""
     rows = [row for row in grid.rows if not is_comment(row)]
     first = next((index for index, row in enumerate(rows) if _starts_numbers(row, grid)), None)
     if first is None:
         raise UsageError(f"{grid.source}: found no processing times and due dates")
+    if all(cells[0] is not None and cells[-1] is not None for _, cells in rows[first:]):
+        return rows[:first], rows[first:], 0
     margin = min(_leading_blanks(row.cells) for row in rows[first:])
     trimmed = [
         Row(row.number, row.cells[margin : len(row.cells) - _leading_blanks(row.cells[::-1])])
         for row in rows[first:]
     ]
-    return rows[:first], trimmed
+    return rows[:first], trimmed, margin
 
 
 def _starts_numbers(row: Row, grid: Grid) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from horda._joblists.layout.headings import Role, read_heading, squash
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, as_text, quote
+from horda._joblists.table import Row, Table, as_text, cells_of, quote
 from horda._joblists.values.numbers import holds_value, is_whole
 
 _FLAGS = {Role.NAME: "--name-column", Role.PROCESSING: "--processing-column", Role.DUE: "--due-column"}
@@ -99,7 +99,7 @@ def _rank_as_names(title: str, column: int, jobs: list[Row]) -> int | None:
     heading = read_heading(title)
     if heading.role not in (Role.NAME, None):
         return None
-    names = {as_text(job.at(column)) for job in jobs} - {""}
+    names = set(map(as_text, cells_of(jobs, column))) - {""}
     distinct = len(names) == len(jobs)
     if not names:
         return None

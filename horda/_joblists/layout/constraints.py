@@ -6,7 +6,7 @@ from datetime import datetime
 
 from horda._joblists.layout.headings import Role, constraint_of, counts_back, read_heading, squash
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Cell, Row, Table, as_text, quote
+from horda._joblists.table import Cell, Row, Table, as_text, cells_of, quote
 from horda._joblists.units import find_unit
 from horda._joblists.values.dates import parse_iso
 from horda._joblists.values.durations import rough_sizes
@@ -40,7 +40,7 @@ def check_columns(table: Table, groups: Sequence[list[Row]], spare: list[int], o
         hint = f"; to solve the jobs of each on their own, give --by {quote(title)}"
         hint = hint if role in _QUEUES and options.by is None else ""
         for jobs in groups:
-            cells = [job.at(column) for job in jobs]
+            cells = cells_of(jobs, column)
             if (at := _first_that_matters(role, title, cells, options.start_time)) is None:
                 continue
             if role in _REFUSALS:
@@ -80,7 +80,9 @@ def _objection(role: Role, title: str, hint: str) -> str:
 
 
 def _check_sharing(table: Table, groups: Sequence[list[Row]], column: int) -> None:
-    machines = [{as_text(job.at(column)).casefold() for job in jobs} - _NOTHING for jobs in groups]
+    machines = [
+        {as_text(cell).casefold() for cell in set(cells_of(jobs, column))} - _NOTHING for jobs in groups
+    ]
     if sum(map(len, machines)) > len(set().union(*machines)):
         table.warn(
             f"groups share a machine in {table.label(column)}, but each is solved as if it had its own"
@@ -88,12 +90,11 @@ def _check_sharing(table: Table, groups: Sequence[list[Row]], column: int) -> No
 
 
 def _first_that_matters(role: Role, title: str, cells: list[Cell], start: datetime | None) -> int | None:
-    filled = {at: cell for at, cell in enumerate(cells) if as_text(cell).casefold() not in _NOTHING}
+    distinct = [cell for cell in dict.fromkeys(cells) if as_text(cell).casefold() not in _NOTHING]
     # A title that only hints at its role needs times below it: "Released by" holds people.
     guessed = read_heading(title).role is None and role in (Role.RELEASE, Role.SETUP)
-    if guessed and not any(map(holds_value, filled.values())):
+    if guessed and not any(map(holds_value, distinct)):
         return None
-    distinct = list(dict.fromkeys(filled.values()))
     values = list(map(_comparable, distinct))
     match role:
         case Role.WEIGHT | Role.MACHINE | Role.ASSIGNEE | Role.LIST:

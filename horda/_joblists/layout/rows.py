@@ -8,7 +8,7 @@ from itertools import pairwise
 from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.layout.totals import Totals
-from horda._joblists.table import COMMENT_MARKS, Row, Table, as_text, quote
+from horda._joblists.table import COMMENT_MARKS, Row, Table, as_text, cells_of, quote
 from horda._joblists.units import find_unit
 from horda._joblists.values.numbers import holds_value, is_number
 
@@ -92,12 +92,16 @@ class _Sieve:
     def jobs(self) -> list[Row]:
         jobs: list[Row] = []
         totals = Totals(self.table, self.columns, self.names, jobs)
+        doubtful = totals.labelled_rows() | self._irregular_rows()
         headers, gaps, previous = [], [], None
-        for row in self.table.rows:
+        for index, row in enumerate(self.table.rows):
             apart = previous is not None and row.number > previous + 1
             previous = row.number
             if apart:
                 gaps.append(len(jobs))
+            if index not in doubtful and row.number != self.last_timed:
+                jobs.append(row)
+                continue
             if self._is_commented(row) or totals.is_total(row, last=row.number == self.last_timed):
                 continue
             if self._is_header(row):
@@ -110,6 +114,18 @@ class _Sieve:
                 self.table.warn("read as a job, though a row of zeros may only close the list", jobs[-1])
         self._refuse_copies(jobs, headers, gaps)
         return jobs
+
+    def _irregular_rows(self) -> set[int]:
+        """Return the places of the rows that start as comments or lack a time."""
+        rows = self.table.rows
+        found = {
+            at
+            for at, cell in enumerate(cells_of(rows, 0))
+            if isinstance(cell, str) and cell.startswith(COMMENT_MARKS)
+        }
+        for column in self.columns:
+            found.update(at for at, cell in enumerate(cells_of(rows, column)) if not holds_value(cell))
+        return found
 
     def _refuse_copies(self, jobs: list[Row], headers: list[int], gaps: list[int]) -> None:
         """Refuse a second table that lists jobs again, as a worked solution or a second instance does."""
@@ -184,7 +200,10 @@ class _Sieve:
 def _check_widths(table: Table, jobs: list[Row]) -> None:
     """Refuse a line with a delimiter too many or too few, since its cells are in the wrong columns."""
     width = len(table.header)
-    usual = min((len(row.cells) for row in jobs), default=width)
+    sizes = {len(cells) for _, cells in jobs}
+    if sizes <= {width}:
+        return
+    usual = min(sizes)
     last_is_number = any(is_number(row.at(width - 1)) for row in jobs)
     for row in jobs:
         size = len(row.cells)

@@ -4,7 +4,7 @@ import math
 import re
 
 from horda._joblists.layout.columns import TimeColumns
-from horda._joblists.table import Cell, Row, Table, quote
+from horda._joblists.table import Cell, Row, Table, cells_of, quote
 from horda._joblists.values.durations import rough_sizes
 from horda._joblists.values.numbers import holds_value
 
@@ -26,6 +26,15 @@ class Totals:
         self._label_columns = sorted({*names, *range(columns.processing)} - {*columns})
         self._group_start = 0
         self._sums = {(column, mark): [0.0] for column in columns for mark in ".,"}
+
+    def labelled_rows(self) -> set[int]:
+        """Return the places of the rows that have a word such as "total" where a label could stand."""
+        found: set[int] = set()
+        for column in self._label_columns:
+            texts = [cell if isinstance(cell, str) else "" for cell in cells_of(self._table.rows, column)]
+            if _SUMMARY.search("\n".join(texts)):
+                found.update(at for at, text in enumerate(texts) if _SUMMARY.search(text))
+        return found
 
     def is_total(self, row: Row, *, last: bool) -> bool:
         """Whether a row is plainly a total. One that may or may not be gets a warning or a refusal."""

@@ -6,10 +6,11 @@ from contextlib import suppress
 from datetime import date, datetime
 
 from horda._joblists.options import DATE_ORDERS
-from horda._joblists.table import Cell, Row, Table, quote
+from horda._joblists.table import Cell, Row, Table, cells_of, quote
 from horda._joblists.values.numbers import standardised
 
 _NUMERIC = re.compile(r"(\d{1,4})([-/.年]) ?(\d{1,2})[-/.月] ?(\d{1,4})[.日]?(?:[ T,]+(.+))?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _LONGEST_DATE = 60
 # 27/03/05 is not in 2005 when the machine starts in 2027.
@@ -20,7 +21,7 @@ def looks_like_date(cell: Cell) -> bool:
     """Whether a cell is meant as a calendar date, valid or not."""
     if not isinstance(cell, str):
         return isinstance(cell, date)
-    if cell.isdecimal() or len(cell) > _LONGEST_DATE:
+    if cell.replace(".", "", 1).isdecimal() or len(cell) > _LONGEST_DATE:
         return False
     numeric = _NUMERIC.fullmatch(standardised(cell))
     return bool(numeric or re.match(r"\d{8}T", cell) or (_MONTH_NAME.search(cell) and re.search(r"\d", cell)))
@@ -36,6 +37,10 @@ def parse_iso(text: str) -> date | None:
 
 def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, start: datetime) -> list[date]:
     """Read a column of dates. Day and month must stand in one order throughout, which the values decide."""
+    cells = cells_of(jobs, column)
+    if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells):
+        with suppress(ValueError):
+            return [(datetime if ":" in text else date).fromisoformat(text) for text in map(str, cells)]
     orders = [order] if order else list(DATE_ORDERS)
     candidates = [_readings(job.at(column), orders, start.year) for job in jobs]
     for job, found in zip(jobs, candidates, strict=True):

@@ -11,15 +11,13 @@ from typing import NamedTuple
 from horda._errors import UsageError
 from horda._joblists.table import Cell, Row, Table, quote
 from horda._joblists.units import HOURS, MINUTES, Unit, find_unit
-from horda._joblists.values.numbers import readings, standardised
+from horda._joblists.values.numbers import is_whole, readings, standardised
 
 _CLOCK = re.compile(r"(-?)(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _PART = re.compile(r"([\d.,]+) ?([^\W\d]+)\.?,? ?")
 _ISO = re.compile(r"P(?=.)((?:[\d.]+[WD])*)(?:T((?:[\d.]+[HMS])+))?")
 _LONGEST_DURATION = 60
 _TOO_LARGE = 10**100
-# Such a number means the same under any rule for decimal marks that it fits: it cannot be 1.250.
-_PLAIN = re.compile(r"-?[0-9]{1,15}(?:([.,])(?:[0-9]{1,2}|[0-9]{4,20}))?")
 
 Lengths = Callable[[Unit], Fraction | None]
 """Gives the seconds in a unit, which for a day depend on the working hours."""
@@ -81,20 +79,16 @@ def clock_seconds(cell: Cell) -> Fraction | None:
     return (-1 if match[1] else 1) * (((days * 24 + hours) * 60 + minutes) * 60 + seconds)
 
 
-def seconds_in(span: timedelta) -> Fraction:
+def seconds_in(span: timedelta) -> Fraction | int:
     """Return a span's length exactly."""
-    return Fraction(span // timedelta(microseconds=1), 10**6)
+    whole = span.days * 86400 + span.seconds
+    return whole + Fraction(span.microseconds, 10**6) if span.microseconds else whole
 
 
 def _readings(cell: Cell, unit: Unit | None, lengths: Lengths) -> dict[str, Duration]:
     """Return the duration that a cell is under each decimal mark that fits it."""
-    if isinstance(cell, int):
-        return dict.fromkeys(".,", Duration(cell))
-    if isinstance(cell, str) and (plain := _PLAIN.fullmatch(cell)):
-        if not plain[1]:
-            return dict.fromkeys(".,", Duration(int(cell)))
-        whole, _, decimals = cell.partition(plain[1])
-        return {plain[1]: Duration(Fraction(int(whole + decimals), 10 ** len(decimals)))}
+    if isinstance(cell, int) or (isinstance(cell, str) and is_whole(cell)):
+        return dict.fromkeys(".,", Duration(int(cell)))
     if isinstance(cell, str) and (numbers := readings(cell)):
         return {mark: Duration(Fraction(number)) for mark, number in numbers.items()}
     if isinstance(cell, Decimal | float) and math.isfinite(cell):
@@ -108,8 +102,8 @@ def _readings(cell: Cell, unit: Unit | None, lengths: Lengths) -> dict[str, Dura
         )
     if isinstance(cell, str) and cell.count(":") == 1 and unit != HOURS:
         # 1:30 is an hour and a half or a minute and a half, and only the column's unit can say which.
-        return dict.fromkeys(".,", Duration(seconds / 3600, MINUTES)) if unit == MINUTES else {}
-    return dict.fromkeys(".,", Duration(seconds / 3600, HOURS))
+        return dict.fromkeys(".,", Duration(Fraction(seconds, 3600), MINUTES)) if unit == MINUTES else {}
+    return dict.fromkeys(".,", Duration(Fraction(seconds, 3600), HOURS))
 
 
 def _in_words(text: str, lengths: Lengths) -> dict[str, Duration]:

@@ -51,4 +51,6 @@ def is_whole(cell: object) -> bool:
 
 def holds_value(cell: Cell) -> bool:
     """Whether a cell looks like a number, a duration or a date rather than like a word."""
-    return bool(_STARTS_A_VALUE.match(cell)) if isinstance(cell, str) else cell is not None
+    return (
+        (cell.isdecimal() or bool(_STARTS_A_VALUE.match(cell))) if isinstance(cell, str) else cell is not None
+    )

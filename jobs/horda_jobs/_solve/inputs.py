@@ -48,7 +48,7 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root) -> Inpu
                 content = _content(files[source])
                 inputs.hashes[source] = hashlib.sha256(content).hexdigest()[:16]
                 lists = read_lists(content, source, options)
-                inputs.entries.extend(Entry(source, number, jobs) for number, jobs in enumerate(lists, 1))
+                inputs.entries.extend(Entry(source, jobs.list_number, jobs) for jobs in lists)
             except (UsageError, OSError) as error:
                 inputs.entries.append(Entry(source, error=describe(error)))
             progress.update(done)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from horda import Model
+from horda import Model, Schedule, UsageError
 from horda_jobs._attempt import attempt
 from horda_jobs._solve.inputs import Entry
 from horda_jobs._store.schemas import SCHEDULES
@@ -43,11 +43,30 @@ def _solved(entry: Entry, settings: SolveSettings, model: Model | None) -> dict[
     outcome = attempt(
         jobs, settings.method, time_limit=settings.time_limit, model=model, memory_limit=settings.memory_limit
     )
-    row = outcome.columns() | {"n": len(jobs), "unit": jobs.unit, "warnings": jobs.warnings}
+    row = outcome.columns() | {
+        "n": len(jobs),
+        "group": jobs.group,
+        "unit": jobs.unit,
+        "warnings": jobs.warnings,
+    }
     if (schedule := outcome.schedule) is not None:
         row["optimal"] = schedule.optimal
         row["total_tardiness"] = float(schedule.total_tardiness)
         row["jobs"] = [jobs.names[job] for job in schedule.order]
         for column in ("start", "finish", "tardiness"):
             row[column] = getattr(schedule, column)[schedule.order].astype(float)
+        if jobs.start is not None:
+            try:
+                row |= _calendar_times(schedule)
+            except UsageError as error:
+                row["warnings"] = [*jobs.warnings, str(error)]
     return row
+
+
+def _calendar_times(schedule: Schedule) -> dict[str, Any]:
+    """Starts and finishes on the clock of --start, since one column cannot hold several time zones."""
+    frame = schedule.to_frame()
+    return {
+        column: [moment.to_pydatetime().replace(tzinfo=None) for moment in frame[column]]
+        for column in ("calendar_start", "calendar_finish")
+    }
