@@ -1,5 +1,6 @@
 """The `horda` command."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -105,6 +106,8 @@ def solve(
 
 def main() -> None:
     """Run the command."""
+    # A long list is many small objects, none of them garbage, which Python would search again and again.
+    gc.set_threshold(100_000)
     run(app)
 
 

@@ -16,7 +16,7 @@ from horda._joblists.layout.headings import Role, constraint_of
 from horda._joblists.layout.rows import job_rows
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, as_text, cells_of, quote
+from horda._joblists.table import Row, Table, as_text, cells_of, plain_spelling, quote
 from horda._joblists.times import JobTimes, read_times
 
 _MOST_LISTED = 8
@@ -91,13 +91,15 @@ def _refuse_blanks(table: Table, jobs: list[Row], columns: list[int]) -> None:
 
 
 def _groups(jobs: list[Row], column: int | None) -> dict[str | None, list[int]]:
-    """Return the places of each group's jobs, under its first spelling: "crew a" is "Crew A"."""
+    """Return the places of each group's jobs, under its first spelling."""
     if column is None or not jobs:
         return {None: list(range(len(jobs)))}
-    spellings: dict[str, str] = {}
+    names = _texts(jobs, column)
+    firsts: dict[str, str] = {}
+    group_of = {name: firsts.setdefault(plain_spelling(name), name) for name in dict.fromkeys(names)}
     groups: dict[str | None, list[int]] = {}
-    for at, name in enumerate(_texts(jobs, column)):
-        groups.setdefault(spellings.setdefault(" ".join(name.casefold().split()), name), []).append(at)
+    for at, name in enumerate(names):
+        groups.setdefault(group_of[name], []).append(at)
     return groups
 
 

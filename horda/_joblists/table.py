@@ -1,5 +1,6 @@
 """The two shapes that every format passes through: a grid of cells, then a table with a header."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -101,7 +102,10 @@ class Table:
 
 def cells_of(rows: list[Row], column: int) -> list[Cell]:
     """Return a whole column, which is far quicker than asking each row."""
-    return [cells[column] if column < len(cells) else None for _, cells in rows]
+    try:
+        return [row.cells[column] for row in rows]
+    except IndexError:
+        return [row.at(column) for row in rows]
 
 
 def text_cells(fields: list[str]) -> list[Cell]:
@@ -125,6 +129,11 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)
+
+
+def plain_spelling(cell: Cell) -> str:
+    """Return what all spellings of one machine or person have in common: "crew  a." is "Crew A"."""
+    return " ".join(unicodedata.normalize("NFKC", as_text(cell)).casefold().split()).rstrip(".")
 
 
 def quote(cell: Cell) -> str:

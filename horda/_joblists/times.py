@@ -1,31 +1,26 @@
 """The processing times and due dates of a table, as numbers in one unit."""
 
 import re
-from datetime import date, datetime, time, timedelta
 from fractions import Fraction
-from itertools import compress, takewhile
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from horda._errors import UsageError
+from horda._joblists.due_dates import calendar_due_dates, check_for_disguised_dates
 from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, as_text, cells_of, quote
+from horda._joblists.table import Row, Table, quote
 from horda._joblists.timeline import Timeline
 from horda._joblists.units import SECONDS, Unit
-from horda._joblists.values.dates import looks_like_date, parse_iso, read_dates
-from horda._joblists.values.durations import Duration, clock_seconds, read_durations, seconds_in
+from horda._joblists.values.durations import Duration, read_durations, seconds_in
 from horda._joblists.values.plain import read_plain
 from horda._kernels.arrays import Times
 from horda._ticks import TICK_LIMIT
 
-_DAY = 86400
 _PER_PIECE = re.compile(r"cycle|each|(per|/).?(unit|piece|pc|part|item)", re.IGNORECASE)
 _ENDS_IN_D = re.compile(r"\bd\W*$", re.IGNORECASE)
-# As numbers, the years 2000 to 2099 are: days of a spreadsheet, YYYYMMDD, Unix seconds and milliseconds.
-_DISGUISED_DATES = ((36526, 73051), (20000101, 21000000), (946e6, 4103e6), (946e9, 4103e9))
 
 
 class JobTimes(NamedTuple):
@@ -57,7 +52,7 @@ def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: Rea
     """Read both columns, or refuse the first cell that is blank, unreadable or ambiguous."""
     units, lengths = _header_units(table, columns, options), _Lengths(table, options)
     start, hours = options.start_time, options.working_hours
-    moments = _calendar_due_dates(table, jobs, columns.due, units[columns.due], options)
+    moments = calendar_due_dates(table, jobs, columns.due, units[columns.due], options)
     wanted = {columns.processing: units[columns.processing]} if moments else units
     # Bare numbers that need no converting are the usual case, and can be read a column at a time.
     plain = read_plain(table, jobs, wanted, options.decimal_mark) if len(set(wanted.values())) == 1 else {}
@@ -68,7 +63,7 @@ def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: Rea
         _check_length(table, column, units[column], lengths, options)
     if start and moments:
         seconds = hours.until(start, moments) if hours else [seconds_in(at - start) for at in moments]
-        durations[columns.due], units[columns.due] = [Duration(due, SECONDS) for due in seconds], SECONDS
+        durations[columns.due], units[columns.due] = list(map(Duration, seconds)), SECONDS
     unit = _common_unit(table, columns, units, lengths, options, dated=bool(moments))
     processing, due = (
         plain[column]
@@ -80,7 +75,7 @@ def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: Rea
         raise table.error("a processing time cannot be negative", jobs[at], columns.processing)
     if jobs and not moments and due.min() > processing.sum(dtype=float):
         typed = due.tolist() if plain else [duration.amount for duration in durations[columns.due]]
-        _check_for_disguised_dates(table, jobs, columns.due, typed, options)
+        check_for_disguised_dates(table, jobs, columns.due, typed, options)
     if len(jobs) > 1 and np.all(processing > due):
         check = "--start and the unit" if moments else "that both are the right columns, and in one unit"
         table.warn(
@@ -174,84 +169,18 @@ def _in_unit(
     lengths: _Lengths,
 ) -> list[int | float]:
     amounts: list[int | float] = []
+    ratios: dict[str, tuple[int, int]] = {}
     for job, (amount, given) in zip(jobs, durations, strict=True):
         above, below, given = amount.numerator, amount.denominator, given or own
         if given and unit and given is not unit:
-            source, target = lengths(given), lengths(unit)
-            if source is None or target is None:
-                raise table.error(f"{given.name} cannot be converted to {unit.name}", job, column)
-            above *= source.numerator * target.denominator
-            below *= source.denominator * target.numerator
+            if given.name not in ratios:
+                source, target = lengths(given), lengths(unit)
+                if source is None or target is None:
+                    raise table.error(f"{given.name} cannot be converted to {unit.name}", job, column)
+                ratios[given.name] = (source / target).as_integer_ratio()
+            times, over = ratios[given.name]
+            above, below = above * times, below * over
         if abs(above) > TICK_LIMIT * below:
             raise table.error(f"{quote(job.at(column))} is too large", job, column)
         amounts.append(above / below if above % below else above // below)
     return amounts
-
-
-def _calendar_due_dates(
-    table: Table, jobs: list[Row], column: int, unit: Unit | None, options: ReadOptions
-) -> list[datetime]:
-    """Return each due date on the clock of the start, or nothing if they are plain durations."""
-    start = options.start_time
-    cells = cells_of(jobs, column)
-    clocks = list(takewhile(_is_time_of_day, map(clock_seconds, cells)))
-    times_of_day = bool(jobs) and len(clocks) == len(jobs) and (start is not None or unit is None)
-    first = jobs[0] if times_of_day else next(compress(jobs, map(looks_like_date, cells)), None)
-    compact = start is not None and all(
-        len(as_text(cell)) == 8 and parse_iso(as_text(cell)) for cell in cells
-    )
-    if first is None and not compact:
-        return []
-    if start is None:
-        raise table.error(
-            f"{quote(first and first.at(column))} is a {'time of day' if times_of_day else 'calendar date'}; "
-            "say when the machine starts, as in --start 2027-03-01T06:00",
-            first,
-            column,
-        )
-    if times_of_day:
-        midnight = datetime.combine(start, time(), start.tzinfo)
-        table.warn(f"{table.label(column)} holds times of day, which were taken to be on {start.date()}")
-        return [midnight + timedelta(seconds=float(seconds or 0)) for seconds in clocks]
-    dates = read_dates(table, jobs, column, options.date_order, start)
-    if options.due_time is None and not all(isinstance(day, datetime) for day in dates):
-        table.warn(
-            "a due date without a time falls at 00:00, as that day begins; --due-time sets another time"
-        )
-    moments, time_of_day = [], options.due_time_of_day
-    for job, day in zip(jobs, dates, strict=True):
-        if isinstance(day, datetime) and day.tzinfo and not start.tzinfo:
-            raise table.error(
-                f"{quote(job.at(column))} has a time zone; give --start one too, "
-                "as in 2027-03-01T06:00+01:00",
-                job,
-                column,
-            )
-        try:
-            moments.append(_on_clock_of(start, day, time_of_day))
-        except OverflowError:
-            raise table.error(f"{quote(job.at(column))} is beyond the calendar", job, column) from None
-    return moments
-
-
-def _is_time_of_day(seconds: Fraction | None) -> bool:
-    return seconds is not None and 0 <= seconds < _DAY
-
-
-def _on_clock_of(start: datetime, due: date, time_of_day: timedelta) -> datetime:
-    if not isinstance(due, datetime):
-        return datetime.combine(due, time(), start.tzinfo) + time_of_day
-    if due.tzinfo:
-        return due.astimezone(start.tzinfo)
-    return due.replace(tzinfo=start.tzinfo) if start.tzinfo else due
-
-
-def _check_for_disguised_dates(
-    table: Table, jobs: list[Row], column: int, due: list[Any], options: ReadOptions
-) -> None:
-    """Dates saved as plain numbers lie so far ahead that no job is ever late."""
-    if any(all(low <= day < high for day in due) for low, high in _DISGUISED_DATES):
-        doubt = "looks like a calendar date saved as a number; write dates as 2027-03-05"
-        if options.start is not None:
-            raise table.error(f"{quote(jobs[0].at(column))} {doubt}", jobs[0], column)
-        table.warn(f"no job can be late: {quote(jobs[0].at(column))} {doubt} and give --start", jobs[0])

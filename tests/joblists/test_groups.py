@@ -10,7 +10,7 @@ from joblist_support import read_many, refusal, times
 
 import horda
 
-SHOP = "job,p,d,Machine\nA,4,4,Saw\nB,2,1,Drill\nC,3,5,saw\nD,1,9,Drill\n"
+SHOP = "job,p,d,Machine\nA,4,4,Saw\nB,2,1,Drill\nC,3,5,ｓaw.\nD,1,9,Drill\n"
 
 
 @pytest.fixture
@@ -44,7 +44,7 @@ def test_groups_share_the_tables_decimal_mark():
 @pytest.mark.parametrize(
     ("text", "by", "message"),
     [
-        (SHOP.replace("saw", ""), "Machine", 'row 4, column "Machine": the cell is blank'),
+        (SHOP.replace("ｓaw.", ""), "Machine", 'row 4, column "Machine": the cell is blank'),
         (SHOP, "crew", '--by "crew" is not among'),
         (SHOP, "p", "it holds times"),
         ("p,d,crew,machine\n1,2,x,M1\n1,2,x,M2\n", "crew", 'row 3, column "machine"'),

@@ -53,7 +53,8 @@ ARRAYS = {"proc": PROCESSING, "due": DUE}
         (PAIRS.replace(" ", "\n"), {"format": "pairs"}),
         ("Processing times:\n17 39\n36 10\n\nDue dates:\n107\n31\n90\n63\n", {}),
         ("1 2 1 2\n" + TWO_ROWS, {"format": "rows", "processing_column": 2, "due_column": 3}),
-        ("4\n1 2 1 2\n" + TWO_ROWS, {"processing_column": "2", "due_column": "3"}),
+        ("p:,17,39,36,10\nd:,107,31,90,63\n", {}),
+        ("n = 4\nProcessing times:\n17,39,36,10\nDue dates:\n107,31,90,63\n", {}),
         ("4\n" + TWO_ROWS.replace(" ", "\n"), {"format": "rows"}),
     ],
 )
@@ -86,6 +87,8 @@ def test_two_jobs_could_run_either_way():
         (PAIRS.replace("107", "1O7"), '"1O7" is not a number'),
         (PAIRS.replace("17 ", "l7 "), "l7"),
         ("17 2 107\n39 3 31\n36 1 90\n10 2 63\n", "--processing-column"),
+        (f"Jobs:\n{PAIRS}Precedence constraints:\n1 2\n", "row 6"),
+        ("Machines 2\nDurations:\n1 2\nDue dates:\n3 4\n", '"Machines" is 2'),
         (PAIRS.replace(" ", "\n"), "one value to a row"),
     ],
 )
@@ -119,6 +122,12 @@ def test_zeros_that_are_data_are_kept():
     assert times(read_one("4 5 6\n0 0 0\n")) == ([4, 5, 6], [0, 0, 0])
 
 
+def test_a_count_says_that_jobs_are_columns_only_if_they_are_many():
+    numbers = {"processing_column": "1", "due_column": "2"}
+    assert len(read_one("5\n" + "1 2 3 4 5\n" * 3, **numbers)) == 5
+    assert "the count says 2 jobs" in refusal("2\n" + PAIRS, **numbers)
+
+
 def test_wide_rows_of_numbers_need_a_format():
     assert "--format rows" in refusal("2 1 2 1\n" + TWO_ROWS)
     assert "--format rows" in refusal("2 1 2 1\n" + TWO_ROWS, processing_column=2, due_column=3)
@@ -146,6 +155,8 @@ def test_or_library_files():
         [{"deadline": 5, "jobs": RECORDS}],
         {job["job"]: {"p": job["p"], "d": str(job["d"])} for job in RECORDS},
         [HEADER, *ROWS],
+        [["d", "p"], *zip(DUE, PROCESSING, strict=True)],
+        {"jobs": RECORDS, "release": "v1", "about": {"R": 0.6, "released": "2027-01-01"}},
         [{"d": job["d"], "operations": [{"machine": "Saw", "p": job["p"]}]} for job in RECORDS],
         [{"id": job["job"], "operations": [job]} for job in RECORDS],
         {job["job"]: {"d": job["d"], "step": {"p": job["p"]}} for job in RECORDS},
@@ -189,6 +200,9 @@ def test_json_lines_hold_jobs_or_whole_lists():
         ('{"p": [1, 2], "d": [3, 4], "rules": {"precedence": [[0, 1], [0, 1]]}}', "predecessors"),
         ('{"jobs": [{"p": 1, "d": 2}, {"p": 1, "d": 2}], "machine": ["a", "b"]}', '--by "machine"'),
         ('[{"d": 2, "operations": [{"p": 1}, {"p": 3}]}]', 'job 1, key "operations": it has 2 operations'),
+        ('[{"p": 1, "d": 2, "window": {"release": 5}}]', "release dates"),
+        ('{"jobs": [{"p": 1, "d": 2}], "release": [{"job": 1, "time": 5}]}', "release dates"),
+        ('{"p": {"a": 1}, "d": {"a": 3}, "release": {"0": 5}}', "release dates"),
         ('{"a": [1], "b": [2]}', 'the keys are: "a", "b"'),
         ('{"proc": [1],\n "due": [3],}', "row 2, column 13: this is not valid JSON"),
         ('// jobs\n{"proc": [1], "due": [3]}', "not valid JSON"),

@@ -219,6 +219,7 @@ def test_doubts_are_warnings(text, count, warning):
         ("job,p,d\nduration,1,2\ndue,3,4\n", "each row or each column could be a job"),
         (CSV + "Total,102,107\n", 'row 6: "Total" could be a job or the total'),
         ("id,p,d,level\n1,4,5,high\n2,3,,average\n", 'row 3, column "d": the cell is blank'),
+        ("p,d,level\n1,5,high\n4,,average\n", 'row 3, column "d": the cell is blank'),
         (CSV + "job,p,d\nB,39,31\n", "row 7: a second table starts here"),
         (CSV + "\n" + BODY, "row 7: a second table starts here"),
         ("p,d\n1,2\n3,4\np,d\n3,4\n1,2\n", "row 5: a second table starts here"),
@@ -306,6 +307,11 @@ def test_options_name_the_columns(columns):
 def test_column_numbers_do_not_hide_the_header(above):
     text = above + "p,d,release\n1,2,0\n3,4,5\n"
     assert "release dates" in refusal(text, processing_column=1, due_column=2)
+
+
+def test_options_name_pasted_headers_of_several_words():
+    text = "Was Wie lang Bis wann\n" + BODY.replace(",", " ")
+    assert times(read_one(text, processing_column="Wie lang", due_column="Bis wann")) == (PROCESSING, DUE)
 
 
 def test_mistaken_column_options():

@@ -5,7 +5,7 @@ from typing import Any
 
 from horda._joblists.layout.headings import Role, constraint_of, read_heading, squash
 from horda._joblists.table import Cell, Table, as_text, to_cell
-from horda._joblists.values.numbers import is_whole
+from horda._joblists.values.numbers import holds_value, is_whole
 
 _COUNT_KEYS = {"n", "count", "jobs", "njobs", "numjobs", "jobcount", "numberofjobs"}
 _MACHINES = (Role.MACHINE, Role.MACHINE_COUNT)
@@ -24,7 +24,13 @@ def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
             for row, cell in zip(table.rows, column, strict=True):
                 row.cells.append(json_cell(cell))
         elif isinstance(value, dict) and role in (None, Role.LIST, Role.UNIT, Role.MACHINE):
-            add_beside(value, table, alone=False)
+            # Deeper down, a lone letter or a text is about the file, as in {"about": {"R": 0.6}}.
+            inner = {
+                name: item for name, item in value.items() if len(name) > 1 and not isinstance(item, str)
+            }
+            add_beside(inner, table, alone=False)
+        elif isinstance(value, str) and role is Role.RELEASE and not holds_value(value):
+            continue
         elif isinstance(value, list) and role in _MACHINES:
             table.add_setting(key, [str(machine) for machine in value])
         elif role or (isinstance(value, list) and read_heading(key).role is not Role.NAME):

@@ -11,7 +11,7 @@ from horda._errors import UsageError
 from horda._joblists.formats.beside import add_beside, json_cell
 from horda._joblists.layout.columns import names_both_times, names_either_time, names_times_clearly
 from horda._joblists.layout.header import grid_tables
-from horda._joblists.layout.headings import Role, read_heading, squash
+from horda._joblists.layout.headings import Role, constraint_of, read_heading, squash
 from horda._joblists.limits import MAX_JOBS, check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Grid, Row, Table, quote
@@ -141,6 +141,9 @@ class _Search:
             used = ("columns", "data", "index")
         else:
             found = {key: list(self.tables(value)) for key, value in nested.items()}
+            # A list of {"job": 1, "time": 5} under "release" is about the jobs, and is not more of them.
+            for key in filter(constraint_of, found):
+                found[key] = [table for table in found[key] if names_both_times(table.header, self.options)]
             tables = [table for inside in found.values() for table in inside]
             used = [key for key, inside in found.items() if inside]
         if not tables and names_both_times(node, self.options):
@@ -195,6 +198,7 @@ class _Search:
 
     def _from_records(self, records: list[dict[str, Any]]) -> Table:
         check_jobs(self.name, len(records))
+        records = [_with_constraints(job) if dict in map(type, job.values()) else job for job in records]
         header = list({key: None for record in records for key in record})
         check_unpacked(self.name, cells=len(header) * len(records))
         return self._table(header, ([record.get(key) for key in header] for record in records))
@@ -204,7 +208,11 @@ class _Search:
         if _all(list(times.values()), dict):
             # Each column maps the job's name to its value, as pandas writes by default.
             keys = list({key: None for values in times.values() for key in values})
-            keyed = {title: values for title, values in columns.items() if isinstance(values, dict)}
+            keyed = {
+                title: values
+                for title, values in columns.items()
+                if isinstance(values, dict) and values.keys() <= set(keys)
+            }
             columns = {"": keys} | {title: [keyed[title].get(key) for key in keys] for title in keyed}
             times = {"": keys}
         first, count = next((key, len(values)) for key, values in times.items())
@@ -227,6 +235,14 @@ class _Search:
 
     def _table(self, header: list[str], rows: Iterable[Iterable[Any]]) -> Table:
         return Table(self.name, header, _rows(rows), row_word="job", column_word="key", only_jobs=True)
+
+
+def _with_constraints(job: dict[str, Any]) -> dict[str, Any]:
+    """Bring to light what a job keeps in an object of its own, as in {"window": {"release": 5}}."""
+    inner = {key: value for part in job.values() if isinstance(part, dict) for key, value in part.items()}
+    return job | {
+        key: value for key, value in inner.items() if key not in job and len(key) > 1 and constraint_of(key)
+    }
 
 
 def _steps(value: Any) -> list[dict[str, Any]]:

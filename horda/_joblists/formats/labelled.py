@@ -4,7 +4,9 @@ import re
 from collections import Counter
 
 from horda._errors import UsageError
+from horda._joblists.layout.bare import stated_count
 from horda._joblists.layout.columns import names_both_times
+from horda._joblists.layout.header import SETTING
 from horda._joblists.layout.headings import Role, read_heading, squash
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
@@ -15,7 +17,7 @@ _LABEL = r"[^\W\d][^:=,;\t]{0,40}"
 _PAIR = re.compile(rf"({_LABEL})[:=](.*)")
 _NEXT_PAIR = re.compile(rf"[,;\t|]\s*+(?={_LABEL}[:=])")
 _JOB_HEADING = re.compile(r"(job|task|order) #?([a-z]*\d\w*|[a-z])(?::\s*|$)", re.IGNORECASE)
-_SEVERAL_NUMBERS = re.compile(r"\d[ \t;]+-?[\d.]+(?:[ \t;]|$)|\d, ")
+_SEVERAL_NUMBERS = re.compile(r"\d[ \t;]+-?[\d.]+(?:[ \t;]|$)|\d, |^[,;|]")
 _SECTION = re.compile(r"^[ \t]*+\[?([^\W\d][^\n\d:=,;\t\]]{0,40}+)[:=\]]?[ \t]*+\n(?=\s*+-?\d)", re.MULTILINE)
 _SAVE_AS = (
     "which Horda does not read; save the processing times and due dates as CSV under a header, "
@@ -106,6 +108,12 @@ def _lekin_pairs(pairs: list[Pair], name: str) -> list[Pair]:
     return spelled
 
 
+def _values(text: str) -> list[str]:
+    """A comma is a decimal mark only where something else separates the values."""
+    words = re.split(r"[\s;]+|,\s+", text)
+    return words if len(words) > 1 else text.split(",")
+
+
 def _from_sections(text: str, name: str, options: ReadOptions) -> Table | None:
     """Read sections that each give one value for every job, under a label on a line of its own."""
     sections = list(_SECTION.finditer(text))
@@ -119,15 +127,17 @@ def _from_sections(text: str, name: str, options: ReadOptions) -> Table | None:
             raise UsageError(f"{name}, row {row}: this is a section with a matrix of setup times, {_SAVE_AS}")
     if not names_both_times(header, options) or any(names_both_times([title], options) for title in header):
         return None
-    values = [re.split(r"[\s;]+|,\s+", column.strip()) for column in columns]
+    values = [_values(column.strip()) for column in columns]
     if not all(holds_value(value) for column in values for value in column):
         return None
     count = max(map(len, values))
     check_jobs(name, count)
     table = Table(name, [], [], row_word="job", column_word="section", only_jobs=True)
     for line in text[: sections[0].start()].split("\n"):
-        if pair := _PAIR.fullmatch(line.strip()):
-            table.settings[pair[1].strip()] = [to_cell(pair[2])]
+        if (stated := stated_count(Row(0, [line.strip()]))) is not None:
+            table.stated_count = stated
+        elif pair := _PAIR.fullmatch(line.strip()) or SETTING.fullmatch(line.strip()):
+            table.add_setting(pair[1].strip(), [to_cell(pair[2])])
     kept = []
     for title, cells in zip(header, values, strict=True):
         if len(cells) == count:

@@ -1,19 +1,17 @@
-"""The research formats: numbers with no header, a job to a line or a job to a column."""
+"""The research formats: numbers with no header, in blocks that count lines or labels set apart."""
 
 import re
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from horda._errors import UsageError
-from horda._joblists.layout.headings import Role, read_heading
-from horda._joblists.layout.rows import is_all_zeros, is_comment
-from horda._joblists.limits import check_jobs
+from horda._joblists.layout.block import block_table, stream_table
+from horda._joblists.layout.headings import Role, constraint_of, read_heading
+from horda._joblists.layout.rows import is_comment
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Grid, Row, Table, as_text
 from horda._joblists.values.numbers import holds_value, is_number, is_whole
 
 _COUNT_LABEL = re.compile(r"(n|jobs|number of jobs)\s*[:=]?\s*", re.IGNORECASE)
-_FIELDS = {2: ["processing", "due"], 3: ["job", "processing", "due"]}
-_MEANINGS = {2: "processing time, due date", 3: "job, processing time, due date"}
 
 
 def stated_count(row: Row) -> int | None:
@@ -27,7 +25,7 @@ def bare_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     """Return the lists of a grid with no header. There are several if each has its count line or label."""
     titles, rows, margin = _numeric_rows(grid)
     if all(len(row.cells) == 1 for row in rows) and len(rows) > 1:
-        tables = [_from_stream(grid, rows, options)]
+        tables = [stream_table(grid, rows, stated_count(rows[0]), options)]
     else:
         blocks = _labelled_blocks(titles[-1], rows) if titles else [rows]
         tables = [table for block in blocks for table in _counted_lists(grid, block, options)]
@@ -53,7 +51,7 @@ def _numeric_rows(grid: Grid) -> tuple[list[Row], list[Row], int]:
     first = next((index for index, row in enumerate(rows) if _starts_numbers(row, grid)), None)
     if first is None:
         raise UsageError(f"{grid.source}: found no processing times and due dates")
-    if all(cells[0] is not None and cells[-1] is not None for _, cells in rows[first:]):
+    if all(row.cells[0] is not None and row.cells[-1] is not None for row in rows[first:]):
         return rows[:first], rows[first:], 0
     margin = min(_leading_blanks(row.cells) for row in rows[first:])
     trimmed = [
@@ -91,16 +89,16 @@ def _is_label(row: Row, title: Row, following: Row) -> bool:
         return False
     text, first = (re.sub(r"\d+", "", " ".join(map(as_text, each.filled))) for each in (row, title))
     # Under "Weights:" stands more about the same jobs.
-    if read_heading(text).role not in (None, Role.LIST, Role.NAME):
+    if (constraint_of(text) or read_heading(text).role) not in (None, Role.LIST, Role.NAME):
         return False
     return text == first or text[-1:] == first[-1:] == ":" or stated_count(following) is not None
 
 
 def _counted_lists(grid: Grid, rows: list[Row], options: ReadOptions) -> list[Table]:
     if stated_count(rows[0]) is None:
-        return [_from_block(grid, rows, None, options)]
+        return [block_table(grid, rows, None, options)]
     return [
-        _from_block(grid, rows[start + 1 : end], stated_count(rows[start]), options)
+        block_table(grid, rows[start + 1 : end], stated_count(rows[start]), options)
         for start, end in pairwise([*_count_lines(rows), len(rows)])
     ]
 
@@ -118,149 +116,3 @@ def _count_lines(rows: list[Row]) -> list[int]:
         if complete and stated_count(row) is not None:
             starts.append(index)
     return starts
-
-
-def _from_block(grid: Grid, rows: list[Row], count: int | None, options: ReadOptions) -> Table:
-    table = Table(grid.source, [], rows, decimal_point=grid.decimal_point, stated_count=count)
-    if len(rows) > 1 and is_all_zeros(rows[-1]) and _could_close(rows, count, options):
-        table.warn("skipped, since a line of zeros closes the list", rows[-1])
-        table.rows = rows = rows[:-1]
-    width = max((len(row.cells) for row in rows), default=2)
-    check_jobs(grid.source, width)
-    if options.processing_column is not None and options.due_column is not None:
-        return _by_numbers(table, grid, width, options)
-    if options.format == "pairs" and count is not None and 2 * count == sum(len(row.cells) for row in rows):
-        table.rows = _in_pairs(rows)
-    elif _runs_across(table, width, options):
-        return _named_across(table)
-    fields = len(table.rows[0].cells) if table.rows else 2
-    fields = 3 if fields == 3 and _are_names([row.at(0) for row in table.rows]) else 2
-    for row in table.rows:
-        if len(row.cells) > fields:
-            raise table.error(
-                f"there are {len(row.cells)} values and no header to say what they are; give the numbers of "
-                "--processing-column and --due-column, with --format rows if each job is a column, "
-                "or --format wt for an OR-Library file",
-                row,
-            )
-    table.header = [*_FIELDS[fields]]
-    table.layout = f"no header; each row was read as {_MEANINGS[fields]}"
-    if count is None and len(rows) > 3 and list(map(as_text, rows[0].cells)) == [str(len(rows) - 1), "1"]:
-        table.warn("read as a job, though it may be the number of jobs and of machines", rows[0])
-    return table
-
-
-def _could_close(rows: list[Row], count: int | None, options: ReadOptions) -> bool:
-    """Whether a last row of zeros is neither a job that the count includes nor a row of due dates."""
-    width = len(rows[-1].cells)
-    if width == len(rows[-2].cells) and (options.format == "rows" or count == width != len(rows) - 1):
-        return False
-    if count is not None:
-        return count != len(rows)
-    return options.format == "pairs" or width < len(rows[-2].cells) or len(rows) > max(width - 1, 2)
-
-
-def _by_numbers(table: Table, grid: Grid, width: int, options: ReadOptions) -> Table:
-    """Keep every field, since the user has said which are the times."""
-    rows, count = table.rows, table.stated_count
-    across = options.format == "rows"
-    if options.format not in ("pairs", "rows") and len(rows) > 1:
-        across = count == width != len(rows) and all(len(row.cells) == width for row in rows)
-        wide = count is None and width > max(len(rows), 3) and not _are_names([row.at(0) for row in rows])
-        if wide and all(is_number(cell) for row in rows for cell in row.cells):
-            raise table.error("each row could be a job (--format pairs), or each column (--format rows)")
-    if across:
-        return _across(table)
-    table.header, table.delimiter = [""] * width, grid.delimiter
-    return table
-
-
-def _runs_across(table: Table, width: int, options: ReadOptions) -> bool:
-    """Decide whether a job is a column rather than a row, and refuse if it could be either."""
-    if options.format in ("pairs", "rows"):
-        return options.format == "rows"
-    rows, count = table.rows, table.stated_count
-    across = len(rows) == 2 or (len(rows) == 3 and width > 2 and _are_names(rows[0].cells))
-    down = width <= 2 or (width == 3 and _are_names([row.at(0) for row in rows]))
-    if not (across and down):
-        return across
-    if not all(holds_value(row.at(0)) for row in rows) or any(len(row.cells) < width for row in rows):
-        return False
-    if count is not None and (count == width) != (count == len(rows)):
-        return count == width
-    if len(rows) == width == 2 and rows[0].at(1) == rows[1].at(0):
-        return False
-    raise table.error(
-        "each row could be a job (--format pairs), or the processing times could fill one row "
-        "and the due dates the next (--format rows)"
-    )
-
-
-def _are_names(cells: list[Cell]) -> bool:
-    """Whether cells are words, or count up from 0 or 1."""
-    if not any(map(holds_value, cells)):
-        return True
-    numbers = [int(as_text(cell)) if is_whole(cell) else None for cell in cells]
-    return len(cells) > 1 and numbers in (list(range(len(cells))), list(range(1, len(cells) + 1)))
-
-
-def _across(table: Table) -> Table:
-    """Make a job of each column. With a count, a row may run on over several lines."""
-    lines, count = [row.cells for row in table.rows], table.stated_count
-    if all(line and not holds_value(line[0]) for line in lines):
-        lines = [line[1:] for line in lines]
-    cells = [cell for line in lines for cell in line]
-    ends = set(accumulate(map(len, lines)))
-    if count and len(cells) % count == 0 and (len(cells) == 2 * count or count in ends) and len(lines) > 2:
-        lines = [cells[first : first + count] for first in range(0, len(cells), count)]
-    for row, line in zip(table.rows, lines, strict=False):
-        if len(line) != len(lines[0]):
-            raise table.error(f"it has {len(line)} values, but the row above has {len(lines[0])}", row)
-    table.header = [""] * len(lines)
-    table.rows = [Row(number, list(job)) for number, job in enumerate(zip(*lines, strict=True), 1)]
-    table.row_word, table.column_word = "column", "row"
-    return table
-
-
-def _named_across(table: Table) -> Table:
-    fields = len(_across(table).header)
-    if fields not in _FIELDS or (fields == 3 and not _are_names([job.at(0) for job in table.rows])):
-        raise table.error(
-            f"expected a row of processing times and a row of due dates, not {fields} rows; "
-            "give the numbers of those rows as --processing-column and --due-column"
-        )
-    table.header = [*_FIELDS[fields]]
-    table.layout = f"no header; each column was read as {_MEANINGS[fields]}"
-    return table
-
-
-def _in_pairs(rows: list[Row]) -> list[Row]:
-    cells = [(row.number, cell) for row in rows for cell in row.cells]
-    return [
-        Row(number, [first, second])
-        for (number, first), (_, second) in zip(cells[::2], cells[1::2], strict=True)
-    ]
-
-
-def _from_stream(grid: Grid, rows: list[Row], options: ReadOptions) -> Table:
-    """Read one number to a line, after a count if the number of lines is odd."""
-    count = stated_count(rows[0]) if len(rows) % 2 else None
-    values = rows[len(rows) % 2 :]
-    if options.format not in ("pairs", "rows") and not (count == 1 and len(values) == 2):
-        raise UsageError(
-            f"{grid.source}: there is one value to a row, and a job needs a processing time and a due date; "
-            "if they alternate give --format pairs, and if the due dates come last give --format rows"
-        )
-    if options.format == "rows" and options.due_column is not None and len(rows) in (3, 4):
-        raise UsageError(
-            f"{grid.source}: {len(rows)} rows of one value may or may not be one job; add labels"
-        )
-    half = len(values) // 2
-    if len(rows) % 2 and count != half:
-        raise UsageError(f"{grid.source}: {len(rows)} values are neither whole jobs nor a count and its jobs")
-    if options.format == "rows":
-        values = [row for job in zip(values[:half], values[half:], strict=True) for row in job]
-    layout = "no header; one value to a row"
-    return Table(
-        grid.source, [*_FIELDS[2]], _in_pairs(values), decimal_point=grid.decimal_point, layout=layout
-    )

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from horda._joblists.layout.headings import Role, constraint_of, counts_back, read_heading, squash
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Cell, Row, Table, as_text, cells_of, quote
+from horda._joblists.table import Cell, Row, Table, as_text, cells_of, plain_spelling, quote
 from horda._joblists.units import find_unit
 from horda._joblists.values.dates import parse_iso
 from horda._joblists.values.durations import rough_sizes
@@ -80,9 +80,7 @@ def _objection(role: Role, title: str, hint: str) -> str:
 
 
 def _check_sharing(table: Table, groups: Sequence[list[Row]], column: int) -> None:
-    machines = [
-        {as_text(cell).casefold() for cell in set(cells_of(jobs, column))} - _NOTHING for jobs in groups
-    ]
+    machines = [set(map(plain_spelling, set(cells_of(jobs, column)))) - _NOTHING for jobs in groups]
     if sum(map(len, machines)) > len(set().union(*machines)):
         table.warn(
             f"groups share a machine in {table.label(column)}, but each is solved as if it had its own"
@@ -116,7 +114,7 @@ def _first_that_matters(role: Role, title: str, cells: list[Cell], start: dateti
 
 def _comparable(cell: Cell) -> float | str:
     number = next(iter(readings(as_text(cell)).values()), None)
-    return as_text(cell).casefold() if number is None else float(number)
+    return plain_spelling(cell) if number is None else float(number)
 
 
 def _is_ready(release: Cell, start: datetime | None, backwards: bool) -> bool:

@@ -11,7 +11,7 @@ from horda._joblists.layout.columns import (
     names_either_time,
     names_times_clearly,
 )
-from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.headings import read_heading, squash
 from horda._joblists.layout.rows import is_comment
 from horda._joblists.layout.spaced import join_titles
 from horda._joblists.limits import MAX_ROWS, check_jobs
@@ -23,7 +23,7 @@ HEADER_SEARCH_ROWS = 100
 _LABEL_SEARCH_COLUMNS = 10
 _MOST_COLUMNS = 500
 _ROWS_COMPARED = 10
-_SETTING = re.compile(r"([^\d:=]{1,40})[:=]? ?(\d{1,9})")
+SETTING = re.compile(r"([^\d:=]{1,40})[:=]? ?(\d{1,9})")
 
 
 def has_header(grid: Grid, options: ReadOptions) -> bool:
@@ -68,7 +68,9 @@ def _could_run_either_way(grid: Grid, index: int | None, column: int, options: R
         named = options.processing_column is not None and options.due_column is not None
         triples = all(len(row.filled) == 3 == 1 + sum(map(holds_value, row.filled[1:])) for row in rows)
         return triples and not named and not all(read_heading(label).role for label in labels)
-    if names_times_clearly(_titles(grid, index), options) and not names_times_clearly(labels, options):
+    if names_times_clearly(_titles(grid, index, options), options) and not names_times_clearly(
+        labels, options
+    ):
         return False
     full = [
         as_text(row.at(column))
@@ -78,24 +80,27 @@ def _could_run_either_way(grid: Grid, index: int | None, column: int, options: R
     return _names_times(full, options)
 
 
-def _titles(grid: Grid, index: int) -> list[str]:
+def _titles(grid: Grid, index: int, options: ReadOptions) -> list[str]:
     titles = [as_text(cell) for cell in grid.rows[index].cells[:_MOST_COLUMNS]]
     if grid.delimiter != " " or any(map(holds_value, titles)):
         return titles
     below = (row for row in grid.rows[index + 1 : index + _ROWS_COMPARED] if not is_comment(row))
     width = min((len(row.cells) for row in below if sum(map(holds_value, row.cells[:50])) > 1), default=0)
+    wanted = (options.name_column, options.processing_column, options.due_column, options.by)
+    given = frozenset(squash(str(title)) for title in (*wanted, *options.ignore_columns) if title)
     # NumPy writes its header as a comment: "# p d".
-    if titles[0] == "#" and len(join_titles(tuple(titles), width)) != width:
+    if titles[0] == "#" and len(join_titles(tuple(titles), width, given)) != width:
         del titles[0]
-    return list(join_titles(tuple(titles), width))
+    return list(join_titles(tuple(titles), width, given))
 
 
 def _header_row(grid: Grid, options: ReadOptions) -> int | None:
     """Find the last row above the jobs that names both times; a title may name them too."""
-    numbered = (
-        key for key in ("processing_column", "due_column") if column_number(getattr(options, key)) is not None
+    unnumbered = replace(
+        options,
+        processing_column=_unless_number(options.processing_column),
+        due_column=_unless_number(options.due_column),
     )
-    unnumbered = replace(options, **dict.fromkeys(numbered))
     found = None
     for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
         values = [holds_value(cell) for cell in row.filled[:_MOST_COLUMNS]]
@@ -103,13 +108,17 @@ def _header_row(grid: Grid, options: ReadOptions) -> int | None:
             break
         # Numbers may follow the titles, as the days of a planning chart do. Among them they make a job.
         could_head = sum(values) < 2 or (values == sorted(values) and not values[1])
-        titles = _titles(grid, index) if could_head else []
+        titles = _titles(grid, index, options) if could_head else []
         if _names_times(titles, options) or (not any(values) and _names_times(titles, unnumbered)):
             is_prose = is_comment(row) and len(titles) != len(grid.rows[-1].cells)
             found = found if is_prose else index
         elif found is not None and any(values):
             break
     return found
+
+
+def _unless_number(wanted: str | int | None) -> str | int | None:
+    return wanted if column_number(wanted) is None else None
 
 
 def _label_column(grid: Grid, options: ReadOptions) -> int | None:
@@ -140,7 +149,7 @@ def _unknown_header_row(grid: Grid, options: ReadOptions) -> int | None:
         if any(map(holds_value, row.cells)) and not _is_title(row, grid):
             if header is None:
                 return None
-            titles = _titles(grid, header)
+            titles = _titles(grid, header, options)
             labels_block = stated_count(row) is not None or titles[-1].endswith(":")
             # Only in a file split at spaces does a title have several cells, as a header has.
             fits = len(grid.rows[header].cells) == len(row.cells) or numbered or grid.delimiter != " "
@@ -159,12 +168,12 @@ def _is_title(row: Row, grid: Grid) -> bool:
 
 def _upright(grid: Grid, index: int, options: ReadOptions) -> Table:
     table = Table(
-        grid.source, _titles(grid, index), grid.rows[index + 1 :], grid.delimiter, grid.decimal_point
+        grid.source, _titles(grid, index, options), grid.rows[index + 1 :], grid.delimiter, grid.decimal_point
     )
     table.titles = above = [row for row in grid.rows[:index] if not is_comment(row)]
     times = [at for at, title in enumerate(table.header) if _names_times([title], options, both=False)]
     for row in above:
-        if setting := _SETTING.fullmatch(" ".join(map(as_text, row.filled))):
+        if setting := SETTING.fullmatch(" ".join(map(as_text, row.filled))):
             table.add_setting(setting[1].strip(), [int(setting[2])])
         elif len(times) > 1 and all(holds_value(row.at(at)) for at in times):
             if len(row.filled) == len(grid.rows[index].filled):

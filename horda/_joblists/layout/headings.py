@@ -109,6 +109,7 @@ def read_heading(title: str) -> Heading:
     return heading._replace(unit=unit or heading.unit, remark=" ".join(remarks))
 
 
+@lru_cache(maxsize=4096)
 def constraint_of(title: str) -> Role | None:
     """Return what a header says of the jobs beyond their names and times, if anything."""
     role = read_heading(title).role

@@ -57,7 +57,7 @@ def _check_really_empty(table: Table) -> None:
         if re.search("[1-9]", " ".join(map(as_text, row.cells)))
         or not (is_comment(row) or any(map(is_number, row.cells)))
     ]
-    is_prose = table.delimiter == " " and not all(read_heading(title).role for title in table.header)
+    is_prose = table.delimiter == " " and not all(read_heading(title).role for title in table.header if title)
     if above or below or is_prose:
         raise table.error(
             "found no jobs, though the file is not empty; a job needs a row below a header such as "
@@ -137,7 +137,7 @@ class _Sieve:
                     tuple(as_text(job.at(at)) for at in key + self.group) for job in jobs[start:end]
                 )
                 if cuts is gaps:
-                    again = end - start > 1 and len(part) == len(earlier) and part == earlier
+                    again = 1 < len(part) == len(earlier) and part == earlier
                 else:
                     again = bool(part) and (any if self.names else all)(job in earlier for job in part)
                 if again:
@@ -200,7 +200,7 @@ class _Sieve:
 def _check_widths(table: Table, jobs: list[Row]) -> None:
     """Refuse a line with a delimiter too many or too few, since its cells are in the wrong columns."""
     width = len(table.header)
-    sizes = {len(cells) for _, cells in jobs}
+    sizes = {len(row.cells) for row in jobs}
     if sizes <= {width}:
         return
     usual = min(sizes)
@@ -214,4 +214,11 @@ def _check_widths(table: Table, jobs: list[Row]) -> None:
                 row,
             )
         if size < width and (last_is_number or table.delimiter == " "):
-            raise table.error(f"the row ends here, with {size} of the header's {width} cells", row, size)
+            hint = (
+                "; put quotes around a header of several words"
+                if table.delimiter == " " and any(table.header)
+                else ""
+            )
+            raise table.error(
+                f"the row ends here, with {size} of the header's {width} cells{hint}", row, size
+            )

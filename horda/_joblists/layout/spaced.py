@@ -12,15 +12,31 @@ _SECOND_WORDS = {"time", "times", "date", "dates"}
 
 
 @lru_cache(maxsize=256)
-def join_titles(words: tuple[str, ...], width: int) -> tuple[str, ...]:
-    """Join words into `width` titles if there is one best way. Otherwise the result has another length."""
-    words = _glued(words)
+def join_titles(words: tuple[str, ...], width: int, given: frozenset[str]) -> tuple[str, ...]:
+    """Join words into `width` titles if there is one best way. Otherwise the result has another length.
+
+    `given` are the titles that the user typed, squashed.
+    """
+    words = _glued(tuple(_with_given(words, given)))
     if not width < len(words) <= _MOST_WORDS:
         return words
     ways = {tuple(read_heading(title).role for title in way): way for way in _ways(words, width)}
     fewest = min((roles.count(None) for roles in ways), default=0)
     best = [way for roles, way in ways.items() if roles.count(None) == fewest]
     return best[0] if len(best) == 1 else words
+
+
+def _with_given(words: tuple[str, ...], given: frozenset[str]) -> Iterator[str]:
+    at = 0
+    while at < len(words):
+        sizes = range(min(_LONGEST_TITLE, len(words) - at), 1, -1) if given else ()
+        size = next((size for size in sizes if _is_given(words[at : at + size], given)), 1)
+        yield " ".join(words[at : at + size])
+        at += size
+
+
+def _is_given(words: tuple[str, ...], given: frozenset[str]) -> bool:
+    return bool(squash(words[0])) and squash(" ".join(words)) in given
 
 
 def _glued(words: tuple[str, ...]) -> tuple[str, ...]:

@@ -43,12 +43,17 @@ class Totals:
             return False
         # A number or a name of its own makes it a job, whatever its other cells say.
         named = any(_trimmed(row.at(column)) not in ("", label) for column in self._names)
-        bare = bool(_SUMMARY.fullmatch(label)) and not named
+        # Beside a processing time, "average" in a column of remarks describes a job.
+        leads = not holds_value(row.at(self._columns.processing)) or any(
+            _trimmed(row.at(column)) == label for column in (*self._label_columns, self._columns.due)
+        )
+        bare = bool(_SUMMARY.fullmatch(label)) and leads and not named
         if all(holds_value(row.at(column)) for column in self._columns):
             found = not named and self._is_timed_total(row, label, bare)
         else:
             found = bare or (
-                (bool(label) or not named) and self._matches(row, label, 1, processing_only=True)
+                (bool(label) or not named)
+                and self._matches(row, label, 1 if label else 2, processing_only=True)
             )
         if found:
             self._group_start = len(self._jobs)

@@ -1,0 +1,85 @@
+"""A column of due dates that are on the calendar, or that look as if they once were."""
+
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from itertools import compress, takewhile
+from typing import Any
+
+from horda._joblists.options import ReadOptions
+from horda._joblists.table import Row, Table, as_text, cells_of, quote
+from horda._joblists.units import Unit
+from horda._joblists.values.dates import looks_like_date, parse_iso, read_dates
+from horda._joblists.values.durations import clock_seconds
+
+_DAY = 86400
+# As numbers, the years 2000 to 2099 are: days of a spreadsheet, YYYYMMDD, Unix seconds and milliseconds.
+_DISGUISED_DATES = ((36526, 73051), (20000101, 21000000), (946e6, 4103e6), (946e9, 4103e9))
+
+
+def calendar_due_dates(
+    table: Table, jobs: list[Row], column: int, unit: Unit | None, options: ReadOptions
+) -> list[datetime]:
+    """Return each due date on the clock of the start, or nothing if they are plain durations."""
+    start = options.start_time
+    cells = cells_of(jobs, column)
+    clocks = list(takewhile(_is_time_of_day, map(clock_seconds, cells)))
+    times_of_day = bool(jobs) and len(clocks) == len(jobs) and (start is not None or unit is None)
+    first = jobs[0] if times_of_day else next(compress(jobs, map(looks_like_date, cells)), None)
+    compact = start is not None and all(
+        len(as_text(cell)) == 8 and parse_iso(as_text(cell)) for cell in cells
+    )
+    if first is None and not compact:
+        return []
+    if start is None:
+        raise table.error(
+            f"{quote(first and first.at(column))} is a {'time of day' if times_of_day else 'calendar date'}; "
+            "say when the machine starts, as in --start 2027-03-01T06:00",
+            first,
+            column,
+        )
+    if times_of_day:
+        midnight = datetime.combine(start, time(), start.tzinfo)
+        table.warn(f"{table.label(column)} holds times of day, which were taken to be on {start.date()}")
+        return [midnight + timedelta(seconds=float(seconds or 0)) for seconds in clocks]
+    dates = read_dates(table, jobs, column, options.date_order, start)
+    if options.due_time is None and not all(isinstance(day, datetime) for day in dates):
+        table.warn(
+            "a due date without a time falls at 00:00, as that day begins; --due-time sets another time"
+        )
+    moments, time_of_day = [], options.due_time_of_day
+    for job, day in zip(jobs, dates, strict=True):
+        if isinstance(day, datetime) and day.tzinfo and not start.tzinfo:
+            raise table.error(
+                f"{quote(job.at(column))} has a time zone; give --start one too, "
+                "as in 2027-03-01T06:00+01:00",
+                job,
+                column,
+            )
+        try:
+            moments.append(_on_clock_of(start, day, time_of_day))
+        except OverflowError:
+            raise table.error(f"{quote(job.at(column))} is beyond the calendar", job, column) from None
+    return moments
+
+
+def _is_time_of_day(seconds: Fraction | None) -> bool:
+    return seconds is not None and 0 <= seconds < _DAY
+
+
+def _on_clock_of(start: datetime, due: date, time_of_day: timedelta) -> datetime:
+    if not isinstance(due, datetime):
+        return datetime.combine(due, time(), start.tzinfo) + time_of_day
+    if due.tzinfo:
+        return due.astimezone(start.tzinfo)
+    return due.replace(tzinfo=start.tzinfo) if start.tzinfo else due
+
+
+def check_for_disguised_dates(
+    table: Table, jobs: list[Row], column: int, due: list[Any], options: ReadOptions
+) -> None:
+    """Dates saved as plain numbers lie so far ahead that no job is ever late."""
+    if any(all(low <= day < high for day in due) for low, high in _DISGUISED_DATES):
+        doubt = "looks like a calendar date saved as a number; write dates as 2027-03-05"
+        if options.start is not None:
+            raise table.error(f"{quote(jobs[0].at(column))} {doubt}", jobs[0], column)
+        table.warn(f"no job can be late: {quote(jobs[0].at(column))} {doubt} and give --start", jobs[0])
