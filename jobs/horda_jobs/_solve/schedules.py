@@ -45,7 +45,7 @@ def _solved(entry: Entry, settings: SolveSettings, model: Model | None) -> dict[
     )
     row = outcome.columns() | {
         "n": len(jobs),
-        "group": jobs.group,
+        "group_name": jobs.group,
         "unit": jobs.unit,
         "warnings": jobs.warnings,
     }
