@@ -18,6 +18,7 @@ from horda._joblists.table import Grid, Row, Table, quote
 from horda._joblists.values.numbers import LONGEST_NUMBER
 
 _SPACE = re.compile(r"\s*")
+_MOST_KEYS = 500
 _NESTED = (list, dict)
 _OPERATION_KEYS = {"operation", "operations", "ops", "steps", "route", "routing"}
 
@@ -119,9 +120,8 @@ class _Search:
         nested = {key: value for key, value in node.items() if _is_nested(value)}
         used: Iterable[str] = ()
         records = self._named_records(node)
-        inner, outer = (
-            names_both_times(keys, self.options) for keys in (records[0] if records else (), node)
-        )
+        inner = bool(records) and names_both_times(records[0], self.options)
+        outer = bool(records) and names_both_times(node, self.options)
         if inner and outer and names_times_clearly(records[0], self.options):
             outer = names_times_clearly(node, self.options)
         if inner and outer:
@@ -155,7 +155,9 @@ class _Search:
 
     def _named_records(self, node: dict[str, Any]) -> list[dict[str, Any]]:
         """Return the jobs of an object that maps each job's name to the rest of it."""
-        records = self._with_operations(list(node.values())) if _all(list(node.values()), dict) else []
+        values = list(node.values())
+        # An object with so many keys is a column, and trying each key as a header would be slow.
+        records = self._with_operations(values) if _all(values, dict) and len(values[0]) <= _MOST_KEYS else []
         if not self._are_jobs(records):
             return []
         return [{"name": key, **job} for key, job in zip(node, records, strict=True)]

@@ -48,8 +48,10 @@ def job_rows(table: Table, columns: TimeColumns, names: list[int], by: int | Non
 
 def _check_really_empty(table: Table) -> None:
     """An empty list has a header, a short title and a total of zero at most. More is jobs that we missed."""
-    above = [row for row in table.titles if sum(map(holds_value, row.cells)) > 1] + table.titles[
-        _MOST_TITLES:
+    above = [
+        row
+        for at, row in enumerate(table.titles)
+        if at >= _MOST_TITLES or sum(map(holds_value, row.cells)) > 1
     ]
     below = [
         row
