@@ -1,5 +1,6 @@
 """The two shapes that every format passes through: a grid of cells, then a table with a header."""
 
+import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -9,6 +10,8 @@ from horda._errors import UsageError
 
 Cell = str | int | float | Decimal | date | time | timedelta | None
 """Text is trimmed, and a blank cell is None."""
+
+COMMENT_MARKS = ("#", "//", "%")
 
 _PADDING = " \t\r\n\v\f\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 _LONGEST_QUOTE = 60
@@ -57,12 +60,20 @@ class Table:
     list_number: int | None = None
     """Its place, from 1, in a file of several lists."""
     stated_count: int | None = None
-    settings: dict[str, float | Decimal] = field(default_factory=dict)
-    """Numbers that stand beside the jobs, such as how many machines there are."""
+    settings: dict[str, list[Cell]] = field(default_factory=dict)
+    """What stands beside the jobs, such as how many machines there are."""
+    only_jobs: bool = False
+    """Whether its format has no room for comments and totals, so that every row is a job."""
+    titles: list[Row] = field(default_factory=list)
+    """The rows above the header or the first job, other than comments."""
     layout: str | None = None
     """For a file with no header, how it was understood."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def add_setting(self, title: str, cells: list[Cell]) -> None:
+        """Record what stands beside the jobs. A title may come more than once."""
+        self.settings.setdefault(title, []).extend(cells)
 
     def label(self, column: int) -> str:
         """Name a column for a message."""
@@ -89,20 +100,40 @@ class Table:
         self.warnings.append(f"{self.place(row) if row else self.source}: {message}")
 
 
+def cells_of(rows: list[Row], column: int) -> list[Cell]:
+    """Return a whole column, which is far quicker than asking each row."""
+    try:
+        return [row.cells[column] for row in rows]
+    except IndexError:
+        return [row.at(column) for row in rows]
+
+
+def text_cells(fields: list[str]) -> list[Cell]:
+    """Return `to_cell` of each field of a line."""
+    return [field.strip(_PADDING) or None for field in fields]
+
+
 def to_cell(value: object) -> Cell:
     """Trim text, and turn what can be neither a name nor a time into text that will be refused."""
     if isinstance(value, str):
         return value.strip(_PADDING) or None
-    if isinstance(value, Cell) and not isinstance(value, bool):
+    if type(value) is int or (isinstance(value, Cell) and not isinstance(value, bool)):
         return value
     return str(value)
 
 
 def as_text(cell: Cell) -> str:
     """Return a cell as it was typed."""
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return "" if cell is None else str(cell)
+
+
+def plain_spelling(cell: Cell) -> str:
+    """Return what all spellings of one machine or person have in common: "crew  a." is "Crew A"."""
+    return " ".join(unicodedata.normalize("NFKC", as_text(cell)).casefold().split()).rstrip(".")
 
 
 def quote(cell: Cell) -> str:

@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from horda._errors import UsageError
 from horda._joblists.layout.header import has_header
-from horda._joblists.limits import MAX_ROWS, check_jobs, check_text
+from horda._joblists.layout.rows import is_comment
+from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, to_cell
+from horda._joblists.table import Grid, Row, text_cells
 from horda._joblists.values.numbers import holds_value, is_whole
 
 _ALIGNED = "  "
@@ -19,6 +20,7 @@ _DELIMITERS = ("\t", ";", "|", ",", _ALIGNED, " ")
 _SAMPLE_LINES, _SAMPLE_ROWS, _SAMPLE_WIDTH = 1000, 120, 5000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _RULE = re.compile(r"[\s|+:,;]*+[-=_]{3}[-=_\s|+:,;]*+")
+_ONLY_WORDS = re.compile(r"[-\w., \t]*")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
@@ -27,7 +29,6 @@ def split_text(text: str, name: str, options: ReadOptions) -> Grid:
     delimiter = options.delimiter
     if hint := _EXCEL_HINT.match(text):
         text, delimiter = text[hint.end() :], delimiter or hint[1]
-    check_text(name, text)
     delimiter = delimiter or _find_delimiter(text, name, options)
     try:
         rows = _all_rows(_split(text, delimiter, strict=True), name)
@@ -52,11 +53,21 @@ def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
     return max(samples, key=lambda delimiter: _fit(samples[delimiter], options))
 
 
-def _fit(sample: Grid, options: ReadOptions) -> tuple[int, bool, float]:
+def _fit(sample: Grid, options: ReadOptions) -> tuple[bool, int, bool, float]:
     """Rank a delimiter by the rows that it splits into values, and by how little else it leaves."""
     values = [sum(map(holds_value, row.cells)) for row in sample.rows]
     cells = sum(len(row.filled) for row in sample.rows)
-    return sum(count > 1 for count in values), has_header(sample, options), sum(values) / max(cells, 1)
+    ratio = sum(values) / max(cells, 1)
+    return _is_headed(sample), sum(count > 1 for count in values), has_header(sample, options), ratio
+
+
+def _is_headed(sample: Grid) -> bool:
+    """Whether a mark, not a space, splits a row of words and the first values below it alike."""
+    for above, row in pairwise(sample.rows if sample.delimiter != " " else []):
+        words = len(above.filled) > 1 and not any(map(holds_value, above.cells)) and not is_comment(above)
+        if words and any(map(holds_value, row.cells)):
+            return len(above.cells) == len(row.cells)
+    return False
 
 
 def _all_rows(rows: Iterator[Row], name: str) -> list[Row]:
@@ -66,7 +77,8 @@ def _all_rows(rows: Iterator[Row], name: str) -> list[Row]:
         kept.append(row)
         # A count line starts another list, and the limit on jobs holds for each.
         since_count = 0 if len(row.cells) == 1 and is_whole(row.cells[0]) else since_count + 1
-        check_jobs(name, since_count, MAX_ROWS)
+        if since_count > MAX_ROWS:
+            check_jobs(name, since_count)
     return kept
 
 
@@ -85,9 +97,9 @@ def _rows_with_stray_quotes(text: str, name: str, delimiter: str) -> list[Row]:
 
 def _split(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     for number, fields in _fields(text, delimiter, strict):
-        row = Row(number, [to_cell(field) for field in fields])
-        if row.filled and not _RULE.fullmatch(" ".join(fields)):
-            yield row
+        cells = text_cells(fields)
+        if any(cells) and (fields[-1].isalnum() or not _RULE.fullmatch(" ".join(fields))):
+            yield Row(number, cells)
 
 
 def _fields(text: str, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
@@ -107,6 +119,8 @@ def _words(line: str, *, aligned: bool) -> list[str]:
     line = line.partition(" # ")[0].rstrip()
     if aligned:
         return [word.removeprefix('"').removesuffix('"') for word in re.split(r"[ \t]{2,}|\t", line)]
+    if _ONLY_WORDS.fullmatch(line):
+        return line.split()
     # In "Due dates: 107 31 90", all before the colon is one label.
     label = re.match(r"([^\d:=#]+)[:=](?=\s*-?\d)", line)
     words = [quoted or bare for quoted, bare in _WORD.findall(line, label.end() if label else 0)]
