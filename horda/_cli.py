@@ -16,10 +16,12 @@ from horda._output.chart import CHART_SUFFIXES, MOST_GROUPS, gantt_file
 from horda._output.destination import check_destination
 from horda._output.files import WRITERS, as_json_line
 from horda._output.plan import Plan
+from horda._output.progress import showing_progress
 from horda._output.text import groups_text, plan_text
 from horda._shared.atomic import write_whole
 from horda._shared.reading import with_reader_flags
 from horda._shared.terminal import discard_output, new_app, parse_size, run, say, warn
+from horda._solve import Search
 from horda.methods import NAMES, parse_method
 
 app = new_app("Order jobs on one machine so that their total tardiness is least.")
@@ -51,7 +53,7 @@ def solve(
         str | None,
         _option("SIZE", "Memory for the exact solver, such as 4GB. Default: most of what is free."),
     ] = None,
-    threads: Annotated[int, _option("N", "Threads for the exact solver.")] = 1,
+    threads: Annotated[int, _option("N", "Has no effect: a solve uses one thread.")] = 1,
     model: Annotated[Path | None, _option("FILE", "A trained model, instead of the shipped one.")] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one line of JSON for each job list, instead of a table.")
@@ -64,8 +66,8 @@ def solve(
 ) -> None:
     """Find the best order for the jobs in FILE.
 
-    The columns are found from their headers. The options from --format to --jobs-per-list are for files
-    that need help.
+    The columns are found from their headers. Weights count only with --weighted or --weight-column.
+    Ctrl-C prints the best order found so far.
     """
     spec = parse_method(method)
     memory = None if memory_limit is None else parse_size(memory_limit)
@@ -82,17 +84,18 @@ def solve(
         warn(f"the method {spec.name} uses no model, so --model has no effect")
 
     plans: list[Plan] = []
-    keep_going = bool(out or gantt)
+    keep_going, stopped = bool(out or gantt), False
     for number, groups in lists.items():
         for jobs in groups:
-            schedule = horda.solve(
-                jobs,
-                method=method,
-                time_limit=time_limit,
-                model=guide,
-                threads=threads,
-                memory_limit=memory,
-            )
+            if stopped:
+                say("The remaining job lists were not solved" + ", so no file was written" * keep_going + ".")
+                raise KeyboardInterrupt
+            search = Search(jobs, method, time_limit, guide, threads=threads, memory_limit=memory)
+            try:
+                with showing_progress(search.standing):
+                    schedule = search.run()
+            except KeyboardInterrupt:
+                schedule, stopped = search.interrupted(), True
             gap = "\n" if plans else ""
             plans.append(plan := Plan(jobs, schedule, number))
             _show(as_json_line(plan) if as_json else gap + plan_text(plan), keep_going)
@@ -102,6 +105,8 @@ def solve(
         _write(out, WRITERS[out.suffix.lower()](plans))
     if gantt is not None:
         _write(gantt, gantt_file(plans, gantt.suffix.lower()))
+    if stopped:
+        raise KeyboardInterrupt
 
 
 def main() -> None:

@@ -106,7 +106,14 @@ class Instance:
     def _cost_in_user_units(self, ticks: int) -> int | float:
         unit = self._ticks.weight_unit
         cost = int(ticks) * unit.numerator
-        return self._in_user_units(cost if unit.denominator == 1 else cost / unit.denominator)
+        if unit.denominator == 1:
+            return self._in_user_units(cost)
+        return cost / (unit.denominator * 10**self._ticks.decimals)
+
+    def _costs(self, order: ArrayLike) -> Times:
+        """What each job adds to the objective, by input index."""
+        ticks = self._late_ticks(order) * self._ticks.weights
+        return np.array(list(map(self._cost_in_user_units, ticks.tolist())))
 
     def __len__(self) -> int:
         return len(self._ticks.processing)

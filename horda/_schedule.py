@@ -1,7 +1,6 @@
 """The result of solving an instance."""
 
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context, Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -9,14 +8,19 @@ from horda._errors import require_package
 from horda._instance import Instance
 from horda._kernels.arrays import Times
 from horda._output.plan import Plan
+from horda._verdict import guarantee
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-Status = Literal["optimal", "feasible", "time_limit", "memory_limit"]
+Status = Literal["optimal", "feasible", "time_limit", "memory_limit", "interrupted"]
 
-_REASONS = {"time_limit": ": the time limit was reached", "memory_limit": ": the memory limit was reached"}
+_REASONS = {
+    "time_limit": ": the time limit was reached",
+    "memory_limit": ": the memory limit was reached",
+    "interrupted": ": the search was interrupted",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +35,7 @@ class Schedule:
         Indices into the input, first job first.
     status
         ``"optimal"`` when proven, ``"time_limit"`` or ``"memory_limit"`` when that limit cut the
-        method short, and otherwise ``"feasible"``.
+        method short, and otherwise ``"feasible"``. The command also has ``"interrupted"``, after Ctrl-C.
     method
         The method that was asked for, with ``+polish`` if local search was added.
     seconds
@@ -60,10 +64,10 @@ class Schedule:
             return "proven optimal"
         return guarantee(self.objective, self.lower_bound) + _REASONS.get(self.status, "")
 
-    @property
+    @cached_property
     def objective(self) -> int | float:
-        """What was minimised: the total tardiness."""
-        return self.total_tardiness
+        """What was minimised: the sum of each job's tardiness times its weight, if there are weights."""
+        return self.instance.objective(self.order)
 
     @property
     def gap_percent(self) -> float | None:
@@ -74,7 +78,7 @@ class Schedule:
 
     @cached_property
     def total_tardiness(self) -> int | float:
-        """The sum of `tardiness`, computed from the order."""
+        """The plain sum of `tardiness`, computed from the order."""
         return self.instance.total_tardiness(self.order)
 
     @cached_property
@@ -110,17 +114,8 @@ class Schedule:
         return draw_gantt([Plan.of(self)])
 
     def __repr__(self) -> str:
+        total = "total tardiness" if self.instance.weights is None else "weighted tardiness"
         return (
             f"<Schedule of {len(self.order)} jobs by {self.method} in {self.seconds:.3g} s: "
-            f"total tardiness {self.total_tardiness}, {self.verdict}>"
+            f"{total} {self.objective}, {self.verdict}>"
         )
-
-
-def guarantee(cost: float, lower_bound: float | None) -> str:
-    """Say how far above the optimum a cost can be. The figure is rounded up, so that it stays true."""
-    if not lower_bound:
-        return "not proven optimal"
-    excess = Context(prec=2, rounding=ROUND_CEILING).divide(
-        100 * Decimal(cost - lower_bound), Decimal(lower_bound)
-    )
-    return f"at most {excess:f}% above the optimum"

@@ -145,7 +145,9 @@ class Search:
 
     def interrupted(self) -> Schedule:
         """The best that `run` had found when it was stopped."""
-        return self._schedule("feasible")
+        if self._best.order is None:
+            self._problem.fallback(self._best)
+        return self._schedule("interrupted")
 
     def standing(self) -> tuple[int | float, int | float | None] | None:
         """The best cost and bound so far, once there is an order."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from horda._catalogue import PROBLEMS as _PROBLEMS
 from horda._errors import UsageError
 from horda._tardiness.decomposition import Decomposition
-from horda._tardiness.exact.solver import exact_memory
 
 __all__ = ["NAMES", "Decomposition", "MethodSpec", "exact_memory", "parse_method"]
 
@@ -36,6 +35,14 @@ class MethodSpec:
     uses_model: bool
     uses_decomposition: bool
     takes_weights: bool
+
+
+def exact_memory(n: int, *, weighted: bool = False) -> int:
+    """Bytes to plan for an exact solve of n jobs, fitted to uniform ones of the hardest class.
+
+    Other shapes can take more, and so can weighted jobs whose times go far beyond 100.
+    """
+    return 50 * 10**6 + (30 * n**3 if weighted else min(n**3 // 32, 200 * 10**6 + n**3 // 1000))
 
 
 def parse_method(text: str) -> MethodSpec:

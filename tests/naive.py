@@ -1,7 +1,7 @@
 """Slow, obvious twins of the kernels, and the instances to compare them on."""
 
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, permutations
 from pathlib import Path
 
 import numpy as np
@@ -301,3 +301,32 @@ def unit_costs(p, d, w, edges):
     """By job and bin, the mean cost of a unit of work, from the antiderivative."""
     late = np.maximum(edges - d[:, None], 0)
     return np.diff((w / p)[:, None] * late**2 / 2 + w[:, None] * late / 2) / np.diff(edges)
+
+
+def canonical_optimum(p, d, w):
+    """Of all optimal orders, the one that ends in the highest indices. Every weighted rule must keep it."""
+    orders = permutations(range(len(p))[::-1])
+    return list(min((order[::-1] for order in orders), key=lambda order: cost(p, d, w, order)))
+
+
+def dispatch(p, d, w, key):
+    """Always take the job whose `key` is least, given the time and the mean length of the jobs left."""
+    left, order, t = list(range(len(p))), [], 0
+    while left:
+        mean = max(sum(p[job] for job in left), 1) / len(left)
+        keys = [-np.inf if not p[j] else np.inf if not w[j] else key(p[j], d[j], w[j], t, mean) for j in left]
+        order.append(left.pop(int(np.argmin(keys))))
+        t += p[order[-1]]
+    return order
+
+
+def cheapest_filling(p, d, w, multipliers, may_end):
+    """The least cost, less the multipliers, of any jobs that fill the horizon with none twice in a row."""
+
+    @cache
+    def least(t, following):
+        jobs = [job for job in range(len(p)) if job != following and may_end(job, t)]
+        costs = (least(t - p[j], j) + w[j] * max(t - d[j], 0) - multipliers[j] for j in jobs)
+        return min(costs, default=np.inf) if t else 0
+
+    return least(sum(p), None)

@@ -8,6 +8,7 @@ from horda._joblists.layout.columns import (
     choose_groups,
     choose_names,
     choose_times,
+    choose_weights,
     name_columns,
     spare_columns,
 )
@@ -18,6 +19,8 @@ from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Row, Table, as_text, cells_of, plain_spelling, quote
 from horda._joblists.times import JobTimes, read_times
+from horda._joblists.weights import explain_weights, read_weights
+from horda._kernels.arrays import Times
 
 _MOST_LISTED = 8
 
@@ -29,28 +32,34 @@ def to_job_lists(table: Table, options: ReadOptions) -> list[JobList]:
     """
     columns = choose_times(table, options)
     by = choose_groups(table, options, columns)
+    weight = choose_weights(table, options, columns)
     jobs = job_rows(table, columns, [at for at in name_columns(table, options) if at not in columns], by)
     check_jobs(table.place(), len(jobs))
-    spare = [column for column in spare_columns(table, options, columns) if column != by]
+    spare = [column for column in spare_columns(table, options, columns) if column not in (by, weight)]
     name_column = choose_names(table, jobs, spare, options)
     used = {
         "job names": name_column,
         "processing times": columns.processing,
         "due dates": columns.due,
+        "weights": weight,
         "groups": by,
     }
-    _refuse_blanks(table, jobs, [at for at in (*columns, name_column, by) if at is not None])
+    _refuse_blanks(table, jobs, [at for at in used.values() if at is not None])
     groups = _groups(jobs, by)
     check_settings(table, options, by)
     checked = spare if options.name_column is None else [at for at in spare if at != name_column]
     check_columns(table, [[jobs[at] for at in group] for group in groups.values()], checked, options)
     times = read_times(table, jobs, columns, options)
+    weights = None
+    if weight is not None:
+        weights = read_weights(table, jobs, weight, columns.processing, options)
+        explain_weights(table, weight, times.unit)
     names = _names(table, jobs, name_column, by)
     if not jobs:
         table.warn("there are no jobs")
     elif options.start is not None and times.timeline is None:
         table.warn("--start has no effect, since the times have no unit of fixed length; give --unit")
-    lists = [_job_list(table, times, names, group, members) for group, members in groups.items()]
+    lists = [_job_list(table, times, weights, names, group, members) for group, members in groups.items()]
     unused = [table.header[at] for at in spare if at != name_column] + list(table.settings)
     for each in lists:
         each.notes = [f"{table.source}: {table.layout or _usage(table, used, unused)}", *table.notes]
@@ -58,7 +67,12 @@ def to_job_lists(table: Table, options: ReadOptions) -> list[JobList]:
 
 
 def _job_list(
-    table: Table, times: JobTimes, names: list[str], group: str | None, members: list[int]
+    table: Table,
+    times: JobTimes,
+    weights: Times | None,
+    names: list[str],
+    group: str | None,
+    members: list[int],
 ) -> JobList:
     timeline = times.timeline
     if timeline and timeline.due:
@@ -68,6 +82,7 @@ def _job_list(
             times.processing[members],
             times.due[members],
             [names[at] for at in members],
+            weights=None if weights is None else weights[members],
             source=table.source,
             unit=times.unit.name if times.unit else None,
             start=timeline.start if timeline else None,
@@ -77,8 +92,10 @@ def _job_list(
     jobs.list_number, jobs.group, jobs._timeline = table.list_number or 1, group, timeline
     jobs.warnings = list(table.warnings)
     if jobs.rounded:
+        what = "times" if weights is None else "times or weights"
         jobs.warnings.append(
-            f"{table.source}: the times have too many digits and were rounded to steps of {jobs.resolution:g}"
+            f"{table.source}: the {what} have too many digits and were rounded; "
+            f"time counts in steps of {jobs.resolution:g}"
         )
     return jobs
 

@@ -42,11 +42,12 @@ class JobList(Instance):
         due: Iterable[float],
         names: Sequence[str],
         *,
+        weights: Iterable[float] | None = None,
         source: str = "",
         unit: str | None = None,
         start: datetime | None = None,
     ) -> None:
-        super().__init__(processing, due)
+        super().__init__(processing, due, weights=weights)
         if len(names) != len(self):
             raise UsageError(f"There are {len(self)} jobs and {len(names)} names.")
         self.names = list(names)

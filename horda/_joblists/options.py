@@ -37,6 +37,8 @@ class ReadOptions:
     by: str | int | None = None
     hours: Sequence[str] = ()
     closed: Sequence[str | date] = ()
+    weighted: bool = False
+    weight_column: str | int | None = None
 
     def __post_init__(self) -> None:
         for name in ("ignore_columns", "hours", "closed"):
@@ -51,6 +53,11 @@ class ReadOptions:
             raise UsageError("--jobs-per-list must be at least 1")
         # Parsing them now reports a mistake once, before any file is opened.
         _ = self.start_time, self.due_time_of_day, self.default_unit, self.delimiter, self.working_hours
+
+    @property
+    def wants_weights(self) -> bool:
+        """Whether the jobs are to have weights."""
+        return bool(self.weighted) or self.weight_column is not None
 
     @cached_property
     def working_hours(self) -> WorkingHours | None:

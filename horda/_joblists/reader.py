@@ -52,7 +52,8 @@ def read(source: Source, **options: Any) -> JobList:
         ``sheet``, ``name_column``, ``processing_column``, ``due_column``, ``ignore_columns``, ``start``,
         ``due_time``, ``unit``, ``decimal``, ``date_order``, ``encoding``, ``separator``, ``jobs_per_list``.
         ``hours`` and ``closed`` give working hours, each as one value or a list. ``by`` splits the jobs
-        into several lists, so it goes with `read_all`.
+        into several lists, so it goes with `read_all`. Weights are read only with ``weighted=True``, or
+        from a ``weight_column``.
 
     Returns
     -------

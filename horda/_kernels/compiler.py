@@ -1,6 +1,7 @@
 """Compiles a kernel and its steps when it is first needed, or loads them from the cache."""
 
 import inspect
+import itertools
 import sys
 import threading
 import types
@@ -9,7 +10,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
-from horda._kernels import clock, interpreter
+from horda._kernels import clock, interpreter, status
 from horda._kernels.cache import cache_folder, module_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -17,6 +18,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels get all their arrays from the caller, so they do without reference counts and their cost.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+_REMARK = "Compiling Horda's kernels for this machine, once"
+
+_functions = itertools.count(1)
 _marks: dict[Callable[..., Any], dict[str, Any]] = {}
 _twins: dict[Callable[..., Any], Any] = {}
 _one_thread = threading.RLock()
@@ -70,7 +74,7 @@ def _compiling(function: Any) -> Iterator[None]:
 
     class Reporter(event.Listener):
         def on_start(self, _: Any) -> None:
-            _progress.show(function.__module__.rpartition(".")[2])
+            _report(function.__module__.rpartition(".")[2])
 
         def on_end(self, _: Any) -> None:
             pass
@@ -79,7 +83,7 @@ def _compiling(function: Any) -> Iterator[None]:
         try:
             yield
         finally:
-            _progress.clear()
+            status.show(__name__, None)
 
 
 @cache
@@ -89,27 +93,10 @@ def _one_process() -> Any:
     return FileLock(cache_folder() / "kernels.lock")
 
 
-class _ProgressLine:
-    """On a terminal, a line that names what is being compiled and then vanishes. Elsewhere, one remark."""
-
-    _REMARK = "Compiling Horda's kernels for this machine, once"
-
-    def __init__(self) -> None:
-        self._functions = self._width = 0
-
-    def show(self, part: str) -> None:
-        self._functions += 1
-        if sys.stderr is not None and sys.stderr.isatty():
-            text = f"{self._REMARK}: {part} (function {self._functions})"
-            print(f"\r{text:<{self._width}}", end="", file=sys.stderr, flush=True)
-            self._width = len(text)
-        elif self._functions == 1:
-            print(f"{self._REMARK}. It takes under a minute.", file=sys.stderr, flush=True)
-
-    def clear(self) -> None:
-        if self._width:
-            print(f"\r{'':<{self._width}}\r", end="", file=sys.stderr, flush=True)
-            self._width = 0
-
-
-_progress = _ProgressLine()
+def _report(part: str) -> None:
+    """On a terminal, name what is being compiled. Elsewhere, make one remark."""
+    count = next(_functions)
+    if status.on_terminal():
+        status.show(__name__, f"{_REMARK}: {part} (function {count})")
+    elif count == 1:
+        print(f"{_REMARK}. It takes under a minute.", file=sys.stderr, flush=True)

@@ -27,7 +27,7 @@ def _result(plan: Plan) -> dict[str, Any]:
         "list": plan.number or 1,
         **({} if plan.jobs.group is None else {"group": plan.jobs.group}),
         "total_tardiness": plan.total_tardiness,
-        "objective": plan.total_tardiness,
+        "objective": plan.objective,
         "lower_bound": plan.lower_bound,
         "gap_percent": plan.schedule.gap_percent,
         "optimal": plan.schedule.optimal,
@@ -37,6 +37,7 @@ def _result(plan: Plan) -> dict[str, Any]:
         "unit": plan.jobs.unit,
         "rounded": plan.jobs.rounded,
         "file_order_tardiness": plan.file_order_tardiness,
+        "file_order_objective": plan.file_order_objective,
     }
 
 

@@ -53,7 +53,7 @@ def draw_gantt(plans: Sequence[Plan]) -> Figure:
     """Draw a short list or each group in a panel, and a long list as an overview above close-ups."""
     with house_style():
         bars = list(map(_bars, plans))
-        names = [[_shortened(str(name)) for name in plan.columns["job"]] for plan in plans]
+        names = list(map(_names, plans))
         margin = 0.3 + _CHARACTER * max((len(name) for group in names for name in group), default=0)
         if len(plans) == 1 and len(names[0]) > _PANEL_JOBS:
             figure = _draw_long(plans[0], bars[0], names[0], margin)
@@ -62,6 +62,15 @@ def draw_gantt(plans: Sequence[Plan]) -> Figure:
         shaded = [_shade_breaks(axes, plans[0]) for axes in figure.axes]
         _draw_header(figure, plans, shaded=any(shaded))
     return figure
+
+
+def _names(plan: Plan) -> list[str]:
+    names = [_shortened(str(name)) for name in plan.columns["job"]]
+    if "weight" not in plan.columns:
+        return names
+    return [
+        f"{name}  ×{show_number(weight)}" for name, weight in zip(names, plan.columns["weight"], strict=True)
+    ]
 
 
 def _bars(plan: Plan) -> _Bars:
@@ -148,6 +157,8 @@ def _draw_close_up(axes: Axes, plan: Plan, bars: _Bars, names: list[str], jobs: 
     for job in jobs:
         if bars.late[job]:
             label = f"\xa0+{show_number(plan.columns['tardiness'][job])}"
+            if "cost" in plan.columns:
+                label += f", costs {show_number(plan.columns['cost'][job])}"
             axes.text(bars.finish[job], job + 1, label, color=_LATE, fontsize=7.5, va="center", zorder=5)
 
 

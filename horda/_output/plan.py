@@ -14,6 +14,7 @@ from horda._joblists.joblist import JobList
 from horda._joblists.timeline import Timeline
 from horda._joblists.units import find_unit
 from horda._kernels.arrays import Times
+from horda._verdict import guarantee
 
 _SHOWN_DECIMALS = 4
 _MOST_NOISE = 1e-6
@@ -34,7 +35,7 @@ class Plan:
         jobs = schedule.instance
         if not isinstance(jobs, JobList):
             indices: list[Any] = list(range(len(jobs)))
-            jobs = JobList(jobs.processing, jobs.due, indices)
+            jobs = JobList(jobs.processing, jobs.due, indices, weights=jobs.weights)
         return cls(jobs, schedule)
 
     @cached_property
@@ -53,6 +54,9 @@ class Plan:
             "job": [self.jobs.names[job] for job in order],
             **{title: self._all_settled(values[order]) for title, values in times.items()},
         }
+        if self.jobs.weights is not None:
+            costs = np.where(columns["tardiness"], self.jobs._costs(order)[order], 0)
+            columns |= {"weight": self.jobs.weights[order].tolist(), "cost": costs.tolist()}
         try:
             return columns | (self._on_calendar(columns, self.timeline) if self.timeline else {})
         except OverflowError:
@@ -92,9 +96,19 @@ class Plan:
         return self._settled(self.schedule.total_tardiness)
 
     @property
+    def objective(self) -> int | float:
+        """The same with the weights, if there are any."""
+        return self.total_tardiness and self.schedule.objective
+
+    @property
     def lower_bound(self) -> int | float | None:
         """What no order can beat, if that is known."""
-        return None if self.schedule.lower_bound is None else self._settled(self.schedule.lower_bound)
+        return None if self.schedule.lower_bound is None else min(self.schedule.lower_bound, self.objective)
+
+    @cached_property
+    def file_order_objective(self) -> int | float:
+        """The objective if the jobs run as the file lists them."""
+        return self.file_order_tardiness and self.jobs.objective(np.arange(len(self.jobs)))
 
     @cached_property
     def file_order_tardiness(self) -> int | float:
@@ -130,32 +144,38 @@ class Plan:
 
 def summary(plans: Sequence[Plan]) -> list[str]:
     """Return the total, the late jobs and the gain over the file's order, for one list or its groups."""
+    weighted = plans[0].jobs.weights is not None
 
-    def amount(time: float) -> str:
-        return f"{show_number(time)} {plans[0].unit}".rstrip()
+    def amount(value: float, is_time: bool = not weighted) -> str:
+        return f"{show_number(value)} {plans[0].unit * is_time}".rstrip()
 
-    total = sum(plan.total_tardiness for plan in plans)
-    before = sum(plan.file_order_tardiness for plan in plans)
+    total = sum(plan.objective for plan in plans)
+    before = sum(plan.file_order_objective for plan in plans)
     if total == before:
         gain = "the same"
     elif total < before:
         gain = f"this order saves {amount(before - total)} ({(before - total) / before:.1%})"
     else:
         gain = f"this order is worse by {amount(total - before)}"
+    late = f"Late jobs: {sum(plan.late_jobs for plan in plans)} of {sum(len(plan.jobs) for plan in plans)}"
+    if weighted:
+        late += f", by {amount(sum(plan.total_tardiness for plan in plans), is_time=True)} in all"
     return [
-        f"Total tardiness: {amount(total)}, {_verdict(plans)}",
-        f"Late jobs: {sum(plan.late_jobs for plan in plans)} of {sum(len(plan.jobs) for plan in plans)}",
+        f"Total {'weighted ' * weighted}tardiness: {amount(total)}, {_verdict(plans, total)}",
+        late,
         f"In the file's order: {amount(before)}; {gain}",
     ]
 
 
-def _verdict(plans: Sequence[Plan]) -> str:
+def _verdict(plans: Sequence[Plan], total: float) -> str:
     if len(plans) == 1:
         return plans[0].schedule.verdict
     unproven = sum(not plan.schedule.optimal for plan in plans)
-    if unproven:
-        return f"not proven optimal in {unproven} of {len(plans)} groups"
-    return f"proven optimal in each of {len(plans)} groups"
+    if not unproven:
+        return f"proven optimal in each of {len(plans)} groups"
+    if all(plan.lower_bound is not None for plan in plans):
+        return guarantee(total, sum(plan.lower_bound or 0 for plan in plans))
+    return f"not proven optimal in {unproven} of {len(plans)} groups"
 
 
 def show_number(value: float) -> str:

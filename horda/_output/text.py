@@ -17,6 +17,8 @@ _TITLES = {
     "finish": "Finish",
     "due": "Due",
     "tardiness": "Tardiness",
+    "weight": "Weight",
+    "cost": "Cost",
 }
 
 
@@ -28,7 +30,7 @@ def shown_columns(plan: Plan) -> dict[str, list[str]]:
             shown[title] = [name if name.isprintable() else printable(name) for name in plan.columns[key]]
         elif f"calendar_{key}" in plan.columns:
             shown[title] = _moments(plan.columns[f"calendar_{key}"])
-        else:
+        elif key in plan.columns:
             shown[title] = _numbers(plan.columns[key])
     return shown
 

@@ -28,6 +28,16 @@ _FLAGS = (
     _flag("name_column", "COLUMN", "The column of job names, by header or by number from 1."),
     _flag("processing_column", "COLUMN", "The column of processing times."),
     _flag("due_column", "COLUMN", "The column of due dates."),
+    flag(
+        "weighted",
+        Annotated[
+            bool, typer.Option("--weighted", help="Count each job's tardiness times its weight or penalty.")
+        ],
+        False,
+    ),
+    _flag(
+        "weight_column", "COLUMN", "The column of weights, in which larger counts more. Implies --weighted."
+    ),
     _flag(
         "ignore_columns",
         "COLUMN",

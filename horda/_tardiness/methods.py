@@ -32,7 +32,8 @@ def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
     except LimitReached:
         if best.order is None:
             raise
-        if options.model is not shipped_model():  # Prices beat that one, but the user's may know better.
+        # Prices beat the shipped model, but the user's own may know better.
+        if options.model.fingerprint != shipped_model().fingerprint:
             with contextlib.suppress(LimitReached):
                 _horda(best, limits.share(0.5), options)
         with contextlib.suppress(LimitReached):

@@ -12,6 +12,7 @@ from horda._kernels.limits import LimitReached, Limits
 from horda._prices.pricing import Pricing
 from horda._prices.search import bins_for, follow_prices, raise_bound
 from horda._problem import Method, Problem, Run, Stage
+from horda._tardiness.proof import prove
 from horda._weighted.exact.jobs import Jobs
 from horda._weighted.exact.precedence import NothingBetter, new_facts
 from horda._weighted.exact.solver import by_slots, slot_count, solve_exactly
@@ -46,6 +47,9 @@ def _price(best: Incumbent, limits: Limits) -> Pricing:
 
 
 def _exact(best: Incumbent, limits: Limits, proof_limits: Limits | None = None) -> None:
+    if np.all(best.columns[2] == 1):  # As when the weights only say which jobs count.
+        prove(best, limits, proof_limits)
+        return
     pricing = _price(best, limits)
     if not best.proven:
         iterate(best, limits)

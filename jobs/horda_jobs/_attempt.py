@@ -17,13 +17,19 @@ class Attempt(NamedTuple):
         """The columns that results and schedules have in common."""
         if self.schedule is None:
             return {"status": FAILED, "error": self.error}
-        return {name: getattr(self.schedule, name) for name in ("status", "total_tardiness", "seconds")}
+        names = ("status", "total_tardiness", "objective", "seconds")
+        return {name: getattr(self.schedule, name) for name in names}
+
+
+def has_weights(instance: horda.Instance) -> bool:
+    """Whether some jobs count more than others."""
+    return instance.weights is not None and len(set(instance.weights.tolist())) > 1
 
 
 def attempt(instance: horda.Instance, method: str, **options: Any) -> Attempt:
     """Call `horda.solve`, and keep any error. Its time is always that of compiled code."""
     try:
-        horda.precompile(method)
+        horda.precompile(method, weighted=has_weights(instance))
         return Attempt(horda.solve(instance, method=method, **options))
     except Exception as error:
         return Attempt(None, f"{type(error).__name__}: {error}")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from horda import Model
+from horda import Model, UsageError
 from horda._shared.terminal import say, warn
 from horda_jobs._attempt import FAILED
 from horda_jobs._benchmark.contenders import Contender, list_contenders, needs_model
@@ -40,8 +40,10 @@ def benchmark(
     from horda_jobs._benchmark.tables import benchmark_tables  # Generating needs no pandas.
 
     settings, models = recipe.benchmark, {}
-    if needs_model(settings.methods):
+    if needs_model(settings):
         models = choose_models(wanted_models, root)
+    elif wanted_models and settings.wmax:
+        raise UsageError("A model cannot use weights. Leave out --model, or --wmax.")
     else:
         say("No model is used: none of the methods needs one.")
     contenders = list_contenders(settings, list(models))
@@ -58,9 +60,11 @@ def compare(
 ) -> "pd.DataFrame":
     """Run the `contenders` on the grid of `settings`, and return all results."""
     dataset = run_job(benchmark_job(settings, contenders, models, folder), session, overwrite=overwrite)
-    results = dataset.arrow().to_table().to_pandas()
+    results = dataset.frame()
     if len(errors := results.loc[results["status"] == FAILED, "error"]):
         warn(f"{len(errors):,} solves failed; see the column `error`. The first: {errors.iloc[0]}")
     if unproven := results.loc[results["optimum"].isna(), "instance_id"].nunique():
-        warn(f"{unproven:,} instances have no proven optimum, and so no gap.")
+        warn(
+            f"{unproven:,} instances have no proven optimum. Their gaps are to a lower bound, and marked <=."
+        )
     return results

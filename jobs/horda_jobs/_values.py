@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from horda import UsageError
+from horda import FAMILIES, UsageError
 from horda._shared.recording import recorded
 from horda.methods import Decomposition
 
@@ -64,6 +64,12 @@ def _not_empty(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
+def _known_family(name: str) -> str:
+    if name not in FAMILIES:
+        raise UsageError(f"{name!r} is not one of {', '.join(FAMILIES)}")
+    return name
+
+
 _LISTED, _NOT_EMPTY = BeforeValidator(_as_list), AfterValidator(_not_empty)
 
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
@@ -73,4 +79,5 @@ Sizes = Annotated[
 LongestTimes = Annotated[tuple[Annotated[int, Field(ge=1)], ...], _LISTED, _NOT_EMPTY]
 Shares = Annotated[tuple[Annotated[float, Field(ge=0, le=1)], ...], _LISTED, _NOT_EMPTY]
 Names = Annotated[tuple[str, ...], _LISTED, _NOT_EMPTY]
+Families = Annotated[tuple[Annotated[str, AfterValidator(_known_family)], ...], _LISTED, _NOT_EMPTY]
 Decompositions = Annotated[tuple[Decomposition, ...], _LISTED]

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -6,6 +8,7 @@ from horda_jobs._benchmark.contenders import list_contenders
 from horda_jobs._benchmark.grid import portions
 from horda_jobs._benchmark.results import result_row_groups
 from horda_jobs._benchmark.summary import size_bands, summarise
+from horda_jobs._benchmark.tables import benchmark_tables
 from horda_jobs._recipes import BenchmarkSettings
 
 
@@ -108,3 +111,39 @@ def test_the_roots_own_model_is_used_and_a_change_of_it_is_refused(ray_session, 
     assert "complete already" in jobs(line, "--model", "datasets").err
     save_other_model(here / "datasets/model/model.npz", 2)
     assert "models.trained was" in jobs(line, status=2).err
+
+
+def test_without_a_proof_the_gap_is_to_the_bound_and_marked():
+    rows = results_of("prices,mdd", n=3000, instances=1, optimum_time_limit=1e-9)
+    instance = horda.generate(3000, 5000)
+    assert rows["lower_bound"].tolist() == [horda.lower_bound(instance)] * 2
+    gap = 100 * (1 - horda.lower_bound(instance) / horda.solve(instance, method="mdd").objective)
+    assert rows["gap_to_bound_percent"][1] == pytest.approx(gap)
+    assert benchmark_tables(rows).splitlines()[-1].split()[:5] == ["3000", "mdd", "1", "0", f"<={gap:.3f}"]
+
+
+def test_a_family_with_its_own_class_has_one_cell(ray_session, jobs):
+    out, _ = jobs("benchmark --n 30 --rdd 0.2,0.6 --family uniform,weekly --instances 2 --methods edd")
+    rows = pd.read_parquet("datasets/results")
+    assert rows.groupby("family").size().to_dict() == {"uniform": 4, "weekly": 2}
+    assert rows["instance_id"].iloc[-1] == "weekly-n30-pmax480-rdd0.6-tf0.5-seed0-1"
+    assert rows["optimum"].iloc[-1] == horda.solve(horda.generate(30, index=1, family="weekly")).objective
+    assert ["weekly", "480"] in [line.split()[:2] for line in out.splitlines()]
+    jobs("report")
+    assert pd.read_csv("datasets/report/families.csv")["instances"].tolist() == [4, 2]
+    assert "'monthly' is not one of uniform" in jobs("benchmark --family monthly", status=2).err
+
+
+def test_a_weighted_grid_is_run_queried_and_reported(ray_session, jobs):
+    assert "No model is used" in jobs("benchmark --wmax 10 --n 20 --pmax 100 --instances 2").err
+    rows = pd.read_parquet("datasets/results")
+    assert {"exact", "dynasearch", "atc"} <= set(rows["method"])
+    for row in rows.itertuples():
+        instance = horda.generate(20, index=row.instance_index, wmax=10)
+        assert row.objective == horda.solve(instance, method=row.method).objective
+        assert row.optimum == row.lower_bound == horda.solve(instance).objective
+        assert row.gap_percent == pytest.approx(100 * (1 - row.optimum / row.objective))
+    answer = jobs("query --format csv", "SELECT DISTINCT wmax, family FROM results").out
+    assert answer.split() == ["wmax,family", "10,uniform"]
+    assert "weights from 1 to 10" in Path(jobs("report").out.strip()).read_text()
+    assert "horda cannot use the weights" in jobs("benchmark --wmax 10 --methods horda", status=2).err

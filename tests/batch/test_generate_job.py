@@ -66,3 +66,13 @@ def test_a_nodes_rows_are_adjacent_and_in_one_row_group(monkeypatch):
         runs += [node for place, node in enumerate(nodes) if place == 0 or node != nodes[place - 1]]
     assert len(groups) > 2
     assert len(runs) == len(set(runs))
+
+
+def test_parents_take_the_families_in_turn(ray_session, jobs):
+    jobs("generate --recipe tiny.toml --instances 4 --family bimodal,overload")
+    rows = pd.read_parquet("datasets/labels")
+    assert rows.groupby("parent_family")["parent_id"].nunique().to_dict() == {"bimodal": 2, "overload": 2}
+    for row in rows.drop_duplicates("parent_id").itertuples():
+        cell = (row.parent_n, row.parent_pmax, row.parent_rdd, row.parent_tf, row.seed)
+        parent = horda.generate(*cell, index=row.parent_id, stream="train", family=row.parent_family)
+        assert set(row.processing) <= set(parent.processing)

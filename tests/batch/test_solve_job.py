@@ -44,3 +44,13 @@ def test_reader_options_reach_the_reader(ray_session, jobs, here):
     (here / "odd.csv").write_text("x,y\n3,1\n5,2\n")
     jobs("solve odd.csv --processing-column y --due-column x")
     assert list(pd.read_parquet("datasets/schedules")["finish"][0]) == [1, 3]
+
+
+def test_weights_groups_and_working_hours_reach_the_rows(ray_session, jobs, here):
+    (here / "shop.csv").write_text("job,p (h),d (h),w,machine\nA,6,0,1,saw\nB,4,0,2.5,saw\nC,1,9,1,drill\n")
+    jobs("solve shop.csv --weighted --by machine --start 2027-03-05T08:00 --hours", "Mon-Fri 08:00-16:00")
+    saw, drill = pd.read_parquet("datasets/schedules").itertuples()
+    assert (saw.group_name, saw.objective, saw.lower_bound, saw.total_tardiness) == ("saw", 20, 20, 14)
+    assert (list(saw.weight), list(saw.cost), drill.objective) == ([2.5, 1], [10, 10], 0)
+    assert saw.calendar_finish[-1] == pd.Timestamp("2027-03-08 10:00")
+    assert "cannot use weights" in jobs("solve shop.csv --weighted --method horda", status=2).err

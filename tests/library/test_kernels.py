@@ -17,10 +17,11 @@ import naive
 from horda._kernels import clock, interpreter
 from horda._kernels.limits import Limits
 from horda._tardiness.heuristics import fill_mdd
+from horda._tardiness.methods import TARDINESS
 from horda.learning import harvest
 from naive import random_jobs, seeded, tie_heavy
 
-EVERY_METHOD = [*horda.methods.NAMES, "edd+polish"]
+EVERY_METHOD = [*TARDINESS.methods, "edd+polish"]
 
 
 def python(code, cwd=None, **variables):
@@ -119,14 +120,18 @@ def test_other_work_compiles_only_what_it_uses_and_says_so(code, empty_cache):
 
 def test_a_warm_cache_holds_every_kernel_that_real_work_needs():
     horda.precompile()
+    horda.precompile(weighted=True)
     code = """
 import horda
 from numba.core import event
 horda.precompile()
+horda.precompile(weighted=True)
 with event.install_recorder("numba:compiler_lock") as loaded:
     for method in horda.methods.NAMES:
         horda.solve(horda.generate(90), method=method, polish=True)
     horda.solve(horda.generate(4500), method="exact")
+    for n in (12, 30, 120, 500):
+        horda.solve(horda.generate(n, wmax=10), polish=True, time_limit=2)
 print(len(loaded.buffer))
 """
     ended = python(code)

@@ -98,3 +98,12 @@ def test_the_labels_train_a_new_model(horda_jobs, ray_session):
     new, old = (horda.Model.load(f"{root}/model/model.npz") for root in ("new", "root"))
     assert new.provenance["labels"] == old.provenance["labels"]
     assert new.provenance["selected"]["step"] <= 3
+
+
+def test_old_results_open_beside_weighted_ones(horda_jobs, ray_session):
+    horda_jobs("benchmark --out new --wmax 10 --n 12 --instances 2 --methods wspt")
+    sql = """SELECT wmax, count(*), min(family), count(objective), count(lower_bound)
+        FROM (FROM results UNION ALL BY NAME FROM 'new/results/*.parquet') GROUP BY ALL ORDER BY ALL"""
+    old = stored("results").num_rows
+    rows = horda_jobs("query --root root --format csv", sql).out.splitlines()[1:]
+    assert rows == ["10,2,uniform,2,2", f",{old},uniform,{old},{old}"]

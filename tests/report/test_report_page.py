@@ -49,7 +49,7 @@ def label_rows(*labels):
 
 
 def results_of(rows):
-    return Results(pa.Table.from_pylist(rows, RESULTS.schema).to_pandas())
+    return Results(pa.Table.from_pylist(rows, RESULTS.schema).to_pandas().fillna(RESULTS.defaults))
 
 
 def store(folder, kind, rows, shards=1):
@@ -196,3 +196,15 @@ def test_an_empty_root_is_refused(root):
     with pytest.raises(ValueError, match="nothing to report"):
         write_report(root.location)
     assert not root.report.files()
+
+
+def test_gaps_to_a_bound_are_marked(root):
+    unproven = {"optimum": None, "gap_percent": None, "gap_to_bound_percent": 4.0}
+    rows = [
+        *result_rows([10], series=SERIES[:1]),
+        *(row | unproven for row in result_rows([20], series=SERIES[:1])),
+    ]
+    store(root.results, RESULTS, rows)
+    page = page_of(root)
+    assert "≤ 3.000" in page and "their gaps are to a lower bound" in page
+    assert r"$\le$ 4.000" in (root.report / "methods.tex").read_bytes().decode()

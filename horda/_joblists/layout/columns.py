@@ -1,5 +1,6 @@
 """Which column holds what."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,7 +9,13 @@ from horda._joblists.options import ReadOptions
 from horda._joblists.table import Row, Table, as_text, cells_of, quote
 from horda._joblists.values.numbers import holds_value, is_whole
 
-_FLAGS = {Role.NAME: "--name-column", Role.PROCESSING: "--processing-column", Role.DUE: "--due-column"}
+_FLAGS = {
+    Role.NAME: "--name-column",
+    Role.PROCESSING: "--processing-column",
+    Role.DUE: "--due-column",
+    Role.WEIGHT: "--weight-column",
+}
+_MASS = re.compile(r"\b(kgs?|lbs?|g|t|tons?|tonnes?|oz)\b", re.IGNORECASE)
 _MOST_LISTED = 15
 
 
@@ -76,6 +83,47 @@ def choose_groups(table: Table, options: ReadOptions, times: TimeColumns) -> int
     if column in times:
         raise table.error("it holds times, so --by cannot split the jobs by it", column=column)
     return column
+
+
+def choose_weights(table: Table, options: ReadOptions, times: TimeColumns) -> int | None:
+    """Find the weights, if the user asked for them."""
+    if not options.wants_weights:
+        return None
+    wanted = options.weight_column
+    spare = spare_columns(table, options, times)
+    titled = [at for at in spare if read_heading(table.header[at]).role is Role.WEIGHT]
+    if not (titled if wanted is None else _find(table, wanted)):
+        _refuse_other_length(table, wanted)
+    if (column := _given(table, _FLAGS[Role.WEIGHT], wanted)) is not None:
+        if column in times:
+            raise table.error("it cannot hold both times and the weights", column=column)
+        return column
+    clear = [at for at in titled if weight_flag(table.header[at]) == "--weighted"]
+    if titled and not clear:
+        raise table.error(
+            "it may not be what lateness costs, as when 1 is the highest priority; "
+            f"if a larger number counts more, give {weight_flag(table.header[titled[0]])}",
+            column=titled[0],
+        )
+    return _guess(table, Role.WEIGHT, clear)
+
+
+def weight_flag(title: str) -> str:
+    """Return what makes a column count as weights. A rank or a mass does so only when it is named."""
+    heading = read_heading(title)
+    return (
+        f"--weight-column {quote(title)}" if heading.vague or _MASS.search(heading.remark) else "--weighted"
+    )
+
+
+def _refuse_other_length(table: Table, wanted: str | int | None) -> None:
+    """Refuse weights that stand beside the jobs, where they were left because they do not fit them."""
+    for title, cells in table.settings.items():
+        if read_heading(title).role is Role.WEIGHT if wanted is None else _titled([title], wanted):
+            raise table.error(
+                f"{quote(title)} has {len(cells)} values and there are {len(table.rows)} jobs; "
+                "give each job its weight as it has its due date"
+            )
 
 
 def name_columns(table: Table, options: ReadOptions) -> list[int]:

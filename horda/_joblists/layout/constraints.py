@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from datetime import datetime
 
+from horda._joblists.layout.columns import weight_flag
 from horda._joblists.layout.headings import Role, constraint_of, counts_back, read_heading, squash
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Row, Table, as_text, cells_of, plain_spelling, quote
@@ -35,7 +36,7 @@ def check_columns(table: Table, groups: Sequence[list[Row]], spare: list[int], o
     """Refuse a column that would make a group's schedule wrong, and warn of one that makes it less apt."""
     for column in spare:
         title = table.header[column]
-        if (role := constraint_of(title)) is None:
+        if (role := constraint_of(title)) is None or (role is Role.WEIGHT and options.wants_weights):
             continue
         hint = f"; to solve the jobs of each on their own, give --by {quote(title)}"
         hint = hint if role in _QUEUES and options.by is None else ""
@@ -47,6 +48,7 @@ def check_columns(table: Table, groups: Sequence[list[Row]], spare: list[int], o
                 is_count = role is Role.MACHINE_COUNT and len(set(cells)) == 1
                 objection = _objection(role, title, "" if is_count else hint)
                 raise table.error(f"it holds {objection}", jobs[at], column)
+            hint = f" unless you give {weight_flag(title)}" if role is Role.WEIGHT else hint
             table.warn(f"{table.label(column)} holds {_WARNINGS[role]}{hint}")
             break
         if role is Role.MACHINE:
@@ -62,7 +64,7 @@ def check_settings(table: Table, options: ReadOptions, by: int | None) -> None:
         if role in (None, Role.LIST, Role.UNIT) or squash(title) in ignored or (split and role in _QUEUES):
             continue
         # One number under a name such as "p1" or "m2" is a parameter, not a time for each job.
-        if role is Role.STAGE and len(cells) == 1:
+        if (role is Role.STAGE and len(cells) == 1) or (role is Role.WEIGHT and options.wants_weights):
             continue
         if role and _first_that_matters(role, title, cells, options.start_time) is not None:
             what = f"{quote(title)} is {as_text(cells[0])}: that" if len(cells) == 1 else quote(title)

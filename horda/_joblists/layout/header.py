@@ -86,7 +86,13 @@ def _titles(grid: Grid, index: int, options: ReadOptions) -> list[str]:
         return titles
     below = (row for row in grid.rows[index + 1 : index + _ROWS_COMPARED] if not is_comment(row))
     width = min((len(row.cells) for row in below if sum(map(holds_value, row.cells[:50])) > 1), default=0)
-    wanted = (options.name_column, options.processing_column, options.due_column, options.by)
+    wanted = (
+        options.name_column,
+        options.processing_column,
+        options.due_column,
+        options.weight_column,
+        options.by,
+    )
     given = frozenset(squash(str(title)) for title in (*wanted, *options.ignore_columns) if title)
     # NumPy writes its header as a comment: "# p d".
     if titles[0] == "#" and len(join_titles(tuple(titles), width, given)) != width:

@@ -50,8 +50,8 @@ _CLEAR = {
     "|vervaldatum|срок|交货期|納期",
     Role.NAME: "(job|task|order|workorder|wo)(s|ids?|names?|no|nr|num|numbers?|code|ref)?|names?|ids?|j"
     "|auftrag(snummer|snr)?|aufgabe|tache|commande|trabajo|tarea|pedido|tarefa|lavoro|zakazka|uloha",
-    Role.WEIGHT: "w[ijk]?|(tardiness|late)?(weights?|penalty|penalties)|priority|priorities|prio"
-    "|(tardiness|late|delay)costs?|importance|gewicht(ung)?|prioritat|poids|peso",
+    Role.WEIGHT: "w[ijk]?|(unit)?(tardiness|tardy|late|lateness|delay)?(weights?|penalty|penalties)"
+    "(costs?|rate)?|(tardiness|late|lateness|delay)(costs?|fees?)|costdelay|gewicht(ung)?|poids|peso",
     Role.RELEASE: "r[ijk]?|(r|rel|releases?|released|ready|arrivals?|available|availability|earliest(start)?)"
     "(dates?|times?|datetime|at|on|from)?|notbefore|startafter|freigabe(termin|datum|zeit)?|ankunft(szeit)?",
     Role.MACHINE: "(assigned)?(machine|resource|workcent(er|re)|(work)?station|processor|maschine|maquina)"
@@ -67,6 +67,8 @@ _VAGUE = {
     Role.PROCESSING: "t[ij]?|times?|length|work|workload|effort|estimate|takes|zeit|aufwand|temps|tiempo",
     Role.DUE: "(delivery|promised?|ship|shipping|target|need|needed|finishby|completeby|requested)"
     "(dates?|times?|by)?|by|lieferdatum",
+    # These may be ranks, in which 1 is the highest.
+    Role.WEIGHT: "(priority|priorities|prio|importance|urgency)(level|weight)?|prioritat|priorite|prioridad",
     Role.NAME: "no|nr|num|number|i|index|code|ref|label|title|description|activity|project|process"
     "|(item|part|product|batch|lot)(id|name|no|number|code)?|bezeichnung|nom|nombre|nazev",
 }
@@ -87,6 +89,7 @@ _HINTS = {
 _BACKWARDS = re.compile(r"\bago\b|\bsince .*(arriv|releas|ready|availab)")
 _FILLERS = {"job", "jobs", "task", "order", "of", "the", "in", "est", "estimated", "expected", "planned"}
 _FILLERS |= {"total", "required", "remaining", "customer"}
+_OF_LATENESS = {"of", "unit", "time", "late", "lateness", "delay", "tardiness"}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SYMBOL = re.compile(r"[pdwrt][ijkdt]?")
 _LONGEST_HEADER = 100
@@ -102,7 +105,7 @@ def read_heading(title: str) -> Heading:
     words = _words(_BRACKETS.sub(" ", title))
     unit = next(filter(None, map(find_unit, asides)), None)
     remarks = [aside for aside in asides if not find_unit(aside) and not _SYMBOL.fullmatch(squash(aside))]
-    heading = _match(words) or _match_with_suffix(words)
+    heading = _match(words) or _match_rate(_words(title.replace("/", " per "))) or _match_with_suffix(words)
     for aside in asides:
         heading = heading or _match(_words(aside) if _SYMBOL.fullmatch(squash(aside)) else [], vague=True)
     heading = heading or Heading()
@@ -142,6 +145,16 @@ def _match(words: list[str], *, vague: bool = False) -> Heading | None:
             if pattern.fullmatch(key):
                 return Heading(role, vague or vague_pattern)
     return None
+
+
+def _match_rate(words: list[str]) -> Heading | None:
+    """Understand "Penalty per hour", "Late fee ($/day)" and "Cost per day late" as weights."""
+    name, _, rest = " ".join(words).partition(" per ")
+    unit, *after = rest.split() or [""]
+    if not rest or set(after) - _OF_LATENESS:
+        return None
+    heading = _match(name.split()) or _match([*after[-1:], *name.split()])
+    return heading._replace(unit=find_unit(unit)) if heading and heading.role is Role.WEIGHT else None
 
 
 def _match_with_suffix(words: list[str]) -> Heading | None:

@@ -64,8 +64,3 @@ def explore(best: Incumbent, limits: Limits, windows: np.ndarray) -> None:
     order, cost = BoundedGraph(best.p, best.d, limits.share(), windows).guess()
     if cost < UNREACHABLE:
         best.offer(order)
-
-
-def exact_memory(n: int) -> int:
-    """Bytes that a solve of n jobs of the hardest random class stays under, fitted to measurements."""
-    return 50 * 10**6 + n**3 // 32

@@ -9,7 +9,7 @@ from horda_jobs import _pipeline
 from horda_jobs._ablate.variations import BASE, SOLVING_STUDY, Variation
 from horda_jobs._benchmark.contenders import Contender
 from horda_jobs._benchmark.summary import size_bands, summarise
-from horda_jobs._benchmark.tables import figures
+from horda_jobs._benchmark.tables import figures, gaps
 from horda_jobs._recipes import GenerateSettings
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
@@ -63,9 +63,9 @@ def _table(variations: Sequence[Variation], contenders: Sequence[Contender], res
 
     columns = {"study": [v.study for v in variations], "variation": [v.name for v in variations]}
     for band, rows in results.groupby(size_bands(results["n"]), observed=True):
-        columns[f"n {band}"] = figures(in_order(rows)["gap_mean"], "{:.3f}")
+        columns[f"n {band}"] = gaps(in_order(rows))
     overall = in_order(results)
-    columns["all"] = figures(overall["gap_mean"], "{:.3f}")
+    columns["all"] = gaps(overall)
     columns["deviation"] = figures(overall["gap_deviation"], "{:.3f}")
     columns["seconds"] = figures(overall["seconds_mean"], "{:.5f}")
     return format_table(columns, text_columns=2)

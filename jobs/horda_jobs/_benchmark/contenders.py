@@ -1,6 +1,6 @@
 """What a benchmark compares."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -16,9 +16,9 @@ class Contender(NamedTuple):
     decomposition: str | None = None
 
 
-def needs_model(methods: Iterable[str]) -> bool:
-    """Whether any of `methods` is guided by a model."""
-    return any(parse_method(method).uses_model for method in methods)
+def needs_model(settings: BenchmarkSettings) -> bool:
+    """Whether any of the methods is guided by a model. With weights, none is."""
+    return settings.wmax is None and any(parse_method(method).uses_model for method in settings.methods)
 
 
 def list_contenders(settings: BenchmarkSettings, models: Sequence[str]) -> list[Contender]:
@@ -27,7 +27,7 @@ def list_contenders(settings: BenchmarkSettings, models: Sequence[str]) -> list[
     for method in settings.methods:
         spec = parse_method(method)
         its_models: Sequence[str | None] = models if spec.uses_model else ()
-        its_decompositions = settings.decomposition if spec.uses_decomposition else ()
+        its_decompositions = settings.decomposition if spec.uses_decomposition and not settings.wmax else ()
         found += [
             Contender(method, *rest) for rest in product(its_models or [None], its_decompositions or [None])
         ]

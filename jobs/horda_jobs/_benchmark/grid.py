@@ -3,25 +3,51 @@
 from itertools import product
 from typing import NamedTuple
 
+import horda
+from horda._shared.families import class_of
 from horda_jobs._recipes import BenchmarkSettings
 from horda_jobs._runtime.sizing import instances_per_shard
 
 
-class Portion(NamedTuple):
-    """Some of the instances of one cell of the grid."""
+class GridPoint(NamedTuple):
+    """The arguments of `horda.generate` that the instances in one cell of the grid share."""
 
     n: int
     pmax: int
     rdd: float
     tf: float
+    seed: int
+    family: str
+    wmax: int | None
+
+    def instance(self, index: int) -> horda.Instance:
+        return horda.generate(**self._asdict(), index=index)
+
+    def instance_id(self, index: int) -> str:
+        """The same in every benchmark, and in every release."""
+        numbers = [
+            f"{key}{value}" for key, value in self._asdict().items() if key != "family" and value is not None
+        ]
+        return "-".join([self.family] * (self.family != "uniform") + [*numbers, str(index)])
+
+
+class Portion(NamedTuple):
+    """Some of the instances of one cell."""
+
+    point: GridPoint
     indices: range
 
 
 def portions(settings: BenchmarkSettings) -> list[Portion]:
     """One portion for each shard, largest instances first."""
-    found = []
-    for n, *rest in product(settings.n[::-1], settings.pmax[::-1], settings.rdd, settings.tf):
-        size = instances_per_shard(n)
-        indices = range(settings.instances)
-        found += [Portion._make((n, *rest, indices[first : first + size])) for first in indices[::size]]
+    axes = settings.n[::-1], settings.family, settings.pmax[::-1], settings.rdd, settings.tf
+    # A family that fixes its own pmax, RDD or TF has one cell for all values of those.
+    points = dict.fromkeys(
+        GridPoint(n, *class_of(family, pmax, rdd, tf), settings.seed, family, settings.wmax)
+        for n, family, pmax, rdd, tf in product(*axes)
+    )
+    found, indices = [], range(settings.instances)
+    for point in points:
+        size = instances_per_shard(point.n, weighted=point.wmax is not None)
+        found += [Portion(point, indices[first : first + size]) for first in indices[::size]]
     return found

@@ -21,12 +21,14 @@ def benchmark_job(
     folder: Location,
 ) -> ShardedJob:
     """The job that runs each of the `contenders` on the grid of `settings`."""
-    horda.generate(max(settings.n), max(settings.pmax))  # Refuses sizes that could overflow.
-    by_shard = portions(settings)
+    for family in settings.family:  # This refuses sizes that could overflow.
+        horda.generate(max(settings.n), max(settings.pmax), family=family, wmax=settings.wmax)
+    by_shard, weighted = portions(settings), (settings.wmax or 1) > 1
 
     def work(shard: int) -> Work:
         portion = by_shard[shard]
-        return Work(partial(result_row_groups, portion), memory_to_declare(portion.n, settings.memory_limit))
+        memory = memory_to_declare(portion.point.n, settings.memory_limit, weighted=weighted)
+        return Work(partial(result_row_groups, portion), memory)
 
     record = settings.record() | {"models": {name: model.fingerprint for name, model in models.items()}}
     return ShardedJob(
@@ -36,5 +38,5 @@ def benchmark_job(
         len(by_shard),
         work,
         arguments=(settings, contenders, models),
-        warm_up=lambda: horda.precompile("exact", *settings.methods),
+        warm_up=lambda: horda.precompile("exact", *settings.methods, weighted=weighted),
     )

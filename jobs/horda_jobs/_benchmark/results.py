@@ -23,15 +23,10 @@ def result_row_groups(
     models: Mapping[str, horda.Model],
 ) -> Iterator[pa.Table]:
     """A row for each instance of the portion and each of the `contenders`."""
-    cell = {"n": portion.n, "pmax": portion.pmax, "rdd": portion.rdd, "tf": portion.tf, "seed": settings.seed}
-    prefix = "-".join(f"{key}{value}" for key, value in cell.items())
-    rows = []
+    point, rows = portion.point, []
     for index in portion.indices:
-        instance = horda.generate(
-            portion.n, portion.pmax, portion.rdd, portion.tf, settings.seed, index=index
-        )
-        identity = cell | {"instance_id": f"{prefix}-{index}", "instance_index": index}
-        rows += [identity | row for row in _compare(instance, settings, contenders, models)]
+        identity = point._asdict() | {"instance_id": point.instance_id(index), "instance_index": index}
+        rows += [identity | row for row in _compare(point.instance(index), settings, contenders, models)]
     yield pa.Table.from_pylist(rows, RESULTS.schema)
 
 
@@ -54,9 +49,11 @@ def _compare(
     # The solve that proves the optimum is also the `exact` row, if that is asked for.
     attempts = {contender: run(contender) for contender in dict.fromkeys([_REFERENCE, *contenders])}
     schedules = [schedule for schedule, _ in attempts.values() if schedule is not None]
-    optimum = next((schedule.total_tardiness for schedule in schedules if schedule.optimal), None)
+    optimum = next((schedule.objective for schedule in schedules if schedule.optimal), None)
+    bound = max((each.lower_bound for each in schedules if each.lower_bound is not None), default=None)
     for contender in contenders:
-        row = contender._asdict() | attempts[contender].columns() | {"optimum": optimum}
-        if optimum is not None and (schedule := attempts[contender].schedule):
-            row["gap_percent"] = gap_percent(schedule.total_tardiness, optimum)
+        row = contender._asdict() | attempts[contender].columns() | {"optimum": optimum, "lower_bound": bound}
+        for column, reference in ("gap_percent", optimum), ("gap_to_bound_percent", bound):
+            if reference is not None and (schedule := attempts[contender].schedule):
+                row[column] = gap_percent(schedule.objective, reference)
         yield row

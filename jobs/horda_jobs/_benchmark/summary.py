@@ -11,20 +11,30 @@ _BAND_WIDTH = 50
 _MOST_SIZES_UNBANDED = 16
 
 
+def with_gaps(results: pd.DataFrame) -> pd.DataFrame:
+    """Add the `gap` to the optimum, or else to the bound, and whether it is `bounded` so."""
+    gap = results["gap_percent"].astype(float).fillna(results["gap_to_bound_percent"].astype(float))
+    return results.assign(gap=gap, bounded=gap.notna() & results["gap_percent"].isna())
+
+
 def summarise(results: pd.DataFrame, by: Sequence[str] = ("n",)) -> pd.DataFrame:
     """One row for each value of the columns `by` and each series, in order of first appearance.
 
-    The gap figures cover the `proven` instances only. `unfinished` counts failures and solves
-    that a limit cut short.
+    The gap figures cover the `proven` instances, and the `bounded` ones that have only a lower bound. With
+    any of those, the true mean and worst gap are at most these. `unfinished` counts failures and solves that
+    a limit cut short.
     """
-    marked = results.assign(unfinished=results["status"].isin([FAILED, "time_limit", "memory_limit"]))
+    marked = with_gaps(results).assign(
+        unfinished=results["status"].isin([FAILED, "time_limit", "memory_limit"])
+    )
     summary = marked.groupby([*by, *SERIES], dropna=False, sort=False, observed=True).agg(
         instances=("status", "size"),
         proven=("gap_percent", "count"),
+        bounded=("bounded", "sum"),
         unfinished=("unfinished", "sum"),
-        gap_mean=("gap_percent", "mean"),
-        gap_deviation=("gap_percent", "std"),
-        gap_max=("gap_percent", "max"),
+        gap_mean=("gap", "mean"),
+        gap_deviation=("gap", "std"),
+        gap_max=("gap", "max"),
         seconds_mean=("seconds", "mean"),
     )
     flat = summary.reset_index()

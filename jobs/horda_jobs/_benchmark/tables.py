@@ -6,19 +6,14 @@ from horda_jobs._benchmark.summary import SERIES, size_bands, summarise
 from horda_jobs._tables import format_table
 
 _CLASS = ["pmax", "rdd", "tf"]
-_FIGURES = {
-    "gap_mean": ("gap %", "{:.3f}"),
-    "gap_deviation": ("deviation", "{:.3f}"),
-    "gap_max": ("worst", "{:.3f}"),
-    "seconds_mean": ("seconds", "{:.5f}"),
-}
 
 
 def benchmark_tables(results: pd.DataFrame) -> str:
     """A table by size and method, after one by class if the grid has several classes."""
     tables = []
-    if len(results[_CLASS].drop_duplicates()) > 1:
-        tables.append(_table(summarise(results, _CLASS), _CLASS))
+    by = ["family"] * bool((results["family"] != "uniform").any()) + _CLASS
+    if len(results[by].drop_duplicates()) > 1:
+        tables.append(_table(summarise(results, by), by))
     by_size = summarise(results.assign(n=size_bands(results["n"])))
     if results["n"].nunique() > 1:
         by_size = pd.concat([by_size, summarise(results.assign(n="all"))], ignore_index=True)
@@ -30,6 +25,12 @@ def figures(column: pd.Series, pattern: str) -> list[str]:
     return ["-" if pd.isna(value) else pattern.format(value) for value in column]
 
 
+def gaps(summary: pd.DataFrame, name: str = "gap_mean") -> list[str]:
+    """A column of gaps as text, with a mark where some were taken to a bound."""
+    cells = zip(figures(summary[name], "{:.3f}"), summary["bounded"], strict=True)
+    return [f"<={text}" if bounded else text for text, bounded in cells]
+
+
 def _table(summary: pd.DataFrame, by: list[str]) -> str:
     """Columns that would say nothing are left out."""
     names = [name for name in [*by, *SERIES] if summary[name].notna().any()]
@@ -39,5 +40,10 @@ def _table(summary: pd.DataFrame, by: list[str]) -> str:
     if summary["unfinished"].any():
         counts.append("unfinished")
     columns = {name: figures(summary[name], "{}") for name in names + counts}
-    columns |= {title: figures(summary[name], pattern) for name, (title, pattern) in _FIGURES.items()}
+    columns |= {
+        "gap %": gaps(summary),
+        "deviation": figures(summary["gap_deviation"], "{:.3f}"),
+        "worst": gaps(summary, "gap_max"),
+        "seconds": figures(summary["seconds_mean"], "{:.5f}"),
+    }
     return format_table(columns, text_columns=len(names))

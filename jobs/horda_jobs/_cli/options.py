@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from horda import FAMILIES
 from horda._shared.flags import flag, gathering
 from horda_jobs._recipes import SHIPPED_RECIPES
 from horda_jobs._runtime.session import Session
@@ -82,9 +83,10 @@ Sizes = Annotated[
 Pmax = Annotated[str | None, option("--pmax", "LIST", "Longest processing times, such as 100,5000.")]
 Rdd = Annotated[str | None, option("--rdd", "LIST", "Relative ranges of due dates, from 0 to 1.")]
 Tf = Annotated[str | None, option("--tf", "LIST", "Tardiness factors, from 0 to 1.")]
-CellInstances = Annotated[
-    int | None, option("--instances", "N", "Instances in each cell of n x pmax x RDD x TF.")
+Family = Annotated[
+    str | None, option("--family", "LIST", f"Shapes of instances, with commas: {', '.join(FAMILIES)}.")
 ]
+CellInstances = Annotated[int | None, option("--instances", "N", "Instances in each cell of the grid.")]
 MemoryLimit = Annotated[
     str | None, option("--memory-limit", "SIZE", "Memory for each exact solve, such as 4GB.")
 ]

@@ -25,6 +25,14 @@ def with_parent_count(recipe: Recipe, count: int | None) -> Recipe:
     return revised(recipe, {"generate": {"parents": recipe.generate.parents_scaled_to(count)}})
 
 
+def with_families(recipe: Recipe, families: str | None) -> Recipe:
+    """`recipe` with the parents of every group drawn from those families, if any are given."""
+    if families is None:
+        return recipe
+    parents = [group.model_dump() | {"family": families} for group in recipe.generate.parents]
+    return revised(recipe, {"generate": {"parents": parents}})
+
+
 def _recorded_or_default(data: Location) -> Recipe:
     for folder in (data / LABELS.name, data):
         manifest = read_manifest(folder, LABELS)

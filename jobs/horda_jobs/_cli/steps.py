@@ -5,7 +5,7 @@ from typing import Annotated
 from horda.methods import NAMES
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option
-from horda_jobs._cli.recipes import choose_recipe, with_parent_count
+from horda_jobs._cli.recipes import choose_recipe, with_families, with_parent_count
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
 from horda_jobs._store.root import DEFAULT_ROOT
@@ -20,6 +20,7 @@ def generate(
     instances: Annotated[
         int | None, option("--instances", "N", "Parent instances in all, in the recipe's proportions.", min=1)
     ] = None,
+    family: options.Family = None,
     overwrite: options.Overwrite = False,
     *,
     session: Session,
@@ -29,8 +30,9 @@ def generate(
 
     root = Root.parse(out)
     chosen = choose_recipe(recipe, root.location, generate={"shards": shards, "seed": seed})
+    chosen = with_families(with_parent_count(chosen, instances), family)
     with session:
-        _pipeline.generate(with_parent_count(chosen, instances), root.labels, session, overwrite)
+        _pipeline.generate(chosen, root.labels, session, overwrite)
 
 
 @options.with_ray_flags
@@ -85,6 +87,13 @@ def benchmark(
     pmax: options.Pmax = None,
     rdd: options.Rdd = None,
     tf: options.Tf = None,
+    family: options.Family = None,
+    wmax: Annotated[
+        int | None,
+        option(
+            "--wmax", "N", "Give the jobs weights from 1 to N, and compare methods for weighted tardiness."
+        ),
+    ] = None,
     instances: options.CellInstances = None,
     methods: Annotated[
         str | None,
@@ -109,7 +118,7 @@ def benchmark(
         option(
             "--optimum-time-limit",
             "S",
-            "Seconds for proving each optimum. An instance that is not proven gets no gap.",
+            "Seconds for proving each optimum. Without a proof, gaps are taken to a lower bound.",
         ),
     ] = None,
     memory_limit: options.MemoryLimit = None,
@@ -117,14 +126,23 @@ def benchmark(
     *,
     session: Session,
 ) -> None:
-    """Compare methods with proven optima, in DIR/results.
+    """Compare methods with proven optima or bounds, in DIR/results.
 
     Prints the mean gap, its deviation and the mean time, by size and method.
     """
     from horda_jobs import _pipeline
 
     root = Root.parse(out)
-    grid = {"n": n, "pmax": pmax, "rdd": rdd, "tf": tf, "instances": instances, "seed": seed}
+    grid = {
+        "n": n,
+        "pmax": pmax,
+        "rdd": rdd,
+        "tf": tf,
+        "family": family,
+        "wmax": wmax,
+        "instances": instances,
+        "seed": seed,
+    }
     solving = {"methods": methods, "decomposition": decomposition}
     limits = {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit}
     chosen = choose_recipe(recipe, root.location, benchmark=grid | solving | limits)

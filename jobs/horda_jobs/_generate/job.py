@@ -16,7 +16,8 @@ def generate_job(recipe: Recipe, folder: Location) -> ShardedJob:
     """The job that writes the labels of `recipe`, and records the recipe for the later steps."""
     settings = recipe.generate
     for group in settings.parents:
-        horda.generate(max(group.n), max(group.pmax))  # Refuses sizes that could overflow.
+        for family in group.family:
+            horda.generate(max(group.n), max(group.pmax), family=family)  # Refuses what could overflow.
     memory = exact_memory(max(max(group.n) for group in settings.parents))
     return ShardedJob(
         LABELS,

@@ -34,7 +34,14 @@ def label_row_groups(settings: GenerateSettings, shard: int) -> Iterator[pa.Tabl
 
 def _harvest(parent: Parent, settings: GenerateSettings) -> Iterator[Labels]:
     instance = horda.generate(
-        parent.n, parent.pmax, parent.rdd, parent.tf, settings.seed, index=parent.id, stream="train"
+        parent.n,
+        parent.pmax,
+        parent.rdd,
+        parent.tf,
+        settings.seed,
+        index=parent.id,
+        stream="train",
+        family=parent.family,
     )
     walk_seed = int(np.random.SeedSequence([settings.seed, parent.id]).generate_state(1)[0])
     return harvest(instance, settings.generator, settings.decomposition, settings.walks, walk_seed)
@@ -44,7 +51,7 @@ def _table(chunks: list[_Chunk], seed: int) -> pa.Table:
     parents, harvests = zip(*chunks, strict=True)
     sizes = np.concatenate([np.diff(labels.offsets) for labels in harvests])
     offsets = pa.array(np.concatenate([[0], np.cumsum(sizes)]), pa.int32())
-    rows = [len(labels.optimum) for labels in harvests]
+    chunk_of_row = np.repeat(np.arange(len(chunks)), [len(labels.optimum) for labels in harvests])
 
     def joined(field: str) -> np.ndarray | pa.Array:
         parts = [getattr(labels, field) for labels in harvests]
@@ -56,5 +63,5 @@ def _table(chunks: list[_Chunk], seed: int) -> pa.Table:
     for field in ("optimum", "node", "split", "split_tardiness"):
         columns[field] = joined(field)
     for field, values in zip(Parent._fields, zip(*parents, strict=True), strict=True):
-        columns[f"parent_{field}"] = np.repeat(values, rows)
+        columns[f"parent_{field}"] = pa.array(values).take(chunk_of_row)
     return pa.table(columns, schema=LABELS.schema)

@@ -3,6 +3,7 @@
 from itertools import product
 from typing import NamedTuple
 
+from horda._shared.families import class_of
 from horda_jobs._recipes import GenerateSettings
 
 
@@ -14,6 +15,7 @@ class Parent(NamedTuple):
     pmax: int
     rdd: float
     tf: float
+    family: str
 
 
 def parents_of_shard(settings: GenerateSettings, shard: int) -> list[Parent]:
@@ -21,7 +23,10 @@ def parents_of_shard(settings: GenerateSettings, shard: int) -> list[Parent]:
     parents, first = [], 0
     for group in settings.parents:
         sizes = sorted(group.n, reverse=True)
-        classes = list(product(group.pmax, group.rdd, group.tf))
+        classes = [
+            (*class_of(family, pmax, rdd, tf), family)
+            for pmax, rdd, tf, family in product(group.pmax, group.rdd, group.tf, group.family)
+        ]
         for parent_id in _dealt_to(shard, settings.shards, range(first, first + group.count)):
             place = parent_id - first
             # The middle of this place's share of the sizes, which covers them evenly at any count.

@@ -16,8 +16,9 @@ _FORMATS = {kind.name: kind for kind in (*SHARDED_FORMATS, HISTORY)}
 _OVERVIEWS = {
     "results": """
         SELECT method, model, decomposition, count(*) AS instances,
-               round(avg(gap_percent), 4) AS gap_percent, round(avg(seconds), 4) AS seconds
-        FROM results GROUP BY ALL ORDER BY gap_percent, seconds""",
+               round(avg(gap_percent), 4) AS gap_percent,
+               round(avg(gap_to_bound_percent), 4) AS gap_to_bound_percent, round(avg(seconds), 4) AS seconds
+        FROM results GROUP BY ALL ORDER BY gap_to_bound_percent, seconds""",
     "labels": """
         SELECT count(*) AS labels, count(DISTINCT parent_id) AS parents,
                min(n) AS least_n, round(avg(n), 1) AS mean_n, max(n) AS most_n
@@ -76,4 +77,10 @@ def _add_shards(connection: duckdb.DuckDBPyConnection, dataset: Dataset) -> None
     if dataset.warning:
         warn(dataset.warning)
     # PyArrow reads object stores with the same credentials as the jobs, and checks each page.
-    connection.register(dataset.format.name, dataset.arrow())
+    kind = dataset.format
+    connection.register(f"_stored_{kind.name}", dataset.arrow())
+    fills = {column: f"'{value}'" for column, value in kind.defaults.items()} | kind.twins
+    replaced = ", ".join(f"coalesce({column}, {fill}) AS {column}" for column, fill in fills.items())
+    connection.execute(
+        f"CREATE TEMP VIEW {kind.name} AS SELECT * REPLACE ({replaced}) FROM _stored_{kind.name}"
+    )

@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from pydantic import Field, PositiveInt, field_validator
+from pydantic import Field, PositiveInt, ValidationInfo, field_validator
 
+from horda import UsageError
 from horda._shared.terminal import parse_size
 from horda.learning import LabelGenerator
-from horda.methods import Decomposition, parse_method
+from horda.methods import NAMES, Decomposition, parse_method
 from horda_jobs._train.settings import TrainSettings
-from horda_jobs._values import Decompositions, LongestTimes, Names, Seed, Settings, Shares, Sizes
+from horda_jobs._values import Decompositions, Families, LongestTimes, Names, Seed, Settings, Shares, Sizes
 
 _MOST_SHARDS = 1_000_000
 
@@ -23,6 +24,7 @@ class ParentGroup(Settings):
     pmax: LongestTimes = (100,)
     rdd: Shares = (0.2,)
     tf: Shares = (0.6,)
+    family: Families = ("uniform",)
 
 
 class GenerateSettings(Settings):
@@ -56,7 +58,7 @@ class GenerateSettings(Settings):
 
 
 class BenchmarkSettings(Settings):
-    """The ``[benchmark]`` table: `instances` in each cell of n x pmax x RDD x TF."""
+    """The ``[benchmark]`` table: `instances` in each cell of n x family x pmax x RDD x TF."""
 
     first_keys = "n pmax rdd tf instances seed methods decomposition optimum_time_limit memory_limit"
 
@@ -64,6 +66,8 @@ class BenchmarkSettings(Settings):
     pmax: LongestTimes = (5000,)
     rdd: Shares = (0.2,)
     tf: Shares = (0.6,)
+    family: Families = ("uniform",)
+    wmax: PositiveInt | None = None
     instances: PositiveInt = 20
     seed: Seed = 0
     methods: Names
@@ -79,9 +83,11 @@ class BenchmarkSettings(Settings):
 
     @field_validator("methods")
     @classmethod
-    def _known_methods(cls, methods: tuple[str, ...]) -> tuple[str, ...]:
+    def _known_methods(cls, methods: tuple[str, ...], earlier: ValidationInfo) -> tuple[str, ...]:
         for method in methods:
-            parse_method(method)
+            if not parse_method(method).takes_weights and earlier.data.get("wmax"):
+                able = [name for name in NAMES if parse_method(name).takes_weights]
+                raise UsageError(f"{method} cannot use the weights of wmax; choose from {', '.join(able)}")
         return tuple(dict.fromkeys(methods))
 
     @field_validator("memory_limit", mode="before")

@@ -1,6 +1,6 @@
 """What a report is made of: sections of plots and tables, each with its files."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 
 from horda._shared.drawing import render
 
-_MISSING = "–"
+_MISSING, _AT_MOST = "–", "≤ "
 _LATEX_ESCAPES = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", _MISSING: "--"}
-    | {"[": "{[}", "<": r"\textless{}", ">": r"\textgreater{}"}
+    | {"[": "{[}", "<": r"\textless{}", ">": r"\textgreater{}", "≤": r"$\le$"}
 )
 
 
@@ -58,13 +58,19 @@ def table(
     frame: pd.DataFrame,
     formats: Mapping[str, Callable[[Any], str]],
     quoted: Sequence[int] = (),
+    at_most: Collection[tuple[int, str]] = (),
 ) -> Exhibit:
-    """Lay out a table. Its first columns have no `formats`, and are text. CSV keeps every digit."""
+    """Lay out a table. Its first columns have no `formats`, and are text. CSV keeps every digit.
+
+    The cells of `at_most`, by row and title, are marked as upper limits.
+    """
     header = list(frame.columns)
     rows = [
         [_MISSING if pd.isna(value) else formats.get(title, str)(value) for title, value in row.items()]
         for row in frame.to_dict("records")
     ]
+    for row, column in at_most:
+        rows[row][header.index(column)] = _AT_MOST + rows[row][header.index(column)]
     text_columns = len(header) - len(formats)
     files = {"csv": frame.to_csv(index=False).encode(), "tex": _latex(header, rows, text_columns).encode()}
     return Exhibit(name, title, caption, files, header, rows, text_columns, quoted)

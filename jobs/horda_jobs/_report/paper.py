@@ -39,7 +39,8 @@ _TIMES = {
 def paper_tables(results: Results) -> list[Exhibit]:
     """Compare gaps and times in each of the paper's bands of sizes that the results cover in full."""
     rows = results.rows
-    rows = rows[(rows[list(_CLASS)] == pd.Series(_CLASS)).all(axis="columns")]
+    is_plain = (rows["family"] == "uniform") & rows["wmax"].isna() & ~rows["bounded"]
+    rows = rows[is_plain & (rows[list(_CLASS)] == pd.Series(_CLASS)).all(axis="columns")]
     paper = _published(set(rows["n"]))
     if paper.empty:
         return []

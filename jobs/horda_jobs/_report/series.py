@@ -7,17 +7,23 @@ from typing import Any
 import matplotlib
 import pandas as pd
 
-from horda_jobs._benchmark.summary import SERIES, summarise
+from horda_jobs._benchmark.summary import SERIES, summarise, with_gaps
 
 _MARKERS = "osD^vPX<>ph"
 _DASHES = ("-", "--", ":", "-.")
 
 
 class Results:
-    """Benchmark results, with the `looks` of their series by name in the benchmark's order."""
+    """Benchmark results, with the `looks` of their series by name in the benchmark's order.
+
+    The rows gain their `gap`, and a `shape` that names the family, or the pmax of a uniform instance.
+    """
 
     def __init__(self, rows: pd.DataFrame) -> None:
-        self.rows = rows
+        uniform = rows["family"] == "uniform"
+        self.rows = with_gaps(rows).assign(
+            shape=rows["family"].mask(uniform, "pmax " + rows["pmax"].astype(str))
+        )
         self._series = rows[SERIES].drop_duplicates(ignore_index=True)
         self._series["series"] = _names(self._series)
         self.looks = _looks(self._series)

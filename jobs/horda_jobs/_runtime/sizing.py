@@ -3,15 +3,17 @@
 from horda.methods import exact_memory
 
 # Exact solving grows about as the cube of n. A shard holds the work of one instance of this size.
-_JOBS_OF_A_FULL_SHARD = 1600
+_JOBS_OF_A_FULL_SHARD, _WEIGHTED_JOBS_OF_A_FULL_SHARD = 1600, 200
 _MOST_INSTANCES_IN_A_SHARD = 25
 
 
-def instances_per_shard(jobs: int) -> int:
+def instances_per_shard(jobs: int, *, weighted: bool = False) -> int:
     """How many instances of this many jobs make a task of some seconds at most."""
-    return min(max(_JOBS_OF_A_FULL_SHARD**3 // max(jobs, 1) ** 3, 1), _MOST_INSTANCES_IN_A_SHARD)
+    full = _WEIGHTED_JOBS_OF_A_FULL_SHARD if weighted else _JOBS_OF_A_FULL_SHARD
+    return min(max(full**3 // max(jobs, 1) ** 3, 1), _MOST_INSTANCES_IN_A_SHARD)
 
 
-def memory_to_declare(jobs: int, memory_limit: int | None) -> int:
+def memory_to_declare(jobs: int, memory_limit: int | None, *, weighted: bool = False) -> int:
     """The bytes that a task needs to solve an instance of this many jobs exactly."""
-    return exact_memory(jobs) if memory_limit is None else min(exact_memory(jobs), memory_limit)
+    needed = exact_memory(jobs, weighted=weighted)
+    return needed if memory_limit is None else min(needed, memory_limit)

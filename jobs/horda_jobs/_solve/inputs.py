@@ -8,6 +8,7 @@ from typing import NamedTuple
 from horda import JobList, UsageError
 from horda._shared.reading import SUFFIXES, ReadOptions, check_size, read_lists
 from horda._shared.terminal import describe
+from horda_jobs._attempt import has_weights
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._store import Location, Root
 from horda_jobs._store.manifest import MANIFEST_FILE
@@ -28,6 +29,11 @@ class Entry(NamedTuple):
     def size(self) -> int:
         """The number of jobs."""
         return 0 if self.jobs is None else len(self.jobs)
+
+    @property
+    def weighted(self) -> bool:
+        """Whether some jobs count more than others."""
+        return self.jobs is not None and has_weights(self.jobs)
 
 
 class Inputs(NamedTuple):

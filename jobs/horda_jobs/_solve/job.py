@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from horda import precompile
+from horda import UsageError, precompile
 from horda._shared.reading import ReadOptions
 from horda._shared.recording import recorded_fields
 from horda._shared.terminal import say, warn
@@ -43,7 +43,12 @@ def solve_lists(
     Here `settings.model` is what the user typed, if anything.
     """
     method = parse_method(settings.method)
-    models = choose_models([settings.model or SHIPPED], root) if method.uses_model else {}
+    if reading.wants_weights and not method.takes_weights:
+        raise UsageError(f"The method {method.name} cannot use weights. Choose one that can, such as auto.")
+    if reading.wants_weights and settings.model:
+        raise UsageError("A model cannot use weights. Leave out --model.")
+    uses_model = method.uses_model and not reading.wants_weights
+    models = choose_models([settings.model or SHIPPED], root) if uses_model else {}
     name, model = next(iter(models.items()), (None, None))
     settings = replace(settings, model=name)
     entries, hashes = read_inputs(places, reading, root)
@@ -51,7 +56,10 @@ def solve_lists(
     by_shard = list(_portions(entries))
 
     def work(shard: int) -> Work:
-        memory = memory_to_declare(by_shard[shard][0].size if method.proves else 0, settings.memory_limit)
+        memory = max(
+            memory_to_declare(entry.size * method.proves, settings.memory_limit, weighted=entry.weighted)
+            for entry in by_shard[shard]
+        )
         return Work(partial(schedule_row_groups, by_shard[shard]), memory)
 
     record = recorded_fields(settings, _FIRST_SOLVE_KEYS.split()) | {
@@ -66,7 +74,7 @@ def solve_lists(
         len(by_shard),
         work,
         arguments=(settings, model),
-        warm_up=lambda: precompile(settings.method),
+        warm_up=lambda: precompile(settings.method, weighted=any(entry.weighted for entry in entries)),
     )
     return _outcomes(run_job(job, session, overwrite=overwrite))
 
@@ -76,7 +84,7 @@ def _portions(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
     ordered = sorted(entries, key=lambda entry: -entry.size)
     most, first = max(len(entries) // _SHARDS_WANTED, 1), 0
     while first < len(ordered):
-        count = min(instances_per_shard(ordered[first].size), most)
+        count = min(instances_per_shard(ordered[first].size, weighted=ordered[first].weighted), most)
         yield ordered[first : first + count]
         first += count
 

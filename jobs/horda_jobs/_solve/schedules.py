@@ -51,22 +51,25 @@ def _solved(entry: Entry, settings: SolveSettings, model: Model | None) -> dict[
     }
     if (schedule := outcome.schedule) is not None:
         row["optimal"] = schedule.optimal
-        row["total_tardiness"] = float(schedule.total_tardiness)
+        for column in ("total_tardiness", "objective", "lower_bound", "gap_percent"):
+            row[column] = None if (value := getattr(schedule, column)) is None else float(value)
         row["jobs"] = [jobs.names[job] for job in schedule.order]
         for column in ("start", "finish", "tardiness"):
             row[column] = getattr(schedule, column)[schedule.order].astype(float)
-        if jobs.start is not None:
+        if jobs.start is not None or jobs.weights is not None:
             try:
-                row |= _calendar_times(schedule)
+                row |= _optional_columns(schedule)
             except UsageError as error:
                 row["warnings"] = [*jobs.warnings, str(error)]
     return row
 
 
-def _calendar_times(schedule: Schedule) -> dict[str, Any]:
-    """Starts and finishes on the clock of --start, since one column cannot hold several time zones."""
+def _optional_columns(schedule: Schedule) -> dict[str, Any]:
+    """Weights and costs. And times on the clock of --start, as a column cannot hold several time zones."""
     frame = schedule.to_frame()
-    return {
-        column: [moment.to_pydatetime().replace(tzinfo=None) for moment in frame[column]]
-        for column in ("calendar_start", "calendar_finish")
+    numbers = {name: frame[name].to_numpy(float) for name in ("weight", "cost") if name in frame}
+    return numbers | {
+        name: [moment.to_pydatetime().replace(tzinfo=None) for moment in frame[name]]
+        for name in ("calendar_start", "calendar_finish")
+        if name in frame
     }

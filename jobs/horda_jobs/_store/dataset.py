@@ -12,6 +12,7 @@ from horda_jobs._store.schemas import Format
 from horda_jobs._store.shard import count_rows
 
 if TYPE_CHECKING:
+    import pandas as pd
     import pyarrow.dataset
 
 # An object store answers slowly, but answers many requests at once.
@@ -80,6 +81,12 @@ class Dataset:
             format=pyarrow.dataset.ParquetFileFormat(page_checksum_verification=True),
             filesystem=self.location.filesystem,
         )
+
+    def frame(self) -> "pd.DataFrame":
+        """All rows, with what older shards lack filled in."""
+        rows = self.arrow().to_table().to_pandas()
+        twins = {column: rows[twin] for column, twin in self.format.twins.items()}
+        return rows.fillna(self.format.defaults | twins)
 
 
 def survey(folder: Location, kind: Format, manifest: Manifest, *, verify: bool = False) -> Dataset:

@@ -18,6 +18,10 @@ class Format:
     command: str
     columns: list[pa.Field]
     parquet_options: dict[str, Any] = field(default_factory=dict)
+    defaults: dict[str, str] = field(default_factory=dict)
+    """For columns that older shards lack, as is `twins`: the value that all their rows had."""
+    twins: dict[str, str] = field(default_factory=dict)
+    """The column that said the same."""
 
     @property
     def schema(self) -> pa.Schema:
@@ -40,6 +44,7 @@ _LABEL_SCALARS = (
     "parent_pmax",
     "parent_rdd",
     "parent_tf",
+    "parent_family",
     "seed",
     "node",
     "split",
@@ -63,7 +68,9 @@ LABELS = Format(
         pa.field("node", pa.int32()),
         pa.field("split", pa.int32()),
         pa.field("split_tardiness", pa.int64()),
+        pa.field("parent_family", pa.string()),
     ],
+    defaults={"parent_family": "uniform"},
     # Due dates rise and processing times repeat. This is faster and smaller than the defaults.
     parquet_options={
         "column_encoding": {"due.list.element": "DELTA_BINARY_PACKED"},
@@ -93,7 +100,14 @@ RESULTS = Format(
         pa.field("seconds", pa.float64()),
         _required("status", pa.string()),
         pa.field("error", pa.string()),
+        pa.field("family", pa.string()),
+        pa.field("wmax", pa.int64()),
+        pa.field("objective", pa.int64()),
+        pa.field("lower_bound", pa.int64()),
+        pa.field("gap_to_bound_percent", pa.float64()),
     ],
+    defaults={"family": "uniform"},
+    twins={"objective": "total_tardiness", "lower_bound": "optimum", "gap_to_bound_percent": "gap_percent"},
 )
 
 SCHEDULES = Format(
@@ -117,7 +131,16 @@ SCHEDULES = Format(
         pa.field("start", _list_of(pa.float64())),
         pa.field("finish", _list_of(pa.float64())),
         pa.field("tardiness", _list_of(pa.float64())),
+        pa.field("group_name", pa.string()),
+        pa.field("objective", pa.float64()),
+        pa.field("lower_bound", pa.float64()),
+        pa.field("gap_percent", pa.float64()),
+        pa.field("weight", _list_of(pa.float64())),
+        pa.field("cost", _list_of(pa.float64())),
+        pa.field("calendar_start", _list_of(pa.timestamp("ms"))),
+        pa.field("calendar_finish", _list_of(pa.timestamp("ms"))),
     ],
+    twins={"objective": "total_tardiness"},
 )
 
 HISTORY = Format(

@@ -55,9 +55,10 @@ def plain_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def gap_axis(axes: Axes) -> None:
+def gap_axis(axes: Axes, *, bounded: bool) -> None:
     """Gaps run from exactly 0 to many percent, so the scale is logarithmic except near 0."""
     top = max(axes.dataLim.ymax, _LINEAR_GAPS)
     axes.set_yscale("symlog", linthresh=_LINEAR_GAPS, linscale=0.5)
-    axes.set(ylim=(-_LINEAR_GAPS / 5, 1.5 * top), ylabel="Gap to the optimum (%)")
+    axes.set_ylim(-_LINEAR_GAPS / 5, 1.5 * top)
+    axes.set_ylabel("Gap to optimum or bound (%)" if bounded else "Gap to the optimum (%)")
     plain_ticks(axes.yaxis)

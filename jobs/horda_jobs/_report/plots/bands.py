@@ -19,16 +19,17 @@ _MOST_IN_A_PANEL = 4
 _ACROSS = 4
 _SMALL_PANEL_HEIGHT = 2.1
 
-_Curves = dict[int, dict[str, pd.DataFrame]]
-"""By pmax and by series: the columns n, mean, low and high."""
+_Curves = dict[str, dict[str, pd.DataFrame]]
+"""By shape and by series: the columns n, mean, low and high."""
 
 
 def lines_by_size(results: Results, column: str, floor: float, scale: Callable[[Axes], None]) -> Figure:
-    """Draw `column` against n for each pmax. No band falls below `floor` times its mean."""
+    """Draw `column` against n for each shape. No band falls below `floor` times its mean."""
     curves: _Curves = {}
-    for pmax, rows in results.rows.dropna(subset=column).groupby("pmax"):
+    known = results.rows.dropna(subset=column).sort_values(["family", "pmax"], kind="stable")
+    for shape, rows in known.groupby("shape", sort=False):
         named = results.named(rows.assign(band=size_bands(rows["n"]))).groupby("series", sort=False)
-        curves[pmax] = {name: _curve(series, column, floor) for name, series in named}
+        curves[shape] = {name: _curve(series, column, floor) for name, series in named}
     figure = (_together if len(results.looks) <= _MOST_IN_A_PANEL else _apart)(curves, results)
     for axes in figure.axes:
         axes.xaxis.set_major_locator(
@@ -51,8 +52,8 @@ def _curve(series: pd.DataFrame, column: str, floor: float) -> pd.DataFrame:
 
 def _together(curves: _Curves, results: Results) -> Figure:
     figure, column = panels(len(curves))
-    for axes, (pmax, series) in zip(column, curves.items(), strict=True):
-        axes.set_title(f"pmax {pmax}")
+    for axes, (shape, series) in zip(column, curves.items(), strict=True):
+        axes.set_title(shape)
         for name, curve in series.items():
             _draw_band(axes, curve, {"label": name, **results.looks[name]})
     add_key(figure)
@@ -61,21 +62,21 @@ def _together(curves: _Curves, results: Results) -> Figure:
 
 def _apart(curves: _Curves, results: Results) -> Figure:
     """Give each series a small panel, with the others behind it in grey."""
-    shown = [(pmax, name) for pmax, series in curves.items() for name in series]
+    shown = [(shape, name) for shape, series in curves.items() for name in series]
     down = math.ceil(len(shown) / _ACROSS)
     figure = Figure(figsize=(WIDTH, down * _SMALL_PANEL_HEIGHT), layout="constrained")
     extent = pd.concat(curve for series in curves.values() for curve in series.values())
-    for place, (pmax, name) in enumerate(shown, 1):
+    for place, (shape, name) in enumerate(shown, 1):
         axes = figure.add_subplot(down, _ACROSS, place)
-        for other in curves[pmax].values():
+        for other in curves[shape].values():
             axes.plot(other["n"], other["mean"], color="#cbd2d9", linewidth=0.7, marker=".", markersize=1.5)
-        _draw_band(axes, curves[pmax][name], results.looks[name])
+        _draw_band(axes, curves[shape][name], results.looks[name])
         # Every panel covers all the data, so that all have the same scales.
         axes.update_datalim(
             [(extent["n"].min(), extent["low"].min()), (extent["n"].max(), extent["high"].max())]
         )
         axes.grid()
-        small_title(axes, name if len(curves) == 1 else f"{name}, pmax {pmax}")
+        small_title(axes, name if len(curves) == 1 else f"{name}, {shape}")
     return figure
 
 

@@ -9,4 +9,6 @@ from horda_jobs._report.series import Results
 
 def draw_gap_by_size(results: Results) -> Figure:
     """Draw a line for each series."""
-    return lines_by_size(results, "gap_percent", 0, gap_axis)
+    return lines_by_size(
+        results, "gap", 0, lambda axes: gap_axis(axes, bounded=results.rows["bounded"].any())
+    )

@@ -1,0 +1,200 @@
+"""Each rule of the weighted exact solver, on tie-heavy jobs. All must keep one and the same optimum."""
+
+from itertools import combinations, pairwise
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import naive
+from horda._cost import weighted_tardiness
+from horda._incumbent import Incumbent
+from horda._kernels.limits import Limits
+from horda._prices.pricing import Pricing
+from horda._weighted.exact.jobs import Jobs, is_best_of_three, may_follow
+from horda._weighted.exact.labels import NO_WAY, Charges
+from horda._weighted.exact.precedence import NothingBetter, deduce, new_facts
+from horda._weighted.exact.relaxations import Fillings
+from horda._weighted.exact.slots import Allowance, lay_slots
+from horda._weighted.exact.solver import by_slots, by_subsets
+from horda._weighted.exact.sublimation import Sublimation
+from naive import random_jobs, seeded, tie_heavy, weighted
+
+pytestmark = pytest.mark.kernels
+
+
+def live(p, d, w):
+    return Jobs(p + 1, d + np.arange(len(p)) // 2, w + 1)
+
+
+small = weighted(tie_heavy(most=6, least=3)).map(lambda jobs: live(*jobs))
+seeds = st.integers(0, 99)
+
+
+def timetable(jobs):
+    order = naive.canonical_optimum(*jobs)
+    return list(zip(order, np.cumsum(jobs.p[order]).tolist(), strict=True))
+
+
+def facts_of(jobs):
+    facts = new_facts(jobs, Limits())
+    deduce(jobs, facts, facts.first, facts.last, Limits())
+    return facts
+
+
+def relaxed(jobs, seed):
+    """The first relaxation under random multipliers, and what an optimal order is worth there."""
+    facts, horizon = facts_of(jobs), int(jobs.p.sum())
+    slots = lay_slots(
+        jobs, facts, 1, Allowance(np.zeros(horizon + 1), np.full(len(jobs.p), np.inf)), Limits()
+    )
+    multipliers = np.random.default_rng(seed).integers(-3, 20, len(jobs.p))
+    charges = Charges(*(np.append(column, 0) for column in (jobs.w, jobs.d, multipliers)), 1)
+    most = naive.subset_optimum(*jobs) - int(multipliers.sum())
+    return Fillings(jobs, facts, slots, Limits()), slots, charges, most
+
+
+def cheapest(relaxation, charges):
+    value, count = relaxation.cheapest(charges, path := np.zeros(200, np.int64))
+    return value, path[:count][::-1].tolist()
+
+
+def paths_of(jobs, seed):
+    fillings, _, charges, most = relaxed(jobs, seed)
+    cheapest(fillings, charges)
+    fillings.prune(charges, most)
+    return fillings.linked(charges, most), charges, most
+
+
+def leads_through(paths, stops):
+    nodes, labels, arcs = paths._network
+    reached = {0}
+    for stop in [*stops, (len(stops), stops[-1][1])]:
+        reached = {
+            node
+            for node in range(1, len(nodes))
+            if (labels["job"][node], nodes["slot"][node]) == stop
+            and reached & set(arcs["tail"][nodes["arcs"][node - 1] : nodes["arcs"][node]].tolist())
+        }
+    return bool(reached)
+
+
+@seeded
+@given(small)
+def test_the_rule_of_two_neighbours(jobs):
+    for (a, _), (b, t) in pairwise(timetable(jobs)):
+        assert may_follow(jobs, a, b, t) and not may_follow(jobs, b, a, t)
+
+
+@seeded
+@given(small)
+def test_the_rule_of_three_neighbours(jobs):
+    stops = timetable(jobs)
+    for (a, _), (b, _), (c, t) in zip(stops, stops[1:], stops[2:], strict=False):
+        assert is_best_of_three(jobs, a, b, c, t) and not is_best_of_three(jobs, c, b, a, t)
+
+
+@seeded
+@given(small, seeds)
+def test_precedences_and_windows(jobs, seed):
+    stops, facts = timetable(jobs), new_facts(jobs, Limits())
+    finish = np.array([t for _, t in sorted(stops)])
+    early, late = np.random.default_rng(seed).choice([0, 1, 3, 99, 99], (2, len(stops)))
+    deduce(jobs, facts, finish - early, finish + late, Limits())
+    assert np.all((facts.first <= finish) & (finish <= facts.last))
+    assert not any(facts.precedes[b, a] for (a, _), (b, _) in combinations(stops, 2))
+    assert not any(facts.apart[a, b] for (a, _), (b, _) in pairwise(stops))
+
+
+def test_agreeable_jobs_are_put_in_line():
+    facts = facts_of(Jobs(np.array([1, 2, 3]), np.array([0, 1, 1]), np.array([5, 5, 2])))
+    assert facts.first.tolist() == facts.last.tolist() == [1, 3, 6]
+
+
+@seeded
+@given(small, seeds)
+def test_the_cheapest_filling_is_its_twins(jobs, seed):
+    fillings, slots, charges, _ = relaxed(jobs, seed)
+    value, path = cheapest(fillings, charges)
+
+    def may_end(job, t):
+        return job in slots.job[slots.begin[t] : slots.begin[t + 1]]
+
+    assert value == naive.cheapest_filling(*jobs, charges.multiplier, may_end)
+    assert value == naive.cost(*jobs, path) - charges.multiplier[path].sum()
+
+
+@seeded
+@given(small, seeds)
+def test_pruning_the_slots(jobs, seed):
+    fillings, slots, charges, most = relaxed(jobs, seed)
+    cheapest(fillings, charges)
+    fillings.prune(charges, most)
+    assert all(job in slots.job[slots.begin[t] : slots.begin[t + 1]] for job, t in timetable(jobs))
+
+
+@seeded
+@given(small, seeds)
+def test_linking_and_pruning_the_network(jobs, seed):
+    paths, charges, most = paths_of(jobs, seed)
+    assert leads_through(paths, timetable(jobs))
+    value, path = cheapest(paths, charges)
+    assert most >= value == naive.cost(*jobs, path) - charges.multiplier[path].sum()
+    assert all(len(set(path[at : at + 3])) == len(path[at : at + 3]) for at in range(len(path)))
+    paths.prune(charges, most)
+    assert leads_through(paths, timetable(jobs))
+
+
+@seeded
+@given(small, seeds, st.sampled_from([0, 1]))
+def test_splitting_leaves_just_the_optima(jobs, seed, less):
+    paths, charges, most = paths_of(jobs, seed)
+    for chosen in np.array_split(np.random.default_rng(seed).permutation(len(jobs.p)), 2):
+        cheapest(paths, charges)
+        paths.prune(charges, most)
+        paths.insist_on(chosen, charges, most - less * (len(chosen) == len(jobs.p) // 2))
+        assert less or leads_through(paths, timetable(jobs))
+        if cheapest(paths, charges)[0] == NO_WAY:
+            break
+    value, path = cheapest(paths, charges)
+    assert (value, sorted(path)) == ((NO_WAY, []) if less else (most, list(range(len(jobs.p)))))
+
+
+def found_under(ceiling, solver, jobs, factor):
+    """What a solver finds below a ceiling by itself, with no dynasearch to hide that it lost the optimum."""
+    best = Incumbent(jobs.p * factor, jobs.d * factor, jobs.w, cost_of=weighted_tardiness)
+    best.order, best.cost = np.arange(len(jobs.p)), ceiling
+    pricing, facts = Pricing(*best.columns), new_facts(Jobs(*best.columns), Limits())
+    pricing.sharpen(2 * len(jobs.p), Limits())
+    pricing.lower_bound(Limits())
+    with mock.patch.object(Sublimation, "_repair"):
+        try:
+            windows = pricing.windows(ceiling - 1, Limits())
+            deduce(Jobs(*best.columns), facts, windows["first"], windows["last"], Limits())
+            solver(best, facts, pricing, Limits())
+        except NothingBetter:
+            pass
+    return best.cost
+
+
+@pytest.mark.parametrize("solver", [by_slots, by_subsets])
+@seeded
+@given(weighted(tie_heavy(most=11, least=2)), st.sampled_from([1, 1, 4, 1000]), st.booleans())
+def test_each_solver_finds_the_optimum_under_any_ceiling(solver, jobs, above, huge):
+    jobs = live(*jobs)
+    factor = 2**59 // int(jobs.w.sum() * (jobs.p.sum() + np.abs(jobs.d).max())) if huge else 1
+    least = naive.subset_optimum(*jobs) * factor
+    assert found_under(least + above, solver, jobs, factor) == least
+
+
+def test_the_two_solvers_agree_on_longer_lists():
+    for seed in range(150):
+        p, d = random_jobs(seed, 15, 30)
+        short = p % 30 + 1
+        w = np.random.default_rng(seed).integers(1, [3, 11][seed % 2], len(p))
+        jobs = Jobs(short, d * short.sum() // max(p.sum(), 1), w)
+        ceiling = naive.cost(*jobs, range(len(p))) + 1
+        least = found_under(ceiling, by_subsets, jobs, 1)
+        assert found_under(least + 1, by_slots, jobs, 1) == least < ceiling
