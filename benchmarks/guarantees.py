@@ -4,13 +4,11 @@ Each solve has a process of its own, so that its peak memory is known. Name part
 """
 
 import argparse
-import resource
-import sys
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
+import isolated
 from unit import add_yardstick_option, measure_unit
 
 import horda
@@ -23,32 +21,8 @@ SHAPES: dict[str, dict[str, Any]] = {
 PRICED = list(SHAPES)[:-2]
 
 
-class Run(NamedTuple):
-    total: float
-    gap: float | None
-    status: str
-    seconds: float
-    megabytes: float
-
-
-def _solve(shape: str, n: int, method: str, limit: float | None) -> Run:
-    horda.precompile(method)
-    horda.solve(horda.generate(2000), method=method)
-    schedule = horda.solve(horda.generate(n, **SHAPES[shape]), method=method, time_limit=limit)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (10**6 if sys.platform == "darwin" else 1000)
-    return Run(schedule.objective, schedule.gap_percent, schedule.status, schedule.seconds, peak)
-
-
-def run(unit: float, shape: str, n: int, method: str, units: float | None = None) -> Run:
-    """Solve one instance, and print how that went."""
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        found = process.submit(_solve, shape, n, method, units and units * unit).result()
-    print(
-        f"{shape:<18} {n:>9,} {method:<7} {found.status:<12} gap {found.gap:.4f}%  "
-        f"{found.seconds:7.2f} s {found.seconds / unit:6.2f} units {found.megabytes:6.0f} MB",
-        flush=True,
-    )
-    return found
+def run(unit: float, shape: str, n: int, method: str, units: float | None = None) -> isolated.Run:
+    return isolated.run(unit, f"{shape}, {n:,}", partial(horda.generate, n, **SHAPES[shape]), method, units)
 
 
 def bound(_: float) -> None:
@@ -65,10 +39,12 @@ def families(unit: float) -> None:
 
 
 def in_step(unit: float) -> None:
-    for n in (20_000, 100_000):
-        exact, auto = run(unit, "in-step", n, "exact", 25), run(unit, "in-step", n, "auto", 4)
-        if exact.status == "optimal":
-            print(f"auto is {100 * (1 - exact.total / auto.total):.4f}% above the proven optimum")
+    for n in (5000, 10_000, 20_000, 40_000):
+        if (exact := run(unit, "in-step", n, "exact", 25)).status != "optimal":
+            return
+        for method in "auto", "prices":
+            total = run(unit, "in-step", n, method, 4).total
+            print(f"{method} is {100 * (1 - exact.total / total):.4f}% above the proven optimum")
 
 
 def million(unit: float) -> None:

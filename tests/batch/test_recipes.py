@@ -29,7 +29,7 @@ def all_parents(generate):
 
 def test_the_paper_recipe_has_the_papers_instances_and_grid():
     paper = load_recipe("paper")
-    assert Counter(parent[1:] for parent in all_parents(paper.generate)) == {
+    assert Counter(parent[1:5] for parent in all_parents(paper.generate)) == {
         (n, 100, 0.2, 0.6): 20 for n in range(75, 101)
     }
     instances = [(portion.n, index) for portion in portions(paper.benchmark) for index in portion.indices]

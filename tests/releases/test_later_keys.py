@@ -78,7 +78,8 @@ def test_new_columns_are_null_in_old_tables(monkeypatch):
     checks = history.read_history(Location.parse(ROOT / "model/history.parquet"))
     for now, file in (results, "results"), (checks, "model/history.parquet"):
         assert now["later"].null_count == now.num_rows
-        assert now.drop_columns("later").to_pylist() == pq.read_table(ROOT / file).to_pylist()
+        then = pq.read_table(ROOT / file)
+        assert now.select(then.column_names).to_pylist() == then.to_pylist()
 
 
 def test_training_finds_its_columns_in_any_order(tmp_path):

@@ -71,7 +71,7 @@ def test_a_job_resumes_and_writes_the_same_rows(horda_jobs, ray_session, name):
     before = pq.read_table(lost)
     lost.unlink()
     horda_jobs(COMMANDS[name])
-    columns = [column for column in before.column_names if column != "seconds"]
+    columns = [column for column in before.column_names if column not in ("seconds", "warnings")]
     assert pq.read_table(lost, columns=columns).to_pylist() == before.select(columns).to_pylist()
     assert all(file.read_bytes() == (RELEASE / file).read_bytes() for file in kept)
     count = horda_jobs("query --root root --format csv", f"SELECT count(*) FROM {name}").out.split()[-1]

@@ -1,0 +1,43 @@
+"""One solve in a process of its own, so that its peak memory is known."""
+
+import resource
+import sys
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import NamedTuple
+
+import horda
+
+
+class Run(NamedTuple):
+    total: float
+    gap: float | None
+    status: str
+    seconds: float
+    megabytes: float
+
+
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (10**6 if sys.platform == "darwin" else 1000)
+
+
+def _solve(make: Callable[[], horda.Instance], method: str, limit: float | None) -> Run:
+    instance = make()
+    horda.precompile(method, weighted=instance.weights is not None)
+    schedule = horda.solve(instance, method=method, time_limit=limit)
+    return Run(schedule.objective, schedule.gap_percent, schedule.status, schedule.seconds, peak_megabytes())
+
+
+def run(
+    unit: float, name: str, make: Callable[[], horda.Instance], method: str, units: float | None = None
+) -> Run:
+    """Solve within so many units, and print how that went."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        found = process.submit(_solve, make, method, units and units * unit).result()
+    print(
+        f"{name:<28} {method:<7} {found.status:<12} gap {found.gap:.4f}%  "
+        f"{found.seconds:7.2f} s {found.seconds / unit:6.2f} units {found.megabytes:6.0f} MB",
+        flush=True,
+    )
+    return found

@@ -1,0 +1,140 @@
+"""The weighted solvers on public instances, and beside the times of Tanaka's SiPS.
+
+The instances are not distributed with Horda. The folder of --data has a file such as wt40.jsonl for each set,
+with a line of "name", "proc", "due", "weight" and "optimum" for each instance, and sips-times.csv with the
+columns "name" and "units". Name parts to run only those.
+"""
+
+import argparse
+import csv
+import json
+import statistics
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from isolated import peak_megabytes, run
+from unit import add_yardstick_option, measure_unit
+
+import horda
+
+MONTH = 30 * 86400
+
+
+class Case(NamedTuple):
+    name: str
+    make: Callable[[], horda.Instance]
+    optimum: int
+
+
+def cases(data: Path, name: str) -> list[Case]:
+    return [
+        Case(
+            row["name"],
+            partial(horda.Instance, row["proc"], row["due"], weights=row["weight"]),
+            row["optimum"],
+        )
+        for row in map(json.loads, (data / f"{name}.jsonl").read_text().splitlines())
+    ]
+
+
+def prove_all(unit: float, data: Path, name: str) -> dict[str, float]:
+    """The units that each proof took. Stops unless its order attains the listed optimum."""
+    units = {}
+    for case in cases(data, name):
+        schedule = horda.solve(jobs := case.make(), method="exact")
+        order = schedule.order
+        late = np.maximum(np.cumsum(jobs.processing[order]) - jobs.due[order], 0)
+        if not schedule.optimal or np.dot(late, np.asarray(jobs.weights)[order]) != case.optimum:
+            sys.exit(f"{case.name} has the optimum {case.optimum}, but the result is {schedule}.")
+        units[case.name] = schedule.seconds / unit
+    print(
+        f"{name:<15} {len(units)} proven: mean {statistics.mean(units.values()):.4f} units, "
+        f"worst {max(units.values()):.3f}; the process has taken {peak_megabytes():.0f} MB",
+        flush=True,
+    )
+    return units
+
+
+def proofs(unit: float, data: Path) -> None:
+    ours: dict[str, float] = {}
+    for n in (40, 50, 100, 150, 200, 250, 300):
+        ours |= prove_all(unit, data, f"wt{n}")
+    with (data / "sips-times.csv").open() as file:
+        theirs = {row["name"]: float(row["units"]) for row in csv.DictReader(file)}
+    ratios = {name: units / ours[name] for name, units in theirs.items()}
+    print(
+        f"Against SiPS on {len(ratios)} instances: {statistics.geometric_mean(ratios.values()):.1f} times "
+        f"as fast in geometric mean, at least {min(ratios.values()):.1f}, and where it takes over 0.1 units "
+        f"{min(ratio for name, ratio in ratios.items() if theirs[name] > 0.1):.1f}."
+    )
+
+
+def long_jobs(unit: float, data: Path) -> None:
+    prove_all(unit, data, "geiger100prime")
+
+
+def fine_units(unit: float, _: Path) -> None:
+    """Lists of 25 jobs in seconds over a month. Weights that follow the lengths make very many near ties."""
+    kinds: dict[str, Callable[[np.random.Generator, np.ndarray], np.ndarray]] = {
+        "weights of 1 to 10": lambda random, _: random.integers(1, 11, 25),
+        "weights in cents": lambda random, _: random.integers(1, 10**5, 25) / 100,
+        "weights by the hour": lambda _, p: p // 3600 + 1,
+        "weights equal to lengths": lambda _, p: p,
+    }
+    for kind, weights in kinds.items():
+        worst = 0.0
+        for seed in range(250):
+            random = np.random.default_rng(seed)
+            shares = random.lognormal(0, [0.02, 0.3, 0.6, 1, 2][seed // 25 % 5], 25)
+            p = (shares / shares.sum() * MONTH).astype(int) + 1
+            rdd, tf = [0.05, 0.2, 0.4, 0.7, 1][seed % 5], [0.2, 0.4, 0.6, 0.8, 0.9][seed // 5 % 5]
+            d = (MONTH * (1 - tf + rdd * random.uniform(-0.5, 0.5, 25))).astype(int)
+            schedule = horda.solve(p, d, "exact", weights=weights(random, p))
+            worst = max(worst, schedule.seconds / unit if schedule.optimal else np.inf)
+        print(f"250 lists of 25 jobs with {kind}: worst {worst:.3f} units", flush=True)
+
+
+def thousand(unit: float, data: Path) -> None:
+    gaps = []
+    for case in cases(data, "geiger1000"):
+        total = horda.solve(case.make(), time_limit=4 * unit).objective
+        gaps.append(100 * (total - case.optimum) / max(total, 1))
+    mean, worst = statistics.mean(gaps), max(gaps)
+    print(f"geiger1000 by auto in 4 units: {mean:.4f}% above the optima, at worst {worst:.4f}%", flush=True)
+
+
+def thousand_exactly(unit: float, data: Path) -> None:
+    for case in cases(data, "geiger1000")[2::10]:
+        total = run(unit, case.name, case.make, "exact", 250).total
+        print(f"That is {100 * (total - case.optimum) / max(total, 1):.4f}% above the optimum.", flush=True)
+
+
+def long_list(unit: float, _: Path) -> None:
+    for n in (20_000, 100_000):
+        run(unit, f"{n:,} weighted jobs", partial(horda.generate, n, wmax=10), "auto", 4)
+
+
+PARTS: dict[str, Callable[[float, Path], None]] = {
+    part.__name__.replace("_", "-"): part
+    for part in (proofs, long_jobs, fine_units, thousand, thousand_exactly, long_list)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, help="the folder of the instances")
+    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
+    add_yardstick_option(parser)
+    arguments = parser.parse_args()
+    horda.precompile("auto", weighted=True)
+    unit = measure_unit(arguments.against)
+    for name in arguments.parts:
+        PARTS[name](unit, arguments.data)
+
+
+if __name__ == "__main__":
+    main()
