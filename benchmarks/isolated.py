@@ -1,10 +1,10 @@
 """One solve in a process of its own, so that its peak memory is known."""
 
 import resource
-import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import NamedTuple
 
 import horda
@@ -19,7 +19,10 @@ class Run(NamedTuple):
 
 
 def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (10**6 if sys.platform == "darwin" else 1000)
+    # On Linux, the figure of getrusage starts from the parent's.
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 10**6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 10**6
 
 
 def _solve(make: Callable[[], horda.Instance], method: str, limit: float | None) -> Run:

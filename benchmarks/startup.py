@@ -1,6 +1,7 @@
 """The whole-process time of `horda solve` on a CSV file, with an empty kernel cache and with a warm one."""
 
 import argparse
+import compileall
 import os
 import statistics
 import subprocess
@@ -27,6 +28,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_yardstick_option(parser)
     unit = measure_unit(parser.parse_args().against)
+    compileall.compile_dir(
+        Path(horda.__file__).parent, quiet=1
+    )  # As pip does, unless an install is editable.
     for n in (10, 100, 1000):
         instance = horda.generate(n, pmax=5000)
         with tempfile.TemporaryDirectory() as folder:

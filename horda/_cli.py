@@ -1,5 +1,6 @@
 """The `horda` command."""
 
+import atexit
 import gc
 import sys
 from pathlib import Path
@@ -113,6 +114,7 @@ def main() -> None:
     """Run the command."""
     # A long list is many small objects, none of them garbage, which Python would search again and again.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # Or the last search would take a fifth of a short run.
     run(app)
 
 

@@ -35,13 +35,18 @@ def as_times(values: Any, what: str) -> Times:
     if isinstance(values, str | bytes | Mapping | Set) or not np.iterable(values):
         raise UsageError(f"The {what}s must be a list of numbers, not {type(values).__name__}.")
     array = np.asarray(values) if hasattr(values, "dtype") else None
-    if array is None or array.ndim != 1 or array.dtype.kind not in "if" or np.ma.is_masked(values):
+    if array is None or array.ndim != 1 or array.dtype.kind not in "if" or _has_gaps(values):
         array = np.array([_as_number(value, job, what) for job, value in enumerate(values)])
     if array.dtype.kind == "f" and array.itemsize < 8:
         array = array.astype(str).astype(np.float64)  # A float32 0.1 means 0.1, not 0.10000000149.
     refuse_first(~np.isfinite(array), array, what, "is not a finite number")
     refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large")
     return array.astype(np.int64 if np.all(array == np.rint(array)) else np.float64)
+
+
+def _has_gaps(values: Any) -> bool:
+    """Whether it is a masked array with masked values. Importing numpy.ma takes longer than a small solve."""
+    return isinstance(values, np.ndarray) and bool(np.any(getattr(values, "mask", False)))
 
 
 def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str) -> None:

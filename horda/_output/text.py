@@ -64,7 +64,7 @@ def _numbers(values: list[float]) -> list[str]:
         return list(map(str, values))
     # Of the values from 0.01 up, which show four decimals at most, one for each fraction will do.
     sizes = np.abs(array)
-    samples = [*np.unique(1 + np.round(sizes[sizes >= 0.01] % 1, 4)), *np.unique(sizes[sizes < 0.01])]
+    samples = {*(1 + np.round(sizes[sizes >= 0.01] % 1, 4)).tolist(), *sizes[sizes < 0.01].tolist()}
     decimals = max((len(show_number(value).partition(".")[2]) for value in samples), default=0)
     return list(map(f"%.{decimals}f".__mod__, values))
 
