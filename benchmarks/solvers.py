@@ -73,9 +73,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--pmax", type=int, nargs="+", default=[5000], help="longest processing times")
     parser.add_argument("--rdd", type=float, nargs="+", default=[0.2], help="ranges of due dates")
     parser.add_argument("--tf", type=float, nargs="+", default=[0.6], help="tardiness factors")
+    parser.add_argument("--family", choices=horda.FAMILIES, default="uniform", help="the instances' shape")
     parser.add_argument("--instances", type=int, default=3, help="instances in each cell")
     parser.add_argument("--methods", nargs="+", default=["exact"], help="Horda's methods, or cp-sat@SECONDS")
-    parser.add_argument("--threads", default="1", help="threads for Horda's methods and CP-SAT")
+    parser.add_argument("--threads", default="1", help="threads for CP-SAT")
     parser.add_argument("--against", metavar="COMMAND", help="an outside solver to compare with")
     arguments = parser.parse_args()
     if any(name.startswith("cp-sat") for name in arguments.methods) and not importlib.util.find_spec(
@@ -95,7 +96,10 @@ def main() -> None:
     speedups: dict[str, list[float]] = {name: [] for name in commands}
     print(ROW.format("n", "pmax", "RDD", "TF", "solver", "seconds", "peak MB", "proven", "gap %", "speed-up"))
     for cell in itertools.product(*grid) if arguments.n else STANDARD_CELLS:
-        instances = [horda.generate(*cell, index=index) for index in range(arguments.instances)]
+        instances = [
+            horda.generate(*cell, index=index, family=arguments.family)
+            for index in range(arguments.instances)
+        ]
         runs = {name: measure(command, instances) for name, command in commands.items()}
         for name, run in runs.items():
             speedups[name].append(list(runs.values())[-1].seconds / run.seconds)

@@ -8,6 +8,7 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.limits import Limits
 from horda._prices.hull import new_hull
 from horda._prices.jobs import Work
+from horda._prices.pools import divide_tree, pool_size, pooled
 from horda._prices.rounding import Spread
 from horda._prices.simplex import Bins, Round, Tree, cost_arcs, run_round
 
@@ -20,9 +21,15 @@ class Relaxation:
     """The jobs spread over bins, which start as a single one."""
 
     def __init__(self, work: Work) -> None:
-        self.work, jobs = work, len(work.p)
+        self._jobs, self._pools = work, pooled(work, pool_size(len(work.p), 1))
+        pools = len(self.work.p)
         self._random = np.random.default_rng(0)
-        self._lay_out(np.array([0, work.p.sum()]), np.full(jobs + 1, jobs), np.append(work.p, 0))
+        self._lay_out(np.array([0, work.p.sum()]), np.full(pools + 1, pools), np.append(self.work.p, 0))
+
+    @property
+    def work(self) -> Work:
+        """The jobs, or as yet pools of them."""
+        return self._pools.work
 
     @property
     def edges(self) -> Floats:
@@ -42,7 +49,8 @@ class Relaxation:
         late = np.where(at > work.d[job], tree.flow[nodes], 0)
         amount = np.bincount(job, late, jobs)
         late_at = np.where(amount > 0, np.bincount(job, late * at, jobs) / np.maximum(amount, 1e-300), work.d)
-        return Spread(work.p - amount, late_at)
+        pool = self._pools.of_job
+        return Spread((work.p - amount)[pool] * (self._jobs.p / work.p[pool]), late_at[pool])
 
     def solve(self, limits: Limits) -> None:
         """Pivot until next to nothing could still be saved. A limit leaves a valid, if rough, solution."""
@@ -60,7 +68,7 @@ class Relaxation:
                 return
 
     def refine(self, most: int) -> bool:
-        """Cut up to ``most`` bins in two, and say whether there was one to cut."""
+        """Cut up to ``most`` bins in two, and the pools to suit. Say whether there was anything to cut."""
         edges, due, prices = self.edges, self.work.d, self.prices
         widths = np.diff(edges)
         first, end = due.searchsorted(edges[:-1], "right"), due.searchsorted(edges[1:])
@@ -80,7 +88,12 @@ class Relaxation:
         chosen = chosen[errors[chosen] >= max(errors.max() / 64, 0)]
         if len(chosen):
             self._cut(chosen, cuts[chosen])
-        return len(chosen) > 0
+        size = pool_size(len(self._jobs.p), len(self.bins.middles)) if len(chosen) else 1
+        if size == self._pools.size:
+            return len(chosen) > 0
+        coarse, self._pools = self._pools, pooled(self._jobs, size)
+        self._lay_out(self.edges, *divide_tree(self.tree.parent, self.tree.flow, coarse, self._pools))
+        return True
 
     def _cut(self, chosen: Ints, cuts: Floats) -> None:
         """The later half of a bin keeps its jobs, and passes work on to the earlier half."""

@@ -16,6 +16,7 @@ from horda._incumbent import Incumbent
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
 from horda._prices import bound as bound_module
+from horda._prices import pools
 from horda._prices.bound import quote
 from horda._prices.jobs import work_of
 from horda._prices.pricing import Pricing
@@ -88,8 +89,11 @@ def test_the_bound_of_decimals_is_in_their_unit():
     assert horda.lower_bound([], []) == horda.lower_bound([0, 0], [0, 5]) == 0
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_relaxation_ends_feasible_and_optimal(seed):
+@pytest.mark.parametrize("seed", range(40))
+def test_the_relaxation_ends_feasible_and_optimal(seed, monkeypatch):
+    if seed % 2:  # Begin with pools of 16 jobs, and of 4.
+        for name, value in ("_FEWEST_POOLS", 1), ("_POOLS_A_BIN", 1), ("_MOST_SIZE_TIMES_BINS", 20):
+            monkeypatch.setattr(pools, name, value)
     p, d = random_jobs(seed, 5, 60)
     w = np.random.default_rng(seed).integers(0, 5, len(p))
     relaxation = Relaxation(work_of(p + 1, d, w))
