@@ -11,6 +11,8 @@ import shlex
 import statistics
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,23 +37,31 @@ class Run(NamedTuple):
     peak_megabytes: str
 
 
-def measure(command: list[str], instances: list[horda.Instance]) -> Run:
-    """Feed the instances to one process, and read its peak memory before it may exit."""
-    answers = []
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as solver:
-        assert solver.stdin and solver.stdout
-        for instance in instances:
-            jobs = "".join(map("{} {}\n".format, instance.processing, instance.due))
-            print(len(instance), jobs, sep="\n", end="", file=solver.stdin, flush=True)
-            answers.append(solver.stdout.readline().split())
-            if len(answers[-1]) < 2:
-                sys.exit(f"{shlex.join(command)} gave no answer.")
-        status = Path(f"/proc/{solver.pid}/status")
-        peak = (
-            f"{int(status.read_text().split('VmHWM:')[1].split()[0]) / 1024:.0f}" if status.exists() else "-"
-        )
-    seconds = statistics.mean(float(answer[1]) for answer in answers)
-    return Run([int(answer[0]) for answer in answers], ["unproven" not in a for a in answers], seconds, peak)
+def ask(solver: subprocess.Popen[str], instance: horda.Instance) -> list[str]:
+    assert solver.stdin and solver.stdout
+    jobs = "".join(map("{} {}\n".format, instance.processing, instance.due))
+    print(len(instance), jobs, sep="\n", end="", file=solver.stdin, flush=True)
+    answer = solver.stdout.readline().split()
+    if len(answer) < 2:
+        sys.exit(f"{solver.args!r} gave no answer.")
+    return answer
+
+
+def measure(commands: list[list[str]], instances: list[horda.Instance]) -> Iterator[Run]:
+    """Give each instance to all solvers in turn, so that a drift in the machine's speed meets them alike."""
+    with ExitStack() as stack:
+        solvers = []
+        for command in commands:
+            pipe = subprocess.PIPE
+            solvers.append(stack.enter_context(subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)))
+            ask(solvers[-1], horda.generate(5))  # It has started before any other is timed.
+        turns = [[ask(solver, instance) for solver in solvers] for instance in instances]
+        for solver, answers in zip(solvers, zip(*turns, strict=True), strict=True):
+            status, peak = Path(f"/proc/{solver.pid}/status"), "-"
+            if status.exists():
+                peak = f"{int(status.read_text().split('VmHWM:')[1].split()[0]) / 1024:.0f}"
+            seconds = statistics.mean(float(answer[1]) for answer in answers)
+            yield Run([int(a[0]) for a in answers], ["unproven" not in a for a in answers], seconds, peak)
 
 
 def mean_gap(run: Run, runs: list[Run]) -> str:
@@ -100,7 +110,7 @@ def main() -> None:
             horda.generate(*cell, index=index, family=arguments.family)
             for index in range(arguments.instances)
         ]
-        runs = {name: measure(command, instances) for name, command in commands.items()}
+        runs = dict(zip(commands, measure(list(commands.values()), instances), strict=True))
         for name, run in runs.items():
             speedups[name].append(list(runs.values())[-1].seconds / run.seconds)
             proven, gap = f"{sum(run.proven)}/{len(instances)}", mean_gap(run, list(runs.values()))

@@ -83,7 +83,8 @@ class Instance:
     @property
     def _telling_columns(self) -> tuple[str, ...]:
         """The columns of `_ticks` that a solver must heed, which decide the problem."""
-        return ("processing", "due") + ("weights",) * bool(np.any(self._ticks.weights != 1))
+        differ = self._weights is not None and bool(np.any(self._ticks.weights != 1))
+        return ("processing", "due") + ("weights",) * differ
 
     def _finish_ticks(self, order: ArrayLike) -> Ints:
         indices = self._checked(order)

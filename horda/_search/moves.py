@@ -49,17 +49,27 @@ def change(line: Line, source: int, target: int, swapping: bool) -> None:
 
 
 @step
+def _behind(line: Line, place: int, reach: int) -> Line:
+    """The next places. Compiled loops are quicker from 0, since no index can then be negative."""
+    first, end = place + 1, place + reach + 1
+    return Line(
+        line.job[first:end], line.p[first:end], line.d[first:end], line.w[first:end], line.finish[first:end]
+    )
+
+
+@step
 def best_move(line: Line, place: int, reach: int) -> tuple[int, int]:
     """Where a job gains most by moving at most ``reach`` places, and how much."""
     p, d, w, finish = line.p[place], line.d[place], line.w[place], line.finish
     own = w * max(finish[place] - d, 0)
     target, best = place, 0
     others = own
-    for later in range(place + 1, min(place + reach + 1, len(finish))):
-        others += line.w[later] * min(max(finish[later] - line.d[later], 0), p)
-        gain = others - w * max(finish[later] - d, 0)
+    behind = _behind(line, place, reach)
+    for at in range(len(behind.finish)):
+        others += behind.w[at] * min(max(behind.finish[at] - behind.d[at], 0), p)
+        gain = others - w * max(behind.finish[at] - d, 0)
         if gain > best:
-            target, best = later, gain
+            target, best = place + 1 + at, gain
     others = own
     for earlier in range(place - 1, max(place - reach, 0) - 1, -1):
         others -= line.w[earlier] * min(max(finish[earlier] + p - line.d[earlier], 0), p)
@@ -77,25 +87,24 @@ def best_swap(line: Line, place: int, reach: int, most_work: int) -> tuple[int, 
 
     Among many thousands of jobs, the search may reach ``most_work`` steps and stop there.
     """
-    p, d, w, finish = line.p, line.d, line.w, line.finish
-    own = w[place] * max(finish[place] - d[place], 0)
-    end = min(place + reach + 1, len(finish))
-    partner, best, work, late_between = place, 0, end - place, 0
-    for later in range(place + 1, end):
-        delay, lateness = p[later] - p[place], finish[later] - d[later]
-        gain = own - w[place] * max(finish[later] - d[place], 0)
-        gain += w[later] * (max(lateness, 0) - max(finish[place] + delay - d[later], 0))
+    its_p, its_d, its_w = line.p[place], line.d[place], line.w[place]
+    own, start = its_w * max(line.finish[place] - its_d, 0), line.finish[place] - its_p
+    _, p, d, w, finish = _behind(line, place, reach)
+    partner, best, work, late_between = place, 0, len(p) + 1, 0
+    for at in range(len(p)):
+        delay, lateness = p[at] - its_p, finish[at] - d[at]
         # Tardiness is convex, so the jobs in between gain at most as if exactly the late ones stayed late.
-        hope = gain - delay * late_between
-        late_between += w[later] * (lateness > 0)
-        if hope <= best:
+        gain = own - its_w * max(finish[at] - its_d, 0) - delay * late_between
+        gain += w[at] * (max(lateness, 0) - max(start + p[at] - d[at], 0))
+        late_between += w[at] * (lateness > 0)
+        if gain <= best:
             continue
-        for between in range(place + 1, later):
+        for between in range(at):
             was = finish[between] - d[between]
-            gain += w[between] * (max(was, 0) - max(was + delay, 0))
+            gain -= w[between] * max(-was - delay if was > 0 else was + delay, 0)
         if gain > best:
-            partner, best = later, gain
-        work += later - place
+            partner, best = place + 1 + at, gain
+        work += at
         if work > most_work:
             break
     return partner, best, work

@@ -12,6 +12,7 @@ from horda._tardiness.exact.solver import explore, solve_exactly
 from horda._tardiness.polish import improve
 
 _ALWAYS_SMALL = 200  # Jobs.
+_OFTEN_SMALL = 2000  # Jobs.
 _PRICES_FIRST = 5000  # Jobs. A graph takes at least n squared steps as a rule, and a limit may come first.
 _WORTH_EXPLORING = 4000  # Jobs.
 _EXPLORED_SHARE = 8
@@ -56,8 +57,9 @@ def prove(best: Incumbent, limits: Limits, graph_limits: Limits | None = None) -
         offer_simple_orders(best)
     if jobs <= _PRICES_FIRST and not best.proven:
         try:
-            # With more sets than this, prices take less time than they save.
-            solve_exactly(best, limits, most_sets=60_000 + 40 * jobs)
+            # With more sets than this, prices take less time than they save. Few long lists stay below it,
+            # so those give up sooner.
+            solve_exactly(best, limits, most_sets=60_000 + 40 * jobs if jobs <= _OFTEN_SMALL else 15 * jobs)
         except GraphTooLarge:
             pass
         except LimitReached as reached:
