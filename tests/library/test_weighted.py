@@ -57,6 +57,14 @@ def test_fine_units_and_huge_values_are_proven():
         assert (schedule.status, schedule.objective) == ("optimal", naive.subset_optimum(p, d, w))
 
 
+def test_weights_that_follow_the_lengths_need_few_subsets():
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        p = random.lognormal(11, 1, 25).astype(int) + 1
+        d = (p.sum() * (seed % 3 / 5 + random.uniform(0, 0.2, 25))).astype(int)
+        assert horda.solve(p, d, "exact", weights=p, memory_limit=5 * 10**7).optimal
+
+
 def test_decimal_weights_scale_the_objective_and_the_bound():
     whole = horda.generate(80, wmax=10)
     tenths = horda.Instance(whole.processing / 4, whole.due / 4, weights=whole.weights / 10)

@@ -58,7 +58,7 @@ def _by_either(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) 
 
 def by_subsets(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) -> None:
     quote = pricing.quote
-    ceiling = Ceiling(quote.tariff, quote.payments, best.cost - 1 + 2 * quote.error)
+    ceiling = Ceiling(best.cost - 1, quote.tariff, quote.payments, 2 * quote.error)
     best.offer(order_by_subsets(Jobs(*best.columns), facts, ceiling, limits))
 
 
