@@ -25,6 +25,10 @@ _MOST_RECORDS = 2**30
 
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise each solve gets its
+# tables as fresh pages, which can take a quarter of a short one's time.
+np.empty(1 << 24, np.uint8)
+
 
 def slice_steps() -> int:
     """The steps that the next call of a kernel may take. Plain Python needs 256 times as long for each."""

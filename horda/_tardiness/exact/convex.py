@@ -33,6 +33,11 @@ class Sum(NamedTuple):
 def line_at(pool: Ints, lines: Any, t: int) -> int:
     """Which line is on top from time t onwards."""
     low, high = variable(0), lines.count - 1
+    # Most questions are about the ends.
+    if high <= 0 or pool[lines.at] - pool[lines.at + 1] > t:
+        return low
+    if pool[lines.at + high - 1] - pool[lines.at + high] <= t:
+        return high
     while low < high:
         middle = (low + high) >> 1
         if pool[lines.at + middle] - pool[lines.at + middle + 1] <= t:
