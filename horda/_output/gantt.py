@@ -151,7 +151,8 @@ def _draw_overview(axes: Axes, plan: Plan, bars: _Bars, span: _Span) -> None:
 
 
 def _draw_close_up(axes: Axes, plan: Plan, bars: _Bars, names: list[str], jobs: range, span: _Span) -> None:
-    _draw_jobs(axes, plan, bars, jobs, span, close=True)
+    room_for_costs = 0.15 * (span[1] - span[0]) * ("cost" in plan.columns)
+    _draw_jobs(axes, plan, bars, jobs, (span[0], span[1] + room_for_costs), close=True)
     axes.set_yticks([job + 1 for job in jobs], [names[job] for job in jobs])
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     for job in jobs:

@@ -24,6 +24,7 @@ from horda import _cli
 EXPECTED = list(csv.DictReader((SAMPLES / "expected.csv").read_text().splitlines()))
 EXAMPLES = Path(__file__).parents[2] / "datasets" / "examples"
 EXAMPLE_FLAGS = {
+    "penalties.csv": ["--weighted"],
     "orders.csv": ["--start", "2027-03-01T06:00"],
     "machines.csv": ["--start", "2027-03-04T08:00", "--by", "Machine", "--hours", "Mon-Fri 08:00-16:00"],
 }
