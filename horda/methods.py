@@ -42,7 +42,7 @@ def exact_memory(n: int, *, weighted: bool = False) -> int:
 
     Other shapes can take more, and so can weighted jobs whose times go far beyond 100.
     """
-    return 50 * 10**6 + (30 * n**3 if weighted else min(n**3 // 32, 200 * 10**6 + n**3 // 1000))
+    return 50 * 10**6 + (1500 * n**2 if weighted else min(n**3 // 32, 200 * 10**6 + n**3 // 3000))
 
 
 def parse_method(text: str) -> MethodSpec:
