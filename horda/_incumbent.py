@@ -46,6 +46,10 @@ class Incumbent:
         if cost <= self.cost:
             self.order, self.cost = order, cost
 
+    def offer_input_order(self, order: Ints) -> None:
+        """The same for indices into the arrays that were given."""
+        self.offer(np.argsort(self._source)[order])
+
     def raise_bound(self, bound: int) -> None:
         """Keep ``bound`` if it is the highest so far."""
         self.bound = max(self.bound or 0, bound)

@@ -12,6 +12,7 @@ from horda._errors import UsageError
 from horda._instance import Instance
 from horda._kernels import clock, interpreter
 from horda._kernels.limits import LimitReached, Limits
+from horda._own import OwnMethod, OwnRegressor, guided_by, own_method
 from horda._problem import Method, Options
 from horda._schedule import Schedule, Status
 from horda._tardiness.decomposition import decomposition_code
@@ -22,12 +23,13 @@ from horda.methods import parse_method
 def solve(
     processing: Instance | Iterable[Any],
     due: Iterable[Any] | None = None,
-    method: str = "auto",
+    method: str | OwnMethod = "auto",
     time_limit: float | None = None,
     model: Model | str | os.PathLike[str] | None = None,
     polish: bool = False,
     *,
     weights: Iterable[Any] | None = None,
+    regressor: OwnRegressor | None = None,
     threads: int = 1,
     memory_limit: float | None = None,
     decomposition: str | None = None,
@@ -40,7 +42,8 @@ def solve(
         Lists, arrays or Series of numbers in one unit. Or an `Instance` alone.
     method
         One of `horda.methods.NAMES`, such as ``auto``, ``exact``, ``prices`` or ``horda``.
-        The command line's ``+polish`` and ``@SECONDS`` work here too.
+        The command line's ``+polish`` and ``@SECONDS`` work here too. Or your own function from an
+        `Instance` to an order, which no time limit can interrupt.
     time_limit
         Seconds, after which the best schedule known is returned. By default 30 for ``auto`` and none
         for the others.
@@ -51,6 +54,9 @@ def solve(
         Improve the method's schedule by local search.
     weights
         What each job costs for each unit of time that it is late. Their weighted total is then minimised.
+    regressor
+        Guides ``horda`` in place of a model: a function that estimates the least total tardiness of a
+        subproblem's processing times and due dates. Those start at time 0 and are in due-date order.
     threads
         Has no effect: a solve uses one thread. Kernels release the GIL, so your own threads can solve
         several instances at once.
@@ -79,6 +85,7 @@ def solve(
         time_limit,
         model,
         polish,
+        regressor=regressor,
         threads=threads,
         memory_limit=memory_limit,
         decomposition=decomposition,
@@ -98,7 +105,7 @@ def lower_bound(
     Examples
     --------
     >>> lower_bound([4, 2, 3], [4, 6, 5])
-    3
+    4
     """
     instance = _as_instance(processing, due, weights)
     problem = problem_of(instance)
@@ -114,19 +121,30 @@ class Search:
     def __init__(
         self,
         instance: Instance,
-        method: str,
+        method: str | OwnMethod,
         time_limit: float | None,
         model: Any,
         polish: bool = False,
         *,
+        regressor: OwnRegressor | None = None,
         threads: int = 1,
         memory_limit: float | None = None,
         decomposition: str | None = None,
     ) -> None:
-        spec = parse_method(method if isinstance(method, str) else repr(method))
+        # Every problem has EDD, so it can stand in for the user's function.
+        spec = parse_method(
+            "edd" if callable(method) else method if isinstance(method, str) else repr(method)
+        )
         self._instance, self._problem = instance, problem_of(instance, spec.name)
         self._method, self._polish = self._problem.methods[spec.name], bool(polish or spec.polish)
-        self._name = spec.name + "+polish" * self._polish
+        if regressor is not None:
+            if spec.name != "horda" or model is not None:
+                raise UsageError('A regressor goes with method="horda", in place of a model.')
+            self._method = guided_by(regressor, instance)
+        if callable(method):
+            self._method = own_method(method, instance)
+        name = getattr(method, "__name__", type(method).__name__) if callable(method) else spec.name
+        self._name = name + "+polish" * self._polish
         _check_amount("time_limit", time_limit, "seconds")
         _check_amount("memory_limit", memory_limit, "bytes")
         if model is not None and spec.uses_model and not self._method.uses_model:

@@ -1,5 +1,6 @@
 """Solving one instance of many, where a failure must not stop the rest."""
 
+import time
 from typing import Any, NamedTuple
 
 import horda
@@ -12,13 +13,14 @@ class Attempt(NamedTuple):
 
     schedule: horda.Schedule | None
     error: str | None = None
+    cpu_seconds: float | None = None
 
     def columns(self) -> dict[str, Any]:
         """The columns that results and schedules have in common."""
         if self.schedule is None:
             return {"status": FAILED, "error": self.error}
         names = ("status", "total_tardiness", "objective", "seconds")
-        return {name: getattr(self.schedule, name) for name in names}
+        return {name: getattr(self.schedule, name) for name in names} | {"cpu_seconds": self.cpu_seconds}
 
 
 def has_weights(instance: horda.Instance) -> bool:
@@ -30,6 +32,8 @@ def attempt(instance: horda.Instance, method: str, **options: Any) -> Attempt:
     """Call `horda.solve`, and keep any error. Its time is always that of compiled code."""
     try:
         horda.precompile(method, weighted=has_weights(instance))
-        return Attempt(horda.solve(instance, method=method, **options))
+        began = time.thread_time()
+        schedule = horda.solve(instance, method=method, **options)
+        return Attempt(schedule, cpu_seconds=time.thread_time() - began)
     except Exception as error:
         return Attempt(None, f"{type(error).__name__}: {error}")

@@ -3,27 +3,31 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from horda import Model, UsageError
+from horda import UsageError
 from horda._shared.terminal import say, warn
 from horda_jobs._attempt import FAILED
-from horda_jobs._benchmark.contenders import Contender, list_contenders, needs_model
+from horda_jobs._benchmark.contenders import Roster, gather_code, list_contenders
 from horda_jobs._benchmark.job import benchmark_job
 from horda_jobs._generate.job import generate_job
+from horda_jobs._inputs import Inputs
+from horda_jobs._own.code import Code
+from horda_jobs._own.reference import spec_of
 from horda_jobs._recipes import BenchmarkSettings, Recipe
+from horda_jobs._recipes.settings import require_weights
 from horda_jobs._runtime.runner import run_job
 from horda_jobs._runtime.session import Session
-from horda_jobs._store import Location, Root
+from horda_jobs._store import Dataset, Location, Root
 from horda_jobs._store.models import choose_models
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def generate(recipe: Recipe, labels: Location, session: Session, overwrite: bool) -> None:
+def generate(recipe: Recipe, labels: Location, session: Session, overwrite: bool) -> Dataset:
     """Write the labels."""
     settings = recipe.generate
     say(f"Labels from {settings.instances:,} instances, by the {settings.generator} generator.")
-    run_job(generate_job(recipe, labels), session, overwrite=overwrite)
+    return run_job(generate_job(recipe, labels), session, overwrite=overwrite)
 
 
 def train(recipe: Recipe, data: Location, root: Root, session: Session, overwrite: bool) -> None:
@@ -34,32 +38,40 @@ def train(recipe: Recipe, data: Location, root: Root, session: Session, overwrit
 
 
 def benchmark(
-    recipe: Recipe, wanted_models: Sequence[str], root: Root, session: Session, overwrite: bool
-) -> str:
-    """Benchmark the methods of the recipe, and return the tables to print."""
-    from horda_jobs._benchmark.tables import benchmark_tables  # Generating needs no pandas.
-
+    recipe: Recipe,
+    wanted_models: Sequence[str],
+    root: Root,
+    session: Session,
+    overwrite: bool,
+    inputs: Inputs | None = None,
+    functions: Mapping[str, Code] | None = None,
+) -> "pd.DataFrame":
+    """Benchmark the methods of the recipe, on its grid or on `inputs`. `functions` are some methods' code."""
     settings, models = recipe.benchmark, {}
-    if needs_model(settings):
+    weighted = any(entry.weighted for entry in inputs.entries) if inputs else settings.wmax is not None
+    if weighted:
+        require_weights(settings.methods)
+        if wanted_models:
+            raise UsageError("A model cannot use weights. Leave out --model, or the weights.")
+    if not weighted and any(spec_of(method).uses_model for method in settings.methods):
         models = choose_models(wanted_models, root)
-    elif wanted_models and settings.wmax:
-        raise UsageError("A model cannot use weights. Leave out --model, or --wmax.")
     else:
         say("No model is used: none of the methods needs one.")
-    contenders = list_contenders(settings, list(models))
-    return benchmark_tables(compare(settings, contenders, models, root.results, session, overwrite))
+    code = gather_code(settings.methods, functions or {})
+    roster = Roster(list_contenders(settings, list(models), weighted), models, code)
+    return compare(settings, roster, root.results, session, overwrite, inputs)
 
 
 def compare(
     settings: BenchmarkSettings,
-    contenders: Sequence[Contender],
-    models: Mapping[str, Model],
+    roster: Roster,
     folder: Location,
     session: Session,
     overwrite: bool,
+    inputs: Inputs | None = None,
 ) -> "pd.DataFrame":
-    """Run the `contenders` on the grid of `settings`, and return all results."""
-    dataset = run_job(benchmark_job(settings, contenders, models, folder), session, overwrite=overwrite)
+    """Run the `roster` on the grid of `settings` or on `inputs`, and return all results."""
+    dataset = run_job(benchmark_job(settings, roster, folder, inputs), session, overwrite=overwrite)
     results = dataset.frame()
     if len(errors := results.loc[results["status"] == FAILED, "error"]):
         warn(f"{len(errors):,} solves failed; see the column `error`. The first: {errors.iloc[0]}")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import horda
-from horda_jobs._benchmark.contenders import list_contenders
+from horda_jobs._benchmark.contenders import Roster, list_contenders
 from horda_jobs._benchmark.grid import portions
 from horda_jobs._benchmark.results import result_row_groups
 from horda_jobs._benchmark.summary import size_bands, summarise
@@ -14,7 +14,7 @@ from horda_jobs._recipes import BenchmarkSettings
 
 def results_of(methods, **changes):
     settings = BenchmarkSettings(**{"n": 40, "instances": 3, "methods": methods} | changes)
-    (table,) = result_row_groups(portions(settings)[0], settings, list_contenders(settings, []), {})
+    (table,) = result_row_groups(portions(settings)[0], settings, Roster(list_contenders(settings, [])))
     return table.to_pandas()
 
 

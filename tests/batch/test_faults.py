@@ -48,6 +48,7 @@ def test_a_stopped_driver(ray_session, jobs, undisturbed, blow):
     command = [*COMMAND, *LINE.split(), "--cpus", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as driver:
         wait_for(lambda: shards_in(LABELS) or driver.poll() is not None)
+        assert driver.poll() is None, driver.stderr.read()
         family = psutil.Process(driver.pid).children(recursive=True)
         # A terminal sends Ctrl-C to the whole group.
         (os.killpg if blow == signal.SIGINT else os.kill)(driver.pid, blow)

@@ -54,3 +54,12 @@ def test_weights_groups_and_working_hours_reach_the_rows(ray_session, jobs, here
     assert (list(saw.weight), list(saw.cost), drill.objective) == ([2.5, 1], [10, 10], 0)
     assert saw.calendar_finish[-1] == pd.Timestamp("2027-03-08 10:00")
     assert "cannot use weights" in jobs("solve shop.csv --weighted --method horda", status=2).err
+
+
+def test_a_repeat_may_start_from_another_folder(ray_session, jobs, lists, monkeypatch):
+    jobs("solve lists")
+    before = pd.read_parquet("datasets/schedules", columns=["source", "total_tardiness", "error"])
+    next(lists.parent.glob("datasets/schedules/*00002-of*")).unlink()
+    monkeypatch.chdir(lists / "deeper")
+    assert "keeping 3 whole shards" in jobs("solve .. --out ../../datasets").err
+    assert pd.read_parquet("../../datasets/schedules", columns=list(before)).equals(before)

@@ -47,7 +47,7 @@ def check_flags(line):
     elif program == "make":
         assert f"\n{words[0]}:" in (REPOSITORY / "Makefile").read_text()
     elif program == "python" and words[0].endswith(".py"):
-        script = (REPOSITORY / words[0]).read_text()
+        script = "".join((REPOSITORY / name).read_text() for name in (words[0], "benchmarks/unit.py"))
         assert not [word for word in words if word.startswith("--") and f'"{word}"' not in script]
 
 

@@ -62,7 +62,9 @@ def test_the_samples_give_their_expected_results(run, row):
         assert round(sum(result["total_tardiness"] for result in results), 4) == float(total)
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted(set(EXAMPLES.glob("*.*")) - set(EXAMPLES.glob("*.py"))), ids=lambda path: path.name
+)
 def test_the_examples_solve_without_warnings(run, path):
     status, output, remarks = run("solve", path, *EXAMPLE_FLAGS.get(path.name, []))
     assert (status, "warning" in remarks, ", proven optimal" in output) == (0, False, True)

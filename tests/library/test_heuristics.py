@@ -89,3 +89,35 @@ def test_ten_thousand_nested_subproblems_need_no_recursion(method):
     p = np.arange(10_000, 0, -1)
     schedule = horda.solve(p, np.zeros(10_000, int), method)
     assert schedule.order == list(range(9_999, -1, -1))
+
+
+def test_the_users_regressor_sees_the_users_units():
+    for seed in range(20):
+        p, d = random_jobs(seed, 8, 30)
+        schedule = horda.solve(p / 4, d / 4, "horda", regressor=lambda p, d: horda.solve(p, d).objective)
+        assert schedule.objective == horda.solve(p, d).objective / 4
+
+
+def test_the_users_method_is_costed_and_polished():
+    def backwards(instance):
+        return range(len(instance))[::-1]
+
+    instance = horda.generate(30, wmax=5)
+    plain, polished = (horda.solve(instance, method=backwards, polish=polish) for polish in (False, True))
+    assert (plain.order, plain.method, plain.status) == (list(range(29, -1, -1)), "backwards", "feasible")
+    assert polished.objective < plain.objective
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"method": lambda instance: [0] * len(instance)}, "exactly once"),
+        ({"method": lambda instance: None}, "exactly once"),
+        ({"method": "horda", "regressor": lambda p, d: float("nan")}, "finite number"),
+        ({"method": "horda", "regressor": 3}, "must be a function"),
+        ({"regressor": lambda p, d: 0}, 'goes with method="horda"'),
+    ],
+)
+def test_a_slip_in_the_users_function_is_named(arguments, message):
+    with pytest.raises(horda.UsageError, match=message):
+        horda.solve(horda.generate(60), **arguments)

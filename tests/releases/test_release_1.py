@@ -18,6 +18,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import horda
+from horda_jobs import train
 
 RELEASE = Path(__file__).with_name("1")
 COMMANDS = {
@@ -93,8 +94,8 @@ def test_unfinished_training_resumes_and_ends_alike(horda_jobs, ray_session):
     np.testing.assert_allclose(history["training_loss"], stored("history")["training_loss"], rtol=0.05)
 
 
-def test_the_labels_train_a_new_model(horda_jobs, ray_session):
-    horda_jobs("train --data root --out new --steps 3")
+def test_the_labels_train_a_new_model(ray_session):
+    assert train("new", data="root", steps=3)["step"].max() == 3
     new, old = (horda.Model.load(f"{root}/model/model.npz") for root in ("new", "root"))
     assert new.provenance["labels"] == old.provenance["labels"]
     assert new.provenance["selected"]["step"] <= 3

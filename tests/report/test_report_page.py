@@ -35,7 +35,7 @@ def result_rows(sizes, pmax=5000, rdd=0.2, series=SERIES):
             "instance_id": f"{n}-{pmax}-{rdd}-{index}",
             **{"n": n, "pmax": pmax, "rdd": rdd, "tf": 0.6, "seed": 0, "instance_index": index},
             **{"method": method, "model": model, "optimum": 1000, "status": "feasible"},
-            **{"gap_percent": gap * (index + 0.5), "seconds": n / 1000},
+            **{"gap_percent": gap * (index + 0.5), "seconds": n, "cpu_seconds": n / 1000},
         }
         for n in sizes
         for index in range(2)
@@ -175,7 +175,7 @@ def test_label_statistics():
 
 
 def test_results_with_no_gaps_and_no_times(root):
-    failure = {"optimum": None, "gap_percent": None, "seconds": None, "status": "failed"}
+    failure = {"optimum": None, "gap_percent": None, "seconds": None, "cpu_seconds": None, "status": "failed"}
     store(root.results, RESULTS, [row | failure for row in result_rows([10])])
     page = page_of(root)
     assert "2 instances have no proven optimum" in page

@@ -7,7 +7,7 @@ import pandas as pd
 from horda._shared.terminal import say
 from horda_jobs import _pipeline
 from horda_jobs._ablate.variations import BASE, SOLVING_STUDY, Variation
-from horda_jobs._benchmark.contenders import Contender
+from horda_jobs._benchmark.contenders import Contender, Roster
 from horda_jobs._benchmark.summary import size_bands, summarise
 from horda_jobs._benchmark.tables import figures, gaps
 from horda_jobs._recipes import GenerateSettings
@@ -42,7 +42,7 @@ def ablate(variations: Sequence[Variation], root: Root, session: Session, overwr
     settings = variations[0].recipe.benchmark.model_copy(
         update={"methods": ("horda",), "decomposition": decompositions}
     )
-    results = _pipeline.compare(settings, contenders, models, root.results, session, overwrite)
+    results = _pipeline.compare(settings, Roster(contenders, models), root.results, session, overwrite)
     return f"{_caption(variations[0])}\n\n{_table(variations, contenders, results)}"
 
 
@@ -67,5 +67,5 @@ def _table(variations: Sequence[Variation], contenders: Sequence[Contender], res
     overall = in_order(results)
     columns["all"] = gaps(overall)
     columns["deviation"] = figures(overall["gap_deviation"], "{:.3f}")
-    columns["seconds"] = figures(overall["seconds_mean"], "{:.5f}")
+    columns["CPU seconds"] = figures(overall["seconds_mean"], "{:.5f}")
     return format_table(columns, text_columns=2)

@@ -1,10 +1,13 @@
 """What a benchmark compares."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from horda.methods import parse_method
+import horda
+from horda_jobs._own.code import Code, find_code
+from horda_jobs._own.host import GuestError, Host
+from horda_jobs._own.reference import is_own, parse_reference, spec_of
 from horda_jobs._recipes import BenchmarkSettings
 
 
@@ -16,19 +19,45 @@ class Contender(NamedTuple):
     decomposition: str | None = None
 
 
-def needs_model(settings: BenchmarkSettings) -> bool:
-    """Whether any of the methods is guided by a model. With weights, none is."""
-    return settings.wmax is None and any(parse_method(method).uses_model for method in settings.methods)
+class Roster(NamedTuple):
+    """The contenders, with the models and the user's code that they name."""
+
+    contenders: Sequence[Contender]
+    models: Mapping[str, horda.Model] = {}
+    code: Mapping[str, Code] = {}
+
+    def record(self) -> dict[str, Any]:
+        """The fingerprints that results depend on."""
+        code = {method: each.fingerprint for method, each in self.code.items()}
+        return {"models": {name: model.fingerprint for name, model in self.models.items()}} | (
+            {"code": code} if code else {}
+        )
 
 
-def list_contenders(settings: BenchmarkSettings, models: Sequence[str]) -> list[Contender]:
+def list_contenders(
+    settings: BenchmarkSettings, models: Sequence[str], weighted: bool = False
+) -> list[Contender]:
     """Each method, once for each model and each decomposition that makes a difference to it."""
     found = []
     for method in settings.methods:
-        spec = parse_method(method)
+        spec = spec_of(method)
         its_models: Sequence[str | None] = models if spec.uses_model else ()
-        its_decompositions = settings.decomposition if spec.uses_decomposition and not settings.wmax else ()
+        its_decompositions = settings.decomposition if spec.uses_decomposition and not weighted else ()
         found += [
             Contender(method, *rest) for rest in product(its_models or [None], its_decompositions or [None])
         ]
     return list(dict.fromkeys(found))
+
+
+def gather_code(methods: Iterable[str], given: Mapping[str, Code]) -> dict[str, Code]:
+    """The code of the user's own methods. Each is loaded once, so that a slip shows before any work."""
+    found = {
+        method: given.get(method) or find_code(parse_reference(method)) for method in filter(is_own, methods)
+    }
+    for method, code in found.items():
+        try:
+            with Host(method, code) as host:
+                host.start()
+        except GuestError as error:
+            raise horda.UsageError(f"Cannot load {method}: {error}") from None
+    return found

@@ -1,7 +1,8 @@
 """The instances of a benchmark, cut into shards."""
 
+from collections.abc import Iterator
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import horda
 from horda._shared.families import class_of
@@ -31,15 +32,31 @@ class GridPoint(NamedTuple):
         return "-".join([self.family] * (self.family != "uniform") + [*numbers, str(index)])
 
 
-class Portion(NamedTuple):
+class GridPortion(NamedTuple):
     """Some of the instances of one cell."""
 
     point: GridPoint
     indices: range
 
+    @property
+    def jobs(self) -> int:
+        return self.point.n
 
-def portions(settings: BenchmarkSettings) -> list[Portion]:
+    @property
+    def weighted(self) -> bool:
+        return (self.point.wmax or 1) > 1
+
+    def instances(self) -> Iterator[tuple[dict[str, Any], horda.Instance]]:
+        """Each with the columns that identify it."""
+        for index in self.indices:
+            identity = {"instance_id": self.point.instance_id(index), "instance_index": index}
+            yield self.point._asdict() | identity, self.point.instance(index)
+
+
+def portions(settings: BenchmarkSettings) -> list[GridPortion]:
     """One portion for each shard, largest instances first."""
+    for family in settings.family:  # This refuses sizes that could overflow.
+        horda.generate(max(settings.n), max(settings.pmax), family=family, wmax=settings.wmax)
     axes = settings.n[::-1], settings.family, settings.pmax[::-1], settings.rdd, settings.tf
     # A family that fixes its own pmax, RDD or TF has one cell for all values of those.
     points = dict.fromkeys(
@@ -49,5 +66,5 @@ def portions(settings: BenchmarkSettings) -> list[Portion]:
     found, indices = [], range(settings.instances)
     for point in points:
         size = instances_per_shard(point.n, weighted=point.wmax is not None)
-        found += [Portion(point, indices[first : first + size]) for first in indices[::size]]
+        found += [GridPortion(point, indices[first : first + size]) for first in indices[::size]]
     return found

@@ -1,42 +1,43 @@
 """The benchmark job, as the runner sees it."""
 
-from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import horda
-from horda_jobs._benchmark.contenders import Contender
+from horda_jobs._benchmark.contenders import Roster
 from horda_jobs._benchmark.grid import portions
-from horda_jobs._benchmark.results import result_row_groups
+from horda_jobs._benchmark.lists import list_portions
+from horda_jobs._benchmark.results import Portion, result_row_groups
+from horda_jobs._inputs import Inputs
+from horda_jobs._own.reference import is_own
 from horda_jobs._recipes import BenchmarkSettings
 from horda_jobs._runtime.runner import ShardedJob, Work
 from horda_jobs._runtime.sizing import memory_to_declare
 from horda_jobs._store import Location
 from horda_jobs._store.schemas import RESULTS
 
+GRID_KEYS = ("n", "pmax", "rdd", "tf", "family", "wmax", "instances", "seed")
+
 
 def benchmark_job(
-    settings: BenchmarkSettings,
-    contenders: Sequence[Contender],
-    models: Mapping[str, horda.Model],
-    folder: Location,
+    settings: BenchmarkSettings, roster: Roster, folder: Location, inputs: Inputs | None
 ) -> ShardedJob:
-    """The job that runs each of the `contenders` on the grid of `settings`."""
-    for family in settings.family:  # This refuses sizes that could overflow.
-        horda.generate(max(settings.n), max(settings.pmax), family=family, wmax=settings.wmax)
-    by_shard, weighted = portions(settings), (settings.wmax or 1) > 1
+    """The job that runs the `roster` on the job lists of `inputs`, or else on the grid of `settings`."""
+    by_shard: list[Portion] = [*(list_portions(inputs) if inputs else portions(settings))]
+    record: dict[str, Any] = (
+        settings.record(leave_out=GRID_KEYS) | inputs.record if inputs else settings.record()
+    )
+    kind = RESULTS.as_made_with(record)
 
     def work(shard: int) -> Work:
         portion = by_shard[shard]
-        memory = memory_to_declare(portion.point.n, settings.memory_limit, weighted=weighted)
-        return Work(partial(result_row_groups, portion), memory)
+        memory = memory_to_declare(portion.jobs, settings.memory_limit, weighted=portion.weighted)
+        return Work(partial(result_row_groups, portion, schema=kind.schema), memory)
 
-    record = settings.record() | {"models": {name: model.fingerprint for name, model in models.items()}}
+    def warm_up() -> None:
+        ours = [method for method in settings.methods if not is_own(method)]
+        horda.precompile("exact", *ours, weighted=any(portion.weighted for portion in by_shard))
+
     return ShardedJob(
-        RESULTS,
-        folder,
-        record,
-        len(by_shard),
-        work,
-        arguments=(settings, contenders, models),
-        warm_up=lambda: horda.precompile("exact", *settings.methods, weighted=weighted),
+        kind, folder, record | roster.record(), len(by_shard), work, (settings, roster), warm_up=warm_up
     )

@@ -35,7 +35,7 @@ def summarise(results: pd.DataFrame, by: Sequence[str] = ("n",)) -> pd.DataFrame
         gap_mean=("gap", "mean"),
         gap_deviation=("gap", "std"),
         gap_max=("gap", "max"),
-        seconds_mean=("seconds", "mean"),
+        seconds_mean=("cpu_seconds", "mean"),
     )
     flat = summary.reset_index()
     return flat.sort_values(list(by), kind="stable", ignore_index=True) if by else flat

@@ -44,6 +44,6 @@ def _table(summary: pd.DataFrame, by: list[str]) -> str:
         "gap %": gaps(summary),
         "deviation": figures(summary["gap_deviation"], "{:.3f}"),
         "worst": gaps(summary, "gap_max"),
-        "seconds": figures(summary["seconds_mean"], "{:.5f}"),
+        "CPU seconds": figures(summary["seconds_mean"], "{:.5f}"),
     }
     return format_table(columns, text_columns=len(names))

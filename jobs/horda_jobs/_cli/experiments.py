@@ -7,8 +7,8 @@ from horda._shared.terminal import say
 from horda_jobs._ablate.variations import DEFAULT_STUDIES, STUDIES, variations
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option
-from horda_jobs._cli.recipes import choose_recipe, with_parent_count
 from horda_jobs._recipes import load_recipe, revised
+from horda_jobs._recipes.choosing import choose_recipe, with_parent_count
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Root
 from horda_jobs._store.claim import OtherSettingsError
@@ -35,6 +35,7 @@ def run(
     `--recipe quick` takes a few minutes. The default recipe trains for an hour or more.
     """
     from horda_jobs import _pipeline
+    from horda_jobs._benchmark.tables import benchmark_tables
     from horda_jobs._report import write_report
 
     root = Root.parse(out)
@@ -44,7 +45,7 @@ def run(
         _pipeline.generate(chosen, root.labels, session, overwrite)
         _pipeline.train(chosen, root.labels, root, session, overwrite)
         try:
-            print(_pipeline.benchmark(chosen, [], root, session, overwrite), flush=True)
+            print(benchmark_tables(_pipeline.benchmark(chosen, [], root, session, overwrite)), flush=True)
         except OtherSettingsError as error:
             raise UsageError(
                 f"{error} To keep the labels and the model, give --overwrite to `horda-jobs benchmark` only."

@@ -8,8 +8,7 @@ from horda import FAMILIES
 from horda._shared.flags import flag, gathering
 from horda_jobs._recipes import SHIPPED_RECIPES
 from horda_jobs._runtime.session import Session
-
-ROOT_VARIABLE = "HORDA_ROOT"
+from horda_jobs._store.root import ROOT_VARIABLE
 
 
 def option(name: str, metavar: str, text: str, **settings: Any) -> Any:

@@ -1,13 +1,13 @@
 """The subcommands generate, train and benchmark."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
+from horda._shared.reading import ReadOptions, with_reader_flags
 from horda.methods import NAMES
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option
-from horda_jobs._cli.recipes import choose_recipe, with_families, with_parent_count
 from horda_jobs._runtime.session import Session
-from horda_jobs._store import Location, Root
+from horda_jobs._store import Root
 from horda_jobs._store.root import DEFAULT_ROOT
 
 
@@ -26,13 +26,18 @@ def generate(
     session: Session,
 ) -> None:
     """Solve random instances and write labels to DIR/labels."""
-    from horda_jobs import _pipeline
+    from horda_jobs import _steps
 
-    root = Root.parse(out)
-    chosen = choose_recipe(recipe, root.location, generate={"shards": shards, "seed": seed})
-    chosen = with_families(with_parent_count(chosen, instances), family)
-    with session:
-        _pipeline.generate(chosen, root.labels, session, overwrite)
+    _steps.generate(
+        session,
+        Root.parse(out),
+        recipe,
+        overwrite,
+        instances=instances,
+        family=family,
+        shards=shards,
+        seed=seed,
+    )
 
 
 @options.with_ray_flags
@@ -53,25 +58,18 @@ def train(
     session: Session,
 ) -> None:
     """Train on the labels and write DIR/model/model.npz."""
-    from horda_jobs import _pipeline
+    from horda_jobs import _steps
 
-    root = Root.parse(out)
-    labels = root.location if data is None else Location.parse(data)
-    flags = {
-        "workers": workers,
-        "minutes": minutes,
-        "steps": steps,
-        "seed": seed,
-        "seeds": seeds,
-        "device": device,
-    }
-    chosen = choose_recipe(recipe, labels, train=flags)
-    with session:
-        _pipeline.train(chosen, labels, root, session, overwrite)
+    budget = {"minutes": minutes, "steps": steps, "seed": seed, "seeds": seeds}
+    _steps.train(
+        session, Root.parse(out), recipe, overwrite, data=data, workers=workers, device=device, **budget
+    )
 
 
+@with_reader_flags
 @options.with_ray_flags
 def benchmark(
+    reading: ReadOptions,
     recipe: options.RecipeName = None,
     out: options.Out = DEFAULT_ROOT,
     model: Annotated[
@@ -82,6 +80,10 @@ def benchmark(
             "A model file, a root with one, or `shipped`. Repeat it to compare models. "
             "Without it: the model trained in DIR, or else the shipped one.",
         ),
+    ] = None,
+    jobs: Annotated[
+        list[str] | None,
+        option("--jobs", "FILE_OR_DIR", "Job lists to run on, in place of the grid. May be repeated."),
     ] = None,
     n: options.Sizes = None,
     pmax: options.Pmax = None,
@@ -101,7 +103,8 @@ def benchmark(
             "--methods",
             "LIST",
             f"Any of {', '.join(NAMES)}, with commas. NAME+polish adds local search, "
-            "and NAME@10 sets a limit of 10 seconds.",
+            "and NAME@10 sets a limit of 10 seconds. Your own are FILE.py:FUNCTION or MODULE:FUNCTION, "
+            "with regressor= in front for one that guides horda.",
         ),
     ] = None,
     seed: Annotated[int | None, option("--seed", "N", "Another seed gives other instances.")] = None,
@@ -128,23 +131,14 @@ def benchmark(
 ) -> None:
     """Compare methods with proven optima or bounds, in DIR/results.
 
-    Prints the mean gap, its deviation and the mean time, by size and method.
+    Prints the mean gap, its deviation and the mean CPU time, by size and method. The options from
+    --format on are for the files of --jobs.
     """
-    from horda_jobs import _pipeline
+    from horda_jobs import _steps
+    from horda_jobs._benchmark.tables import benchmark_tables
 
-    root = Root.parse(out)
-    grid = {
-        "n": n,
-        "pmax": pmax,
-        "rdd": rdd,
-        "tf": tf,
-        "family": family,
-        "wmax": wmax,
-        "instances": instances,
-        "seed": seed,
-    }
-    solving = {"methods": methods, "decomposition": decomposition}
-    limits = {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit}
-    chosen = choose_recipe(recipe, root.location, benchmark=grid | solving | limits)
-    with session:
-        print(_pipeline.benchmark(chosen, model or [], root, session, overwrite))
+    keys: dict[str, Any] = {"n": n, "pmax": pmax, "rdd": rdd, "tf": tf, "family": family, "wmax": wmax}
+    keys |= {"instances": instances, "seed": seed, "methods": methods, "decomposition": decomposition}
+    keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit}
+    keys |= {"models": model or [], "jobs": jobs or [], "reading": reading}
+    print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys)))

@@ -17,8 +17,9 @@ _OVERVIEWS = {
     "results": """
         SELECT method, model, decomposition, count(*) AS instances,
                round(avg(gap_percent), 4) AS gap_percent,
-               round(avg(gap_to_bound_percent), 4) AS gap_to_bound_percent, round(avg(seconds), 4) AS seconds
-        FROM results GROUP BY ALL ORDER BY gap_to_bound_percent, seconds""",
+               round(avg(gap_to_bound_percent), 4) AS gap_to_bound_percent,
+               round(avg(cpu_seconds), 4) AS cpu_seconds
+        FROM results GROUP BY ALL ORDER BY gap_to_bound_percent, cpu_seconds""",
     "labels": """
         SELECT count(*) AS labels, count(DISTINCT parent_id) AS parents,
                min(n) AS least_n, round(avg(n), 1) AS mean_n, max(n) AS most_n

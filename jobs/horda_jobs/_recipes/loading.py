@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from horda import UsageError
-from horda.methods import parse_method
+from horda_jobs._own.reference import spec_of
 from horda_jobs._recipes.settings import Recipe
 from horda_jobs._store import Location
 
@@ -57,16 +57,16 @@ def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
         # A budget is replaced whole: inherited steps would cut short the minutes asked for.
         base = {key: value for key, value in base.items() if key not in _BUDGET_KEYS}
     if "wmax" in given and base.get("wmax", 1) is None:
-        base = _adapted_to_weights(base)
+        base = adapted_to_weights(base)
     for key, value in given.items():
         if isinstance(value, Mapping) and isinstance(base.get(key), dict):
             given[key] = _merged(base[key], value)
     return base | given
 
 
-def _adapted_to_weights(benchmark: dict[str, Any]) -> dict[str, Any]:
+def adapted_to_weights(benchmark: dict[str, Any]) -> dict[str, Any]:
     """A table made for plain tardiness has other methods, and sizes whose weighted proof could take days."""
-    usable = all(parse_method(method).takes_weights for method in benchmark["methods"])
+    usable = all(spec_of(method).takes_weights for method in benchmark["methods"])
     return benchmark | {
         "methods": benchmark["methods"] if usable else _WEIGHTED_METHODS,
         "optimum_time_limit": benchmark["optimum_time_limit"] or _SECONDS_FOR_A_WEIGHTED_PROOF,

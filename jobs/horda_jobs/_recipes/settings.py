@@ -1,5 +1,6 @@
 """The tables of a recipe, as objects that check themselves."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic import Field, PositiveInt, ValidationInfo, field_validator
@@ -7,11 +8,20 @@ from pydantic import Field, PositiveInt, ValidationInfo, field_validator
 from horda import UsageError
 from horda._shared.terminal import parse_size
 from horda.learning import LabelGenerator
-from horda.methods import NAMES, Decomposition, parse_method
+from horda.methods import NAMES, Decomposition
+from horda_jobs._own.reference import spec_of
 from horda_jobs._train.settings import TrainSettings
 from horda_jobs._values import Decompositions, Families, LongestTimes, Names, Seed, Settings, Shares, Sizes
 
 _MOST_SHARDS = 1_000_000
+
+
+def require_weights(methods: Iterable[str]) -> None:
+    """Refuse any of `methods` that cannot use weights."""
+    for method in methods:
+        if not spec_of(method).takes_weights:
+            able = [name for name in NAMES if spec_of(name).takes_weights]
+            raise UsageError(f"{method} cannot use the weights; choose from {', '.join(able)}")
 
 
 class ParentGroup(Settings):
@@ -85,9 +95,9 @@ class BenchmarkSettings(Settings):
     @classmethod
     def _known_methods(cls, methods: tuple[str, ...], earlier: ValidationInfo) -> tuple[str, ...]:
         for method in methods:
-            if not parse_method(method).takes_weights and earlier.data.get("wmax"):
-                able = [name for name in NAMES if parse_method(name).takes_weights]
-                raise UsageError(f"{method} cannot use the weights of wmax; choose from {', '.join(able)}")
+            spec_of(method)
+        if earlier.data.get("wmax"):
+            require_weights(methods)
         return tuple(dict.fromkeys(methods))
 
     @field_validator("memory_limit", mode="before")

@@ -47,7 +47,7 @@ def paper_tables(results: Results) -> list[Exhibit]:
     bands = {n: band for band, sizes in paper["sizes"].items() for n in sizes}
     ours = results.summary(["band"], rows.assign(band=rows["n"].map(bands)).dropna(subset="band"))
     gaps = f"Mean gap in percent, by number of jobs. {_CREDIT}."
-    times = f"Mean seconds for an instance, by number of jobs. {_CREDIT}. The machines differ."
+    times = f"Mean CPU seconds for an instance, by number of jobs. {_CREDIT}. The machines differ."
     return [
         _exhibit(
             "paper-gaps", "Gaps beside the paper's", gaps, _beside(ours, "gap_mean", paper, _GAPS), show_gap

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from horda_jobs._benchmark.lists import FAMILY
 from horda_jobs._report.exhibits import Exhibit, Section, plot, show_count, show_gap, show_seconds, table
 from horda_jobs._report.paper import paper_tables
 from horda_jobs._report.plots.gap_by_class import classed_rows, draw_gap_by_class
@@ -25,7 +26,7 @@ _SUMMARY_COLUMNS = {
     "gap_mean": ("mean gap (%)", show_gap),
     "gap_deviation": ("deviation (%)", show_gap),
     "gap_max": ("worst gap (%)", show_gap),
-    "seconds_mean": ("mean time (s)", show_seconds),
+    "seconds_mean": ("mean CPU time (s)", show_seconds),
 }
 
 
@@ -45,6 +46,8 @@ def _describe(rows: pd.DataFrame) -> str:
     grid = "; ".join(f"{title} {_values(rows[title.lower()])}" for title in ("n", "pmax", "RDD", "TF"))
     if (rows["family"] != "uniform").any():
         grid += f"; families {', '.join(rows['family'].unique())}"
+    if (rows["family"] == FAMILY).all():
+        grid = f"job lists with n {_values(rows['n'])}"
     if rows["wmax"].notna().any():
         grid += f"; weights from 1 to {_values(rows['wmax'].dropna())}"
     sentences = [f"{rows['instance_id'].nunique():,} instances: {grid}."]
@@ -88,7 +91,7 @@ def _plots(results: Results) -> list[Exhibit]:
     has_gaps = rows["gap"].notna().any()
     if has_gaps:
         plots.append(plot("gap-by-size", "Gap against size", _BANDS, draw_gap_by_size(results)))
-    if (rows["seconds"] > 0).any():
+    if (rows["cpu_seconds"] > 0).any():
         plots.append(plot("time-by-size", "Time against size", _BANDS, draw_time_by_size(results)))
     if has_gaps:
         caption = "Means over the largest instances that have a gap. Lower and further left is better."

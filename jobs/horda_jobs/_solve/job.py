@@ -1,33 +1,25 @@
 """The solve job, from the command's arguments to a count of outcomes."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from horda import UsageError, precompile
 from horda._shared.reading import ReadOptions
 from horda._shared.recording import recorded_fields
-from horda._shared.terminal import say, warn
 from horda.methods import parse_method
+from horda_jobs._inputs import read_inputs
 from horda_jobs._runtime.runner import ShardedJob, Work, run_job
 from horda_jobs._runtime.session import Session
-from horda_jobs._runtime.sizing import instances_per_shard, memory_to_declare
-from horda_jobs._solve.inputs import Entry, read_inputs
+from horda_jobs._runtime.sizing import memory_to_declare
 from horda_jobs._solve.schedules import SolveSettings, schedule_row_groups
 from horda_jobs._store import Dataset, Root
 from horda_jobs._store.models import SHIPPED, choose_models
 from horda_jobs._store.schemas import SCHEDULES
 from horda_jobs._tables import format_table
 
-# A few lists are spread over this many shards, so that all workers get some.
-_SHARDS_WANTED = 64
-_MESSAGES_SHOWN = 10
 _FIRST_SOLVE_KEYS = "method time_limit memory_limit model"
-_FIRST_READER_KEYS = (
-    "format sheet name_column processing_column due_column ignore_columns start due_time unit decimal "
-    "date_order encoding separator jobs_per_list"
-)
 
 
 def solve_lists(
@@ -51,9 +43,8 @@ def solve_lists(
     models = choose_models([settings.model or SHIPPED], root) if uses_model else {}
     name, model = next(iter(models.items()), (None, None))
     settings = replace(settings, model=name)
-    entries, hashes = read_inputs(places, reading, root)
-    _pass_on_remarks(entries)
-    by_shard = list(_portions(entries))
+    inputs = read_inputs(places, reading, root, None if overwrite else SCHEDULES)
+    by_shard = inputs.portions()
 
     def work(shard: int) -> Work:
         memory = max(
@@ -62,11 +53,8 @@ def solve_lists(
         )
         return Work(partial(schedule_row_groups, by_shard[shard]), memory)
 
-    record = recorded_fields(settings, _FIRST_SOLVE_KEYS.split()) | {
-        "model_fingerprint": model.fingerprint if model else None,
-        "reading": recorded_fields(reading, _FIRST_READER_KEYS.split()),
-        "files": hashes,
-    }
+    record = recorded_fields(settings, _FIRST_SOLVE_KEYS.split()) | inputs.record
+    record["model_fingerprint"] = model.fingerprint if model else None
     job = ShardedJob(
         SCHEDULES,
         root.schedules,
@@ -74,35 +62,9 @@ def solve_lists(
         len(by_shard),
         work,
         arguments=(settings, model),
-        warm_up=lambda: precompile(settings.method, weighted=any(entry.weighted for entry in entries)),
+        warm_up=lambda: precompile(settings.method, weighted=any(entry.weighted for entry in inputs.entries)),
     )
     return _outcomes(run_job(job, session, overwrite=overwrite))
-
-
-def _portions(entries: Sequence[Entry]) -> Iterator[list[Entry]]:
-    """One portion for each shard, largest lists first."""
-    ordered = sorted(entries, key=lambda entry: -entry.size)
-    most, first = max(len(entries) // _SHARDS_WANTED, 1), 0
-    while first < len(ordered):
-        count = min(instances_per_shard(ordered[first].size, weighted=ordered[first].weighted), most)
-        yield ordered[first : first + count]
-        first += count
-
-
-def _pass_on_remarks(entries: Sequence[Entry]) -> None:
-    lists = [entry.jobs for entry in entries if entry.jobs is not None]
-    for message in _first_few(note for jobs in lists for note in jobs.notes):
-        say(message)
-    for message in _first_few(warning for jobs in lists for warning in jobs.warnings):
-        warn(message)
-    for message in _first_few(entry.error for entry in entries if entry.error):
-        warn(message)
-
-
-def _first_few(messages: Iterable[str]) -> list[str]:
-    distinct = list(dict.fromkeys(messages))
-    others = len(distinct) - _MESSAGES_SHOWN
-    return distinct[:_MESSAGES_SHOWN] + ([f"... and {others:,} more like these."] if others > 0 else [])
 
 
 def _outcomes(dataset: Dataset) -> str:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from horda import Model, Schedule, UsageError
 from horda_jobs._attempt import attempt
-from horda_jobs._solve.inputs import Entry
+from horda_jobs._inputs import Entry
 from horda_jobs._store.schemas import SCHEDULES
 
 UNREADABLE = "unreadable"

@@ -92,7 +92,9 @@ class Dataset:
 def survey(folder: Location, kind: Format, manifest: Manifest, *, verify: bool = False) -> Dataset:
     """Check each shard that `manifest` calls for. `verify` reads every page, not only footers."""
     sizes = folder.files()
-    dataset = Dataset(folder, kind, manifest, shards=[], missing=[], damaged=[])
+    dataset = Dataset(
+        folder, kind.as_made_with(manifest.settings), manifest, shards=[], missing=[], damaged=[]
+    )
 
     def rows_of(name: str) -> int | None:
         if name not in sizes:

@@ -7,6 +7,7 @@ from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import MANIFEST_FILE
 
 DEFAULT_ROOT = "datasets"
+ROOT_VARIABLE = "HORDA_ROOT"
 MODEL_FILE = "model.npz"
 
 

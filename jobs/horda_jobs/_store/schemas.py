@@ -1,6 +1,7 @@
 """Every stored table's columns and format version. docs/formats.md describes them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyarrow as pa
@@ -22,6 +23,16 @@ class Format:
     """For columns that older shards lack, as is `twins`: the value that all their rows had."""
     twins: dict[str, str] = field(default_factory=dict)
     """The column that said the same."""
+    totals: tuple[str, ...] = ()
+    """Columns of whole numbers that hold decimals where the instances came from files."""
+
+    def as_made_with(self, settings: Mapping[str, Any]) -> "Format":
+        """The format of the shards that a job with these recorded settings writes."""
+        decimal = self.totals if "files" in settings else ()
+        return replace(
+            self,
+            columns=[each.with_type(pa.float64()) if each.name in decimal else each for each in self.columns],
+        )
 
     @property
     def schema(self) -> pa.Schema:
@@ -105,9 +116,16 @@ RESULTS = Format(
         pa.field("objective", pa.int64()),
         pa.field("lower_bound", pa.int64()),
         pa.field("gap_to_bound_percent", pa.float64()),
+        pa.field("cpu_seconds", pa.float64()),
     ],
     defaults={"family": "uniform"},
-    twins={"objective": "total_tardiness", "lower_bound": "optimum", "gap_to_bound_percent": "gap_percent"},
+    twins={
+        "objective": "total_tardiness",
+        "lower_bound": "optimum",
+        "gap_to_bound_percent": "gap_percent",
+        "cpu_seconds": "seconds",
+    },
+    totals=("total_tardiness", "objective", "optimum", "lower_bound"),
 )
 
 SCHEDULES = Format(
@@ -139,6 +157,7 @@ SCHEDULES = Format(
         pa.field("cost", _list_of(pa.float64())),
         pa.field("calendar_start", _list_of(pa.timestamp("ms"))),
         pa.field("calendar_finish", _list_of(pa.timestamp("ms"))),
+        pa.field("cpu_seconds", pa.float64()),
     ],
     twins={"objective": "total_tardiness"},
 )

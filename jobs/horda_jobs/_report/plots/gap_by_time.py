@@ -16,7 +16,7 @@ def draw_gap_by_time(results: Results) -> Figure:
     for point in results.summary(rows=rows).itertuples():
         look = results.looks[point.series]
         axes.plot(point.seconds_mean, point.gap_mean, markersize=8, linewidth=0, label=point.series, **look)
-    axes.set(title=f"{bands.max()} jobs", xscale="log", xlabel="Time (s)")
+    axes.set(title=f"{bands.max()} jobs", xscale="log", xlabel="CPU time (s)")
     plain_ticks(axes.xaxis)
     gap_axis(axes, bounded=rows["bounded"].any())
     add_key(figure)

@@ -13,9 +13,9 @@ _LOWEST_SHARE_OF_MEAN = 0.1
 
 def draw_time_by_size(results: Results) -> Figure:
     """Draw a line for each series."""
-    return lines_by_size(results, "seconds", _LOWEST_SHARE_OF_MEAN, _time_axis)
+    return lines_by_size(results, "cpu_seconds", _LOWEST_SHARE_OF_MEAN, _time_axis)
 
 
 def _time_axis(axes: Axes) -> None:
-    axes.set(yscale="log", ylabel="Time (s)")
+    axes.set(yscale="log", ylabel="CPU time (s)")
     plain_ticks(axes.yaxis)

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from horda._shared.terminal import say
-from horda_jobs._recipes import Recipe, load_recipe, recipe_from, revised
+from horda_jobs._own.reference import is_own
+from horda_jobs._recipes.loading import load_recipe, recipe_from, revised
+from horda_jobs._recipes.settings import Recipe
 from horda_jobs._store import Location
 from horda_jobs._store.manifest import read_manifest
 from horda_jobs._store.schemas import LABELS
@@ -25,7 +27,7 @@ def with_parent_count(recipe: Recipe, count: int | None) -> Recipe:
     return revised(recipe, {"generate": {"parents": recipe.generate.parents_scaled_to(count)}})
 
 
-def with_families(recipe: Recipe, families: str | None) -> Recipe:
+def with_families(recipe: Recipe, families: Any) -> Recipe:
     """`recipe` with the parents of every group drawn from those families, if any are given."""
     if families is None:
         return recipe
@@ -39,6 +41,16 @@ def _recorded_or_default(data: Location) -> Recipe:
         if manifest and manifest.recipe:
             recipe = recipe_from(manifest.recipe, f"The recipe recorded in {folder}")
             say(f"Following the recipe {recipe.name}, as recorded in {folder}.")
-            return recipe
+            return _without_code(recipe)
     say("Following the recipe default.")
     return load_recipe("default")
+
+
+def _without_code(recipe: Recipe) -> Recipe:
+    """Whoever can write to a root must not thereby get to run code on the machines that read it."""
+    methods = recipe.benchmark.methods
+    if own := list(filter(is_own, methods)):
+        say(f"It names {', '.join(own)}, but code runs only when --methods or a --recipe file asks for it.")
+    return revised(
+        recipe, {"benchmark": {"methods": [name for name in methods if name not in own] or ["exact"]}}
+    )

@@ -1,0 +1,141 @@
+"""The steps as Python functions that return DataFrames. Each imports its heavy parts itself."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from horda import UsageError
+from horda._shared.reading import ReadOptions
+from horda_jobs._own.code import Code, pickled_code
+from horda_jobs._runtime.session import Session
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from horda_jobs._store import Root
+
+Place = str | os.PathLike[str]
+"""A path or a URI."""
+
+
+def generate(
+    out: Place | None = None,
+    *,
+    recipe: Place | None = None,
+    overwrite: bool = False,
+    address: str | None = None,
+    cpus: int | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Write labels, as ``horda-jobs generate`` does, and return each shard's file, rows and bytes.
+
+    `options` are ``instances``, ``family`` and the keys of a recipe's ``[generate]`` table.
+    """
+    import pandas as pd
+
+    from horda_jobs import _steps
+
+    dataset = _steps.generate(Session(address, cpus), _root(out), _text(recipe), overwrite, **options)
+    rows = [(str(shard.location), shard.rows, shard.size) for shard in dataset.shards]
+    return pd.DataFrame(rows, columns=["file", "rows", "bytes"])
+
+
+def train(
+    out: Place | None = None,
+    *,
+    recipe: Place | None = None,
+    data: Place | None = None,
+    overwrite: bool = False,
+    address: str | None = None,
+    cpus: int | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Train a model, as ``horda-jobs train`` does, and return its history.
+
+    `options` are the keys of a recipe's ``[train]`` table.
+    """
+    from horda_jobs import _steps
+    from horda_jobs._store.history import read_history
+
+    _steps.train(
+        Session(address, cpus), root := _root(out), _text(recipe), overwrite, data=_text(data), **options
+    )
+    return read_history(root.history).to_pandas()
+
+
+def benchmark(
+    out: Place | None = None,
+    *,
+    recipe: Place | None = None,
+    methods: str | Iterable[str | Callable[..., Any]] | None = None,
+    model: Place | Iterable[Place] = (),
+    jobs: Place | Iterable[Place] = (),
+    overwrite: bool = False,
+    address: str | None = None,
+    cpus: int | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Compare methods, as ``horda-jobs benchmark`` does, and return a row for each method on each instance.
+
+    `methods` may hold functions from an instance to an order. `options` are the keys of a recipe's
+    ``[benchmark]`` table, and those of `horda.read` for the files of `jobs`.
+    """
+    from horda_jobs import _steps
+
+    reading = ReadOptions(
+        **{field.name: options.pop(field.name) for field in fields(ReadOptions) if field.name in options}
+    )
+    functions: dict[str, Code] = {}
+    if not isinstance(methods, str | None):
+        methods = [_named(method, functions) for method in ([methods] if callable(methods) else methods)]
+    return _steps.benchmark(
+        Session(address, cpus),
+        _root(out),
+        _text(recipe),
+        overwrite,
+        models=_texts(model),
+        jobs=_texts(jobs),
+        reading=reading,
+        functions=functions,
+        methods=methods,
+        **options,
+    )
+
+
+def query(sql: str | None = None, root: Place | None = None) -> "pd.DataFrame":
+    """Run SQL on the views ``labels``, ``results``, ``schedules`` and ``history``, or give an overview."""
+    import pandas as pd
+
+    from horda_jobs._query.views import answer
+
+    with answer(_root(root), sql) as relation:
+        return pd.DataFrame() if relation is None else relation.df()
+
+
+def _named(method: str | Callable[..., Any], functions: dict[str, Code]) -> str:
+    """A method's name. A function that no other process could import is added to `functions`."""
+    if isinstance(method, str):
+        return method
+    if not getattr(method, "__name__", "").isidentifier():
+        raise UsageError(f"Results need a name for each method, so make {method!r} a function with def.")
+    name = f"{method.__module__}:{method.__name__}"
+    if name in functions:
+        raise UsageError(f"Two of the methods are called {name}.")
+    if method.__module__ == "__main__" or method.__qualname__ != method.__name__:
+        functions[name] = pickled_code(method)
+    return name
+
+
+def _root(place: Place | None) -> "Root":
+    from horda_jobs._store.root import DEFAULT_ROOT, ROOT_VARIABLE, Root
+
+    return Root.parse(os.environ.get(ROOT_VARIABLE, DEFAULT_ROOT) if place is None else os.fspath(place))
+
+
+def _text(place: Place | None) -> str | None:
+    return None if place is None else os.fspath(place)
+
+
+def _texts(places: Place | Iterable[Place]) -> list[str]:
+    return [os.fspath(place) for place in ([places] if isinstance(places, str | os.PathLike) else places)]

@@ -1,0 +1,49 @@
+"""The user's job lists as the instances of a benchmark."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import horda
+from horda_jobs._attempt import has_weights
+from horda_jobs._inputs import Inputs
+
+FAMILY = "job-lists"
+
+
+class ListPortion(NamedTuple):
+    """Some lists, each with the name that results give it."""
+
+    lists: dict[str, horda.JobList]
+
+    @property
+    def jobs(self) -> int:
+        return max(map(len, self.lists.values()))
+
+    @property
+    def weighted(self) -> bool:
+        return any(map(has_weights, self.lists.values()))
+
+    def instances(self) -> Iterator[tuple[dict[str, Any], horda.Instance]]:
+        """Each with the columns that identify it."""
+        unused = dict.fromkeys(("pmax", "rdd", "tf", "seed"), 0) | {"family": FAMILY}
+        for name, jobs in self.lists.items():
+            yield unused | {"instance_id": name, "instance_index": jobs.list_number, "n": len(jobs)}, jobs
+
+
+def list_portions(inputs: Inputs) -> list[ListPortion]:
+    """One portion for each shard. No file may be unreadable, as a comparison without it would mislead."""
+    if unreadable := [entry.source for entry in inputs.entries if entry.jobs is None]:
+        raise horda.UsageError(
+            f"{len(unreadable):,} files cannot be read, such as {unreadable[0]}. Mend or move them."
+        )
+    lists_in = Counter(source for source, _ in {(entry.source, entry.number) for entry in inputs.entries})
+
+    def name(source: str, jobs: horda.JobList) -> str:
+        number = f", list {jobs.list_number}" * (lists_in[source] > 1)
+        return source + number + ("" if jobs.group is None else f", {jobs.group}")
+
+    return [
+        ListPortion({name(source, jobs): jobs for source, _, jobs, _ in portion if jobs is not None})
+        for portion in inputs.portions()
+    ]

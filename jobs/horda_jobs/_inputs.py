@@ -1,0 +1,156 @@
+"""Finding and reading the job lists. The driver does it, so the workers need not see the files."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple
+
+from horda import JobList, UsageError
+from horda._shared.reading import SUFFIXES, ReadOptions, check_size, read_lists
+from horda._shared.recording import recorded_fields
+from horda._shared.terminal import describe, say, warn
+from horda_jobs._attempt import has_weights
+from horda_jobs._runtime.progress import Progress
+from horda_jobs._runtime.sizing import instances_per_shard
+from horda_jobs._store import Location, Root
+from horda_jobs._store.manifest import MANIFEST_FILE, DamagedManifestError, read_manifest
+from horda_jobs._store.schemas import Format
+
+# Hidden files, bookkeeping, and the lock files of spreadsheet programs.
+_SKIPPED_PREFIXES = (".", "_", "~$")
+# A few lists are spread over this many shards, so that all workers get some.
+_SHARDS_WANTED = 64
+_MESSAGES_SHOWN = 10
+_FIRST_READER_KEYS = (
+    "format sheet name_column processing_column due_column ignore_columns start due_time unit decimal "
+    "date_order encoding separator jobs_per_list"
+)
+
+
+class Entry(NamedTuple):
+    """A job list with its number in its file, or the reason why a file cannot be read."""
+
+    source: str
+    number: int | None = None
+    jobs: JobList | None = None
+    error: str | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of jobs."""
+        return 0 if self.jobs is None else len(self.jobs)
+
+    @property
+    def weighted(self) -> bool:
+        """Whether some jobs count more than others."""
+        return self.jobs is not None and has_weights(self.jobs)
+
+
+class Inputs(NamedTuple):
+    """What was read, and the settings that say so: the reader's options and a hash of each file."""
+
+    entries: list[Entry]
+    record: dict[str, Any]
+
+    def portions(self) -> list[list[Entry]]:
+        """One portion for each shard, largest lists first."""
+        ordered = sorted(self.entries, key=lambda entry: -entry.size)
+        most, first, found = max(len(ordered) // _SHARDS_WANTED, 1), 0, []
+        while first < len(ordered):
+            count = min(instances_per_shard(ordered[first].size, weighted=ordered[first].weighted), most)
+            found.append(ordered[first : first + count])
+            first += count
+        return found
+
+
+def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resuming: Format | None) -> Inputs:
+    """Read the files named, and those under the folders named that are not output.
+
+    Files keep the names under which the job that this is `resuming` knows them.
+    """
+    files = {str(file): file for place in places for file in _files_at(Location.parse(place), root)}
+    known = _recorded_hashes(root, resuming) if resuming else {}
+    # From another working folder, the same files have other paths.
+    earlier = defaultdict(list)
+    for source in sorted(known.keys() - files):
+        earlier[PurePosixPath(source).name, known[source]].append(source)
+    entries, hashes = [], {}
+    with Progress("read", len(files), "files") as progress:
+        for done, source in enumerate(sorted(files), start=1):
+            content, digest, failure = b"", "unreadable", None
+            try:
+                content = _content(files[source])
+                digest = hashlib.sha256(content).hexdigest()[:16]
+            except (UsageError, OSError) as error:
+                failure = describe(error)
+            names = None if source in known else earlier.get((files[source].name, digest))
+            source = names.pop(0) if names else source
+            hashes[source] = digest
+            entries += (
+                _entries(content, source, options) if failure is None else [Entry(source, error=failure)]
+            )
+            progress.update(done)
+    entries.sort(key=lambda entry: entry.source)
+    _pass_on_remarks(entries)
+    return Inputs(entries, {"reading": recorded_fields(options, _FIRST_READER_KEYS.split()), "files": hashes})
+
+
+def _recorded_hashes(root: Root, kind: Format) -> dict[str, str]:
+    try:
+        manifest = read_manifest(root.location / kind.name, kind)
+    except DamagedManifestError:
+        return {}
+    return manifest.settings.get("files", {}) if manifest else {}
+
+
+def _entries(content: bytes, source: str, options: ReadOptions) -> list[Entry]:
+    try:
+        return [Entry(source, jobs.list_number, jobs) for jobs in read_lists(content, source, options)]
+    except UsageError as error:
+        return [Entry(source, error=describe(error))]
+
+
+def _pass_on_remarks(entries: Sequence[Entry]) -> None:
+    lists = [entry.jobs for entry in entries if entry.jobs is not None]
+    for message in _first_few(note for jobs in lists for note in jobs.notes):
+        say(message)
+    for message in _first_few(warning for jobs in lists for warning in jobs.warnings):
+        warn(message)
+    for message in _first_few(entry.error for entry in entries if entry.error):
+        warn(message)
+
+
+def _first_few(messages: Iterable[str]) -> list[str]:
+    distinct = list(dict.fromkeys(messages))
+    others = len(distinct) - _MESSAGES_SHOWN
+    return distinct[:_MESSAGES_SHOWN] + ([f"... and {others:,} more like these."] if others > 0 else [])
+
+
+def _content(file: Location) -> bytes:
+    with file.open() as stream:
+        check_size(str(file), stream.size())
+        return bytes(stream.read())
+
+
+def _files_at(place: Location, root: Root) -> list[Location]:
+    if place.is_file():
+        return [place]
+    if not place.is_folder():
+        raise UsageError(f"There is no file or folder {place}.")
+    files = list(_job_lists_under(place, root))
+    if not files:
+        raise UsageError(f"{place} holds no job lists: no file ends in {', '.join(SUFFIXES)}.")
+    return files
+
+
+def _job_lists_under(folder: Location, root: Root) -> Iterator[Location]:
+    paths = [PurePosixPath(name) for name in folder.files(recursive=True)]
+    shard_folders = {path.parent for path in paths if path.name == MANIFEST_FILE}
+    other_output = (f"{root.model.path}/", f"{root.report.path}/")
+    for path in paths:
+        file = folder / str(path)
+        is_output = path.parent in shard_folders or file.path.startswith(other_output)
+        is_skipped = any(part.startswith(_SKIPPED_PREFIXES) for part in path.parts)
+        if path.suffix.lower() in SUFFIXES and not is_output and not is_skipped:
+            yield file

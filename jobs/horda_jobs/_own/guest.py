@@ -1,0 +1,89 @@
+"""The process that runs the user's function. It answers each request with a result or with a complaint."""
+
+import importlib
+import importlib.util
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from pathlib import Path
+from resource import RUSAGE_CHILDREN, getrusage
+from typing import Any
+
+import horda
+from horda_jobs._own.code import Code
+from horda_jobs._own.reference import Reference
+
+
+def serve(connection: Connection) -> None:
+    """First load the function, and then solve each instance that comes."""
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    try:
+        reference, code, folder, weighted = connection.recv()
+        function = _load(reference, code, folder)
+        horda.precompile(reference.spec.name + "+polish" * reference.spec.polish, weighted=weighted)
+    except (Exception, SystemExit) as error:
+        connection.send(_complaint(error))
+        return
+    connection.send(None)
+    while True:
+        request = connection.recv()
+        try:
+            connection.send(_solve(reference, function, *request))
+        except (Exception, SystemExit) as error:
+            connection.send(_complaint(error))
+
+
+def _load(reference: Reference, code: Code, folder: str | None) -> Callable[..., Any]:
+    if code.pickled:
+        return pickle.loads(code.pickled)
+    sys.path[:0] = [folder] if folder else []
+    # By its path, since a file's name may be that of a module which is loaded already.
+    spec = importlib.util.spec_from_file_location("_own_code", Path(folder or "", f"{code.module}.py"))
+    if reference.place.endswith(".py") and spec and spec.loader:
+        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+    else:
+        module = importlib.import_module(code.module)
+    if not callable(function := getattr(module, reference.function, None)):
+        raise horda.UsageError(f"{reference.place} has no function {reference.function}.")
+    return function
+
+
+def _solve(
+    reference: Reference, function: Callable[..., Any], instance: horda.Instance, decomposition: str | None
+) -> tuple[list[int], float, float]:
+    how: dict[str, Any] = (
+        {"method": "horda", "regressor": function} if reference.is_regressor else {"method": function}
+    )
+    began = _cpu_seconds()
+    schedule = horda.solve(instance, polish=reference.spec.polish, decomposition=decomposition, **how)
+    return schedule.order, schedule.seconds, _cpu_seconds() - began
+
+
+def _cpu_seconds() -> float:
+    """Of all threads, and of any programs that the function has run."""
+    programs = getrusage(RUSAGE_CHILDREN)
+    return time.process_time() + programs.ru_utime + programs.ru_stime
+
+
+def _complaint(error: BaseException) -> str:
+    if isinstance(error, horda.UsageError):
+        return str(error)
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
+
+
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os.killpg(0, signal.SIGKILL)
+
+
+if __name__ == "__main__":
+    serve(Connection(int(sys.argv[1])))

@@ -1,0 +1,109 @@
+"""Running the user's function where it can crash or hang without taking the rest of the shard with it."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from contextlib import ExitStack, suppress
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, Self
+
+import horda
+from horda_jobs._attempt import Attempt
+from horda_jobs._own.code import Code
+from horda_jobs._own.reference import parse_reference
+
+# A function's own time is measured where it runs. This is for the way there and back.
+_SPARE_SECONDS = 1.0
+
+
+class GuestError(Exception):
+    """The user's code gave no usable answer."""
+
+
+class Host:
+    """A context manager that keeps one guest process for a method, and starts another after any is lost."""
+
+    def __init__(self, method: str, code: Code, weighted: bool = False) -> None:
+        self._method, self._reference, self._code, self._weighted = (
+            method,
+            parse_reference(method),
+            code,
+            weighted,
+        )
+        self._guest: tuple[subprocess.Popen[bytes], Connection] | None = None
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._dismiss()
+
+    def start(self) -> None:
+        """Load the function, unless that has been done."""
+        if self._guest:
+            return
+        folder = self._code.folder_here(Path(self._cleanup.enter_context(tempfile.TemporaryDirectory())))
+        ours, theirs = Pipe()
+        with theirs:
+            # -B, since Python would take its cache for current after a quick edit of the same length.
+            command = [sys.executable, "-B", "-P", "-m", "horda_jobs._own.guest", str(theirs.fileno())]
+            process = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=2,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,
+            )
+        self._guest = process, ours
+        try:
+            self._ask((self._reference, self._code, folder, self._weighted), None)
+        except GuestError:
+            self._dismiss()
+            raise
+
+    def attempt(self, instance: horda.Instance, decomposition: str | None) -> Attempt:
+        """The guest gives only an order, which is checked and costed here."""
+        limit = self._reference.spec.time_limit
+        try:
+            self.start()
+            order, seconds, cpu_seconds = self._ask((instance, decomposition), limit)
+            if limit is not None and seconds > limit:
+                raise GuestError(f"It took {seconds:.3g} s, and its limit is {limit:g} s.")
+            status: Any = "feasible" if instance.objective(order) else "optimal"
+        except (GuestError, horda.UsageError) as error:
+            return Attempt(None, str(error))
+        return Attempt(
+            horda.Schedule(instance, order, status, self._method, seconds), cpu_seconds=cpu_seconds
+        )
+
+    def _ask(self, request: tuple[Any, ...], limit: float | None) -> Any:
+        assert self._guest
+        process, connection = self._guest
+        try:
+            connection.send(request)
+            if not connection.poll(None if limit is None else min(limit + _SPARE_SECONDS, 10**6)):
+                self._dismiss()
+                raise GuestError(f"It was stopped at its limit of {limit:g} s.")
+            answer = connection.recv()
+        except (EOFError, OSError):
+            self._dismiss()
+            code = process.returncode
+            how = f"the signal {signal.Signals(-code).name}" if code < 0 else f"exit status {code}"
+            raise GuestError(f"Its process ended with {how}.") from None
+        if isinstance(answer, str):
+            raise GuestError(answer)
+        return answer
+
+    def _dismiss(self) -> None:
+        if self._guest:
+            (process, connection), self._guest = self._guest, None
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+            connection.close()
+        self._cleanup.close()

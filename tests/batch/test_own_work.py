@@ -1,0 +1,162 @@
+"""A researcher's own methods and job lists on the bench, from the command and from Python."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from batch_support import TINY_RECIPE
+
+import horda
+import horda_jobs
+from horda_jobs._own.code import find_code
+from horda_jobs._own.host import Host
+from horda_jobs._own.reference import parse_reference
+
+MINE = """
+import os, signal, time
+from helpers.sorting import by
+
+def solve(instance):
+    print("chatter")
+    return by(instance.processing)
+
+def moody(instance):
+    n = len(instance)
+    if n == 5: raise KeyError("no luck")
+    if n == 6: os.kill(os.getpid(), signal.SIGSEGV)
+    if n == 7: time.sleep(600)
+    if n == 8: return range(n - 1)
+    if n == 9: raise SystemExit(3)
+    return range(n)
+
+def sleepy(instance):
+    time.sleep(0.3)
+    return range(len(instance))
+
+def estimate(processing, due):
+    import horda
+    return horda.solve(processing, due).objective
+"""
+
+
+@pytest.fixture
+def mine(here):
+    (here / "helpers").mkdir()
+    (here / "helpers/sorting.py").write_text("def by(values):\n    return values.argsort()\n")
+    (here / "mine.py").write_text(MINE)
+
+
+def test_whatever_goes_wrong_becomes_a_row_and_the_rest_goes_on(mine):
+    with Host("mine.py:moody@0.5", find_code(parse_reference("mine.py:moody"))) as host:
+        *failures, last = (host.attempt(horda.generate(n), None) for n in range(5, 11))
+    reasons = [
+        "KeyError: 'no luck' (mine.py, line 11)",
+        "SIGSEGV",
+        "limit of 0.5 s",
+        "exactly once",
+        "SystemExit",
+    ]
+    assert [reason in each.error for reason, each in zip(reasons, failures, strict=True)] == [True] * 5
+    assert last.schedule.objective == horda.generate(10).objective(range(10))
+
+
+@pytest.mark.parametrize("place", ["elsewhere/mine.py", "mine"])
+def test_the_code_runs_where_its_files_are_not(mine, here, place):
+    shutil.copytree(here, here / "elsewhere")
+    code = find_code(parse_reference(f"{place}:solve"))
+    assert set(code.files) == {"mine.py", "helpers/sorting.py"}
+    shutil.rmtree(Path(code.folder, "helpers"))
+    with Host(f"{place}:solve", code) as host:
+        assert host.attempt(horda.Instance([3, 1, 2], [0, 0, 0]), None).schedule.order == [1, 2, 0]
+
+
+def test_own_methods_stand_beside_ours_until_their_code_changes(ray_session, jobs, mine, here):
+    methods = [
+        "spt",
+        "mine.py:solve",
+        "mine:solve+polish",
+        "regressor=mine.py:estimate",
+        "mine.py:sleepy",
+        "mine.py:moody",
+    ]
+    line = f"benchmark --n 6,14 --instances 1 --methods {','.join(methods)}"
+    out, err = jobs(line)
+    rows = pd.read_parquet("datasets/results").set_index(["n", "method"])
+    assert "1 solves failed" in err and "SIGSEGV" in rows.loc[6, "error"]["mine.py:moody"]
+    gaps = rows.loc[14, "gap_percent"]
+    assert (
+        gaps["spt"]
+        == gaps["mine.py:solve"]
+        > gaps["mine:solve+polish"]
+        == gaps["regressor=mine.py:estimate"]
+        == 0
+    )
+    sleepy = rows.loc[14, "mine.py:sleepy"]
+    assert sleepy["cpu_seconds"] < 0.2 < sleepy["seconds"]
+    assert f"{sleepy['cpu_seconds']:.5f}" in out and "chatter" not in out
+    (here / "helpers/sorting.py").write_text("def by(values):\n    return (-values).argsort()\n")
+    assert (
+        "code.mine.py:solve was"
+        in jobs("benchmark --n 6,14 --instances 1 --methods", ",".join(methods), status=2).err
+    )
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [
+        ("absent.py:solve", "There is no file absent.py"),
+        ("absent.module:solve", "There is no module absent"),
+        ("mine.py:absent", "has no function absent"),
+        ("mine.py", "mine.py:solve"),
+        ("broken.py:solve", "ModuleNotFoundError"),
+    ],
+)
+def test_code_that_cannot_be_loaded_is_refused_at_once(jobs, mine, here, method, message):
+    (here / "broken.py").write_text("import no_such_module\n")
+    assert message in jobs("benchmark --methods", method, status=2).err
+
+
+def test_a_recorded_recipe_runs_no_code(ray_session, jobs, here):
+    (here / "loud.py").write_text(
+        f"open({str(here / 'ran')!r}, 'w').close()\nsolve = lambda jobs: range(len(jobs))\n"
+    )
+    (here / "loud.toml").write_text(TINY_RECIPE.replace('"horda"', '"loud.py:solve"'))
+    jobs("generate --recipe loud.toml --instances 1 --shards 1")
+    assert "code runs only when" in jobs("benchmark").err
+    jobs("report")
+    assert not (here / "ran").exists()
+    jobs("benchmark --recipe loud.toml --overwrite")
+    assert (here / "ran").exists()
+
+
+def test_job_lists_with_decimals_weights_and_groups(ray_session, jobs, here):
+    (here / "lists").mkdir()
+    (here / "lists/a.csv").write_text("p,d,w,crew\n2.5,1,1,X\n1,2,0.5,X\n3,1,2,Y\n")
+    jobs("benchmark --jobs lists --weighted --by crew")
+    rows = horda_jobs.query(
+        "SELECT instance_id, objective, optimum FROM results WHERE method = 'wspt' ORDER BY ALL"
+    )
+    assert rows.to_numpy().tolist() == [["lists/a.csv, X", 2.5, 2.25], ["lists/a.csv, Y", 4, 4]]
+    assert "2 instances: job lists" in Path(jobs("report").out.strip()).read_text()
+
+    assert "does not go with --n" in jobs("benchmark --jobs lists --n 9", status=2).err
+    assert "by --wmax" in jobs("benchmark --weighted", status=2).err
+    assert (
+        "mdd cannot use the weights" in jobs("benchmark --jobs lists --weighted --methods mdd", status=2).err
+    )
+    (here / "lists/b.csv").write_text("p,d\n1,\n")
+    assert "such as lists/b.csv" in jobs("benchmark --jobs lists --out other", status=2).err
+
+
+def test_the_steps_from_python(ray_session, here):
+    def in_turn(instance):
+        return range(len(instance))
+
+    shards = horda_jobs.generate(here / "root", recipe="tiny.toml", shards=2, family=["weekly"])
+    assert horda_jobs.query("SELECT count(*) FROM labels", "root").iat[0, 0] == shards["rows"].sum() > 0
+    results = horda_jobs.benchmark("root", methods=["horda", in_turn], n=12, instances=1)
+    assert results["model"].tolist()[0] == "shipped"
+    assert results["objective"][1] == horda.generate(12, 5000).objective(range(12))
+    with pytest.raises(horda.UsageError, match=r"unknown key benchmark\.size"):
+        horda_jobs.benchmark("other", size=3)
