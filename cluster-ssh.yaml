@@ -15,6 +15,15 @@ auth:
 initialization_commands:
   # SHARED STORAGE: a folder that every machine mounts at this path, or an s3:// or gs:// URI.
   - echo 'export HORDA_ROOT=/YOUR-SHARED-FOLDER' > ~/.horda-env
+  - >-
+    echo 'export PATH="$HOME/horda-venv/bin:$PATH" RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=disabled:' >> ~/.horda-env &&
+    (grep -qs horda-env ~/.bashrc || echo '. ~/.horda-env' >> ~/.bashrc)
+  # `ray up` copies files but removes none. Giving all a new time makes it copy them all next time, so that
+  # those which it then leaves alone are known to have gone from the checkout.
+  - >-
+    if [ -e ~/.horda-copied ] && [ -n "$(find ~/horda-source/pyproject.toml -cnewer ~/.horda-copied)" ];
+    then find ~/horda-source -type f ! -cnewer ~/.horda-copied -delete; fi;
+    find ~/horda-source -type f -exec touch {} + && touch ~/.horda-copied
 
 file_mounts:
   ~/horda-source/horda: ./horda
@@ -25,13 +34,13 @@ file_mounts:
   ~/horda-source/LICENSE: ./LICENSE
 rsync_exclude: ["**/__pycache__"]
 
-setup_commands:
+# The autoscaler would run these twice on a worker.
+setup_commands: []
+head_setup_commands: &setup
   - test -d ~/horda-venv || python3 -m venv ~/horda-venv
-  - echo 'export PATH="$HOME/horda-venv/bin:$PATH" RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=disabled:' >> ~/.horda-env
-  - grep -qs horda-env ~/.bashrc || echo '. ~/.horda-env' >> ~/.bashrc
   - cd ~/horda-source && pip install --quiet -c constraints.txt ".$(nvidia-smi > /dev/null 2>&1 && echo '[gpu]')"
-head_setup_commands: []
-worker_setup_commands: []
+  - horda-jobs compile
+worker_setup_commands: *setup
 
 head_start_ray_commands:
   - ray stop

@@ -17,21 +17,30 @@ auth:
 initialization_commands:
   # SHARED STORAGE: put your bucket here. Every horda-jobs command reads and writes below it.
   - echo 'export HORDA_ROOT=s3://YOUR-BUCKET/horda' > ~/.horda-env
+  - >-
+    echo 'export PATH="$HOME/horda-venv/bin:$PATH" RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=disabled:' >> ~/.horda-env &&
+    (grep -qs horda-env ~/.bashrc || echo '. ~/.horda-env' >> ~/.bashrc)
+  # `ray up` copies files but removes none. Giving all a new time makes it copy them all next time, so that
+  # those which it then leaves alone are known to have gone from the checkout.
+  - >-
+    if [ -e ~/.horda-copied ] && [ -n "$(find ~/horda-source/pyproject.toml -cnewer ~/.horda-copied)" ];
+    then find ~/horda-source -type f ! -cnewer ~/.horda-copied -delete; fi;
+    find ~/horda-source -type f -exec touch {} + && touch ~/.horda-copied
 
-setup_commands:
+# The autoscaler would run these twice on a worker, so each kind of node has a list of its own.
+setup_commands: []
+head_setup_commands:
   # A new machine updates itself first, and holds the package lock while it does.
   - &python >-
     cloud-init status --wait > /dev/null;
     sudo apt-get -qq update &&
     sudo apt-get -qq -o DPkg::Lock::Timeout=600 install python3-venv tmux &&
     /usr/bin/python3 -m venv ~/horda-venv
-  - &environment >-
-    echo 'export PATH="$HOME/horda-venv/bin:$PATH" RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=disabled:' >> ~/.horda-env &&
-    (grep -qs horda-env ~/.bashrc || echo '. ~/.horda-env' >> ~/.bashrc)
+  - cd ~/horda-source && pip install --quiet -c constraints.txt . boto3
+worker_setup_commands:
+  - *python
   - cd ~/horda-source && pip install --quiet -c constraints.txt .
-head_setup_commands:
-  - cd ~/horda-source && pip install --quiet -c constraints.txt boto3
-worker_setup_commands: []
+  - horda-jobs compile
 
 head_node_type: head
 available_node_types:
@@ -58,18 +67,18 @@ available_node_types:
   gpu:
     min_workers: 0
     max_workers: 4
-    resources: {CPU: 4, GPU: 1}
+    # It offers no CPUs, so that only training starts one, and no benchmark is timed on it.
+    resources: {CPU: 0, GPU: 1}
     node_config:
       InstanceType: g5.xlarge
       # The same Ubuntu with NVIDIA's driver. The CUDA libraries come with the "gpu" extra.
       ImageId: resolve:ssm:/aws/service/deeplearning/ami/x86_64/base-oss-nvidia-driver-gpu-ubuntu-24.04/latest/ami-id
       IamInstanceProfile: {Name: horda-worker}
       BlockDeviceMappings: *disk
-    # These take the place of setup_commands.
     worker_setup_commands:
       - *python
-      - *environment
       - cd ~/horda-source && pip install --quiet -c constraints.txt '.[gpu]'
+      - horda-jobs compile
 
 file_mounts:
   ~/horda-source/horda: ./horda

@@ -21,6 +21,8 @@ interpreter.retire()
 os.environ.pop("RAY_ADDRESS", None)
 os.environ.pop("HORDA_ROOT", None)
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
+# Or the other test process would starve Ray's workers.
+os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
 # A shell's background jobs ignore Ctrl-C, and the commands that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

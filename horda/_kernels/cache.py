@@ -41,6 +41,11 @@ def seems_cached(module: str) -> bool:
     return _source_folder(module).exists()
 
 
+def holds_kernels() -> bool:
+    """Whether the exact solver, which nearly all work needs, has been compiled here."""
+    return any(_source_folder("horda._tardiness.exact.curves").rglob("*.nbc"))
+
+
 @functools.cache
 def _source_folder(module: str) -> Path:
     """Numba notices a change only in a kernel's own file, so name it after all of ours that it imports."""

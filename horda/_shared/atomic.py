@@ -1,4 +1,4 @@
-"""Writing a file so that it appears whole or not at all, on a disk or in an object store."""
+"""Writing a file so that it appears whole or not at all."""
 
 import os
 import re
@@ -6,33 +6,8 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Protocol
 
 SCRATCH_NAME = re.compile(r"_.*\.[0-9a-f]{32}\.tmp")
-
-
-class Storage(Protocol):
-    """What this needs of a file system, under PyArrow's names."""
-
-    def move(self, source: str, target: str) -> None: ...
-
-    def delete_file(self, path: str) -> None: ...
-
-
-class _Disk:
-    def move(self, source: str, target: str) -> None:
-        # Otherwise a power cut could keep the new name and lose the content.
-        with Path(source).open("r+b") as written:
-            os.fsync(written)
-        with suppress(FileNotFoundError):
-            Path(source).chmod(Path(target).stat().st_mode)
-        Path(source).replace(target)
-
-    def delete_file(self, path: str) -> None:
-        Path(path).unlink()
-
-
-DISK = _Disk()
 
 
 def scratch_name(purpose: str) -> str:
@@ -41,16 +16,20 @@ def scratch_name(purpose: str) -> str:
 
 
 @contextmanager
-def drafting(path: str, storage: Storage) -> Iterator[str]:
+def drafting(path: str) -> Iterator[str]:
     """Yield a path to write to. That file replaces ``path`` in one step, or is removed after an error."""
-    folder, slash, name = path.rpartition("/")
-    draft = folder + slash + scratch_name(name)
+    draft = Path(path).with_name(scratch_name(Path(path).name))
     try:
-        yield draft
-        storage.move(draft, path)
+        yield str(draft)
+        # Otherwise a power cut could keep the new name and lose the content.
+        with draft.open("r+b") as written:
+            os.fsync(written)
+        with suppress(FileNotFoundError):
+            draft.chmod(Path(path).stat().st_mode)
+        draft.replace(path)
     except BaseException:
         with suppress(OSError):
-            storage.delete_file(draft)
+            draft.unlink()
         raise
 
 
@@ -60,7 +39,7 @@ def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
         if Path(path).exists() and not Path(path).is_file():
             Path(path).write_bytes(content)  # A pipe or a device must stay one.
             return
-        with drafting(Path(path).resolve().as_posix(), DISK) as draft:
+        with drafting(str(Path(path).resolve())) as draft:
             Path(draft).write_bytes(content)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
+import pyarrow as pa
+
 from horda import JobList, UsageError
 from horda._shared.reading import SUFFIXES, ReadOptions, check_size, read_lists
 from horda._shared.recording import recorded_fields
@@ -15,6 +17,7 @@ from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.sizing import instances_per_shard
 from horda_jobs._store import Location, Root
 from horda_jobs._store.manifest import MANIFEST_FILE, DamagedManifestError, read_manifest
+from horda_jobs._store.patience import StorageUnavailableError
 from horda_jobs._store.schemas import Format
 
 # Hidden files, bookkeeping, and the lock files of spreadsheet programs.
@@ -82,6 +85,8 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
             try:
                 content = _content(files[source])
                 digest = hashlib.sha256(content).hexdigest()[:16]
+            except StorageUnavailableError:
+                raise
             except (UsageError, OSError) as error:
                 failure = describe(error)
             names = None if source in known else earlier.get((files[source].name, digest))
@@ -128,9 +133,11 @@ def _first_few(messages: Iterable[str]) -> list[str]:
 
 
 def _content(file: Location) -> bytes:
-    with file.open() as stream:
+    def whole(stream: pa.NativeFile) -> bytes:
         check_size(str(file), stream.size())
         return bytes(stream.read())
+
+    return file.read(whole)
 
 
 def _files_at(place: Location, root: Root) -> list[Location]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rich.filesize import decimal
 
 from horda import UsageError
+from horda._shared.terminal import describe
 from horda_jobs._store import Dataset, Root, find_dataset
 from horda_jobs._store.claim import LOCK_FILE
 from horda_jobs._store.models import read_model
@@ -47,14 +48,16 @@ def _sharded(root: Root, kind: Format, verify: bool) -> Iterator[str]:
 
 def _faults(dataset: Dataset, verify: bool) -> Iterator[str]:
     for fault, numbers in (("missing", dataset.missing), ("damaged", dataset.damaged)):
-        # The user has to delete those that only their checksums give away, so all are named.
-        shown = numbers if verify and fault == "damaged" else numbers[:_NAMES_SHOWN]
         if numbers:
-            names = ", ".join(map(dataset.manifest.shard_name, shown))
-            yield f"{len(numbers):,} {fault}: {names}{', ...' if len(shown) < len(numbers) else ''}"
+            names = ", ".join(map(dataset.manifest.shard_name, numbers[:_NAMES_SHOWN]))
+            yield f"{len(numbers):,} {fault}: {names}{', ...' * (len(numbers) > _NAMES_SHOWN)}"
+    try:
+        if verify:
+            dataset.note_damage()
+    except OSError as error:
+        yield f"This could not be noted for the next run: {describe(error)}. Verify where you may write."
     if not dataset.complete:
-        first = "Delete the damaged files and repeat" if verify and dataset.damaged else "Repeat"
-        yield f"{first} the `horda-jobs {dataset.format.command}` command to finish."
+        yield f"Repeat the `horda-jobs {dataset.format.command}` command to finish."
 
 
 def _model(root: Root) -> str:

@@ -4,6 +4,8 @@ import os
 import shlex
 import signal
 import subprocess
+import time
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -13,7 +15,9 @@ from batch_support import COMMAND, rows_of, shards_in, stamps, wait_for
 
 from horda_jobs._generate.job import generate_job
 from horda_jobs._recipes import load_recipe, revised
-from horda_jobs._runtime import dispatch
+from horda_jobs._runtime import dispatch, nodes
+from horda_jobs._runtime.loopback import environment
+from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location
 from horda_jobs._store.shard import write_shard
 from isolation import namespaces
@@ -110,8 +114,8 @@ def test_a_cluster_that_cannot_do_the_work(ray_cluster, jobs, here, monkeypatch)
             in jobs(LINE, "--address", cluster.address, "--cpus", 1, status=2).err
         )
         ray.init(cluster.address)
-        monkeypatch.setattr(dispatch, "_SECONDS_TO_WAIT_FOR_A_NODE", 0.5)
-        assert "none joined the cluster" in jobs(LINE, status=2).err
+        monkeypatch.setattr(nodes, "_MINUTES_TO_WAIT", 0.01)
+        assert "waited in vain" in jobs(LINE, status=2).err
 
         cluster.add_node(num_cpus=1)
         # This path is another folder for the driver than for the nodes, as a local disk would be.
@@ -120,3 +124,49 @@ def test_a_cluster_that_cannot_do_the_work(ray_cluster, jobs, here, monkeypatch)
         err = jobs(LINE, "--out", "/proc/self/cwd/unshared", status=2).err
     assert "does not see /proc/self/cwd/unshared/labels" in err and "s3://" in err
     assert list(here.rglob("*.parquet")) == []
+
+
+def test_a_task_that_is_killed_for_memory_is_given_up(ray_cluster, monkeypatch):
+    tries, another_try = [], dispatch._another_try
+    monkeypatch.setattr(
+        dispatch, "_another_try", lambda call, *rest: tries.append(call) or another_try(call, *rest)
+    )
+    always_full = {
+        "memory_usage_threshold": 0.001,
+        "min_memory_free_bytes": -1,
+        "memory_monitor_refresh_ms": 50,
+    }
+    with ray_cluster(num_cpus=1, _system_config=always_full) as cluster, Session(cluster.address) as session:
+        session.start()
+        ((_, outcome),) = dispatch.dispatch([dispatch.Call(0, partial(time.sleep, 60), 1)], lambda: None)
+    assert isinstance(outcome, ray.exceptions.OutOfMemoryError)
+    assert len(tries) == 6 and tries[1].memory == 4 * tries[0].memory
+
+
+def test_a_huge_task_asks_for_no_more_than_a_node_that_can_come(ray_cluster, here, monkeypatch, capsys):
+    (here / "cluster.yaml").write_text(
+        "available_node_types: {cpu: {max_workers: 1, resources: {CPU: 1, memory: 1000000000}}}"
+    )
+    monkeypatch.setattr(nodes, "_CLUSTER_FILE", str(here / "cluster.yaml"))
+
+    def play_autoscaler():
+        if not cluster.worker_nodes:
+            with environment({"HORDA_CACHE_DIR": str(here / "empty")}):
+                cluster.add_node(num_cpus=1, memory=10**9)
+
+    def until_told():
+        deadline = time.monotonic() + 60
+        while not (here / "told").exists():
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        return ray.get_runtime_context().get_assigned_resources()["memory"]
+
+    def on_wait():
+        play_autoscaler()
+        if "Kernels are compiling on 1 of the nodes" in capsys.readouterr().err:
+            (here / "told").touch()
+
+    with ray_cluster(num_cpus=0) as cluster, Session(cluster.address) as session:
+        session.start()
+        outcomes = dict(dispatch.dispatch([dispatch.Call(0, until_told, 2**40)], on_wait, embedded=False))
+    assert outcomes == {0: 10**9}

@@ -76,3 +76,15 @@ def test_parents_take_the_families_in_turn(ray_session, jobs):
         cell = (row.parent_n, row.parent_pmax, row.parent_rdd, row.parent_tf, row.seed)
         parent = horda.generate(*cell, index=row.parent_id, stream="train", family=row.parent_family)
         assert set(row.processing) <= set(parent.processing)
+
+
+def test_a_shard_whose_checksums_fail_is_rebuilt_once_that_is_known(ray_session, jobs, here):
+    jobs("generate --recipe tiny.toml")
+    whole, shard = rows_of("datasets/labels"), shards_in("datasets/labels")[1]
+    content = bytearray(shard.read_bytes())
+    content[len(content) // 3] ^= 1
+    shard.write_bytes(content)
+    assert f"1 damaged: {shard.name}" in jobs("status --verify").out
+    assert "rebuilding 1 damaged" in jobs("generate").err
+    assert rows_of("datasets/labels") == whole
+    assert "damaged" not in jobs("status").out and not list(here.rglob("*.damaged"))

@@ -3,23 +3,61 @@
 import json
 import logging
 import os
+import re
 import subprocess
+import time
 
 import boto3
 import pytest
 from batch_support import COMMAND
 from moto.server import ThreadedMotoServer
 
+from horda_jobs._store import patience
+
 REGION = "us-east-1"
+OUTAGE_SECONDS = float(os.environ.get("HORDA_TEST_OUTAGE_SECONDS", 7))  # PyArrow by itself holds out for 6.
+
+
+class Gate:
+    """Stands before the server, notes the requests, and answers 503 for a while when `trigger` is met."""
+
+    def __init__(self, application):
+        self.application, self.requests, self.trigger, self.until, self.refused = application, [], None, 0, 0
+
+    def __call__(self, request, respond):
+        self.requests.append(line := f"{request['REQUEST_METHOD']} {request['PATH_INFO']}")
+        if self.trigger and self.trigger(line):
+            self.trigger, self.until = None, time.monotonic() + OUTAGE_SECONDS
+        if time.monotonic() > self.until:
+            return self.application(request, respond)
+        self.refused += 1
+        respond("503 Slow Down", [("Content-Type", "application/xml")])
+        return [b"<Error><Code>SlowDown</Code><Message>Please reduce your request rate.</Message></Error>"]
+
+    def close_at(self, pattern, times=1):
+        """Begin an outage with that many more requests like this."""
+        start, self.refused = len(self.requests), 0
+        self.trigger = lambda _: sum(bool(re.match(pattern, each)) for each in self.requests[start:]) == times
 
 
 @pytest.fixture(scope="module")
-def endpoint():
+def server():
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     server = ThreadedMotoServer("127.0.0.1", port=0, verbose=False)
     server.start()
-    yield "{}:{}".format(*server.get_host_and_port())
+    yield server
     server.stop()
+
+
+@pytest.fixture
+def endpoint(server):
+    return "{}:{}".format(*server.get_host_and_port())
+
+
+@pytest.fixture
+def gate(server, monkeypatch):
+    monkeypatch.setattr(server._server, "app", gate := Gate(server._server.app))
+    return gate
 
 
 @pytest.fixture
@@ -90,3 +128,35 @@ def test_job_lists_are_read_from_the_store(ray_session, jobs, bucket, endpoint):
 def test_a_missing_bucket_is_a_plain_mistake(ray_session, jobs, endpoint):
     root = f"s3://key:hush@no-such-bucket/run?endpoint_override={endpoint}&scheme=http&region={REGION}"
     assert "no-such-bucket" in jobs("generate --recipe tiny.toml --out", root, status=2).err
+
+
+def test_a_busy_store_changes_no_row_and_damages_no_shard(ray_session, jobs, bucket, endpoint, gate):
+    calm, busy = (uri(bucket, endpoint, path) for path in ("calm", "busy"))
+    summed = "SELECT count(*), sum(hash(labels)) FROM labels"
+    jobs("generate --recipe tiny.toml --out", calm)
+    assert (
+        sum(line.startswith(("PUT", "POST", "DELETE")) and "labels-0" in line for line in gate.requests) == 4
+    )
+    whole = jobs("query --format csv --root", calm, summed).out
+
+    gate.close_at("PUT .*parquet", 2)
+    assert "damaged" not in jobs("generate --recipe tiny.toml --out", busy).err and gate.refused
+    for request in 2, 5:  # While the footers are checked, and in the scan.
+        gate.close_at("GET .*parquet", request)
+        # In a process of its own, so that a waiting DuckDB cannot hold up the server's threads.
+        command = [*COMMAND, "query", "--format", "csv", "--root", busy, summed]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=60 + 4 * OUTAGE_SECONDS)
+        assert (done.stdout, "damaged" in done.stderr, gate.refused > 0) == (whole, False, True), done.stderr
+
+
+@pytest.mark.parametrize("scheme", ["s3", "gs"])
+def test_a_store_that_stays_busy_is_named_as_the_cause(jobs, bucket, endpoint, gate, monkeypatch, scheme):
+    monkeypatch.setattr(patience, "MINUTES_OF_PATIENCE", 0.01)
+    gate.until = time.monotonic() + 120
+    # Anonymous, so that no credentials are looked for.
+    root = (
+        uri(bucket, endpoint, "run")
+        if scheme == "s3"
+        else f"gs://anonymous@bucket/run?endpoint_override={endpoint}&scheme=http"
+    )
+    assert "error: The storage was busy or out of reach" in jobs("status", root, status=2).err

@@ -32,7 +32,7 @@ def test_the_paper_recipe_has_the_papers_instances_and_grid():
     assert Counter(parent[1:5] for parent in all_parents(paper.generate)) == {
         (n, 100, 0.2, 0.6): 20 for n in range(75, 101)
     }
-    instances = [(portion.n, index) for portion in portions(paper.benchmark) for index in portion.indices]
+    instances = [(portion.jobs, index) for portion in portions(paper.benchmark) for index in portion.indices]
     assert instances == [(n, index) for n in range(795, 0, -5) for index in range(20)]
     assert (paper.train.cell, paper.train.units, paper.train.target) == ("lstm", 256, "gapeddinv")
 

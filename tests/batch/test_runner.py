@@ -12,8 +12,10 @@ import pytest
 from batch_support import shards_in, stamps
 from ray import cloudpickle
 
+import horda
+from horda.learning import harvest
 from horda_jobs._runtime import UnfinishedJobError
-from horda_jobs._runtime.dispatch import Call, dispatch
+from horda_jobs._runtime.dispatch import Call, declared_memory, dispatch
 from horda_jobs._runtime.runner import ShardedJob, Work, run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location
@@ -138,3 +140,16 @@ def test_tasks_in_flight_are_bounded_but_outnumber_the_cpus(ray_session):
     in_flight = [len(taken) - done for done, _ in enumerate(dispatch(calls, lambda: None))]
     assert len(in_flight) == 400
     assert 2 * ray_session.cpus < max(in_flight) < 100
+
+
+def test_labels_that_do_not_fit_get_more_memory_until_a_node_has_no_more(ray_session):
+    def needing(size):
+        if declared_memory() < size:
+            list(harvest(horda.generate(90), "subproblems", memory_limit=10**5))
+        return declared_memory()
+
+    outcomes = dict(
+        dispatch([Call(0, partial(needing, 2**29), 1), Call(1, partial(needing, 2**50), 1)], lambda: None)
+    )
+    assert outcomes[0] == 2**30
+    assert "Labels of 90 jobs by 'subproblems' do not fit" in str(outcomes[1])

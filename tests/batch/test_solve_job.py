@@ -63,3 +63,9 @@ def test_a_repeat_may_start_from_another_folder(ray_session, jobs, lists, monkey
     monkeypatch.chdir(lists / "deeper")
     assert "keeping 3 whole shards" in jobs("solve .. --out ../../datasets").err
     assert pd.read_parquet("../../datasets/schedules", columns=list(before)).equals(before)
+
+
+def test_a_name_cannot_drive_the_terminal_through_a_query(ray_session, jobs, here):
+    (here / "odd.json").write_text(json.dumps([{"job": "\x1b[2Ja", "p": 1, "d": 1}]))
+    jobs("solve odd.json")
+    assert jobs("query --format csv", "SELECT jobs[1] AS job FROM schedules").out == "job\n\\x1b[2Ja\n"

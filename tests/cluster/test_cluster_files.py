@@ -1,16 +1,22 @@
 """The cluster files, checked without a cloud or a second machine."""
 
+import copy
 import os
 import subprocess
+import time
+from functools import partial
 from pathlib import Path
 
 import botocore.session
 import pytest
 import yaml
 from botocore.validate import ParamValidator
-from ray.autoscaler._private.util import prepare_config, validate_config
+from ray.autoscaler._private.resource_demand_scheduler import _default_utilization_scorer as scorer
+from ray.autoscaler._private.resource_demand_scheduler import get_nodes_for
+from ray.autoscaler._private.util import merge_setup_commands, prepare_config, validate_config
 
-from horda_jobs._train.capacity import Capacity, choose_pool, nodes_at_limit
+from horda_jobs._runtime.nodes import Capacity, nodes_at_limit
+from horda_jobs._train.capacity import choose_pool
 from horda_jobs._train.settings import TrainSettings
 
 CHECKOUT = Path(__file__).parents[2]
@@ -28,7 +34,7 @@ def set_up_node(commands, home, gpu=False):
     programs.mkdir()
     (home / "horda-source").mkdir()
     (home / ".bashrc").touch()
-    for program in ["pip", "sudo", "cloud-init", "python3", "nvidia-smi"]:
+    for program in ["pip", "sudo", "cloud-init", "python3", "nvidia-smi", "horda-jobs"]:
         status = int(program == "nvidia-smi" and not gpu)
         (programs / program).write_text(f'#!/bin/sh\necho {program} "$@"\nexit {status}\n')
         (programs / program).chmod(0o755)
@@ -104,6 +110,45 @@ def test_each_node_installs_pinned_versions_and_knows_the_storage(name, kind, ex
     commands = config["available_node_types"][kind].get(field, config[field])
     said = set_up_node(config["initialization_commands"] + commands, tmp_path, gpu=bool(extra))
     assert f"-m venv {tmp_path}/horda-venv" in said
-    assert f"pip install --quiet -c constraints.txt .{extra}\n" in said
+    assert f"pip install --quiet -c constraints.txt .{extra}{' boto3' * (kind == 'head')}\n" in said
+    assert ("horda-jobs compile" in said) == (kind != "head")
     assert f"path={tmp_path}/horda-venv/bin:" in said
     assert "YOUR-" in said.partition("root=")[2]
+
+
+@both_files
+def test_a_restart_keeps_the_path_and_no_setup_runs_twice(name, tmp_path):
+    config = prepared(name)
+    assert f"path={tmp_path}/horda-venv/bin:" in set_up_node(config["initialization_commands"], tmp_path)
+    again = merge_setup_commands(copy.deepcopy(config))
+    assert again["worker_setup_commands"] == config["worker_setup_commands"]
+
+
+@both_files
+def test_a_module_that_has_left_the_checkout_leaves_the_node(name, tmp_path):
+    source = tmp_path / "horda-source"
+
+    def copy_and_start(*names):
+        time.sleep(0.02)  # A file system's clock is coarse.
+        source.mkdir(exist_ok=True)
+        for file in names:
+            (source / file).write_text("")
+        for command in prepared(name)["initialization_commands"]:
+            subprocess.run(
+                ["bash", "-c", command], env={"HOME": str(tmp_path), "PATH": os.defpath}, check=True
+            )
+        return sorted(file.name for file in source.iterdir())
+
+    assert copy_and_start("pyproject.toml", "old.py", "kept.py") == copy_and_start()
+    assert copy_and_start("pyproject.toml", "kept.py") == ["kept.py", "pyproject.toml"]
+
+
+def test_no_amount_of_cpu_work_launches_a_gpu_node():
+    kinds = prepared(AWS)["available_node_types"]
+
+    def launched(demand):
+        scoring = partial(scorer, node_availability_summary=None)
+        return dict(get_nodes_for(kinds, {"head": 1}, "head", 68, demand, scoring)[0])
+
+    assert launched([{"CPU": 1}] * 1100) == {"cpu": 64}
+    assert launched([{"GPU": 1}] * 2) == {"gpu": 2}

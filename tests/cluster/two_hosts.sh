@@ -108,6 +108,14 @@ run_pipeline() {
     announce "Benchmark"
     on_head "horda-jobs benchmark --recipe $work/recipe.toml --n 50:$((49 + shards)) && $inspect tasks $head $worker"
     on_head "horda-jobs status"
+
+    announce "After a restart, a weighted benchmark with a method from a file that only the head has"
+    "$venv/bin/ray" up --yes --no-config-cache --restart-only "$work/cluster.yaml"
+    on_head "$inspect wait 2"
+    on_head "cp $checkout/datasets/examples/mine.py /tmp && horda-jobs benchmark --out $work/shared/weighted \\
+        --wmax 10 --pmax 100 --n 20:$((19 + shards)) --methods exact,/tmp/mine.py:solve && $inspect tasks $head $worker"
+    expect "mine.py:solve"
+    ! grep -q "solves failed" "$work/output" || fail "a solve failed"
 }
 
 tear_down() {

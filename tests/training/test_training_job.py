@@ -1,6 +1,7 @@
 """The job on real Ray: undisturbed, on two workers, and losing a worker or its driver."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -16,10 +17,11 @@ import ray
 from training_kit import VALIDATION, assert_same_weights, small, train_alone
 
 import horda
+from horda_jobs._runtime import nodes
 from horda_jobs._runtime.loopback import environment
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
-from horda_jobs._train import capacity, watch
+from horda_jobs._train import watch
 from horda_jobs._train.data.labels import list_row_groups
 from horda_jobs._train.job import train
 from horda_jobs._train.messages import Assignment, WorkerPool
@@ -211,25 +213,42 @@ with Session(sys.argv[1]) as session:
     assert_as_if_undisturbed(model, history, labels, LONG, workers=1)
 
 
-def test_a_gpu_worker_that_the_autoscaler_may_add_is_asked_for(ray_cluster, labels, root, monkeypatch):
+def test_a_gpu_from_zero_is_asked_for_and_given_up_if_unusable(
+    ray_cluster, labels, root, monkeypatch, capsys, horda_jobs
+):
     cluster_file = root.location / "ray_bootstrap_config.yaml"
-    cluster_file.write_bytes(b"available_node_types: {gpu: {max_workers: 1, resources: {CPU: 1, GPU: 1}}}")
-    monkeypatch.setattr(capacity, "_CLUSTER_FILE", cluster_file.path)
+    cluster_file.write_bytes(b"available_node_types: {gpu: {max_workers: 1, resources: {CPU: 0, GPU: 1}}}")
+    monkeypatch.setattr(nodes, "_CLUSTER_FILE", cluster_file.path)
     mind_silence = watch._Watcher.mind_silence
 
     def play_autoscaler(watcher):
         wanted = [group["bundles"][0] for group in ray.util.placement_group_table().values()]
-        if {"CPU": 1, "GPU": 1} in wanted and not cluster.worker_nodes:
+        if {"GPU": 1} in wanted and not cluster.worker_nodes:
             # To Ray this node has a GPU. TensorFlow finds none, as if it lacked the CUDA libraries.
             with environment({"CUDA_VISIBLE_DEVICES": "99"}):
-                cluster.add_node(num_cpus=1, num_gpus=1)
+                cluster.add_node(num_cpus=0, num_gpus=1)
         mind_silence(watcher)
 
     monkeypatch.setattr(watch._Watcher, "mind_silence", play_autoscaler)
-    monkeypatch.setattr(watch, "_MINUTES_TO_GIVE_UP", 2)
-    with (
-        ray_cluster(num_cpus=1) as cluster,
-        Session(cluster.address) as session,
-        pytest.raises(ValueError, match="has a GPU, but its TensorFlow cannot use it"),
-    ):
-        run(small(), session, labels, root)
+    monkeypatch.setattr(nodes, "_MINUTES_TO_WAIT", 3)
+    with ray_cluster(num_cpus=1) as cluster, Session(cluster.address) as session:
+        assert run(small(steps=4), session, labels, root)[1]["step"].max() == 4
+        assert re.search("cannot use it: it needs .* Training on CPUs instead", capsys.readouterr().err)
+
+        err = horda_jobs("run --recipe quick --device gpu --out", root.location / "other", status=2).err
+    assert "cannot use it" in err and "--device cpu" in err
+    assert not (root.location / "other/labels").is_folder()
+
+
+def test_only_a_lost_peer_starts_the_workers_again():
+    import tensorflow as tf
+
+    from horda_jobs._train.workers.peers import LostPeerError
+    from horda_jobs._train.workers.worker import _worth_reporting
+
+    pool = WorkerPool(workers=2, cpus=1, gpu=False, embedded=False)
+    with pytest.raises(tf.errors.ResourceExhaustedError) as too_large:
+        tf.ones(2**55)
+    assert "Lower train.batch_jobs" in str(_worth_reporting(too_large.value, pool))
+    assert _worth_reporting(tf.errors.InternalError(None, None, "cuDNN"), pool) is not None
+    assert _worth_reporting(LostPeerError(), pool) is None

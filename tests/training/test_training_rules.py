@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from training_kit import small, write_labels
 
+from horda_jobs._runtime.nodes import Capacity, nodes_at_limit
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
-from horda_jobs._train.capacity import Capacity, choose_pool, nodes_at_limit
+from horda_jobs._train.capacity import choose_pool
 from horda_jobs._train.job import train
 from horda_jobs._train.progress import budget
 from horda_jobs._train.progress.checkpoint import Check, Checkpoint, Position

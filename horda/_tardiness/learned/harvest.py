@@ -11,7 +11,8 @@ from horda._incumbent import Incumbent
 from horda._instance import Instance
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel
-from horda._kernels.limits import Limits
+from horda._kernels.limits import LimitReached, Limits
+from horda._tardiness.decomposition import decomposition_code
 from horda._tardiness.exact.solver import solve_exactly
 from horda._tardiness.learned.labels import CHUNK_JOBS, Labels
 from horda._tardiness.learned.siblings import sibling_labels
@@ -26,12 +27,15 @@ def harvest(
     decomposition: str = "shorter",
     walks: int = 4,
     seed: int = 0,
+    *,
+    memory_limit: float | None = None,
 ) -> Iterator[Labels]:
     """Labels in chunks of bounded size.
 
     "subproblems" is the paper's subproblem generator: everything that `exact-memo` solves on the way.
     "whole" is its Generate & Solve: the instance alone. "siblings" gives the nodes met on ``walks``
-    walks down the decomposition.
+    walks down the decomposition. If the solver's tables need more than ``memory_limit`` bytes, or than is
+    free, this raises `MemoryError`.
     """
     if generator not in get_args(LabelGenerator):
         raise UsageError(
@@ -39,23 +43,33 @@ def harvest(
         )
     if "weights" in instance._telling_columns:
         raise UsageError("Labels are of unweighted tardiness: the decomposition does not hold with weights.")
+    decomposition_code(decomposition)
     jobs = Incumbent(instance._ticks.processing, instance._ticks.due)
-    return _label_jobs(jobs, generator, decomposition, walks, seed) if len(instance) else iter(())
+    return (
+        _label_jobs(jobs, generator, decomposition, walks, seed, Limits(memory=memory_limit))
+        if len(instance)
+        else iter(())
+    )
 
 
 def _label_jobs(
-    jobs: Incumbent, generator: LabelGenerator, decomposition: str, walks: int, seed: int
+    jobs: Incumbent, generator: LabelGenerator, decomposition: str, walks: int, seed: int, limits: Limits
 ) -> Iterator[Labels]:
-    if generator == "subproblems":
-        return _memo_labels(jobs.p, jobs.d, decomposition)
-    if generator == "siblings":
-        return sibling_labels(jobs.p, jobs.d, decomposition, walks, seed)
-    solve_exactly(jobs, Limits())
-    return iter([Labels(np.array([0, len(jobs.p)]), jobs.p, jobs.d, np.array([jobs.cost]))])
+    try:
+        if generator == "subproblems":
+            yield from _memo_labels(jobs.p, jobs.d, decomposition, limits)
+        elif generator == "siblings":
+            yield from sibling_labels(jobs.p, jobs.d, decomposition, walks, seed, limits)
+        else:
+            solve_exactly(jobs, limits)
+            yield Labels(np.array([0, len(jobs.p)]), jobs.p, jobs.d, np.array([jobs.cost]))
+    except LimitReached:
+        room = "the free memory" if limits.memory is None else f"{limits.memory / 1e9:.2g} GB"
+        raise MemoryError(f"Labels of {len(jobs.p):,} jobs by {generator!r} do not fit in {room}.") from None
 
 
-def _memo_labels(p: Ints, d: Ints, decomposition: str) -> Iterator[Labels]:
-    memo = fill_memo(p, d, decomposition, Limits())
+def _memo_labels(p: Ints, d: Ints, decomposition: str, limits: Limits) -> Iterator[Labels]:
+    memo = fill_memo(p, d, decomposition, limits)
     ends = np.cumsum(memo.entries["size"], dtype=np.int64)
     cuts = np.unique([ROOT, *ends.searchsorted(np.arange(CHUNK_JOBS, ends[-1], CHUNK_JOBS)), len(ends)])
     for begin, end in pairwise(cuts.tolist()):

@@ -14,9 +14,11 @@ _NOISE = 0.5  # In mean processing times: the size of a trained network's errors
 _DETOURS = 0.05  # The share of decisions that are taken at random.
 
 
-def sibling_labels(p: Ints, d: Ints, decomposition: str, walks: int, seed: int) -> Iterator[Labels]:
+def sibling_labels(
+    p: Ints, d: Ints, decomposition: str, walks: int, seed: int, limits: Limits
+) -> Iterator[Labels]:
     """Walk down as a good but fallible regressor would, labelling each node the first time it is met."""
-    oracle, random = Oracle(p, d, Limits()), np.random.default_rng([seed, len(p), int(p.sum())])
+    oracle, random = Oracle(p, d, limits), np.random.default_rng([seed, len(p), int(p.sum())])
     optima: dict[int, Ints] = {}
     nodes: list[Labels] = []
     jobs = 0

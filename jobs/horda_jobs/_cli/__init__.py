@@ -1,7 +1,7 @@
 """The ``horda-jobs`` command. Each subcommand imports its heavy parts itself, to keep --help quick."""
 
 from horda._shared.terminal import new_app, run, say
-from horda_jobs._cli import experiments, inspection, solving, steps
+from horda_jobs._cli import compiling, experiments, inspection, solving, steps
 from horda_jobs._runtime import UnfinishedJobError
 
 EXIT_UNFINISHED = 1
@@ -21,6 +21,7 @@ for _command in (
     inspection.report,
     inspection.status,
     experiments.ablate,
+    compiling.compile,
 ):
     app.command()(_command)
 

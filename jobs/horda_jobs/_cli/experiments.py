@@ -37,11 +37,14 @@ def run(
     from horda_jobs import _pipeline
     from horda_jobs._benchmark.tables import benchmark_tables
     from horda_jobs._report import write_report
+    from horda_jobs._train.job import require_hardware
 
     root = Root.parse(out)
     training = {"workers": workers, "minutes": minutes, "device": device}
     chosen = choose_recipe(recipe, root.location, generate={"shards": shards}, train=training)
     with session:
+        if overwrite or not root.model_file.is_file():
+            require_hardware(chosen.train, session)
         _pipeline.generate(chosen, root.labels, session, overwrite)
         _pipeline.train(chosen, root.labels, root, session, overwrite)
         try:

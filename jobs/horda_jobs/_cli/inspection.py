@@ -48,7 +48,10 @@ def report(root: options.RootArgument = DEFAULT_ROOT) -> None:
 def status(
     root: options.RootArgument = DEFAULT_ROOT,
     verify: Annotated[
-        bool, typer.Option("--verify", help="Read every page and check its checksum, not only the footers.")
+        bool,
+        typer.Option(
+            "--verify", help="Check every page, not only the footers, and mark damaged shards for rebuilding."
+        ),
     ] = False,
 ) -> None:
     """Show what is done, missing or damaged in a root."""

@@ -4,10 +4,10 @@ from functools import partial
 
 import horda
 from horda.learning import harvest
-from horda.methods import exact_memory
 from horda_jobs._generate.labels import label_row_groups
 from horda_jobs._recipes import Recipe
 from horda_jobs._runtime.runner import ShardedJob, Work
+from horda_jobs._runtime.sizing import memory_for_labels
 from horda_jobs._store import Location
 from horda_jobs._store.schemas import LABELS
 
@@ -18,7 +18,7 @@ def generate_job(recipe: Recipe, folder: Location) -> ShardedJob:
     for group in settings.parents:
         for family in group.family:
             horda.generate(max(group.n), max(group.pmax), family=family)  # Refuses what could overflow.
-    memory = exact_memory(max(max(group.n) for group in settings.parents))
+    memory = memory_for_labels(max(max(group.n) for group in settings.parents), settings.generator)
     return ShardedJob(
         LABELS,
         folder,

@@ -9,6 +9,7 @@ import horda
 from horda.learning import Labels, harvest
 from horda_jobs._generate.parents import Parent, parents_of_shard
 from horda_jobs._recipes import GenerateSettings
+from horda_jobs._runtime.dispatch import declared_memory
 from horda_jobs._store.schemas import LABELS
 
 # A row group is all that a worker holds, and what training reads and shuffles at a time.
@@ -44,7 +45,14 @@ def _harvest(parent: Parent, settings: GenerateSettings) -> Iterator[Labels]:
         family=parent.family,
     )
     walk_seed = int(np.random.SeedSequence([settings.seed, parent.id]).generate_state(1)[0])
-    return harvest(instance, settings.generator, settings.decomposition, settings.walks, walk_seed)
+    return harvest(
+        instance,
+        settings.generator,
+        settings.decomposition,
+        settings.walks,
+        walk_seed,
+        memory_limit=declared_memory(),
+    )
 
 
 def _table(chunks: list[_Chunk], seed: int) -> pa.Table:

@@ -10,7 +10,7 @@ from typing import Any
 
 import duckdb
 
-from horda._shared.terminal import inert
+from horda._shared.terminal import inert, printable
 
 _TABLE_ROWS = 1000
 _WIDTH_OFF_TERMINAL = 10_000
@@ -25,7 +25,7 @@ def print_table(relation: duckdb.DuckDBPyRelation) -> None:
 def print_csv(relation: duckdb.DuckDBPyRelation) -> None:
     """Print all rows as CSV, with lists as JSON."""
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(relation.columns)
+    writer.writerow(map(_csv_cell, relation.columns))
     writer.writerows(map(_csv_cell, row) for row in relation.iter_rows())
 
 
@@ -43,7 +43,9 @@ PRINTERS = {"table": print_table, "csv": print_csv, "json": print_json}
 
 
 def _csv_cell(value: Any) -> Any:
-    return _json(value) if isinstance(value, list | tuple | dict) else inert(value)
+    if isinstance(value, str):
+        return inert("\n".join(map(printable, value.split("\n"))))
+    return _json(value) if isinstance(value, list | tuple | dict) else value
 
 
 def _json(value: Any) -> str:

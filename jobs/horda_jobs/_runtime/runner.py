@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import pyarrow as pa
+from ray.exceptions import RayError
 
 from horda import UsageError
 from horda._shared.terminal import describe, say, warn
@@ -19,8 +20,9 @@ from horda_jobs._store import Dataset, Location
 from horda_jobs._store.claim import exclusive_use, remove_shards, require_same_settings
 from horda_jobs._store.dataset import survey
 from horda_jobs._store.manifest import Manifest
+from horda_jobs._store.patience import StorageUnavailableError
 from horda_jobs._store.schemas import Format
-from horda_jobs._store.shard import count_rows, write_shard
+from horda_jobs._store.shard import count_rows, damage_note, write_shard
 
 # So many failures in a row are no accident, and the other shards would fail too.
 _FAILURES_IN_A_ROW = 20
@@ -102,7 +104,7 @@ def _fill(job: ShardedJob, session: Session, overwrite: bool) -> Dataset:
         if overwrite:
             remove_shards(job.folder, job.format)
         job.manifest.write(job.folder)
-        seconds = _write_shards(job, job.survey(), marker)
+        seconds = _write_shards(job, job.survey(), marker, session.embedded)
     dataset = job.survey()
     if not dataset.complete:
         raise UnfinishedJobError(dataset.warning)
@@ -110,18 +112,19 @@ def _fill(job: ShardedJob, session: Session, overwrite: bool) -> Dataset:
     return dataset
 
 
-def _write_shards(job: ShardedJob, found: Dataset, marker: Location) -> float:
+def _write_shards(job: ShardedJob, found: Dataset, marker: Location, embedded: bool) -> float:
     """Write what `found` lacks, going on past shards that fail. Return the seconds taken."""
     done, rows, failures = len(found.shards), 0, 0
     if done or found.damaged:
         say(f"{job.folder}: keeping {done:,} whole shards, rebuilding {len(found.damaged):,} damaged.")
+    damaged = set(found.damaged)
     calls = (_call(job, number, marker) for number in sorted(found.missing + found.damaged))
 
     def show() -> None:
         progress.update(done, f"{rows / progress.seconds:,.0f} {job.format.name}/s")
 
     with Progress(job.format.command, job.shards, "shards", done) as progress:
-        for number, outcome in dispatch(calls, show, job.arguments):
+        for number, outcome in dispatch(calls, show, job.arguments, embedded=embedded):
             if isinstance(outcome, Exception):
                 _report_failure(job, number, outcome, marker)
                 failures += 1
@@ -129,6 +132,8 @@ def _write_shards(job: ShardedJob, found: Dataset, marker: Location) -> float:
                     break
             else:
                 done, rows, failures = done + 1, rows + outcome, 0
+                if number in damaged:
+                    (job.folder / damage_note(job.manifest.shard_name(number))).delete()
                 show()
     return progress.seconds
 
@@ -139,7 +144,7 @@ def _report_failure(job: ShardedJob, number: int, error: Exception, marker: Loca
         if marker.is_file():
             raise error
         raise UsageError(f"{job.folder} was removed or overwritten while this run was writing to it.")
-    if isinstance(error, OSError):
+    if isinstance(error, OSError) and not isinstance(error, RayError):
         raise OSError(
             f"Cannot write to {job.folder}: {describe(error)}. The finished shards are kept. "
             "When that is put right, repeat the command to go on."
@@ -171,6 +176,8 @@ class _ShardTask:
         try:
             require_visible(self.marker, self.folder)
             return write_shard(file, self.format, self.fingerprint, self._checked_row_groups(arguments))
+        except StorageUnavailableError:
+            raise
         except (UnsharedStorageError, OSError):
             # In an object store, a second run may have finished the job and cleared up after both.
             if file.is_local or not file.is_file() or count_rows(file, self.fingerprint) is None:

@@ -9,7 +9,9 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from horda import UsageError
 from horda._shared.atomic import scratch_name
+from horda_jobs._runtime.nodes import live_nodes
 from horda_jobs._store.location import Location
+from horda_jobs._store.patience import StorageUnavailableError
 
 
 class UnsharedStorageError(UsageError):
@@ -22,6 +24,8 @@ def require_visible(file: Location, folder: Location) -> None:
         if file.is_file():
             return
         reason = ""
+    except StorageUnavailableError:
+        raise
     except OSError as error:
         reason = f" ({error})"
     advice = (
@@ -38,13 +42,13 @@ def require_visible(file: Location, folder: Location) -> None:
 def require_visible_everywhere(file: Location, folder: Location) -> None:
     """Run `require_visible` on each other live node. For input, which may be read-only."""
     here = ray.get_runtime_context().get_node_id()
-    others = [node["NodeID"] for node in ray.nodes() if node["Alive"] and node["NodeID"] != here]
+    others = live_nodes().keys() - {here}
     check = ray.remote(num_cpus=0)(require_visible)
     placements = (NodeAffinitySchedulingStrategy(node, soft=False) for node in others)
     for answer in [check.options(scheduling_strategy=p).remote(file, folder) for p in placements]:
         try:
             ray.get(answer)
-        except UnsharedStorageError as error:
+        except (UnsharedStorageError, StorageUnavailableError) as error:
             raise getattr(error, "cause", error) from None
         except RayError:
             continue  # The node has gone, so it will write nothing.

@@ -17,3 +17,8 @@ def memory_to_declare(jobs: int, memory_limit: int | None, *, weighted: bool = F
     """The bytes that a task needs to solve an instance of this many jobs exactly."""
     needed = exact_memory(jobs, weighted=weighted)
     return needed if memory_limit is None else min(needed, memory_limit)
+
+
+def memory_for_labels(jobs: int, generator: str) -> int:
+    """The bytes to try a parent of this many jobs with. Labels need the memo or the whole, unpruned graph."""
+    return 50 * 10**6 + (jobs**6 // 10_000 if generator == "subproblems" else jobs**3 // 32)

@@ -10,6 +10,7 @@ from horda_jobs._store.dataset import survey
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import DamagedManifestError, Manifest, is_shard_name, read_manifest
 from horda_jobs._store.schemas import Format
+from horda_jobs._store.shard import damage_note
 
 LOCK_FILE = "_lock"
 _WAYS_OUT = "Give another --out to keep them, or --overwrite to replace them."
@@ -63,8 +64,9 @@ def require_same_settings(folder: Location, kind: Format, wanted: Manifest) -> N
 
 
 def remove_shards(folder: Location, kind: Format, keep: Manifest | None = None) -> None:
-    """Remove the shards that any run wrote, except those that `keep` calls for, and nothing else."""
+    """Remove the shards and notes of damage that any run wrote, except the shards that `keep` calls for."""
     kept = {keep.shard_name(number) for number in range(keep.shards)} if keep else set()
     for name in folder.files():
-        if is_shard_name(name, kind) and name not in kept:
+        shard = name.removeprefix("_").removesuffix(".damaged")
+        if is_shard_name(shard, kind) and name in (shard, damage_note(shard)) and name not in kept:
             (folder / name).delete()

@@ -9,7 +9,7 @@ from horda import UsageError
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import Manifest, digest, read_manifest
 from horda_jobs._store.schemas import Format
-from horda_jobs._store.shard import count_rows
+from horda_jobs._store.shard import count_rows, damage_note
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,8 +79,16 @@ class Dataset:
             [shard.location.path for shard in self.shards],
             schema=self.format.schema,
             format=pyarrow.dataset.ParquetFileFormat(page_checksum_verification=True),
-            filesystem=self.location.filesystem,
+            filesystem=self.location.scanning_filesystem,
         )
+
+    def note_damage(self) -> None:
+        """After verifying: leave word of just the damaged shards, whose footers may well look whole."""
+        present = self.location.files()
+        for number in self.damaged:
+            (self.location / damage_note(self.manifest.shard_name(number))).write_bytes(b"")
+        for note in {damage_note(shard.location.name) for shard in self.shards} & present.keys():
+            (self.location / note).delete()
 
     def frame(self) -> "pd.DataFrame":
         """All rows, with what older shards lack filled in."""
@@ -97,7 +105,7 @@ def survey(folder: Location, kind: Format, manifest: Manifest, *, verify: bool =
     )
 
     def rows_of(name: str) -> int | None:
-        if name not in sizes:
+        if name not in sizes or (damage_note(name) in sizes and not verify):
             return None
         return count_rows(folder / name, manifest.fingerprint, verify=verify)
 

@@ -2,24 +2,44 @@
 
 import os
 import re
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, TypeVar
 
 import pyarrow as pa
 from pyarrow import fs
 
 from horda import UsageError
-from horda._shared.atomic import DISK, SCRATCH_NAME, drafting
+from horda._shared.atomic import SCRATCH_NAME, drafting
+from horda_jobs._store.patience import patiently
+
+T = TypeVar("T")
+
+# The client's pauses start at 25 ms and double, so these cover a moment, and over three minutes.
+_S3_RETRIES, _S3_RETRIES_OF_A_SCAN = 3, 14
+_GCS_SECONDS, _GCS_SECONDS_OF_A_SCAN = 3, 180
 
 
 @lru_cache(maxsize=64)
-def _connect(uri: str) -> tuple[fs.FileSystem, str]:
-    """Resolve a URI once per process: an object store's client is slow to make."""
+def _connect(uri: str, scanning: bool = False) -> tuple[fs.FileSystem, str]:
+    """Resolve a URI once per process: an object store's client is slow to make.
+
+    The client gives up soon, so that `patiently` can say what is wrong. A scan cannot be begun again
+    once it has given rows, so its client holds out by itself.
+    """
+    if uri.startswith(("gs://", "gcs://")) and "retry_limit_seconds=" not in uri:
+        seconds = _GCS_SECONDS_OF_A_SCAN if scanning else _GCS_SECONDS
+        uri += f"{'&' if '?' in uri else '?'}retry_limit_seconds={seconds}"
     filesystem, path = fs.FileSystem.from_uri(uri)
+    if filesystem.type_name == "s3":
+        # No URI can set these, but pickling gives all that the URI did set.
+        make, (options,) = filesystem.__reduce__()
+        retries = fs.AwsDefaultS3RetryStrategy(_S3_RETRIES_OF_A_SCAN if scanning else _S3_RETRIES)
+        filesystem = make(options | {"retry_strategy": retries, "allow_delayed_open": True})
     return filesystem, path.rstrip("/")
 
 
@@ -70,6 +90,11 @@ class Location:
         return fs.LocalFileSystem() if self.is_local else _connect(self.base)[0]
 
     @property
+    def scanning_filesystem(self) -> fs.FileSystem:
+        """The same, for a library that reads the files by itself."""
+        return self.filesystem if self.is_local else _connect(self.base, scanning=True)[0]
+
+    @property
     def path(self) -> str:
         """The path within `filesystem`."""
         start = self.base if self.is_local else _connect(self.base)[1]
@@ -82,16 +107,16 @@ class Location:
 
     def is_file(self) -> bool:
         """Whether a file is here."""
-        return bool(self.filesystem.get_file_info(self.path).type == fs.FileType.File)
+        return bool(self._info(self.path).type == fs.FileType.File)
 
     def is_folder(self) -> bool:
         """Whether a folder is here."""
-        return bool(self.filesystem.get_file_info(self.path).type == fs.FileType.Directory)
+        return bool(self._info(self.path).type == fs.FileType.Directory)
 
     def files(self, *, recursive: bool = False) -> dict[str, int]:
         """The size of each file in this folder by relative path, sorted; none if it is absent."""
         selector = fs.FileSelector(self.path, allow_not_found=True, recursive=recursive)
-        found = self.filesystem.get_file_info(selector)
+        found = self._info(selector)
         start = len(self.path) + 1
         return dict(sorted((info.path[start:], info.size) for info in found if info.is_file))
 
@@ -100,25 +125,33 @@ class Location:
         if self.is_local:
             Path(self.path).mkdir(parents=True, exist_ok=True)
 
-    def open(self) -> pa.NativeFile:
-        """Open this file for reading, with random access."""
-        return self.filesystem.open_input_file(self.path)
+    def read(self, reader: Callable[[pa.NativeFile], T]) -> T:
+        """What `reader` makes of this file, which it gets with random access. It may be called again."""
+
+        def attempt() -> T:
+            with self.filesystem.open_input_file(self.path) as file:
+                return reader(file)
+
+        return patiently(attempt)
 
     def read_bytes(self) -> bytes:
         """The whole content of this file."""
-        with self.open() as file:
-            return bytes(file.read())
+        return self.read(lambda file: bytes(file.read()))
 
     @contextmanager
     def writing(self) -> Iterator[pa.NativeFile]:
         """Write this file so that it appears whole or not at all, replacing any earlier one."""
         if self.is_local:
             Path(self.path).parent.mkdir(parents=True, exist_ok=True)
-        with (
-            drafting(self.path, DISK if self.is_local else self.filesystem) as draft,
-            self.filesystem.open_output_stream(draft, compression=None) as stream,
-        ):
-            yield stream
+            with drafting(self.path) as draft, pa.OSFile(draft, "wb") as stream:
+                yield stream
+            return
+        # An object appears only when its upload ends. Drafting it here lets the upload be repeated.
+        with tempfile.NamedTemporaryFile(prefix="horda-") as spool:
+            with pa.OSFile(spool.name, "wb") as stream:
+                yield stream
+            with pa.memory_map(spool.name) as content:
+                patiently(partial(self._upload, content.read_buffer()))
 
     def write_bytes(self, content: bytes) -> None:
         """Write this file, whole or not at all."""
@@ -128,10 +161,18 @@ class Location:
     def delete(self) -> None:
         """Remove this file if it exists."""
         with suppress(FileNotFoundError):
-            self.filesystem.delete_file(self.path)
+            patiently(lambda: self.filesystem.delete_file(self.path))
 
     def delete_scratch_files(self, keep: "Location | None" = None) -> None:
         """Remove what interrupted runs left in this folder."""
         for name in filter(SCRATCH_NAME.fullmatch, self.files()):
             if self / name != keep:
                 (self / name).delete()
+
+    def _info(self, what: str | fs.FileSelector) -> Any:
+        return patiently(lambda: self.filesystem.get_file_info(what))
+
+    def _upload(self, content: pa.Buffer) -> None:
+        # In one write, since closing the stream after Ctrl-C would publish whatever it had been given.
+        with self.filesystem.open_output_stream(self.path, compression=None) as stream:
+            stream.write(content)

@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from horda_jobs._store.location import Location
+from horda_jobs._store.patience import is_storage_failure
 from horda_jobs._store.schemas import Format
 
 _IDENTITY_KEY = b"horda.shard"
@@ -30,17 +31,27 @@ def write_shard(file: Location, kind: Format, fingerprint: str, tables: Iterable
 
 
 def count_rows(file: Location, fingerprint: str, *, verify: bool = False) -> int | None:
-    """The number of rows of a whole shard, or None if it is damaged.
+    """The number of rows of a whole shard, or None if it is damaged. A failure of the storage is raised.
 
     Only the footer is read, unless `verify` asks for every page's checksum.
     """
-    with file.open() as stream:
-        try:
-            shard = pq.ParquetFile(stream, page_checksum_verification=verify)
-            if (shard.metadata.metadata or {}).get(_IDENTITY_KEY) != _identity(file, fingerprint):
-                return None
-            for group in range(shard.num_row_groups if verify else 0):
-                shard.read_row_group(group)
-        except (pa.ArrowException, OSError):
+
+    def count(stream: pa.NativeFile) -> int | None:
+        shard = pq.ParquetFile(stream, page_checksum_verification=verify)
+        if (shard.metadata.metadata or {}).get(_IDENTITY_KEY) != _identity(file, fingerprint):
             return None
+        for group in range(shard.num_row_groups if verify else 0):
+            shard.read_row_group(group)
         return int(shard.metadata.num_rows)
+
+    try:
+        return file.read(count)
+    except (pa.ArrowException, OSError) as error:
+        if is_storage_failure(error):
+            raise
+        return None
+
+
+def damage_note(shard_name: str) -> str:
+    """The name of the empty file that says of a shard that its checksums have failed."""
+    return f"_{shard_name}.damaged"

@@ -1,18 +1,22 @@
 """The training job, as the driver runs it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from horda import UsageError, precompile
 from horda._shared.terminal import say, warn
+from horda_jobs._runtime.nodes import survey_cluster
 from horda_jobs._runtime.progress import clock
 from horda_jobs._runtime.session import Session
 from horda_jobs._runtime.sharing import require_visible_everywhere, shared_storage
 from horda_jobs._store import Dataset, Location, Root, open_dataset
 from horda_jobs._store.claim import exclusive_use
 from horda_jobs._store.schemas import LABELS
-from horda_jobs._train.capacity import choose_pool, survey_cluster
+from horda_jobs._train.capacity import choose_pool
 from horda_jobs._train.data.labels import RowGroup, list_row_groups
-from horda_jobs._train.messages import Assignment
+from horda_jobs._train.gpus import UnusableGpuError, require_usable_gpu
+from horda_jobs._train.messages import Assignment, WorkerPool
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
 from horda_jobs._train.progress.folder import ModelFolder, identity_of
 from horda_jobs._train.progress.validation import solve_optima
@@ -41,7 +45,7 @@ def train(
             say(f"Training in {folder.location} is complete already.")
         else:
             try:
-                _fit(settings, session, labels, folder, earlier)
+                _fit_on_what_works(settings, session, labels, folder, earlier)
             except KeyboardInterrupt:
                 again = "Repeat the command without --overwrite" if overwrite else "Repeat the command"
                 say(f"Interrupted. The last checkpoint is kept. {again} to go on.")
@@ -51,18 +55,60 @@ def train(
     say(f"Wrote {folder.model_file} from {describe_check(finished.best_check)}.")
 
 
+def require_hardware(settings: TrainSettings, session: Session) -> None:
+    """Refuse now, before hours go into labels, a GPU that was insisted on and cannot be had."""
+    if settings.device == "gpu":
+        session.start()
+        with _advising_cpus():
+            _usable_pool(settings, session)
+
+
+def _usable_pool(settings: TrainSettings, session: Session) -> WorkerPool:
+    pool = choose_pool(settings, survey_cluster(session.embedded), session.embedded)
+    if pool.gpu:
+        require_usable_gpu()
+    return pool
+
+
+@contextmanager
+def _advising_cpus() -> Iterator[None]:
+    try:
+        yield
+    except UnusableGpuError as error:
+        raise UsageError(f"{error} Train with --device cpu instead.") from None
+
+
+def _fit_on_what_works(
+    settings: TrainSettings, session: Session, labels: Dataset, folder: ModelFolder, start: Checkpoint | None
+) -> None:
+    with _advising_cpus():
+        try:
+            _fit(settings, session, labels, folder, start)
+        except UnusableGpuError as error:
+            if settings.device == "gpu":
+                raise
+            warn(f"{error} Training on CPUs instead.")
+            _fit(
+                settings.model_copy(update={"device": "cpu"}),
+                session,
+                labels,
+                folder,
+                start and folder.load(),
+            )
+
+
 def _fit(
     settings: TrainSettings, session: Session, labels: Dataset, folder: ModelFolder, start: Checkpoint | None
 ) -> None:
     groups = _usable_row_groups(settings, labels)
     session.start()
     session.compile_ahead(lambda: precompile("exact", "horda"))
-    pool = choose_pool(settings, survey_cluster(session.embedded), session.embedded)
+    pool = _usable_pool(settings, session)
     require_visible_everywhere(groups[0].shard, labels.location)
     with shared_storage(folder.location) as marker, supervisor() as actor:
         folder.location.delete_scratch_files(keep=marker)
         if start is None:
-            optima = solve_optima(settings.validation)
+            optima = solve_optima(settings.validation, session.embedded)
             start = Checkpoint(identity_of(settings, labels), optima, Position(settings.seed))
             folder.begin(start)
         else:

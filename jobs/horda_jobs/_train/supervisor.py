@@ -13,6 +13,7 @@ from importlib import import_module
 
 import ray
 from ray.actor import ActorHandle
+from ray.util.placement_group import PlacementGroup
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from horda_jobs._train.messages import Assignment, News
@@ -36,11 +37,20 @@ def supervisor() -> Iterator[ActorHandle]:
     actor_class = ray.remote(num_cpus=0, max_concurrency=2, scheduling_strategy=here)(_Supervisor)
     # The workers keep their own checkpoint, so Ray Train stores nothing worth keeping.
     with tempfile.TemporaryDirectory(prefix="horda-train-", ignore_cleanup_errors=True) as scratch:
-        actor = actor_class.remote(scratch)
+        actor, earlier = actor_class.remote(scratch), _our_placement_groups()
         try:
             yield actor
         finally:
             ray.kill(actor)
+            # Ray Train can miss its own when it is ended early, and all later work would wait for that.
+            for group in _our_placement_groups() - earlier:
+                ray.util.remove_placement_group(PlacementGroup(ray.PlacementGroupID(bytes.fromhex(group))))
+
+
+def _our_placement_groups() -> set[str]:
+    """The ids of this driver's, which end in its own."""
+    job = ray.get_runtime_context().get_job_id()
+    return {group for group in ray.util.placement_group_table() if group.endswith(job)}
 
 
 class _Supervisor:
@@ -55,7 +65,8 @@ class _Supervisor:
         from ray.train.tensorflow import TensorflowTrainer
 
         pool, myself = assignment.pool, ray.get_runtime_context().current_actor
-        resources = {"CPU": pool.cpus} | ({"GPU": 1} if pool.gpu else {})
+        # A GPU node may offer no CPUs, so that no other work starts one.
+        resources = {"CPU": 0, "GPU": 1} if pool.gpu else {"CPU": pool.cpus}
         TensorflowTrainer(
             lambda: _work(assignment, myself),
             # Where TensorFlow's collectives go unused, the controller need not load it.

@@ -9,17 +9,16 @@ from ray.exceptions import RayError
 
 from horda import UsageError
 from horda._shared.terminal import say, warn
+from horda_jobs._runtime.nodes import Wait, survey_cluster
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.runner import UnfinishedJobError
 from horda_jobs._runtime.sharing import UnsharedStorageError
-from horda_jobs._train.capacity import require_room, survey_cluster
+from horda_jobs._train.capacity import require_room
 from horda_jobs._train.messages import Advanced, Assignment, Failed, News, Started
 from horda_jobs._train.progress.checkpoint import Check
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 _QUIET_SECONDS = 60
-# A new GPU node needs a good part of this to boot and install.
-_MINUTES_TO_GIVE_UP = 30
 
 
 def follow(supervisor: ActorHandle, assignment: Assignment) -> None:
@@ -55,11 +54,11 @@ class _Watcher:
         self._progress: Progress | None = None
         self._hosts: dict[int, str] = {}
         self._has_started = False
-        self._heard_at = time.monotonic()
-        self._silences = 0
+        self._wait, self._checked_at = Wait(_QUIET_SECONDS), time.monotonic()
 
     def hear(self, news: News) -> None:
-        self._heard_at, self._silences = time.monotonic(), 0
+        self._wait.begin_anew()
+        self._checked_at = time.monotonic()
         match news:
             case Started():
                 self._count_in(news)
@@ -75,19 +74,10 @@ class _Watcher:
                 raise error
 
     def mind_silence(self) -> None:
-        """Let a busy or growing cluster take its time, but never hang."""
-        silence = time.monotonic() - self._heard_at
-        if silence < _QUIET_SECONDS * (self._silences + 1):
-            return
-        self._silences += 1
-        require_room(self._pool, survey_cluster(self._pool.embedded))
-        if self._silences == 1:
-            say(f"Waiting for {self._pool}.")
-        if silence > 60 * _MINUTES_TO_GIVE_UP:
-            raise UsageError(
-                f"Training needs {self._pool}, and heard from none for {_MINUTES_TO_GIVE_UP} minutes. "
-                "See `ray status`, then repeat the command to go on."
-            )
+        self._wait.still_for(str(self._pool))
+        if time.monotonic() - self._checked_at > _QUIET_SECONDS:  # Nodes may have gone for good.
+            self._checked_at = time.monotonic()
+            require_room(self._pool, survey_cluster(self._pool.embedded))
 
     def _show(self, news: Advanced) -> None:
         # Starting the display only now keeps the workers' start-up out of the time left.

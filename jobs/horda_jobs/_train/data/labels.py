@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from horda import UsageError
 from horda._kernels.arrays import Ints
 from horda_jobs._store import Dataset, Location
+from horda_jobs._store.patience import is_storage_failure
 
 WINDOW_JOBS = 2**24
 """The size of a worker's shuffle buffer: 256 MB of processing times and due dates."""
@@ -39,8 +40,7 @@ def list_row_groups(dataset: Dataset) -> list[RowGroup]:
 
 
 def _row_groups(shard: Location) -> list[RowGroup]:
-    with shard.open() as stream:
-        footer = pq.read_metadata(stream)
+    footer = shard.read(pq.read_metadata)
     names = [footer.schema.column(index).path.partition(".")[0] for index in range(footer.num_columns)]
     due, node = names.index("due"), names.index("node")
     return [
@@ -65,19 +65,23 @@ def read_side(groups: Sequence[RowGroup], share: float, *, held_out: bool) -> pa
 
 
 def _read_group(group: RowGroup, share: float, held_out: bool) -> list[pa.RecordBatch]:
-    with group.shard.open() as stream:
-        try:
-            shard = pq.ParquetFile(stream, page_checksum_verification=True)
-            parents = shard.read_row_group(group.number, ["parent_id"])["parent_id"].to_numpy()
-            wanted = is_held_out(parents, share) == held_out
-            if not wanted.any():
-                return []
-            return list(shard.read_row_group(group.number, _COLUMNS).filter(wanted).to_batches())
-        except (pa.ArrowException, OSError) as error:
-            raise UsageError(
-                f"Cannot read {group.shard}: {error}. If `horda-jobs status` finds it damaged, "
-                "repeat the `horda-jobs generate` command to rebuild it."
-            ) from error
+    def read(stream: pa.NativeFile) -> list[pa.RecordBatch]:
+        shard = pq.ParquetFile(stream, page_checksum_verification=True)
+        parents = shard.read_row_group(group.number, ["parent_id"])["parent_id"].to_numpy()
+        wanted = is_held_out(parents, share) == held_out
+        if not wanted.any():
+            return []
+        return list(shard.read_row_group(group.number, _COLUMNS).filter(wanted).to_batches())
+
+    try:
+        return group.shard.read(read)
+    except (pa.ArrowException, OSError) as error:
+        if is_storage_failure(error):
+            raise
+        raise UsageError(
+            f"{group.shard} is damaged: {error}. Run `horda-jobs status --verify`, and then repeat the "
+            "`horda-jobs generate` command to rebuild it."
+        ) from error
 
 
 def windows(groups: Sequence[RowGroup], seed: int, rank: int, workers: int) -> Iterator[list[RowGroup]]:

@@ -23,7 +23,7 @@ def _makers(settings: ValidationSettings) -> list[partial[horda.Instance]]:
     ]
 
 
-def solve_optima(settings: ValidationSettings) -> list[int]:
+def solve_optima(settings: ValidationSettings, embedded: bool = True) -> list[int]:
     """Solve every validation instance exactly, as Ray tasks."""
     calls = [
         Call(key, partial(_optimum, make), exact_memory(make.args[0]))
@@ -32,7 +32,7 @@ def solve_optima(settings: ValidationSettings) -> list[int]:
     optima: dict[int, int] = {}
     with (
         Progress("validation optima", len(calls), "instances") as progress,
-        closing(dispatch(calls, lambda: progress.update(len(optima)))) as outcomes,
+        closing(dispatch(calls, lambda: progress.update(len(optima)), embedded=embedded)) as outcomes,
     ):
         for key, outcome in outcomes:
             if isinstance(outcome, Exception):

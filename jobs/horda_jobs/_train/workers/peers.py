@@ -1,7 +1,8 @@
 """Adding up vectors across the workers of a Ray Train job."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 import numpy as np
@@ -13,6 +14,10 @@ from numpy.typing import ArrayLike
 from horda._kernels.arrays import Floats
 
 T = TypeVar("T")
+
+
+class LostPeerError(Exception):
+    """TensorFlow's collectives failed, as they do when another worker has gone."""
 
 
 class Peers:
@@ -56,13 +61,23 @@ class Peers:
 def _through_tensorflow() -> Callable[[Floats], Floats]:
     import tensorflow as tf
 
-    strategy = tf.distribute.MultiWorkerMirroredStrategy()
+    @contextmanager
+    def blaming_peers() -> Iterator[None]:
+        try:
+            yield
+        except tf.errors.OpError as error:
+            if isinstance(error, tf.errors.ResourceExhaustedError):
+                raise
+            raise LostPeerError(error.message) from error
+
+    with blaming_peers():
+        strategy = tf.distribute.MultiWorkerMirroredStrategy()
 
     @tf.function(autograph=False)
     def add(vector: tf.Tensor) -> tf.Tensor:
         return strategy.reduce("SUM", strategy.run(tf.identity, (vector,)), axis=None)
 
-    return lambda vector: add(tf.constant(vector)).numpy()
+    return blaming_peers()(lambda vector: add(tf.constant(vector)).numpy())
 
 
 class _Adder:

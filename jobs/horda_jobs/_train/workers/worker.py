@@ -11,9 +11,10 @@ from ray.exceptions import RayError
 
 from horda import UsageError, precompile
 from horda_jobs._runtime.sharing import require_visible
+from horda_jobs._train.gpus import UnusableGpuError, gpu_complaint
 from horda_jobs._train.messages import Assignment, Failed, News, Started, WorkerPool
 from horda_jobs._train.workers.loop import Loop
-from horda_jobs._train.workers.peers import Peers
+from horda_jobs._train.workers.peers import LostPeerError, Peers
 
 
 def work(assignment: Assignment, supervisor: ActorHandle) -> None:
@@ -21,13 +22,19 @@ def work(assignment: Assignment, supervisor: ActorHandle) -> None:
     try:
         start_loop(assignment, lambda news: supervisor.post.remote(news)).run()
     except Exception as error:
-        peer_lost = isinstance(error, RayError | tf.errors.OpError) and assignment.pool.workers > 1
-        if not peer_lost:
-            mistake = isinstance(error, UsageError | OSError)
-            ray.get(
-                supervisor.post.remote(Failed(error if mistake else RuntimeError(traceback.format_exc())))
-            )
+        if failure := _worth_reporting(error, assignment.pool):
+            ray.get(supervisor.post.remote(Failed(failure)))
         raise
+
+
+def _worth_reporting(error: Exception, pool: WorkerPool) -> Exception | None:
+    """The error for the driver to stop with, or None if another worker was lost and all will start again."""
+    if isinstance(error, RayError | LostPeerError) and pool.workers > 1:
+        return None
+    if isinstance(error, tf.errors.ResourceExhaustedError):
+        reason = error.message.strip().partition("\n")[0]
+        return UsageError(f"A training worker ran out of memory: {reason}. Lower train.batch_jobs.")
+    return error if isinstance(error, UsageError | OSError) else RuntimeError(traceback.format_exc())
 
 
 def start_loop(assignment: Assignment, tell: Callable[[News], None]) -> Loop:
@@ -51,10 +58,6 @@ def _use_own_hardware(pool: WorkerPool) -> None:
     if not pool.gpu:
         tf.config.set_visible_devices([], "GPU")
         return
-    gpus = tf.config.list_physical_devices("GPU")
-    if not gpus:
-        raise UsageError(
-            f"The node {ray.util.get_node_ip_address()} has a GPU, but its TensorFlow cannot use it. "
-            'Install the project there with the "gpu" extra, or train with --device cpu.'
-        )
-    tf.config.experimental.set_memory_growth(gpus[0], True)
+    if complaint := gpu_complaint():
+        raise UnusableGpuError(complaint)
+    tf.config.experimental.set_memory_growth(tf.config.list_physical_devices("GPU")[0], True)

@@ -1,0 +1,83 @@
+"""What nodes the cluster has and can get, and the one wait for them."""
+
+import math
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ray
+import yaml
+
+from horda import UsageError
+from horda._shared.terminal import say
+
+Resources = Mapping[str, float]
+
+_HEAD = "node:__internal_head__"
+# `ray up` leaves the cluster file here on the head, with each node type's resources filled in.
+_CLUSTER_FILE = "~/ray_bootstrap_config.yaml"
+# A new GPU node needs a good part of this to boot, install and compile.
+_MINUTES_TO_WAIT = 30
+
+
+class Capacity(NamedTuple):
+    """The resources of each live node, and of each node that the autoscaler may run at its limit."""
+
+    live: list[Resources]
+    at_limit: list[Resources]
+
+
+def live_nodes() -> dict[str, Resources]:
+    """By id."""
+    return {node["NodeID"]: node["Resources"] for node in ray.nodes() if node["Alive"]}
+
+
+def survey_cluster(embedded: bool) -> Capacity:
+    """What the connected cluster has, and what it may grow to."""
+    live = list(live_nodes().values())
+    if embedded:
+        return Capacity(live, [])
+    read_on_head = ray.remote(num_cpus=0, resources={_HEAD: 0.001})(_read_yaml)
+    return Capacity(live, nodes_at_limit(ray.get(read_on_head.remote(_CLUSTER_FILE)), live))
+
+
+def _read_yaml(path: str) -> dict[str, Any]:
+    file = Path(path).expanduser()
+    return (yaml.safe_load(file.read_text()) or {}) if file.is_file() else {}
+
+
+def nodes_at_limit(config: dict[str, Any], live: list[Resources]) -> list[Resources]:
+    """The head, and every worker node that a cluster file allows."""
+    nodes = [node for node in live if _HEAD in node]
+    for kind in config.get("available_node_types", {}).values():
+        count = min(kind.get("max_workers", 0), config.get("max_workers", math.inf))
+        if kind.get("resources"):
+            nodes += [kind["resources"]] * count
+        elif count >= len(live):
+            # Machines that are listed by address have no known size until they have joined.
+            nodes += [{"CPU": math.inf}]
+    return nodes
+
+
+class Wait:
+    """Gives a busy or growing cluster its time, but never hangs. It says nothing for `quiet_seconds`."""
+
+    def __init__(self, quiet_seconds: float = 0) -> None:
+        self._quiet_seconds = quiet_seconds
+        self.begin_anew()
+
+    def begin_anew(self) -> None:
+        """Call this whenever nothing is lacking."""
+        self._since, self._has_spoken = time.monotonic(), False
+
+    def still_for(self, need: str) -> None:
+        waited = time.monotonic() - self._since
+        if waited >= self._quiet_seconds and not self._has_spoken:
+            self._has_spoken = True
+            say(f"Waiting for {need}.")
+        if waited > 60 * _MINUTES_TO_WAIT:
+            raise UsageError(
+                f"This has waited in vain for {_MINUTES_TO_WAIT:g} minutes for {need}. "
+                "See `ray status`, then repeat the command to go on."
+            )
