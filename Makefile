@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(PYTEST_FLAGS)
 
-.PHONY: install quick test test-library test-indices lint cluster-test
+.PHONY: install quick test test-slow test-library test-indices lint cluster-test
 
 install: .venv/installed
 
@@ -15,7 +15,10 @@ quick: install
 	$(BIN)/horda-jobs run --recipe quick --out datasets/quick
 
 test: install
-	$(PYTEST)
+	$(PYTEST) -m "not slow"
+
+test-slow: install
+	$(PYTEST) -m slow
 
 test-library: install
 	$(PYTEST) tests/library tests/joblists

@@ -28,9 +28,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_yardstick_option(parser)
     unit = measure_unit(parser.parse_args().against)
-    compileall.compile_dir(
-        Path(horda.__file__).parent, quiet=1
-    )  # As pip does, unless an install is editable.
+    # As pip does, unless an install is editable.
+    compileall.compile_dir(Path(horda.__file__).parent, quiet=1)
     for n in (10, 100, 1000):
         instance = horda.generate(n, pmax=5000)
         with tempfile.TemporaryDirectory() as folder:

@@ -21,9 +21,9 @@ from horda._weighted.rules import atc_order, wmdd_order, wspt_order
 from horda._weighted.search import iterate, polish
 
 _SHARE_FOR_THE_PROOF = 0.75
-_NODES_A_SECOND = (
-    2 * 10**6
-)  # Of jobs times slots: a proof that has more than this for each second seldom ends.
+# Nodes are jobs times slots. A proof with more than this for each second of its limit seldom ends.
+_NODES_A_SECOND = 2 * 10**6
+_FEW_JOBS = 100
 _ROUNDS_IN_VAIN = 200
 _DYNASEARCH_ROUNDS = 4
 
@@ -46,8 +46,13 @@ def _price(best: Incumbent, limits: Limits) -> Pricing:
     return pricing
 
 
+def _count_alike(best: Incumbent) -> bool:
+    """Whether the plain solver can take the jobs, as when the weights only say which ones count."""
+    return bool(np.all(best.columns[2] == 1))
+
+
 def _exact(best: Incumbent, limits: Limits, proof_limits: Limits | None = None) -> None:
-    if np.all(best.columns[2] == 1):  # As when the weights only say which jobs count.
+    if _count_alike(best):
         prove(best, limits, proof_limits)
         return
     pricing = _price(best, limits)
@@ -59,9 +64,8 @@ def _exact(best: Incumbent, limits: Limits, proof_limits: Limits | None = None) 
 
 def _auto(best: Incumbent, limits: Limits) -> None:
     """`exact` if its proof may fit, and more dynasearch if it does not."""
-    fits = len(best.p) < 100 or len(best.p) * slot_count(best) < _NODES_A_SECOND * max(
-        limits.seconds_left, 10
-    )
+    nodes = 0 if len(best.p) < _FEW_JOBS or _count_alike(best) else len(best.p) * slot_count(best)
+    fits = nodes < _NODES_A_SECOND * max(limits.seconds_left, 10)
     try:
         _exact(best, limits, limits.share(_SHARE_FOR_THE_PROOF if fits else 0))
     except LimitReached:

@@ -1,6 +1,7 @@
 """The steps as Python functions that return DataFrames. Each imports its heavy parts itself."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -119,10 +120,11 @@ def _named(method: str | Callable[..., Any], functions: dict[str, Code]) -> str:
         return method
     if not getattr(method, "__name__", "").isidentifier():
         raise UsageError(f"Results need a name for each method, so make {method!r} a function with def.")
-    name = f"{method.__module__}:{method.__name__}"
+    module = method.__module__ or "__main__"
+    name = f"{module}:{method.__name__}"
     if name in functions:
         raise UsageError(f"Two of the methods are called {name}.")
-    if method.__module__ == "__main__" or method.__qualname__ != method.__name__:
+    if module == "__main__" or getattr(sys.modules.get(module), method.__name__, None) is not method:
         functions[name] = pickled_code(method)
     return name
 

@@ -112,12 +112,15 @@ def test_a_truncated_shard_is_reported_skipped_and_rebuilt(ray_session, jobs):
     assert "incomplete" not in jobs("status --verify").out
 
 
-def test_ablate_shares_labels_and_prints_one_table(ray_session, jobs, here):
-    out = jobs("ablate --recipe tiny.toml --studies cell,solve-decomposition").out
-    names = [line.split()[1] for line in out.splitlines()[-4:]]
-    assert names == ["base", "gru", "solve-edd", "solve-spt"]
+@pytest.mark.parametrize(
+    ("studies", "networks"), [("", ["base"]), pytest.param("cell,", ["base", "gru"], marks=pytest.mark.slow)]
+)
+def test_ablate_shares_labels_and_prints_one_table(ray_session, jobs, here, studies, networks):
+    out = jobs(f"ablate --recipe tiny.toml --studies {studies}solve-decomposition").out
+    names = [line.split()[1] for line in out.splitlines()[-2 - len(networks) :]]
+    assert names == [*networks, "solve-edd", "solve-spt"]
     assert [path.parent.name for path in here.rglob("_manifest.json")].count("labels") == 1
-    assert len(list(here.rglob("model.npz"))) == 2
+    assert len(list(here.rglob("model.npz"))) == len(networks)
     rows = pd.read_parquet("datasets/ablation/results")
     gaps = rows[rows["decomposition"] == "spt"]["gap_percent"]
     assert out.splitlines()[-1].split()[-3] == f"{gaps.mean():.3f}"

@@ -84,7 +84,9 @@ def test_equal_weights_take_the_plain_solvers(weight):
 
 def test_weights_that_only_say_which_jobs_count_take_the_plain_solver():
     plain, counts = horda.generate(1500, 5000, tf=0.8), np.arange(1500) % 5 > 0
-    schedule = horda.solve(plain.processing, plain.due, "exact", weights=7 * counts, memory_limit=10**9)
+    schedule = horda.solve(
+        plain.processing, plain.due, weights=7 * counts, time_limit=600, memory_limit=10**9
+    )
     least = horda.solve(plain.processing[counts], plain.due[counts]).objective
     assert (schedule.status, schedule.objective) == ("optimal", 7 * least)
 

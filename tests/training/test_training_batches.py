@@ -126,5 +126,5 @@ def test_a_page_that_rotted_is_named_and_not_trained_on(tmp_path):
     content = bytearray(shard.read_bytes())
     content[len(content) // 3] ^= 0xFF
     shard.write_bytes(content)
-    with pytest.raises(ValueError, match=f"Cannot read .*{shard.name}"):
+    with pytest.raises(ValueError, match=f"{shard.name} is damaged"):
         next(stream(labels, small()))

@@ -100,10 +100,12 @@ def test_overwrite_replaces_a_run_and_nothing_else(ray_session, labels, root):
     }
 
 
+@pytest.mark.slow
 def test_two_workers_that_add_through_ray_end_alike(ray_session, labels, tmp_path):
     assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedded=True)
 
 
+@pytest.mark.slow
 def test_two_workers_that_add_through_tensorflow_end_alike(no_ray, labels, tmp_path):
     """TensorFlow's collectives listen on every interface, so they get a network that has only loopback."""
     script = f"""
@@ -195,6 +197,7 @@ def test_what_cannot_work_fails_plainly(ray_session, labels, root, changes, mess
     assert not root.model_file.is_file()
 
 
+@pytest.mark.slow
 def test_a_lost_driver_changes_nothing(ray_cluster, labels, root, tmp_path, capsys):
     script = f"""
 from test_training_job import *
@@ -213,6 +216,7 @@ with Session(sys.argv[1]) as session:
     assert_as_if_undisturbed(model, history, labels, LONG, workers=1)
 
 
+@pytest.mark.slow
 def test_a_gpu_from_zero_is_asked_for_and_given_up_if_unusable(
     ray_cluster, labels, root, monkeypatch, capsys, horda_jobs
 ):
