@@ -1,18 +1,13 @@
 """Random instances: uniform ones after Potts and Van Wassenhove, and families of other shapes."""
 
 import numbers
-from typing import Literal
 
 import numpy as np
 
 from horda._errors import UsageError
 from horda._instance import Instance
-from horda._shared.families import FAMILIES, Dice, class_of, draw
+from horda._shared.families import FAMILIES, STREAMS, Dice, Stream, class_of, draw
 from horda._ticks import TICK_LIMIT
-
-Stream = Literal["benchmark", "train", "validation"]
-
-_STREAMS: dict[Stream, int] = {"benchmark": 0, "train": 1, "validation": 2}
 
 
 def generate(
@@ -62,14 +57,14 @@ def generate(
     for name, share, most in (("rdd", rdd, 2), ("tf", tf, 1)):
         if not isinstance(share, numbers.Real) or not 0 <= float(share) <= most:
             raise UsageError(f"{name} must lie between 0 and {most}, not {share!r}.")
-    if stream not in _STREAMS:
-        raise UsageError(f"Unknown stream {stream!r}. Choose from {', '.join(_STREAMS)}.")
+    if stream not in STREAMS:
+        raise UsageError(f"Unknown stream {stream!r}. Choose from {', '.join(STREAMS)}.")
     if 3 * int(n) ** 2 * int(pmax) * int(wmax or 1) > TICK_LIMIT:
         raise UsageError(
             f"With {n} jobs and times or weights this large, the total tardiness could overflow."
         )
 
-    key = [_STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)]
+    key = [STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)]
     if family != "uniform":
         key.append(FAMILIES.index(family))
     dice = Dice(key, n)

@@ -32,7 +32,7 @@ class Method:
     uses_decomposition: bool = False
     default_time_limit: float | None = None
     long_way: Stage | None = None
-    """What it does only on long lists, so that `precompile` can reach those kernels on a short one."""
+    """What it does only on long lists or with some options, so that `precompile` can reach those kernels."""
 
 
 @dataclass(frozen=True)

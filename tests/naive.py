@@ -282,7 +282,7 @@ def network_output(design, weights, features):
             keep = sigmoid(x[0] + h[0])
             hidden = keep * hidden + (1 - keep) * np.tanh(x[2] + sigmoid(x[1] + h[1]) * h[2])
         outputs.append((hidden @ weights["head_kernel"] + weights["head_bias"]).item())
-    return sum(outputs) if design.target == "correction" else outputs[-1]
+    return sum(outputs) if design.target in ("correction", "draft-gain") else outputs[-1]
 
 
 def least_payments(p, d, w, tariff):

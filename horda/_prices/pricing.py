@@ -10,7 +10,7 @@ from horda._prices.bound import Quote, quote
 from horda._prices.jobs import work_of
 from horda._prices.relaxation import Relaxation
 from horda._prices.rounding import rounded_order
-from horda._prices.tariff import new_tariff
+from horda._prices.tariff import Tariff, new_tariff
 from horda._prices.windows import any_time, find_windows
 
 
@@ -29,6 +29,11 @@ class Pricing:
         return len(self._relaxation.edges) - 1
 
     @property
+    def tariff(self) -> Tariff:
+        """The latest prices."""
+        return new_tariff(self._relaxation.edges, self._relaxation.prices)
+
+    @property
     def quote(self) -> Quote:
         """The one that gave the best bound. It knows only the jobs that take time."""
         assert self._quote is not None
@@ -44,7 +49,7 @@ class Pricing:
 
     def lower_bound(self, limits: Limits) -> int:
         """The best bound from any prices that this was asked about so far."""
-        latest = quote(self._work, new_tariff(self._relaxation.edges, self._relaxation.prices), limits)
+        latest = quote(self._work, self.tariff, limits)
         if self._quote is None or latest.bound > self._quote.bound:
             self._quote = latest
         return self._instant_cost + max(math.ceil(self._quote.bound - self._quote.error), 0)

@@ -8,10 +8,12 @@ from horda._kernels.limits import LimitReached, Limits
 from horda._prices.pricing import Pricing
 from horda._search.descent import descend
 
+CAUTIONS = (0.5, 0.75, 1.0)
+"""The ways of rounding that are worth trying."""
+
 _FIRST_USEFUL_BINS = 64
 _WORTH_EARLY_ORDERS = 20_000  # Jobs. Sharpening then takes long enough to be watched, or interrupted.
 _SHARE_FOR_PRICES = 0.8
-_CAUTIONS = (0.5, 0.75, 1.0)
 _REACHES = (16, 128)
 
 
@@ -42,7 +44,7 @@ def follow_prices(best: Incumbent, w: Ints, pricing: Pricing, bins: int, limits:
     limits.check_time()
     if best.proven:
         return
-    order = min(pricing.orders(*_CAUTIONS), key=best.cost_of)
+    order = min(pricing.orders(*CAUTIONS), key=best.cost_of)
     try:
         for reach in _REACHES:
             descend(order, best.p, best.d, w, reach, limits)

@@ -12,7 +12,7 @@ def descend(order: Ints, p: Ints, d: Ints, w: Ints, reach: int, limits: Limits) 
     """Improve ``order`` in place. A job looks at most ``reach`` places away, which bounds a move's cost."""
     line, calm, cursor = new_line(order, p, d, w), np.zeros(len(order), np.int8), np.zeros(2, np.int64)
     try:
-        limits.run(lambda steps: _improve(line, reach, calm, cursor, steps))
+        limits.run(lambda steps: improve_line(line, reach, calm, cursor, steps))
     finally:
         # Ctrl-C can stop plain Python in the middle of a move, with one job there twice.
         if np.bincount(line.job).max() == 1:
@@ -20,7 +20,7 @@ def descend(order: Ints, p: Ints, d: Ints, w: Ints, reach: int, limits: Limits) 
 
 
 @kernel
-def _improve(line: Line, reach: int, calm: np.ndarray, cursor: Ints, steps: int) -> int:
+def improve_line(line: Line, reach: int, calm: np.ndarray, cursor: Ints, steps: int) -> int:
     """Go round the places, making each one's best change. The cursor also counts places without one.
 
     A place is calm from when it had no change to make until one is made within its reach.

@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from horda._kernels.arrays import Floats, Ints
+
+Stream = Literal["benchmark", "train", "validation"]
+
+STREAMS: dict[Stream, int] = {"benchmark": 0, "train": 1, "validation": 2}
+"""The first number of a key of `Dice`, which keeps the instances for each use apart."""
 
 _LONGEST_LOGNORMAL = 100_000  # Over seven deviations out.
 

@@ -27,6 +27,8 @@ class Splitter(NamedTuple):
     lineup: Lineup
     cuts: Ints
     """A row for each of the two decompositions: the last job that each split puts before its pivot."""
+    finishes: Ints
+    """Likewise: when the pivot then ends."""
 
 
 class Splits(NamedTuple):
@@ -43,9 +45,8 @@ def decomposition_code(name: str) -> int:
 
 
 def new_splitter(p: Ints, d: Ints, decomposition: str) -> Splitter:
-    return Splitter(
-        p, d, decomposition_code(decomposition), new_lineup(len(p)), np.zeros((2, len(p)), np.int64)
-    )
+    cuts, finishes = np.zeros((2, 2, len(p)), np.int64)
+    return Splitter(p, d, decomposition_code(decomposition), new_lineup(len(p)), cuts, finishes)
 
 
 @step
@@ -110,5 +111,6 @@ def _apply_rules(splitter: Splitter, kind: int, count: int, k: int, start: int) 
     for r in range(k, count):
         if lineup.earliest[r] <= start <= lineup.latest[r] and not is_beaten(lineup, k, r, start):
             splitter.cuts[kind, positions] = lineup.job[r]
+            splitter.finishes[kind, positions] = start + lineup.end[r]
             positions += 1
     return Splits(kind, lineup.job[k], positions)

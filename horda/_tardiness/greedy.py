@@ -5,7 +5,7 @@ estimates of the subproblems' optima, and takes the split whose estimate is leas
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,8 @@ ASKING = 0
 MOST_SPLITS = 8
 """A node with more splits asks about them in several turns, which bounds the memory."""
 
-_SMALL = 5
+SMALL = 5
+"""So many jobs are solved exactly."""
 
 # The stretch begin..end of the order is a subproblem that starts at `start`.
 _NODE = np.dtype([(name, "i8") for name in ("begin", "end", "start")])
@@ -119,7 +120,7 @@ def new_walk(p: Ints, d: Ints, decomposition: str) -> Walk:
     )
     stack, state = np.zeros(n + 1, _NODE), np.zeros(1, _STATE)
     stack["end"][0], state["depth"] = n, 1
-    subsets = np.zeros((2, 1 << _SMALL), np.int64)
+    subsets = np.zeros((2, 1 << SMALL), np.int64)
     return Walk(
         new_splitter(p, d, decomposition), np.arange(n), stack, state, np.arange(n), subsets, question
     )
@@ -129,40 +130,52 @@ def new_walk(p: Ints, d: Ints, decomposition: str) -> Walk:
 def advance(walk: Walk, steps: int) -> int:
     """Take in the answer to the last question, and go on to the next one."""
     state = walk.state[0]
-    _weigh_answer(walk.question, state)
-    work = 0
+    if state.asked:
+        weigh_answer(walk)
+        if state.asked == state.positions:
+            take_best(walk)
+    outcome = ASKING if state.asked else reach_choice(walk, steps)
+    if outcome == ASKING:
+        ask(walk)
+    return outcome
+
+
+@step
+def reach_choice(walk: Walk, steps: int) -> int:
+    """Go on until the node on top of the stack has several splits."""
+    state = walk.state[0]
     while state.depth:
         node = walk.stack[state.depth - 1]
         jobs = walk.order[node.begin : node.end]
-        if len(jobs) <= _SMALL:
+        if len(jobs) <= SMALL:
             _solve_small(walk, jobs, node.start)
             state.depth -= 1
             continue
-        if not state.asked:
-            if work > steps:
-                return PAUSED
-            work += len(jobs)
-            state.kind, state.pivot, state.positions = find_splits(walk.splitter, jobs, node.start)
-            state.best, state.least = 0, np.inf
-        splits = Splits(state.kind, state.pivot, state.positions)
-        if splits.positions > 1 and state.asked < splits.positions:
-            _ask(walk, jobs, node.start, splits)
+        if steps < 0:
+            return PAUSED
+        steps -= len(jobs)
+        state.kind, state.pivot, state.positions = find_splits(walk.splitter, jobs, node.start)
+        state.best, state.least = 0, np.inf
+        if state.positions > 1:
             return ASKING
-        _take_best(walk, jobs, splits)
+        take_best(walk)
     return DONE
 
 
 @step
-def _ask(walk: Walk, jobs: Ints, start: int, splits: Splits) -> None:
+def ask(walk: Walk) -> None:
+    """Write out the next splits of the node on top of the stack."""
     state, question, splitter = walk.state[0], walk.question, walk.splitter
+    node, splits = walk.stack[state.depth - 1], Splits(state.kind, state.pivot, state.positions)
+    jobs = walk.order[node.begin : node.end]
     count = question.splits[0] = min(MOST_SPLITS, splits.positions - state.asked)
     at = 0
     for split in range(count):
         place, shift = partition(splitter, jobs, splits, state.asked + split, walk.parted)
-        question.tardiness[split] = max(start + shift - splitter.d[splits.pivot], 0)
+        question.tardiness[split] = max(node.start + shift - splitter.d[splits.pivot], 0)
         for side in range(2):
             row = 2 * split + side
-            question.start[row] = start + side * shift
+            question.start[row] = node.start + side * shift
             for job in walk.parted[place + 1 : len(jobs)] if side else walk.parted[:place]:
                 question.job[at], question.p[at] = job, splitter.p[job]
                 question.d[at] = splitter.d[job] - question.start[row]
@@ -171,20 +184,22 @@ def _ask(walk: Walk, jobs: Ints, start: int, splits: Splits) -> None:
     state.asked += count
 
 
-@step
-def _weigh_answer(question: Question, state: Any) -> None:
-    count, question.splits[0] = question.splits[0], 0
-    for split in range(count):
+@kernel
+def weigh_answer(walk: Walk) -> None:
+    """Remember the best split so far."""
+    state, question = walk.state[0], walk.question
+    for split in range(question.splits[0]):
         cost = question.estimate[2 * split] + question.tardiness[split] + question.estimate[2 * split + 1]
         if cost < state.least:
-            state.best, state.least = state.asked - count + split, cost
+            state.best, state.least = state.asked - question.splits[0] + split, cost
 
 
 @step
-def _take_best(walk: Walk, jobs: Ints, splits: Splits) -> None:
+def take_best(walk: Walk) -> None:
     """Replace the node on top of the stack by the two sides of its best split."""
     state = walk.state[0]
     after, before = walk.stack[state.depth - 1], walk.stack[state.depth]
+    jobs, splits = walk.order[after.begin : after.end], Splits(state.kind, state.pivot, state.positions)
     place, shift = partition(walk.splitter, jobs, splits, state.best, walk.parted)
     for at in range(len(jobs)):
         jobs[at] = walk.parted[at]

@@ -12,9 +12,13 @@ from horda._kernels.limits import LimitReached, Limits
 from horda._prices.pricing import Pricing
 from horda._prices.search import bins_for, raise_bound
 from horda._problem import Method, Options, Problem, Run
-from horda._tardiness.greedy import estimating, run_horda
+from horda._tardiness.drafting.draft import first_draft
+from horda._tardiness.drafting.far import split_large
+from horda._tardiness.greedy import estimating, new_walk, run_horda
 from horda._tardiness.heuristics import mdd_order, nbr_order, psk_order
-from horda._tardiness.learned.model import shipped_model
+from horda._tardiness.learned.design import Design
+from horda._tardiness.learned.drafted import run_drafted
+from horda._tardiness.learned.model import shipped_model, untrained
 from horda._tardiness.learned.regressor import network_regressor
 from horda._tardiness.memo import fill_memo, optimal_order
 from horda._tardiness.polish import polish
@@ -32,7 +36,7 @@ def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
     except LimitReached:
         if best.order is None:
             raise
-        # Prices beat the shipped model, but the user's own may know better.
+        # The shipped model starts from the same prices, but the user's own may know better.
         if options.model.fingerprint != shipped_model().fingerprint:
             with contextlib.suppress(LimitReached):
                 _horda(best, limits.share(0.5), options)
@@ -52,8 +56,18 @@ def _exact_memo(best: Incumbent, limits: Limits, options: Options) -> None:
 
 
 def _horda(best: Incumbent, limits: Limits, options: Options) -> None:
-    regressor = network_regressor(options.model.design, options.model.weights, len(best.p))
-    run_horda(best, regressor, options.decomposition, limits)
+    design, weights = options.model.design, options.model.weights
+    if design.reads_drafts:
+        run_drafted(best, design, weights, options.decomposition, limits)
+    else:
+        run_horda(best, network_regressor(design, weights, len(best.p)), options.decomposition, limits)
+
+
+def _horda_in_every_way(best: Incumbent, limits: Limits) -> None:
+    """With both kinds of network, and as on a list that is too long to read."""
+    for design in Design("lstm", 1, "rich", "correction"), Design("lstm", 1, "near-ties", "draft-gain"):
+        _horda(best, limits, Options(untrained(design), "edd"))
+    split_large(new_walk(best.p, best.d, "edd"), first_draft(best.p, best.d, limits), 1, limits)
 
 
 def _guided_by(heuristic: Heuristic) -> Run:
@@ -81,7 +95,7 @@ _METHODS = {
     "exact": Method(lambda best, limits, _: prove(best, limits), proves=True, long_way=prove_by_prices),
     "prices": Method(lambda best, limits, _: price(best, limits)),
     "exact-memo": Method(_exact_memo, proves=True, uses_decomposition=True),
-    "horda": Method(_horda, uses_model=True, uses_decomposition=True),
+    "horda": Method(_horda, uses_model=True, uses_decomposition=True, long_way=_horda_in_every_way),
     "horda-mdd": Method(_guided_by(_mdd), uses_decomposition=True),
     "horda-nbr": Method(_guided_by(nbr_order), uses_decomposition=True),
     "edd": Method(_alone(lambda p, *_: np.arange(len(p)))),

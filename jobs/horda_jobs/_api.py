@@ -24,6 +24,7 @@ def generate(
     out: Place | None = None,
     *,
     recipe: Place | None = None,
+    like: Place | Iterable[Place] = (),
     overwrite: bool = False,
     address: str | None = None,
     cpus: int | None = None,
@@ -31,13 +32,23 @@ def generate(
 ) -> "pd.DataFrame":
     """Write labels, as ``horda-jobs generate`` does, and return each shard's file, rows and bytes.
 
-    `options` are ``instances``, ``family`` and the keys of a recipe's ``[generate]`` table.
+    `options` are ``instances``, ``family``, the keys of a recipe's ``[generate]`` table, and those of
+    `horda.read` for the files of `like`.
     """
     import pandas as pd
 
     from horda_jobs import _steps
 
-    dataset = _steps.generate(Session(address, cpus), _root(out), _text(recipe), overwrite, **options)
+    reading = _take_reading(options)
+    dataset = _steps.generate(
+        Session(address, cpus),
+        _root(out),
+        _text(recipe),
+        overwrite,
+        like=_texts(like),
+        reading=reading,
+        **options,
+    )
     rows = [(str(shard.location), shard.rows, shard.size) for shard in dataset.shards]
     return pd.DataFrame(rows, columns=["file", "rows", "bytes"])
 
@@ -47,6 +58,7 @@ def train(
     *,
     recipe: Place | None = None,
     data: Place | None = None,
+    start_from: Place | None = None,
     overwrite: bool = False,
     address: str | None = None,
     cpus: int | None = None,
@@ -60,7 +72,13 @@ def train(
     from horda_jobs._store.history import read_history
 
     _steps.train(
-        Session(address, cpus), root := _root(out), _text(recipe), overwrite, data=_text(data), **options
+        Session(address, cpus),
+        root := _root(out),
+        _text(recipe),
+        overwrite,
+        data=_text(data),
+        start_from=_text(start_from),
+        **options,
     )
     return read_history(root.history).to_pandas()
 
@@ -84,9 +102,7 @@ def benchmark(
     """
     from horda_jobs import _steps
 
-    reading = ReadOptions(
-        **{field.name: options.pop(field.name) for field in fields(ReadOptions) if field.name in options}
-    )
+    reading = _take_reading(options)
     functions: dict[str, Code] = {}
     if not isinstance(methods, str | None):
         methods = [_named(method, functions) for method in ([methods] if callable(methods) else methods)]
@@ -127,6 +143,13 @@ def _named(method: str | Callable[..., Any], functions: dict[str, Code]) -> str:
     if module == "__main__" or getattr(sys.modules.get(module), method.__name__, None) is not method:
         functions[name] = pickled_code(method)
     return name
+
+
+def _take_reading(options: dict[str, Any]) -> ReadOptions:
+    """Remove the reader's options from `options`."""
+    return ReadOptions(
+        **{field.name: options.pop(field.name) for field in fields(ReadOptions) if field.name in options}
+    )
 
 
 def _root(place: Place | None) -> "Root":

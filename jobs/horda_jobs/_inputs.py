@@ -56,6 +56,13 @@ class Inputs(NamedTuple):
     entries: list[Entry]
     record: dict[str, Any]
 
+    def require_readable(self) -> None:
+        """Refuse to go on without some of the files."""
+        if unreadable := [entry.source for entry in self.entries if entry.jobs is None]:
+            raise UsageError(
+                f"{len(unreadable):,} files cannot be read, such as {unreadable[0]}. Mend or move them."
+            )
+
     def portions(self) -> list[list[Entry]]:
         """One portion for each shard, largest lists first."""
         ordered = sorted(self.entries, key=lambda entry: -entry.size)

@@ -18,16 +18,20 @@ from horda_jobs._runtime.runner import run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Dataset, Location, Root
 from horda_jobs._store.models import choose_models
+from horda_jobs._tuning import patterns_to_follow, without_training_lists
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def generate(recipe: Recipe, labels: Location, session: Session, overwrite: bool) -> Dataset:
-    """Write the labels."""
-    settings = recipe.generate
-    say(f"Labels from {settings.instances:,} instances, by the {settings.generator} generator.")
-    return run_job(generate_job(recipe, labels), session, overwrite=overwrite)
+def generate(
+    recipe: Recipe, labels: Location, session: Session, overwrite: bool, like: Inputs | None = None
+) -> Dataset:
+    """Write the labels, of the recipe's own instances or of ones that resemble the lists of `like`."""
+    settings, patterns = recipe.generate, patterns_to_follow(like) if like else []
+    source = f" that resemble {len(patterns):,} job list{'s' * (len(patterns) > 1)}" if like else ""
+    say(f"Labels from {settings.instances:,} instances{source}, by the {settings.generator} generator.")
+    return run_job(generate_job(recipe, labels, patterns), session, overwrite=overwrite)
 
 
 def train(recipe: Recipe, data: Location, root: Root, session: Session, overwrite: bool) -> None:
@@ -54,7 +58,8 @@ def benchmark(
         if wanted_models:
             raise UsageError("A model cannot use weights. Leave out --model, or the weights.")
     if not weighted and any(spec_of(method).uses_model for method in settings.methods):
-        models = choose_models(wanted_models, root)
+        models = choose_models(wanted_models, root, untrained=settings.untrained)
+        inputs = inputs and without_training_lists(inputs, models)
     else:
         say("No model is used: none of the methods needs one.")
     code = gather_code(settings.methods, functions or {})

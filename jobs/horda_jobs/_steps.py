@@ -28,14 +28,20 @@ def generate(
     *,
     instances: int | None = None,
     family: Any = None,
+    like: Sequence[str] = (),
+    reading: ReadOptions,
     **keys: Any,
 ) -> Dataset:
     """`keys` are those of a recipe's table, here and below."""
-    chosen = with_families(
-        with_parent_count(choose_recipe(recipe, root.location, generate=keys), instances), family
-    )
+    if like and family is not None:
+        raise UsageError("--like takes the place of the families, so it does not go with --family.")
+    if not like and reading != ReadOptions():
+        raise UsageError("The reader's options are for the files of --like.")
+    chosen = choose_recipe(recipe, root.location, fallback="tune" if like else "default", generate=keys)
+    chosen = with_families(with_parent_count(chosen, instances), family)
+    inputs = read_inputs(like, reading, root, None) if like else None
     with session:
-        return _pipeline.generate(chosen, root.labels, session, overwrite)
+        return _pipeline.generate(chosen, root.labels, session, overwrite, inputs)
 
 
 def train(

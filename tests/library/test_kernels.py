@@ -61,10 +61,10 @@ def test_plain_python_proves_the_optimum(jobs):
         assert horda.solve(*jobs).total_tardiness == naive.optimum(*jobs)
 
 
-@pytest.mark.parametrize("generator", ["subproblems", "siblings"])
+@pytest.mark.parametrize("generator", ["subproblems", "siblings", "drafts"])
 def test_plain_python_gives_the_compiled_labels(generator):
     def optima():
-        return [labels.optimum.tolist() for labels in harvest(horda.generate(30), generator)]
+        return [labels.optimum.tolist() for labels in harvest(horda.generate(50, rdd=0.4), generator)]
 
     with interpreter.always():
         interpreted = optima()
@@ -130,11 +130,13 @@ with event.install_recorder("numba:compiler_lock") as loaded:
     for method in horda.methods.NAMES:
         horda.solve(horda.generate(90), method=method, polish=True)
     horda.solve(horda.generate(4500), method="exact")
+    horda.solve(horda.generate(4500), method="horda")
+    horda.solve(horda.generate(90), method="horda", model="tests/releases/1/shipped.npz")
     for n in (12, 30, 120, 500):
         horda.solve(horda.generate(n, wmax=10), polish=True, time_limit=2)
 print(len(loaded.buffer))
 """
-    ended = python(code)
+    ended = python(code, cwd=Path(__file__).parents[2])
     assert (ended.stdout, ended.stderr) == ("0\n", "")
 
 

@@ -96,11 +96,15 @@ def test_batched_candidates_lead_where_single_estimates_do(cell):
         assert horda.solve(p, d, "horda", model=model).total_tardiness == expected
 
 
-def test_the_shipped_network_improves_on_its_own_baseline():
-    instances = [horda.generate(100, 5000, seed=9, index=index) for index in range(200)]
+def test_the_shipped_network_improves_on_its_own_drafts():
+    instances = [horda.generate(200, seed=9, index=index, family="overload") for index in range(100)]
     least, guided, unguided = (
         sum(horda.solve(instance, method=method, model=model).total_tardiness for instance in instances)
-        for method, model in [("exact", None), ("horda", None), ("horda", untrained(RICH))]
+        for method, model in [
+            ("exact", None),
+            ("horda", None),
+            ("horda", untrained(horda.Model.shipped().design)),
+        ]
     )
     assert guided - least < 0.8 * (unguided - least)
 

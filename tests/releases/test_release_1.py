@@ -5,6 +5,7 @@ horda-jobs train --out root          # unfinished-checkpoint.npz is its checkpoi
 horda-jobs benchmark --out root
 horda-jobs solve lists --out root --method horda+polish --model root --time-limit 60
 python program.py > answers.json
+python guided.py > guided.json       # shipped.npz is the model that it came with
 """
 
 import json
@@ -37,11 +38,12 @@ def stored(name):
     return pq.read_table(RELEASE / "root" / ("model/history.parquet" if name == "history" else name))
 
 
-def test_the_program_gives_its_answers():
-    printed = subprocess.run(
-        [sys.executable, "program.py"], capture_output=True, text=True, check=True
-    ).stdout
-    assert json.loads(printed) == json.loads(Path("answers.json").read_text())
+@pytest.mark.parametrize(
+    ("program", "answers"), [("program.py", "answers.json"), ("guided.py", "guided.json")]
+)
+def test_a_program_gives_its_answers(program, answers):
+    printed = subprocess.run([sys.executable, program], capture_output=True, text=True, check=True).stdout
+    assert json.loads(printed) == json.loads(Path(answers).read_text())
 
 
 def test_the_root_is_whole(horda_jobs):

@@ -27,7 +27,7 @@ from horda_jobs._train.job import train
 from horda_jobs._train.messages import Assignment, WorkerPool
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
 from horda_jobs._train.progress.folder import ModelFolder
-from horda_jobs._train.progress.validation import solve_optima
+from horda_jobs._train.progress.validation import solve_optima, validation_set
 from isolation import namespaces
 
 # Long enough that a fault after the first check lands well before the end.
@@ -134,7 +134,7 @@ def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedd
         small(validation=VALIDATION | {"checks": 1}),
         ModelFolder(Root(Location.parse(tmp_path))),
     )
-    folder.begin(Checkpoint({}, solve_optima(settings.validation), Position(0)))
+    folder.begin(Checkpoint({}, solve_optima(validation_set(settings.validation)), Position(0)))
     workers = WorkerPool(workers=2, cpus=1, gpu=False, embedded=embedded)
     assignment = Assignment(
         settings, workers, labels.location, list_row_groups(labels), folder, folder.checkpoint_file

@@ -9,9 +9,10 @@ from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
 from horda_jobs._train.capacity import choose_pool
 from horda_jobs._train.job import train
+from horda_jobs._train.origin import Origin
 from horda_jobs._train.progress import budget
 from horda_jobs._train.progress.checkpoint import Check, Checkpoint, Position
-from horda_jobs._train.progress.folder import ModelFolder, identity_of
+from horda_jobs._train.progress.folder import ModelFolder
 
 HEAD = {"node:__internal_head__": 1, "CPU": 2}
 
@@ -19,6 +20,10 @@ HEAD = {"node:__internal_head__": 1, "CPU": 2}
 @pytest.fixture
 def folder(tmp_path):
     return ModelFolder(Root(Location.parse(tmp_path)))
+
+
+def identity_of(settings, labels):
+    return Origin(labels, [], None).identity(settings)
 
 
 def begun(settings, labels):

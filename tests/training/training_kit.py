@@ -21,15 +21,15 @@ def small(**changes):
     return TrainSettings.model_validate(defaults | changes)
 
 
-def write_labels(folder, generator="siblings", n="20:60", count=60, shards=4):
+def write_labels(folder, generator="siblings", n="20:60", count=60, shards=4, patterns=()):
     """Labels as `horda-jobs generate` writes them, made in this process."""
     generate = {"generator": generator, "shards": shards, "parents": [{"n": n, "count": count}]}
     recipe = recipe_from(load_recipe("quick").model_dump() | {"generate": generate}, "The test")
-    job = generate_job(recipe, Location.parse(folder))
-    job.manifest.write(job.folder)
+    job = generate_job(recipe, Location.parse(folder), patterns)
+    job.write_record()
     for shard in range(shards):
         file = job.folder / job.manifest.shard_name(shard)
-        write_shard(file, LABELS, job.manifest.fingerprint, job.work(shard).row_groups())
+        write_shard(file, LABELS, job.manifest.fingerprint, job.work(shard).row_groups(*job.arguments))
     return open_dataset(job.folder, LABELS)
 
 

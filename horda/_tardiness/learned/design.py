@@ -7,8 +7,8 @@ from horda._errors import UsageError
 from horda._tardiness.decomposition import Decomposition
 
 RecurrentCell = Literal["lstm", "gru"]
-FeatureSet = Literal["paper", "rich"]
-Target = Literal["sumproc", "gapeddinv", "correction"]
+FeatureSet = Literal["paper", "rich", "near-ties"]
+Target = Literal["sumproc", "gapeddinv", "correction", "draft-gain"]
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,10 @@ class Design:
     cell, units
         The recurrent layer: ``lstm`` or ``gru``, and its size.
     features
-        What it sees of each job: ``paper`` or ``rich``.
+        What it sees of each job: ``paper``, ``rich`` or ``near-ties``.
     target
-        What its output means: ``sumproc``, ``gapeddinv`` or ``correction``.
+        What its output means: ``sumproc``, ``gapeddinv`` or ``correction``, and for ``near-ties`` always
+        ``draft-gain``.
     decomposition
         What it solves with unless told otherwise: ``shorter``, ``edd`` or ``spt``.
     """
@@ -49,3 +50,15 @@ class Design:
                 )
         if not isinstance(self.units, int) or self.units < 1:
             raise UsageError(f"units must be a whole number of at least 1, not {self.units!r}.")
+        if (self.features == "near-ties") != self.reads_drafts:
+            raise UsageError('The features "near-ties" and the target "draft-gain" go only with each other.')
+
+    @property
+    def reads_drafts(self) -> bool:
+        """Whether the network judges a draft by its near ties, and does not read every job."""
+        return self.target == "draft-gain"
+
+    @property
+    def sums_steps(self) -> bool:
+        """Whether the output is a sum over the jobs read, and corrects the cost of a schedule."""
+        return self.target in ("correction", "draft-gain")

@@ -8,6 +8,7 @@ target      base                   estimate for output y
 sumproc     0                      scale * y
 gapeddinv   the tardiness of EDD   base * (2 - 1 / y)
 correction  that of the baseline   base - scale * y
+draft-gain  that of the draft      base - scale * y
 ==========  =====================  =====================
 """
 
@@ -15,22 +16,25 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
+from horda._errors import UsageError
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._search.moves import Line, best_move
 from horda._tardiness.baseline import Baseline, fill_baseline, new_baseline
+from horda._tardiness.drafting.draft import Drafts, draft_each
 from horda._tardiness.learned.design import Design, Target
+from horda._tardiness.learned.near_ties import FEATURES, TIES, new_reading, read_drafts, squash
 
 SUMPROC, GAPEDDINV, CORRECTION = range(3)
 
-_FEATURE_COUNTS = {"paper": 2, "rich": 16}
+_FEATURE_COUNTS = {"paper": 2, "rich": 16, "near-ties": FEATURES}
 _MOVE_REACH = 24
 _CORRECTION_UNIT = 0.25  # Of the mean processing time, for each job.
 
 
 class Encoded(NamedTuple):
     features: Floats32
-    """A row for each job."""
+    """A row for each job that the network reads."""
     base: Floats
     scale: Floats
 
@@ -57,12 +61,38 @@ def new_encoded(design: Design, rows: int, jobs: int) -> Encoded:
     return Encoded(np.empty((jobs, feature_count(design)), np.float32), np.empty(rows), np.empty(rows))
 
 
-def encode(design: Design, offsets: Ints, processing: Ints, due: Ints) -> Encoded:
-    """Encode the subproblems ``offsets[i]:offsets[i + 1]``."""
+def jobs_read(design: Design, sizes: Ints) -> Ints:
+    """How many jobs the network reads of subproblems of these sizes."""
+    return np.minimum(sizes, TIES) if design.reads_drafts else sizes
+
+
+def encode(
+    design: Design, offsets: Ints, processing: Ints, due: Ints, drafts: Drafts | None = None
+) -> Encoded:
+    """Encode the subproblems ``offsets[i]:offsets[i + 1]``.
+
+    The ``near-ties`` features are of ``drafts``, which take some milliseconds each to make if none are given.
+    """
     offsets, processing, due = (np.require(a, np.int64, ["C", "W"]) for a in (offsets, processing, due))
-    encoded = new_encoded(design, len(offsets) - 1, len(processing))
-    _encode_rows(new_encoder(design, int(np.diff(offsets).max(initial=0))), offsets, processing, due, encoded)
+    rows, largest = len(offsets) - 1, int(np.diff(offsets).max(initial=0))
+    if design.reads_drafts:
+        drafts = _checked(drafts, offsets) if drafts else draft_each(offsets, processing, due)
+        reading = new_reading(rows, largest)
+        read_drafts(reading, offsets, processing, due, drafts)
+        return Encoded(reading.features[: reading.offsets[-1]], reading.base, reading.scale)
+    encoded = new_encoded(design, rows, len(processing))
+    _encode_rows(new_encoder(design, largest), offsets, processing, due, encoded)
     return encoded
+
+
+def _checked(drafts: Drafts, offsets: Ints) -> Drafts:
+    """Kernels check no index, so a draft that is not an order of its own jobs must not reach them."""
+    order, sizes = np.require(drafts.order, np.int64, ["C", "W"]), np.diff(offsets)
+    if any(len(column) != offsets[-1] for column in drafts) or not np.all(
+        (order >= 0) & (order < np.repeat(sizes, sizes))
+    ):
+        raise UsageError("The drafts are not of these subproblems.")
+    return Drafts(order, *(np.require(column, np.float32, ["C", "W"]) for column in drafts[1:]))
 
 
 def network_target(design: Design, encoded: Encoded, optimum: Ints) -> Floats:
@@ -129,11 +159,6 @@ def _run_by_due_date(p: Ints, d: Ints) -> tuple[int, int]:
 
 
 @step
-def _squash(x: float) -> float:
-    return x / (1 + abs(x))
-
-
-@step
 def _describe_jobs(p: Ints, d: Ints, margin: Floats, span: float, saving: float, features: Floats32) -> None:
     """All features are ratios of times, and bounded, so that they carry over to any size and unit."""
     mean, size = span / len(p), len(p) ** -0.5
@@ -142,12 +167,12 @@ def _describe_jobs(p: Ints, d: Ints, margin: Floats, span: float, saving: float,
         finish += p[job]
         row = features[job]
         row[0] = min(p[job] / mean, 4.0) - 1
-        row[1] = 2 * _squash(d[job] / span)
-        row[2] = 2 * _squash((finish - d[job]) / span)
-        row[3] = _squash((finish - d[job]) / (2 * mean))
-        row[4] = _squash((d[job] - d[max(job - 1, 0)]) / mean)
-        row[5] = _squash(margin[job] / (2 * mean))
-        row[6] = _squash(saving)
+        row[1] = 2 * squash(d[job] / span)
+        row[2] = 2 * squash((finish - d[job]) / span)
+        row[3] = squash((finish - d[job]) / (2 * mean))
+        row[4] = squash((d[job] - d[max(job - 1, 0)]) / mean)
+        row[5] = squash(margin[job] / (2 * mean))
+        row[6] = squash(saving)
         row[7] = 3 * size
 
 
@@ -168,9 +193,9 @@ def _describe_baseline(encoder: Encoder, p: Ints, d: Ints, span: float, features
         row = features[job]
         row[8] = line.finish[place] / span
         row[9] = lateness > 0
-        row[10] = _squash(lateness / mean)
-        row[11] = _squash((place - job) / 4)
+        row[10] = squash(lateness / mean)
+        row[11] = squash((place - job) / 4)
         row[12] = late_after / n
-        row[13] = _squash(late_after / 8)
-        row[14] = 4 * _squash(gain / (2 * mean))
-        row[15] = _squash((target - place) / 4)
+        row[13] = squash(late_after / 8)
+        row[14] = 4 * squash(gain / (2 * mean))
+        row[15] = squash((target - place) / 4)

@@ -1,4 +1,4 @@
-"""Turns one parent instance into labelled subproblems, by any of the three generators."""
+"""Turns one parent instance into labelled subproblems, by any of the generators."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -15,10 +15,10 @@ from horda._kernels.limits import LimitReached, Limits
 from horda._tardiness.decomposition import decomposition_code
 from horda._tardiness.exact.solver import solve_exactly
 from horda._tardiness.learned.labels import CHUNK_JOBS, Labels
-from horda._tardiness.learned.siblings import sibling_labels
+from horda._tardiness.learned.siblings import draft_labels, sibling_labels
 from horda._tardiness.memo import ROOT, Memo, fill_memo, list_jobs
 
-LabelGenerator = Literal["subproblems", "whole", "siblings"]
+LabelGenerator = Literal["subproblems", "whole", "siblings", "drafts"]
 
 
 def harvest(
@@ -34,8 +34,8 @@ def harvest(
 
     "subproblems" is the paper's subproblem generator: everything that `exact-memo` solves on the way.
     "whole" is its Generate & Solve: the instance alone. "siblings" gives the nodes met on ``walks``
-    walks down the decomposition. If the solver's tables need more than ``memory_limit`` bytes, or than is
-    free, this raises `MemoryError`.
+    walks down the decomposition, and "drafts" the near ties among them, with their drafts. If the solver's
+    tables need more than ``memory_limit`` bytes, or than is free, this raises `MemoryError`.
     """
     if generator not in get_args(LabelGenerator):
         raise UsageError(
@@ -60,6 +60,8 @@ def _label_jobs(
             yield from _memo_labels(jobs.p, jobs.d, decomposition, limits)
         elif generator == "siblings":
             yield from sibling_labels(jobs.p, jobs.d, decomposition, walks, seed, limits)
+        elif generator == "drafts":
+            yield from draft_labels(jobs.p, jobs.d, decomposition, walks, seed, limits)
         else:
             solve_exactly(jobs, limits)
             yield Labels(np.array([0, len(jobs.p)]), jobs.p, jobs.d, np.array([jobs.cost]))

@@ -24,6 +24,7 @@ from horda._kernels.arrays import Floats32
 from horda._shared.atomic import write_whole
 from horda._shared.recording import recorded_fields
 from horda._tardiness.learned.design import Design
+from horda._tardiness.learned.drafted import estimate_from_draft
 from horda._tardiness.learned.features import feature_count
 from horda._tardiness.learned.regressor import estimate
 
@@ -126,8 +127,9 @@ class Model:
         """The network's estimate of the least total tardiness of these jobs."""
         instance = Instance(processing, due)
         jobs = Incumbent(instance._ticks.processing, instance._ticks.due)
+        way = estimate_from_draft if self.design.reads_drafts else estimate
         with interpreter.if_small(len(instance)):
-            return float(instance._in_user_units(estimate(self.design, self.weights, jobs.p, jobs.d)))
+            return float(instance._in_user_units(way(self.design, self.weights, jobs.p, jobs.d)))
 
     def __repr__(self) -> str:
         return f"<Model {self.fingerprint}: {self.design.cell.upper()} of {self.design.units} units>"
@@ -144,7 +146,7 @@ def _recorded(design: Design) -> dict[str, Any]:
 
 
 def untrained(design: Design) -> Model:
-    """A model of zeros. With the target "correction", its estimate is the baseline's cost."""
+    """A model of zeros. Where the network corrects a schedule's cost, its estimate is that cost."""
     return Model(design, {name: np.zeros(shape) for name, shape in _weight_shapes(design).items()})
 
 

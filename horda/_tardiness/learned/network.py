@@ -36,7 +36,7 @@ def new_network(design: Design, weights: Mapping[str, Floats32]) -> Network:
     inputs, units = (-(-len(weights[name]) // _UNROLL) * _UNROLL for name in ("kernel", "recurrent_kernel"))
     network = Network(
         is_gru=design.cell == "gru",
-        sums_steps=design.target == "correction",
+        sums_steps=design.sums_steps,
         kernel=_aligned_zeros(inputs, gates),
         recurrent_kernel=_aligned_zeros(units, gates),
         bias=_aligned_zeros(2, gates),

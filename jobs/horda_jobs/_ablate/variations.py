@@ -32,21 +32,28 @@ def _cell(_: Recipe) -> _Changes:
         yield cell, {"train": {"cell": cell}}
 
 
-def _normalisation(_: Recipe) -> _Changes:
+def _without_drafts(base: Recipe) -> dict[str, str]:
+    """The nearest network that needs no drafts, which the paper's targets and generators do not have."""
+    return {"features": "rich", "target": "correction"} if base.train.design.reads_drafts else {}
+
+
+def _normalisation(base: Recipe) -> _Changes:
     for target in ("gapeddinv", "sumproc"):
-        yield target, {"train": {"target": target, "loss": "squared"}}
+        yield target, {"train": _without_drafts(base) | {"target": target, "loss": "squared"}}
 
 
 def _generator(base: Recipe) -> _Changes:
     """Each generator gets the instances that it had in the paper, scaled as the base's are."""
     papers = [load_recipe(name).generate for name in ("paper", "nn2020")]
-    usual = {settings.generator: settings for settings in [load_recipe("default").generate, *papers]}
+    ours = [load_recipe(name).generate for name in ("default", "guide")]
+    usual = {settings.generator: settings for settings in ours + papers}
     scale = base.generate.instances / usual[base.generate.generator].instances
     for settings in papers:
         if settings.generator != base.generate.generator:
             parents = settings.parents_scaled_to(max(round(scale * settings.instances), 1))
             changes = {"generator": settings.generator, "parents": parents}
-            yield f"generator-{settings.generator}", {"generate": changes, "train": {"loss": "squared"}}
+            train = _without_drafts(base) | {"loss": "squared"}
+            yield f"generator-{settings.generator}", {"generate": changes, "train": train}
 
 
 def _data_decomposition(_: Recipe) -> _Changes:
@@ -88,7 +95,8 @@ DEFAULT_STUDIES = tuple(name for name in STUDIES if not name.startswith("parent-
 
 
 def variations(base: Recipe, studies: Sequence[str]) -> list[Variation]:
-    """The base, then each variation of the `studies` that really differs from it."""
+    """The base, then each variation of the `studies` that really differs from it. All train from scratch."""
+    base = base.model_copy(update={"train": base.train.model_copy(update={"start_from": None})})
     found = [Variation(BASE, BASE, base)]
     for study in dict.fromkeys(studies):
         if study not in STUDIES:

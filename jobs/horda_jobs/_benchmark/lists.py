@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import horda
 from horda_jobs._attempt import has_weights
+from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._inputs import Inputs
-
-FAMILY = "job-lists"
 
 
 class ListPortion(NamedTuple):
@@ -33,10 +32,7 @@ class ListPortion(NamedTuple):
 
 def list_portions(inputs: Inputs) -> list[ListPortion]:
     """One portion for each shard. No file may be unreadable, as a comparison without it would mislead."""
-    if unreadable := [entry.source for entry in inputs.entries if entry.jobs is None]:
-        raise horda.UsageError(
-            f"{len(unreadable):,} files cannot be read, such as {unreadable[0]}. Mend or move them."
-        )
+    inputs.require_readable()
     lists_in = Counter(source for source, _ in {(entry.source, entry.number) for entry in inputs.entries})
 
     def name(source: str, jobs: horda.JobList) -> str:

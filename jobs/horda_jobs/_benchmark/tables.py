@@ -27,7 +27,7 @@ def figures(column: pd.Series, pattern: str) -> list[str]:
 
 def gaps(summary: pd.DataFrame, name: str = "gap_mean") -> list[str]:
     """A column of gaps as text, with a mark where some were taken to a bound."""
-    cells = zip(figures(summary[name], "{:.3f}"), summary["bounded"], strict=True)
+    cells = zip(figures(summary[name], "{:.4f}"), summary["bounded"], strict=True)
     return [f"<={text}" if bounded else text for text, bounded in cells]
 
 
@@ -42,7 +42,7 @@ def _table(summary: pd.DataFrame, by: list[str]) -> str:
     columns = {name: figures(summary[name], "{}") for name in names + counts}
     columns |= {
         "gap %": gaps(summary),
-        "deviation": figures(summary["gap_deviation"], "{:.3f}"),
+        "deviation": figures(summary["gap_deviation"], "{:.4f}"),
         "worst": gaps(summary, "gap_max"),
         "CPU seconds": figures(summary["seconds_mean"], "{:.5f}"),
     }

@@ -2,6 +2,8 @@
 
 from typing import Annotated, Any
 
+import typer
+
 from horda._shared.reading import ReadOptions, with_reader_flags
 from horda.methods import NAMES
 from horda_jobs._cli import options
@@ -11,8 +13,10 @@ from horda_jobs._store import Root
 from horda_jobs._store.root import DEFAULT_ROOT
 
 
+@with_reader_flags
 @options.with_ray_flags
 def generate(
+    reading: ReadOptions,
     recipe: options.RecipeName = None,
     out: options.Out = DEFAULT_ROOT,
     shards: options.Shards = None,
@@ -21,11 +25,22 @@ def generate(
         int | None, option("--instances", "N", "Parent instances in all, in the recipe's proportions.", min=1)
     ] = None,
     family: options.Family = None,
+    like: Annotated[
+        list[str] | None,
+        option(
+            "--like",
+            "FILE_OR_DIR",
+            "Draw instances that resemble these job lists, by default for the recipe tune. May be repeated.",
+        ),
+    ] = None,
     overwrite: options.Overwrite = False,
     *,
     session: Session,
 ) -> None:
-    """Solve random instances and write labels to DIR/labels."""
+    """Solve random instances and write labels to DIR/labels.
+
+    The options from --format on are for the files of --like.
+    """
     from horda_jobs import _steps
 
     _steps.generate(
@@ -35,6 +50,8 @@ def generate(
         overwrite,
         instances=instances,
         family=family,
+        like=like or [],
+        reading=reading,
         shards=shards,
         seed=seed,
     )
@@ -46,6 +63,10 @@ def train(
     out: options.Out = DEFAULT_ROOT,
     data: Annotated[
         str | None, option("--data", "DIR", "The labels, or the root that holds them. Without it: --out.")
+    ] = None,
+    start_from: Annotated[
+        str | None,
+        option("--start-from", "MODEL", "Go on training a model file, a root with one, or `shipped`."),
     ] = None,
     workers: options.Workers = None,
     minutes: options.Minutes = None,
@@ -60,10 +81,9 @@ def train(
     """Train on the labels and write DIR/model/model.npz."""
     from horda_jobs import _steps
 
-    budget = {"minutes": minutes, "steps": steps, "seed": seed, "seeds": seeds}
-    _steps.train(
-        session, Root.parse(out), recipe, overwrite, data=data, workers=workers, device=device, **budget
-    )
+    keys: dict[str, Any] = {"minutes": minutes, "steps": steps, "seed": seed, "seeds": seeds}
+    keys |= {"start_from": start_from, "workers": workers, "device": device}
+    _steps.train(session, Root.parse(out), recipe, overwrite, data=data, **keys)
 
 
 @with_reader_flags
@@ -80,6 +100,10 @@ def benchmark(
             "A model file, a root with one, or `shipped`. Repeat it to compare models. "
             "Without it: the model trained in DIR, or else the shipped one.",
         ),
+    ] = None,
+    untrained: Annotated[
+        bool | None,
+        typer.Option("--untrained/--no-untrained", help="Also run the model with all its weights at zero."),
     ] = None,
     jobs: Annotated[
         list[str] | None,
@@ -139,6 +163,6 @@ def benchmark(
 
     keys: dict[str, Any] = {"n": n, "pmax": pmax, "rdd": rdd, "tf": tf, "family": family, "wmax": wmax}
     keys |= {"instances": instances, "seed": seed, "methods": methods, "decomposition": decomposition}
-    keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit}
+    keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit, "untrained": untrained}
     keys |= {"models": model or [], "jobs": jobs or [], "reading": reading}
     print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys)))

@@ -1,10 +1,12 @@
 """The generate job, as the runner sees it."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import horda
 from horda.learning import harvest
 from horda_jobs._generate.labels import label_row_groups
+from horda_jobs._generate.likeness import PATTERNS_FILE, Pattern, patterns_bytes
 from horda_jobs._recipes import Recipe
 from horda_jobs._runtime.runner import ShardedJob, Work
 from horda_jobs._runtime.sizing import memory_for_labels
@@ -12,19 +14,29 @@ from horda_jobs._store import Location
 from horda_jobs._store.schemas import LABELS
 
 
-def generate_job(recipe: Recipe, folder: Location) -> ShardedJob:
-    """The job that writes the labels of `recipe`, and records the recipe for the later steps."""
+def generate_job(recipe: Recipe, folder: Location, patterns: Sequence[Pattern] = ()) -> ShardedJob:
+    """The job that writes the labels of `recipe`, and records the recipe for the later steps.
+
+    With `patterns`, the parents resemble those, and the recipe gives only their number and largest sizes.
+    """
     settings = recipe.generate
     for group in settings.parents:
         for family in group.family:
             horda.generate(max(group.n), max(group.pmax), family=family)  # Refuses what could overflow.
-    memory = memory_for_labels(max(max(group.n) for group in settings.parents), settings.generator)
+    largest = max(max(group.n) for group in settings.parents)
+    record = settings.record(leave_out={"shards"})
+    if patterns:
+        largest = min(largest, max(len(pattern.due) for pattern in patterns))
+        record["like"] = [pattern.digest for pattern in patterns]
+    memory = memory_for_labels(largest, settings.generator)
     return ShardedJob(
         LABELS,
         folder,
-        settings.record(leave_out={"shards"}),
+        record,
         settings.shards,
         lambda shard: Work(partial(label_row_groups, settings, shard), memory),
+        (patterns,),
         recipe=recipe.record(),
+        companions={PATTERNS_FILE: patterns_bytes(patterns) if patterns else None},
         warm_up=lambda: list(harvest(horda.generate(30), settings.generator)),
     )

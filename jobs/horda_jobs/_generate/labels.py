@@ -1,16 +1,17 @@
 """Solving parent instances and packing their labels into row groups."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
 
 import horda
 from horda.learning import Labels, harvest
+from horda_jobs._generate.likeness import FAMILY, Pattern, draw_like
 from horda_jobs._generate.parents import Parent, parents_of_shard
 from horda_jobs._recipes import GenerateSettings
 from horda_jobs._runtime.dispatch import declared_memory
-from horda_jobs._store.schemas import LABELS
+from horda_jobs._store.schemas import DRAFT_COLUMNS, LABELS
 
 # A row group is all that a worker holds, and what training reads and shuffles at a time.
 ROW_GROUP_JOBS = 2**19
@@ -18,12 +19,14 @@ ROW_GROUP_JOBS = 2**19
 _Chunk = tuple[Parent, Labels]
 
 
-def label_row_groups(settings: GenerateSettings, shard: int) -> Iterator[pa.Table]:
+def label_row_groups(
+    settings: GenerateSettings, shard: int, patterns: Sequence[Pattern] = ()
+) -> Iterator[pa.Table]:
     """A shard's labels. Chunks are never cut, so the rows of a node stay in one row group."""
     chunks: list[_Chunk] = []
     jobs = 0
-    for parent in parents_of_shard(settings, shard):
-        for labels in _harvest(parent, settings):
+    for parent, instance in _instances(settings, shard, patterns):
+        for labels in _harvest(instance, parent.id, settings):
             if jobs and jobs + len(labels.due) > ROW_GROUP_JOBS:
                 yield _table(chunks, settings.seed)
                 chunks, jobs = [], 0
@@ -33,18 +36,23 @@ def label_row_groups(settings: GenerateSettings, shard: int) -> Iterator[pa.Tabl
         yield _table(chunks, settings.seed)
 
 
-def _harvest(parent: Parent, settings: GenerateSettings) -> Iterator[Labels]:
-    instance = horda.generate(
-        parent.n,
-        parent.pmax,
-        parent.rdd,
-        parent.tf,
-        settings.seed,
-        index=parent.id,
-        stream="train",
-        family=parent.family,
-    )
-    walk_seed = int(np.random.SeedSequence([settings.seed, parent.id]).generate_state(1)[0])
+def _instances(
+    settings: GenerateSettings, shard: int, patterns: Sequence[Pattern]
+) -> Iterator[tuple[Parent, horda.Instance]]:
+    for parent in parents_of_shard(settings, shard):
+        if patterns:
+            instance = draw_like(patterns, parent.n, settings.seed, parent.id, "train")
+            yield Parent(parent.id, len(instance), 0, 0, 0, FAMILY), instance
+        else:
+            shape = parent.n, parent.pmax, parent.rdd, parent.tf
+            yield (
+                parent,
+                horda.generate(*shape, settings.seed, index=parent.id, stream="train", family=parent.family),
+            )
+
+
+def _harvest(instance: horda.Instance, parent_id: int, settings: GenerateSettings) -> Iterator[Labels]:
+    walk_seed = int(np.random.SeedSequence([settings.seed, parent_id]).generate_state(1)[0])
     return harvest(
         instance,
         settings.generator,
@@ -70,6 +78,13 @@ def _table(chunks: list[_Chunk], seed: int) -> pa.Table:
         columns[field] = pa.ListArray.from_arrays(offsets, joined(field), LABELS.schema.field(field).type)
     for field in ("optimum", "node", "split", "split_tardiness"):
         columns[field] = joined(field)
+    drafts = [labels.drafts for labels in harvests if labels.drafts]
+    for at, field in enumerate(DRAFT_COLUMNS):
+        kind = LABELS.schema.field(field).type
+        columns[field] = pa.nulls(len(sizes), kind)
+        if drafts:
+            values = pa.array(np.concatenate([each[at] for each in drafts]), kind.value_type)
+            columns[field] = pa.ListArray.from_arrays(offsets, values, kind)
     for field, values in zip(Parent._fields, zip(*parents, strict=True), strict=True):
         columns[f"parent_{field}"] = pa.array(values).take(chunk_of_row)
     return pa.table(columns, schema=LABELS.schema)

@@ -12,12 +12,14 @@ from horda_jobs._store.manifest import read_manifest
 from horda_jobs._store.schemas import LABELS
 
 
-def choose_recipe(name: str | None, data: Location, **flags: Mapping[str, Any]) -> Recipe:
-    """The recipe named, else the one recorded with the labels in `data`, else the default.
+def choose_recipe(
+    name: str | None, data: Location, *, fallback: str = "default", **flags: Mapping[str, Any]
+) -> Recipe:
+    """The recipe named, else the one recorded with the labels in `data`, else `fallback`.
 
     `flags` are laid over it, table by table.
     """
-    return revised(load_recipe(name) if name is not None else _recorded_or_default(data), flags)
+    return revised(load_recipe(name) if name is not None else _recorded_or(fallback, data), flags)
 
 
 def with_parent_count(recipe: Recipe, count: int | None) -> Recipe:
@@ -35,15 +37,15 @@ def with_families(recipe: Recipe, families: Any) -> Recipe:
     return revised(recipe, {"generate": {"parents": parents}})
 
 
-def _recorded_or_default(data: Location) -> Recipe:
+def _recorded_or(fallback: str, data: Location) -> Recipe:
     for folder in (data / LABELS.name, data):
         manifest = read_manifest(folder, LABELS)
         if manifest and manifest.recipe:
             recipe = recipe_from(manifest.recipe, f"The recipe recorded in {folder}")
             say(f"Following the recipe {recipe.name}, as recorded in {folder}.")
             return _without_code(recipe)
-    say("Following the recipe default.")
-    return load_recipe("default")
+    say(f"Following the recipe {fallback}.")
+    return load_recipe(fallback)
 
 
 def _without_code(recipe: Recipe) -> Recipe:

@@ -12,7 +12,7 @@ from horda_jobs._own.reference import spec_of
 from horda_jobs._recipes.settings import Recipe
 from horda_jobs._store import Location
 
-SHIPPED_RECIPES = ("quick", "default", "paper", "nn2020")
+SHIPPED_RECIPES = ("quick", "default", "paper", "nn2020", "guide", "learn", "tune")
 _BUDGET_KEYS = ("steps", "minutes")
 _WEIGHTED_METHODS = ("exact", "prices", "dynasearch", "wspt", "wmdd", "atc", "atc+polish")
 _SECONDS_FOR_A_WEIGHTED_PROOF = 30

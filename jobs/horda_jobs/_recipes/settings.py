@@ -81,6 +81,7 @@ class BenchmarkSettings(Settings):
     instances: PositiveInt = 20
     seed: Seed = 0
     methods: Names
+    untrained: bool = False
     decomposition: Decompositions = ()
     optimum_time_limit: float | None = Field(default=None, gt=0)
     memory_limit: PositiveInt | None = None

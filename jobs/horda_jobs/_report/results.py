@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from horda_jobs._benchmark.lists import FAMILY
+from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._report.exhibits import Exhibit, Section, plot, show_count, show_gap, show_seconds, table
 from horda_jobs._report.paper import paper_tables
 from horda_jobs._report.plots.gap_by_class import classed_rows, draw_gap_by_class

@@ -1,8 +1,8 @@
 """The one runner of sharded jobs. Running a job again does only what is missing."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -41,6 +41,7 @@ class ShardedJob:
 
     Shards start in the order of their numbers, so `work` gives the largest instances the lowest.
     `arguments` go to every shard's function: they are for what is too large to send each time.
+    `companions` are files to keep beside the shards, by name, or None for one that must not be there.
     `warm_up` runs the kernels that the shards need, on next to nothing.
     """
 
@@ -51,6 +52,7 @@ class ShardedJob:
     work: Callable[[int], Work]
     arguments: tuple[Any, ...] = ()
     recipe: dict[str, Any] | None = None
+    companions: Mapping[str, bytes | None] = field(default_factory=dict)
     warm_up: Callable[[], object] = lambda: None
 
     @cached_property
@@ -58,6 +60,15 @@ class ShardedJob:
         """The job's record, with its settings as they read back from JSON."""
         settings = json.loads(json.dumps(self.settings))
         return Manifest(self.format.name, self.format.version, self.shards, settings, self.recipe)
+
+    def write_record(self) -> None:
+        """Store the manifest and its companions."""
+        for name, content in self.companions.items():
+            if content is None:
+                (self.folder / name).delete()
+            else:
+                (self.folder / name).write_bytes(content)
+        self.manifest.write(self.folder)
 
     def survey(self) -> Dataset:
         """What the folder holds of this job."""
@@ -89,7 +100,7 @@ def run_job(job: ShardedJob, session: Session, *, overwrite: bool = False) -> Da
 
 def _settle(job: ShardedJob) -> None:
     """Leave nothing of ours in a complete folder but its shards and their record."""
-    job.manifest.write(job.folder)
+    job.write_record()
     remove_shards(job.folder, job.format, keep=job.manifest)
     job.folder.delete_scratch_files()
 
@@ -103,7 +114,7 @@ def _fill(job: ShardedJob, session: Session, overwrite: bool) -> Dataset:
             job.folder.delete_scratch_files(keep=marker)
         if overwrite:
             remove_shards(job.folder, job.format)
-        job.manifest.write(job.folder)
+        job.write_record()
         seconds = _write_shards(job, job.survey(), marker, session.embedded)
     dataset = job.survey()
     if not dataset.complete:
@@ -117,7 +128,7 @@ def _write_shards(job: ShardedJob, found: Dataset, marker: Location, embedded: b
     done, rows, failures = len(found.shards), 0, 0
     if done or found.damaged:
         say(f"{job.folder}: keeping {done:,} whole shards, rebuilding {len(found.damaged):,} damaged.")
-    damaged = set(found.damaged)
+    present = job.folder.files()
     calls = (_call(job, number, marker) for number in sorted(found.missing + found.damaged))
 
     def show() -> None:
@@ -132,8 +143,8 @@ def _write_shards(job: ShardedJob, found: Dataset, marker: Location, embedded: b
                     break
             else:
                 done, rows, failures = done + 1, rows + outcome, 0
-                if number in damaged:
-                    (job.folder / damage_note(job.manifest.shard_name(number))).delete()
+                if (note := damage_note(job.manifest.shard_name(number))) in present:
+                    (job.folder / note).delete()
                 show()
     return progress.seconds
 

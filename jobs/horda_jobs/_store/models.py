@@ -4,45 +4,59 @@ import io
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
+import numpy as np
+
 from horda import Model, UsageError
 from horda._shared.terminal import say
 from horda_jobs._store.location import Location
 from horda_jobs._store.root import MODEL_FILE, Root
 
 SHIPPED = "shipped"
-TRAINED = "trained"
+TRAINED, UNTRAINED = "trained", "untrained"
 
 
-def choose_models(wanted: Sequence[str], root: Root) -> dict[str, Model]:
+def choose_models(wanted: Sequence[str], root: Root, *, untrained: bool = False) -> dict[str, Model]:
     """The models by the names that results give them, and a line to say what each is.
 
     With none wanted, that is the model trained in `root` if there is one, and else the shipped.
+    `untrained` adds the first one's design with all weights at zero.
     """
     if wanted:
-        files = [None if text == SHIPPED else _model_file(Location.parse(text)) for text in wanted]
+        files = [find_model(text) for text in wanted]
     else:
         files = [root.model_file if root.model_file.is_file() else None]
     models: dict[str, Model] = {}
     for file in files:
-        model = Model.shipped() if file is None else read_model(file)
-        name = _name(file, root)
-        if name in models and models[name].fingerprint != model.fingerprint:
-            name = f"{name}-{model.fingerprint}"
-        models[name] = model
-        say(f"Model `{name}`: {file or 'the one that comes with Horda'} (fingerprint {model.fingerprint}).")
+        _add(models, _name(file, root), read_model(file), str(file or "the one that comes with Horda"))
+    if untrained:
+        first = next(iter(models.values()))
+        zeros = {name: np.zeros_like(weights) for name, weights in first.weights.items()}
+        _add(models, UNTRAINED, Model(first.design, zeros), "the same network with all weights at zero")
     return models
 
 
-def read_model(file: Location) -> Model:
-    """Load a model from any storage."""
+def _add(models: dict[str, Model], name: str, model: Model, origin: str) -> None:
+    if name in models and models[name].fingerprint != model.fingerprint:
+        name = f"{name}-{model.fingerprint}"
+    models[name] = model
+    say(f"Model `{name}`: {origin} (fingerprint {model.fingerprint}).")
+
+
+def read_model(file: Location | None) -> Model:
+    """Load a model from any storage, or the shipped one."""
+    if file is None:
+        return Model.shipped()
     try:
         return Model.load(io.BytesIO(file.read_bytes()))
     except UsageError as error:
         raise UsageError(f"{file}: {error}") from None
 
 
-def _model_file(location: Location) -> Location:
-    """Accept the file, the folder that holds it, or the root that it was trained in."""
+def find_model(text: str) -> Location | None:
+    """Accept the file, its folder, or the root that it was trained in. None is the shipped model."""
+    if text == SHIPPED:
+        return None
+    location = Location.parse(text)
     for file in (location, location / MODEL_FILE, Root(location).model_file):
         if file.is_file():
             return file

@@ -61,6 +61,9 @@ _LABEL_SCALARS = (
     "split",
 )
 
+DRAFT_COLUMNS = ("draft", "surcharge", "margin")
+"""The columns of labels that hold the fields of `horda.learning.Drafts`."""
+
 LABELS = Format(
     name="labels",
     version=1,
@@ -80,13 +83,21 @@ LABELS = Format(
         pa.field("split", pa.int32()),
         pa.field("split_tardiness", pa.int64()),
         pa.field("parent_family", pa.string()),
+        pa.field("draft", _list_of(pa.int32())),
+        pa.field("surcharge", _list_of(pa.float32())),
+        pa.field("margin", _list_of(pa.float32())),
     ],
     defaults={"parent_family": "uniform"},
     # Due dates rise and processing times repeat. This is faster and smaller than the defaults.
     parquet_options={
-        "column_encoding": {"due.list.element": "DELTA_BINARY_PACKED"},
+        "column_encoding": {
+            "due.list.element": "DELTA_BINARY_PACKED",
+            "draft.list.element": "DELTA_BINARY_PACKED",
+            "surcharge.list.element": "BYTE_STREAM_SPLIT",
+            "margin.list.element": "BYTE_STREAM_SPLIT",
+        },
         "use_dictionary": ["processing.list.element", *_LABEL_SCALARS],
-        "write_statistics": ["optimum", *_LABEL_SCALARS],
+        "write_statistics": ["optimum", "draft.list.element", *_LABEL_SCALARS],
     },
 )
 

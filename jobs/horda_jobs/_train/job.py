@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from horda import UsageError, precompile
 from horda._shared.terminal import say, warn
@@ -17,9 +16,10 @@ from horda_jobs._train.capacity import choose_pool
 from horda_jobs._train.data.labels import RowGroup, list_row_groups
 from horda_jobs._train.gpus import UnusableGpuError, require_usable_gpu
 from horda_jobs._train.messages import Assignment, WorkerPool
+from horda_jobs._train.origin import Origin, find_origin
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
-from horda_jobs._train.progress.folder import ModelFolder, identity_of
-from horda_jobs._train.progress.validation import solve_optima
+from horda_jobs._train.progress.folder import ModelFolder
+from horda_jobs._train.progress.validation import solve_optima, validation_set
 from horda_jobs._train.settings import TrainSettings
 from horda_jobs._train.supervisor import supervisor
 from horda_jobs._train.watch import describe_check, follow
@@ -38,20 +38,20 @@ def train(
     labels = open_dataset(data, LABELS)
     if labels.warning:
         warn(labels.warning)
-    folder = ModelFolder(root)
+    folder, origin = ModelFolder(root), find_origin(settings, labels, root)
     with exclusive_use(folder.location):
-        earlier = None if overwrite else folder.earlier_run(identity_of(settings, labels))
+        earlier = None if overwrite else folder.earlier_run(origin.identity(settings))
         if earlier and earlier.position.seed == settings.seed + settings.seeds:
             say(f"Training in {folder.location} is complete already.")
         else:
             try:
-                _fit_on_what_works(settings, session, labels, folder, earlier)
+                _fit_on_what_works(settings, session, origin, folder, earlier)
             except KeyboardInterrupt:
                 again = "Repeat the command without --overwrite" if overwrite else "Repeat the command"
                 say(f"Interrupted. The last checkpoint is kept. {again} to go on.")
                 raise
         finished = folder.load()
-        folder.publish(finished, _provenance(recipe, finished, labels))
+        folder.publish(finished, {"recipe": recipe} | origin.provenance() | finished.identity)
     say(f"Wrote {folder.model_file} from {describe_check(finished.best_check)}.")
 
 
@@ -79,11 +79,11 @@ def _advising_cpus() -> Iterator[None]:
 
 
 def _fit_on_what_works(
-    settings: TrainSettings, session: Session, labels: Dataset, folder: ModelFolder, start: Checkpoint | None
+    settings: TrainSettings, session: Session, origin: Origin, folder: ModelFolder, start: Checkpoint | None
 ) -> None:
     with _advising_cpus():
         try:
-            _fit(settings, session, labels, folder, start)
+            _fit(settings, session, origin, folder, start)
         except UnusableGpuError as error:
             if settings.device == "gpu":
                 raise
@@ -91,42 +91,44 @@ def _fit_on_what_works(
             _fit(
                 settings.model_copy(update={"device": "cpu"}),
                 session,
-                labels,
+                origin,
                 folder,
                 start and folder.load(),
             )
 
 
 def _fit(
-    settings: TrainSettings, session: Session, labels: Dataset, folder: ModelFolder, start: Checkpoint | None
+    settings: TrainSettings, session: Session, origin: Origin, folder: ModelFolder, start: Checkpoint | None
 ) -> None:
-    groups = _usable_row_groups(settings, labels)
+    labels, groups = origin.labels.location, _usable_row_groups(settings, origin.labels)
     session.start()
     session.compile_ahead(lambda: precompile("exact", "horda"))
     pool = _usable_pool(settings, session)
-    require_visible_everywhere(groups[0].shard, labels.location)
+    require_visible_everywhere(groups[0].shard, labels)
     with shared_storage(folder.location) as marker, supervisor() as actor:
         folder.location.delete_scratch_files(keep=marker)
         if start is None:
-            optima = solve_optima(settings.validation, session.embedded)
-            start = Checkpoint(identity_of(settings, labels), optima, Position(settings.seed))
+            optima = solve_optima(validation_set(settings.validation, origin.patterns), session.embedded)
+            start = Checkpoint(origin.identity(settings), optima, Position(settings.seed))
             folder.begin(start)
         else:
             at = start.position
             say(f"Resuming seed {at.seed} at step {at.step:,}, after {clock(at.seconds)} of training.")
-        follow(actor, Assignment(settings, pool, labels.location, groups, folder, marker))
+        follow(
+            actor, Assignment(settings, pool, labels, groups, folder, marker, origin.patterns, origin.model)
+        )
 
 
 def _usable_row_groups(settings: TrainSettings, labels: Dataset) -> list[RowGroup]:
     groups = list_row_groups(labels)
-    if settings.loss == "siblings" and not any(group.has_siblings for group in groups):
+    if settings.design.reads_drafts and not all(group.has_drafts for group in groups):
+        raise UsageError(
+            f'features = "near-ties" needs labels made with generator = "drafts", and those in '
+            f"{labels.location} are not. Generate such labels, or train with another recipe."
+        )
+    if settings.compares_siblings and not any(group.has_siblings for group in groups):
         raise UsageError(
             f'loss = "siblings" needs labels made with generator = "siblings", and those in '
             f'{labels.location} are not. Generate such labels, or train with loss = "squared".'
         )
     return groups
-
-
-def _provenance(recipe: str, finished: Checkpoint, labels: Dataset) -> dict[str, Any]:
-    """What the model file says of how it was made. It names no place."""
-    return {"recipe": recipe, "generate": labels.manifest.settings} | finished.identity

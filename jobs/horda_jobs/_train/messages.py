@@ -1,8 +1,11 @@
 """What the driver and the training workers tell each other."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from horda import Model
+from horda_jobs._generate.likeness import Pattern
 from horda_jobs._store import Location
 from horda_jobs._train.data.labels import RowGroup
 from horda_jobs._train.progress.checkpoint import Check
@@ -33,6 +36,8 @@ class Assignment:
     groups: list[RowGroup]
     folder: ModelFolder
     marker: Location
+    patterns: Sequence[Pattern] = ()
+    first_model: Model | None = None
 
 
 class Started(NamedTuple):

@@ -6,7 +6,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from horda import UsageError
 from horda.learning import Design, FeatureSet, RecurrentCell, Target
-from horda_jobs._values import Decomposition, LongestTimes, Settings, Shares, Sizes
+from horda_jobs._values import Decomposition, Families, LongestTimes, Settings, Shares, Sizes
 
 
 class ValidationSettings(Settings):
@@ -22,8 +22,9 @@ class ValidationSettings(Settings):
     pmax: LongestTimes = (5000,)
     rdd: Shares = (0.2,)
     tf: Shares = (0.6,)
+    family: Families = ("uniform",)
     instances: PositiveInt = 10
-    """Instances in each cell of n x pmax x RDD x TF on which HORDA's gap is measured."""
+    """Instances in each cell of n x family x pmax x RDD x TF on which HORDA's gap is measured."""
 
 
 class TrainSettings(Settings):
@@ -41,7 +42,9 @@ class TrainSettings(Settings):
     decomposition: Decomposition = "shorter"
     """The decomposition that the model solves with; the labels may come from another."""
 
-    loss: Literal["squared", "siblings"] = "siblings"
+    start_from: str | None = None
+    """A model of this design whose weights training begins with: a file, a root or ``shipped``."""
+    loss: Literal["squared", "siblings", "regret"] = "siblings"
     learning_rate: PositiveFloat = 5e-3
     """Adam's peak rate: reached after a short warm-up, then falling linearly to zero."""
     batch_jobs: int = Field(default=8192, ge=256)
@@ -65,11 +68,19 @@ class TrainSettings(Settings):
         """What the model file says of the network."""
         return Design(self.cell, self.units, self.features, self.target, self.decomposition)
 
+    @property
+    def compares_siblings(self) -> bool:
+        """Whether the loss takes the splits of a decision together."""
+        return self.loss != "squared"
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.steps is None and self.minutes is None:
             raise UsageError("training needs a budget: set steps, minutes or both")
-        if self.loss == "siblings" and self.target != "correction":
+        design = self.design
+        if self.loss == "regret" and not design.reads_drafts:
+            raise UsageError(f'loss = "regret" needs target = "draft-gain", not "{self.target}"')
+        if self.loss == "siblings" and not design.sums_steps:
             raise UsageError(
                 f'loss = "siblings" needs target = "correction", not "{self.target}"; '
                 'use loss = "squared" with this target'

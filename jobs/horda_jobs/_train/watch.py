@@ -44,7 +44,7 @@ def describe_check(check: Check) -> str:
     held_out = "" if check.validation_loss is None else f", validation loss {check.validation_loss:.4g}"
     return (
         f"seed {check.seed}, step {check.step:,}: loss {check.training_loss:.4g}{held_out}, "
-        f"validation gap {check.validation_gap_percent:.3f}%"
+        f"validation gap {check.validation_gap_percent:.4f}%"
     )
 
 

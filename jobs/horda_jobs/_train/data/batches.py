@@ -7,7 +7,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from horda._kernels.arrays import Floats, Ints
-from horda.learning import Design, encode, network_target
+from horda.learning import Design, Drafts, encode, jobs_read, network_target
+from horda_jobs._store.schemas import DRAFT_COLUMNS
 from horda_jobs._train.data.packing import Layout
 
 Array = Any
@@ -38,7 +39,7 @@ class Truth(NamedTuple):
 
     row_target: Array
     row_scale: Array
-    """For the correction target, a row's estimate is its base cost less scale x output."""
+    """Where the network corrects a cost, a row's estimate is its base cost less scale x output."""
     row_split: Array
     split_node: Array
     split_excess: Array
@@ -72,21 +73,22 @@ def make_batch(design: Design, window: pa.RecordBatch, starts: NDArray[np.bool_]
     rows = window.take(layout.rows)
     offsets = np.array(rows["due"].offsets, np.int64)
     processing = np.array(rows["processing"].values)
-    encoded = encode(design, offsets, processing, np.array(rows["due"].values))
+    drafts = Drafts(*(np.array(rows[name].values) for name in DRAFT_COLUMNS)) if design.reads_drafts else None
+    encoded = encode(design, offsets, processing, np.array(rows["due"].values), drafts)
     optimum = _numbers(rows, "optimum")
     truth = Truth(
         row_target=network_target(design, encoded, optimum),
-        row_scale=encoded.scale,
+        # A draft without tardiness is taken as it is.
+        row_scale=encoded.scale * (encoded.base > 0) if drafts else encoded.scale,
         **_splits(rows, starts[layout.rows], encoded.base, np.add.reduceat(processing, offsets[:-1])),
     )
-    sequences = _sequences(encoded.features, offsets, layout)
+    sequences = _sequences(encoded.features, jobs_read(design, np.diff(offsets)), layout)
     return Batch(Sequences(*map(_narrow, sequences)), Truth(*map(_narrow, truth)))
 
 
-def _sequences(features: Array, offsets: Ints, layout: Layout) -> Sequences:
-    lengths = np.diff(offsets)
+def _sequences(features: Array, lengths: Ints, layout: Layout) -> Sequences:
     rows = np.repeat(np.arange(len(lengths)), lengths)
-    position = np.arange(len(rows)) - offsets[rows]
+    position = np.arange(len(rows)) - (np.cumsum(lengths) - lengths)[rows]
     time, lane = layout.start[rows] + position, layout.lane[rows]
     carry = np.zeros((layout.length, layout.lanes), np.float32)
     carry[time, lane] = position > 0

@@ -13,9 +13,10 @@ from horda import UsageError
 from horda._kernels.arrays import Ints
 from horda_jobs._store import Dataset, Location
 from horda_jobs._store.patience import is_storage_failure
+from horda_jobs._store.schemas import DRAFT_COLUMNS
 
 WINDOW_JOBS = 2**24
-"""The size of a worker's shuffle buffer: 256 MB of processing times and due dates."""
+"""The size of a worker's shuffle buffer: 256 MB of times, and 192 MB more with drafts."""
 
 _COLUMNS = ["n", "processing", "due", "optimum", "parent_id", "node", "split", "split_tardiness"]
 _READERS = 16
@@ -24,12 +25,13 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 class RowGroup(NamedTuple):
-    """One row group of a shard, and whether any of its rows record sibling splits."""
+    """One row group of a shard, and whether any of its rows record sibling splits, and drafts."""
 
     shard: Location
     number: int
     jobs: int
     has_siblings: bool
+    has_drafts: bool
 
 
 def list_row_groups(dataset: Dataset) -> list[RowGroup]:
@@ -44,7 +46,13 @@ def _row_groups(shard: Location) -> list[RowGroup]:
     names = [footer.schema.column(index).path.partition(".")[0] for index in range(footer.num_columns)]
     due, node = names.index("due"), names.index("node")
     return [
-        RowGroup(shard, number, group.column(due).num_values, _has_values(group.column(node)))
+        RowGroup(
+            shard,
+            number,
+            group.column(due).num_values,
+            _has_values(group.column(node)),
+            "draft" in names and group.column(names.index("draft")).statistics.num_values > 0,
+        )
         for number, group in enumerate(map(footer.row_group, range(footer.num_row_groups)))
     ]
 
@@ -71,7 +79,8 @@ def _read_group(group: RowGroup, share: float, held_out: bool) -> list[pa.Record
         wanted = is_held_out(parents, share) == held_out
         if not wanted.any():
             return []
-        return list(shard.read_row_group(group.number, _COLUMNS).filter(wanted).to_batches())
+        columns = [*_COLUMNS, *DRAFT_COLUMNS] if group.has_drafts else _COLUMNS
+        return list(shard.read_row_group(group.number, columns).filter(wanted).to_batches())
 
     try:
         return group.shard.read(read)

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from horda import UsageError
+from horda.learning import jobs_read
 from horda_jobs._train.data.batches import Batch, make_batch, node_starts
 from horda_jobs._train.data.labels import WINDOW_JOBS, RowGroup, read_side, windows
 from horda_jobs._train.data.packing import pack
@@ -56,9 +57,9 @@ def _batches(
 ) -> Iterator[Batch]:
     if rows is None:
         return
-    starts = node_starts(rows, siblings=settings.loss == "siblings")
+    design, starts = settings.design, node_starts(rows, siblings=settings.compares_siblings)
     bounds = np.append(np.flatnonzero(starts), rows.num_rows)
-    layouts = pack(np.array(rows["n"], np.int64), bounds, settings.batch_jobs, np.random.default_rng(entropy))
-    design = settings.design
+    lengths = jobs_read(design, np.array(rows["n"], np.int64))
+    layouts = pack(lengths, bounds, settings.batch_jobs, np.random.default_rng(entropy))
     for layout in layouts[skip:]:
         yield make_batch(design, rows, starts, layout)

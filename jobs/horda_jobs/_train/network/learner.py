@@ -4,6 +4,7 @@ import keras
 import numpy as np
 import tensorflow as tf
 
+from horda import Model
 from horda._kernels.arrays import Floats32
 from horda.learning import feature_count
 from horda_jobs._train.data.batches import Batch, Sequences, Truth
@@ -52,11 +53,11 @@ class Learner:
         for variable, value in zip(self._weights + self._optimizer.variables, state, strict=True):
             variable.assign(value)
 
-    def fresh_state(self, seed: int) -> list[Floats32]:
-        """The state in which training with `seed` starts. Restoring it saves compiling again."""
-        network = KerasNetwork(self.network.design, seed, self.network.packed)
+    def fresh_state(self, seed: int, model: Model | None = None) -> list[Floats32]:
+        """The first state, from `model` or by `seed`. Restoring it saves compiling again."""
+        model = model or KerasNetwork(self.network.design, seed, self.network.packed).export()
         memory = [np.zeros(variable.shape, variable.dtype) for variable in self._optimizer.variables]
-        return [variable.numpy() for variable in network.trainable_variables] + memory
+        return [*model.weights.values(), *memory]
 
     def _trace_loss(self, batch: Batch) -> tf.Tensor:
         return self._objective(self.network.call(batch.sequences), batch.truth)

@@ -32,4 +32,40 @@ def siblings(outputs: tf.Tensor, truth: Truth) -> tf.Tensor:
     return tf.reduce_sum(truth.node_jobs * per_node) / tf.reduce_sum(truth.node_jobs)
 
 
-LOSSES = {"squared": squared, "siblings": siblings}
+def regret(outputs: tf.Tensor, truth: Truth) -> tf.Tensor:
+    """What is lost on average by picking among a node's splits at random, with the odds of their estimates.
+
+    The pass keeps the cheapest draft in reserve, so a wrong pick loses only what the right one would have
+    gained over that draft. A small charge for the rest keeps the network from gambling for nothing, and one
+    on each row's own error keeps the estimates meaningful.
+    """
+    import os
+
+    E = lambda k, v: float(os.environ.get("X_" + k, v))
+    node, splits = truth.split_node, tf.size(truth.split_node)
+    scale = tf.math.unsorted_segment_max(truth.row_scale, truth.row_split, splits)
+    scale = tf.gather(tf.maximum(tf.math.segment_max(scale, node), 1e-3), node)
+    drafted = (truth.split_regret - truth.split_excess) / scale
+    at_stake = tf.gather(tf.math.segment_min(drafted, node), node)
+    whole = truth.split_regret / scale
+    lost = (tf.minimum(whole, at_stake) + E("REST", 0.1) * tf.minimum(whole, 8.0)) / (
+        1 + at_stake / E("CAP", 4)
+    )
+
+    gain = tf.math.unsorted_segment_sum(truth.row_scale * outputs, truth.row_split, splits) / scale
+    score = (gain - drafted) / E("TAU", 1.0)
+    score = score - tf.stop_gradient(tf.gather(tf.math.segment_max(score, node), node))
+    odds = tf.exp(score)
+    chance = odds / tf.gather(tf.math.segment_sum(odds, node), node)
+    own = tf.reduce_mean(tf.math.log1p(tf.abs(outputs - truth.row_target)) * tf.sign(truth.row_scale))
+    if E("CE", 0):
+        logp = score - tf.math.log(tf.gather(tf.math.segment_sum(odds, node), node))
+        reward = tf.gather(tf.math.segment_max(lost, node), node) - lost
+        return (
+            tf.reduce_mean(tf.math.segment_sum(-tf.maximum(logp, -30.0) * reward, node))
+            + E("OWN", 0.01) * own
+        )
+    return tf.reduce_mean(tf.math.segment_sum(chance * lost, node)) + E("OWN", 0.01) * own
+
+
+LOSSES = {"squared": squared, "siblings": siblings, "regret": regret}

@@ -21,7 +21,7 @@ class KerasNetwork(keras.Model):
     def __init__(self, design: Design, seed: int, packed: bool) -> None:
         super().__init__()
         self.design, self.packed = design, packed
-        self.summed = design.target == "correction"
+        self.summed = design.sums_steps
         seeds = keras.random.SeedGenerator(seed)
         self.recurrent = _LAYERS[design.cell](
             design.units,

@@ -6,23 +6,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from horda import Model, UsageError
-from horda_jobs._store import Dataset, Root
+from horda_jobs._store import Root
 from horda_jobs._store.manifest import describe_differences
 from horda_jobs._store.schemas import HISTORY
 from horda_jobs._train.progress.checkpoint import CHECKPOINT_FILE, Checkpoint, model_bytes, read_checkpoint
-from horda_jobs._train.settings import TrainSettings
 
-# A run may go on with whatever hardware there is now.
-_HARDWARE = {"workers", "cpus_per_worker", "device"}
 _WAYS_OUT = "Give another --out to keep it, or --overwrite to replace it."
-
-
-def identity_of(settings: TrainSettings, labels: Dataset) -> dict[str, Any]:
-    """What must stay the same for a run to go on from a checkpoint."""
-    return {
-        "train": settings.record(leave_out=_HARDWARE),
-        "labels": {"fingerprint": labels.fingerprint, "rows": labels.rows},
-    }
 
 
 class ModelFolder:

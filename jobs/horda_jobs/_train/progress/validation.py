@@ -1,34 +1,51 @@
 """The validation instances: their optima, and HORDA's gap on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
-from itertools import product
+from itertools import cycle, product
+from typing import NamedTuple
 
 import horda
 from horda import UsageError
+from horda._shared.families import class_of
 from horda.methods import exact_memory
 from horda_jobs._benchmark.gap import gap_percent
+from horda_jobs._generate.likeness import Pattern, draw_like
 from horda_jobs._runtime.dispatch import Call, dispatch
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._train.settings import ValidationSettings
 
 
-def _makers(settings: ValidationSettings) -> list[partial[horda.Instance]]:
-    """A function for each instance, largest first. They do not depend on the training seed."""
-    cells = product(sorted(settings.n, reverse=True), settings.pmax, settings.rdd, settings.tf)
+class Case(NamedTuple):
+    """A validation instance of up to so many jobs, which any worker can make."""
+
+    jobs: int
+    make: Callable[[], horda.Instance]
+
+
+def validation_set(settings: ValidationSettings, patterns: Sequence[Pattern] = ()) -> list[Case]:
+    """The grid's instances, or ones like the `patterns`: largest first, and the same for every seed."""
+    sizes, indices = sorted(settings.n, reverse=True), range(settings.instances)
+    if patterns:
+        return [
+            Case(min(n, len(pattern.due)), partial(draw_like, [pattern], n, 0, index, "validation"))
+            for index, ((n, _), pattern) in enumerate(zip(product(sizes, indices), cycle(patterns)))
+        ]
+    shapes = []
+    for family in settings.family:
+        classes = [class_of(family, *cell) for cell in product(settings.pmax, settings.rdd, settings.tf)]
+        # A family that fixes its own pmax, RDD or TF has one cell for all values of those.
+        shapes += [(family, each) for each in (classes if family == "uniform" else dict.fromkeys(classes))]
     return [
-        partial(horda.generate, *cell, index=index, stream="validation")
-        for cell, index in product(cells, range(settings.instances))
+        Case(n, partial(horda.generate, n, *shape, index=index, stream="validation", family=family))
+        for n, (family, shape), index in product(sizes, shapes, indices)
     ]
 
 
-def solve_optima(settings: ValidationSettings, embedded: bool = True) -> list[int]:
+def solve_optima(cases: Sequence[Case], embedded: bool = True) -> list[int]:
     """Solve every validation instance exactly, as Ray tasks."""
-    calls = [
-        Call(key, partial(_optimum, make), exact_memory(make.args[0]))
-        for key, make in enumerate(_makers(settings))
-    ]
+    calls = [Call(key, partial(_optimum, make), exact_memory(jobs)) for key, (jobs, make) in enumerate(cases)]
     optima: dict[int, int] = {}
     with (
         Progress("validation optima", len(calls), "instances") as progress,
@@ -52,10 +69,10 @@ def _optimum(make: Callable[[], horda.Instance]) -> int:
     return int(schedule.total_tardiness)
 
 
-def share_of_gap(model: horda.Model, settings: ValidationSettings, optima: list[int], part: slice) -> float:
+def share_of_gap(model: horda.Model, cases: Sequence[Case], optima: list[int], part: slice) -> float:
     """What one `part` of the instances adds to HORDA's mean gap in percent."""
     gaps = [
         gap_percent(int(horda.solve(make(), method="horda", model=model).total_tardiness), optimum)
-        for make, optimum in zip(_makers(settings)[part], optima[part], strict=True)
+        for (_, make), optimum in zip(cases[part], optima[part], strict=True)
     ]
     return sum(gaps) / len(optima)

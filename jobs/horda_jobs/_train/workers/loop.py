@@ -14,7 +14,7 @@ from horda_jobs._train.messages import Advanced, Assignment, News
 from horda_jobs._train.network.learner import Learner
 from horda_jobs._train.progress import budget
 from horda_jobs._train.progress.checkpoint import Check, Checkpoint, Position
-from horda_jobs._train.progress.validation import share_of_gap
+from horda_jobs._train.progress.validation import share_of_gap, validation_set
 from horda_jobs._train.workers.peers import Peers
 
 _SECONDS_BETWEEN_CHECKPOINTS = 60.0
@@ -42,6 +42,7 @@ class Loop:
         self._peers, self._checkpoint, self._tell = peers, checkpoint, tell
         self._mine = slice(peers.rank, None, peers.count)
         self._held_out = validation_batches(assignment.groups, assignment.settings)[self._mine]
+        self._cases = validation_set(assignment.settings.validation, assignment.patterns)
         self._shapes: set[tuple[int, ...]] = set()
         self._last_step_seconds = self._jobs_since_news = 0.0
         self._saved_at = self._told_at = checkpoint.position.seconds
@@ -55,9 +56,9 @@ class Loop:
             self._save()
 
     def _train_seed(self, position: Position) -> None:
-        peers, settings = self._peers, self._settings
+        peers, settings, first = self._peers, self._settings, self._assignment.first_model
         self.learner.restore(
-            self._checkpoint.state or peers.from_first(lambda: self.learner.fresh_state(position.seed))
+            self._checkpoint.state or peers.from_first(lambda: self.learner.fresh_state(position.seed, first))
         )
         cursors = position.cursors
         start = Cursor(*cursors[peers.rank % len(cursors)]) if cursors else Cursor()
@@ -67,6 +68,8 @@ class Loop:
         while position.checks < settings.validation.checks:
             began = time.monotonic()
             batch, cursor = next(batches)
+            if not self._checkpoint.history and not position.step and (first or settings.design.reads_drafts):
+                self._check_the_start(batch, position)
             timed = self._step(batch, position)
             self._last_step_seconds = (time.monotonic() - began) * timed
             self._tell_progress(position)
@@ -106,10 +109,16 @@ class Loop:
             self._tell(Advanced(share, position.step, self._jobs_since_news / seconds))
             self._told_at, self._jobs_since_news = position.seconds, 0.0
 
+    def _check_the_start(self, batch: Batch, position: Position) -> None:
+        """The first network is a good guide already, so a trained one is kept only if it does better."""
+        position.loss_sum = float(self._peers.sum([self.learner.loss(batch)])[0])
+        position.loss_steps = self._peers.count
+        self._check(position, 0)
+
     def _check(self, position: Position, checks: int) -> None:
         """Validate, each worker its part, and keep the network if it is the best so far."""
         checkpoint, model = self._checkpoint, self.learner.network.export()
-        gap = share_of_gap(model, self._settings.validation, checkpoint.optima, self._mine)
+        gap = share_of_gap(model, self._cases, checkpoint.optima, self._mine)
         mine = [gap, sum(map(self.learner.loss, self._held_out)), len(self._held_out)]
         gap, loss, batches = self._peers.sum(mine).tolist()
         check = Check(

@@ -1,0 +1,48 @@
+"""What a run begins with besides its settings: the labels, the job lists behind them and any first model."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from horda import Model, UsageError
+from horda_jobs._generate.likeness import Pattern, read_patterns
+from horda_jobs._store import Dataset, Root
+from horda_jobs._store.models import find_model, read_model
+from horda_jobs._train.settings import TrainSettings
+
+# A run may go on with whatever hardware there is now, and wherever its first model lies.
+_INCIDENTAL = {"workers", "cpus_per_worker", "device", "start_from"}
+
+
+class Origin(NamedTuple):
+    labels: Dataset
+    patterns: list[Pattern]
+    model: Model | None
+
+    def identity(self, settings: TrainSettings) -> dict[str, Any]:
+        """What must stay the same for a run to go on from a checkpoint."""
+        return {
+            "train": settings.record(leave_out=_INCIDENTAL),
+            "labels": {"fingerprint": self.labels.fingerprint, "rows": self.labels.rows},
+        } | ({"start_from": self.model.fingerprint} if self.model else {})
+
+    def provenance(self) -> dict[str, Any]:
+        """What the model file says of its data. It names no place."""
+        generate = dict(self.labels.manifest.settings)
+        like = {*generate.pop("like", ()), *(self.model.provenance.get("like", ()) if self.model else ())}
+        return {"generate": generate} | ({"like": sorted(like)} if like else {})
+
+
+def find_origin(settings: TrainSettings, labels: Dataset, root: Root) -> Origin:
+    model = None if settings.start_from is None else _first_model(settings.start_from, settings, root)
+    return Origin(labels, read_patterns(labels), model)
+
+
+def _first_model(name: str, settings: TrainSettings, root: Root) -> Model:
+    file = find_model(name)
+    if file and file.path == root.model_file.path:
+        raise UsageError(f"Training would replace {file}, which it starts from. Give another --out.")
+    model, wanted = read_model(file), settings.design
+    design = vars(replace(model.design, decomposition=wanted.decomposition))
+    if keys := [f"{key} = {value!r}" for key, value in design.items() if value != getattr(wanted, key)]:
+        raise UsageError(f"To start from {name}, the recipe's [train] table needs {', '.join(keys)}.")
+    return model
