@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST := .venv-oldest
 PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(PYTEST_FLAGS)
 
-.PHONY: install quick test test-slow test-library test-indices lint cluster-test
+.PHONY: install quick test test-slow test-library test-indices test-oldest lint cluster-test
 
 install: .venv/installed
 
@@ -25,6 +26,14 @@ test-library: install
 
 test-indices: install
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m "kernels and not skipif" tests/library tests/training/test_training_batches.py
+
+# With each direct dependency at its lower bound.
+test-oldest:
+	$(PYTHON) -m venv --clear $(OLDEST)
+	sed -n '/^dependencies/,/^]/s/^ *"\([a-z0-9-]*\)[^>]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(OLDEST)/bounds.txt
+	$(OLDEST)/bin/python -m pip install --quiet $(PIP_FLAGS) --constraint $(OLDEST)/bounds.txt --editable '.[dev]'
+	$(OLDEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/library tests/joblists
+	$(OLDEST)/bin/horda-jobs run --recipe quick --out $(OLDEST)/quick
 
 lint: install
 	$(BIN)/ruff check .

@@ -34,8 +34,6 @@ def without_training_lists(inputs: Inputs, models: Mapping[str, horda.Model]) ->
                 f"The model `{name}` was tuned to these very lists. Score it on others from the same source."
             )
         if len(fresh) < len(inputs.entries):
-            warn(
-                f"Leaving out {len(inputs.entries) - len(fresh):,} lists that `{name}` was tuned to."
-            )
+            warn(f"Leaving out {len(inputs.entries) - len(fresh):,} lists that `{name}` was tuned to.")
         inputs = inputs._replace(entries=fresh)
     return inputs

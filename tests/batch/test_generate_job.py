@@ -88,3 +88,9 @@ def test_a_shard_whose_checksums_fail_is_rebuilt_once_that_is_known(ray_session,
     assert "rebuilding 1 damaged" in jobs("generate").err
     assert rows_of("datasets/labels") == whole
     assert "damaged" not in jobs("status").out and not list(here.rglob("*.damaged"))
+
+    shard.write_bytes(content)
+    jobs("status --verify")
+    shard.unlink()
+    jobs("generate")
+    assert "damaged" not in jobs("status").out and not list(here.rglob("*.damaged"))

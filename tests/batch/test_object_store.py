@@ -149,6 +149,14 @@ def test_a_busy_store_changes_no_row_and_damages_no_shard(ray_session, jobs, buc
         done = subprocess.run(command, capture_output=True, text=True, timeout=60 + 4 * OUTAGE_SECONDS)
         assert (done.stdout, "damaged" in done.stderr, gate.refused > 0) == (whole, False, True), done.stderr
 
+    history = "SELECT seed, step, training_loss, validation_loss, validation_gap_percent FROM history"
+    jobs("train --out", calm)
+    trained = jobs("query --format csv --root", calm, history).out
+    for request, times in ("GET .*parquet", 2), ("GET .*parquet", 12), ("PUT .*history", 1):
+        gate.close_at(request, times)  # In the driver, in the worker, and at a checkpoint.
+        assert "damaged" not in jobs("train --overwrite --out", busy).err and gate.refused
+        assert jobs("query --format csv --root", busy, history).out == trained
+
 
 @pytest.mark.parametrize("scheme", ["s3", "gs"])
 def test_a_store_that_stays_busy_is_named_as_the_cause(jobs, bucket, endpoint, gate, monkeypatch, scheme):

@@ -1,6 +1,6 @@
 """HORDA with a draft, and what its network reads."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -8,11 +8,14 @@ from hypothesis import given
 
 import horda
 import naive
+from horda._kernels import interpreter
+from horda._search.descent import descend
+from horda._tardiness.drafting.distant import move_ties
 from horda._kernels.limits import Limits
 from horda._search.moves import new_line
 from horda._tardiness.drafting.draft import draft_each, first_draft
 from horda._tardiness.drafting.far import split_large
-from horda._tardiness.drafting.mending import splice
+from horda._tardiness.drafting.mending import new_desk, splice
 from horda._tardiness.greedy import new_walk
 from horda._tardiness.learned import drafted
 from horda._tardiness.learned.model import untrained
@@ -83,21 +86,13 @@ def naive_features(p, d, drafts):
             ((gains[target], target) for target in distant), key=lambda pair: pair[0], default=(-1e18, place)
         )
 
-    def best_swap(place):
-        swaps = [
-            [*order[:place], order[at], *order[place + 1 : at], order[place], *order[at + 1 :]]
-            for at in range(place + 1, n)
-        ]
-        return max([0, *(cost - naive.tardiness(p, d, swapped) for swapped in swaps)])
-
     rows, gains = [], []
     for place, (begin, end) in zip(places, pairwise([0, *places[1:], n]), strict=True):
         job, stretch = order[place], lateness[begin:end]
         on_time = [at for at in range(place) if p[order[:at]].sum() + p[job] <= d[job]]
         later, to_later = best_move(place, range(place + 1, n))
         earlier, to_earlier = best_move(place, range(place - 1, max(on_time, default=0) - 1, -1))
-        swap = best_swap(place)
-        gains.append(max(later, earlier, swap or -1e18))
+        gains.append(max(later, earlier))
         rows.append(
             [
                 3 * squash(p[job] / unit) - 1,
@@ -116,18 +111,17 @@ def naive_features(p, d, drafts):
                 squash(np.sum(lateness[begin:] > 0) / 8),
                 2 * squash(surcharge.sum() / 2),
                 2 * squash(surcharge.sum() / (0.1 * n)),
+                min(2 * surcharge.sum() / len(places), 6),
                 2 * squash(later / unit) + 1,
                 2 * squash(earlier / unit) + 1,
-                4 * squash(swap / unit),
                 squash(((to_later if later > earlier else to_earlier) - place) / 16),
                 4 * squash(max(gains[-1], 0) / unit),
-                0,
+                squash(gains[-1] / max(p[job], 1)),
                 0,
                 place == places[-1],
             ]
         )
     features = np.array(rows, float)
-    features[np.argmax(gains), 21] = min(2 * max(*gains, 0) / unit, 6)
     features[:, 22] = 2 * squash(max(gains) / unit)
     return features
 
@@ -222,6 +216,25 @@ def test_any_network_orders_every_job_and_few_jobs_optimally(decomposition, jobs
     assert len(jobs[0]) > 5 or schedule.total_tardiness == naive.optimum(*jobs)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_near_ties_gain_at_least_as_much_as_their_best_move_or_swap(seed):
+    p, d = random_jobs(seed, 2, 40)
+    random = np.random.default_rng(seed)
+    order, margin = random.permutation(len(p)), random.random(len(p), np.float32)
+    if seed % 2:
+        descend(order, p, d, np.ones_like(p), 8, Limits())
+    costs = [naive.tardiness(p, d, order)]
+    for place, other in product(np.flatnonzero(margin.argsort().argsort()[order] < 24), range(len(p))):
+        swapped = order.copy()
+        swapped[[place, max(place, other)]] = order[[max(place, other), place]]
+        costs += [naive.tardiness(p, d, moved(order, place, other)), naive.tardiness(p, d, swapped)]
+    line = new_line(order, p, d, np.ones_like(p))
+    with interpreter.always():
+        assert interpreter.call(move_ties, (new_desk(len(p)), line, margin)) == (min(costs) < costs[0])
+    assert sorted(line.job) == sorted(order) and np.array_equal(line.finish, np.cumsum(p[line.job]))
+    assert naive.tardiness(p, d, line.job) <= min(costs)
+
+
 def test_the_reserve_undoes_most_of_a_bad_networks_harm(monkeypatch):
     instances = [horda.generate(150, family=family) for family in horda.FAMILIES]
 
@@ -236,8 +249,9 @@ def test_the_reserve_undoes_most_of_a_bad_networks_harm(monkeypatch):
 
 
 @pytest.mark.parametrize("family", ["uniform", "weekly", "bimodal"])
-def test_a_list_too_long_to_read_ends_near_its_bound(family):
-    instance = horda.generate(6000, family=family)
+def test_a_list_too_long_to_read_ends_near_its_bound_without_the_reserve(family, monkeypatch):
+    monkeypatch.setattr(drafted, "fall_back", lambda _, order, *jobs: order)
+    instance = horda.generate(12_000, family=family)
     total = horda.solve(instance, method="horda").total_tardiness
     assert 1 <= total / horda.lower_bound(instance) < 1.0005
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import tensorflow as tf
 from keras.src.backend.tensorflow.rnn import _assert_valid_mask
-from training_kit import small, stream
+from training_kit import small, stream, write_labels
 
 from horda._tardiness.learned.features import encode, network_target
 from horda_jobs._train.data.batches import make_batch, node_starts
@@ -99,7 +99,24 @@ def test_the_siblings_loss_is_what_it_says(labels):
     assert float(losses.siblings(outputs, truth)) == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("name", losses.LOSSES)
+def test_the_regret_loss_is_what_it_says(tmp_path):
+    labels = write_labels(tmp_path, "drafts", n="100:150", count=40, shards=1)
+    truth = next(stream(labels, small(features="near-ties", target="draft-gain", loss="regret", batch_jobs=2048))).truth
+    outputs = np.random.default_rng(0).normal(size=len(truth.row_target)).astype(np.float32)
+    gain, per_node = np.bincount(truth.row_split, truth.row_scale * outputs), []
+    for node in range(len(truth.node_best)):
+        splits = np.flatnonzero(truth.split_node == node)
+        scale = truth.row_scale[np.isin(truth.row_split, splits)].max()
+        optimum, draft = truth.split_regret[splits], (truth.split_regret - truth.split_excess)[splits]
+        lost = np.minimum(optimum, draft.min()) + 0.1 * np.minimum(optimum, 8 * scale)
+        estimate = (draft - gain[splits]) / scale
+        per_node.append(np.average(lost, weights=np.exp(estimate.min() - estimate)) / scale)
+    own = np.log1p(np.abs(outputs - truth.row_target)) * (truth.row_scale > 0)
+    assert len(per_node) > 10
+    assert float(losses.regret(outputs, truth)) == pytest.approx(np.mean(per_node) + 0.01 * own.mean(), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["squared", "siblings"])
 def test_a_perfect_network_has_no_loss(labels, name):
     truth = next(stream(labels, small())).truth
     loss = losses.LOSSES[name]

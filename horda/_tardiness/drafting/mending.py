@@ -23,14 +23,14 @@ class Desk(NamedTuple):
     baseline: Baseline
     place: Ints
     calm: np.ndarray
+    is_tie: np.ndarray
     cursor: Ints
 
 
 def new_desk(n: int) -> Desk:
     own, rival = np.ones((2, len(Line._fields), n), np.int64)
-    return Desk(
-        own, rival, new_baseline(n), np.zeros(n, np.int64), np.zeros(n, np.int8), np.zeros(2, np.int64)
-    )
+    calm, is_tie = np.zeros((2, n), np.int8)
+    return Desk(own, rival, new_baseline(n), np.zeros(n, np.int64), calm, is_tie, np.zeros(2, np.int64))
 
 
 @step

@@ -7,6 +7,7 @@ import numpy as np
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._kernels.limits import PAUSED
+from horda._tardiness.drafting.distant import move_ties
 from horda._tardiness.drafting.draft import Draft, Drafts, appraise, new_drafts, payment
 from horda._tardiness.drafting.mending import Desk, lay_out, mend, new_desk, tardiness_on
 from horda._tardiness.greedy import ASKING, MOST_SPLITS, Walk, ask, reach_choice, take_best
@@ -113,6 +114,8 @@ def _draft_row(walk: Walk, trial: Trial, row: int) -> None:
     mend(trial.desk, line, p, d)
     surcharge, margin = trial.drafts.surcharge[begin:end], trial.drafts.margin[begin:end]
     appraise(trial.draft, line, jobs, question.start[row], surcharge, margin)
+    if move_ties(trial.desk, line, margin):
+        appraise(trial.draft, line, jobs, question.start[row], surcharge, margin)
     trial.cost[row] = tardiness_on(line)
     for place in range(len(jobs)):
         order[place] = line.job[place]

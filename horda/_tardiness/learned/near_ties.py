@@ -8,15 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Floats, Floats32, Ints
-from horda._kernels.decorators import kernel, step, variable
-from horda._search.moves import Line, best_swap
+from horda._kernels.decorators import kernel, step
+from horda._search.moves import Line
+from horda._tardiness.drafting.distant import TIES, nearest_ties
 from horda._tardiness.drafting.draft import Drafts
 from horda._tardiness.drafting.mending import lay_out, tardiness_on
 from horda._tardiness.positions import FOREVER
 
 FEATURES = 24
-TIES = 24
-"""The most jobs of a subproblem that the network reads."""
 
 _DISTANT = 4  # Places.
 _GAIN_UNIT = 0.25  # Of the typical processing time, for each job read.
@@ -54,31 +53,12 @@ def read_drafts(reading: Reading, offsets: Ints, p: Ints, d: Ints, drafts: Draft
         reading.base[row], reading.scale[row] = tardiness_on(line), _GAIN_UNIT * unit
         if begin < end:
             features = reading.features[first : first + len(places)]
-            _nearest_ties(line, drafts.margin[begin:end], places)
+            nearest_ties(line, drafts.margin[begin:end], places)
             _describe_ties(
                 line, places, drafts.surcharge[begin:end], drafts.margin[begin:end], unit, features
             )
             _describe_stretches(line, places, drafts.surcharge[begin:end], unit, features)
             _describe_moves(line, places, unit, features)
-
-
-@step
-def _nearest_ties(line: Line, margin: Floats32, places: Ints) -> None:
-    """Fill in the places of the jobs with the least margins, from first to last."""
-    count = worst = 0
-    for place in range(len(line.job)):
-        if count == len(places):
-            if margin[line.job[place]] >= margin[line.job[places[worst]]]:
-                continue
-            count -= 1
-            for at in range(worst, count):
-                places[at] = places[at + 1]
-        places[count] = place
-        count += 1
-        worst = 0
-        for at in range(count if count == len(places) else 0):
-            if margin[line.job[places[at]]] > margin[line.job[places[worst]]]:
-                worst = at
 
 
 @step
@@ -139,27 +119,23 @@ def _describe_stretches(
     for at in range(len(places)):
         features[at, 14] = 2 * squash(total / (2 * unit))
         features[at, 15] = 2 * squash(total / (0.1 * unit * len(line.job)))
+        features[at, 16] = min(2 * total / (unit * len(places)), _LINEAR_UP_TO)
 
 
 @step
 def _describe_moves(line: Line, places: Ints, unit: float, features: Floats32) -> None:
-    """Mending leaves distant moves to the decisions still to come. These say what they could gain."""
-    best, best_at = -FOREVER, 0
+    """A distant move that loses little alone may gain together with others."""
+    best = -FOREVER
     for at in range(len(places)):
         place, row = places[at], features[at]
         later, gain_later = _best_later(line, place)
         earlier, gain_earlier = _best_earlier(line, place)
-        _, gain_by_swap, _ = best_swap(line, place, len(line.job), variable(FOREVER))
-        row[16] = 2 * squash(gain_later / unit) + 1
-        row[17] = 2 * squash(gain_earlier / unit) + 1
-        row[18] = 4 * squash(gain_by_swap / unit)
+        row[17] = 2 * squash(gain_later / unit) + 1
+        row[18] = 2 * squash(gain_earlier / unit) + 1
         row[19] = squash(((later if gain_later > gain_earlier else earlier) - place) / 16)
-        gain = max(gain_later, gain_earlier, gain_by_swap if gain_by_swap else -FOREVER)
-        row[20] = 4 * squash(max(gain, 0) / unit)
-        row[21] = 0
-        if gain > best:
-            best, best_at = gain, at
-    features[best_at, 21] = min(2 * max(best, 0) / unit, _LINEAR_UP_TO)
+        row[20] = 4 * squash(max(gain_later, gain_earlier, 0) / unit)
+        row[21] = squash(max(gain_later, gain_earlier) / max(line.p[place], 1))
+        best = max(best, gain_later, gain_earlier)
     for at in range(len(places)):
         features[at, 22] = 2 * squash(best / unit)
         features[at, 23] = at == len(places) - 1

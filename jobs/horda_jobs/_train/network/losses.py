@@ -1,8 +1,12 @@
 """The losses, each from the network's output for every row of a batch to one number."""
 
+from collections.abc import Callable
+
 import tensorflow as tf
 
 from horda_jobs._train.data.batches import Truth
+
+_GAMBLING_CHARGE, _MOST_CHARGED, _OWN_SHARE = 0.1, 8.0, 0.01
 
 
 def squared(outputs: tf.Tensor, truth: Truth) -> tf.Tensor:
@@ -39,33 +43,22 @@ def regret(outputs: tf.Tensor, truth: Truth) -> tf.Tensor:
     gained over that draft. A small charge for the rest keeps the network from gambling for nothing, and one
     on each row's own error keeps the estimates meaningful.
     """
-    import os
-
-    E = lambda k, v: float(os.environ.get("X_" + k, v))
     node, splits = truth.split_node, tf.size(truth.split_node)
-    scale = tf.math.unsorted_segment_max(truth.row_scale, truth.row_split, splits)
-    scale = tf.gather(tf.maximum(tf.math.segment_max(scale, node), 1e-3), node)
-    drafted = (truth.split_regret - truth.split_excess) / scale
-    at_stake = tf.gather(tf.math.segment_min(drafted, node), node)
-    whole = truth.split_regret / scale
-    lost = (tf.minimum(whole, at_stake) + E("REST", 0.1) * tf.minimum(whole, 8.0)) / (
-        1 + at_stake / E("CAP", 4)
-    )
 
-    gain = tf.math.unsorted_segment_sum(truth.row_scale * outputs, truth.row_split, splits) / scale
-    score = (gain - drafted) / E("TAU", 1.0)
-    score = score - tf.stop_gradient(tf.gather(tf.math.segment_max(score, node), node))
-    odds = tf.exp(score)
-    chance = odds / tf.gather(tf.math.segment_sum(odds, node), node)
-    own = tf.reduce_mean(tf.math.log1p(tf.abs(outputs - truth.row_target)) * tf.sign(truth.row_scale))
-    if E("CE", 0):
-        logp = score - tf.math.log(tf.gather(tf.math.segment_sum(odds, node), node))
-        reward = tf.gather(tf.math.segment_max(lost, node), node) - lost
-        return (
-            tf.reduce_mean(tf.math.segment_sum(-tf.maximum(logp, -30.0) * reward, node))
-            + E("OWN", 0.01) * own
-        )
-    return tf.reduce_mean(tf.math.segment_sum(chance * lost, node)) + E("OWN", 0.01) * own
+    def of_node(reduce: Callable[..., tf.Tensor], by_split: tf.Tensor) -> tf.Tensor:
+        return tf.gather(reduce(by_split, node), node)
+
+    scale = tf.math.unsorted_segment_max(truth.row_scale, truth.row_split, splits)
+    scale = tf.maximum(of_node(tf.math.segment_max, scale), 1e-3)
+    whole, drafted = truth.split_regret / scale, (truth.split_regret - truth.split_excess) / scale
+    lost = tf.minimum(whole, of_node(tf.math.segment_min, drafted))
+    lost += _GAMBLING_CHARGE * tf.minimum(whole, _MOST_CHARGED)
+
+    score = tf.math.unsorted_segment_sum(truth.row_scale * outputs, truth.row_split, splits) / scale - drafted
+    odds = tf.exp(score - tf.stop_gradient(of_node(tf.math.segment_max, score)))
+    expected = tf.math.segment_sum(odds * lost, node) / tf.math.segment_sum(odds, node)
+    own = tf.math.log1p(tf.abs(outputs - truth.row_target)) * tf.sign(truth.row_scale)
+    return tf.reduce_mean(expected) + _OWN_SHARE * tf.reduce_mean(own)
 
 
 LOSSES = {"squared": squared, "siblings": siblings, "regret": regret}
