@@ -16,7 +16,7 @@ from horda_jobs._attempt import has_weights
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.sizing import instances_per_shard
 from horda_jobs._store import Location, Root
-from horda_jobs._store.manifest import MANIFEST_FILE, DamagedManifestError, read_manifest
+from horda_jobs._store.manifest import MANIFEST_FILE, recorded_settings
 from horda_jobs._store.patience import StorageUnavailableError
 from horda_jobs._store.schemas import Format
 
@@ -80,7 +80,7 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
     Files keep the names under which the job that this is `resuming` knows them.
     """
     files = {str(file): file for place in places for file in _files_at(Location.parse(place), root)}
-    known = _recorded_hashes(root, resuming) if resuming else {}
+    known = recorded_settings(root.location, resuming).get("files", {})
     # From another working folder, the same files have other paths.
     earlier = defaultdict(list)
     for source in sorted(known.keys() - files):
@@ -106,14 +106,6 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
     entries.sort(key=lambda entry: entry.source)
     _pass_on_remarks(entries)
     return Inputs(entries, {"reading": recorded_fields(options, _FIRST_READER_KEYS.split()), "files": hashes})
-
-
-def _recorded_hashes(root: Root, kind: Format) -> dict[str, str]:
-    try:
-        manifest = read_manifest(root.location / kind.name, kind)
-    except DamagedManifestError:
-        return {}
-    return manifest.settings.get("files", {}) if manifest else {}
 
 
 def _entries(content: bytes, source: str, options: ReadOptions) -> list[Entry]:

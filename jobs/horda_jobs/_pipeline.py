@@ -18,6 +18,7 @@ from horda_jobs._runtime.runner import run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Dataset, Location, Root
 from horda_jobs._store.models import choose_models
+from horda_jobs._store.schemas import RESULTS
 from horda_jobs._tuning import patterns_to_follow, without_training_lists
 
 if TYPE_CHECKING:
@@ -58,7 +59,9 @@ def benchmark(
         if wanted_models:
             raise UsageError("A model cannot use weights. Leave out --model, or the weights.")
     if not weighted and any(spec_of(method).uses_model for method in settings.methods):
-        models = choose_models(wanted_models, root, untrained=settings.untrained)
+        models = choose_models(
+            wanted_models, root, None if overwrite else RESULTS, untrained=settings.untrained
+        )
         inputs = inputs and without_training_lists(inputs, models)
     else:
         say("No model is used: none of the methods needs one.")

@@ -9,10 +9,10 @@ from hypothesis import given
 import horda
 import naive
 from horda._kernels import interpreter
-from horda._search.descent import descend
-from horda._tardiness.drafting.distant import move_ties
 from horda._kernels.limits import Limits
+from horda._search.descent import descend
 from horda._search.moves import new_line
+from horda._tardiness.drafting.distant import move_ties
 from horda._tardiness.drafting.draft import draft_each, first_draft
 from horda._tardiness.drafting.far import split_large
 from horda._tardiness.drafting.mending import new_desk, splice

@@ -131,7 +131,7 @@ with event.install_recorder("numba:compiler_lock") as loaded:
         horda.solve(horda.generate(90), method=method, polish=True)
     horda.solve(horda.generate(4500), method="exact")
     horda.solve(horda.generate(4500), method="horda")
-    horda.solve(horda.generate(90), method="horda", model="tests/releases/1/shipped.npz")
+    horda.solve(horda.generate(90), method="horda", model="tests/releases/1/root/model/model.npz")
     for n in (12, 30, 120, 500):
         horda.solve(horda.generate(n, wmax=10), polish=True, time_limit=2)
 print(len(loaded.buffer))

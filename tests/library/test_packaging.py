@@ -6,15 +6,15 @@ import sys
 import tarfile
 import tomllib
 import zipfile
+from importlib import metadata
 from pathlib import Path
 
 import openpyxl
 import pytest
-from importlib import metadata
-from packaging.requirements import Requirement
 import yaml
 from hatchling.builders.sdist import SdistBuilder
 from hatchling.builders.wheel import WheelBuilder
+from packaging.requirements import Requirement
 
 import horda
 
@@ -65,6 +65,7 @@ def test_the_wheels_hold_their_packages_with_their_data(small_wheel, tmp_path):
         "horda/py.typed",
         "horda/_tardiness/learned/shipped.npz",
         "horda_jobs/_recipes/quick.toml",
+        "horda_jobs/_store/shipped-0.1.0.npz",
     } <= files
     assert not [file for file in files if "__pycache__" in file]
     assert contents(small_wheel) == {file for file in files if file.startswith("horda/")}

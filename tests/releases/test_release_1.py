@@ -5,7 +5,9 @@ horda-jobs train --out root          # unfinished-checkpoint.npz is its checkpoi
 horda-jobs benchmark --out root
 horda-jobs solve lists --out root --method horda+polish --model root --time-limit 60
 python program.py > answers.json
-python guided.py > guided.json       # shipped.npz is the model that it came with
+python guided.py > guided.json       # With the model that it came with as shipped.npz.
+horda-jobs benchmark --out plain --n 150 --instances 2 --methods horda
+horda-jobs solve lists/two.json --out plain
 """
 
 import json
@@ -42,6 +44,7 @@ def stored(name):
     ("program", "answers"), [("program.py", "answers.json"), ("guided.py", "guided.json")]
 )
 def test_a_program_gives_its_answers(program, answers):
+    shutil.copy(Path(__file__).parents[2] / "jobs/horda_jobs/_store/shipped-0.1.0.npz", "shipped.npz")
     printed = subprocess.run([sys.executable, program], capture_output=True, text=True, check=True).stdout
     assert json.loads(printed) == json.loads(Path(answers).read_text())
 
@@ -79,6 +82,21 @@ def test_a_job_resumes_and_writes_the_same_rows(horda_jobs, ray_session, name):
     assert all(file.read_bytes() == (RELEASE / file).read_bytes() for file in kept)
     count = horda_jobs("query --root root --format csv", f"SELECT count(*) FROM {name}").out.split()[-1]
     assert int(count) == stored(name).num_rows
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [("results", "benchmark --n 150 --instances 2 --methods horda"), ("schedules", "solve lists/two.json")],
+)
+def test_a_job_goes_on_with_the_model_that_was_shipped_then(horda_jobs, ray_session, name, command):
+    def rows():
+        return pq.read_table(f"plain/{name}", columns=["model", "total_tardiness"]).to_pylist()
+
+    before = rows()
+    min(Path("plain", name).glob("*.parquet")).unlink()
+    assert "when this job began" in horda_jobs(f"{command} --out plain").err
+    assert rows() == before
+    assert horda.Model.shipped().fingerprint in horda_jobs(f"{command} --out plain --overwrite").err
 
 
 def test_finished_training_stays_finished(horda_jobs):

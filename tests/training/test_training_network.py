@@ -101,7 +101,9 @@ def test_the_siblings_loss_is_what_it_says(labels):
 
 def test_the_regret_loss_is_what_it_says(tmp_path):
     labels = write_labels(tmp_path, "drafts", n="100:150", count=40, shards=1)
-    truth = next(stream(labels, small(features="near-ties", target="draft-gain", loss="regret", batch_jobs=2048))).truth
+    truth = next(
+        stream(labels, small(features="near-ties", target="draft-gain", loss="regret", batch_jobs=2048))
+    ).truth
     outputs = np.random.default_rng(0).normal(size=len(truth.row_target)).astype(np.float32)
     gain, per_node = np.bincount(truth.row_split, truth.row_scale * outputs), []
     for node in range(len(truth.node_best)):
@@ -113,7 +115,9 @@ def test_the_regret_loss_is_what_it_says(tmp_path):
         per_node.append(np.average(lost, weights=np.exp(estimate.min() - estimate)) / scale)
     own = np.log1p(np.abs(outputs - truth.row_target)) * (truth.row_scale > 0)
     assert len(per_node) > 10
-    assert float(losses.regret(outputs, truth)) == pytest.approx(np.mean(per_node) + 0.01 * own.mean(), rel=1e-4)
+    assert float(losses.regret(outputs, truth)) == pytest.approx(
+        np.mean(per_node) + 0.01 * own.mean(), rel=1e-4
+    )
 
 
 @pytest.mark.parametrize("name", ["squared", "siblings"])

@@ -40,10 +40,11 @@ def solve_lists(
     if reading.wants_weights and settings.model:
         raise UsageError("A model cannot use weights. Leave out --model.")
     uses_model = method.uses_model and not reading.wants_weights
-    models = choose_models([settings.model or SHIPPED], root) if uses_model else {}
+    resuming = None if overwrite else SCHEDULES
+    models = choose_models([settings.model or SHIPPED], root, resuming) if uses_model else {}
     name, model = next(iter(models.items()), (None, None))
     settings = replace(settings, model=name)
-    inputs = read_inputs(places, reading, root, None if overwrite else SCHEDULES)
+    inputs = read_inputs(places, reading, root, resuming)
     by_shard = inputs.portions()
 
     def work(shard: int) -> Work:

@@ -72,6 +72,15 @@ def read_manifest(folder: Location, kind: Format) -> Manifest | None:
     )
 
 
+def recorded_settings(root: Location, resuming: Format | None) -> dict[str, Any]:
+    """Those of the job that a command goes on with, or none."""
+    try:
+        manifest = resuming and read_manifest(root / resuming.name, resuming)
+    except DamagedManifestError:
+        return {}
+    return manifest.settings if manifest else {}
+
+
 def is_shard_name(name: str, kind: Format) -> bool:
     """Whether a run with any settings could have written a shard of this name."""
     return re.fullmatch(rf"{kind.name}-\d{{5,}}-of-\d{{5,}}\.parquet", name) is not None

@@ -2,20 +2,24 @@
 
 import io
 from collections.abc import Sequence
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
 from horda import Model, UsageError
 from horda._shared.terminal import say
 from horda_jobs._store.location import Location
+from horda_jobs._store.manifest import recorded_settings
 from horda_jobs._store.root import MODEL_FILE, Root
+from horda_jobs._store.schemas import Format
 
 SHIPPED = "shipped"
 TRAINED, UNTRAINED = "trained", "untrained"
 
 
-def choose_models(wanted: Sequence[str], root: Root, *, untrained: bool = False) -> dict[str, Model]:
+def choose_models(
+    wanted: Sequence[str], root: Root, resuming: Format | None, *, untrained: bool = False
+) -> dict[str, Model]:
     """The models by the names that results give them, and a line to say what each is.
 
     With none wanted, that is the model trained in `root` if there is one, and else the shipped.
@@ -27,12 +31,23 @@ def choose_models(wanted: Sequence[str], root: Root, *, untrained: bool = False)
         files = [root.model_file if root.model_file.is_file() else None]
     models: dict[str, Model] = {}
     for file in files:
-        _add(models, _name(file, root), read_model(file), str(file or "the one that comes with Horda"))
+        if file is None and (earlier := _shipped_when_begun(root, resuming)):
+            _add(models, SHIPPED, earlier, "the one that came with Horda when this job began")
+        else:
+            _add(models, _name(file, root), read_model(file), str(file or "the one that comes with Horda"))
     if untrained:
         first = next(iter(models.values()))
         zeros = {name: np.zeros_like(weights) for name, weights in first.weights.items()}
         _add(models, UNTRAINED, Model(first.design, zeros), "the same network with all weights at zero")
     return models
+
+
+def _shipped_when_begun(root: Root, resuming: Format | None) -> Model | None:
+    """An earlier release's model, if the job began with it."""
+    settings = recorded_settings(root.location, resuming)
+    recorded = settings.get("models", {settings.get("model"): settings.get("model_fingerprint")}).get(SHIPPED)
+    files = sorted(Path(__file__).parent.glob("shipped-*.npz")) if recorded else []
+    return next((model for model in map(Model.load, files) if model.fingerprint == recorded), None)
 
 
 def _add(models: dict[str, Model], name: str, model: Model, origin: str) -> None:
