@@ -8,6 +8,7 @@ from horda._errors import require_package
 from horda._instance import Instance
 from horda._kernels.arrays import Times
 from horda._output.plan import Plan
+from horda._shared.gap import gap_percent
 from horda._verdict import guarantee
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ class Schedule:
         """At most this share of `objective` could be saved. It is None if there is no `lower_bound`."""
         if self.lower_bound is None:
             return None
-        return 100 * (self.objective - self.lower_bound) / self.objective if self.objective else 0.0
+        return gap_percent(self.objective, self.lower_bound)
 
     @cached_property
     def total_tardiness(self) -> int | float:

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from horda._output.plan import Plan
-from horda._shared.terminal import inert, printable
+from horda._shared.terminal import inert, printable_lines
 
 FORMAT_VERSION = 1
 
@@ -97,7 +97,7 @@ def _add_sheet(book: Any, title: str, header: list[str], rows: list[list[Any]]) 
         if not isinstance(value, str):
             # A workbook has no time zones, so it shows the time on the clock of --start.
             return value.replace(tzinfo=None) if isinstance(value, datetime) else value
-        text = WriteOnlyCell(sheet, "\n".join(map(printable, value.split("\n"))))
+        text = WriteOnlyCell(sheet, printable_lines(value))
         text.data_type, text.number_format = "s", "@"
         return text
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from horda._kernels import status
 from horda._output.plan import show_number
+from horda._shared.gap import gap_percent
 
 Standing = Callable[[], tuple[float, float | None] | None]
 """Gives the best cost and the bound, once there is an order."""
@@ -44,5 +45,5 @@ def _describe(standing: Standing) -> str:
     cost, bound = found
     text = f"best {show_number(cost)}"
     if bound is not None and cost:
-        text += f", bound {show_number(bound)}, gap {100 * (cost - bound) / cost:.4f}%"
+        text += f", bound {show_number(bound)}, gap {gap_percent(cost, bound):.4f}%"
     return f"{text}; Ctrl-C takes it"

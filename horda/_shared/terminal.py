@@ -25,6 +25,11 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+def printable_lines(text: str) -> str:
+    """Like `printable`, but line breaks stay."""
+    return "\n".join(map(printable, text.split("\n")))
+
+
 def inert(cell: Any) -> Any:
     """Keep a spreadsheet that opens our CSV from running a job's name as a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell
@@ -32,7 +37,7 @@ def inert(cell: Any) -> Any:
 
 def say(message: str) -> None:
     """Print progress or a remark on standard error, as plain text."""
-    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+    print(printable_lines(message), file=sys.stderr, flush=True)
 
 
 def warn(message: str) -> None:

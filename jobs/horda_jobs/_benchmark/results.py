@@ -7,9 +7,9 @@ from typing import Any
 import pyarrow as pa
 
 import horda
+from horda._shared.gap import gap_percent
 from horda_jobs._attempt import Attempt, attempt
 from horda_jobs._benchmark.contenders import Contender, Roster
-from horda_jobs._benchmark.gap import gap_percent
 from horda_jobs._benchmark.grid import GridPortion
 from horda_jobs._benchmark.lists import ListPortion
 from horda_jobs._own.host import Host

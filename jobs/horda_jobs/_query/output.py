@@ -10,7 +10,7 @@ from typing import Any
 
 import duckdb
 
-from horda._shared.terminal import inert, printable
+from horda._shared.terminal import inert, printable_lines
 
 _TABLE_ROWS = 1000
 _WIDTH_OFF_TERMINAL = 10_000
@@ -44,7 +44,7 @@ PRINTERS = {"table": print_table, "csv": print_csv, "json": print_json}
 
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
-        return inert("\n".join(map(printable, value.split("\n"))))
+        return inert(printable_lines(value))
     return _json(value) if isinstance(value, list | tuple | dict) else value
 
 
