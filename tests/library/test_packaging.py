@@ -108,14 +108,14 @@ def test_the_small_distribution_says_what_parquet_needs(small_horda, tmp_path, a
     assert "pip install pyarrow" in ended.stderr
 
 
-def test_our_lower_bounds_suit_our_dependencies_and_private_parts_have_upper_ones():
+def test_our_lower_bounds_suit_the_dependencies_that_are_held_to_one_release():
     texts = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["dependencies"]
     ours = {each.name: each for each in map(Requirement, texts)}
     bounds = {name: {one.operator: one.version for one in each.specifier} for name, each in ours.items()}
-    for name, each in ours.items():
-        for theirs in map(Requirement, metadata.requires(name) or []):
-            extras = each.extras or {""}
+    for name in "ray", "tensorflow", "numba":
+        for theirs in map(Requirement, metadata.requires(name)):
+            extras = ours[name].extras or {""}
             applies = not theirs.marker or any(theirs.marker.evaluate({"extra": extra}) for extra in extras)
             if applies and (lowest := bounds.get(theirs.name.lower())):
                 assert lowest[">="] in theirs.specifier, f"{name} needs {theirs}"
-    assert "<" in bounds["numba"] and "<" in bounds["ray"]
+        assert "<" in bounds[name]

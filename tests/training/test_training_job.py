@@ -256,3 +256,12 @@ def test_only_a_lost_peer_starts_the_workers_again():
     assert "Lower train.batch_jobs" in str(_worth_reporting(too_large.value, pool))
     assert _worth_reporting(tf.errors.InternalError(None, None, "cuDNN"), pool) is not None
     assert _worth_reporting(LostPeerError(), pool) is None
+
+
+@pytest.mark.slow
+def test_two_workers_that_run_out_of_memory_say_so_at_once(ray_session, labels, root, capsys):
+    # The recurrent weights would take more than any address space has.
+    settings = small(workers=2, units=2**23, features="paper", target="sumproc", loss="squared")
+    with pytest.raises(ValueError, match="ran out of memory"):
+        run(settings, ray_session, labels, root)
+    assert "A worker was lost" not in capsys.readouterr().err
