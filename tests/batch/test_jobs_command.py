@@ -123,4 +123,4 @@ def test_ablate_shares_labels_and_prints_one_table(ray_session, jobs, here, stud
     assert len(list(here.rglob("model.npz"))) == len(networks)
     rows = pd.read_parquet("datasets/ablation/results")
     gaps = rows[rows["decomposition"] == "spt"]["gap_percent"]
-    assert out.splitlines()[-1].split()[-3] == f"{gaps.mean():.3f}"
+    assert out.splitlines()[-1].split()[-3] == f"{gaps.mean():.4f}"

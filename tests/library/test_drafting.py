@@ -235,25 +235,34 @@ def test_near_ties_gain_at_least_as_much_as_their_best_move_or_swap(seed):
     assert naive.tardiness(p, d, line.job) <= min(costs)
 
 
-def test_the_reserve_undoes_most_of_a_bad_networks_harm(monkeypatch):
+@pytest.fixture
+def bare_costs(monkeypatch):
+    """The cost of each pass before the reserve is used."""
+    costs, fall_back = [], drafted.fall_back
+
+    def noting(reserve, order, p, d):
+        costs.append(naive.tardiness(p, d, order))
+        return fall_back(reserve, order, p, d)
+
+    monkeypatch.setattr(drafted, "fall_back", noting)
+    return costs
+
+
+def test_the_reserve_undoes_most_of_a_bad_networks_harm(bare_costs):
     instances = [horda.generate(150, family=family) for family in horda.FAMILIES]
-
-    def totals(method, **options):
-        return np.array([horda.solve(one, method=method, **options).total_tardiness for one in instances])
-
-    least, with_reserve = totals("exact"), totals("horda", model=wild_model(2))
-    monkeypatch.setattr(drafted, "fall_back", lambda _, order, *jobs: order)
-    without = totals("horda", model=wild_model(2))
-    assert np.all(with_reserve <= without)
-    assert np.sum(with_reserve / least - 1) < 0.5 * np.sum(without / least - 1)
+    least, totals = (
+        np.array([horda.solve(one, **options).total_tardiness for one in instances])
+        for options in ({"method": "exact"}, {"method": "horda", "model": wild_model(2)})
+    )
+    assert np.all(totals <= bare_costs)
+    assert np.sum(totals / least - 1) < 0.5 * np.sum(bare_costs / least - 1)
 
 
 @pytest.mark.parametrize("family", ["uniform", "weekly", "bimodal"])
-def test_a_list_too_long_to_read_ends_near_its_bound_without_the_reserve(family, monkeypatch):
-    monkeypatch.setattr(drafted, "fall_back", lambda _, order, *jobs: order)
-    instance = horda.generate(12_000, family=family)
-    total = horda.solve(instance, method="horda").total_tardiness
-    assert 1 <= total / horda.lower_bound(instance) < 1.0005
+def test_a_list_too_long_to_read_ends_near_its_bound_without_the_reserve(family, bare_costs):
+    instance = horda.generate(20_000, family=family, stream="validation")
+    horda.solve(instance, method="horda", model=untrained(DESIGN))
+    assert 1 <= bare_costs[0] / horda.lower_bound(instance) < 1.0002
 
 
 def test_a_pass_that_is_cut_short_keeps_its_draft(monkeypatch):

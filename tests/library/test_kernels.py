@@ -61,10 +61,10 @@ def test_plain_python_proves_the_optimum(jobs):
         assert horda.solve(*jobs).total_tardiness == naive.optimum(*jobs)
 
 
-@pytest.mark.parametrize("generator", ["subproblems", "siblings", "drafts"])
-def test_plain_python_gives_the_compiled_labels(generator):
+@pytest.mark.parametrize(("generator", "n"), [("subproblems", 30), ("siblings", 30), ("drafts", 100)])
+def test_plain_python_gives_the_compiled_labels(generator, n):
     def optima():
-        return [labels.optimum.tolist() for labels in harvest(horda.generate(50, rdd=0.4), generator)]
+        return [labels.optimum.tolist() for labels in harvest(horda.generate(n), generator)]
 
     with interpreter.always():
         interpreted = optima()

@@ -98,7 +98,7 @@ def test_validation_batches_are_absent_when_nothing_is_held_out(labels):
 
 
 def test_workers_share_out_an_epoch_in_bounded_windows():
-    groups = [RowGroup(None, number, label_files.WINDOW_JOBS // 2, True) for number in range(12)]
+    groups = [RowGroup(None, number, label_files.WINDOW_JOBS // 2, True, False) for number in range(12)]
     epoch = [window for rank in range(3) for window in islice(windows(groups, 0, rank, 3), 2)]
     assert all(len(window) == 2 for window in epoch)
     assert Counter(group for window in epoch for group in window) == Counter(groups)
