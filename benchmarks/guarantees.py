@@ -3,13 +3,12 @@
 Each solve has a process of its own, so that its peak memory is known. Name parts to run only those.
 """
 
-import argparse
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import isolated
-from unit import add_yardstick_option, measure_unit
+from unit import run_parts
 
 import horda
 
@@ -71,15 +70,5 @@ PARTS: dict[str, Callable[[float], None]] = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
-    add_yardstick_option(parser)
-    arguments = parser.parse_args()
-    unit = measure_unit(arguments.against)
-    for name in arguments.parts:
-        PARTS[name](unit)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(PARTS, __doc__)

@@ -1,10 +1,9 @@
 """`horda` on long lists, and against `prices` and `auto` when they get just the time that it took."""
 
-import argparse
 from statistics import fmean
 
 from guarantees import SHAPES
-from unit import add_yardstick_option, measure_unit
+from unit import run_parts
 
 import horda
 from horda._shared.gap import gap_percent
@@ -15,6 +14,7 @@ SECONDS_FOR_A_PROOF = 5
 
 
 def long_lists(unit: float) -> None:
+    horda.precompile("horda")
     for n in (10_000, 100_000, 1_000_000):
         instance = horda.generate(n, pmax=5000)
         schedule = horda.solve(instance, method="horda")
@@ -24,6 +24,7 @@ def long_lists(unit: float) -> None:
 
 
 def equal_time(_: float) -> None:
+    horda.precompile("horda", *RIVALS)
     print(f"Mean gaps in percent of horda, {' and '.join(RIVALS)}. A star means to a bound, not the optimum.")
     for n, count in INSTANCES.items():
         for shape, options in list(SHAPES.items())[:-1]:
@@ -44,16 +45,5 @@ def equal_time(_: float) -> None:
 PARTS = {"long-lists": long_lists, "equal-time": equal_time}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
-    add_yardstick_option(parser)
-    arguments = parser.parse_args()
-    unit = measure_unit(arguments.against)
-    horda.precompile("horda", *RIVALS)
-    for name in arguments.parts:
-        PARTS[name](unit)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(PARTS, __doc__)

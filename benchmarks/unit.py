@@ -7,6 +7,7 @@ solver in the line format of solvers.py: a plain C++ implementation of the start
 import argparse
 import shlex
 import subprocess
+from collections.abc import Callable, Mapping
 
 import horda
 
@@ -26,3 +27,14 @@ def measure_unit(command: str | None) -> float:
     seconds = float(answer.stdout.split()[1])
     print(f"A unit is {seconds:.2f} s.", flush=True)
     return seconds
+
+
+def run_parts(parts: Mapping[str, Callable[[float], None]], description: str | None) -> None:
+    """Give the unit to each part that the command line names, or to all."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
+    add_yardstick_option(parser)
+    arguments = parser.parse_args()
+    unit = measure_unit(arguments.against)
+    for name in arguments.parts:
+        parts[name](unit)
