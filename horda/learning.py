@@ -1,6 +1,6 @@
 """The parts that a regressor is trained from: exact labels, and what the network sees of them."""
 
-from horda._tardiness.drafting.draft import Drafts
+from horda._tardiness.drafting.rows import Drafts
 from horda._tardiness.learned.design import Design, FeatureSet, RecurrentCell, Target
 from horda._tardiness.learned.features import Encoded, encode, feature_count, jobs_read, network_target
 from horda._tardiness.learned.harvest import LabelGenerator, harvest

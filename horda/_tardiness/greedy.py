@@ -105,18 +105,18 @@ def estimating(estimate: Callable[[Ints, Ints, Limits], float]) -> Regressor:
     return answering(answer)
 
 
-def new_walk(p: Ints, d: Ints, decomposition: str) -> Walk:
+def new_walk(p: Ints, d: Ints, decomposition: str, most_splits: int = MOST_SPLITS) -> Walk:
     n = len(p)
-    job, row_p, row_d = np.empty((3, MOST_SPLITS * n), np.int64)
+    job, row_p, row_d = np.empty((3, most_splits * n), np.int64)
     question = Question(
         np.zeros(1, np.int64),
-        np.zeros(2 * MOST_SPLITS + 1, np.int64),
+        np.zeros(2 * most_splits + 1, np.int64),
         job,
         row_p,
         row_d,
-        start=np.zeros(2 * MOST_SPLITS, np.int64),
-        tardiness=np.zeros(MOST_SPLITS, np.int64),
-        estimate=np.zeros(2 * MOST_SPLITS),
+        start=np.zeros(2 * most_splits, np.int64),
+        tardiness=np.zeros(most_splits, np.int64),
+        estimate=np.zeros(2 * most_splits),
     )
     stack, state = np.zeros(n + 1, _NODE), np.zeros(1, _STATE)
     stack["end"][0], state["depth"] = n, 1
@@ -168,7 +168,7 @@ def ask(walk: Walk) -> None:
     state, question, splitter = walk.state[0], walk.question, walk.splitter
     node, splits = walk.stack[state.depth - 1], Splits(state.kind, state.pivot, state.positions)
     jobs = walk.order[node.begin : node.end]
-    count = question.splits[0] = min(MOST_SPLITS, splits.positions - state.asked)
+    count = question.splits[0] = min(len(question.tardiness), splits.positions - state.asked)
     at = 0
     for split in range(count):
         place, shift = partition(splitter, jobs, splits, state.asked + split, walk.parted)

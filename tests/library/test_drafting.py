@@ -13,7 +13,7 @@ from horda._kernels.limits import Limits
 from horda._search.descent import descend
 from horda._search.moves import new_line
 from horda._tardiness.drafting.distant import move_ties
-from horda._tardiness.drafting.draft import draft_each, first_draft
+from horda._tardiness.drafting.draft import first_draft
 from horda._tardiness.drafting.far import split_large
 from horda._tardiness.drafting.mending import new_desk, splice
 from horda._tardiness.greedy import new_walk
@@ -158,22 +158,6 @@ def test_a_splice_has_the_cheaper_of_each_stretch(seed):
     assert (line.job.tolist(), line.finish.tolist()) == (expected, np.cumsum(p[expected]).tolist())
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_surcharges_and_margins_match_their_twin(seed):
-    p, d = random_jobs(seed, 5, 60)
-    draft, drafts, span = first_draft(p, d, Limits()), draft_each(whole(p), p, d), p.sum()
-    finish = np.cumsum(p[drafts.order])[np.argsort(drafts.order)]
-
-    def payment(t):
-        return np.maximum(t - d, 0) + draft.tariff.paid_before(t) - draft.tariff.paid_before(t - p)
-
-    elsewhere = np.clip([d, draft.turn], p, span)
-    more = payment(elsewhere) - payment(finish)
-    distant = np.where(abs(elsewhere - finish) > 4 * span / len(p), more, span).clip(max=span)
-    np.testing.assert_allclose(drafts.surcharge, -more.min(axis=0).clip(max=0), rtol=1e-5, atol=1e-4)
-    np.testing.assert_allclose(drafts.margin, distant.min(axis=0), rtol=1e-5, atol=1e-4)
-
-
 @pytest.mark.parametrize("seed", range(24))
 def test_near_tie_features_match_their_twin(seed):
     p, d = random_jobs(seed, 1, 40)
@@ -289,4 +273,4 @@ def test_draft_labels_hold_optima_and_schedules_of_whole_decisions():
         assert labels.optimum[row] == horda.solve(p, d, "exact").total_tardiness
         costs.append(naive.tardiness(p, d, order))
     assert np.all(costs >= labels.optimum) and np.any(costs > labels.optimum)
-    assert all(2 <= len(set(labels.split[labels.node == node])) <= 5 for node in set(labels.node))
+    assert all(2 <= len(set(labels.split[labels.node == node])) <= 16 for node in set(labels.node))

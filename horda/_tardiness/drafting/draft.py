@@ -1,12 +1,11 @@
-"""The first draft of an instance, and what its jobs pay at the prices of time."""
+"""The first draft of an instance, and the prices of time that come with it."""
 
 import contextlib
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from horda._kernels.arrays import Floats, Floats32, Ints
+from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._kernels.limits import LimitReached, Limits
 from horda._prices.hull import Hull, add_earlier, cheapest, new_hull
@@ -14,13 +13,12 @@ from horda._prices.pricing import Pricing
 from horda._prices.search import CAUTIONS, bins_for
 from horda._prices.tariff import Tariff, paid_until, piece_at
 from horda._search.descent import descend
-from horda._search.moves import Line, new_line
+from horda._search.moves import new_line
 from horda._tardiness.baseline import baseline_order
 from horda._tardiness.drafting.mending import REACH, splice
 
 _BINS, _JOBS_A_BIN = 256, 8  # Prices only sort out the clear cases, so they need fewer bins than a bound.
 _SHARE_FOR_PRICES = 0.6
-_DISTANT = 4  # Mean processing times.
 
 
 class Draft(NamedTuple):
@@ -33,42 +31,6 @@ class Draft(NamedTuple):
     """When it is cheapest for the job to end, if it is to be late."""
     finish: Ints
     """When it ends in the draft. After a split, only the order of these times within a side holds."""
-
-
-class Drafts(NamedTuple):
-    """A good schedule for each of some subproblems, which stand end to end, and how prices judge it.
-
-    Attributes
-    ----------
-    order
-        By place: the job there, counted from the first of its subproblem.
-    surcharge
-        By job: what it pays in tardiness and for its time, above what it would at its cheapest place.
-    margin
-        By job: how much more it would pay if it were sent far away. Near ties have the least.
-    """
-
-    order: Ints
-    surcharge: Floats32
-    margin: Floats32
-
-
-def new_drafts(jobs: int) -> Drafts:
-    return Drafts(np.zeros(jobs, np.int64), np.zeros(jobs, np.float32), np.zeros(jobs, np.float32))
-
-
-def draft_each(offsets: Ints, p: Ints, d: Ints) -> Drafts:
-    """Drafts for subproblems that come without any, each by prices of its own."""
-    drafts = new_drafts(len(p))
-    for begin, end in pairwise(offsets.tolist()):
-        row, jobs = slice(begin, end), np.arange(end - begin)
-        drafts.order[row] = jobs
-        if p[row].any():
-            draft = first_draft(p[row], d[row], Limits())
-            drafts.order[row] = np.argsort(draft.finish, kind="stable")
-            line = new_line(drafts.order[row], draft.p, draft.d, np.ones_like(jobs))
-            appraise(draft, line, jobs, 0, drafts.surcharge[row], drafts.margin[row])
-    return drafts
 
 
 def first_draft(p: Ints, d: Ints, limits: Limits) -> Draft:
@@ -111,22 +73,3 @@ def _find_turns(draft: Draft, hull: Hull) -> None:
         # A job lies across the best point of a smooth price, and behind a sudden drop.
         across, behind = min(max(edge + p / 2, p), horizon), min(edge + p, horizon)
         draft.turn[job] = across if payment(draft, job, across) < payment(draft, job, behind) else behind
-
-
-@kernel
-def appraise(draft: Draft, line: Line, jobs: Ints, start: int, surcharge: Floats32, margin: Floats32) -> None:
-    """Price a schedule of the instance's ``jobs``. They can go only where their subproblem has time."""
-    span = line.finish[len(jobs) - 1]
-    distant = _DISTANT * span / len(jobs)
-    for place in range(len(jobs)):
-        own = line.job[place]
-        job, finish = jobs[own], float(start + line.finish[place])
-        paid = payment(draft, job, finish)
-        least, least_distant = 0.0, float(span)
-        for wanted in (float(draft.d[job]), draft.turn[job]):
-            elsewhere = min(max(wanted, start + draft.p[job]), start + span)
-            more = payment(draft, job, elsewhere) - paid
-            least = min(least, more)
-            if abs(elsewhere - finish) > distant:
-                least_distant = min(least_distant, more)
-        surcharge[own], margin[own] = -least, least_distant

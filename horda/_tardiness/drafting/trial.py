@@ -7,14 +7,26 @@ import numpy as np
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._kernels.limits import PAUSED
+from horda._tardiness.drafting.appraisal import (
+    Market,
+    Scene,
+    appraise,
+    list_options,
+    new_market,
+    shift_prices,
+)
 from horda._tardiness.drafting.distant import move_ties
-from horda._tardiness.drafting.draft import Draft, Drafts, appraise, new_drafts, payment
+from horda._tardiness.drafting.draft import Draft, payment
 from horda._tardiness.drafting.mending import Desk, lay_out, mend, new_desk, tardiness_on
-from horda._tardiness.greedy import ASKING, MOST_SPLITS, Walk, ask, reach_choice, take_best
+from horda._tardiness.drafting.rows import Drafts, new_drafts
+from horda._tardiness.greedy import ASKING, Walk, ask, reach_choice, take_best
 from horda._tardiness.heap import pop, push
 
 _NEAR_TIE = 3  # Of the pivot's processing time: what a split may cost above the cheapest, by prices.
-_MOST_TIES = 5
+_AHEAD, _BEHIND = 4, 3  # In the same unit: how far the scene reaches beyond the pivot's ends.
+
+MOST_TRIED = 16
+"""The splits that a decision tries at most. Its walk must have room to ask about all at once."""
 
 MOST_READ = 2048
 """The jobs of the largest subproblem that a decision reads."""
@@ -28,6 +40,7 @@ class Trial(NamedTuple):
     cost: Ints
     """By row: the tardiness of its draft."""
     desk: Desk
+    market: Market
     payments: Floats
     keys: Ints
     heap: Ints
@@ -36,8 +49,8 @@ class Trial(NamedTuple):
 def new_trial(draft: Draft) -> Trial:
     n = min(len(draft.p), MOST_READ)
     keys, heap = np.zeros((2, n), np.int64)
-    cost = np.zeros(2 * MOST_SPLITS, np.int64)
-    return Trial(draft, new_drafts(MOST_SPLITS * n), cost, new_desk(n), np.zeros(n), keys, heap)
+    cost = np.zeros(2 * MOST_TRIED, np.int64)
+    return Trial(draft, new_drafts(MOST_TRIED * n), cost, new_desk(n), new_market(n), np.zeros(n), keys, heap)
 
 
 @kernel
@@ -86,13 +99,13 @@ def _keep_near_ties(walk: Walk, trial: Trial) -> None:
     count = 0
     for split in range(state.positions):
         if payments[split] <= least + _NEAR_TIE * draft.p[state.pivot]:
-            at = min(count, _MOST_TIES)
+            at = min(count, MOST_TRIED)
             count, cut, paid = count + 1, cuts[split], payments[split]
             while at and payments[at - 1] > paid:
                 cuts[at], payments[at] = cuts[at - 1], payments[at - 1]
                 at -= 1
             cuts[at], payments[at] = cut, paid
-    state.positions = min(count, _MOST_TIES)
+    state.positions = min(count, MOST_TRIED)
 
 
 @step
@@ -112,13 +125,28 @@ def _draft_row(walk: Walk, trial: Trial, row: int) -> None:
         waiting = pop(trial.heap, waiting, trial.keys)
     line = lay_out(trial.desk.own, order, p, d)
     mend(trial.desk, line, p, d)
+    scene = _scene(walk, question.start[row])
     surcharge, margin = trial.drafts.surcharge[begin:end], trial.drafts.margin[begin:end]
-    appraise(trial.draft, line, jobs, question.start[row], surcharge, margin)
+    list_options(trial.market, trial.draft, line, jobs, question.start[row])
+    appraise(trial.market, line, scene, surcharge, margin)
     if move_ties(trial.desk, line, margin):
-        appraise(trial.draft, line, jobs, question.start[row], surcharge, margin)
+        list_options(trial.market, trial.draft, line, jobs, question.start[row])
+    shift_prices(trial.market, line)
+    appraise(trial.market, line, scene, surcharge, margin)
     trial.cost[row] = tardiness_on(line)
     for place in range(len(jobs)):
         order[place] = line.job[place]
+
+
+@step
+def _scene(walk: Walk, start: int) -> Scene:
+    """Counted from ``start``."""
+    question, p = walk.question, walk.splitter.p[walk.state[0].pivot]
+    earliest = latest = question.start[1]
+    for split in range(question.splits[0]):
+        finish = question.start[2 * split + 1]
+        earliest, latest = min(earliest, finish), max(latest, finish)
+    return Scene(earliest - _AHEAD * p - start, latest + _BEHIND * p - start)
 
 
 @step

@@ -9,11 +9,12 @@ from horda._incumbent import Incumbent
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import PAUSED, LimitReached, Limits
-from horda._tardiness.drafting.draft import Drafts, draft_each, first_draft
+from horda._tardiness.drafting.draft import first_draft
 from horda._tardiness.drafting.far import split_large
 from horda._tardiness.drafting.reserve import Reserve, fall_back, has_room, keep_cheapest, new_reserve
-from horda._tardiness.drafting.trial import MOST_READ, Trial, decide, new_trial, pose
-from horda._tardiness.greedy import ASKING, MOST_SPLITS, Walk, new_walk, weigh_answer
+from horda._tardiness.drafting.rows import Drafts, draft_each
+from horda._tardiness.drafting.trial import MOST_READ, MOST_TRIED, Trial, decide, new_trial, pose
+from horda._tardiness.greedy import ASKING, Walk, new_walk, weigh_answer
 from horda._tardiness.learned.design import Design
 from horda._tardiness.learned.near_ties import Reading, new_reading, read_drafts
 from horda._tardiness.learned.network import Network, forward, new_network
@@ -38,8 +39,9 @@ def run_drafted(
         return
     draft = first_draft(p, d, limits)
     best.offer(np.argsort(draft.finish, kind="stable"))
-    walk, trial, reserve = new_walk(p, d, decomposition), new_trial(draft), new_reserve(draft, limits)
-    judge = _new_judge(design, weights, 2 * MOST_SPLITS, len(trial.keys))
+    walk = new_walk(p, d, decomposition, MOST_TRIED)
+    trial, reserve = new_trial(draft), new_reserve(draft, limits)
+    judge = _new_judge(design, weights, 2 * MOST_TRIED, len(trial.keys))
     try:
         limits.check_time()
         split_large(walk, draft, MOST_READ, limits)

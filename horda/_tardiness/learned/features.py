@@ -22,7 +22,7 @@ from horda._kernels.decorators import kernel, step, variable
 from horda._search.moves import Line, best_move
 from horda._tardiness.baseline import Baseline, fill_baseline, new_baseline
 from horda._tardiness.drafting.distant import TIES
-from horda._tardiness.drafting.draft import Drafts, draft_each
+from horda._tardiness.drafting.rows import Drafts, draft_each
 from horda._tardiness.learned.design import Design, Target
 from horda._tardiness.learned.near_ties import FEATURES, new_reading, read_drafts, squash
 

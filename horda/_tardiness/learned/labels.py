@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from horda._kernels.arrays import Ints, Ints32
-from horda._tardiness.drafting.draft import Drafts
+from horda._tardiness.drafting.rows import Drafts
 
 CHUNK_JOBS = 1 << 18
 """About how many jobs the rows of one `Labels` hold together."""

@@ -10,9 +10,10 @@ import numpy as np
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import kernel, step
 from horda._search.moves import Line
+from horda._tardiness.drafting.appraisal import typical_time
 from horda._tardiness.drafting.distant import TIES, nearest_ties
-from horda._tardiness.drafting.draft import Drafts
 from horda._tardiness.drafting.mending import lay_out, tardiness_on
+from horda._tardiness.drafting.rows import Drafts
 from horda._tardiness.positions import FOREVER
 
 FEATURES = 24
@@ -49,7 +50,7 @@ def read_drafts(reading: Reading, offsets: Ints, p: Ints, d: Ints, drafts: Draft
         places, first = reading.places[: min(end - begin, TIES)], reading.offsets[row]
         reading.offsets[row + 1] = first + len(places)
         line = lay_out(reading.line, drafts.order[begin:end], p[begin:end], d[begin:end])
-        unit = _typical_time(line.p)
+        unit = typical_time(line.p)
         reading.base[row], reading.scale[row] = tardiness_on(line), _GAIN_UNIT * unit
         if begin < end:
             features = reading.features[first : first + len(places)]
@@ -59,16 +60,6 @@ def read_drafts(reading: Reading, offsets: Ints, p: Ints, d: Ints, drafts: Draft
             )
             _describe_stretches(line, places, drafts.surcharge[begin:end], unit, features)
             _describe_moves(line, places, unit, features)
-
-
-@step
-def _typical_time(p: Ints) -> float:
-    """The length of the job that a random moment falls in. What is at stake goes with the long jobs."""
-    total = squares = 0.0
-    for time in p:
-        total += time
-        squares += float(time) * time
-    return squares / total if total else 1.0
 
 
 @step

@@ -6,9 +6,10 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import DONE, SLICE, Limits
-from horda._tardiness.drafting.draft import Drafts, first_draft
+from horda._tardiness.drafting.draft import first_draft
 from horda._tardiness.drafting.far import split_large
-from horda._tardiness.drafting.trial import MOST_READ, decide, new_trial, pose
+from horda._tardiness.drafting.rows import Drafts
+from horda._tardiness.drafting.trial import MOST_READ, MOST_TRIED, decide, new_trial, pose
 from horda._tardiness.exact.oracle import Oracle
 from horda._tardiness.greedy import ASKING, Question, advance, new_walk, weigh_answer
 from horda._tardiness.learned.labels import CHUNK_JOBS, Labels
@@ -68,7 +69,8 @@ def _near_ties(
         return known[key]
 
     for _ in range(walks):
-        walk, trial = new_walk(p, d, decomposition), new_trial(draft._replace(finish=draft.finish.copy()))
+        walk = new_walk(p, d, decomposition, MOST_TRIED)
+        trial = new_trial(draft._replace(finish=draft.finish.copy()))
         split_large(walk, trial.draft, MOST_READ, limits)
         question, insight = walk.question, random.random()
         while (outcome := pose(walk, trial, SLICE)) != DONE:
