@@ -6,7 +6,7 @@ from guarantees import SHAPES
 from unit import run_parts
 
 import horda
-from horda._shared.gap import gap_percent
+from horda._model.gap import gap_percent
 
 INSTANCES = {200: 20, 2000: 5, 20_000: 1}
 RIVALS = ("prices+polish", "auto")

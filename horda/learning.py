@@ -1,10 +1,10 @@
 """The parts that a regressor is trained from: exact labels, and what the network sees of them."""
 
-from horda._tardiness.drafting.rows import Drafts
-from horda._tardiness.learned.design import Design, FeatureSet, RecurrentCell, Target
-from horda._tardiness.learned.features import Encoded, encode, feature_count, jobs_read, network_target
-from horda._tardiness.learned.harvest import LabelGenerator, harvest
-from horda._tardiness.learned.labels import Labels
+from horda._learning.design import Design, FeatureSet, RecurrentCell, Target
+from horda._problems.tardiness.drafting.rows import Drafts
+from horda._problems.tardiness.guide.features import Encoded, encode, feature_count, jobs_read, network_target
+from horda._problems.tardiness.guide.harvest import LabelGenerator, harvest
+from horda._problems.tardiness.guide.labels import Labels
 
 __all__ = [
     "Design",

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from horda._catalogue import PROBLEMS as _PROBLEMS
-from horda._errors import UsageError
-from horda._tardiness.decomposition import Decomposition
+from horda._base.errors import UsageError
+from horda._problems.catalogue import PROBLEMS as _PROBLEMS
+from horda._problems.tardiness.decomposition import Decomposition
 
 __all__ = ["NAMES", "Decomposition", "MethodSpec", "exact_memory", "parse_method"]
 

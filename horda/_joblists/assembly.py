@@ -2,8 +2,7 @@
 
 from collections import Counter
 
-from horda._errors import UsageError
-from horda._joblists.joblist import JobList
+from horda._base.errors import UsageError
 from horda._joblists.layout.columns import (
     choose_groups,
     choose_names,
@@ -21,6 +20,7 @@ from horda._joblists.table import Row, Table, as_text, cells_of, plain_spelling,
 from horda._joblists.times import JobTimes, read_times
 from horda._joblists.weights import explain_weights, read_weights
 from horda._kernels.arrays import Times
+from horda._model.joblist import JobList
 
 _MOST_LISTED = 8
 

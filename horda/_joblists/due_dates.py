@@ -7,9 +7,9 @@ from typing import Any
 
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Row, Table, as_text, cells_of, quote
-from horda._joblists.units import Unit
 from horda._joblists.values.dates import looks_like_date, parse_iso, read_dates
 from horda._joblists.values.durations import clock_seconds
+from horda._model.units import Unit
 
 _DAY = 86400
 # As numbers, the years 2000 to 2099 are: days of a spreadsheet, YYYYMMDD, Unix seconds and milliseconds.

@@ -1,6 +1,6 @@
 """How much the reader takes on."""
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 
 MAX_JOBS = 100_000
 MAX_BYTES = 50_000_000

@@ -6,9 +6,9 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from horda._errors import UsageError
-from horda._joblists.hours import WorkingHours
-from horda._joblists.units import Unit, find_unit
+from horda._base.errors import UsageError
+from horda._model.hours import WorkingHours
+from horda._model.units import Unit, find_unit
 
 FORMATS = ("csv", "tsv", "xlsx", "json", "jsonl", "parquet", "pairs", "rows", "wt")
 DATE_ORDERS = ("dmy", "mdy", "ymd")

@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
-from horda._errors import UsageError, require_package
+from horda._base.errors import UsageError, require_package
 from horda._joblists.assembly import to_job_lists
 from horda._joblists.formats.decoding import decode_text
 from horda._joblists.formats.delimited import split_text
@@ -15,11 +15,11 @@ from horda._joblists.formats.documents import document_tables, parse_json
 from horda._joblists.formats.frames import frame_tables, is_frame
 from horda._joblists.formats.labelled import labelled_table, refuse_model_data
 from horda._joblists.formats.orlibrary import wt_tables
-from horda._joblists.joblist import JobList
 from horda._joblists.layout.header import grid_tables
 from horda._joblists.limits import MAX_BYTES, check_size, check_text
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Table
+from horda._model.joblist import JobList
 
 if TYPE_CHECKING:
     import pandas as pd

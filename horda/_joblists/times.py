@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.due_dates import calendar_due_dates, check_for_disguised_dates
 from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Row, Table, quote
-from horda._joblists.timeline import Timeline
-from horda._joblists.units import SECONDS, Unit
 from horda._joblists.values.durations import Duration, read_durations, seconds_in
 from horda._joblists.values.plain import read_plain
 from horda._kernels.arrays import Times
-from horda._ticks import TICK_LIMIT
+from horda._model.ticks import TICK_LIMIT
+from horda._model.timeline import Timeline
+from horda._model.units import SECONDS, Unit
 
 _PER_PIECE = re.compile(r"cycle|each|(per|/).?(unit|piece|pc|part|item)", re.IGNORECASE)
 _ENDS_IN_D = re.compile(r"\bd\W*$", re.IGNORECASE)

@@ -7,12 +7,12 @@ import numpy as np
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Row, Table, as_text, cells_of, quote
-from horda._joblists.units import Unit
 from horda._joblists.values.durations import read_durations
 from horda._joblists.values.numbers import is_number
 from horda._joblists.values.plain import read_plain
 from horda._kernels.arrays import Times
-from horda._ticks import TICK_LIMIT
+from horda._model.ticks import TICK_LIMIT
+from horda._model.units import Unit
 
 
 def read_weights(table: Table, jobs: list[Row], column: int, processing: int, options: ReadOptions) -> Times:

@@ -43,7 +43,7 @@ def seems_cached(module: str) -> bool:
 
 def holds_kernels() -> bool:
     """Whether the exact solver, which nearly all work needs, has been compiled here."""
-    return any(_source_folder("horda._tardiness.exact.curves").rglob("*.nbc"))
+    return any(_source_folder("horda._problems.tardiness.exact.curves").rglob("*.nbc"))
 
 
 @functools.cache

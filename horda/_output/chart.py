@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Sequence
 
 from horda._output.plan import Plan
+from horda._output.terminal import printable, warn
 from horda._output.text import shown_columns
-from horda._shared.terminal import printable, warn
 
 CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 MOST_GROUPS = 100
@@ -14,9 +14,9 @@ MOST_GROUPS = 100
 def gantt_file(plans: Sequence[Plan], suffix: str) -> bytes:
     """Return the content of a chart file, for one list or for its groups."""
     # Matplotlib takes longer to import than a small list takes to solve.
+    from horda._output.drawing import house_style, render
     from horda._output.gantt import draw_gantt
-    from horda._shared.drawing import house_style, render
-    from horda._shared.page import fill_page
+    from horda._output.page import fill_page
 
     kind = "svg" if suffix == ".html" else suffix[1:]
     with house_style(), warnings.catch_warnings(record=True) as complaints:

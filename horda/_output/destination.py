@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection
 from pathlib import Path
 
-from horda._errors import UsageError, require_package
+from horda._base.errors import UsageError, require_package
 
 
 def check_destination(flag: str, path: Path, suffixes: Collection[str], source: str) -> None:

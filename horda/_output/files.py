@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from horda._output.plan import Plan
-from horda._shared.terminal import inert, printable_lines
+from horda._output.terminal import inert, printable_lines
 
 FORMAT_VERSION = 1
 

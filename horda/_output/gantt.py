@@ -15,9 +15,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from horda._kernels.arrays import Floats
+from horda._output.drawing import INK, MUTED, house_style, render
 from horda._output.plan import Plan, show_number, summary
-from horda._shared.drawing import INK, MUTED, house_style, render
-from horda._shared.terminal import printable
+from horda._output.terminal import printable
 
 _ON_TIME, _LATE, _LATENESS, _CLOSED = "#2f7ebc", "#d9480f", "#f2b49b", "#e9ecefcc"
 _MOST_BREAKS = 300

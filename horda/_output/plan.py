@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from horda._errors import UsageError
-from horda._joblists.joblist import JobList
-from horda._joblists.timeline import Timeline
-from horda._joblists.units import find_unit
+from horda._base.errors import UsageError
 from horda._kernels.arrays import Times
-from horda._verdict import guarantee
+from horda._model.gap import guarantee
+from horda._model.joblist import JobList
+from horda._model.timeline import Timeline
+from horda._model.units import find_unit
 
 _SHOWN_DECIMALS = 4
 _MOST_NOISE = 1e-6

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from horda._output.alignment import aligned_lines
 from horda._output.plan import Plan, show_number, summary
-from horda._shared.alignment import aligned_lines
-from horda._shared.terminal import printable
+from horda._output.terminal import printable
 
 _TITLES = {
     "position": "#",

@@ -7,7 +7,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from horda import UsageError
-from horda._shared.reading import ReadOptions
+from horda._joblists.options import ReadOptions
 from horda_jobs._own.code import Code, pickled_code
 from horda_jobs._runtime.session import Session
 

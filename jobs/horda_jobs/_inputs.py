@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from horda import JobList, UsageError
-from horda._shared.reading import SUFFIXES, ReadOptions, check_size, read_lists
-from horda._shared.recording import recorded_fields
-from horda._shared.terminal import describe, say, warn
+from horda._base.recording import recorded_fields
+from horda._joblists.limits import check_size
+from horda._joblists.options import ReadOptions
+from horda._joblists.reader import SUFFIXES, read_lists
+from horda._output.terminal import describe, say, warn
 from horda_jobs._attempt import has_weights
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.sizing import instances_per_shard

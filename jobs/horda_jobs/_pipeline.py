@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from horda import UsageError
-from horda._shared.terminal import say, warn
+from horda._output.terminal import say, warn
 from horda_jobs._attempt import FAILED
 from horda_jobs._benchmark.contenders import Roster, gather_code, list_contenders
 from horda_jobs._benchmark.job import benchmark_job

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.filesize import decimal
 
 from horda import UsageError
-from horda._shared.terminal import describe
+from horda._output.terminal import describe
 from horda_jobs._store import Dataset, Root, find_dataset
 from horda_jobs._store.claim import LOCK_FILE
 from horda_jobs._store.models import read_model

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from horda import UsageError
-from horda._shared.reading import ReadOptions
+from horda._joblists.options import ReadOptions
 from horda_jobs import _pipeline
 from horda_jobs._benchmark.job import GRID_KEYS
 from horda_jobs._inputs import read_inputs

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from horda._shared.alignment import aligned_lines
-from horda._shared.terminal import printable
+from horda._output.alignment import aligned_lines
+from horda._output.terminal import printable
 
 
 def format_table(columns: Mapping[str, Sequence[str]], text_columns: int) -> str:

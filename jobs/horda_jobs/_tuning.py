@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import horda
-from horda._shared.terminal import warn
+from horda._output.terminal import warn
 from horda_jobs._generate.likeness import FEWEST_JOBS, Pattern, pattern_of
 from horda_jobs._inputs import Inputs
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from horda import FAMILIES, UsageError
-from horda._shared.recording import recorded
+from horda._base.recording import recorded
 from horda.methods import Decomposition
 
 _MOST_JOBS = 1_000_000
@@ -18,7 +18,7 @@ class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     first_keys: ClassVar[str] = ""
-    """The keys that release 1 had, with spaces. This list never grows: see `horda._shared.recording`."""
+    """The keys that release 1 had, with spaces. This list never grows: see `horda._base.recording`."""
 
     def record(self, leave_out: Collection[str] = ()) -> dict[str, Any]:
         """The table as it is stored and fingerprinted, in JSON's types."""

@@ -9,9 +9,9 @@ from matplotlib import dates
 from matplotlib.collections import PolyCollection
 
 import horda
+from horda._output.drawing import render
 from horda._output.gantt import draw_gantt
 from horda._output.plan import Plan
-from horda._shared.drawing import render
 
 
 def plan_in_file_order(processing, due):

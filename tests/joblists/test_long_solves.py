@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import horda
-from horda._incumbent import Incumbent
+from horda._model.incumbent import Incumbent
 
 
 def write_lists(*instances):

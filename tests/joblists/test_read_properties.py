@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from joblist_support import HEADER, ROWS, SAMPLES, read_many, read_one, times
 
 import horda
+from horda._model.schedule import Schedule
 from horda._output.plan import Plan
 from horda._output.text import plan_text
-from horda._schedule import Schedule
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 FILES = [path.read_bytes() for path in sorted(SAMPLES.glob("*.*")) if not path.name.startswith(".")]

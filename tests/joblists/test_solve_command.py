@@ -235,7 +235,7 @@ def test_ctrl_c_ends_without_a_traceback(tmp_path):
 
 
 def test_a_fault_of_ours_shows_its_traceback_and_exits_with_1():
-    code = "from horda import _cli; _cli.Search.run = lambda _: int('x'); _cli.main()"
+    code = "from horda import _cli; _cli.solve.Search.run = lambda _: int('x'); _cli.main()"
     ended = subprocess.run([sys.executable, "-c", code, "solve", PLAIN], capture_output=True, text=True)
     assert ended.returncode == 1
     assert "Traceback" in ended.stderr

@@ -7,10 +7,16 @@ import horda
 import naive
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
-from horda._search.moves import new_line
-from horda._tardiness.drafting.appraisal import Scene, appraise, list_options, new_market, shift_prices
-from horda._tardiness.drafting.draft import first_draft
-from horda._tardiness.drafting.rows import draft_each
+from horda._problems.search.moves import new_line
+from horda._problems.tardiness.drafting.appraisal import (
+    Scene,
+    appraise,
+    list_options,
+    new_market,
+    shift_prices,
+)
+from horda._problems.tardiness.drafting.draft import first_draft
+from horda._problems.tardiness.drafting.rows import draft_each
 from naive import random_jobs
 
 pytestmark = pytest.mark.kernels

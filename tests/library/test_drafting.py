@@ -10,15 +10,15 @@ import horda
 import naive
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
-from horda._search.descent import descend
-from horda._search.moves import new_line
-from horda._tardiness.drafting.distant import move_ties
-from horda._tardiness.drafting.draft import first_draft
-from horda._tardiness.drafting.far import split_large
-from horda._tardiness.drafting.mending import new_desk, splice
-from horda._tardiness.greedy import new_walk
-from horda._tardiness.learned import drafted
-from horda._tardiness.learned.model import untrained
+from horda._learning.model import untrained
+from horda._problems.search.descent import descend
+from horda._problems.search.moves import new_line
+from horda._problems.tardiness.drafting.distant import move_ties
+from horda._problems.tardiness.drafting.draft import first_draft
+from horda._problems.tardiness.drafting.far import split_large
+from horda._problems.tardiness.drafting.mending import new_desk, splice
+from horda._problems.tardiness.greedy import new_walk
+from horda._problems.tardiness.guide import drafted
 from horda.learning import Design, Drafts, encode, harvest, jobs_read, network_target
 from naive import random_jobs, seeded, tie_heavy
 

@@ -10,14 +10,14 @@ import horda
 import naive
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
-from horda._tardiness.exact import curves as curves_module
-from horda._tardiness.exact.corridor import narrow
-from horda._tardiness.exact.curves import trace_curves
-from horda._tardiness.exact.descent import descend
-from horda._tardiness.exact.envelope import UNREACHABLE
-from horda._tardiness.exact.graph import EMPTY, ROOT
-from horda._tardiness.exact.oracle import Oracle
-from horda._tardiness.exact.solver import BoundedGraph
+from horda._problems.tardiness.exact import curves as curves_module
+from horda._problems.tardiness.exact.corridor import narrow
+from horda._problems.tardiness.exact.curves import trace_curves
+from horda._problems.tardiness.exact.descent import descend
+from horda._problems.tardiness.exact.envelope import UNREACHABLE
+from horda._problems.tardiness.exact.graph import EMPTY, ROOT
+from horda._problems.tardiness.exact.oracle import Oracle
+from horda._problems.tardiness.exact.solver import BoundedGraph
 from naive import SHARED, needs_shared, random_jobs, seeded, tie_heavy
 
 pytestmark = pytest.mark.kernels
@@ -109,7 +109,7 @@ def test_the_corridor_is_a_small_part_of_the_graph():
 @given(tie_heavy(least=4))
 def test_the_oracle_solves_sides_of_either_decomposition(trace_whole, jobs):
     p, d = jobs
-    with mock.patch("horda._tardiness.exact.oracle._TRACE_WHOLE", trace_whole):
+    with mock.patch("horda._problems.tardiness.exact.oracle._TRACE_WHOLE", trace_whole):
         oracle = Oracle(p, d, Limits())
     for decomposition in "edd", "spt":
         for before, pivot, after in naive.splits(p, d, list(range(len(p))), 0, decomposition):

@@ -4,11 +4,11 @@ from hypothesis import given
 
 import horda
 import naive
-from horda._incumbent import Incumbent
 from horda._kernels.limits import Limits
-from horda._tardiness import heuristics
-from horda._tardiness.greedy import MOST_SPLITS, estimating, run_horda
-from horda._tardiness.polish import WINDOW
+from horda._model.incumbent import Incumbent
+from horda._problems.tardiness import heuristics
+from horda._problems.tardiness.greedy import MOST_SPLITS, estimating, run_horda
+from horda._problems.tardiness.polish import WINDOW
 from naive import random_jobs, seeded, tie_heavy
 
 pytestmark = pytest.mark.kernels

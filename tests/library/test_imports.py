@@ -17,7 +17,7 @@ SOURCES = {
 
 
 def imported_by(source):
-    """Whole names, as in horda._solve.solve, from anywhere in a file: functions too."""
+    """Whole names, as in horda._solving.solve.solve, from anywhere in a file: functions too."""
     names = set()
     for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
@@ -53,7 +53,11 @@ def test_the_library_never_imports_the_batch_system_ray_or_tensorflow():
 
 def test_no_files_import_one_another_in_a_circle():
     order = list(TopologicalSorter({module: modules_used(module) for module in SOURCES}).static_order())
-    assert order.index("horda._instance") < order.index("horda._solve") < order.index("horda_jobs._cli")
+    assert (
+        order.index("horda._model.instance")
+        < order.index("horda._solving.solve")
+        < order.index("horda_jobs._cli")
+    )
 
 
 def test_no_parts_of_the_library_import_one_another_in_a_circle():
@@ -63,7 +67,9 @@ def test_no_parts_of_the_library_import_one_another_in_a_circle():
             part = cut(module, 2)
             parts.setdefault(part, set()).update({cut(used, 2) for used in modules_used(module)} - {part})
     order = list(TopologicalSorter(parts).static_order())
-    assert order.index("horda._kernels") < order.index("horda._tardiness") < order.index("horda._cli")
+    assert (
+        order.index("horda._kernels") < order.index("horda._problems.tardiness") < order.index("horda._cli")
+    )
     assert not parts["horda._kernels"]
 
 

@@ -16,8 +16,8 @@ import horda
 import naive
 from horda._kernels import clock, interpreter
 from horda._kernels.limits import Limits
-from horda._tardiness.heuristics import fill_mdd
-from horda._tardiness.methods import TARDINESS
+from horda._problems.tardiness.heuristics import fill_mdd
+from horda._problems.tardiness.methods import TARDINESS
 from horda.learning import harvest
 from naive import random_jobs, seeded, tie_heavy
 
@@ -164,7 +164,7 @@ def test_an_edit_of_a_step_or_checking_indices_compiles_again(installation, empt
         return "Compiling" in python(code, installation, NUMBA_BOUNDSCHECK=checked, **empty_cache).stderr
 
     assert [compiles(), compiles(), compiles(checked="1")] == [True, False, True]
-    with (installation / "horda/_tardiness/heap.py").open("a") as steps:
+    with (installation / "horda/_problems/tardiness/heap.py").open("a") as steps:
         steps.write("# Changed.\n")
     assert compiles()
 

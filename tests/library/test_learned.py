@@ -8,12 +8,12 @@ from hypothesis import given
 
 import horda
 import naive
-from horda._tardiness.learned import harvest as harvest_module
-from horda._tardiness.learned import siblings
-from horda._tardiness.learned.design import Design
-from horda._tardiness.learned.features import encode, network_target
-from horda._tardiness.learned.harvest import harvest
-from horda._tardiness.learned.model import untrained
+from horda._learning.design import Design
+from horda._learning.model import untrained
+from horda._problems.tardiness.guide import harvest as harvest_module
+from horda._problems.tardiness.guide import siblings
+from horda._problems.tardiness.guide.features import encode, network_target
+from horda._problems.tardiness.guide.harvest import harvest
 from naive import random_jobs, seeded, tie_heavy
 
 pytestmark = pytest.mark.kernels

@@ -63,7 +63,7 @@ def test_the_wheels_hold_their_packages_with_their_data(small_wheel, tmp_path):
     assert {Path(file).parts[0] for file in files} == {"horda", "horda_jobs"}
     assert {
         "horda/py.typed",
-        "horda/_tardiness/learned/shipped.npz",
+        "horda/_problems/tardiness/guide/shipped.npz",
         "horda_jobs/_recipes/quick.toml",
         "horda_jobs/_store/shipped-0.1.0.npz",
     } <= files

@@ -12,19 +12,19 @@ from hypothesis import strategies as st
 
 import horda
 import naive
-from horda._incumbent import Incumbent
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
-from horda._prices import bound as bound_module
-from horda._prices import pools
-from horda._prices.bound import quote
-from horda._prices.jobs import work_of
-from horda._prices.pricing import Pricing
-from horda._prices.relaxation import Relaxation
-from horda._prices.tariff import new_tariff
-from horda._search.descent import descend
-from horda._tardiness import proof
-from horda._tardiness.exact.solver import solve_exactly
+from horda._model.incumbent import Incumbent
+from horda._problems.prices import bound as bound_module
+from horda._problems.prices import pools
+from horda._problems.prices.bound import quote
+from horda._problems.prices.jobs import work_of
+from horda._problems.prices.pricing import Pricing
+from horda._problems.prices.relaxation import Relaxation
+from horda._problems.prices.tariff import new_tariff
+from horda._problems.search.descent import descend
+from horda._problems.tardiness import proof
+from horda._problems.tardiness.exact.solver import solve_exactly
 from naive import SHARED, needs_shared, random_jobs, seeded, tie_heavy, weighted
 
 pytestmark = pytest.mark.kernels

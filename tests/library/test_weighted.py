@@ -12,7 +12,7 @@ import horda
 import naive
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
-from horda._weighted.dynasearch import improved
+from horda._problems.weighted.dynasearch import improved
 from naive import SHARED, needs_shared, random_jobs, seeded, tie_heavy, weighted
 
 pytestmark = pytest.mark.kernels

@@ -9,17 +9,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import naive
-from horda._cost import weighted_tardiness
-from horda._incumbent import Incumbent
 from horda._kernels.limits import Limits
-from horda._prices.pricing import Pricing
-from horda._weighted.exact.jobs import Jobs, is_best_of_three, may_follow
-from horda._weighted.exact.labels import NO_WAY, Charges
-from horda._weighted.exact.precedence import NothingBetter, deduce, new_facts
-from horda._weighted.exact.relaxations import Fillings
-from horda._weighted.exact.slots import Allowance, lay_slots
-from horda._weighted.exact.solver import by_slots, by_subsets
-from horda._weighted.exact.sublimation import Sublimation
+from horda._model.incumbent import Incumbent
+from horda._model.timetable import weighted_tardiness
+from horda._problems.prices.pricing import Pricing
+from horda._problems.weighted.exact.jobs import Jobs, is_best_of_three, may_follow
+from horda._problems.weighted.exact.labels import NO_WAY, Charges
+from horda._problems.weighted.exact.precedence import NothingBetter, deduce, new_facts
+from horda._problems.weighted.exact.relaxations import Fillings
+from horda._problems.weighted.exact.slots import Allowance, lay_slots
+from horda._problems.weighted.exact.solver import by_slots, by_subsets
+from horda._problems.weighted.exact.sublimation import Sublimation
 from naive import random_jobs, seeded, tie_heavy, weighted
 
 pytestmark = pytest.mark.kernels

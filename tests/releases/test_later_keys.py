@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import horda
-from horda._tardiness.learned import model as model_module
+from horda._learning import model as model_module
 from horda_jobs._recipes import BenchmarkSettings, GenerateSettings, ParentGroup, load_recipe
 from horda_jobs._store import Location, history, open_dataset
 from horda_jobs._store.schemas import HISTORY, LABELS, RESULTS

@@ -8,7 +8,7 @@ import tensorflow as tf
 from keras.src.backend.tensorflow.rnn import _assert_valid_mask
 from training_kit import small, stream, write_labels
 
-from horda._tardiness.learned.features import encode, network_target
+from horda._problems.tardiness.guide.features import encode, network_target
 from horda_jobs._train.data.batches import make_batch, node_starts
 from horda_jobs._train.data.labels import list_row_groups, read_side
 from horda_jobs._train.data.packing import pack

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 
 # UTF-32 comes first because its little-endian mark starts with that of UTF-16.
 _MARKS = {

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.layout.header import has_header
 from horda._joblists.layout.rows import is_comment
 from horda._joblists.limits import MAX_ROWS, check_jobs

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.formats.beside import add_beside, json_cell
 from horda._joblists.layout.columns import names_both_times, names_either_time, names_times_clearly
 from horda._joblists.layout.header import grid_tables

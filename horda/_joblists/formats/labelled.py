@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.layout.bare import stated_count
 from horda._joblists.layout.columns import names_both_times
 from horda._joblists.layout.header import SETTING

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.table import Row, Table, quote
 from horda._joblists.values.numbers import is_whole

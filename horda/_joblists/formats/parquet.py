@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.formats.documents import column_tables
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions

@@ -14,7 +14,7 @@ import openpyxl
 from openpyxl.styles.numbers import is_datetime
 from openpyxl.utils.datetime import to_excel
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.layout.header import HEADER_SEARCH_ROWS, has_header
 from horda._joblists.limits import MAX_ROWS, check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions

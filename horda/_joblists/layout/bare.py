@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.layout.block import block_table, stream_table
 from horda._joblists.layout.headings import Role, constraint_of, read_heading
 from horda._joblists.layout.rows import is_comment

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import accumulate
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.layout.rows import is_all_zeros
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions

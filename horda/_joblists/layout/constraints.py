@@ -8,10 +8,10 @@ from horda._joblists.layout.columns import weight_flag
 from horda._joblists.layout.headings import Role, constraint_of, counts_back, read_heading, squash
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Row, Table, as_text, cells_of, plain_spelling, quote
-from horda._joblists.units import find_unit
 from horda._joblists.values.dates import parse_iso
 from horda._joblists.values.durations import rough_sizes
 from horda._joblists.values.numbers import holds_value, readings
+from horda._model.units import find_unit
 
 _NOTHING = {"", "-", "none", "n/a", "na", "null"}
 _AGO = re.compile(r"\d.* ago", re.IGNORECASE)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.layout.bare import bare_tables, stated_count
 from horda._joblists.layout.columns import (
     column_number,

@@ -6,7 +6,7 @@ from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
-from horda._joblists.units import Unit, find_unit
+from horda._model.units import Unit, find_unit
 
 
 class Role(Enum):

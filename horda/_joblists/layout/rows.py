@@ -9,8 +9,8 @@ from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.layout.totals import Totals
 from horda._joblists.table import COMMENT_MARKS, Row, Table, as_text, cells_of, quote
-from horda._joblists.units import find_unit
 from horda._joblists.values.numbers import holds_value, is_number
+from horda._model.units import find_unit
 
 _CELL_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
 _FOOTER = re.compile(

@@ -8,10 +8,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from horda._errors import UsageError
+from horda._base.errors import UsageError
 from horda._joblists.table import Cell, Row, Table, quote
-from horda._joblists.units import HOURS, MINUTES, Unit, find_unit
 from horda._joblists.values.numbers import is_whole, readings, standardised
+from horda._model.units import HOURS, MINUTES, Unit, find_unit
 
 _CLOCK = re.compile(r"(-?)(?:(\d{1,9}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 _PART = re.compile(r"([\d.,]+) ?([^\W\d]+)\.?,? ?")

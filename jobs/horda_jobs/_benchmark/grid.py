@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import horda
-from horda._shared.families import class_of
+from horda._model.families import class_of
 from horda_jobs._recipes import BenchmarkSettings
 from horda_jobs._runtime.sizing import instances_per_shard
 

@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 import horda
-from horda._shared.gap import gap_percent
+from horda._model.gap import gap_percent
 from horda_jobs._attempt import Attempt, attempt
 from horda_jobs._benchmark.contenders import Contender, Roster
 from horda_jobs._benchmark.grid import GridPortion

@@ -1,6 +1,7 @@
 """The ``horda-jobs`` command. Each subcommand imports its heavy parts itself, to keep --help quick."""
 
-from horda._shared.terminal import new_app, run, say
+from horda._cli.running import new_app, run
+from horda._output.terminal import say
 from horda_jobs._cli import compiling, experiments, inspection, solving, steps
 from horda_jobs._runtime import UnfinishedJobError
 

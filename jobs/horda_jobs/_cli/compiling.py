@@ -3,7 +3,7 @@
 from typing import get_args
 
 import horda
-from horda._shared.terminal import say
+from horda._output.terminal import say
 from horda.learning import LabelGenerator, harvest
 
 

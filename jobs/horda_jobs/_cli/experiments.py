@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from horda import UsageError
-from horda._shared.terminal import say
+from horda._output.terminal import say
 from horda_jobs._ablate.variations import DEFAULT_STUDIES, STUDIES, variations
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option

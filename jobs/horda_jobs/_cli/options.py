@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from horda import FAMILIES
-from horda._shared.flags import flag, gathering
+from horda._cli.flags import flag, gathering
 from horda_jobs._recipes import SHIPPED_RECIPES
 from horda_jobs._runtime.session import Session
 from horda_jobs._store.root import ROOT_VARIABLE

@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from horda._shared.reading import ReadOptions, with_reader_flags
+from horda._cli.reading import with_reader_flags
+from horda._joblists.options import ReadOptions
 from horda.methods import NAMES
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option

@@ -10,7 +10,7 @@ import numpy as np
 
 import horda
 from horda._kernels.arrays import Ints
-from horda._shared.families import STREAMS, Dice, Stream
+from horda._model.families import STREAMS, Dice, Stream
 from horda_jobs._store import Dataset
 
 FAMILY = "job-lists"

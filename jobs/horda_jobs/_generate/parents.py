@@ -3,7 +3,7 @@
 from itertools import product
 from typing import NamedTuple
 
-from horda._shared.families import class_of
+from horda._model.families import class_of
 from horda_jobs._recipes import GenerateSettings
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from horda._shared.terminal import say
+from horda._output.terminal import say
 from horda_jobs._own.reference import is_own
 from horda_jobs._recipes.loading import load_recipe, recipe_from, revised
 from horda_jobs._recipes.settings import Recipe

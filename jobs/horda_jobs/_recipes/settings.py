@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field, PositiveInt, ValidationInfo, field_validator
 
 from horda import UsageError
-from horda._shared.terminal import parse_size
+from horda._cli.flags import parse_size
 from horda.learning import LabelGenerator
 from horda.methods import NAMES, Decomposition
 from horda_jobs._own.reference import spec_of

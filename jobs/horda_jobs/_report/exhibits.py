@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from horda._shared.drawing import render
+from horda._output.drawing import render
 
 _MISSING, _AT_MOST = "–", "≤ "
 _LATEX_ESCAPES = str.maketrans(

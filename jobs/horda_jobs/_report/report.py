@@ -4,9 +4,9 @@ import json
 import re
 
 from horda import UsageError
-from horda._shared.drawing import house_style
-from horda._shared.page import fill_page
-from horda._shared.terminal import warn
+from horda._output.drawing import house_style
+from horda._output.page import fill_page
+from horda._output.terminal import warn
 from horda_jobs._report.labels import labels_section
 from horda_jobs._report.results import results_section
 from horda_jobs._report.schedules import schedules_section

@@ -13,7 +13,7 @@ from ray.exceptions import OutOfMemoryError, RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from horda._kernels.cache import holds_kernels
-from horda._shared.terminal import say
+from horda._output.terminal import say
 from horda_jobs._runtime.nodes import Wait, live_nodes, survey_cluster
 
 # The tasks that wait beyond the cluster's CPUs are the demand that makes the autoscaler grow it.

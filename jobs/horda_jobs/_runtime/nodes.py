@@ -10,7 +10,7 @@ import ray
 import yaml
 
 from horda import UsageError
-from horda._shared.terminal import say
+from horda._output.terminal import say
 
 Resources = Mapping[str, float]
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from ray.exceptions import RayError
 
 from horda import UsageError
-from horda._shared.terminal import describe, say, warn
+from horda._output.terminal import describe, say, warn
 from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._runtime.dispatch import Call, dispatch
 from horda_jobs._runtime.progress import Progress, clock

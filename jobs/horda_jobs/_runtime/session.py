@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from horda import UsageError
 from horda._kernels.cache import cache_folder
-from horda._shared.terminal import say
+from horda._output.terminal import say
 from horda_jobs._runtime.loopback import environment, loopback_only
 
 _CONNECT_SECONDS = 10

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from horda import UsageError, precompile
-from horda._shared.reading import ReadOptions
-from horda._shared.recording import recorded_fields
+from horda._base.recording import recorded_fields
+from horda._joblists.options import ReadOptions
 from horda.methods import parse_method
 from horda_jobs._inputs import read_inputs
 from horda_jobs._runtime.runner import ShardedJob, Work, run_job

@@ -14,7 +14,7 @@ import pyarrow as pa
 from pyarrow import fs
 
 from horda import UsageError
-from horda._shared.atomic import SCRATCH_NAME, drafting
+from horda._base.atomic import SCRATCH_NAME, drafting
 from horda_jobs._store.patience import patiently
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from horda import Model, UsageError
-from horda._shared.terminal import say
+from horda._output.terminal import say
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import recorded_settings
 from horda_jobs._store.root import MODEL_FILE, Root

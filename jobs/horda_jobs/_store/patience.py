@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from horda._shared.terminal import warn
+from horda._output.terminal import warn
 
 T = TypeVar("T")
 

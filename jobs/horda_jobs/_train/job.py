@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from horda import UsageError, precompile
-from horda._shared.terminal import say, warn
+from horda._output.terminal import say, warn
 from horda_jobs._runtime.nodes import survey_cluster
 from horda_jobs._runtime.progress import clock
 from horda_jobs._runtime.session import Session

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from horda._shared.drawing import INK
+from horda._output.drawing import INK
 from horda_jobs._report.plots.axes import add_key, panels, plain_ticks
 
 _GAP = "validation_gap_percent"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import horda
 from horda import UsageError
-from horda._shared.families import class_of
-from horda._shared.gap import gap_percent
+from horda._model.families import class_of
+from horda._model.gap import gap_percent
 from horda.methods import exact_memory
 from horda_jobs._generate.likeness import Pattern, draw_like
 from horda_jobs._runtime.dispatch import Call, dispatch

@@ -1,0 +1,141 @@
+"""The subcommand solve."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import horda
+from horda._base.atomic import write_whole
+from horda._base.errors import UsageError
+from horda._cli.flags import parse_size
+from horda._cli.reading import with_reader_flags
+from horda._cli.running import discard_output
+from horda._joblists.options import ReadOptions
+from horda._joblists.reader import load
+from horda._model.joblist import JobList
+from horda._output.chart import CHART_SUFFIXES, MOST_GROUPS, gantt_file
+from horda._output.destination import check_destination
+from horda._output.files import WRITERS, as_json_line
+from horda._output.plan import Plan
+from horda._output.progress import showing_progress
+from horda._output.terminal import say, warn
+from horda._output.text import groups_text, plan_text
+from horda._solving.solve import Search
+from horda.methods import NAMES, parse_method
+
+
+def _option(metavar: str, text: str, *names: str) -> object:
+    return typer.Option(*names, metavar=metavar, help=text)
+
+
+@with_reader_flags
+def solve(
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="A job list in CSV, xlsx, JSON, Parquet or plain text, or - for standard input.",
+        ),
+    ],
+    reading: ReadOptions,
+    method: Annotated[
+        str, _option("NAME", f"One of {', '.join(NAMES)}. NAME+polish adds local search.")
+    ] = "auto",
+    time_limit: Annotated[
+        float | None,
+        _option("SECONDS", "Stop then with the best order known. Default: 30 for auto, otherwise none."),
+    ] = None,
+    memory_limit: Annotated[
+        str | None,
+        _option("SIZE", "Memory for the exact solver, such as 4GB. Default: most of what is free."),
+    ] = None,
+    threads: Annotated[int, _option("N", "Has no effect: a solve uses one thread.")] = 1,
+    model: Annotated[Path | None, _option("FILE", "A trained model, instead of the shipped one.")] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print one line of JSON for each job list, instead of a table.")
+    ] = False,
+    out: Annotated[Path | None, _option("FILE", f"Also write the schedule: {', '.join(WRITERS)}.")] = None,
+    gantt: Annotated[
+        Path | None, _option("FILE", f"Also draw a Gantt chart: {', '.join(CHART_SUFFIXES)}.")
+    ] = None,
+    select: Annotated[int | None, _option("N", "In a file of several job lists, solve only the Nth.")] = None,
+) -> None:
+    """Find the best order for the jobs in FILE.
+
+    The columns are found from their headers. Weights count only with --weighted or --weight-column.
+    Ctrl-C prints the best order found so far.
+    """
+    spec = parse_method(method)
+    memory = None if memory_limit is None else parse_size(memory_limit)
+    for flag, path, suffixes in (("--out", out, WRITERS), ("--gantt", gantt, CHART_SUFFIXES)):
+        if path is not None:
+            check_destination(flag, path, suffixes, file)
+    lists = _read(file, reading, select)
+    if gantt is not None and len(lists) > 1:
+        raise UsageError(f"--gantt draws one job list and {file} holds {len(lists)}; choose with --select")
+    if gantt is not None and max(map(len, lists.values())) > MOST_GROUPS:
+        raise UsageError(f"--gantt draws up to {MOST_GROUPS} groups, and --by makes more of {file}")
+    guide = None if model is None else horda.Model.load(model)
+    if guide is not None and not spec.uses_model:
+        warn(f"the method {spec.name} uses no model, so --model has no effect")
+
+    plans: list[Plan] = []
+    keep_going, stopped = bool(out or gantt), False
+    for number, groups in lists.items():
+        for jobs in groups:
+            if stopped:
+                say("The remaining job lists were not solved" + ", so no file was written" * keep_going + ".")
+                raise KeyboardInterrupt
+            search = Search(jobs, method, time_limit, guide, threads=threads, memory_limit=memory)
+            try:
+                with showing_progress(search.standing):
+                    schedule = search.run()
+            except KeyboardInterrupt:
+                schedule, stopped = search.interrupted(), True
+            gap = "\n" if plans else ""
+            plans.append(plan := Plan(jobs, schedule, number))
+            _show(as_json_line(plan) if as_json else gap + plan_text(plan), keep_going)
+        if len(groups) > 1 and not as_json:
+            _show("\n" + groups_text(plans[-len(groups) :]), keep_going)
+    if out is not None:
+        _write(out, WRITERS[out.suffix.lower()](plans))
+    if gantt is not None:
+        _write(gantt, gantt_file(plans, gantt.suffix.lower()))
+    if stopped:
+        raise KeyboardInterrupt
+
+
+def _read(file: str, options: ReadOptions, select: int | None) -> dict[int | None, list[JobList]]:
+    """Return each list's groups by its number (None for a file's only list), and say how they were read."""
+    if file == "-" and sys.stdin.isatty():
+        say("Reading the job list from the keyboard; end it with Ctrl-D.")
+    found = load(file, options)
+    count = found[-1].list_number
+    if select is not None and not 1 <= select <= count:
+        raise UsageError(f"--select must be from 1 to {count}, the number of job lists in {found[0].source}")
+    chosen = [jobs for jobs in found if select in (None, jobs.list_number)]
+    for note in dict.fromkeys(note for jobs in chosen for note in jobs.notes):
+        say(note)
+    for warning in dict.fromkeys(warning for jobs in chosen for warning in jobs.warnings):
+        warn(warning)
+    lists: dict[int | None, list[JobList]] = {}
+    for jobs in chosen:
+        lists.setdefault(jobs.list_number if count > 1 else None, []).append(jobs)
+    return lists
+
+
+def _show(text: str, keep_going: bool) -> None:
+    """Print a result. When `head` stops reading, the files that were asked for are still due."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        if not keep_going:
+            raise
+        discard_output()
+
+
+def _write(path: Path, content: bytes) -> None:
+    write_whole(path, content)
+    say(f"Wrote {path}")

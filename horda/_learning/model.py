@@ -1,0 +1,161 @@
+"""A trained regressor, and its file: a NumPy archive of weights with JSON metadata."""
+
+import copy
+import dataclasses
+import functools
+import hashlib
+import io
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from horda._base.atomic import write_whole
+from horda._base.errors import UsageError
+from horda._base.frozen import FrozenArray, FrozenDict
+from horda._base.recording import recorded_fields
+from horda._kernels import interpreter
+from horda._kernels.arrays import Floats32
+from horda._learning.design import Design
+from horda._model.incumbent import Incumbent
+from horda._model.instance import Instance
+from horda._problems.tardiness.guide.drafted import estimate_from_draft
+from horda._problems.tardiness.guide.features import feature_count
+from horda._problems.tardiness.guide.regressor import estimate
+
+_FORMAT, _VERSION = "horda-model", 1
+_FIRST_DESIGN_KEYS = ("cell", "units", "features", "target", "decomposition")
+
+ModelFile = str | os.PathLike[str] | BinaryIO
+
+
+class Model:
+    """A network that estimates the least total tardiness of a set of jobs.
+
+    Get one from `Model.load` or `Model.shipped`. ``horda-jobs train`` makes new ones. Its design and
+    weights cannot be changed: make a new model from changed copies.
+
+    Parameters
+    ----------
+    design
+        The kind of network.
+    weights
+        Its arrays by name, in Keras's layout.
+    provenance
+        Notes on how it was made, such as the recipe and a fingerprint of the data. No solve reads them.
+    """
+
+    def __init__(
+        self, design: Design, weights: Mapping[str, Any], provenance: Mapping[str, Any] | None = None
+    ) -> None:
+        self._design = design
+        self._weights: dict[str, FrozenArray] = {}
+        self.provenance = copy.deepcopy(dict(provenance or {}))
+        for name, shape in _weight_shapes(design).items():
+            if name not in weights or np.shape(weights[name]) != shape:
+                raise UsageError(f"The model needs weights named {name!r} of shape {shape}.")
+            array = np.asarray(weights[name], np.float32)
+            if not np.isfinite(array).all():
+                raise UsageError(f"The model's weights {name!r} are not all finite.")
+            self._weights[name] = FrozenArray(array)
+
+    @property
+    def design(self) -> Design:
+        """Its ``cell``, ``units``, ``features``, ``target`` and ``decomposition``."""
+        return self._design
+
+    @property
+    def weights(self) -> Mapping[str, Floats32]:
+        """Its read-only float32 arrays by name."""
+        return FrozenDict({name: array.view() for name, array in self._weights.items()})
+
+    @classmethod
+    def load(cls, source: ModelFile) -> "Model":
+        """Read a model from a path or a binary file. Nothing is unpickled."""
+        if isinstance(source, str | os.PathLike):
+            name, data = os.fspath(source), Path(source).read_bytes()
+        else:
+            name, data = "This file", source.read()
+        try:
+            with np.lib.npyio.NpzFile(io.BytesIO(data)) as archive:
+                arrays = dict(archive)
+            metadata = json.loads(str(arrays.pop("metadata")))
+            if metadata["format"] != _FORMAT:
+                raise UsageError(f"its format is {metadata['format']!r}")
+            unknown = sorted(set(metadata["design"]) - {field.name for field in dataclasses.fields(Design)})
+            if metadata["version"] <= _VERSION and not unknown:
+                return cls(Design(**metadata["design"]), arrays, metadata["provenance"])
+        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            raise UsageError(f"{name} is not a Horda model, or it is damaged: {error}") from None
+        novelty = f"the design key {unknown[0]!r}" if unknown else f"model format {metadata['version']}"
+        raise UsageError(f"{name} has {novelty}, which needs a newer Horda.")
+
+    @staticmethod
+    def shipped() -> "Model":
+        """The model that comes with Horda."""
+        model = copy.copy(shipped_model())
+        model.provenance = copy.deepcopy(model.provenance)
+        return model
+
+    def save(self, target: ModelFile) -> None:
+        """Write the model to a path or a binary file."""
+        design = _recorded(self.design)
+        metadata = {"format": _FORMAT, "version": _VERSION, "design": design, "provenance": self.provenance}
+        buffer = io.BytesIO()
+        np.savez(buffer, allow_pickle=False, metadata=json.dumps(metadata), **self.weights)
+        if isinstance(target, str | os.PathLike):
+            write_whole(target, buffer.getvalue())
+        else:
+            target.write(buffer.getvalue())
+
+    @property
+    def fingerprint(self) -> str:
+        """A short hash of the design and the weights."""
+        design = _recorded(self.design)
+        first = [design.pop(key) for key in _FIRST_DESIGN_KEYS]
+        digest = hashlib.sha256(json.dumps([*first, *sorted(design.items())]).encode())
+        for array in self.weights.values():
+            digest.update(array.tobytes())
+        return digest.hexdigest()[:12]
+
+    def estimate(self, processing: Iterable[Any], due: Iterable[Any]) -> float:
+        """The network's estimate of the least total tardiness of these jobs."""
+        instance = Instance(processing, due)
+        jobs = Incumbent(instance._ticks.processing, instance._ticks.due)
+        way = estimate_from_draft if self.design.reads_drafts else estimate
+        with interpreter.if_small(len(instance)):
+            return float(instance._in_user_units(way(self.design, self.weights, jobs.p, jobs.d)))
+
+    def __repr__(self) -> str:
+        return f"<Model {self.fingerprint}: {self.design.cell.upper()} of {self.design.units} units>"
+
+
+@functools.cache
+def shipped_model() -> Model:
+    """The one that solves share. Users get copies, whose notes are their own."""
+    return Model.load(Path(__file__).parents[1] / "_problems/tardiness/guide/shipped.npz")
+
+
+def _recorded(design: Design) -> dict[str, Any]:
+    return recorded_fields(design, _FIRST_DESIGN_KEYS)
+
+
+def untrained(design: Design) -> Model:
+    """A model of zeros. Where the network corrects a schedule's cost, its estimate is that cost."""
+    return Model(design, {name: np.zeros(shape) for name, shape in _weight_shapes(design).items()})
+
+
+def _weight_shapes(design: Design) -> dict[str, tuple[int, ...]]:
+    gates = design.units * (4 if design.cell == "lstm" else 3)
+    return {
+        "kernel": (feature_count(design), gates),
+        "recurrent_kernel": (design.units, gates),
+        "bias": (gates,) if design.cell == "lstm" else (2, gates),
+        "head_kernel": (design.units, 1),
+        "head_bias": (1,),
+    }

@@ -1,0 +1,1 @@
+"""Jobs, and what a plan of them costs. Nothing here solves or reads."""

@@ -1,0 +1,66 @@
+"""The best order known so far, which outlives a solver that a limit stops."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._model.timetable import total_tardiness
+
+Cost = Callable[..., int]
+"""Takes an order, and then a problem's columns."""
+
+
+class Incumbent:
+    """Jobs in due-date order, ties by processing time, as all solvers expect them, and their best order.
+
+    Attributes
+    ----------
+    columns
+        `p`, `d` and whatever else the problem knows of each job.
+    order, cost
+        Indices into the columns, and what they cost. The order is None until one is offered.
+    bound
+        No order costs less. It is None until a method gives one.
+    has_fallback
+        Whether the problem's fallback order has been offered already.
+    """
+
+    def __init__(self, processing: Ints, due: Ints, *others: Ints, cost_of: Cost = total_tardiness) -> None:
+        self._source, self._cost_of = np.lexsort((processing, due)), cost_of
+        self.columns: list[Ints] = [column[self._source] for column in (processing, due, *others)]
+        self.p, self.d = self.columns[:2]
+        self.order: Ints | None = None
+        self.cost = 2**63 - 1
+        self.bound: int | None = None
+        self.has_fallback = False
+
+    def cost_of(self, order: Ints) -> int:
+        return self._cost_of(order, *self.columns)
+
+    def offer(self, order: Ints) -> None:
+        """Keep ``order`` if it is no worse than the best so far."""
+        if len(order) != len(self.p):
+            raise RuntimeError(f"A solver gave an order of {len(order)} jobs out of {len(self.p)}.")
+        cost = self.cost_of(order)
+        if cost <= self.cost:
+            self.order, self.cost = order, cost
+
+    def offer_input_order(self, order: Ints) -> None:
+        """The same for indices into the arrays that were given."""
+        self.offer(np.argsort(self._source)[order])
+
+    def raise_bound(self, bound: int) -> None:
+        """Keep ``bound`` if it is the highest so far."""
+        self.bound = max(self.bound or 0, bound)
+
+    @property
+    def proven(self) -> bool:
+        """Whether the best order meets the bound."""
+        if (self.bound or 0) > self.cost:
+            raise RuntimeError(f"The lower bound {self.bound} is above an order's cost, {self.cost}.")
+        return self.cost == (self.bound or 0)
+
+    def input_order(self) -> Ints:
+        """The best order, as indices into the arrays that were given."""
+        return self._source[self.order]

@@ -1,0 +1,146 @@
+"""A set of jobs to order."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from horda._base.errors import UsageError
+from horda._base.frozen import FrozenArray
+from horda._kernels.arrays import Ints, Times
+from horda._model.ticks import as_times, refuse_first, to_ticks
+from horda._model.timetable import tardiness
+
+
+class Instance:
+    """Jobs that are all available at time 0 and run one at a time, without interruption.
+
+    An instance cannot be changed: make a new one instead.
+
+    Parameters
+    ----------
+    processing
+        How long each job takes: a list, array or Series of numbers, none negative.
+    due
+        When each job is due, in the same unit. A negative due date is already overdue.
+    weights
+        What each job costs for each unit of time that it is late: numbers, none negative. By default 1.
+
+    Raises
+    ------
+    UsageError
+        If the lengths differ, or a value is unusable. The message names the job.
+    """
+
+    def __init__(
+        self, processing: Iterable[Any], due: Iterable[Any], *, weights: Iterable[Any] | None = None
+    ) -> None:
+        lengths, dates = as_times(processing, "processing time"), as_times(due, "due date")
+        _refuse_other_length(lengths, dates, "due date")
+        refuse_first(lengths < 0, lengths, "processing time", "is negative")
+        costs = None if weights is None else as_times(weights, "weight")
+        if costs is not None:
+            _refuse_other_length(lengths, costs, "weight")
+            refuse_first(costs < 0, costs, "weight", "is negative")
+        self._ticks = to_ticks(lengths, dates, costs)
+        self._processing, self._due = FrozenArray(lengths), FrozenArray(dates)
+        self._weights = None if costs is None else FrozenArray(costs)
+
+    @property
+    def processing(self) -> Times:
+        """The processing times, read-only: int64 if all are whole numbers, otherwise float64."""
+        return self._processing.view()
+
+    @property
+    def due(self) -> Times:
+        """The due dates, read-only: int64 if all are whole numbers, otherwise float64."""
+        return self._due.view()
+
+    @property
+    def weights(self) -> Times | None:
+        """The weights, read-only, or None if none were given."""
+        return None if self._weights is None else self._weights.view()
+
+    @property
+    def rounded(self) -> bool:
+        """Whether times or weights have more digits than fit, so that solvers see them rounded."""
+        return self._ticks.rounded
+
+    @property
+    def resolution(self) -> float:
+        """The step in which solvers count time: 1 for whole numbers, 0.01 for two decimals."""
+        return float(f"1e-{self._ticks.decimals}")
+
+    def total_tardiness(self, order: ArrayLike) -> int | float:
+        """Sum, over the jobs run in ``order``, of the time by which each misses its due date."""
+        return self._in_user_units(self._late_ticks(order).sum()).item()
+
+    def objective(self, order: ArrayLike) -> int | float:
+        """The same sum with each job's tardiness times its weight. It is what `solve` minimises."""
+        return self._cost_in_user_units(int(self._late_ticks(order) @ self._ticks.weights))
+
+    @property
+    def _telling_columns(self) -> tuple[str, ...]:
+        """The columns of `_ticks` that a solver must heed, which decide the problem."""
+        differ = self._weights is not None and bool(np.any(self._ticks.weights != 1))
+        return ("processing", "due") + ("weights",) * differ
+
+    def _finish_ticks(self, order: ArrayLike) -> Ints:
+        indices = self._checked(order)
+        return _by_job(np.cumsum(self._ticks.processing[indices]), indices)
+
+    def _late_ticks(self, order: ArrayLike) -> Ints:
+        indices = self._checked(order)
+        return _by_job(tardiness(indices, self._ticks.processing, self._ticks.due), indices)
+
+    def _checked(self, order: ArrayLike) -> Ints:
+        indices = np.asarray(order)
+        whole = indices.dtype.kind in "iu" or indices.size == 0
+        if not whole or indices.ndim != 1 or not np.array_equal(np.sort(indices), np.arange(len(self))):
+            raise UsageError(f"An order must hold each job index from 0 to {len(self) - 1} exactly once.")
+        return indices.astype(np.int64)
+
+    def _in_user_units(self, ticks: Any) -> Any:
+        return ticks / 10.0**self._ticks.decimals if self._ticks.decimals else ticks
+
+    def _cost_in_user_units(self, ticks: int) -> int | float:
+        unit = self._ticks.weight_unit
+        cost = int(ticks) * unit.numerator
+        if unit.denominator == 1:
+            return self._in_user_units(cost)
+        return cost / (unit.denominator * 10**self._ticks.decimals)
+
+    def _costs(self, order: ArrayLike) -> Times:
+        """What each job adds to the objective, by input index."""
+        ticks = self._late_ticks(order) * self._ticks.weights
+        return np.array(list(map(self._cost_in_user_units, ticks.tolist())))
+
+    def __len__(self) -> int:
+        return len(self._ticks.processing)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return all(
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in ("processing", "due", "weights")
+        )
+
+    def __repr__(self) -> str:
+        return f"<Instance of {len(self)} jobs>"
+
+
+def _refuse_other_length(processing: Times, values: Times, what: str) -> None:
+    if len(processing) != len(values):
+        lacks = what if len(processing) > len(values) else "processing time"
+        raise UsageError(
+            f"There are {len(processing)} processing times and {len(values)} {what}s: "
+            f"job {min(len(processing), len(values))} (counting from 0) has no {lacks}."
+        )
+
+
+def _by_job(by_place: Ints, order: Ints) -> Ints:
+    values = np.empty_like(by_place)
+    values[order] = by_place
+    return values

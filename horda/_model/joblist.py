@@ -1,0 +1,62 @@
+"""A job list: an instance, with the names and units that its file gave."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from horda._base.errors import UsageError
+from horda._model.instance import Instance
+from horda._model.timeline import Timeline
+
+
+class JobList(Instance):
+    """An `Instance` read from a file. Pass it to `horda.solve`.
+
+    Attributes
+    ----------
+    names
+        The job names as typed, or "1", "2", ... if the file has none.
+    source
+        The file, and the sheet if the workbook has several.
+    list_number
+        Which list of the file this is, from 1. The groups of one list share it.
+    group
+        The machine or person that these jobs belong to, if they were read with ``by``. Otherwise None.
+    unit
+        The unit of all times, such as ``"hours"``, or None if the file does not say.
+        With ``hours``, they count working time.
+    start
+        The moment that time 0 stands for, if one was given and the unit is known.
+    notes
+        How the file was understood: the columns that were used, and how times were converted.
+    warnings
+        Whatever was assumed, skipped or left out and could change the answer.
+    """
+
+    list_number: int = 1
+    group: str | None = None
+    _timeline: Timeline | None = None
+
+    def __init__(
+        self,
+        processing: Iterable[float],
+        due: Iterable[float],
+        names: Sequence[str],
+        *,
+        weights: Iterable[float] | None = None,
+        source: str = "",
+        unit: str | None = None,
+        start: datetime | None = None,
+    ) -> None:
+        super().__init__(processing, due, weights=weights)
+        if len(names) != len(self):
+            raise UsageError(f"There are {len(self)} jobs and {len(names)} names.")
+        self.names = list(names)
+        self.source = source
+        self.unit = unit
+        self.start = start
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def __repr__(self) -> str:
+        group = "" if self.group is None else f" for {self.group}"
+        return f"<JobList of {len(self)} jobs{group} from {self.source}>"

@@ -1,0 +1,121 @@
+"""The result of solving an instance."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+from horda._base.errors import require_package
+from horda._kernels.arrays import Times
+from horda._model.gap import gap_percent, guarantee
+from horda._model.instance import Instance
+from horda._output.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+Status = Literal["optimal", "feasible", "time_limit", "memory_limit", "interrupted"]
+
+_REASONS = {
+    "time_limit": ": the time limit was reached",
+    "memory_limit": ": the memory limit was reached",
+    "interrupted": ": the search was interrupted",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule:
+    """An order of the jobs, and what is known about it.
+
+    Attributes
+    ----------
+    instance
+        The jobs.
+    order
+        Indices into the input, first job first.
+    status
+        ``"optimal"`` when proven, ``"time_limit"`` or ``"memory_limit"`` when that limit cut the
+        method short, and otherwise ``"feasible"``. The command also has ``"interrupted"``, after Ctrl-C.
+    method
+        The method that was asked for, with ``+polish`` if local search was added.
+    seconds
+        Wall-clock time of the solve, without compiling or loading kernels.
+    lower_bound
+        No order costs less. It equals `objective` when that is proven optimal, and is None from a method
+        that gives no bound.
+    """
+
+    instance: Instance
+    order: list[int]
+    status: Status
+    method: str
+    seconds: float
+    lower_bound: int | float | None = None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proven that no order is better."""
+        return self.status == "optimal"
+
+    @property
+    def verdict(self) -> str:
+        """What is proven, in words."""
+        if self.optimal:
+            return "proven optimal"
+        return guarantee(self.objective, self.lower_bound) + _REASONS.get(self.status, "")
+
+    @cached_property
+    def objective(self) -> int | float:
+        """What was minimised: the sum of each job's tardiness times its weight, if there are weights."""
+        return self.instance.objective(self.order)
+
+    @property
+    def gap_percent(self) -> float | None:
+        """At most this share of `objective` could be saved. It is None if there is no `lower_bound`."""
+        if self.lower_bound is None:
+            return None
+        return gap_percent(self.objective, self.lower_bound)
+
+    @cached_property
+    def total_tardiness(self) -> int | float:
+        """The plain sum of `tardiness`, computed from the order."""
+        return self.instance.total_tardiness(self.order)
+
+    @cached_property
+    def start(self) -> Times:
+        """When each job starts, by input index."""
+        jobs = self.instance
+        return jobs._in_user_units(jobs._finish_ticks(self.order) - jobs._ticks.processing)
+
+    @cached_property
+    def finish(self) -> Times:
+        """When each job ends, by input index."""
+        return self.instance._in_user_units(self.instance._finish_ticks(self.order))
+
+    @cached_property
+    def tardiness(self) -> Times:
+        """How long after its due date each job ends, or 0, by input index."""
+        return self.instance._in_user_units(self.instance._late_ticks(self.order))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each job, first job first, with the columns that ``horda solve --out`` writes.
+
+        ``job`` is the job's name if the instance is a `JobList`, and otherwise its index into the input.
+        """
+        require_package("pandas", "Schedule.to_frame")
+        import pandas as pd
+
+        return pd.DataFrame(Plan.of(self).table)
+
+    def plot(self) -> "Figure":
+        """Return the Gantt chart as a Matplotlib figure, which a notebook shows and ``savefig`` saves."""
+        from horda._output.gantt import draw_gantt
+
+        return draw_gantt([Plan.of(self)])
+
+    def __repr__(self) -> str:
+        total = "total tardiness" if self.instance.weights is None else "weighted tardiness"
+        return (
+            f"<Schedule of {len(self.order)} jobs by {self.method} in {self.seconds:.3g} s: "
+            f"{total} {self.objective}, {self.verdict}>"
+        )

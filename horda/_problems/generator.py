@@ -1,0 +1,74 @@
+"""Random instances: uniform ones after Potts and Van Wassenhove, and families of other shapes."""
+
+import numbers
+
+import numpy as np
+
+from horda._base.errors import UsageError
+from horda._model.families import FAMILIES, STREAMS, Dice, Stream, class_of, draw
+from horda._model.instance import Instance
+from horda._model.ticks import TICK_LIMIT
+
+
+def generate(
+    n: int,
+    pmax: int = 100,
+    rdd: float = 0.2,
+    tf: float = 0.6,
+    seed: int = 0,
+    *,
+    index: int = 0,
+    stream: Stream = "benchmark",
+    family: str = "uniform",
+    wmax: int | None = None,
+) -> Instance:
+    """Draw an instance, as a pure function of the arguments.
+
+    With P the total processing time, due dates are uniform on the whole numbers from
+    ``P * (1 - tf - rdd / 2)`` to ``P * (1 - tf + rdd / 2)``, and negative ones become 0.
+
+    Parameters
+    ----------
+    n
+        Number of jobs.
+    pmax
+        Processing times are uniform on 1 to ``pmax``.
+    rdd
+        Relative range of the due dates.
+    tf
+        Tardiness factor, from 0 to 1. The defaults give the hardest class.
+    seed, index
+        Any change of either gives an independent instance.
+    stream
+        Keeps the instances used for training, for selecting models and for benchmarks apart.
+    family
+        One of `horda.FAMILIES`. The others than ``uniform`` fix some of ``pmax``, ``rdd`` and ``tf``
+        for themselves, and ignore those arguments.
+    wmax
+        Adds weights that are uniform on 1 to ``wmax``. The times stay the same.
+    """
+    if family not in FAMILIES:
+        raise UsageError(f"Unknown family {family!r}. Choose from {', '.join(FAMILIES)}.")
+    pmax, rdd, tf = class_of(family, pmax, rdd, tf)
+    wholes = ("n", n, 0), ("pmax", pmax, 1), ("seed", seed, 0), ("index", index, 0)
+    for name, value, least in (*wholes, ("wmax", 1 if wmax is None else wmax, 1)):
+        if not isinstance(value, numbers.Integral) or not least <= value < 2**63:
+            raise UsageError(f"{name} must be a whole number from {least} to 2**63 - 1, not {value!r}.")
+    for name, share, most in (("rdd", rdd, 2), ("tf", tf, 1)):
+        if not isinstance(share, numbers.Real) or not 0 <= float(share) <= most:
+            raise UsageError(f"{name} must lie between 0 and {most}, not {share!r}.")
+    if stream not in STREAMS:
+        raise UsageError(f"Unknown stream {stream!r}. Choose from {', '.join(STREAMS)}.")
+    if 3 * int(n) ** 2 * int(pmax) * int(wmax or 1) > TICK_LIMIT:
+        raise UsageError(
+            f"With {n} jobs and times or weights this large, the total tardiness could overflow."
+        )
+
+    key = [STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)]
+    if family != "uniform":
+        key.append(FAMILIES.index(family))
+    dice = Dice(key, n)
+    processing, due = draw(family, dice, int(pmax), rdd, tf)
+    return Instance(
+        processing, np.maximum(due, 0), weights=None if wmax is None else dice.uniform(1, int(wmax))
+    )

@@ -1,0 +1,90 @@
+"""Turns one parent instance into labelled subproblems, by any of the generators."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Literal, get_args
+
+import numpy as np
+
+from horda._base.errors import UsageError
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import kernel
+from horda._kernels.limits import LimitReached, Limits
+from horda._model.incumbent import Incumbent
+from horda._model.instance import Instance
+from horda._problems.tardiness.decomposition import decomposition_code
+from horda._problems.tardiness.exact.solver import solve_exactly
+from horda._problems.tardiness.guide.labels import CHUNK_JOBS, Labels
+from horda._problems.tardiness.guide.siblings import draft_labels, sibling_labels
+from horda._problems.tardiness.memo import ROOT, Memo, fill_memo, list_jobs
+
+LabelGenerator = Literal["subproblems", "whole", "siblings", "drafts"]
+
+
+def harvest(
+    instance: Instance,
+    generator: LabelGenerator,
+    decomposition: str = "shorter",
+    walks: int = 4,
+    seed: int = 0,
+    *,
+    memory_limit: float | None = None,
+) -> Iterator[Labels]:
+    """Labels in chunks of bounded size.
+
+    "subproblems" is the paper's subproblem generator: everything that `exact-memo` solves on the way.
+    "whole" is its Generate & Solve: the instance alone. "siblings" gives the nodes met on ``walks``
+    walks down the decomposition, and "drafts" the near ties among them, with their drafts. If the solver's
+    tables need more than ``memory_limit`` bytes, or than is free, this raises `MemoryError`.
+    """
+    if generator not in get_args(LabelGenerator):
+        raise UsageError(
+            f"Unknown generator {generator!r}. Choose from {', '.join(get_args(LabelGenerator))}."
+        )
+    if "weights" in instance._telling_columns:
+        raise UsageError("Labels are of unweighted tardiness: the decomposition does not hold with weights.")
+    decomposition_code(decomposition)
+    jobs = Incumbent(instance._ticks.processing, instance._ticks.due)
+    return (
+        _label_jobs(jobs, generator, decomposition, walks, seed, Limits(memory=memory_limit))
+        if len(instance)
+        else iter(())
+    )
+
+
+def _label_jobs(
+    jobs: Incumbent, generator: LabelGenerator, decomposition: str, walks: int, seed: int, limits: Limits
+) -> Iterator[Labels]:
+    try:
+        if generator == "subproblems":
+            yield from _memo_labels(jobs.p, jobs.d, decomposition, limits)
+        elif generator == "siblings":
+            yield from sibling_labels(jobs.p, jobs.d, decomposition, walks, seed, limits)
+        elif generator == "drafts":
+            yield from draft_labels(jobs.p, jobs.d, decomposition, walks, seed, limits)
+        else:
+            solve_exactly(jobs, limits)
+            yield Labels(np.array([0, len(jobs.p)]), jobs.p, jobs.d, np.array([jobs.cost]))
+    except LimitReached:
+        room = "the free memory" if limits.memory is None else f"{limits.memory / 1e9:.2g} GB"
+        raise MemoryError(f"Labels of {len(jobs.p):,} jobs by {generator!r} do not fit in {room}.") from None
+
+
+def _memo_labels(p: Ints, d: Ints, decomposition: str, limits: Limits) -> Iterator[Labels]:
+    memo = fill_memo(p, d, decomposition, limits)
+    ends = np.cumsum(memo.entries["size"], dtype=np.int64)
+    cuts = np.unique([ROOT, *ends.searchsorted(np.arange(CHUNK_JOBS, ends[-1], CHUNK_JOBS)), len(ends)])
+    for begin, end in pairwise(cuts.tolist()):
+        offsets = ends[begin - 1 : end] - ends[begin - 1]
+        processing, due = np.empty((2, offsets[-1]), np.int64)
+        _write_out(memo, p, d, begin, offsets, processing, due)
+        yield Labels(offsets, processing, due, memo.entries["optimum"][begin:end].copy())
+
+
+@kernel
+def _write_out(memo: Memo, p: Ints, d: Ints, begin: int, offsets: Ints, processing: Ints, due: Ints) -> None:
+    for row in range(len(offsets) - 1):
+        list_jobs(memo, begin + row, processing[offsets[row] :])
+        for at in range(offsets[row], offsets[row + 1]):
+            job = processing[at]
+            processing[at], due[at] = p[job], d[job] - memo.entries[begin + row].start

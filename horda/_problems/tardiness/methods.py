@@ -1,0 +1,110 @@
+"""The methods for total tardiness, and the record of that problem."""
+
+import contextlib
+from collections.abc import Callable
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.limits import LimitReached, Limits
+from horda._learning.design import Design
+from horda._learning.model import shipped_model, untrained
+from horda._model.incumbent import Incumbent
+from horda._model.timetable import total_tardiness
+from horda._problems.prices.pricing import Pricing
+from horda._problems.prices.search import bins_for, raise_bound
+from horda._problems.problem import Method, Options, Problem, Run
+from horda._problems.tardiness.drafting.draft import first_draft
+from horda._problems.tardiness.drafting.far import split_large
+from horda._problems.tardiness.greedy import estimating, new_walk, run_horda
+from horda._problems.tardiness.guide.drafted import run_drafted
+from horda._problems.tardiness.guide.regressor import network_regressor
+from horda._problems.tardiness.heuristics import mdd_order, nbr_order, psk_order
+from horda._problems.tardiness.memo import fill_memo, optimal_order
+from horda._problems.tardiness.polish import polish
+from horda._problems.tardiness.proof import offer_baseline, offer_simple_orders, price, prove, prove_by_prices
+
+Heuristic = Callable[[Ints, Ints, Limits], Ints]
+
+_SHARE_FOR_THE_PROOF = 0.75
+
+
+def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
+    """`exact`, which keeps back some time to improve the order in case the proof does not fit."""
+    try:
+        prove(best, limits, limits.share(_SHARE_FOR_THE_PROOF))
+    except LimitReached:
+        if best.order is None:
+            raise
+        # The shipped model starts from the same prices, but the user's own may know better.
+        if options.model.fingerprint != shipped_model().fingerprint:
+            with contextlib.suppress(LimitReached):
+                _horda(best, limits.share(0.5), options)
+        with contextlib.suppress(LimitReached):
+            polish(best, limits)
+        raise
+
+
+def _bound(best: Incumbent, limits: Limits) -> None:
+    offer_simple_orders(best)
+    if not best.proven:
+        raise_bound(best, Pricing(best.p, best.d, np.ones_like(best.p)), bins_for(len(best.p)), limits)
+
+
+def _exact_memo(best: Incumbent, limits: Limits, options: Options) -> None:
+    best.offer(optimal_order(fill_memo(best.p, best.d, options.decomposition, limits.share())))
+
+
+def _horda(best: Incumbent, limits: Limits, options: Options) -> None:
+    design, weights = options.model.design, options.model.weights
+    if design.reads_drafts:
+        run_drafted(best, design, weights, options.decomposition, limits)
+    else:
+        run_horda(best, network_regressor(design, weights, len(best.p)), options.decomposition, limits)
+
+
+def _horda_in_every_way(best: Incumbent, limits: Limits) -> None:
+    """With both kinds of network, and as on a list that is too long to read."""
+    for design in Design("lstm", 1, "rich", "correction"), Design("lstm", 1, "near-ties", "draft-gain"):
+        _horda(best, limits, Options(untrained(design), "edd"))
+    split_large(new_walk(best.p, best.d, "edd"), first_draft(best.p, best.d, limits), 1, limits)
+
+
+def _guided_by(heuristic: Heuristic) -> Run:
+    regressor = estimating(lambda p, d, limits: total_tardiness(heuristic(p, d, limits), p, d))
+    return lambda best, limits, options: run_horda(best, regressor, options.decomposition, limits)
+
+
+def _alone(heuristic: Heuristic) -> Run:
+    return lambda best, limits, _: best.offer(heuristic(best.p, best.d, limits))
+
+
+def _mdd(p: Ints, d: Ints, _: Limits) -> Ints:
+    return mdd_order(p, d)
+
+
+_METHODS = {
+    "auto": Method(
+        _auto,
+        proves=True,
+        uses_model=True,
+        uses_decomposition=True,
+        default_time_limit=30,
+        long_way=prove_by_prices,
+    ),
+    "exact": Method(lambda best, limits, _: prove(best, limits), proves=True, long_way=prove_by_prices),
+    "prices": Method(lambda best, limits, _: price(best, limits)),
+    "exact-memo": Method(_exact_memo, proves=True, uses_decomposition=True),
+    "horda": Method(_horda, uses_model=True, uses_decomposition=True, long_way=_horda_in_every_way),
+    "horda-mdd": Method(_guided_by(_mdd), uses_decomposition=True),
+    "horda-nbr": Method(_guided_by(nbr_order), uses_decomposition=True),
+    "edd": Method(_alone(lambda p, *_: np.arange(len(p)))),
+    "spt": Method(_alone(lambda p, *_: np.argsort(p, kind="stable"))),
+    "mdd": Method(_alone(_mdd)),
+    "psk": Method(_alone(psk_order)),
+    "nbr": Method(_alone(nbr_order)),
+}
+
+TARDINESS = Problem(
+    ("processing", "due"), total_tardiness, _METHODS, fallback=offer_baseline, polish=polish, bound=_bound
+)

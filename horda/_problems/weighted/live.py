@@ -1,0 +1,45 @@
+"""Leaves out the jobs whose place is plain: those that take no time go first, and weightless ones last."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.limits import Limits
+from horda._model.incumbent import Incumbent
+from horda._model.timetable import weighted_tardiness
+from horda._problems.problem import Stage
+
+
+class _LiveJobs(Incumbent):
+    """The other jobs, which pass on every order and bound to the whole list."""
+
+    def __init__(self, whole: Incumbent) -> None:
+        p, d, w = whole.columns
+        self._whole, self._live = whole, np.flatnonzero((p > 0) & (w > 0))
+        self._first, self._last = np.flatnonzero(p == 0), np.flatnonzero((p > 0) & (w == 0))
+        self._constant = weighted_tardiness(self._first, p, d, w)
+        super().__init__(p[self._live], d[self._live], w[self._live], cost_of=weighted_tardiness)
+
+    def offer(self, order: Ints) -> None:
+        super().offer(order)
+        if self.order is order:
+            self._whole.offer(np.concatenate([self._first, self._live[order], self._last]))
+
+    def raise_bound(self, bound: int) -> None:
+        super().raise_bound(bound)
+        self._whole.raise_bound(self._constant + bound)
+
+
+def on_live_jobs(stage: Callable[[Incumbent, Limits], object]) -> Stage:
+    """The same stage for any jobs, from one that needs at least two, with positive lengths and weights."""
+
+    def run(best: Incumbent, limits: Limits) -> None:
+        live = _LiveJobs(best)
+        if len(live.p) > 1:
+            stage(live, limits)
+        else:
+            live.offer(np.arange(len(live.p)))
+            live.raise_bound(live.cost)
+
+    return run

@@ -1,0 +1,134 @@
+"""The methods for total weighted tardiness, and the record of that problem."""
+
+import contextlib
+from collections.abc import Callable
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.limits import LimitReached, Limits
+from horda._model.incumbent import Incumbent
+from horda._model.timetable import weighted_tardiness
+from horda._problems.prices.pricing import Pricing
+from horda._problems.prices.search import bins_for, follow_prices, raise_bound
+from horda._problems.problem import Method, Problem, Run, Stage
+from horda._problems.tardiness.proof import prove
+from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.precedence import NothingBetter, new_facts
+from horda._problems.weighted.exact.solver import by_slots, slot_count, solve_exactly
+from horda._problems.weighted.live import on_live_jobs
+from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
+from horda._problems.weighted.search import iterate, polish
+
+_SHARE_FOR_THE_PROOF = 0.75
+# Nodes are jobs times slots. A proof with more than this for each second of its limit seldom ends.
+_NODES_A_SECOND = 2 * 10**6
+_FEW_JOBS = 100
+_ROUNDS_IN_VAIN = 200
+_DYNASEARCH_ROUNDS = 4
+
+
+def _offer_simple_orders(best: Incumbent) -> None:
+    """Also a bound: no order has less weighted lateness than Smith's, and tardiness is at least lateness."""
+    p, d, w = best.columns
+    order = wspt_order(p, w)
+    best.offer(order)
+    best.offer(np.arange(len(p)))
+    is_exact = int(p.max()) * int(w.max()) < 2**50  # Beyond that, floats may not tell two ratios apart.
+    best.raise_bound(max(int((np.cumsum(p[order]) - d[order]) @ w[order]), 0) if is_exact else 0)
+
+
+def _price(best: Incumbent, limits: Limits) -> Pricing:
+    pricing = Pricing(*best.columns)
+    _offer_simple_orders(best)
+    if not best.proven:
+        follow_prices(best, best.columns[2], pricing, bins_for(len(best.p)), limits)
+    return pricing
+
+
+def _count_alike(best: Incumbent) -> bool:
+    """Whether the plain solver can take the jobs, as when the weights only say which ones count."""
+    return bool(np.all(best.columns[2] == 1))
+
+
+def _exact(best: Incumbent, limits: Limits, proof_limits: Limits | None = None) -> None:
+    if _count_alike(best):
+        prove(best, limits, proof_limits)
+        return
+    pricing = _price(best, limits)
+    if not best.proven:
+        iterate(best, limits)
+    if not best.proven:
+        solve_exactly(best, pricing, proof_limits or limits)
+
+
+def _auto(best: Incumbent, limits: Limits) -> None:
+    """`exact` if its proof may fit, and more dynasearch if it does not."""
+    nodes = 0 if len(best.p) < _FEW_JOBS or _count_alike(best) else len(best.p) * slot_count(best)
+    fits = nodes < _NODES_A_SECOND * max(limits.seconds_left, 10)
+    try:
+        _exact(best, limits, limits.share(_SHARE_FOR_THE_PROOF if fits else 0))
+    except LimitReached:
+        with contextlib.suppress(LimitReached):
+            seed = in_vain = 0
+            while in_vain < _ROUNDS_IN_VAIN and not best.proven:
+                cost, seed = best.cost, seed + 1
+                iterate(best, limits, seed)
+                in_vain = in_vain + 1 if best.cost == cost else 0
+        raise
+
+
+def _prove_by_slots(best: Incumbent, limits: Limits) -> None:
+    pricing = _price(best, limits)
+    with contextlib.suppress(NothingBetter):
+        by_slots(best, new_facts(Jobs(*best.columns), limits), pricing, limits)
+
+
+def _dynasearch(best: Incumbent, limits: Limits) -> None:
+    p, d, w = best.columns
+    best.offer(wmdd_order(p, d, w, limits))
+    for seed in range(_DYNASEARCH_ROUNDS):
+        iterate(best, limits, seed)
+
+
+def _bound(best: Incumbent, limits: Limits) -> None:
+    _offer_simple_orders(best)
+    if not best.proven:
+        raise_bound(best, Pricing(*best.columns), bins_for(len(best.p)), limits)
+
+
+def _running(stage: Callable[[Incumbent, Limits], object]) -> Run:
+    live: Stage = on_live_jobs(stage)
+    return lambda best, limits, _: live(best, limits)
+
+
+def _alone(rule: Callable[[Ints, Ints, Ints, Limits], Ints]) -> Method:
+    return Method(lambda best, limits, _: best.offer(rule(best.p, best.d, best.columns[2], limits)))
+
+
+_METHODS = {
+    "auto": Method(_running(_auto), proves=True, default_time_limit=30, long_way=_prove_by_slots),
+    "exact": Method(_running(_exact), proves=True, long_way=_prove_by_slots),
+    "prices": Method(_running(_price)),
+    "dynasearch": Method(_running(_dynasearch)),
+    "wspt": _alone(lambda p, _, w, __: wspt_order(p, w)),
+    "wmdd": _alone(wmdd_order),
+    "atc": _alone(atc_order),
+    "edd": _alone(lambda p, *_: np.arange(len(p))),
+    "spt": _alone(lambda p, *_: np.argsort(p, kind="stable")),
+}
+
+
+def _fallback(best: Incumbent) -> None:
+    best.offer(wspt_order(best.p, best.columns[2]))
+    best.offer(np.arange(len(best.p)))
+
+
+WEIGHTED = Problem(
+    ("processing", "due", "weights"),
+    weighted_tardiness,
+    _METHODS,
+    fallback=_fallback,
+    polish=polish,
+    bound=on_live_jobs(_bound),
+)

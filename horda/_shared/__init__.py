@@ -1,1 +1,0 @@
-"""What the library's command and the batch system both use, and a researcher would not."""

@@ -1,0 +1,1 @@
+"""Running one method, ours or the user's, on one instance."""

@@ -1,1 +1,0 @@
-"""The learned regressor: features, model files, the forward pass and label harvesting."""
