@@ -78,7 +78,7 @@ def long_jobs(unit: float, data: Path) -> None:
 
 
 def fine_units(unit: float, _: Path) -> None:
-    """Lists of 25 jobs in seconds over a month. Weights that follow the lengths make very many near ties."""
+    """Lists of 25 jobs in seconds over a month. Weights that follow the lengths make many orders tie."""
     kinds: dict[str, Callable[[np.random.Generator, np.ndarray], np.ndarray]] = {
         "weights of 1 to 10": lambda random, _: random.integers(1, 11, 25),
         "weights in cents": lambda random, _: random.integers(1, 10**5, 25) / 100,

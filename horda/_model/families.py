@@ -11,12 +11,12 @@ from horda._kernels.arrays import Floats, Ints
 Stream = Literal["benchmark", "train", "validation"]
 
 STREAMS: dict[Stream, int] = {"benchmark": 0, "train": 1, "validation": 2}
-"""The first number of a key of `Dice`, which keeps the instances for each use apart."""
+"""The first number of a key of `Sampler`, which keeps the instances for each use apart."""
 
 _LONGEST_LOGNORMAL = 100_000  # Over seven deviations out.
 
 
-class Dice:
+class Sampler:
     """Draws n numbers at a time. NumPy keeps raw bits the same across versions, but not its distributions."""
 
     def __init__(self, key: list[int], n: int) -> None:
@@ -34,45 +34,45 @@ class Dice:
         return mean + deviation * np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * angle)
 
 
-def _up_to_pmax(dice: Dice, pmax: int) -> Ints:
-    return dice.uniform(1, pmax)
+def _up_to_pmax(sampler: Sampler, pmax: int) -> Ints:
+    return sampler.uniform(1, pmax)
 
 
-def _lognormal(dice: Dice, _: int) -> Ints:
-    return np.clip(np.exp(dice.normal(4, 1)), 1, _LONGEST_LOGNORMAL).astype(np.int64)
+def _lognormal(sampler: Sampler, _: int) -> Ints:
+    return np.clip(np.exp(sampler.normal(4, 1)), 1, _LONGEST_LOGNORMAL).astype(np.int64)
 
 
-def _bimodal(dice: Dice, _: int) -> Ints:
-    return np.where(dice.uniform(1, 5) == 5, dice.uniform(300, 600), dice.uniform(5, 30))
+def _bimodal(sampler: Sampler, _: int) -> Ints:
+    return np.where(sampler.uniform(1, 5) == 5, sampler.uniform(300, 600), sampler.uniform(5, 30))
 
 
-def _spread(dice: Dice, p: Ints, rdd: float, tf: float) -> Ints:
+def _spread(sampler: Sampler, p: Ints, rdd: float, tf: float) -> Ints:
     total = int(p.sum())
-    return dice.uniform(math.floor(total * (1 - tf - rdd / 2)), math.floor(total * (1 - tf + rdd / 2)))
+    return sampler.uniform(math.floor(total * (1 - tf - rdd / 2)), math.floor(total * (1 - tf + rdd / 2)))
 
 
-def _weekly(dice: Dice, p: Ints, rdd: float, tf: float) -> Ints:
+def _weekly(sampler: Sampler, p: Ints, rdd: float, tf: float) -> Ints:
     week = max(int(p.sum()) // 20, 1)
-    return -(-_spread(dice, p, rdd, tf) // week) * week
+    return -(-_spread(sampler, p, rdd, tf) // week) * week
 
 
-def _long_first(dice: Dice, p: Ints, *_: float) -> Ints:
-    return (p.sum() * (0.5 - 0.2 * (p / 5000 + dice.normal(0, 0.1)))).astype(np.int64)
+def _long_first(sampler: Sampler, p: Ints, *_: float) -> Ints:
+    return (p.sum() * (0.5 - 0.2 * (p / 5000 + sampler.normal(0, 0.1)))).astype(np.int64)
 
 
-def _overload(dice: Dice, p: Ints, *_: float) -> Ints:
-    return (np.cumsum(p) / 1.2 + dice.normal(0, 10_000)).astype(np.int64)
+def _overload(sampler: Sampler, p: Ints, *_: float) -> Ints:
+    return (np.cumsum(p) / 1.2 + sampler.normal(0, 10_000)).astype(np.int64)
 
 
-def _in_step(dice: Dice, p: Ints, *_: float) -> Ints:
-    return np.cumsum(p) - dice.uniform(0, 20_000)
+def _in_step(sampler: Sampler, p: Ints, *_: float) -> Ints:
+    return np.cumsum(p) - sampler.uniform(0, 20_000)
 
 
 class _Family(NamedTuple):
     """How times are drawn, and which of pmax, RDD and TF are fixed. 0 marks an unused one."""
 
-    processing: Callable[[Dice, int], Ints]
-    due: Callable[[Dice, Ints, float, float], Ints]
+    processing: Callable[[Sampler, int], Ints]
+    due: Callable[[Sampler, Ints, float, float], Ints]
     pmax: int | None = None
     rdd: float | None = None
     tf: float | None = None
@@ -82,7 +82,7 @@ _FAMILIES = {
     "uniform": _Family(_up_to_pmax, _spread),
     "lognormal": _Family(_lognormal, _spread, _LONGEST_LOGNORMAL),
     "bimodal": _Family(_bimodal, _spread, 600),
-    "weekly": _Family(lambda dice, pmax: dice.uniform(5, pmax), _weekly, 480, 0.6, 0.5),
+    "weekly": _Family(lambda sampler, pmax: sampler.uniform(5, pmax), _weekly, 480, 0.6, 0.5),
     "long-first": _Family(_up_to_pmax, _long_first, 5000, 0.0, 0.0),
     "overload": _Family(_up_to_pmax, _overload, 5000, 0.0, 0.0),
     "in-step": _Family(_up_to_pmax, _in_step, 5000, 0.0, 0.0),
@@ -102,7 +102,7 @@ def class_of(family: str, pmax: int, rdd: float, tf: float) -> tuple[int, float,
     )
 
 
-def draw(family: str, dice: Dice, pmax: int, rdd: float, tf: float) -> tuple[Ints, Ints]:
+def draw(family: str, sampler: Sampler, pmax: int, rdd: float, tf: float) -> tuple[Ints, Ints]:
     """Processing times and due dates."""
-    processing = _FAMILIES[family].processing(dice, pmax)
-    return processing, _FAMILIES[family].due(dice, processing, rdd, tf)
+    processing = _FAMILIES[family].processing(sampler, pmax)
+    return processing, _FAMILIES[family].due(sampler, processing, rdd, tf)

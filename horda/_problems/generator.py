@@ -5,7 +5,7 @@ import numbers
 import numpy as np
 
 from horda._base.errors import UsageError
-from horda._model.families import FAMILIES, STREAMS, Dice, Stream, class_of, draw
+from horda._model.families import FAMILIES, STREAMS, Sampler, Stream, class_of, draw
 from horda._model.instance import Instance
 from horda._model.ticks import TICK_LIMIT
 
@@ -67,8 +67,8 @@ def generate(
     key = [STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)]
     if family != "uniform":
         key.append(FAMILIES.index(family))
-    dice = Dice(key, n)
-    processing, due = draw(family, dice, int(pmax), rdd, tf)
+    sampler = Sampler(key, n)
+    processing, due = draw(family, sampler, int(pmax), rdd, tf)
     return Instance(
-        processing, np.maximum(due, 0), weights=None if wmax is None else dice.uniform(1, int(wmax))
+        processing, np.maximum(due, 0), weights=None if wmax is None else sampler.uniform(1, int(wmax))
     )

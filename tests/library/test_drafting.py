@@ -16,7 +16,7 @@ from horda._problems.search.moves import new_line
 from horda._problems.tardiness.drafting.distant import move_ties
 from horda._problems.tardiness.drafting.draft import first_draft
 from horda._problems.tardiness.drafting.far import split_large
-from horda._problems.tardiness.drafting.mending import new_desk, splice
+from horda._problems.tardiness.drafting.mending import new_workspace, splice
 from horda._problems.tardiness.greedy import new_walk
 from horda._problems.tardiness.guide import drafted
 from horda.learning import Design, Drafts, encode, harvest, jobs_read, network_target
@@ -214,7 +214,7 @@ def test_near_ties_gain_at_least_as_much_as_their_best_move_or_swap(seed):
         costs += [naive.tardiness(p, d, moved(order, place, other)), naive.tardiness(p, d, swapped)]
     line = new_line(order, p, d, np.ones_like(p))
     with interpreter.always():
-        assert interpreter.call(move_ties, (new_desk(len(p)), line, margin)) == (min(costs) < costs[0])
+        assert interpreter.call(move_ties, (new_workspace(len(p)), line, margin)) == (min(costs) < costs[0])
     assert sorted(line.job) == sorted(order) and np.array_equal(line.finish, np.cumsum(p[line.job]))
     assert naive.tardiness(p, d, line.job) <= min(costs)
 

@@ -105,9 +105,12 @@ def estimating(estimate: Callable[[Ints, Ints, Limits], float]) -> Regressor:
     return answering(answer)
 
 
-def new_walk(p: Ints, d: Ints, decomposition: str, most_splits: int = MOST_SPLITS) -> Walk:
+def new_walk(
+    p: Ints, d: Ints, decomposition: str, most_splits: int = MOST_SPLITS, most_read: int | None = None
+) -> Walk:
+    """Its questions hold ``most_splits`` splits of up to ``most_read`` jobs, by default of all."""
     n = len(p)
-    job, row_p, row_d = np.empty((3, most_splits * n), np.int64)
+    job, row_p, row_d = np.empty((3, most_splits * (most_read or n)), np.int64)
     question = Question(
         np.zeros(1, np.int64),
         np.zeros(2 * most_splits + 1, np.int64),

@@ -10,7 +10,7 @@ import numpy as np
 
 import horda
 from horda._kernels.arrays import Ints
-from horda._model.families import STREAMS, Dice, Stream
+from horda._model.families import STREAMS, Sampler, Stream
 from horda_jobs._store import Dataset
 
 FAMILY = "job-lists"
@@ -57,27 +57,27 @@ def draw_like(
     """
     p, d = patterns[index % len(patterns)]
     n = min(most, len(p))
-    dice = Dice([STREAMS[stream], seed, index, n], n)
-    slots = (np.arange(n) * len(p) + dice.uniform(0, len(p) - 1)) // n
+    sampler = Sampler([STREAMS[stream], seed, index, n], n)
+    slots = (np.arange(n) * len(p) + sampler.uniform(0, len(p) - 1)) // n
     reach = _NEIGHBOURS * len(p) // n
     # Mirrored at the ends, so that every job is drawn equally often.
-    donors = np.pad(np.arange(len(p)), reach, "symmetric")[slots + dice.uniform(0, 2 * reach)]
-    processing = _blurred(p[donors], p, dice)
+    donors = np.pad(np.arange(len(p)), reach, "symmetric")[slots + sampler.uniform(0, 2 * reach)]
+    processing = _blurred(p[donors], p, sampler)
 
-    knots = np.unique([0, *range(dice.uniform(1, _NEIGHBOURS)[0], n, _NEIGHBOURS), n])
+    knots = np.unique([0, *range(sampler.uniform(1, _NEIGHBOURS)[0], n, _NEIGHBOURS), n])
     before = np.append(0, np.cumsum(p))[knots * len(p) // n]
     after = np.append(0, np.cumsum(processing))[knots]
-    due, pace = _blurred(d[slots], d, dice), after[-1] / max(before[-1], 1)
+    due, pace = _blurred(d[slots], d, sampler), after[-1] / max(before[-1], 1)
     return horda.Instance(
         processing, np.rint(pace * due + np.interp(due, before, after - pace * before)).astype(np.int64)
     )
 
 
-def _blurred(values: Ints, among: Ints, dice: Dice) -> Ints:
+def _blurred(values: Ints, among: Ints, sampler: Sampler) -> Ints:
     """Move each value up to halfway to its neighbour. A value that recurs is a standard, and stays."""
     distinct, counts = np.unique(among, return_counts=True)
     at = distinct.searchsorted(values)
-    shift = (counts[at] == 1) * dice.uniform(-500, 500) / 1000
+    shift = (counts[at] == 1) * sampler.uniform(-500, 500) / 1000
     return np.rint(np.interp(at + shift, np.arange(len(distinct)), distinct)).astype(np.int64)
 
 

@@ -39,8 +39,8 @@ class Results:
 
 def _names(series: pd.DataFrame) -> list[str]:
     """Name the model and the decomposition only where they tell series apart."""
-    telling = [column for column in SERIES[1:] if series[column].nunique() > 1]
-    details = [", ".join(row[telling].dropna()) for _, row in series.iterrows()]
+    varying = [column for column in SERIES[1:] if series[column].nunique() > 1]
+    details = [", ".join(row[varying].dropna()) for _, row in series.iterrows()]
     return [
         f"{method} ({detail})" if detail else method
         for method, detail in zip(series["method"], details, strict=True)

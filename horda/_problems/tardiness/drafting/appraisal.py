@@ -18,21 +18,21 @@ from horda._problems.tardiness.drafting.draft import Draft, payment
 
 _OPTIONS = 3  # To stay, to end at the due date, or to end at the job's turn.
 _DISTANT, _FADING = 4, 32  # Mean processing times.
-_OFF_SCENE = 0.25  # What a margin grows by, for each unit of time between a move and the scene.
+_MARGIN_BY_DISTANCE = 0.25  # For each unit of time between a move and the contested time.
 _MOST_PIECES, _JOBS_A_PIECE = 8, 3
 _PULL = _MOST_PIECES + 1  # The last column of the equations.
 _ROUNDS, _COOLING, _LONGEST_STRIDE = 6, 0.7, 0.5
-_FIRST_WARMTH, _STIFFNESS, _DAMPING = 0.4, 0.2, 0.1  # In typical processing times.
+_FIRST_TEMPERATURE, _STIFFNESS, _DAMPING = 0.4, 0.2, 0.1  # In typical processing times.
 
 
-class Scene(NamedTuple):
-    """The stretch of time in which a decision's splits differ."""
+class Interval(NamedTuple):
+    """A stretch of time."""
 
     begin: int
     end: int
 
 
-class Market(NamedTuple):
+class LocalPrices(NamedTuple):
     """The options of a draft's jobs, and a shift of the prices that is linear between evenly spaced knots."""
 
     more: Floats
@@ -47,10 +47,10 @@ class Market(NamedTuple):
     odds: Floats
 
 
-def new_market(n: int) -> Market:
+def new_local_prices(n: int) -> LocalPrices:
     more, finish, knot = np.zeros((3, n * _OPTIONS))
     knots = _MOST_PIECES + 1
-    return Market(more, finish, knot, np.zeros(knots), np.zeros((knots, knots + 1)), np.zeros(_OPTIONS))
+    return LocalPrices(more, finish, knot, np.zeros(knots), np.zeros((knots, knots + 1)), np.zeros(_OPTIONS))
 
 
 @step
@@ -64,11 +64,11 @@ def typical_time(p: Ints) -> float:
 
 
 @step
-def list_options(market: Market, draft: Draft, line: Line, jobs: Ints, start: int) -> None:
+def list_options(prices: LocalPrices, draft: Draft, line: Line, jobs: Ints, start: int) -> None:
     """For a schedule of the instance's ``jobs``, which can go only where their subproblem has time."""
     span, pieces = line.finish[len(jobs) - 1], _pieces(line)
-    for knot in range(len(market.shift)):
-        market.shift[knot] = 0
+    for knot in range(len(prices.shift)):
+        prices.shift[knot] = 0
     for place in range(len(jobs)):
         job, at, p = jobs[line.job[place]], _OPTIONS * place, line.p[place]
         drafted, staying = float(start + line.finish[place]), 0.0
@@ -76,50 +76,52 @@ def list_options(market: Market, draft: Draft, line: Line, jobs: Ints, start: in
             finish = float(min(max(wanted - start, p), span))
             paid = payment(draft, job, start + finish)
             staying = staying if option else paid
-            market.more[at + option], market.finish[at + option] = paid - staying, finish
-            market.knot[at + option] = min((finish - p / 2) / max(span, 1), 1 - 1e-9) * pieces
+            prices.more[at + option], prices.finish[at + option] = paid - staying, finish
+            prices.knot[at + option] = min((finish - p / 2) / max(span, 1), 1 - 1e-9) * pieces
 
 
 @step
-def appraise(market: Market, line: Line, scene: Scene, surcharge: Floats32, margin: Floats32) -> None:
-    """What stays clear of the scene is much the same in all splits, and would only distract from it."""
+def appraise(
+    prices: LocalPrices, line: Line, contested: Interval, surcharge: Floats32, margin: Floats32
+) -> None:
+    """What stays clear of the ``contested`` time is much the same in all splits, and would only distract."""
     span = line.finish[len(line.job) - 1]
     mean = span / len(line.job)
     for place in range(len(line.job)):
         finish = float(line.finish[place])
         least, least_distant, earliest, latest = 0.0, float(span), finish, finish
         for option in range(1, _OPTIONS):
-            more = _more(market, place, option, line.p[place])
-            elsewhere = market.finish[_OPTIONS * place + option]
+            more = _more(prices, place, option, line.p[place])
+            elsewhere = prices.finish[_OPTIONS * place + option]
             least, earliest, latest = min(least, more), min(earliest, elsewhere), max(latest, elsewhere)
             if abs(elsewhere - finish) > _DISTANT * mean:
-                clear = _clear_of(scene, min(finish, elsewhere), max(finish, elsewhere))
-                least_distant = min(least_distant, more + _OFF_SCENE * clear)
-        fading = 1 + (_clear_of(scene, earliest, latest) / (_FADING * mean + 1)) ** 2
+                clear = _clear_of(contested, min(finish, elsewhere), max(finish, elsewhere))
+                least_distant = min(least_distant, more + _MARGIN_BY_DISTANCE * clear)
+        fading = 1 + (_clear_of(contested, earliest, latest) / (_FADING * mean + 1)) ** 2
         surcharge[line.job[place]], margin[line.job[place]] = -least / fading, least_distant
 
 
 @step
-def _clear_of(scene: Scene, earliest: float, latest: float) -> float:
-    return max(scene.begin - latest, earliest - scene.end, 0.0)
+def _clear_of(contested: Interval, earliest: float, latest: float) -> float:
+    return max(contested.begin - latest, earliest - contested.end, 0.0)
 
 
 @step
-def shift_prices(market: Market, line: Line) -> None:
-    """Newton's method on the total surcharge, with each job's choice softened less from round to round."""
-    unit, knots, equations = typical_time(line.p), _pieces(line) + 1, market.equations
-    warmth = _FIRST_WARMTH * unit
+def shift_prices(prices: LocalPrices, line: Line) -> None:
+    """Newton's method on the total surcharge. Each job's choice is a softmax, whose temperature falls."""
+    unit, knots, equations = typical_time(line.p), _pieces(line) + 1, prices.equations
+    temperature = _FIRST_TEMPERATURE * unit
     for _ in range(_ROUNDS):
-        _start_equations(market, knots, unit)
+        _start_equations(prices, knots, unit)
         for place in range(len(line.job)):
-            _add_job(market, place, line.p[place], warmth)
+            _add_job(prices, place, line.p[place], temperature)
         _solve(equations, knots)
         longest = _LONGEST_STRIDE
         for knot in range(knots):
             longest = max(longest, abs(equations[knot, _PULL]))
         for knot in range(knots):
-            market.shift[knot] += equations[knot, _PULL] * _LONGEST_STRIDE / longest
-        warmth *= _COOLING
+            prices.shift[knot] += equations[knot, _PULL] * _LONGEST_STRIDE / longest
+        temperature *= _COOLING
 
 
 @step
@@ -128,24 +130,24 @@ def _pieces(line: Line) -> int:
 
 
 @step
-def _shift_at(market: Market, at: int) -> float:
-    knot = int(market.knot[at])
-    return market.shift[knot] + (market.knot[at] - knot) * (market.shift[knot + 1] - market.shift[knot])
+def _shift_at(prices: LocalPrices, at: int) -> float:
+    knot = int(prices.knot[at])
+    return prices.shift[knot] + (prices.knot[at] - knot) * (prices.shift[knot + 1] - prices.shift[knot])
 
 
 @step
-def _more(market: Market, place: int, option: int, p: int) -> float:
+def _more(prices: LocalPrices, place: int, option: int, p: int) -> float:
     at = _OPTIONS * place
-    return market.more[at + option] + p * (_shift_at(market, at + option) - _shift_at(market, at))
+    return prices.more[at + option] + p * (_shift_at(prices, at + option) - _shift_at(prices, at))
 
 
 @step
-def _start_equations(market: Market, knots: int, unit: float) -> None:
+def _start_equations(prices: LocalPrices, knots: int, unit: float) -> None:
     """A row for each knot, whose last column is the pull on it.
 
     Stiffness stands for the options that are not listed: jobs would slide away from a sharp rise in price.
     """
-    equations, stiffness = market.equations, _STIFFNESS * unit
+    equations, stiffness = prices.equations, _STIFFNESS * unit
     for row in range(knots):
         for column in range(_PULL + 1):
             equations[row, column] = _DAMPING * unit * (row == column)
@@ -153,31 +155,31 @@ def _start_equations(market: Market, knots: int, unit: float) -> None:
             if 0 <= other < knots:
                 equations[row, row] += stiffness
                 equations[row, other] = -stiffness
-                equations[row, _PULL] += stiffness * (market.shift[other] - market.shift[row])
+                equations[row, _PULL] += stiffness * (prices.shift[other] - prices.shift[row])
 
 
 @step
-def _add_job(market: Market, place: int, p: int, warmth: float) -> None:
+def _add_job(prices: LocalPrices, place: int, p: int, temperature: float) -> None:
     """The price rises where the job would go, and falls where it is."""
-    odds, equations, at = market.odds, market.equations, _OPTIONS * place
+    odds, equations, at = prices.odds, prices.equations, _OPTIONS * place
     least = total = odds[0] = 0.0
     for option in range(1, _OPTIONS):
-        odds[option] = _more(market, place, option, p)
+        odds[option] = _more(prices, place, option, p)
         least = min(least, odds[option])
     for option in range(_OPTIONS):
-        odds[option] = math.exp((least - odds[option]) / warmth)
+        odds[option] = math.exp((least - odds[option]) / temperature)
         total += odds[option]
     for option in range(_OPTIONS):
         odds[option] /= total
     for option in range(_OPTIONS):
-        row, pull = int(market.knot[at + option]), p * (odds[option] - (option == 0))
-        later = market.knot[at + option] - row
+        row, pull = int(prices.knot[at + option]), p * (odds[option] - (option == 0))
+        later = prices.knot[at + option] - row
         equations[row, _PULL] += pull * (1 - later)
         equations[row + 1, _PULL] += pull * later
         for other in range(_OPTIONS):
-            bend = float(p) * p / warmth * odds[option] * ((option == other) - odds[other])
-            column = int(market.knot[at + other])
-            right = bend * (market.knot[at + other] - column)
+            bend = float(p) * p / temperature * odds[option] * ((option == other) - odds[other])
+            column = int(prices.knot[at + other])
+            right = bend * (prices.knot[at + other] - column)
             equations[row, column] += (bend - right) * (1 - later)
             equations[row, column + 1] += right * (1 - later)
             equations[row + 1, column] += (bend - right) * later

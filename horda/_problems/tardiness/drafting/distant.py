@@ -4,7 +4,7 @@ from horda._kernels.arrays import Floats32, Ints
 from horda._kernels.decorators import step, variable
 from horda._problems.search.descent import improve_line
 from horda._problems.search.moves import Line, best_move, best_swap, change
-from horda._problems.tardiness.drafting.mending import Desk
+from horda._problems.tardiness.drafting.mending import Workspace
 from horda._problems.tardiness.positions import FOREVER
 
 TIES = 24
@@ -34,33 +34,33 @@ def nearest_ties(line: Line, margin: Floats32, places: Ints) -> None:
 
 
 @step
-def move_ties(desk: Desk, line: Line, margin: Floats32) -> bool:
+def move_ties(workspace: Workspace, line: Line, margin: Floats32) -> bool:
     """Make the best move or swap of any near tie, tidy up, and again. Return whether there was one."""
     n = len(line.job)
-    places = desk.place[: min(n, TIES)]
+    places = workspace.place[: min(n, TIES)]
     nearest_ties(line, margin, places)
     for at in range(n):
-        desk.is_tie[at], desk.calm[at] = 0, 1
+        workspace.is_tie[at], workspace.calm[at] = 0, 1
     for place in places:
-        desk.is_tie[line.job[place]] = 1
+        workspace.is_tie[line.job[place]] = 1
     for moves in range(_MOST_MOVES):
-        source, target, swapping = _best_change(desk, line)
+        source, target, swapping = _best_change(workspace, line)
         if source == target:
             return moves > 0
         change(line, source, target, swapping)
         first = max(min(source, target) - _REACH, 0)
         for place in range(first, min(max(source, target) + _REACH + 1, n)):
-            desk.calm[place] = 0
-        desk.cursor[0], desk.cursor[1] = first, 0
-        improve_line(line, variable(_REACH), desk.calm, desk.cursor, variable(FOREVER))
+            workspace.calm[place] = 0
+        workspace.cursor[0], workspace.cursor[1] = first, 0
+        improve_line(line, variable(_REACH), workspace.calm, workspace.cursor, variable(FOREVER))
     return True
 
 
 @step
-def _best_change(desk: Desk, line: Line) -> tuple[int, int, bool]:
+def _best_change(workspace: Workspace, line: Line) -> tuple[int, int, bool]:
     n, best, source, target, swapping = len(line.job), 0, 0, 0, False
     for place in range(n):
-        if desk.is_tie[line.job[place]]:
+        if workspace.is_tie[line.job[place]]:
             other, gain = best_move(line, place, n)
             if gain > best:
                 best, source, target, swapping = gain, place, other, False

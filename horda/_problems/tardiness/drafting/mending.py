@@ -15,7 +15,7 @@ REACH = 12
 """Places that a mending move may span."""
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """Room for two schedules, each the columns of a `Line`, and for working on them."""
 
     own: Ints
@@ -27,10 +27,10 @@ class Desk(NamedTuple):
     cursor: Ints
 
 
-def new_desk(n: int) -> Desk:
+def new_workspace(n: int) -> Workspace:
     own, rival = np.ones((2, len(Line._fields), n), np.int64)
     calm, is_tie = np.zeros((2, n), np.int8)
-    return Desk(own, rival, new_baseline(n), np.zeros(n, np.int64), calm, is_tie, np.zeros(2, np.int64))
+    return Workspace(own, rival, new_baseline(n), np.zeros(n, np.int64), calm, is_tie, np.zeros(2, np.int64))
 
 
 @step
@@ -55,21 +55,21 @@ def tardiness_on(line: Line) -> int:
 
 
 @step
-def mend(desk: Desk, line: Line, p: Ints, d: Ints) -> None:
+def mend(workspace: Workspace, line: Line, p: Ints, d: Ints) -> None:
     """Moves alone stay near where they start, so the baseline gives a second start."""
-    _descend(desk, line)
-    fill_baseline(desk.baseline, p, d)
-    rival = lay_out(desk.rival, desk.baseline.order, p, d)
-    _descend(desk, rival)
-    splice(line, rival, desk.place)
+    _descend(workspace, line)
+    fill_baseline(workspace.baseline, p, d)
+    rival = lay_out(workspace.rival, workspace.baseline.order, p, d)
+    _descend(workspace, rival)
+    splice(line, rival, workspace.place)
 
 
 @step
-def _descend(desk: Desk, line: Line) -> None:
-    desk.cursor[0] = desk.cursor[1] = 0
+def _descend(workspace: Workspace, line: Line) -> None:
+    workspace.cursor[0] = workspace.cursor[1] = 0
     for place in range(len(line.job)):
-        desk.calm[place] = 0
-    improve_line(line, variable(REACH), desk.calm, desk.cursor, variable(FOREVER))
+        workspace.calm[place] = 0
+    improve_line(line, variable(REACH), workspace.calm, workspace.cursor, variable(FOREVER))
 
 
 @kernel

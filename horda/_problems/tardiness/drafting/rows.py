@@ -10,11 +10,11 @@ from horda._kernels.decorators import kernel, variable
 from horda._kernels.limits import Limits
 from horda._problems.search.moves import Line, new_line
 from horda._problems.tardiness.drafting.appraisal import (
-    Market,
-    Scene,
+    Interval,
+    LocalPrices,
     appraise,
     list_options,
-    new_market,
+    new_local_prices,
     shift_prices,
 )
 from horda._problems.tardiness.drafting.draft import Draft, first_draft
@@ -55,15 +55,15 @@ def draft_each(offsets: Ints, p: Ints, d: Ints) -> Drafts:
             drafts.order[row] = np.argsort(draft.finish, kind="stable")
             line = new_line(drafts.order[row], draft.p, draft.d, np.ones_like(jobs))
             _appraise_whole(
-                new_market(len(jobs)), draft, line, jobs, drafts.surcharge[row], drafts.margin[row]
+                new_local_prices(len(jobs)), draft, line, jobs, drafts.surcharge[row], drafts.margin[row]
             )
     return drafts
 
 
 @kernel
 def _appraise_whole(
-    market: Market, draft: Draft, line: Line, jobs: Ints, surcharge: Floats32, margin: Floats32
+    prices: LocalPrices, draft: Draft, line: Line, jobs: Ints, surcharge: Floats32, margin: Floats32
 ) -> None:
-    list_options(market, draft, line, jobs, variable(0))
-    shift_prices(market, line)
-    appraise(market, line, Scene(variable(0), line.finish[len(jobs) - 1]), surcharge, margin)
+    list_options(prices, draft, line, jobs, variable(0))
+    shift_prices(prices, line)
+    appraise(prices, line, Interval(variable(0), line.finish[len(jobs) - 1]), surcharge, margin)

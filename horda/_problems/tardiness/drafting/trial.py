@@ -1,4 +1,4 @@
-"""One decision: prices pick the near ties, each is tried on the draft, and the winner's draft goes on."""
+"""One decision: prices pick the close splits, each is tried on the draft, and the winner's draft goes on."""
 
 from typing import NamedTuple
 
@@ -8,25 +8,25 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._kernels.limits import PAUSED
 from horda._problems.tardiness.drafting.appraisal import (
-    Market,
-    Scene,
+    Interval,
+    LocalPrices,
     appraise,
     list_options,
-    new_market,
+    new_local_prices,
     shift_prices,
 )
 from horda._problems.tardiness.drafting.distant import move_ties
 from horda._problems.tardiness.drafting.draft import Draft, payment
-from horda._problems.tardiness.drafting.mending import Desk, lay_out, mend, new_desk, tardiness_on
+from horda._problems.tardiness.drafting.mending import Workspace, lay_out, mend, new_workspace, tardiness_on
 from horda._problems.tardiness.drafting.rows import Drafts, new_drafts
-from horda._problems.tardiness.greedy import ASKING, Walk, ask, reach_choice, take_best
+from horda._problems.tardiness.greedy import ASKING, Walk, ask, new_walk, reach_choice, take_best
 from horda._problems.tardiness.heap import pop, push
 
-_NEAR_TIE = 3  # Of the pivot's processing time: what a split may cost above the cheapest, by prices.
-_AHEAD, _BEHIND = 4, 3  # In the same unit: how far the scene reaches beyond the pivot's ends.
+_CLOSE = 3  # Of the pivot's processing time: what a split may cost above the cheapest, by prices.
+_AHEAD, _BEHIND = 4, 3  # In the same unit: how far the contested time reaches beyond the pivot's ends.
 
 MOST_TRIED = 16
-"""The splits that a decision tries at most. Its walk must have room to ask about all at once."""
+"""The splits that a decision tries at most."""
 
 MOST_READ = 2048
 """The jobs of the largest subproblem that a decision reads."""
@@ -39,33 +39,36 @@ class Trial(NamedTuple):
     drafts: Drafts
     cost: Ints
     """By row: the tardiness of its draft."""
-    desk: Desk
-    market: Market
+    workspace: Workspace
+    prices: LocalPrices
     payments: Floats
     keys: Ints
     heap: Ints
 
 
-def new_trial(draft: Draft) -> Trial:
+def new_trial(draft: Draft, decomposition: str) -> tuple[Walk, Trial]:
+    """A walk and its trial, both with room for the largest question. `split_large` must go first."""
     n = min(len(draft.p), MOST_READ)
+    walk = new_walk(draft.p, draft.d, decomposition, MOST_TRIED, n)
+    drafts, cost = new_drafts(len(walk.question.job)), np.zeros(len(walk.question.estimate), np.int64)
     keys, heap = np.zeros((2, n), np.int64)
-    cost = np.zeros(2 * MOST_TRIED, np.int64)
-    return Trial(draft, new_drafts(MOST_TRIED * n), cost, new_desk(n), new_market(n), np.zeros(n), keys, heap)
+    return walk, Trial(draft, drafts, cost, new_workspace(n), new_local_prices(n), np.zeros(n), keys, heap)
 
 
 @kernel
 def pose(walk: Walk, trial: Trial, steps: int) -> int:
-    """Go on to the next near tie, ask about it and draft its rows."""
+    """Go on to the next decision with several close splits, ask about it and draft its rows."""
     state = walk.state[0]
     while steps >= 0:
         outcome = reach_choice(walk, steps)
         if outcome != ASKING:
             return outcome
-        _keep_near_ties(walk, trial)
+        _keep_close_splits(walk, trial)
         if state.positions > 1:
             ask(walk)
+            contested = _contested_time(walk)
             for row in range(2 * state.positions):
-                _draft_row(walk, trial, row)
+                _draft_row(walk, trial, row, contested)
             return ASKING
         steps -= 4 * (walk.stack[state.depth - 1].end - walk.stack[state.depth - 1].begin)
         take_best(walk)
@@ -85,7 +88,7 @@ def decide(walk: Walk, trial: Trial) -> None:
 
 
 @step
-def _keep_near_ties(walk: Walk, trial: Trial) -> None:
+def _keep_close_splits(walk: Walk, trial: Trial) -> None:
     """The draft's own split always stays, since prices can be far off where single jobs are very long."""
     state, draft, payments = walk.state[0], trial.draft, trial.payments
     cuts, finishes = walk.splitter.cuts[state.kind], walk.splitter.finishes[state.kind]
@@ -98,7 +101,7 @@ def _keep_near_ties(walk: Walk, trial: Trial) -> None:
     payments[nearest] = -np.inf
     count = 0
     for split in range(state.positions):
-        if payments[split] <= least + _NEAR_TIE * draft.p[state.pivot]:
+        if payments[split] <= least + _CLOSE * draft.p[state.pivot]:
             at = min(count, MOST_TRIED)
             count, cut, paid = count + 1, cuts[split], payments[split]
             while at and payments[at - 1] > paid:
@@ -109,7 +112,7 @@ def _keep_near_ties(walk: Walk, trial: Trial) -> None:
 
 
 @step
-def _draft_row(walk: Walk, trial: Trial, row: int) -> None:
+def _draft_row(walk: Walk, trial: Trial, row: int, contested: Interval) -> None:
     question = walk.question
     begin, end = question.offsets[row], question.offsets[row + 1]
     trial.cost[row] = 0
@@ -123,30 +126,30 @@ def _draft_row(walk: Walk, trial: Trial, row: int) -> None:
     for place in range(len(jobs)):
         order[place] = trial.heap[0]
         waiting = pop(trial.heap, waiting, trial.keys)
-    line = lay_out(trial.desk.own, order, p, d)
-    mend(trial.desk, line, p, d)
-    scene = _scene(walk, question.start[row])
+    line = lay_out(trial.workspace.own, order, p, d)
+    mend(trial.workspace, line, p, d)
+    contested = Interval(contested.begin - question.start[row], contested.end - question.start[row])
     surcharge, margin = trial.drafts.surcharge[begin:end], trial.drafts.margin[begin:end]
-    list_options(trial.market, trial.draft, line, jobs, question.start[row])
-    appraise(trial.market, line, scene, surcharge, margin)
-    if move_ties(trial.desk, line, margin):
-        list_options(trial.market, trial.draft, line, jobs, question.start[row])
-    shift_prices(trial.market, line)
-    appraise(trial.market, line, scene, surcharge, margin)
+    list_options(trial.prices, trial.draft, line, jobs, question.start[row])
+    appraise(trial.prices, line, contested, surcharge, margin)
+    if move_ties(trial.workspace, line, margin):
+        list_options(trial.prices, trial.draft, line, jobs, question.start[row])
+    shift_prices(trial.prices, line)
+    appraise(trial.prices, line, contested, surcharge, margin)
     trial.cost[row] = tardiness_on(line)
     for place in range(len(jobs)):
         order[place] = line.job[place]
 
 
 @step
-def _scene(walk: Walk, start: int) -> Scene:
-    """Counted from ``start``."""
+def _contested_time(walk: Walk) -> Interval:
+    """Where the splits of the question differ: around the places that they give the pivot."""
     question, p = walk.question, walk.splitter.p[walk.state[0].pivot]
     earliest = latest = question.start[1]
     for split in range(question.splits[0]):
         finish = question.start[2 * split + 1]
         earliest, latest = min(earliest, finish), max(latest, finish)
-    return Scene(earliest - _AHEAD * p - start, latest + _BEHIND * p - start)
+    return Interval(earliest - _AHEAD * p, latest + _BEHIND * p)
 
 
 @step

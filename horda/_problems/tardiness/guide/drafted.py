@@ -21,8 +21,8 @@ from horda._problems.tardiness.drafting.reserve import (
     new_reserve,
 )
 from horda._problems.tardiness.drafting.rows import Drafts, draft_each
-from horda._problems.tardiness.drafting.trial import MOST_READ, MOST_TRIED, Trial, decide, new_trial, pose
-from horda._problems.tardiness.greedy import ASKING, Walk, new_walk, weigh_answer
+from horda._problems.tardiness.drafting.trial import MOST_READ, Trial, decide, new_trial, pose
+from horda._problems.tardiness.greedy import ASKING, Walk, weigh_answer
 from horda._problems.tardiness.guide.near_ties import Reading, new_reading, read_drafts
 
 _RESERVE_FULL = 0
@@ -45,9 +45,8 @@ def run_drafted(
         return
     draft = first_draft(p, d, limits)
     best.offer(np.argsort(draft.finish, kind="stable"))
-    walk = new_walk(p, d, decomposition, MOST_TRIED)
-    trial, reserve = new_trial(draft), new_reserve(draft, limits)
-    judge = _new_judge(design, weights, 2 * MOST_TRIED, len(trial.keys))
+    (walk, trial), reserve = new_trial(draft, decomposition), new_reserve(draft, limits)
+    judge = _new_judge(design, weights, len(trial.cost), len(trial.keys))
     try:
         limits.check_time()
         split_large(walk, draft, MOST_READ, limits)

@@ -34,7 +34,7 @@ def harvest(
 
     "subproblems" is the paper's subproblem generator: everything that `exact-memo` solves on the way.
     "whole" is its Generate & Solve: the instance alone. "siblings" gives the nodes met on ``walks``
-    walks down the decomposition, and "drafts" the near ties among them, with their drafts. If the solver's
+    walks down the decomposition, and "drafts" the close splits among them, with their drafts. If the solver's
     tables need more than ``memory_limit`` bytes, or than is free, this raises `MemoryError`.
     """
     if generator not in get_args(LabelGenerator):

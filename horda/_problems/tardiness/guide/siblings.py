@@ -9,7 +9,7 @@ from horda._kernels.limits import DONE, SLICE, Limits
 from horda._problems.tardiness.drafting.draft import first_draft
 from horda._problems.tardiness.drafting.far import split_large
 from horda._problems.tardiness.drafting.rows import Drafts
-from horda._problems.tardiness.drafting.trial import MOST_READ, MOST_TRIED, decide, new_trial, pose
+from horda._problems.tardiness.drafting.trial import MOST_READ, decide, new_trial, pose
 from horda._problems.tardiness.exact.oracle import Oracle
 from horda._problems.tardiness.greedy import ASKING, Question, advance, new_walk, weigh_answer
 from horda._problems.tardiness.guide.labels import CHUNK_JOBS, Labels
@@ -23,17 +23,19 @@ def sibling_labels(
     p: Ints, d: Ints, decomposition: str, walks: int, seed: int, limits: Limits
 ) -> Iterator[Labels]:
     """Walk down as a good but fallible regressor would, labelling each node the first time it is met."""
-    return _in_chunks(_siblings(p, d, decomposition, walks, _dice(p, seed), Oracle(p, d, limits)))
+    return _in_chunks(_siblings(p, d, decomposition, walks, _seeded_random(p, seed), Oracle(p, d, limits)))
 
 
 def draft_labels(
     p: Ints, d: Ints, decomposition: str, walks: int, seed: int, limits: Limits
 ) -> Iterator[Labels]:
-    """Walk down with a draft, as regressors from clueless to perfect would, and label the near ties."""
-    return _in_chunks(_near_ties(p, d, decomposition, walks, _dice(p, seed), limits) if p.any() else ())
+    """Walk down with a draft, as regressors from clueless to perfect would, and label the close splits."""
+    return _in_chunks(
+        _close_splits(p, d, decomposition, walks, _seeded_random(p, seed), limits) if p.any() else ()
+    )
 
 
-def _dice(p: Ints, seed: int) -> np.random.Generator:
+def _seeded_random(p: Ints, seed: int) -> np.random.Generator:
     return np.random.default_rng([seed, len(p), int(p.sum())])
 
 
@@ -56,7 +58,7 @@ def _siblings(
             question.estimate[:rows] = optima[key] + random.normal(0, noise * p.mean(), rows)
 
 
-def _near_ties(
+def _close_splits(
     p: Ints, d: Ints, decomposition: str, walks: int, random: np.random.Generator, limits: Limits
 ) -> Iterator[Labels]:
     oracle, draft = Oracle(p, d, limits), first_draft(p, d, limits)
@@ -69,8 +71,7 @@ def _near_ties(
         return known[key]
 
     for _ in range(walks):
-        walk = new_walk(p, d, decomposition, MOST_TRIED)
-        trial = new_trial(draft._replace(finish=draft.finish.copy()))
+        walk, trial = new_trial(draft._replace(finish=draft.finish.copy()), decomposition)
         split_large(walk, trial.draft, MOST_READ, limits)
         question, insight = walk.question, random.random()
         while (outcome := pose(walk, trial, SLICE)) != DONE:

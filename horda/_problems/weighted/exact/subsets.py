@@ -1,6 +1,7 @@
 """A dynamic programme over sets of jobs, from both ends of the line. The unit of time makes no difference.
 
-Near ties make very many sets at an end where they cannot be told apart yet, so the end with fewer goes on.
+Orders of nearly equal cost make very many sets at an end where they cannot be told apart yet, so the end
+with fewer goes on.
 """
 
 from fractions import Fraction
