@@ -1,6 +1,7 @@
 """The error that stands for a mistake which the user can put right."""
 
 import importlib.util
+from collections.abc import Iterable
 
 
 class UsageError(ValueError):
@@ -10,6 +11,11 @@ class UsageError(ValueError):
     """
 
     __module__ = "horda"
+
+
+def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
+    if value not in (names := tuple(choices)):
+        raise UsageError(f"Unknown {what} {value!r}. Choose from {', '.join(names)}.")
 
 
 def require_package(package: str, purpose: str) -> None:

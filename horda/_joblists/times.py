@@ -15,7 +15,7 @@ from horda._joblists.table import Row, Table, quote
 from horda._joblists.values.durations import Duration, read_durations, seconds_in
 from horda._joblists.values.plain import read_plain
 from horda._kernels.arrays import Times
-from horda._model.ticks import TICK_LIMIT
+from horda._model.scaling import TICK_LIMIT
 from horda._model.timeline import Timeline
 from horda._model.units import SECONDS, Unit
 

@@ -1,14 +1,16 @@
-"""The choices that define a regressor, apart from its weights."""
+"""The choices that define a network, apart from its weights."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from horda._base.errors import UsageError
-from horda._problems.tardiness.decomposition import Decomposition
+import numpy as np
+
+from horda._base.errors import UsageError, require_choice
+from horda._kernels.arrays import Ints
+from horda._learning.guide import GUIDES, Guide, Input, Output
 
 RecurrentCell = Literal["lstm", "gru"]
-FeatureSet = Literal["paper", "rich", "near-ties"]
-Target = Literal["sumproc", "gapeddinv", "correction", "draft-gain"]
+Decomposition = Literal["edd", "spt", "shorter"]
 
 
 @dataclass(frozen=True)
@@ -28,37 +30,58 @@ class Design:
         ``draft-gain``.
     decomposition
         What it solves with unless told otherwise: ``shorter``, ``edd`` or ``spt``.
+    problem
+        The problem that it guides, which has features and targets of its own: ``tardiness``.
     """
 
     cell: RecurrentCell
     units: int
-    features: FeatureSet
-    target: Target
+    features: str
+    target: str
     decomposition: Decomposition = "shorter"
+    problem: str = "tardiness"
 
     def __post_init__(self) -> None:
-        choices = {
-            "cell": RecurrentCell,
-            "features": FeatureSet,
-            "target": Target,
-            "decomposition": Decomposition,
-        }
-        for name, kind in choices.items():
-            if getattr(self, name) not in get_args(kind):
-                raise UsageError(
-                    f"Unknown {name} {getattr(self, name)!r}. Choose from {', '.join(get_args(kind))}."
-                )
+        require_choice("problem", self.problem, GUIDES)
+        require_choice("cell", self.cell, get_args(RecurrentCell))
+        require_choice("features", self.features, self._guide.inputs)
+        require_choice("target", self.target, self._guide.outputs)
+        require_choice("decomposition", self.decomposition, get_args(Decomposition))
         if not isinstance(self.units, int) or self.units < 1:
             raise UsageError(f"units must be a whole number of at least 1, not {self.units!r}.")
-        if (self.features == "near-ties") != self.reads_drafts:
-            raise UsageError('The features "near-ties" and the target "draft-gain" go only with each other.')
+        if self.features not in self._output.inputs:
+            fitting = " or ".join(f'"{name}"' for name in self._output.inputs)
+            raise UsageError(f'The target "{self.target}" goes only with the features {fitting}.')
 
     @property
     def reads_drafts(self) -> bool:
         """Whether the network judges a draft by its near ties, and does not read every job."""
-        return self.target == "draft-gain"
+        return "draft" in self._input.columns
 
     @property
     def sums_steps(self) -> bool:
         """Whether the output is a sum over the jobs read, and corrects the cost of a schedule."""
-        return self.target in ("correction", "draft-gain")
+        return self._output.sums_steps
+
+    @property
+    def _guide(self) -> Guide:
+        return GUIDES[self.problem]
+
+    @property
+    def _input(self) -> Input:
+        return self._guide.inputs[self.features]
+
+    @property
+    def _output(self) -> Output:
+        return self._guide.outputs[self.target]
+
+
+def feature_count(design: Design) -> int:
+    """How many numbers the network sees of each job."""
+    return design._input.width
+
+
+def jobs_read(design: Design, sizes: Ints) -> Ints:
+    """How many jobs the network reads of subproblems of these sizes."""
+    most = design._input.most_jobs
+    return sizes if most is None else np.minimum(sizes, most)

@@ -21,12 +21,10 @@ from horda._base.frozen import FrozenArray, FrozenDict
 from horda._base.recording import recorded_fields
 from horda._kernels import interpreter
 from horda._kernels.arrays import Floats32
-from horda._learning.design import Design
+from horda._learning.design import Design, feature_count
+from horda._learning.guide import GUIDES
 from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
-from horda._problems.tardiness.guide.drafted import estimate_from_draft
-from horda._problems.tardiness.guide.features import feature_count
-from horda._problems.tardiness.guide.regressor import estimate
 
 _FORMAT, _VERSION = "horda-model", 1
 _FIRST_DESIGN_KEYS = ("cell", "units", "features", "target", "decomposition")
@@ -66,7 +64,7 @@ class Model:
 
     @property
     def design(self) -> Design:
-        """Its ``cell``, ``units``, ``features``, ``target`` and ``decomposition``."""
+        """Its ``cell``, ``units``, ``features``, ``target``, ``decomposition`` and ``problem``."""
         return self._design
 
     @property
@@ -87,18 +85,16 @@ class Model:
             metadata = json.loads(str(arrays.pop("metadata")))
             if metadata["format"] != _FORMAT:
                 raise UsageError(f"its format is {metadata['format']!r}")
-            unknown = sorted(set(metadata["design"]) - {field.name for field in dataclasses.fields(Design)})
-            if metadata["version"] <= _VERSION and not unknown:
+            if (novelty := _novelty(metadata)) is None:
                 return cls(Design(**metadata["design"]), arrays, metadata["provenance"])
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
             raise UsageError(f"{name} is not a Horda model, or it is damaged: {error}") from None
-        novelty = f"the design key {unknown[0]!r}" if unknown else f"model format {metadata['version']}"
         raise UsageError(f"{name} has {novelty}, which needs a newer Horda.")
 
     @staticmethod
     def shipped() -> "Model":
         """The model that comes with Horda."""
-        model = copy.copy(shipped_model())
+        model = copy.copy(shipped_model(Design.problem))
         model.provenance = copy.deepcopy(model.provenance)
         return model
 
@@ -126,19 +122,30 @@ class Model:
     def estimate(self, processing: Iterable[Any], due: Iterable[Any]) -> float:
         """The network's estimate of the least total tardiness of these jobs."""
         instance = Instance(processing, due)
-        jobs = Incumbent(instance._ticks.processing, instance._ticks.due)
-        way = estimate_from_draft if self.design.reads_drafts else estimate
         with interpreter.if_small(len(instance)):
-            return float(instance._in_user_units(way(self.design, self.weights, jobs.p, jobs.d)))
+            ticks = self.design._guide.estimate(self.design, self.weights, Incumbent(*instance._ticks))
+        return float(instance._scale.times(ticks))
 
     def __repr__(self) -> str:
         return f"<Model {self.fingerprint}: {self.design.cell.upper()} of {self.design.units} units>"
 
 
 @functools.cache
-def shipped_model() -> Model:
+def shipped_model(problem: str) -> Model:
     """The one that solves share. Users get copies, whose notes are their own."""
-    return Model.load(Path(__file__).parents[1] / "_problems/tardiness/guide/shipped.npz")
+    if (file := GUIDES[problem].shipped) is None:
+        raise UsageError(f"No model comes with Horda for the problem {problem!r}. Train one, and name it.")
+    return Model.load(file)
+
+
+def _novelty(metadata: dict[str, Any]) -> str | None:
+    """What in a model file only a later release can know."""
+    design = metadata["design"]
+    if unknown := sorted(set(design) - {field.name for field in dataclasses.fields(Design)}):
+        return f"the design key {unknown[0]!r}"
+    if "problem" in design and design["problem"] not in GUIDES:
+        return f"the problem {design['problem']!r}"
+    return f"model format {metadata['version']}" if metadata["version"] > _VERSION else None
 
 
 def _recorded(design: Design) -> dict[str, Any]:

@@ -1,14 +1,10 @@
 """The best order known so far, which outlives a solver that a limit stops."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._model.timetable import total_tardiness
-
-Cost = Callable[..., int]
-"""Takes an order, and then a problem's columns."""
+from horda._model.jobs import Ticks
+from horda._model.timetable import timetable
 
 
 class Incumbent:
@@ -16,19 +12,21 @@ class Incumbent:
 
     Attributes
     ----------
-    columns
-        `p`, `d` and whatever else the problem knows of each job.
+    jobs, columns
+        `p`, `d` and a column for each feature of the problem: by name, and as a list.
     order, cost
-        Indices into the columns, and what they cost. The order is None until one is offered.
+        Indices into the columns, and their cost by the timetable. The order is None until one is offered.
     bound
         No order costs less. It is None until a method gives one.
     has_fallback
         Whether the problem's fallback order has been offered already.
     """
 
-    def __init__(self, processing: Ints, due: Ints, *others: Ints, cost_of: Cost = total_tardiness) -> None:
-        self._source, self._cost_of = np.lexsort((processing, due)), cost_of
-        self.columns: list[Ints] = [column[self._source] for column in (processing, due, *others)]
+    def __init__(self, processing: Ints, due: Ints, *features: Ints | None) -> None:
+        """The arguments are those of `Ticks`."""
+        self._source = np.lexsort((processing, due))
+        self.jobs = Ticks(processing, due, *features).taken(self._source)
+        self.columns: list[Ints] = [column for column in self.jobs if column is not None]
         self.p, self.d = self.columns[:2]
         self.order: Ints | None = None
         self.cost = 2**63 - 1
@@ -36,12 +34,10 @@ class Incumbent:
         self.has_fallback = False
 
     def cost_of(self, order: Ints) -> int:
-        return self._cost_of(order, *self.columns)
+        return timetable(self.jobs, [order]).cost
 
     def offer(self, order: Ints) -> None:
         """Keep ``order`` if it is no worse than the best so far."""
-        if len(order) != len(self.p):
-            raise RuntimeError(f"A solver gave an order of {len(order)} jobs out of {len(self.p)}.")
         cost = self.cost_of(order)
         if cost <= self.cost:
             self.order, self.cost = order, cost

@@ -1,6 +1,7 @@
 """A set of jobs to order."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from numpy.typing import ArrayLike
 from horda._base.errors import UsageError
 from horda._base.frozen import FrozenArray
 from horda._kernels.arrays import Ints, Times
-from horda._model.ticks import as_times, refuse_first, to_ticks
-from horda._model.timetable import tardiness
+from horda._model.jobs import Features, Ticks
+from horda._model.scaling import as_times, refuse_first, to_ticks
+from horda._model.timetable import Timetable, timetable
 
 
 class Instance:
@@ -43,7 +45,7 @@ class Instance:
         if costs is not None:
             _refuse_other_length(lengths, costs, "weight")
             refuse_first(costs < 0, costs, "weight", "is negative")
-        self._ticks = to_ticks(lengths, dates, costs)
+        self._ticks, self._scale = to_ticks(lengths, dates, costs)
         self._processing, self._due = FrozenArray(lengths), FrozenArray(dates)
         self._weights = None if costs is None else FrozenArray(costs)
 
@@ -65,34 +67,35 @@ class Instance:
     @property
     def rounded(self) -> bool:
         """Whether times or weights have more digits than fit, so that solvers see them rounded."""
-        return self._ticks.rounded
+        return self._scale.rounded
 
     @property
     def resolution(self) -> float:
         """The step in which solvers count time: 1 for whole numbers, 0.01 for two decimals."""
-        return float(f"1e-{self._ticks.decimals}")
+        return float(f"1e-{self._scale.decimals}")
 
     def total_tardiness(self, order: ArrayLike) -> int | float:
         """Sum, over the jobs run in ``order``, of the time by which each misses its due date."""
-        return self._in_user_units(self._late_ticks(order).sum()).item()
+        return self._scale.times(self._timetable(order).tardiness.sum()).item()
 
     def objective(self, order: ArrayLike) -> int | float:
         """The same sum with each job's tardiness times its weight. It is what `solve` minimises."""
-        return self._cost_in_user_units(int(self._late_ticks(order) @ self._ticks.weights))
+        return self._scale.cost(self._timetable(order).cost)
+
+    @staticmethod
+    def _from_ticks(jobs: Ticks) -> "Instance":
+        """Jobs that were drawn in whole numbers, with all their features."""
+        instance = Instance(jobs.processing, jobs.due, weights=jobs.weights)
+        instance._ticks = instance._ticks._replace(release=jobs.release)
+        return instance
 
     @property
-    def _telling_columns(self) -> tuple[str, ...]:
-        """The columns of `_ticks` that a solver must heed, which decide the problem."""
-        differ = self._weights is not None and bool(np.any(self._ticks.weights != 1))
-        return ("processing", "due") + ("weights",) * differ
+    def _features(self) -> Features:
+        """What decides the problem."""
+        return self._ticks.features
 
-    def _finish_ticks(self, order: ArrayLike) -> Ints:
-        indices = self._checked(order)
-        return _by_job(np.cumsum(self._ticks.processing[indices]), indices)
-
-    def _late_ticks(self, order: ArrayLike) -> Ints:
-        indices = self._checked(order)
-        return _by_job(tardiness(indices, self._ticks.processing, self._ticks.due), indices)
+    def _timetable(self, order: ArrayLike) -> Timetable:
+        return timetable(self._ticks, [self._checked(order)])
 
     def _checked(self, order: ArrayLike) -> Ints:
         indices = np.asarray(order)
@@ -101,31 +104,14 @@ class Instance:
             raise UsageError(f"An order must hold each job index from 0 to {len(self) - 1} exactly once.")
         return indices.astype(np.int64)
 
-    def _in_user_units(self, ticks: Any) -> Any:
-        return ticks / 10.0**self._ticks.decimals if self._ticks.decimals else ticks
-
-    def _cost_in_user_units(self, ticks: int) -> int | float:
-        unit = self._ticks.weight_unit
-        cost = int(ticks) * unit.numerator
-        if unit.denominator == 1:
-            return self._in_user_units(cost)
-        return cost / (unit.denominator * 10**self._ticks.decimals)
-
-    def _costs(self, order: ArrayLike) -> Times:
-        """What each job adds to the objective, by input index."""
-        ticks = self._late_ticks(order) * self._ticks.weights
-        return np.array(list(map(self._cost_in_user_units, ticks.tolist())))
-
     def __len__(self) -> int:
         return len(self._ticks.processing)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        return all(
-            np.array_equal(getattr(self, name), getattr(other, name))
-            for name in ("processing", "due", "weights")
-        )
+        columns = attrgetter("processing", "due", "weights", "_ticks.release")
+        return all(map(np.array_equal, columns(self), columns(other)))
 
     def __repr__(self) -> str:
         return f"<Instance of {len(self)} jobs>"
@@ -138,9 +124,3 @@ def _refuse_other_length(processing: Times, values: Times, what: str) -> None:
             f"There are {len(processing)} processing times and {len(values)} {what}s: "
             f"job {min(len(processing), len(values))} (counting from 0) has no {lacks}."
         )
-
-
-def _by_job(by_place: Ints, order: Ints) -> Ints:
-    values = np.empty_like(by_place)
-    values[order] = by_place
-    return values

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
 from horda._base.errors import require_package
-from horda._kernels.arrays import Times
+from horda._kernels.arrays import Ints, Times
 from horda._model.gap import gap_percent, guarantee
 from horda._model.instance import Instance
-from horda._output.plan import Plan
+from horda._model.timetable import Timetable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +69,7 @@ class Schedule:
     @cached_property
     def objective(self) -> int | float:
         """What was minimised: the sum of each job's tardiness times its weight, if there are weights."""
-        return self.instance.objective(self.order)
+        return self.instance._scale.cost(self._timetable.cost)
 
     @property
     def gap_percent(self) -> float | None:
@@ -79,23 +81,22 @@ class Schedule:
     @cached_property
     def total_tardiness(self) -> int | float:
         """The plain sum of `tardiness`, computed from the order."""
-        return self.instance.total_tardiness(self.order)
+        return self.instance._scale.times(self._timetable.tardiness.sum()).item()
 
     @cached_property
     def start(self) -> Times:
         """When each job starts, by input index."""
-        jobs = self.instance
-        return jobs._in_user_units(jobs._finish_ticks(self.order) - jobs._ticks.processing)
+        return self._times(self._timetable.start)
 
     @cached_property
     def finish(self) -> Times:
         """When each job ends, by input index."""
-        return self.instance._in_user_units(self.instance._finish_ticks(self.order))
+        return self._times(self._timetable.finish)
 
     @cached_property
     def tardiness(self) -> Times:
         """How long after its due date each job ends, or 0, by input index."""
-        return self.instance._in_user_units(self.instance._late_ticks(self.order))
+        return self._times(self._timetable.tardiness)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a row for each job, first job first, with the columns that ``horda solve --out`` writes.
@@ -105,13 +106,31 @@ class Schedule:
         require_package("pandas", "Schedule.to_frame")
         import pandas as pd
 
+        from horda._output.plan import Plan
+
         return pd.DataFrame(Plan.of(self).table)
 
     def plot(self) -> "Figure":
         """Return the Gantt chart as a Matplotlib figure, which a notebook shows and ``savefig`` saves."""
         from horda._output.gantt import draw_gantt
+        from horda._output.plan import Plan
 
         return draw_gantt([Plan.of(self)])
+
+    @cached_property
+    def _timetable(self) -> Timetable:
+        return self.instance._timetable(self.order)
+
+    @property
+    def _costs(self) -> Times:
+        """What each job adds to `objective`, by input index."""
+        late, weights = self._timetable.tardiness, self.instance._ticks.weights
+        ticks = late if weights is None else late * weights
+        return np.array(list(map(self.instance._scale.cost, ticks.tolist())))
+
+    def _times(self, ticks: Ints) -> Times:
+        """A copy, which the user may change."""
+        return self.instance._scale.times(ticks.copy())
 
     def __repr__(self) -> str:
         total = "total tardiness" if self.instance.weights is None else "weighted tardiness"

@@ -13,6 +13,7 @@ from horda._base.errors import UsageError
 from horda._kernels.arrays import Times
 from horda._model.gap import guarantee
 from horda._model.joblist import JobList
+from horda._model.schedule import Schedule
 from horda._model.timeline import Timeline
 from horda._model.units import find_unit
 
@@ -25,12 +26,11 @@ class Plan:
     """Jobs and their schedule. `number` is the list's place, from 1, in a file of several."""
 
     jobs: JobList
-    schedule: Any
-    """A `Schedule`. That class draws itself with this package, so it cannot be imported here."""
+    schedule: Schedule
     number: int | None = None
 
     @classmethod
-    def of(cls, schedule: Any) -> "Plan":
+    def of(cls, schedule: Schedule) -> "Plan":
         """Lay out any schedule. Jobs without names go by their index."""
         jobs = schedule.instance
         if not isinstance(jobs, JobList):
@@ -55,7 +55,7 @@ class Plan:
             **{title: self._all_settled(values[order]) for title, values in times.items()},
         }
         if self.jobs.weights is not None:
-            costs = np.where(columns["tardiness"], self.jobs._costs(order)[order], 0)
+            costs = np.where(columns["tardiness"], self.schedule._costs[order], 0)
             columns |= {"weight": self.jobs.weights[order].tolist(), "cost": costs.tolist()}
         try:
             return columns | (self._on_calendar(columns, self.timeline) if self.timeline else {})
@@ -105,15 +105,15 @@ class Plan:
         """What no order can beat, if that is known."""
         return None if self.schedule.lower_bound is None else min(self.schedule.lower_bound, self.objective)
 
-    @cached_property
+    @property
     def file_order_objective(self) -> int | float:
         """The objective if the jobs run as the file lists them."""
-        return self.file_order_tardiness and self.jobs.objective(np.arange(len(self.jobs)))
+        return self.file_order_tardiness and self._in_file_order.objective
 
-    @cached_property
+    @property
     def file_order_tardiness(self) -> int | float:
         """The total tardiness if the jobs run as the file lists them."""
-        return self._settled(self.jobs.total_tardiness(np.arange(len(self.jobs))))
+        return self._settled(self._in_file_order.total_tardiness)
 
     @property
     def title(self) -> str:
@@ -124,6 +124,10 @@ class Plan:
     def list_title(self) -> str:
         """The file, and the list within it."""
         return self.jobs.source if self.number is None else f"{self.jobs.source}, list {self.number}"
+
+    @cached_property
+    def _in_file_order(self) -> Schedule:
+        return Schedule(self.schedule.instance, list(range(len(self.jobs))), "feasible", "", 0.0)
 
     def _on_calendar(self, columns: dict[str, list[Any]], timeline: Timeline) -> dict[str, list[datetime]]:
         finish = timeline.moments(columns["finish"])

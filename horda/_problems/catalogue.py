@@ -1,7 +1,8 @@
-"""Every problem that Horda solves, and which of them an instance is."""
+"""Every problem that Horda solves, and which of them takes an instance."""
 
 from horda._base.errors import UsageError
-from horda._model.instance import Instance
+from horda._learning.guide import GUIDES
+from horda._model.jobs import Features, in_words
 from horda._problems.problem import Problem
 from horda._problems.tardiness.methods import TARDINESS
 from horda._problems.weighted.methods import WEIGHTED
@@ -9,12 +10,32 @@ from horda._problems.weighted.methods import WEIGHTED
 PROBLEMS = (TARDINESS, WEIGHTED)
 """The more special ones come first."""
 
+FAMILIES = {name: family for problem in PROBLEMS for name, family in problem.families.items()}
+GENERATORS = {name: each for each in PROBLEMS if each.guide for name in each.guide.generators}
+"""The problem that each generator of labels belongs to."""
 
-def problem_of(instance: Instance, method: str = "auto") -> Problem:
-    """The first problem that has the method, and heeds all that tells the instance's jobs apart."""
-    fitting = [problem for problem in PROBLEMS if set(instance._telling_columns) <= set(problem.columns)]
+GUIDES.update({problem.name: problem.guide for problem in PROBLEMS if problem.guide})
+
+
+def problem_for(features: Features, method: str | None = None) -> Problem:
+    """The first problem that heeds all the features, and has the method if one is named."""
+    fitting = [problem for problem in PROBLEMS if features <= problem.features]
     for problem in fitting:
-        if method in problem.methods:
+        if method is None or method in problem.methods:
             return problem
-    extra = " and ".join(instance._telling_columns[2:])
-    raise UsageError(f"The method {method} cannot use {extra}. Choose from {', '.join(fitting[0].methods)}.")
+    if not fitting:
+        raise UsageError(f"No method can use {in_words(features)}.")
+    choices = ", ".join(fitting[0].methods)
+    raise UsageError(f"The method {method} cannot use {in_words(features)}. Choose from {choices}.")
+
+
+def problem_named(name: str) -> Problem:
+    return next(problem for problem in PROBLEMS if problem.name == name)
+
+
+def require_guide_fits(guided: str, features: Features) -> None:
+    """Refuse the models and labels of the problem named ``guided`` for jobs of another."""
+    if (wanted := problem_for(features).name) != guided:
+        unheeded = features - problem_named(guided).features
+        fault = f"cannot use {in_words(unheeded)}" if unheeded else f"is not for the problem {wanted!r}"
+        raise UsageError(f"A model of the problem {guided!r} {fault}.")

@@ -1,13 +1,13 @@
-"""Random instances: uniform ones after Potts and Van Wassenhove, and families of other shapes."""
+"""Random instances, of any problem's families."""
 
 import numbers
 
-import numpy as np
-
-from horda._base.errors import UsageError
-from horda._model.families import FAMILIES, STREAMS, Sampler, Stream, class_of, draw
+from horda._base.errors import UsageError, require_choice
+from horda._model.families import STREAMS, Sampler, Stream
 from horda._model.instance import Instance
-from horda._model.ticks import TICK_LIMIT
+from horda._model.jobs import PLAIN, WEIGHTS, Features
+from horda._model.scaling import TICK_LIMIT
+from horda._problems.catalogue import FAMILIES, PROBLEMS
 
 
 def generate(
@@ -47,9 +47,8 @@ def generate(
     wmax
         Adds weights that are uniform on 1 to ``wmax``. The times stay the same.
     """
-    if family not in FAMILIES:
-        raise UsageError(f"Unknown family {family!r}. Choose from {', '.join(FAMILIES)}.")
-    pmax, rdd, tf = class_of(family, pmax, rdd, tf)
+    require_choice("family", family, FAMILIES)
+    pmax, rdd, tf = FAMILIES[family].class_of(pmax, rdd, tf)
     wholes = ("n", n, 0), ("pmax", pmax, 1), ("seed", seed, 0), ("index", index, 0)
     for name, value, least in (*wholes, ("wmax", 1 if wmax is None else wmax, 1)):
         if not isinstance(value, numbers.Integral) or not least <= value < 2**63:
@@ -57,18 +56,22 @@ def generate(
     for name, share, most in (("rdd", rdd, 2), ("tf", tf, 1)):
         if not isinstance(share, numbers.Real) or not 0 <= float(share) <= most:
             raise UsageError(f"{name} must lie between 0 and {most}, not {share!r}.")
-    if stream not in STREAMS:
-        raise UsageError(f"Unknown stream {stream!r}. Choose from {', '.join(STREAMS)}.")
+    require_choice("stream", stream, STREAMS)
     if 3 * int(n) ** 2 * int(pmax) * int(wmax or 1) > TICK_LIMIT:
         raise UsageError(
             f"With {n} jobs and times or weights this large, the total tardiness could overflow."
         )
 
     key = [STREAMS[stream], seed, index, n, pmax, round(rdd * 1e6), round(tf * 1e6)]
-    if family != "uniform":
-        key.append(FAMILIES.index(family))
-    sampler = Sampler(key, n)
-    processing, due = draw(family, sampler, int(pmax), rdd, tf)
-    return Instance(
-        processing, np.maximum(due, 0), weights=None if wmax is None else sampler.uniform(1, int(wmax))
+    number = FAMILIES[family].number
+    sampler = Sampler([*key, number] if number else key, n)
+    jobs = FAMILIES[family].draw(sampler, int(pmax), rdd, tf)
+    return Instance._from_ticks(
+        jobs if wmax is None else jobs._replace(weights=sampler.uniform(1, int(wmax)))
     )
+
+
+def drawn_features(family: str, wmax: int | None = None) -> Features:
+    """The features that instances with these arguments can have. Weights from 1 to 1 are none."""
+    own = next(problem.features for problem in PROBLEMS if family in problem.families)
+    return own | (WEIGHTS if (wmax or 1) > 1 else PLAIN)

@@ -1,12 +1,15 @@
 """The record that describes a problem to `solve`, and the one that describes a method."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from horda._kernels.limits import Limits
-from horda._model.incumbent import Cost, Incumbent
+from horda._learning.guide import Guide
+from horda._model.families import Family
+from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
+from horda._model.jobs import Features
 
 
 class Options(NamedTuple):
@@ -27,7 +30,7 @@ class Method:
 
     run: Run
     proves: bool = False
-    """Whether the order is optimal when no limit is reached."""
+    """Whether it raises the bound to its order's cost when no limit is reached."""
     uses_model: bool = False
     uses_decomposition: bool = False
     default_time_limit: float | None = None
@@ -37,19 +40,38 @@ class Method:
 
 @dataclass(frozen=True)
 class Problem:
-    """What is minimised, and how."""
+    """The jobs that some methods can plan, and all that `solve` and the batch system know about them."""
 
-    columns: tuple[str, ...]
-    """What is known of each job, starting with ``processing`` and ``due``."""
-    cost: Cost
+    name: str
+    """Stored models hold it, so it never changes."""
+    features: Features
+    """What all its methods heed."""
     methods: Mapping[str, Method]
+    """With ``auto`` and ``exact``, and ``horda`` if there is a guide."""
     fallback: Callable[[Incumbent], None]
     """Offers a decent order at once, for when a limit has cut a method short."""
     polish: Stage
     """Improves any order, for ``+polish``."""
     bound: Stage
     """Raises the bound as far as is possible in about linear time."""
+    sample: Mapping[str, Any]
+    """The arguments of `generate` for a small instance on which each method reaches all its kernels."""
+    exact_memory: Callable[[int], int]
+    """The bytes to plan for a proof of so many jobs."""
+    quick_proof: int
+    """The jobs that `exact` proves in some seconds. Stored benchmarks are cut into shards by it."""
+    compared: tuple[str, ...] = ()
+    """The methods for a benchmark whose own were chosen for a simpler problem."""
+    families: Mapping[str, Family] = field(default_factory=dict)
+    guide: Guide | None = None
 
     def incumbent(self, instance: Instance) -> Incumbent:
         """The jobs of an instance as the methods take them, with no order yet."""
-        return Incumbent(*(getattr(instance._ticks, name) for name in self.columns), cost_of=self.cost)
+        return Incumbent(*instance._ticks.widened(self.features))
+
+
+def led_by(guide: Guide) -> Run:
+    """A guide's pass, as the method ``horda`` runs it."""
+    return lambda best, limits, options: guide.run(
+        best, options.model.design, options.model.weights, options.decomposition, limits
+    )

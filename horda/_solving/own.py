@@ -12,6 +12,7 @@ from horda._kernels.arrays import Ints, Times
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
+from horda._model.jobs import Features, in_words
 from horda._problems.problem import Method, Options
 from horda._problems.tardiness.greedy import estimating, run_horda
 
@@ -28,14 +29,21 @@ def own_method(function: OwnMethod, instance: Instance) -> Method:
     return Method(run)
 
 
+def require_regressor_fits(features: Features) -> None:
+    """It sees only processing times and due dates."""
+    if features:
+        raise UsageError(f"A regressor cannot use {in_words(features)}.")
+
+
 def guided_by(regressor: OwnRegressor, instance: Instance) -> Method:
+    require_regressor_fits(instance._features)
     if not callable(regressor):
         raise UsageError(
             f"regressor must be a function of processing times and due dates, not {regressor!r}."
         )
 
     def estimate(p: Ints, d: Ints, _: Limits) -> float:
-        value = regressor(instance._in_user_units(p.copy()), instance._in_user_units(d.copy()))
+        value = regressor(instance._scale.times(p.copy()), instance._scale.times(d.copy()))
         value = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
         if not isinstance(value, numbers.Real) or not math.isfinite(value):
             raise UsageError(

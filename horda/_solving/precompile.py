@@ -1,13 +1,18 @@
 """Compiling ahead of time, by solving a tiny instance."""
 
 import functools
+from collections.abc import Iterable
 
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
-from horda._problems.catalogue import problem_of
+from horda._learning.design import Design
+from horda._learning.model import Model, untrained
+from horda._model.jobs import PLAIN, WEIGHTS, Features
+from horda._problems.catalogue import PROBLEMS, problem_for
 from horda._problems.generator import generate
+from horda._problems.problem import Problem
 from horda._solving.solve import solve
-from horda.methods import NAMES, parse_method
+from horda._solving.spec import NAMES, parse_method
 
 
 def precompile(*methods: str, weighted: bool = False) -> None:
@@ -21,17 +26,40 @@ def precompile(*methods: str, weighted: bool = False) -> None:
     --------
     >>> precompile("exact", "mdd+polish")
     """
+    precompile_for(WEIGHTS if weighted else PLAIN, methods)
+
+
+def precompile_for(features: Features, methods: Iterable[str] = ()) -> None:
+    """The same for jobs with any features. Methods that cannot use those are passed over."""
     interpreter.retire()
+    able = {name for problem in PROBLEMS if features <= problem.features for name in problem.methods}
     for spec in map(parse_method, methods or [f"{name}+polish" for name in NAMES]):
-        if spec.takes_weights or not weighted:
-            _solve_once(spec.name, spec.polish, weighted)
+        if spec.name in able:
+            _solve_once(features, spec.name, spec.polish)
+
+
+def precompile_own(features: Features, *, regressor: bool, polish: bool) -> None:
+    """Compile what goes with a function of the user's."""
+    interpreter.retire()
+    instance = generate(**problem_for(features).sample)
+    if regressor:
+        solve(instance, method="horda", polish=polish, regressor=lambda *_: 0)
+    else:
+        solve(instance, method=lambda jobs: range(len(jobs)), polish=polish)
 
 
 @functools.cache
-def _solve_once(name: str, polish: bool, weighted: bool) -> None:
-    # These jobs leave HORDA a choice, and no bound settles them, so that every kernel of a method is reached.
-    instance = generate(40, 30, 0.8, seed=74, wmax=10) if weighted else generate(40, 5000, 0.6)
-    solve(instance, method=name, polish=polish)
-    problem = problem_of(instance, name)
-    if long_way := problem.methods[name].long_way:
-        long_way(problem.incumbent(instance), Limits())
+def _solve_once(features: Features, name: str, polish: bool) -> None:
+    instance, problem = generate(**problem_for(features).sample), problem_for(features, name)
+    method = problem.methods[name]
+    solve(instance, method=name, polish=polish, model=_any_model(problem) if method.uses_model else None)
+    if method.long_way:
+        method.long_way(problem.incumbent(instance), Limits())
+
+
+def _any_model(problem: Problem) -> Model | None:
+    """None is the shipped one. Kernels are the same for all weights, so zeros do where there is none."""
+    if problem.guide is None or problem.guide.shipped:
+        return None
+    target, output = next(iter(problem.guide.outputs.items()))
+    return untrained(Design("lstm", 1, output.inputs[0], target, problem=problem.name))

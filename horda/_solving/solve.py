@@ -3,21 +3,22 @@
 import numbers
 import os
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast, get_args
 
 import numpy as np
 
-from horda._base.errors import UsageError
+from horda._base.errors import UsageError, require_choice
 from horda._kernels import clock, interpreter
 from horda._kernels.limits import LimitReached, Limits
+from horda._learning.design import Decomposition
 from horda._learning.model import Model, shipped_model
 from horda._model.instance import Instance
 from horda._model.schedule import Schedule, Status
-from horda._problems.catalogue import problem_of
-from horda._problems.problem import Method, Options
-from horda._problems.tardiness.decomposition import decomposition_code
+from horda._model.timetable import timetable
+from horda._problems.catalogue import problem_for, require_guide_fits
+from horda._problems.problem import Method, Options, Problem
 from horda._solving.own import OwnMethod, OwnRegressor, guided_by, own_method
-from horda.methods import parse_method
+from horda._solving.spec import parse_method
 
 
 def solve(
@@ -108,11 +109,11 @@ def lower_bound(
     4
     """
     instance = _as_instance(processing, due, weights)
-    problem = problem_of(instance)
+    problem = problem_for(instance._features)
     best = problem.incumbent(instance)
     with interpreter.if_small(len(instance)):
         problem.bound(best, Limits())
-    return instance._cost_in_user_units(best.bound or 0)
+    return instance._scale.cost(best.bound or 0)
 
 
 class Search:
@@ -131,27 +132,17 @@ class Search:
         memory_limit: float | None = None,
         decomposition: str | None = None,
     ) -> None:
-        # Every problem has EDD, so it can stand in for the user's function.
-        spec = parse_method(
-            "edd" if callable(method) else method if isinstance(method, str) else repr(method)
-        )
-        self._instance, self._problem = instance, problem_of(instance, spec.name)
-        self._method, self._polish = self._problem.methods[spec.name], bool(polish or spec.polish)
-        if regressor is not None:
-            if spec.name != "horda" or model is not None:
-                raise UsageError('A regressor goes with method="horda", in place of a model.')
-            self._method = guided_by(regressor, instance)
-        if callable(method):
-            self._method = own_method(method, instance)
-        name = getattr(method, "__name__", type(method).__name__) if callable(method) else spec.name
-        self._name = name + "+polish" * self._polish
         _check_amount("time_limit", time_limit, "seconds")
         _check_amount("memory_limit", memory_limit, "bytes")
-        if model is not None and spec.uses_model and not self._method.uses_model:
-            raise UsageError(f"A model cannot use weights. Leave it out: {spec.name} needs none for them.")
-        self._options = _options(self._method, model, decomposition, threads)
-        given = [seconds for seconds in (time_limit, spec.time_limit) if seconds is not None]
-        self._seconds = min(given, default=self._method.default_time_limit)
+        _check_threads(threads)
+        guide = _as_model(model)
+        problem, chosen, name, more_polish, own_limit = _choose(instance, method, guide, regressor)
+        self._instance, self._problem, self._method = instance, problem, chosen
+        self._polish = bool(polish or more_polish)
+        self._name = name + "+polish" * self._polish
+        self._options = _options(problem, chosen, guide, decomposition)
+        given = [seconds for seconds in (time_limit, own_limit) if seconds is not None]
+        self._seconds = min(given, default=chosen.default_time_limit)
         self._began, self._limits = clock.now(), Limits(self._seconds, memory_limit)
         self._best = self._problem.incumbent(instance)
 
@@ -171,7 +162,7 @@ class Search:
         """The best cost and bound so far, once there is an order."""
         if self._best.order is None:
             return None
-        return self._instance._cost_in_user_units(self._best.cost), self._bound()
+        return self._instance._scale.cost(self._best.cost), self._bound()
 
     def _improve(self) -> Status:
         best = self._best
@@ -189,16 +180,26 @@ class Search:
         return status
 
     def _schedule(self, status: Status) -> Schedule:
+        """Nothing is taken on trust: only a bound that meets the timetable's cost makes an order optimal."""
         best = self._best
         if best.order is None:
             best.offer(np.arange(len(best.p)))
-        if status == "optimal" or best.proven:
+        order = best.input_order()
+        table = timetable(self._instance._ticks, [order])
+        if table.cost != best.cost or (status == "optimal" and not best.proven):
+            raise RuntimeError(
+                f"{self._name} gave an order that costs {table.cost}, "
+                f"for a cost of {best.cost} and a bound of {best.bound}."
+            )
+        if best.proven:
             status, best.bound = "optimal", best.cost
-        order = best.input_order().tolist()
-        return Schedule(self._instance, order, status, self._name, clock.now() - self._began, self._bound())
+        seconds = clock.now() - self._began
+        schedule = Schedule(self._instance, order.tolist(), status, self._name, seconds, self._bound())
+        vars(schedule)["_timetable"] = table  # Which it would otherwise work out again.
+        return schedule
 
     def _bound(self) -> int | float | None:
-        return None if self._best.bound is None else self._instance._cost_in_user_units(self._best.bound)
+        return None if self._best.bound is None else self._instance._scale.cost(self._best.bound)
 
 
 def _as_instance(
@@ -224,15 +225,40 @@ def _check_amount(name: str, value: Any, unit: str) -> None:
         raise UsageError(f"{name} must be a number of {unit} that is not negative, not {value!r}.")
 
 
-def _options(method: Method, model: Any, decomposition: str | None, threads: int) -> Options:
+def _check_threads(threads: Any) -> None:
     if not isinstance(threads, numbers.Integral) or threads < 1:
         raise UsageError(f"threads must be a whole number of at least 1, not {threads!r}.")
+
+
+def _choose(
+    instance: Instance, method: str | OwnMethod, model: Model | None, regressor: OwnRegressor | None
+) -> tuple[Problem, Method, str, bool, float | None]:
+    """The problem and the method, then the parts of its ``NAME+polish@SECONDS``."""
+    features = instance._features
+    spec = None if callable(method) else parse_method(method if isinstance(method, str) else repr(method))
+    if regressor is not None and (spec is None or spec.name != "horda" or model is not None):
+        raise UsageError('A regressor goes with method="horda", in place of a model.')
+    if spec is None:
+        name = getattr(method, "__name__", type(method).__name__)
+        return problem_for(features), own_method(cast(OwnMethod, method), instance), name, False, None
+    problem = problem_for(features, spec.name)
+    if model is not None and spec.uses_model:
+        require_guide_fits(model.design.problem, features)
+    chosen = problem.methods[spec.name] if regressor is None else guided_by(regressor, instance)
+    return problem, chosen, spec.name, spec.polish, spec.time_limit
+
+
+def _as_model(model: Any) -> Model | None:
     if isinstance(model, str | os.PathLike):
-        model = Model.load(model)
-    elif not isinstance(model, Model | None):
+        return Model.load(model)
+    if not isinstance(model, Model | None):
         raise UsageError(f"model must be a horda.Model or the path of one, not {model!r}.")
-    model = (model or shipped_model()) if method.uses_model else None
+    return model
+
+
+def _options(problem: Problem, method: Method, model: Model | None, decomposition: str | None) -> Options:
+    model = (model or shipped_model(problem.name)) if method.uses_model else None
     if decomposition is None:
-        decomposition = model.design.decomposition if model else "shorter"
-    decomposition_code(decomposition)
+        return Options(model, model.design.decomposition if model else "shorter")
+    require_choice("decomposition", decomposition, get_args(Decomposition))
     return Options(model, decomposition)

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 import naive
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
-from horda._model.timetable import weighted_tardiness
 from horda._problems.prices.pricing import Pricing
 from horda._problems.weighted.exact.jobs import Jobs, is_best_of_three, may_follow
 from horda._problems.weighted.exact.labels import NO_WAY, Charges
@@ -164,7 +163,7 @@ def test_splitting_leaves_just_the_optima(jobs, seed, less):
 
 def found_under(ceiling, solver, jobs, factor):
     """What a solver finds below a ceiling by itself, with no dynasearch to hide that it lost the optimum."""
-    best = Incumbent(jobs.p * factor, jobs.d * factor, jobs.w, cost_of=weighted_tardiness)
+    best = Incumbent(jobs.p * factor, jobs.d * factor, jobs.w)
     best.order, best.cost = np.arange(len(jobs.p)), ceiling
     pricing, facts = Pricing(*best.columns), new_facts(Jobs(*best.columns), Limits())
     pricing.sharpen(2 * len(jobs.p), Limits())

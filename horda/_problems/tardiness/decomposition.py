@@ -4,16 +4,14 @@ A subproblem is a list of jobs in due-date order and a start time. The SPT decom
 al. 1998) places the earliest-due job among the strictly shorter jobs, by the same position rules.
 """
 
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
-from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import step, variable
+from horda._learning.design import Decomposition
 from horda._problems.tardiness.positions import Lineup, fill_windows, is_beaten, line_up, new_lineup
-
-Decomposition = Literal["edd", "spt", "shorter"]
 
 _EDD, _SPT, _SHORTER = range(3)
 
@@ -38,15 +36,9 @@ class Splits(NamedTuple):
     positions: int
 
 
-def decomposition_code(name: str) -> int:
-    if name not in get_args(Decomposition):
-        raise UsageError(f"Unknown decomposition {name!r}. Choose from {', '.join(get_args(Decomposition))}.")
-    return get_args(Decomposition).index(name)
-
-
 def new_splitter(p: Ints, d: Ints, decomposition: str) -> Splitter:
     cuts, finishes = np.zeros((2, 2, len(p)), np.int64)
-    return Splitter(p, d, decomposition_code(decomposition), new_lineup(len(p)), cuts, finishes)
+    return Splitter(p, d, get_args(Decomposition).index(decomposition), new_lineup(len(p)), cuts, finishes)
 
 
 @step

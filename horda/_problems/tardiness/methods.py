@@ -10,23 +10,26 @@ from horda._kernels.limits import LimitReached, Limits
 from horda._learning.design import Design
 from horda._learning.model import shipped_model, untrained
 from horda._model.incumbent import Incumbent
-from horda._model.timetable import total_tardiness
+from horda._model.jobs import PLAIN, Ticks
+from horda._model.timetable import timetable
 from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.search import bins_for, raise_bound
-from horda._problems.problem import Method, Options, Problem, Run
+from horda._problems.problem import Method, Options, Problem, Run, led_by
 from horda._problems.tardiness.drafting.draft import first_draft
 from horda._problems.tardiness.drafting.far import split_large
+from horda._problems.tardiness.families import FAMILIES
 from horda._problems.tardiness.greedy import estimating, new_walk, run_horda
-from horda._problems.tardiness.guide.drafted import run_drafted
-from horda._problems.tardiness.guide.regressor import network_regressor
+from horda._problems.tardiness.guide.record import GUIDE
 from horda._problems.tardiness.heuristics import mdd_order, nbr_order, psk_order
-from horda._problems.tardiness.memo import fill_memo, optimal_order
+from horda._problems.tardiness.memo import ROOT, fill_memo, optimal_order
 from horda._problems.tardiness.polish import polish
 from horda._problems.tardiness.proof import offer_baseline, offer_simple_orders, price, prove, prove_by_prices
 
 Heuristic = Callable[[Ints, Ints, Limits], Ints]
 
 _SHARE_FOR_THE_PROOF = 0.75
+
+_horda = led_by(GUIDE)
 
 
 def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
@@ -37,7 +40,7 @@ def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
         if best.order is None:
             raise
         # The shipped model starts from the same prices, but the user's own may know better.
-        if options.model.fingerprint != shipped_model().fingerprint:
+        if options.model.fingerprint != shipped_model(TARDINESS.name).fingerprint:
             with contextlib.suppress(LimitReached):
                 _horda(best, limits.share(0.5), options)
         with contextlib.suppress(LimitReached):
@@ -52,15 +55,9 @@ def _bound(best: Incumbent, limits: Limits) -> None:
 
 
 def _exact_memo(best: Incumbent, limits: Limits, options: Options) -> None:
-    best.offer(optimal_order(fill_memo(best.p, best.d, options.decomposition, limits.share())))
-
-
-def _horda(best: Incumbent, limits: Limits, options: Options) -> None:
-    design, weights = options.model.design, options.model.weights
-    if design.reads_drafts:
-        run_drafted(best, design, weights, options.decomposition, limits)
-    else:
-        run_horda(best, network_regressor(design, weights, len(best.p)), options.decomposition, limits)
+    memo = fill_memo(best.p, best.d, options.decomposition, limits.share())
+    best.offer(optimal_order(memo))
+    best.raise_bound(int(memo.entries["optimum"][ROOT]))
 
 
 def _horda_in_every_way(best: Incumbent, limits: Limits) -> None:
@@ -71,7 +68,7 @@ def _horda_in_every_way(best: Incumbent, limits: Limits) -> None:
 
 
 def _guided_by(heuristic: Heuristic) -> Run:
-    regressor = estimating(lambda p, d, limits: total_tardiness(heuristic(p, d, limits), p, d))
+    regressor = estimating(lambda p, d, limits: timetable(Ticks(p, d), [heuristic(p, d, limits)]).cost)
     return lambda best, limits, options: run_horda(best, regressor, options.decomposition, limits)
 
 
@@ -106,5 +103,15 @@ _METHODS = {
 }
 
 TARDINESS = Problem(
-    ("processing", "due"), total_tardiness, _METHODS, fallback=offer_baseline, polish=polish, bound=_bound
+    name="tardiness",
+    features=PLAIN,
+    methods=_METHODS,
+    fallback=offer_baseline,
+    polish=polish,
+    bound=_bound,
+    sample={"n": 40, "pmax": 5000, "rdd": 0.6},
+    exact_memory=lambda n: 50 * 10**6 + min(n**3 // 32, 200 * 10**6 + n**3 // 3000),
+    quick_proof=1600,
+    families=FAMILIES,
+    guide=GUIDE,
 )

@@ -7,7 +7,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
-from horda._model.timetable import weighted_tardiness
+from horda._model.timetable import timetable
 from horda._problems.problem import Stage
 
 
@@ -18,8 +18,8 @@ class _LiveJobs(Incumbent):
         p, d, w = whole.columns
         self._whole, self._live = whole, np.flatnonzero((p > 0) & (w > 0))
         self._first, self._last = np.flatnonzero(p == 0), np.flatnonzero((p > 0) & (w == 0))
-        self._constant = weighted_tardiness(self._first, p, d, w)
-        super().__init__(p[self._live], d[self._live], w[self._live], cost_of=weighted_tardiness)
+        self._constant = timetable(whole.jobs.taken(self._first), [np.arange(len(self._first))]).cost
+        super().__init__(p[self._live], d[self._live], w[self._live])
 
     def offer(self, order: Ints) -> None:
         super().offer(order)

@@ -8,7 +8,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import LimitReached, Limits
 from horda._model.incumbent import Incumbent
-from horda._model.timetable import weighted_tardiness
+from horda._model.jobs import WEIGHTS
 from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.search import bins_for, follow_prices, raise_bound
 from horda._problems.problem import Method, Problem, Run, Stage
@@ -125,10 +125,14 @@ def _fallback(best: Incumbent) -> None:
 
 
 WEIGHTED = Problem(
-    ("processing", "due", "weights"),
-    weighted_tardiness,
-    _METHODS,
+    name="weighted",
+    features=WEIGHTS,
+    methods=_METHODS,
     fallback=_fallback,
     polish=polish,
     bound=on_live_jobs(_bound),
+    sample={"n": 40, "pmax": 30, "rdd": 0.8, "seed": 74, "wmax": 10},
+    exact_memory=lambda n: 50 * 10**6 + 1500 * n**2,
+    quick_proof=200,
+    compared=("exact", "prices", "dynasearch", "wspt", "wmdd", "atc", "atc+polish"),
 )

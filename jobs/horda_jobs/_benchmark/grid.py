@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import horda
-from horda._model.families import class_of
+from horda._problems.catalogue import FAMILIES
 from horda_jobs._recipes import BenchmarkSettings
 from horda_jobs._runtime.sizing import instances_per_shard
 
@@ -60,7 +60,7 @@ def portions(settings: BenchmarkSettings) -> list[GridPortion]:
     axes = settings.n[::-1], settings.family, settings.pmax[::-1], settings.rdd, settings.tf
     # A family that fixes its own pmax, RDD or TF has one cell for all values of those.
     points = dict.fromkeys(
-        GridPoint(n, *class_of(family, pmax, rdd, tf), settings.seed, family, settings.wmax)
+        GridPoint(n, *FAMILIES[family].class_of(pmax, rdd, tf), settings.seed, family, settings.wmax)
         for n, family, pmax, rdd, tf in product(*axes)
     )
     found, indices = [], range(settings.instances)

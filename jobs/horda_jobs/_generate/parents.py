@@ -3,7 +3,7 @@
 from itertools import product
 from typing import NamedTuple
 
-from horda._model.families import class_of
+from horda._problems.catalogue import FAMILIES
 from horda_jobs._recipes import GenerateSettings
 
 
@@ -24,7 +24,7 @@ def parents_of_shard(settings: GenerateSettings, shard: int) -> list[Parent]:
     for group in settings.parents:
         sizes = sorted(group.n, reverse=True)
         classes = [
-            (*class_of(family, pmax, rdd, tf), family)
+            (*FAMILIES[family].class_of(pmax, rdd, tf), family)
             for pmax, rdd, tf, family in product(group.pmax, group.rdd, group.tf, group.family)
         ]
         for parent_id in _dealt_to(shard, settings.shards, range(first, first + group.count)):

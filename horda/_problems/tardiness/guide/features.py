@@ -12,23 +12,24 @@ draft-gain  that of the draft      base - scale * y
 ==========  =====================  =====================
 """
 
-from typing import NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import kernel, step, variable
-from horda._learning.design import Design, Target
+from horda._learning.design import Design, feature_count
 from horda._problems.search.moves import Line, best_move
 from horda._problems.tardiness.baseline import Baseline, fill_baseline, new_baseline
-from horda._problems.tardiness.drafting.distant import TIES
 from horda._problems.tardiness.drafting.rows import Drafts, draft_each
-from horda._problems.tardiness.guide.near_ties import FEATURES, new_reading, read_drafts, squash
+from horda._problems.tardiness.guide.near_ties import new_reading, read_drafts, squash
+
+FeatureSet = Literal["paper", "rich", "near-ties"]
+Target = Literal["sumproc", "gapeddinv", "correction", "draft-gain"]
 
 SUMPROC, GAPEDDINV, CORRECTION = range(3)
 
-_FEATURE_COUNTS = {"paper": 2, "rich": 16, "near-ties": FEATURES}
 _MOVE_REACH = 24
 _CORRECTION_UNIT = 0.25  # Of the mean processing time, for each job.
 
@@ -48,10 +49,6 @@ class Encoder(NamedTuple):
     """The columns of a `Line`, whose weights stay 1."""
 
 
-def feature_count(design: Design) -> int:
-    return _FEATURE_COUNTS[design.features]
-
-
 def new_encoder(design: Design, n: int) -> Encoder:
     """An encoder for subproblems of up to n jobs."""
     line = np.ones((len(Line._fields), n), np.int64)
@@ -60,11 +57,6 @@ def new_encoder(design: Design, n: int) -> Encoder:
 
 def new_encoded(design: Design, rows: int, jobs: int) -> Encoded:
     return Encoded(np.empty((jobs, feature_count(design)), np.float32), np.empty(rows), np.empty(rows))
-
-
-def jobs_read(design: Design, sizes: Ints) -> Ints:
-    """How many jobs the network reads of subproblems of these sizes."""
-    return np.minimum(sizes, TIES) if design.reads_drafts else sizes
 
 
 def encode(

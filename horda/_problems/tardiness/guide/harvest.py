@@ -6,13 +6,15 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from horda._base.errors import UsageError
+from horda._base.errors import UsageError, require_choice
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel
-from horda._kernels.limits import LimitReached, Limits
+from horda._kernels.limits import Limits
+from horda._learning.design import Decomposition
+from horda._learning.guide import Labelling, within_memory
 from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
-from horda._problems.tardiness.decomposition import decomposition_code
+from horda._model.jobs import in_words
 from horda._problems.tardiness.exact.solver import solve_exactly
 from horda._problems.tardiness.guide.labels import CHUNK_JOBS, Labels
 from horda._problems.tardiness.guide.siblings import draft_labels, sibling_labels
@@ -37,37 +39,28 @@ def harvest(
     walks down the decomposition, and "drafts" the close splits among them, with their drafts. If the solver's
     tables need more than ``memory_limit`` bytes, or than is free, this raises `MemoryError`.
     """
-    if generator not in get_args(LabelGenerator):
+    require_choice("generator", generator, get_args(LabelGenerator))
+    require_choice("decomposition", decomposition, get_args(Decomposition))
+    if features := instance._features:
         raise UsageError(
-            f"Unknown generator {generator!r}. Choose from {', '.join(get_args(LabelGenerator))}."
+            f"Labels are of unweighted tardiness: the decomposition does not hold with {in_words(features)}."
         )
-    if "weights" in instance._telling_columns:
-        raise UsageError("Labels are of unweighted tardiness: the decomposition does not hold with weights.")
-    decomposition_code(decomposition)
-    jobs = Incumbent(instance._ticks.processing, instance._ticks.due)
-    return (
-        _label_jobs(jobs, generator, decomposition, walks, seed, Limits(memory=memory_limit))
-        if len(instance)
-        else iter(())
+    how = Labelling(decomposition, walks, seed, Limits(memory=memory_limit))
+    return within_memory(
+        generator, len(instance), how, labels_by(generator, Incumbent(*instance._ticks), how)
     )
 
 
-def _label_jobs(
-    jobs: Incumbent, generator: LabelGenerator, decomposition: str, walks: int, seed: int, limits: Limits
-) -> Iterator[Labels]:
-    try:
-        if generator == "subproblems":
-            yield from _memo_labels(jobs.p, jobs.d, decomposition, limits)
-        elif generator == "siblings":
-            yield from sibling_labels(jobs.p, jobs.d, decomposition, walks, seed, limits)
-        elif generator == "drafts":
-            yield from draft_labels(jobs.p, jobs.d, decomposition, walks, seed, limits)
-        else:
-            solve_exactly(jobs, limits)
-            yield Labels(np.array([0, len(jobs.p)]), jobs.p, jobs.d, np.array([jobs.cost]))
-    except LimitReached:
-        room = "the free memory" if limits.memory is None else f"{limits.memory / 1e9:.2g} GB"
-        raise MemoryError(f"Labels of {len(jobs.p):,} jobs by {generator!r} do not fit in {room}.") from None
+def labels_by(generator: str, jobs: Incumbent, how: Labelling) -> Iterator[Labels]:
+    if not len(jobs.p):
+        return
+    if generator == "subproblems":
+        yield from _memo_labels(jobs.p, jobs.d, how.decomposition, how.limits)
+    elif generator == "whole":
+        solve_exactly(jobs, how.limits)
+        yield Labels(np.array([0, len(jobs.p)]), jobs.p, jobs.d, np.array([jobs.cost]))
+    else:
+        yield from (draft_labels if generator == "drafts" else sibling_labels)(jobs.p, jobs.d, *how)
 
 
 def _memo_labels(p: Ints, d: Ints, decomposition: str, limits: Limits) -> Iterator[Labels]:

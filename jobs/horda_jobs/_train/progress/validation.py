@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import horda
 from horda import UsageError
-from horda._model.families import class_of
 from horda._model.gap import gap_percent
+from horda._problems.catalogue import FAMILIES
 from horda.methods import exact_memory
 from horda_jobs._generate.likeness import Pattern, draw_like
 from horda_jobs._runtime.dispatch import Call, dispatch
@@ -34,7 +34,9 @@ def validation_set(settings: ValidationSettings, patterns: Sequence[Pattern] = (
         ]
     shapes = []
     for family in settings.family:
-        classes = [class_of(family, *cell) for cell in product(settings.pmax, settings.rdd, settings.tf)]
+        classes = [
+            FAMILIES[family].class_of(*cell) for cell in product(settings.pmax, settings.rdd, settings.tf)
+        ]
         # A family that fixes its own pmax, RDD or TF has one cell for all values of those.
         shapes += [(family, each) for each in (classes if family == "uniform" else dict.fromkeys(classes))]
     return [

@@ -10,6 +10,7 @@ import numpy as np
 
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints, Times
+from horda._model.jobs import Ticks
 
 TICK_LIMIT = 2**59
 """No total tardiness may pass this, which leaves the kernels room to add a few of them in 64 bits."""
@@ -19,15 +20,21 @@ _MOST_DECIMALS = 300
 _WEIGHT_ROOM = 2**29  # What all weights may add up to, if they and the times both have too many digits.
 
 
-class Ticks(NamedTuple):
-    """Times multiplied by ``10 ** decimals``, and weights as multiples of `weight_unit`."""
+class Scale(NamedTuple):
+    """Ticks are times multiplied by ``10 ** decimals``, and weights as multiples of `weight_unit`."""
 
-    processing: Ints
-    due: Ints
     decimals: int
     rounded: bool
-    weights: Ints
-    weight_unit: Fraction
+    weight_unit: Fraction = Fraction(1)
+
+    def times(self, ticks: Any) -> Any:
+        """A number or an array of ticks in the user's unit."""
+        return ticks / 10.0**self.decimals if self.decimals else ticks
+
+    def cost(self, ticks: int) -> int | float:
+        """A weighted sum of ticks in the user's units."""
+        cost, parts = int(ticks) * self.weight_unit.numerator, self.weight_unit.denominator
+        return self.times(cost) if parts == 1 else cost / (parts * 10**self.decimals)
 
 
 def as_times(values: Any, what: str) -> Times:
@@ -56,12 +63,12 @@ def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str) -
         raise UsageError(f"The {what} of job {job} (counting from 0), {values[job]}, {complaint}.")
 
 
-def to_ticks(processing: Times, due: Times, weights: Times | None) -> Ticks:
+def to_ticks(processing: Times, due: Times, weights: Times | None) -> tuple[Ticks, Scale]:
     """Scale by the least powers of ten that are exact, or else by the greatest that are safe."""
-    ticks = _time_ticks(processing, due, len(due))
+    ticks, scale = _time_ticks(processing, due, len(due))
     if weights is None or (np.all(weights == weights[:1]) and weights.any()):
-        return ticks if weights is None else ticks._replace(weight_unit=Fraction(str(weights[0])))
-    room = _WEIGHT_ROOM if ticks.rounded else TICK_LIMIT / max(_horizon(ticks.processing, ticks.due), 1)
+        return ticks, scale if weights is None else scale._replace(weight_unit=Fraction(str(weights[0])))
+    room = _WEIGHT_ROOM if scale.rounded else TICK_LIMIT / max(_horizon(ticks.processing, ticks.due), 1)
     whole, decimals, rounded = _scaled(weights, float(weights.sum(dtype=np.float64)), room)
     divisor = max(int(np.gcd.reduce(whole)), 1)
     whole = whole // divisor
@@ -72,17 +79,16 @@ def to_ticks(processing: Times, due: Times, weights: Times | None) -> Ticks:
         )
         refuse_first(weights == weights.max(), weights, "weight", complaint)
     refuse_first((whole == 0) & (weights > 0), weights, "weight", "is too small beside the others to count")
-    ticks = _time_ticks(processing, due, max(total, len(due)))
-    return ticks._replace(
-        rounded=ticks.rounded or rounded, weights=whole, weight_unit=Fraction(divisor, 10**decimals)
-    )
+    ticks, scale = _time_ticks(processing, due, max(total, len(due)))
+    scale = Scale(scale.decimals, scale.rounded or rounded, Fraction(divisor, 10**decimals))
+    return ticks._replace(weights=whole if np.any(whole != 1) else None), scale
 
 
 def _horizon(processing: Times, due: Times) -> float:
     return float(processing.sum(dtype=np.float64)) + float(np.abs(due).max(initial=0))
 
 
-def _time_ticks(processing: Times, due: Times, total_weight: float) -> Ticks:
+def _time_ticks(processing: Times, due: Times, total_weight: float) -> tuple[Ticks, Scale]:
     horizon, room = _horizon(processing, due), TICK_LIMIT / max(total_weight, 1)
     if horizon > room:
         larger = processing.sum(dtype=np.float64) >= np.abs(due).max()
@@ -90,8 +96,7 @@ def _time_ticks(processing: Times, due: Times, total_weight: float) -> Ticks:
         complaint = "is so large that the total tardiness could overflow; use a coarser unit"
         refuse_first(np.abs(values) == np.abs(values).max(), values, what, complaint)
     whole, decimals, rounded = _scaled(np.concatenate([processing, due]), horizon, room)
-    ones = np.ones(len(due), np.int64)
-    return Ticks(whole[: len(due)].copy(), whole[len(due) :].copy(), decimals, rounded, ones, Fraction(1))
+    return Ticks(whole[: len(due)].copy(), whole[len(due) :].copy()), Scale(decimals, rounded)
 
 
 def _scaled(values: Times, extent: float, room: float) -> tuple[Ints, int, bool]:

@@ -1,0 +1,114 @@
+"""The record that describes a guide to the model file, to `solve` and to the batch system.
+
+A guide learns from labels, which are solved subproblems. Its network reads a row of features for some or all
+of a subproblem's jobs, and gives one number.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from horda._kernels.arrays import Floats, Floats32
+from horda._kernels.limits import LimitReached, Limits
+from horda._model.incumbent import Incumbent
+
+Rows = Mapping[str, np.ndarray]
+"""Labels by the columns of their shards: ``n`` and ``optimum`` by row, and ``processing`` and ``due`` by job.
+
+The jobs of the rows stand end to end, each row's in due-date order from time 0.
+"""
+
+Chunk = TypeVar("Chunk")
+
+DECISION_COLUMNS = ("node", "split", "split_tardiness")
+"""By row, for a loss that compares choices: the decision, the choice, and what that costs beside its rows."""
+
+
+class Labelling(NamedTuple):
+    """What a generator is told. It uses what applies to it."""
+
+    decomposition: str
+    walks: int
+    seed: int
+    limits: Limits
+
+
+class Generator(NamedTuple):
+    """A way to get labels from one instance."""
+
+    label: Callable[[Incumbent, Labelling], Iterator[Rows]]
+    """Gives chunks of bounded size, which never cut a decision."""
+    memory: Callable[[int], int]
+    """The bytes to try an instance of so many jobs with."""
+    columns: tuple[str, ...] = ()
+    """Those of `DECISION_COLUMNS` and of the guide's own that it fills."""
+
+
+class Input(NamedTuple):
+    """A feature set: what the network sees."""
+
+    width: int
+    """The features of each job."""
+    columns: tuple[str, ...] = ()
+    """Those of the guide's own that they are made from."""
+    most_jobs: int | None = None
+    """How many jobs of a row are read, if not all."""
+
+
+class Output(NamedTuple):
+    """A target: what the network's number means."""
+
+    inputs: tuple[str, ...]
+    """The feature sets that go with it."""
+    losses: tuple[str, ...]
+    """Those of the trainer's that can fit it."""
+    sums_steps: bool = False
+    """Whether it is a sum over the jobs read, which starts at 0, or else the output after the last."""
+    good_untrained: bool = False
+    """Whether zeros make a good guide already, which training has to beat."""
+
+
+class Examples(NamedTuple):
+    """Labels as training takes them. All is by row, but for `features`, which is by job read."""
+
+    features: Floats32
+    target: Floats
+    """The outputs that would be exactly right."""
+    base: Floats
+    scale: Floats
+    """For a loss that compares choices, a row's estimate is ``base - scale * output``."""
+
+
+@dataclass(frozen=True)
+class Guide:
+    """The labels, the network and the pass of one problem. Stored data hold the keys of its tables."""
+
+    generators: Mapping[str, Generator]
+    """No two guides may share a name here."""
+    inputs: Mapping[str, Input]
+    outputs: Mapping[str, Output]
+    examples: Callable[..., Examples]
+    """Takes a `Design` and `Rows`."""
+    estimate: Callable[..., float]
+    """Takes a `Design`, its weights and an `Incumbent`, and estimates the optimum."""
+    run: Callable[..., None]
+    """The pass. Takes the `Incumbent` that it offers to, a `Design`, weights, a decomposition and limits."""
+    columns: Mapping[str, type[np.generic]] = field(default_factory=dict)
+    """Its own columns of labels, each with a value for every job, and how those are stored."""
+    shipped: Path | None = None
+
+
+GUIDES: dict[str, Guide] = {}
+"""By problem. The catalogue fills it, since each guide's own code needs `Design`, which looks here."""
+
+
+def within_memory(generator: str, jobs: int, how: Labelling, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    """The same chunks, with a `MemoryError` if the solver's tables do not fit."""
+    try:
+        yield from chunks
+    except LimitReached:
+        room = "the free memory" if how.limits.memory is None else f"{how.limits.memory / 1e9:.2g} GB"
+        raise MemoryError(f"Labels of {jobs:,} jobs by {generator!r} do not fit in {room}.") from None
