@@ -51,6 +51,17 @@ def by_due_date(p, d):
     return np.array([job[1] for job in jobs], np.int64), np.array([job[0] for job in jobs], np.int64)
 
 
+def timetable(p, d, w, release, sequences):
+    """The starts and finishes by job, and the cost."""
+    start, finish = {}, {}
+    for sequence in sequences:
+        now = 0
+        for job in sequence:
+            start[job] = max(now, release[job])
+            now = finish[job] = start[job] + p[job]
+    return start, finish, sum(w[job] * max(finish[job] - d[job], 0) for job in finish)
+
+
 def tardiness(p, d, order, start=0):
     finishes = accumulate(p[job] for job in order)
     return sum(max(start + finish - d[job], 0) for job, finish in zip(order, finishes, strict=True))

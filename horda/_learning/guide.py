@@ -93,7 +93,7 @@ class Guide:
     examples: Callable[..., Examples]
     """Takes a `Design` and `Rows`."""
     estimate: Callable[..., float]
-    """Takes a `Design`, its weights and an `Incumbent`, and estimates the optimum."""
+    """Takes a `Design`, its weights and `Ticks` in due-date order, and estimates the optimum."""
     run: Callable[..., None]
     """The pass. Takes the `Incumbent` that it offers to, a `Design`, weights, a decomposition and limits."""
     columns: Mapping[str, type[np.generic]] = field(default_factory=dict)

@@ -123,7 +123,7 @@ class Model:
         """The network's estimate of the least total tardiness of these jobs."""
         instance = Instance(processing, due)
         with interpreter.if_small(len(instance)):
-            ticks = self.design._guide.estimate(self.design, self.weights, Incumbent(*instance._ticks))
+            ticks = self.design._guide.estimate(self.design, self.weights, Incumbent(*instance._ticks).jobs)
         return float(instance._scale.times(ticks))
 
     def __repr__(self) -> str:

@@ -37,5 +37,5 @@ def require_guide_fits(guided: str, features: Features) -> None:
     """Refuse the models and labels of the problem named ``guided`` for jobs of another."""
     if (wanted := problem_for(features).name) != guided:
         unheeded = features - problem_named(guided).features
-        fault = f"cannot use {in_words(unheeded)}" if unheeded else f"is not for the problem {wanted!r}"
-        raise UsageError(f"A model of the problem {guided!r} {fault}.")
+        fault = f"cannot use {in_words(unheeded)}" if unheeded else f"is not for the {wanted} problem"
+        raise UsageError(f"The {guided} model {fault}.")

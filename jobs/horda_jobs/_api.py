@@ -39,16 +39,9 @@ def generate(
 
     from horda_jobs import _steps
 
-    reading = _take_reading(options)
-    dataset = _steps.generate(
-        Session(address, cpus),
-        _root(out),
-        _text(recipe),
-        overwrite,
-        like=_texts(like),
-        reading=reading,
-        **options,
-    )
+    options |= {"like": _texts(like), "reading": _take_reading(options)}
+    with Session(address, cpus) as session:
+        dataset = _steps.generate(session, _root(out), _text(recipe), overwrite, **options)
     rows = [(str(shard.location), shard.rows, shard.size) for shard in dataset.shards]
     return pd.DataFrame(rows, columns=["file", "rows", "bytes"])
 
@@ -71,15 +64,9 @@ def train(
     from horda_jobs import _steps
     from horda_jobs._store.history import read_history
 
-    _steps.train(
-        Session(address, cpus),
-        root := _root(out),
-        _text(recipe),
-        overwrite,
-        data=_text(data),
-        start_from=_text(start_from),
-        **options,
-    )
+    options |= {"data": _text(data), "start_from": _text(start_from)}
+    with Session(address, cpus) as session:
+        _steps.train(session, root := _root(out), _text(recipe), overwrite, **options)
     return read_history(root.history).to_pandas()
 
 
@@ -106,18 +93,9 @@ def benchmark(
     functions: dict[str, Code] = {}
     if not isinstance(methods, str | None):
         methods = [_named(method, functions) for method in ([methods] if callable(methods) else methods)]
-    return _steps.benchmark(
-        Session(address, cpus),
-        _root(out),
-        _text(recipe),
-        overwrite,
-        models=_texts(model),
-        jobs=_texts(jobs),
-        reading=reading,
-        functions=functions,
-        methods=methods,
-        **options,
-    )
+    options |= {"models": _texts(model), "jobs": _texts(jobs), "methods": methods, "functions": functions}
+    with Session(address, cpus) as session:
+        return _steps.benchmark(session, _root(out), _text(recipe), overwrite, reading=reading, **options)
 
 
 def query(sql: str | None = None, root: Place | None = None) -> "pd.DataFrame":

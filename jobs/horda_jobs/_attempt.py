@@ -4,6 +4,7 @@ import time
 from typing import Any, NamedTuple
 
 import horda
+from horda._solving.precompile import precompile_for
 
 FAILED = "failed"
 
@@ -23,15 +24,10 @@ class Attempt(NamedTuple):
         return {name: getattr(self.schedule, name) for name in names} | {"cpu_seconds": self.cpu_seconds}
 
 
-def has_weights(instance: horda.Instance) -> bool:
-    """Whether some jobs count more than others."""
-    return instance.weights is not None and len(set(instance.weights.tolist())) > 1
-
-
 def attempt(instance: horda.Instance, method: str, **options: Any) -> Attempt:
     """Call `horda.solve`, and keep any error. Its time is always that of compiled code."""
     try:
-        horda.precompile(method, weighted=has_weights(instance))
+        precompile_for(instance._features, [method])
         began = time.thread_time()
         schedule = horda.solve(instance, method=method, **options)
         return Attempt(schedule, cpu_seconds=time.thread_time() - began)

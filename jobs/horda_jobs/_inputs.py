@@ -13,14 +13,14 @@ from horda._base.recording import recorded_fields
 from horda._joblists.limits import check_size
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import SUFFIXES, read_lists
+from horda._model.jobs import PLAIN, WEIGHTS, Features
 from horda._output.terminal import describe, say, warn
-from horda_jobs._attempt import has_weights
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.sizing import instances_per_shard
 from horda_jobs._store import Location, Root
 from horda_jobs._store.manifest import MANIFEST_FILE, recorded_settings
 from horda_jobs._store.patience import StorageUnavailableError
-from horda_jobs._store.schemas import Format
+from horda_jobs._store.schemas import FILES_KEY, Format
 
 # Hidden files, bookkeeping, and the lock files of spreadsheet programs.
 _SKIPPED_PREFIXES = (".", "_", "~$")
@@ -47,9 +47,8 @@ class Entry(NamedTuple):
         return 0 if self.jobs is None else len(self.jobs)
 
     @property
-    def weighted(self) -> bool:
-        """Whether some jobs count more than others."""
-        return self.jobs is not None and has_weights(self.jobs)
+    def features(self) -> Features:
+        return PLAIN if self.jobs is None else self.jobs._features
 
 
 class Inputs(NamedTuple):
@@ -57,6 +56,11 @@ class Inputs(NamedTuple):
 
     entries: list[Entry]
     record: dict[str, Any]
+
+    @property
+    def features(self) -> Features:
+        """Those that any of the lists has."""
+        return PLAIN.union(*(entry.features for entry in self.entries))
 
     def require_readable(self) -> None:
         """Refuse to go on without some of the files."""
@@ -70,10 +74,15 @@ class Inputs(NamedTuple):
         ordered = sorted(self.entries, key=lambda entry: -entry.size)
         most, first, found = max(len(ordered) // _SHARDS_WANTED, 1), 0, []
         while first < len(ordered):
-            count = min(instances_per_shard(ordered[first].size, weighted=ordered[first].weighted), most)
+            count = min(instances_per_shard(ordered[first].size, ordered[first].features), most)
             found.append(ordered[first : first + count])
             first += count
         return found
+
+
+def asked_features(options: ReadOptions) -> Features:
+    """Those that lists can have if they are read with these options."""
+    return WEIGHTS if options.wants_weights else PLAIN
 
 
 def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resuming: Format | None) -> Inputs:
@@ -82,7 +91,7 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
     Files keep the names under which the job that this is `resuming` knows them.
     """
     files = {str(file): file for place in places for file in _files_at(Location.parse(place), root)}
-    known = recorded_settings(root.location, resuming).get("files", {})
+    known = recorded_settings(root.location, resuming).get(FILES_KEY, {})
     # From another working folder, the same files have other paths.
     earlier = defaultdict(list)
     for source in sorted(known.keys() - files):
@@ -107,7 +116,9 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
             progress.update(done)
     entries.sort(key=lambda entry: entry.source)
     _pass_on_remarks(entries)
-    return Inputs(entries, {"reading": recorded_fields(options, _FIRST_READER_KEYS.split()), "files": hashes})
+    return Inputs(
+        entries, {"reading": recorded_fields(options, _FIRST_READER_KEYS.split()), FILES_KEY: hashes}
+    )
 
 
 def _entries(content: bytes, source: str, options: ReadOptions) -> list[Entry]:

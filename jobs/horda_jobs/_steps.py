@@ -1,78 +1,142 @@
-"""Each step from its options, which the command and the Python functions have in common."""
+"""The steps of the pipeline, as the commands and the Python functions share them.
+
+Each takes a recipe or its name, and as `keys` the changes to its own table. The caller ends the session.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from horda import UsageError
+from horda import Model, UsageError
 from horda._joblists.options import ReadOptions
-from horda_jobs import _pipeline
-from horda_jobs._benchmark.job import GRID_KEYS
-from horda_jobs._inputs import read_inputs
+from horda._model.jobs import Features
+from horda._output.terminal import say, warn
+from horda_jobs._attempt import FAILED
+from horda_jobs._benchmark.contenders import Roster, gather_code, list_contenders
+from horda_jobs._benchmark.job import GRID_KEYS, benchmark_job
+from horda_jobs._generate.job import generate_job
+from horda_jobs._inputs import Inputs, asked_features, read_inputs
 from horda_jobs._own.code import Code
-from horda_jobs._recipes import revised
+from horda_jobs._own.reference import needs_of
+from horda_jobs._recipes import BenchmarkSettings, Recipe, revised
 from horda_jobs._recipes.choosing import choose_recipe, with_families, with_parent_count
-from horda_jobs._recipes.loading import adapted_to_weights
+from horda_jobs._runtime.runner import run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Dataset, Location, Root
-from horda_jobs._store.schemas import RESULTS
+from horda_jobs._store.manifest import recorded_settings
+from horda_jobs._store.models import choose_models
+from horda_jobs._store.schemas import RESULTS, Format
+from horda_jobs._tuning import patterns_to_follow, without_training_lists
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_NO_READING = ReadOptions()
 
 
 def generate(
     session: Session,
     root: Root,
-    recipe: str | None,
+    recipe: Recipe | str | None,
     overwrite: bool,
     *,
     instances: int | None = None,
     family: Any = None,
     like: Sequence[str] = (),
-    reading: ReadOptions,
+    reading: ReadOptions = _NO_READING,
     **keys: Any,
 ) -> Dataset:
-    """`keys` are those of a recipe's table, here and below."""
+    """Write the labels, of the recipe's own instances or of ones that resemble the lists in `like`."""
     if like and family is not None:
         raise UsageError("--like takes the place of the families, so it does not go with --family.")
-    if not like and reading != ReadOptions():
+    if not like and reading != _NO_READING:
         raise UsageError("The reader's options are for the files of --like.")
-    chosen = choose_recipe(recipe, root.location, fallback="tune" if like else "default", generate=keys)
+    chosen = revised(choose_recipe(recipe, root.location, "tune" if like else "default"), {"generate": keys})
     chosen = with_families(with_parent_count(chosen, instances), family)
-    inputs = read_inputs(like, reading, root, None) if like else None
-    with session:
-        return _pipeline.generate(chosen, root.labels, session, overwrite, inputs)
+    settings, patterns, source = chosen.generate, [], ""
+    if like:
+        patterns = patterns_to_follow(read_inputs(like, reading, root, None), settings.problem.name)
+        source = f" that resemble {len(patterns):,} job list{'s' * (len(patterns) > 1)}"
+    say(f"Labels from {settings.instances:,} instances{source}, by the {settings.generator} generator.")
+    return run_job(generate_job(chosen, root.labels, patterns), session, overwrite=overwrite)
 
 
 def train(
-    session: Session, root: Root, recipe: str | None, overwrite: bool, *, data: str | None, **keys: Any
+    session: Session,
+    root: Root,
+    recipe: Recipe | str | None,
+    overwrite: bool,
+    *,
+    data: Location | str | None = None,
+    **keys: Any,
 ) -> None:
-    labels = root.location if data is None else Location.parse(data)
-    chosen = choose_recipe(recipe, labels, train=keys)
-    with session:
-        _pipeline.train(chosen, labels, root, session, overwrite)
+    """Train on the labels in `data`, which is their folder or their root, and by default `root`."""
+    from horda_jobs._train import job  # Ray Train is slow to import.
+
+    labels = Location.parse(data) if isinstance(data, str) else data or root.location
+    chosen = revised(choose_recipe(recipe, labels), {"train": keys})
+    job.train(chosen.train, session, labels, root, recipe=chosen.name, overwrite=overwrite)
 
 
 def benchmark(
     session: Session,
     root: Root,
-    recipe: str | None,
+    recipe: Recipe | str | None,
     overwrite: bool,
     *,
-    models: Sequence[str],
-    jobs: Sequence[str],
-    reading: ReadOptions,
+    models: Sequence[str] = (),
+    jobs: Sequence[str] = (),
+    reading: ReadOptions = _NO_READING,
     functions: Mapping[str, Code] | None = None,
     **keys: Any,
 ) -> "pd.DataFrame":
+    """Run the recipe's methods on its grid or on the lists in `jobs`. `functions` are some methods' code."""
     if jobs and (grid := [key for key in GRID_KEYS if keys.get(key) is not None]):
         raise UsageError(f"--jobs takes the place of the grid, so it does not go with --{grid[0]}.")
-    if not jobs and reading != ReadOptions():
+    if not jobs and reading != _NO_READING:
         raise UsageError("The reader's options are for the files of --jobs. A grid gets weights by --wmax.")
-    chosen = choose_recipe(recipe, root.location)
-    if reading.wants_weights:
-        chosen = revised(chosen, {"benchmark": adapted_to_weights(chosen.benchmark.model_dump())})
-    chosen = revised(chosen, {"benchmark": keys})
-    inputs = read_inputs(jobs, reading, root, None if overwrite else RESULTS) if jobs else None
-    with session:
-        return _pipeline.benchmark(chosen, models, root, session, overwrite, inputs, functions)
+    chosen = revised(choose_recipe(recipe, root.location), {"benchmark": keys}, asked=asked_features(reading))
+    settings, resuming = chosen.benchmark, None if overwrite else RESULTS
+    inputs = read_inputs(jobs, reading, root, resuming) if jobs else None
+    features = inputs.features if inputs else settings.features
+    guides = _models(settings, models, features, root, resuming)
+    inputs = inputs and without_training_lists(inputs, guides)
+    code = gather_code(settings.methods, functions or {})
+    roster = Roster(list_contenders(settings, list(guides), features), guides, code)
+    return compare(session, root, settings, roster, overwrite, inputs)
+
+
+def _models(
+    settings: BenchmarkSettings,
+    wanted: Sequence[str],
+    features: Features,
+    root: Root,
+    resuming: Format | None,
+) -> dict[str, Model]:
+    needs = [needs_of(method, features) for method in settings.methods]
+    # Release 2 gave `auto` no model on a grid with a wmax of 1, and such a job goes on as it began.
+    began_without = settings.wmax == 1 and recorded_settings(root.location, resuming).get("models") == {}
+    if (any(each.model for each in needs) and not began_without) or (wanted and features):
+        return choose_models(wanted, root, resuming, features, untrained=settings.untrained)
+    say("No model is used: none of the methods needs one.")
+    return {}
+
+
+def compare(
+    session: Session,
+    root: Root,
+    settings: BenchmarkSettings,
+    roster: Roster,
+    overwrite: bool,
+    inputs: Inputs | None = None,
+) -> "pd.DataFrame":
+    """Run the `roster` on the grid of `settings` or on `inputs`, and return all results."""
+    results = run_job(
+        benchmark_job(settings, roster, root.results, inputs), session, overwrite=overwrite
+    ).frame()
+    if len(errors := results.loc[results["status"] == FAILED, "error"]):
+        warn(f"{len(errors):,} solves failed; see the column `error`. The first: {errors.iloc[0]}")
+    if unproven := results.loc[results["optimum"].isna(), "instance_id"].nunique():
+        warn(
+            f"{unproven:,} instances have no proven optimum. Their gaps are to a lower bound, and marked <=."
+        )
+    return results

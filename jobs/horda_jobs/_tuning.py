@@ -4,15 +4,19 @@ from collections.abc import Mapping
 
 import horda
 from horda._output.terminal import warn
+from horda._problems.catalogue import require_guide_fits
 from horda_jobs._generate.likeness import FEWEST_JOBS, Pattern, pattern_of
 from horda_jobs._inputs import Inputs
 
 
-def patterns_to_follow(inputs: Inputs) -> list[Pattern]:
+def patterns_to_follow(inputs: Inputs, problem: str) -> list[Pattern]:
     """Each different list once, in an order that the files' names do not change."""
     inputs.require_readable()
-    if weighted := [entry.source for entry in inputs.entries if entry.weighted]:
-        raise horda.UsageError(f"A model cannot use weights, and {weighted[0]} has some. Leave them out.")
+    for entry in inputs.entries:
+        try:
+            require_guide_fits(problem, entry.features)
+        except horda.UsageError as error:
+            raise horda.UsageError(f"{entry.source}: {error}") from None
     patterns = [pattern_of(entry.jobs) for entry in inputs.entries if entry.jobs is not None]
     usable = [each for each in patterns if len(each.due) >= FEWEST_JOBS and each.processing.any()]
     if not usable:

@@ -7,14 +7,16 @@ import horda
 from horda_jobs._benchmark.contenders import Roster, list_contenders
 from horda_jobs._benchmark.grid import portions
 from horda_jobs._benchmark.results import result_row_groups
-from horda_jobs._benchmark.summary import size_bands, summarise
+from horda_jobs._benchmark.summary import size_bands, summarise, with_gaps
 from horda_jobs._benchmark.tables import benchmark_tables
 from horda_jobs._recipes import BenchmarkSettings
 
 
 def results_of(methods, **changes):
     settings = BenchmarkSettings(**{"n": 40, "instances": 3, "methods": methods} | changes)
-    (table,) = result_row_groups(portions(settings)[0], settings, Roster(list_contenders(settings, [])))
+    (table,) = result_row_groups(
+        portions(settings)[0], settings, Roster(list_contenders(settings, [], settings.features))
+    )
     return table.to_pandas()
 
 
@@ -67,7 +69,7 @@ def test_a_solve_that_fails_becomes_a_row(monkeypatch):
     rows = results_of("spt,mdd")
     assert rows["status"].tolist() == ["failed", "feasible"] * 3
     assert rows["error"][0] == "ZeroDivisionError: division by zero"
-    assert summarise(rows)[["proven", "unfinished"]].to_numpy().tolist() == [[0, 3], [3, 0]]
+    assert summarise(with_gaps(rows))[["proven", "unfinished"]].to_numpy().tolist() == [[0, 3], [3, 0]]
 
 
 def test_many_sizes_are_grouped_as_in_the_paper():
@@ -147,3 +149,14 @@ def test_a_weighted_grid_is_run_queried_and_reported(ray_session, jobs):
     assert answer.split() == ["wmax,family", "10,uniform"]
     assert "weights from 1 to 10" in Path(jobs("report").out.strip()).read_text()
     assert "horda cannot use the weights" in jobs("benchmark --wmax 10 --methods horda", status=2).err
+
+
+def test_the_bench_and_the_library_agree_on_what_has_weights(ray_session, jobs, here):
+    jobs("benchmark --out ones --wmax 1 --n 12 --instances 2 --methods horda,mdd")
+    (here / "zeros.csv").write_text("p,d,weight\n4,1,0\n2,1,0\n")
+    jobs("benchmark --out zeros --jobs zeros.csv --weighted --methods auto,wspt")
+    for root, models in ("ones", ["shipped"] * 2), ("zeros", []):
+        rows = pd.read_parquet(here / root / "results")
+        assert rows["error"].isna().all() and rows["model"].dropna().tolist() == models
+    refused = jobs("benchmark --out other --jobs zeros.csv --weighted --methods mdd", status=2)
+    assert "mdd cannot use weights" in refused.err

@@ -173,5 +173,5 @@ def test_a_huge_task_asks_for_no_more_than_a_node_that_can_come(ray_cluster, her
 
     with ray_cluster(num_cpus=0) as cluster, Session(cluster.address) as session:
         session.start()
-        outcomes = dict(dispatch.dispatch([dispatch.Call(0, until_told, 2**40)], on_wait, embedded=False))
+        outcomes = dict(dispatch.dispatch([dispatch.Call(0, until_told, 2**40)], on_wait))
     assert outcomes == {0: 10**9}

@@ -73,7 +73,7 @@ def test_a_node_knows_its_cluster_and_its_head_and_a_driver_its_placement_groups
     with ray_cluster(num_cpus=3) as cluster, Session("auto") as session:
         session.start()
         assert ray.get_runtime_context().gcs_address == cluster.address
-        assert [node["CPU"] for node in survey_cluster(embedded=False).at_limit] == [3]
+        assert [node["CPU"] for node in survey_cluster().at_limit] == [3]
         group = ray.util.placement_group([{"CPU": 1}])
         assert supervisor._our_placement_groups() == {group.id.hex()}
 

@@ -42,7 +42,17 @@ def imported_under(package, parts):
 
 def modules_used(module):
     homes = (name if name in SOURCES else name.rpartition(".")[0] for name in IMPORTS[module])
-    return {home for home in homes if home in SOURCES}
+    used = {home for home in homes if home in SOURCES}
+    # The one exception: when `Schedule.plot` or `to_frame` is called, it imports what shows a schedule.
+    return used - {"horda._output.plan", "horda._output.gantt"} if module == "horda._model.schedule" else used
+
+
+def reached_from(*parts):
+    """The parts that these import, however indirectly."""
+    modules = [module for module in SOURCES if cut(module, 2) in parts]
+    for module in modules:
+        modules += modules_used(module) - set(modules)
+    return {cut(module, 2) for module in modules}
 
 
 def test_the_library_never_imports_the_batch_system_ray_or_tensorflow():
@@ -67,15 +77,24 @@ def test_no_parts_of_the_library_import_one_another_in_a_circle():
             part = cut(module, 2)
             parts.setdefault(part, set()).update({cut(used, 2) for used in modules_used(module)} - {part})
     order = list(TopologicalSorter(parts).static_order())
-    assert (
-        order.index("horda._kernels") < order.index("horda._problems.tardiness") < order.index("horda._cli")
-    )
-    assert not parts["horda._kernels"]
+    layers = [f"horda._{name}" for name in ("kernels", "model", "learning", "problems", "solving", "cli")]
+    assert sorted(layers, key=order.index) == layers
+    assert not parts["horda._kernels"] and not parts["horda._base"]
 
 
-def test_the_batch_system_uses_two_private_parts_of_the_library():
-    private = {name for name in imported_under("horda_jobs", 2) if name.startswith("horda._")}
-    assert private == {"horda._kernels", "horda._shared"}
+def test_no_solver_reaches_the_reader_or_the_outputs():
+    solvers = {"horda._problems", "horda._learning", "horda._solving"}
+    assert reached_from(*solvers) == solvers | {"horda._base", "horda._kernels", "horda._model"}
+    assert "horda._joblists" not in reached_from("horda._output")
+    top_level = ast.parse(SOURCES["horda._model.schedule"].read_text()).body
+    assert not [node for node in top_level if "horda._output" in getattr(node, "module", "")]
+
+
+def test_only_the_catalogue_knows_a_problem_by_name():
+    folders = {"horda._problems.tardiness", "horda._problems.weighted"}
+    assert folders < imported_under("horda._problems.catalogue", 3)
+    for package in ("horda_jobs", "horda._learning", "horda._output", "horda._cli"):
+        assert not imported_under(package, 3) & folders
 
 
 @pytest.mark.parametrize(

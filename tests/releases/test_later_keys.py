@@ -88,4 +88,4 @@ def test_training_finds_its_columns_in_any_order(tmp_path):
     pq.write_table(table.select(table.column_names[::-1]), tmp_path / "turned.parquet")
     turned = labels.shards[0]._replace(location=Location.parse(tmp_path / "turned.parquet"))
     (group,) = list_row_groups(dataclasses.replace(labels, shards=[turned]))
-    assert (group.jobs, group.has_siblings) == (np.sum(table["n"]), True)
+    assert group.jobs == np.sum(table["n"])

@@ -191,7 +191,6 @@ def test_a_lost_worker_changes_nothing(ray_session, labels, root, capsys):
     ],
 )
 def test_what_cannot_work_fails_plainly(ray_session, labels, root, changes, message):
-    ray_session.embedded = True  # The fixture's Ray may have been started by an earlier session.
     with pytest.raises(ValueError, match=message):
         run(small(device="cpu", **changes), ray_session, labels, root)
     assert not root.model_file.is_file()

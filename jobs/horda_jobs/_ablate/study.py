@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from horda._output.terminal import say
-from horda_jobs import _pipeline
+from horda_jobs import _steps
 from horda_jobs._ablate.variations import BASE, SOLVING_STUDY, Variation
 from horda_jobs._benchmark.contenders import Contender, Roster
-from horda_jobs._benchmark.summary import size_bands, summarise
+from horda_jobs._benchmark.summary import size_bands, summarise, with_gaps
 from horda_jobs._benchmark.tables import figures, gaps
 from horda_jobs._recipes import GenerateSettings
 from horda_jobs._runtime.session import Session
@@ -31,8 +31,8 @@ def ablate(variations: Sequence[Variation], root: Root, session: Session, overwr
         own = root if name == BASE else Root(root.location / "variations" / name)
         if recipe.generate not in labels:
             labels[recipe.generate] = own.labels
-            _pipeline.generate(recipe, own.labels, session, overwrite)
-        _pipeline.train(recipe, labels[recipe.generate], own, session, overwrite)
+            _steps.generate(session, own, recipe, overwrite)
+        _steps.train(session, own, recipe, overwrite, data=labels[recipe.generate])
         models[name] = read_model(own.model_file)
 
     contenders = [
@@ -42,7 +42,7 @@ def ablate(variations: Sequence[Variation], root: Root, session: Session, overwr
     settings = variations[0].recipe.benchmark.model_copy(
         update={"methods": ("horda",), "decomposition": decompositions}
     )
-    results = _pipeline.compare(settings, Roster(contenders, models), root.results, session, overwrite)
+    results = with_gaps(_steps.compare(session, root, settings, Roster(contenders, models), overwrite))
     return f"{_caption(variations[0])}\n\n{_table(variations, contenders, results)}"
 
 

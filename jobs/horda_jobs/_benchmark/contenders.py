@@ -5,9 +5,10 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import horda
+from horda._model.jobs import Features
 from horda_jobs._own.code import Code, find_code
 from horda_jobs._own.host import GuestError, Host
-from horda_jobs._own.reference import is_own, parse_reference, spec_of
+from horda_jobs._own.reference import is_own, needs_of, parse_reference
 from horda_jobs._recipes import BenchmarkSettings
 
 
@@ -35,14 +36,14 @@ class Roster(NamedTuple):
 
 
 def list_contenders(
-    settings: BenchmarkSettings, models: Sequence[str], weighted: bool = False
+    settings: BenchmarkSettings, models: Sequence[str], features: Features
 ) -> list[Contender]:
     """Each method, once for each model and each decomposition that makes a difference to it."""
     found = []
     for method in settings.methods:
-        spec = spec_of(method)
-        its_models: Sequence[str | None] = models if spec.uses_model else ()
-        its_decompositions = settings.decomposition if spec.uses_decomposition and not weighted else ()
+        needs = needs_of(method, features)
+        its_models: Sequence[str | None] = models if needs.model else ()
+        its_decompositions = settings.decomposition if needs.decomposition else ()
         found += [
             Contender(method, *rest) for rest in product(its_models or [None], its_decompositions or [None])
         ]

@@ -5,7 +5,9 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import horda
+from horda._model.jobs import PLAIN, WEIGHTS, Features
 from horda._problems.catalogue import FAMILIES
+from horda._problems.generator import drawn_features
 from horda_jobs._recipes import BenchmarkSettings
 from horda_jobs._runtime.sizing import instances_per_shard
 
@@ -43,8 +45,8 @@ class GridPortion(NamedTuple):
         return self.point.n
 
     @property
-    def weighted(self) -> bool:
-        return (self.point.wmax or 1) > 1
+    def features(self) -> Features:
+        return drawn_features(self.point.family, self.point.wmax)
 
     def instances(self) -> Iterator[tuple[dict[str, Any], horda.Instance]]:
         """Each with the columns that identify it."""
@@ -65,6 +67,7 @@ def portions(settings: BenchmarkSettings) -> list[GridPortion]:
     )
     found, indices = [], range(settings.instances)
     for point in points:
-        size = instances_per_shard(point.n, weighted=point.wmax is not None)
+        # Stored results with a wmax of 1 are cut as if they had weights.
+        size = instances_per_shard(point.n, drawn_features(point.family) | (WEIGHTS if point.wmax else PLAIN))
         found += [GridPortion(point, indices[first : first + size]) for first in indices[::size]]
     return found

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-import horda
+from horda._solving.precompile import precompile_for
 from horda_jobs._benchmark.contenders import Roster
 from horda_jobs._benchmark.grid import portions
 from horda_jobs._benchmark.lists import list_portions
@@ -31,12 +31,13 @@ def benchmark_job(
 
     def work(shard: int) -> Work:
         portion = by_shard[shard]
-        memory = memory_to_declare(portion.jobs, settings.memory_limit, weighted=portion.weighted)
+        memory = memory_to_declare(portion.jobs, portion.features, settings.memory_limit)
         return Work(partial(result_row_groups, portion, schema=kind.schema), memory)
 
     def warm_up() -> None:
         ours = [method for method in settings.methods if not is_own(method)]
-        horda.precompile("exact", *ours, weighted=any(portion.weighted for portion in by_shard))
+        for features in {portion.features for portion in by_shard}:
+            precompile_for(features, ["exact", *ours])
 
     return ShardedJob(
         kind, folder, record | roster.record(), len(by_shard), work, (settings, roster), warm_up=warm_up

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import horda
-from horda_jobs._attempt import has_weights
+from horda._model.jobs import PLAIN, Features
 from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._inputs import Inputs
 
@@ -20,8 +20,8 @@ class ListPortion(NamedTuple):
         return max(map(len, self.lists.values()))
 
     @property
-    def weighted(self) -> bool:
-        return any(map(has_weights, self.lists.values()))
+    def features(self) -> Features:
+        return PLAIN.union(*(jobs._features for jobs in self.lists.values()))
 
     def instances(self) -> Iterator[tuple[dict[str, Any], horda.Instance]]:
         """Each with the columns that identify it."""

@@ -27,7 +27,7 @@ def result_row_groups(
     """A row for each instance of the portion and each contender."""
     with ExitStack() as stack:
         hosts = {
-            method: stack.enter_context(Host(method, code, portion.weighted))
+            method: stack.enter_context(Host(method, code, portion.features))
             for method, code in roster.code.items()
         }
         rows = [

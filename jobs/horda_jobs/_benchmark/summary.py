@@ -18,15 +18,13 @@ def with_gaps(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def summarise(results: pd.DataFrame, by: Sequence[str] = ("n",)) -> pd.DataFrame:
-    """One row for each value of the columns `by` and each series, in order of first appearance.
+    """One row for each value of the columns `by` and each series, of results `with_gaps`.
 
     The gap figures cover the `proven` instances, and the `bounded` ones that have only a lower bound. With
     any of those, the true mean and worst gap are at most these. `unfinished` counts failures and solves that
     a limit cut short.
     """
-    marked = with_gaps(results).assign(
-        unfinished=results["status"].isin([FAILED, "time_limit", "memory_limit"])
-    )
+    marked = results.assign(unfinished=results["status"].isin([FAILED, "time_limit", "memory_limit"]))
     summary = marked.groupby([*by, *SERIES], dropna=False, sort=False, observed=True).agg(
         instances=("status", "size"),
         proven=("gap_percent", "count"),

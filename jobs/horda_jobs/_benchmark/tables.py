@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from horda_jobs._benchmark.summary import SERIES, size_bands, summarise
+from horda_jobs._benchmark.summary import SERIES, size_bands, summarise, with_gaps
 from horda_jobs._tables import format_table
 
 _CLASS = ["pmax", "rdd", "tf"]
@@ -10,7 +10,7 @@ _CLASS = ["pmax", "rdd", "tf"]
 
 def benchmark_tables(results: pd.DataFrame) -> str:
     """A table by size and method, after one by class if the grid has several classes."""
-    tables = []
+    tables, results = [], with_gaps(results)
     by = ["family"] * bool((results["family"] != "uniform").any()) + _CLASS
     if len(results[by].drop_duplicates()) > 1:
         tables.append(_table(summarise(results, by), by))

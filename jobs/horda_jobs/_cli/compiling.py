@@ -1,10 +1,8 @@
 """The subcommand compile."""
 
-from typing import get_args
-
-import horda
 from horda._output.terminal import say
-from horda.learning import LabelGenerator, harvest
+from horda._problems.catalogue import GENERATORS, PROBLEMS
+from horda._solving.precompile import precompile_for
 
 
 def compile() -> None:
@@ -12,8 +10,10 @@ def compile() -> None:
 
     The cluster files run this while they set up a node, so that no job has to wait for it.
     """
-    horda.precompile()
-    horda.precompile(weighted=True)
-    for generator in get_args(LabelGenerator):
-        list(harvest(horda.generate(30), generator))
+    from horda_jobs._generate.labels import compile_generator
+
+    for problem in PROBLEMS:
+        precompile_for(problem.features)
+    for generator in GENERATORS:
+        compile_generator(generator)
     say("The kernels are compiled.")

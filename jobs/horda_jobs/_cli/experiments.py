@@ -34,21 +34,23 @@ def run(
 
     `--recipe quick` takes a few minutes. The default recipe trains for an hour or more.
     """
-    from horda_jobs import _pipeline
+    from horda_jobs import _steps
     from horda_jobs._benchmark.tables import benchmark_tables
     from horda_jobs._report import write_report
     from horda_jobs._train.job import require_hardware
 
     root = Root.parse(out)
     training = {"workers": workers, "minutes": minutes, "device": device}
-    chosen = choose_recipe(recipe, root.location, generate={"shards": shards}, train=training)
+    chosen = revised(
+        choose_recipe(recipe, root.location), {"generate": {"shards": shards}, "train": training}
+    )
     with session:
         if overwrite or not root.model_file.is_file():
             require_hardware(chosen.train, session)
-        _pipeline.generate(chosen, root.labels, session, overwrite)
-        _pipeline.train(chosen, root.labels, root, session, overwrite)
+        _steps.generate(session, root, chosen, overwrite)
+        _steps.train(session, root, chosen, overwrite)
         try:
-            print(benchmark_tables(_pipeline.benchmark(chosen, [], root, session, overwrite)), flush=True)
+            print(benchmark_tables(_steps.benchmark(session, root, chosen, overwrite)), flush=True)
         except OtherSettingsError as error:
             raise UsageError(
                 f"{error} To keep the labels and the model, give --overwrite to `horda-jobs benchmark` only."

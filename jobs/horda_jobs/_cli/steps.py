@@ -44,18 +44,9 @@ def generate(
     """
     from horda_jobs import _steps
 
-    _steps.generate(
-        session,
-        Root.parse(out),
-        recipe,
-        overwrite,
-        instances=instances,
-        family=family,
-        like=like or [],
-        reading=reading,
-        shards=shards,
-        seed=seed,
-    )
+    keys: dict[str, Any] = {"instances": instances, "family": family, "shards": shards, "seed": seed}
+    with session:
+        _steps.generate(session, Root.parse(out), recipe, overwrite, like=like or [], reading=reading, **keys)
 
 
 @options.with_ray_flags
@@ -84,7 +75,8 @@ def train(
 
     keys: dict[str, Any] = {"minutes": minutes, "steps": steps, "seed": seed, "seeds": seeds}
     keys |= {"start_from": start_from, "workers": workers, "device": device}
-    _steps.train(session, Root.parse(out), recipe, overwrite, data=data, **keys)
+    with session:
+        _steps.train(session, Root.parse(out), recipe, overwrite, data=data, **keys)
 
 
 @with_reader_flags
@@ -166,4 +158,5 @@ def benchmark(
     keys |= {"instances": instances, "seed": seed, "methods": methods, "decomposition": decomposition}
     keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit, "untrained": untrained}
     keys |= {"models": model or [], "jobs": jobs or [], "reading": reading}
-    print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys)))
+    with session:
+        print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys)))

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import partial
 
 import horda
-from horda.learning import harvest
-from horda_jobs._generate.labels import label_row_groups
+from horda_jobs._generate.labels import compile_generator, generator_named, label_row_groups
 from horda_jobs._generate.likeness import PATTERNS_FILE, Pattern, patterns_bytes
 from horda_jobs._recipes import Recipe
 from horda_jobs._runtime.runner import ShardedJob, Work
-from horda_jobs._runtime.sizing import memory_for_labels
 from horda_jobs._store import Location
 from horda_jobs._store.schemas import LABELS
+
+_WORKER_BYTES = 50 * 10**6
 
 
 def generate_job(recipe: Recipe, folder: Location, patterns: Sequence[Pattern] = ()) -> ShardedJob:
@@ -28,7 +28,7 @@ def generate_job(recipe: Recipe, folder: Location, patterns: Sequence[Pattern] =
     if patterns:
         largest = min(largest, max(len(pattern.due) for pattern in patterns))
         record["like"] = [pattern.digest for pattern in patterns]
-    memory = memory_for_labels(largest, settings.generator)
+    memory = _WORKER_BYTES + generator_named(settings.generator).memory(largest)
     return ShardedJob(
         LABELS,
         folder,
@@ -38,5 +38,5 @@ def generate_job(recipe: Recipe, folder: Location, patterns: Sequence[Pattern] =
         (patterns,),
         recipe=recipe.record(),
         companions={PATTERNS_FILE: patterns_bytes(patterns) if patterns else None},
-        warm_up=lambda: list(harvest(horda.generate(30), settings.generator)),
+        warm_up=lambda: compile_generator(settings.generator),
     )

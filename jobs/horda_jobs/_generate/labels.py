@@ -6,17 +6,28 @@ import numpy as np
 import pyarrow as pa
 
 import horda
-from horda.learning import Labels, harvest
+from horda._kernels.limits import Limits
+from horda._learning.guide import GUIDES, Generator, Labelling, Rows, within_memory
+from horda._problems.catalogue import GENERATORS
 from horda_jobs._generate.likeness import FAMILY, Pattern, draw_like
 from horda_jobs._generate.parents import Parent, parents_of_shard
 from horda_jobs._recipes import GenerateSettings
 from horda_jobs._runtime.dispatch import declared_memory
-from horda_jobs._store.schemas import DRAFT_COLUMNS, LABELS
+from horda_jobs._store.schemas import LABELS
 
 # A row group is all that a worker holds, and what training reads and shuffles at a time.
 ROW_GROUP_JOBS = 2**19
 
-_Chunk = tuple[Parent, Labels]
+_Chunk = tuple[Parent, Rows]
+
+
+def generator_named(name: str) -> Generator:
+    return GUIDES[GENERATORS[name].name].generators[name]
+
+
+def compile_generator(name: str) -> None:
+    """Label a small instance, which reaches all its kernels."""
+    list(_labels_of(horda.generate(**GENERATORS[name].sample), name, Labelling("shorter", 4, 0, Limits())))
 
 
 def label_row_groups(
@@ -27,11 +38,11 @@ def label_row_groups(
     jobs = 0
     for parent, instance in _instances(settings, shard, patterns):
         for labels in _harvest(instance, parent.id, settings):
-            if jobs and jobs + len(labels.due) > ROW_GROUP_JOBS:
+            if jobs and jobs + len(labels["due"]) > ROW_GROUP_JOBS:
                 yield _table(chunks, settings.seed)
                 chunks, jobs = [], 0
             chunks.append((parent, labels))
-            jobs += len(labels.due)
+            jobs += len(labels["due"])
     if jobs:
         yield _table(chunks, settings.seed)
 
@@ -51,40 +62,29 @@ def _instances(
             )
 
 
-def _harvest(instance: horda.Instance, parent_id: int, settings: GenerateSettings) -> Iterator[Labels]:
+def _harvest(instance: horda.Instance, parent_id: int, settings: GenerateSettings) -> Iterator[Rows]:
     walk_seed = int(np.random.SeedSequence([settings.seed, parent_id]).generate_state(1)[0])
-    return harvest(
-        instance,
-        settings.generator,
-        settings.decomposition,
-        settings.walks,
-        walk_seed,
-        memory_limit=declared_memory(),
-    )
+    how = Labelling(settings.decomposition, settings.walks, walk_seed, Limits(memory=declared_memory()))
+    return _labels_of(instance, settings.generator, how)
+
+
+def _labels_of(instance: horda.Instance, generator: str, how: Labelling) -> Iterator[Rows]:
+    chunks = generator_named(generator).label(GENERATORS[generator].incumbent(instance), how)
+    return within_memory(generator, len(instance), how, chunks)
 
 
 def _table(chunks: list[_Chunk], seed: int) -> pa.Table:
     parents, harvests = zip(*chunks, strict=True)
-    sizes = np.concatenate([np.diff(labels.offsets) for labels in harvests])
-    offsets = pa.array(np.concatenate([[0], np.cumsum(sizes)]), pa.int32())
-    chunk_of_row = np.repeat(np.arange(len(chunks)), [len(labels.optimum) for labels in harvests])
-
-    def joined(field: str) -> np.ndarray | pa.Array:
-        parts = [getattr(labels, field) for labels in harvests]
-        return pa.nulls(len(sizes)) if parts[0] is None else np.concatenate(parts)
-
-    columns = {"n": sizes, "seed": np.full(len(sizes), seed)}
-    for field in ("processing", "due"):
-        columns[field] = pa.ListArray.from_arrays(offsets, joined(field), LABELS.schema.field(field).type)
-    for field in ("optimum", "node", "split", "split_tardiness"):
-        columns[field] = joined(field)
-    drafts = [labels.drafts for labels in harvests if labels.drafts]
-    for at, field in enumerate(DRAFT_COLUMNS):
-        kind = LABELS.schema.field(field).type
-        columns[field] = pa.nulls(len(sizes), kind)
-        if drafts:
-            values = pa.array(np.concatenate([each[at] for each in drafts]), kind.value_type)
-            columns[field] = pa.ListArray.from_arrays(offsets, values, kind)
-    for field, values in zip(Parent._fields, zip(*parents, strict=True), strict=True):
-        columns[f"parent_{field}"] = pa.array(values).take(chunk_of_row)
+    joined = {name: np.concatenate([rows[name] for rows in harvests]) for name in harvests[0]}
+    count, offsets = len(joined["n"]), pa.array(np.append(0, np.cumsum(joined["n"])), pa.int32())
+    columns = {field.name: pa.nulls(count, field.type) for field in LABELS.schema}
+    for name, values in (joined | {"seed": np.full(count, seed)}).items():
+        kind = LABELS.schema.field(name).type
+        by_job = pa.types.is_list(kind)
+        columns[name] = (
+            pa.ListArray.from_arrays(offsets, pa.array(values, kind.value_type), kind) if by_job else values
+        )
+    chunk_of_row = np.repeat(np.arange(len(chunks)), [len(rows["n"]) for rows in harvests])
+    for field, of_parents in zip(Parent._fields, zip(*parents, strict=True), strict=True):
+        columns[f"parent_{field}"] = pa.array(of_parents).take(chunk_of_row)
     return pa.table(columns, schema=LABELS.schema)

@@ -16,6 +16,7 @@ from resource import RUSAGE_CHILDREN, getrusage
 from typing import Any
 
 import horda
+from horda._solving.precompile import precompile_own
 from horda_jobs._own.code import Code
 from horda_jobs._own.reference import Reference
 
@@ -24,9 +25,9 @@ def serve(connection: Connection) -> None:
     """First load the function, and then solve each instance that comes."""
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
     try:
-        reference, code, folder, weighted = connection.recv()
+        reference, code, folder, features = connection.recv()
         function = _load(reference, code, folder)
-        horda.precompile(reference.spec.name + "+polish" * reference.spec.polish, weighted=weighted)
+        precompile_own(features, regressor=reference.is_regressor, polish=reference.polish)
     except (Exception, SystemExit) as error:
         connection.send(_complaint(error))
         return
@@ -62,7 +63,7 @@ def _solve(
         {"method": "horda", "regressor": function} if reference.is_regressor else {"method": function}
     )
     began = _cpu_seconds()
-    schedule = horda.solve(instance, polish=reference.spec.polish, decomposition=decomposition, **how)
+    schedule = horda.solve(instance, polish=reference.polish, decomposition=decomposition, **how)
     return schedule.order, schedule.seconds, _cpu_seconds() - began
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import horda
+from horda._model.jobs import PLAIN, Features
 from horda_jobs._attempt import Attempt
 from horda_jobs._own.code import Code
 from horda_jobs._own.reference import parse_reference
@@ -27,13 +28,9 @@ class GuestError(Exception):
 class Host:
     """A context manager that keeps one guest process for a method, and starts another after any is lost."""
 
-    def __init__(self, method: str, code: Code, weighted: bool = False) -> None:
-        self._method, self._reference, self._code, self._weighted = (
-            method,
-            parse_reference(method),
-            code,
-            weighted,
-        )
+    def __init__(self, method: str, code: Code, features: Features = PLAIN) -> None:
+        self._method, self._reference = method, parse_reference(method)
+        self._code, self._features = code, features
         self._guest: tuple[subprocess.Popen[bytes], Connection] | None = None
         self._cleanup = ExitStack()
 
@@ -61,14 +58,14 @@ class Host:
             )
         self._guest = process, ours
         try:
-            self._ask((self._reference, self._code, folder, self._weighted), None)
+            self._ask((self._reference, self._code, folder, self._features), None)
         except GuestError:
             self._dismiss()
             raise
 
     def attempt(self, instance: horda.Instance, decomposition: str | None) -> Attempt:
         """The guest gives only an order, which is checked and costed here."""
-        limit = self._reference.spec.time_limit
+        limit = self._reference.time_limit
         try:
             self.start()
             order, seconds, cpu_seconds = self._ask((instance, decomposition), limit)

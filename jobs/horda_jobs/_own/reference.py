@@ -4,9 +4,12 @@ import re
 from typing import NamedTuple
 
 from horda import UsageError
-from horda.methods import MethodSpec, parse_method
+from horda._model.jobs import Features
+from horda._problems.catalogue import problem_for
+from horda._solving.own import require_regressor_fits
+from horda._solving.spec import parse_method, split_method
 
-_OWN = re.compile(r"(regressor=)?(.+\.py|\w+(?:\.\w+)*):([^\W\d]\w*)([+@].*)?")
+_OWN = re.compile(r"(regressor=)?(.+\.py|\w+(?:\.\w+)*):([^\W\d]\w*)")
 
 
 class Reference(NamedTuple):
@@ -15,8 +18,15 @@ class Reference(NamedTuple):
     place: str
     function: str
     is_regressor: bool
-    spec: MethodSpec
-    """That of the nearest method of ours, with the ``+polish`` and ``@SECONDS`` that were given."""
+    polish: bool
+    time_limit: float | None
+
+
+class Needs(NamedTuple):
+    """Which settings make a difference to a method."""
+
+    model: bool
+    decomposition: bool
 
 
 def is_own(method: str) -> bool:
@@ -24,15 +34,22 @@ def is_own(method: str) -> bool:
 
 
 def parse_reference(method: str) -> Reference:
-    if not (match := _OWN.fullmatch(method)):
+    place, _, rest = method.rpartition(":")  # A path may hold + and @ too.
+    function, polish, time_limit = split_method(rest)
+    if not (match := _OWN.fullmatch(f"{place}:{function}")):
         raise UsageError(
             f"{method!r} does not name a function; write it as mine.py:solve, package.module:solve or "
             "regressor=mine.py:estimate"
         )
-    spec = parse_method(("horda-mdd" if match[1] else "edd") + (match[4] or ""))
-    return Reference(match[2], match[3], bool(match[1]), spec)
+    return Reference(match[2], match[3], bool(match[1]), polish, time_limit)
 
 
-def spec_of(method: str) -> MethodSpec:
-    """What is known of any method, ours or the user's, before it runs."""
-    return parse_reference(method).spec if is_own(method) else parse_method(method)
+def needs_of(method: str, features: Features) -> Needs:
+    """For any method, ours or the user's, on jobs with these features. Refuses one that cannot use them."""
+    if is_own(method):
+        if is_regressor := parse_reference(method).is_regressor:
+            require_regressor_fits(features)
+        return Needs(model=False, decomposition=is_regressor)
+    name = parse_method(method).name
+    ours = problem_for(features, name).methods[name]
+    return Needs(ours.uses_model, ours.uses_decomposition)

@@ -1,6 +1,5 @@
 """Deciding which recipe a command follows."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from horda._output.terminal import say
@@ -12,14 +11,11 @@ from horda_jobs._store.manifest import read_manifest
 from horda_jobs._store.schemas import LABELS
 
 
-def choose_recipe(
-    name: str | None, data: Location, *, fallback: str = "default", **flags: Mapping[str, Any]
-) -> Recipe:
-    """The recipe named, else the one recorded with the labels in `data`, else `fallback`.
-
-    `flags` are laid over it, table by table.
-    """
-    return revised(load_recipe(name) if name is not None else _recorded_or(fallback, data), flags)
+def choose_recipe(named: Recipe | str | None, data: Location, fallback: str = "default") -> Recipe:
+    """The recipe `named`, else the one recorded with the labels in `data`, else `fallback`."""
+    if named is None:
+        return _recorded_or(fallback, data)
+    return named if isinstance(named, Recipe) else load_recipe(named)
 
 
 def with_parent_count(recipe: Recipe, count: int | None) -> Recipe:

@@ -8,14 +8,15 @@ from typing import Any
 from pydantic import ValidationError
 
 from horda import UsageError
-from horda_jobs._own.reference import spec_of
-from horda_jobs._recipes.settings import Recipe
+from horda._model.jobs import PLAIN, WEIGHTS, Features
+from horda._problems.catalogue import problem_for
+from horda_jobs._own.reference import needs_of
+from horda_jobs._recipes.settings import BenchmarkSettings, Recipe
 from horda_jobs._store import Location
 
 SHIPPED_RECIPES = ("quick", "default", "paper", "nn2020", "guide", "learn", "tune")
 _BUDGET_KEYS = ("steps", "minutes")
-_WEIGHTED_METHODS = ("exact", "prices", "dynasearch", "wspt", "wmdd", "atc", "atc+polish")
-_SECONDS_FOR_A_WEIGHTED_PROOF = 30
+_SECONDS_FOR_A_HARDER_PROOF = 30
 
 
 def load_recipe(name: str) -> Recipe:
@@ -37,9 +38,19 @@ def load_recipe(name: str) -> Recipe:
     return revised(load_recipe(base), {"name": file.name} | tables, f"The recipe {file}")
 
 
-def revised(recipe: Recipe, changes: Mapping[str, Any], origin: str = "The command line") -> Recipe:
-    """`recipe` with nested `changes`, of which those that are None are left out."""
-    return recipe_from(_merged(recipe.model_dump(), changes), origin)
+def revised(
+    recipe: Recipe, changes: Mapping[str, Any], origin: str = "The command line", *, asked: Features = PLAIN
+) -> Recipe:
+    """`recipe` with nested `changes`, of which those that are None are left out.
+
+    Its benchmark is first adapted to the features that are `asked` for, and to weights if it gains a wmax.
+    """
+    tables, benchmark = recipe.model_dump(), changes.get("benchmark")
+    if isinstance(benchmark, Mapping) and benchmark.get("wmax") is not None and recipe.benchmark.wmax is None:
+        asked |= WEIGHTS
+    if asked:
+        tables["benchmark"] |= _adapted(recipe.benchmark, asked)
+    return recipe_from(_merged(tables, changes), origin)
 
 
 def recipe_from(tables: Mapping[str, Any], origin: str) -> Recipe:
@@ -56,21 +67,23 @@ def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     if any(key in given for key in _BUDGET_KEYS):
         # A budget is replaced whole: inherited steps would cut short the minutes asked for.
         base = {key: value for key, value in base.items() if key not in _BUDGET_KEYS}
-    if "wmax" in given and base.get("wmax", 1) is None:
-        base = adapted_to_weights(base)
     for key, value in given.items():
         if isinstance(value, Mapping) and isinstance(base.get(key), dict):
             given[key] = _merged(base[key], value)
     return base | given
 
 
-def adapted_to_weights(benchmark: dict[str, Any]) -> dict[str, Any]:
-    """A table made for plain tardiness has other methods, and sizes whose weighted proof could take days."""
-    usable = all(spec_of(method).takes_weights for method in benchmark["methods"])
-    return benchmark | {
-        "methods": benchmark["methods"] if usable else _WEIGHTED_METHODS,
-        "optimum_time_limit": benchmark["optimum_time_limit"] or _SECONDS_FOR_A_WEIGHTED_PROOF,
+def _adapted(benchmark: BenchmarkSettings, features: Features) -> dict[str, Any]:
+    """A table made for a simpler problem has other methods, and sizes whose proof could now take days."""
+    changes: dict[str, Any] = {
+        "optimum_time_limit": benchmark.optimum_time_limit or _SECONDS_FOR_A_HARDER_PROOF
     }
+    try:
+        for method in benchmark.methods:
+            needs_of(method, features)
+    except UsageError:
+        changes["methods"] = problem_for(features).compared
+    return changes
 
 
 def _follows_from_another(fault: Mapping[str, Any]) -> bool:

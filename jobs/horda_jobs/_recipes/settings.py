@@ -1,27 +1,26 @@
 """The tables of a recipe, as objects that check themselves."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, PositiveInt, ValidationInfo, field_validator
+from pydantic import Field, PositiveInt, ValidationInfo, field_validator, model_validator
 
-from horda import UsageError
+from horda._base.errors import require_choice
 from horda._cli.flags import parse_size
-from horda.learning import LabelGenerator
-from horda.methods import NAMES, Decomposition
-from horda_jobs._own.reference import spec_of
+from horda._model.jobs import PLAIN, Features
+from horda._problems.catalogue import GENERATORS, require_guide_fits
+from horda._problems.generator import drawn_features
+from horda._problems.problem import Problem
+from horda.methods import Decomposition
+from horda_jobs._own.reference import needs_of
 from horda_jobs._train.settings import TrainSettings
 from horda_jobs._values import Decompositions, Families, LongestTimes, Names, Seed, Settings, Shares, Sizes
 
 _MOST_SHARDS = 1_000_000
 
 
-def require_weights(methods: Iterable[str]) -> None:
-    """Refuse any of `methods` that cannot use weights."""
-    for method in methods:
-        if not spec_of(method).takes_weights:
-            able = [name for name in NAMES if spec_of(name).takes_weights]
-            raise UsageError(f"{method} cannot use the weights; choose from {', '.join(able)}")
+def _grid_features(families: Iterable[str], wmax: int | None) -> Features:
+    return PLAIN.union(*(drawn_features(family, wmax) for family in families))
 
 
 class ParentGroup(Settings):
@@ -42,12 +41,29 @@ class GenerateSettings(Settings):
 
     first_keys = "generator decomposition walks seed shards parents"
 
-    generator: LabelGenerator
+    generator: str
     decomposition: Decomposition = "shorter"
     walks: PositiveInt = 4
     seed: Seed = 0
     shards: int = Field(default=64, ge=1, le=_MOST_SHARDS)
     parents: tuple[ParentGroup, ...] = Field(min_length=1)
+
+    @field_validator("generator")
+    @classmethod
+    def _known_generator(cls, generator: str) -> str:
+        require_choice("generator", generator, GENERATORS)
+        return generator
+
+    @model_validator(mode="after")
+    def _families_fit(self) -> Self:
+        for family in {family for group in self.parents for family in group.family}:
+            require_guide_fits(self.problem.name, drawn_features(family))
+        return self
+
+    @property
+    def problem(self) -> Problem:
+        """The one whose guide has the generator."""
+        return GENERATORS[self.generator]
 
     @property
     def instances(self) -> int:
@@ -86,6 +102,11 @@ class BenchmarkSettings(Settings):
     optimum_time_limit: float | None = Field(default=None, gt=0)
     memory_limit: PositiveInt | None = None
 
+    @property
+    def features(self) -> Features:
+        """Those that any instance of the grid can have."""
+        return _grid_features(self.family, self.wmax)
+
     @field_validator("n", "pmax", "rdd", "tf")
     @classmethod
     def _as_axis(cls, values: tuple[float, ...]) -> tuple[float, ...]:
@@ -95,10 +116,9 @@ class BenchmarkSettings(Settings):
     @field_validator("methods")
     @classmethod
     def _known_methods(cls, methods: tuple[str, ...], earlier: ValidationInfo) -> tuple[str, ...]:
+        features = _grid_features(earlier.data.get("family", ()), earlier.data.get("wmax"))
         for method in methods:
-            spec_of(method)
-        if earlier.data.get("wmax"):
-            require_weights(methods)
+            needs_of(method, features)
         return tuple(dict.fromkeys(methods))
 
     @field_validator("memory_limit", mode="before")

@@ -5,7 +5,7 @@ import pandas as pd
 from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._report.exhibits import Exhibit, Section, plot, show_count, show_gap, show_seconds, table
 from horda_jobs._report.paper import paper_tables
-from horda_jobs._report.plots.gap_by_class import classed_rows, draw_gap_by_class
+from horda_jobs._report.plots.gap_by_class import draw_gap_by_class
 from horda_jobs._report.plots.gap_by_size import draw_gap_by_size
 from horda_jobs._report.plots.gap_by_time import draw_gap_by_time
 from horda_jobs._report.plots.time_by_size import draw_time_by_size
@@ -99,8 +99,11 @@ def _plots(results: Results) -> list[Exhibit]:
         caption = (
             "Mean gap in percent on uniform instances, by range of due dates (RDD) and tardiness factor (TF)."
         )
-        if classed_rows(results)["bounded"].any():
+        # RDD and TF describe no other family in full.
+        classed = rows[rows["family"] == "uniform"].dropna(subset="gap")
+        if classed["bounded"].any():
             caption += " Some gaps are to a lower bound."
-        if len(classed_rows(results)[["rdd", "tf"]].drop_duplicates()) > 1:
-            plots.append(plot("gap-by-class", "Gap by instance class", caption, draw_gap_by_class(results)))
+        if len(classed[["rdd", "tf"]].drop_duplicates()) > 1:
+            figure = draw_gap_by_class(results, classed)
+            plots.append(plot("gap-by-class", "Gap by instance class", caption, figure))
     return plots

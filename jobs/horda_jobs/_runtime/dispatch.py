@@ -15,6 +15,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from horda._kernels.cache import holds_kernels
 from horda._output.terminal import say
 from horda_jobs._runtime.nodes import Wait, live_nodes, survey_cluster
+from horda_jobs._runtime.session import is_embedded
 
 # The tasks that wait beyond the cluster's CPUs are the demand that makes the autoscaler grow it.
 _TASKS_PER_CPU = 2
@@ -38,11 +39,12 @@ class Call(NamedTuple):
 class _Workforce:
     """The nodes that can run tasks, looked up now and then."""
 
-    def __init__(self, embedded: bool) -> None:
-        self._embedded, self._looked, self._wait = embedded, -math.inf, Wait()
-        possible = [node for node in survey_cluster(embedded).at_limit if node.get("CPU", 0) >= 1]
+    def __init__(self) -> None:
+        self._looked, self._wait = -math.inf, Wait()
+        possible = [node for node in survey_cluster().at_limit if node.get("CPU", 0) >= 1]
         self._most_to_come = int(max((node.get("memory", 0) for node in possible), default=0))
-        self._compiled: dict[str, ray.ObjectRef | None] = {}
+        self._asked: set[str] = set()
+        self._answers: list[ray.ObjectRef] = []
         self._cpus = self._most_live = 0
 
     def refresh(self) -> None:
@@ -52,7 +54,7 @@ class _Workforce:
         nodes = {name: node for name, node in live_nodes().items() if node.get("CPU", 0) >= 1}
         self._cpus = int(sum(node["CPU"] for node in nodes.values()))
         self._most_live = int(max((node.get("memory", 0) for node in nodes.values()), default=0))
-        if not self._embedded:
+        if not is_embedded():
             self._mention_compiling(nodes)
 
     @property
@@ -73,12 +75,11 @@ class _Workforce:
 
     def _mention_compiling(self, nodes: Iterable[str]) -> None:
         """Say once why progress may stand still, since what the workers print is not shown."""
-        for node in set(nodes) - self._compiled.keys():
+        for node in set(nodes) - self._asked:
             there = NodeAffinitySchedulingStrategy(node, soft=False)
-            self._compiled[node] = _holds_kernels.options(scheduling_strategy=there).remote()
-        asked = {answer: node for node, answer in self._compiled.items() if answer is not None}
-        answered = ray.wait(list(asked), num_returns=len(asked), timeout=0)[0] if asked else []
-        self._compiled |= {asked[answer]: None for answer in answered}
+            self._answers.append(_holds_kernels.options(scheduling_strategy=there).remote())
+            self._asked.add(node)
+        answered, self._answers = ray.wait(self._answers, num_returns=len(self._answers), timeout=0)
         if cold := sum(_outcome(answer) is False for answer in answered):
             say(
                 f"Kernels are compiling on {cold} of the nodes, for about a minute. See `horda-jobs compile`."
@@ -102,11 +103,7 @@ def declared_memory() -> float | None:
 
 
 def dispatch(
-    calls: Iterable[Call],
-    on_wait: Callable[[], None],
-    arguments: tuple[Any, ...] = (),
-    *,
-    embedded: bool = True,
+    calls: Iterable[Call], on_wait: Callable[[], None], arguments: tuple[Any, ...] = ()
 ) -> Generator[tuple[int, int | Exception], None, None]:
     """Run `calls`, starting them in order, and yield each one's key with its count or its error.
 
@@ -116,7 +113,7 @@ def dispatch(
     Calls that are in flight when the caller gives up end with the session. They are not cancelled, because
     Ray 2.61 can abort the driver when a task is cancelled just as it starts.
     """
-    waiting, workforce = iter(calls), _Workforce(embedded)
+    waiting, workforce = iter(calls), _Workforce()
     common = ray.put(cloudpickle.dumps(arguments))
     in_flight: dict[ray.ObjectRef, Call] = {}
 

@@ -11,6 +11,7 @@ import yaml
 
 from horda import UsageError
 from horda._output.terminal import say
+from horda_jobs._runtime.session import is_embedded
 
 Resources = Mapping[str, float]
 
@@ -33,10 +34,10 @@ def live_nodes() -> dict[str, Resources]:
     return {node["NodeID"]: node["Resources"] for node in ray.nodes() if node["Alive"]}
 
 
-def survey_cluster(embedded: bool) -> Capacity:
+def survey_cluster() -> Capacity:
     """What the connected cluster has, and what it may grow to."""
     live = list(live_nodes().values())
-    if embedded:
+    if is_embedded():
         return Capacity(live, [])
     read_on_head = ray.remote(num_cpus=0, resources={_HEAD: 0.001})(_read_yaml)
     return Capacity(live, nodes_at_limit(ray.get(read_on_head.remote(_CLUSTER_FILE)), live))

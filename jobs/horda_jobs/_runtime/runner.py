@@ -115,7 +115,7 @@ def _fill(job: ShardedJob, session: Session, overwrite: bool) -> Dataset:
         if overwrite:
             remove_shards(job.folder, job.format)
         job.write_record()
-        seconds = _write_shards(job, job.survey(), marker, session.embedded)
+        seconds = _write_shards(job, job.survey(), marker)
     dataset = job.survey()
     if not dataset.complete:
         raise UnfinishedJobError(dataset.warning)
@@ -123,7 +123,7 @@ def _fill(job: ShardedJob, session: Session, overwrite: bool) -> Dataset:
     return dataset
 
 
-def _write_shards(job: ShardedJob, found: Dataset, marker: Location, embedded: bool) -> float:
+def _write_shards(job: ShardedJob, found: Dataset, marker: Location) -> float:
     """Write what `found` lacks, going on past shards that fail. Return the seconds taken."""
     done, rows, failures = len(found.shards), 0, 0
     if done or found.damaged:
@@ -135,7 +135,7 @@ def _write_shards(job: ShardedJob, found: Dataset, marker: Location, embedded: b
         progress.update(done, f"{rows / progress.seconds:,.0f} {job.format.name}/s")
 
     with Progress(job.format.command, job.shards, "shards", done) as progress:
-        for number, outcome in dispatch(calls, show, job.arguments, embedded=embedded):
+        for number, outcome in dispatch(calls, show, job.arguments):
             if isinstance(outcome, Exception):
                 _report_failure(job, number, outcome, marker)
                 failures += 1
@@ -155,7 +155,7 @@ def _report_failure(job: ShardedJob, number: int, error: Exception, marker: Loca
         if marker.is_file():
             raise error
         raise UsageError(f"{job.folder} was removed or overwritten while this run was writing to it.")
-    if isinstance(error, OSError) and not isinstance(error, RayError):
+    if isinstance(error, OSError) and not isinstance(error, RayError):  # Some of Ray's are both.
         raise OSError(
             f"Cannot write to {job.folder}: {describe(error)}. The finished shards are kept. "
             "When that is put right, repeat the command to go on."

@@ -3,6 +3,7 @@
 import logging
 import os
 import socket
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,6 +19,13 @@ _CONNECT_SECONDS = 10
 # Tasks pass only small messages, and what the object store reserves is lost to the solver.
 _OBJECT_STORE_BYTES = 256 * 2**20
 
+_embedded = threading.Event()
+
+
+def is_embedded() -> bool:
+    """Whether the Ray that this process is connected to is one that a session of its own has started."""
+    return _embedded.is_set()
+
 
 class Session:
     """One command's use of Ray, as a context manager.
@@ -30,7 +38,6 @@ class Session:
         self.address = address or os.environ.get("RAY_ADDRESS") or None
         self.cpus = cpus
         self.verbose = verbose
-        self.embedded = False
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
@@ -57,7 +64,7 @@ class Session:
 
     def compile_ahead(self, warm_up: Callable[[], object]) -> None:
         """Compile for embedded workers. Here, unlike in them, the user sees why a first run takes longer."""
-        if self.embedded:
+        if is_embedded():
             warm_up()
 
     def _chatter_settings(self) -> dict[str, str]:
@@ -89,7 +96,8 @@ class Session:
                 include_dashboard=False,
                 object_store_memory=_OBJECT_STORE_BYTES,
             )
-        self.embedded = True
+        _embedded.set()
+        self._cleanup.callback(_embedded.clear)
 
     def _join(self, address: str) -> None:
         from ray.exceptions import AuthenticationError

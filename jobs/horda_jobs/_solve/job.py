@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from horda import UsageError, precompile
 from horda._base.recording import recorded_fields
 from horda._joblists.options import ReadOptions
+from horda._solving.precompile import precompile_for
 from horda.methods import parse_method
-from horda_jobs._inputs import read_inputs
+from horda_jobs._inputs import asked_features, read_inputs
+from horda_jobs._own.reference import needs_of
 from horda_jobs._runtime.runner import ShardedJob, Work, run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._runtime.sizing import memory_to_declare
@@ -34,14 +35,10 @@ def solve_lists(
 
     Here `settings.model` is what the user typed, if anything.
     """
-    method = parse_method(settings.method)
-    if reading.wants_weights and not method.takes_weights:
-        raise UsageError(f"The method {method.name} cannot use weights. Choose one that can, such as auto.")
-    if reading.wants_weights and settings.model:
-        raise UsageError("A model cannot use weights. Leave out --model.")
-    uses_model = method.uses_model and not reading.wants_weights
-    resuming = None if overwrite else SCHEDULES
-    models = choose_models([settings.model or SHIPPED], root, resuming) if uses_model else {}
+    method, asked = parse_method(settings.method), asked_features(reading)
+    resuming, models = None if overwrite else SCHEDULES, {}
+    if needs_of(settings.method, asked).model or (settings.model and asked):
+        models = choose_models([settings.model or SHIPPED], root, resuming, asked)
     name, model = next(iter(models.items()), (None, None))
     settings = replace(settings, model=name)
     inputs = read_inputs(places, reading, root, resuming)
@@ -49,7 +46,7 @@ def solve_lists(
 
     def work(shard: int) -> Work:
         memory = max(
-            memory_to_declare(entry.size * method.proves, settings.memory_limit, weighted=entry.weighted)
+            memory_to_declare(entry.size * method.proves, entry.features, settings.memory_limit)
             for entry in by_shard[shard]
         )
         return Work(partial(schedule_row_groups, by_shard[shard]), memory)
@@ -63,7 +60,7 @@ def solve_lists(
         len(by_shard),
         work,
         arguments=(settings, model),
-        warm_up=lambda: precompile(settings.method, weighted=any(entry.weighted for entry in inputs.entries)),
+        warm_up=lambda: precompile_for(inputs.features, [settings.method]),
     )
     return _outcomes(run_job(job, session, overwrite=overwrite))
 

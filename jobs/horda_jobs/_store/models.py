@@ -4,10 +4,12 @@ import io
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
-import numpy as np
-
-from horda import Model, UsageError
+from horda import Design, Model, UsageError
+from horda._learning.model import shipped_model
+from horda._learning.model import untrained as with_zeros
+from horda._model.jobs import Features
 from horda._output.terminal import say
+from horda._problems.catalogue import problem_for, require_guide_fits
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import recorded_settings
 from horda_jobs._store.root import MODEL_FILE, Root
@@ -18,13 +20,14 @@ TRAINED, UNTRAINED = "trained", "untrained"
 
 
 def choose_models(
-    wanted: Sequence[str], root: Root, resuming: Format | None, *, untrained: bool = False
+    wanted: Sequence[str], root: Root, resuming: Format | None, features: Features, *, untrained: bool = False
 ) -> dict[str, Model]:
     """The models by the names that results give them, and a line to say what each is.
 
     With none wanted, that is the model trained in `root` if there is one, and else the shipped.
-    `untrained` adds the first one's design with all weights at zero.
+    `untrained` adds the first one's design with all weights at zero. All must suit the `features`.
     """
+    problem = problem_for(features)
     if wanted:
         files = [find_model(text) for text in wanted]
     else:
@@ -34,11 +37,12 @@ def choose_models(
         if file is None and (earlier := _shipped_when_begun(root, resuming)):
             _add(models, SHIPPED, earlier, "the one that came with Horda when this job began")
         else:
-            _add(models, _name(file, root), read_model(file), str(file or "the one that comes with Horda"))
+            model = read_model(file, problem.name if problem.guide else Design.problem)
+            require_guide_fits(model.design.problem, features)
+            _add(models, _name(file, root), model, str(file or "the one that comes with Horda"))
     if untrained:
         first = next(iter(models.values()))
-        zeros = {name: np.zeros_like(weights) for name, weights in first.weights.items()}
-        _add(models, UNTRAINED, Model(first.design, zeros), "the same network with all weights at zero")
+        _add(models, UNTRAINED, with_zeros(first.design), "the same network with all weights at zero")
     return models
 
 
@@ -57,10 +61,10 @@ def _add(models: dict[str, Model], name: str, model: Model, origin: str) -> None
     say(f"Model `{name}`: {origin} (fingerprint {model.fingerprint}).")
 
 
-def read_model(file: Location | None) -> Model:
-    """Load a model from any storage, or the shipped one."""
+def read_model(file: Location | None, problem: str = Design.problem) -> Model:
+    """Load a model from any storage, or the one that is shipped for the `problem`."""
     if file is None:
-        return Model.shipped()
+        return shipped_model(problem)
     try:
         return Model.load(io.BytesIO(file.read_bytes()))
     except UsageError as error:

@@ -6,8 +6,12 @@ from typing import Any
 
 import pyarrow as pa
 
+from horda._problems.catalogue import PROBLEMS
+
 FORMAT_KEY = b"horda.format"
 VERSION_KEY = b"horda.version"
+FILES_KEY = "files"
+"""The setting that a job records if its instances came from files."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Format:
 
     def as_made_with(self, settings: Mapping[str, Any]) -> "Format":
         """The format of the shards that a job with these recorded settings writes."""
-        decimal = self.totals if "files" in settings else ()
+        decimal = self.totals if FILES_KEY in settings else ()
         return replace(
             self,
             columns=[each.with_type(pa.float64()) if each.name in decimal else each for each in self.columns],
@@ -61,8 +65,12 @@ _LABEL_SCALARS = (
     "split",
 )
 
-DRAFT_COLUMNS = ("draft", "surcharge", "margin")
-"""The columns of labels that hold the fields of `horda.learning.Drafts`."""
+_GUIDE_COLUMNS = {
+    name: pa.from_numpy_dtype(kind)
+    for problem in PROBLEMS
+    if problem.guide
+    for name, kind in problem.guide.columns.items()
+}
 
 LABELS = Format(
     name="labels",
@@ -83,21 +91,19 @@ LABELS = Format(
         pa.field("split", pa.int32()),
         pa.field("split_tardiness", pa.int64()),
         pa.field("parent_family", pa.string()),
-        pa.field("draft", _list_of(pa.int32())),
-        pa.field("surcharge", _list_of(pa.float32())),
-        pa.field("margin", _list_of(pa.float32())),
+        *(pa.field(name, _list_of(kind)) for name, kind in _GUIDE_COLUMNS.items()),
     ],
     defaults={"parent_family": "uniform"},
     # Due dates rise and processing times repeat. This is faster and smaller than the defaults.
     parquet_options={
         "column_encoding": {
-            "due.list.element": "DELTA_BINARY_PACKED",
-            "draft.list.element": "DELTA_BINARY_PACKED",
-            "surcharge.list.element": "BYTE_STREAM_SPLIT",
-            "margin.list.element": "BYTE_STREAM_SPLIT",
+            f"{name}.list.element": "BYTE_STREAM_SPLIT"
+            if pa.types.is_floating(kind)
+            else "DELTA_BINARY_PACKED"
+            for name, kind in {"due": pa.int64(), **_GUIDE_COLUMNS}.items()
         },
         "use_dictionary": ["processing.list.element", *_LABEL_SCALARS],
-        "write_statistics": ["optimum", "draft.list.element", *_LABEL_SCALARS],
+        "write_statistics": ["optimum", *_LABEL_SCALARS],
     },
 )
 

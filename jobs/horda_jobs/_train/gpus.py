@@ -1,5 +1,6 @@
 """Whether TensorFlow can use what Ray calls a GPU, which may be any maker's, and may lack its libraries."""
 
+import functools
 import shutil
 import sys
 from contextlib import suppress
@@ -19,12 +20,17 @@ class UnusableGpuError(UsageError):
 
 def require_usable_gpu() -> None:
     """Try a GPU that is up. One that is busy or yet to come is tried by the worker that gets it."""
-    if any(node.get("GPU") for node in live_nodes().values()):
-        # Its process ends with it, and so lets go of the GPU.
-        trial = ray.remote(num_cpus=0, num_gpus=1, max_calls=1, max_retries=0)(gpu_complaint).remote()
-        with suppress(GetTimeoutError):
-            if complaint := ray.get(trial, timeout=_SECONDS_FOR_A_FREE_GPU):
-                raise UnusableGpuError(complaint)
+    if nodes := frozenset(name for name, node in live_nodes().items() if node.get("GPU")):
+        _try_one_of(nodes)
+
+
+@functools.cache
+def _try_one_of(_nodes: frozenset[str]) -> None:
+    # Its process ends with it, and so lets go of the GPU.
+    trial = ray.remote(num_cpus=0, num_gpus=1, max_calls=1, max_retries=0)(gpu_complaint).remote()
+    with suppress(GetTimeoutError):
+        if complaint := ray.get(trial, timeout=_SECONDS_FOR_A_FREE_GPU):
+            raise UnusableGpuError(complaint)
 
 
 def gpu_complaint() -> str | None:

@@ -1,19 +1,23 @@
 """The training job, as the driver runs it."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from horda import UsageError, precompile
+from horda import UsageError
+from horda._learning.guide import DECISION_COLUMNS
 from horda._output.terminal import say, warn
+from horda._problems.catalogue import problem_named
+from horda._solving.precompile import precompile_for
 from horda_jobs._runtime.nodes import survey_cluster
 from horda_jobs._runtime.progress import clock
-from horda_jobs._runtime.session import Session
+from horda_jobs._runtime.session import Session, is_embedded
 from horda_jobs._runtime.sharing import require_visible_everywhere, shared_storage
 from horda_jobs._store import Dataset, Location, Root, open_dataset
 from horda_jobs._store.claim import exclusive_use
 from horda_jobs._store.schemas import LABELS
 from horda_jobs._train.capacity import choose_pool
-from horda_jobs._train.data.labels import RowGroup, list_row_groups
+from horda_jobs._train.data.labels import list_row_groups
 from horda_jobs._train.gpus import UnusableGpuError, require_usable_gpu
 from horda_jobs._train.messages import Assignment, WorkerPool
 from horda_jobs._train.origin import Origin, find_origin
@@ -60,11 +64,11 @@ def require_hardware(settings: TrainSettings, session: Session) -> None:
     if settings.device == "gpu":
         session.start()
         with _advising_cpus():
-            _usable_pool(settings, session)
+            _usable_pool(settings)
 
 
-def _usable_pool(settings: TrainSettings, session: Session) -> WorkerPool:
-    pool = choose_pool(settings, survey_cluster(session.embedded), session.embedded)
+def _usable_pool(settings: TrainSettings) -> WorkerPool:
+    pool = choose_pool(settings, survey_cluster(), is_embedded())
     if pool.gpu:
         require_usable_gpu()
     return pool
@@ -100,15 +104,18 @@ def _fit_on_what_works(
 def _fit(
     settings: TrainSettings, session: Session, origin: Origin, folder: ModelFolder, start: Checkpoint | None
 ) -> None:
-    labels, groups = origin.labels.location, _usable_row_groups(settings, origin.labels)
+    _require_columns(settings, origin.labels)
+    labels, groups = origin.labels.location, list_row_groups(origin.labels)
     session.start()
-    session.compile_ahead(lambda: precompile("exact", "horda"))
-    pool = _usable_pool(settings, session)
+    session.compile_ahead(
+        lambda: precompile_for(problem_named(settings.problem).features, ["exact", "horda"])
+    )
+    pool = _usable_pool(settings)
     require_visible_everywhere(groups[0].shard, labels)
     with shared_storage(folder.location) as marker, supervisor() as actor:
         folder.location.delete_scratch_files(keep=marker)
         if start is None:
-            optima = solve_optima(validation_set(settings.validation, origin.patterns), session.embedded)
+            optima = solve_optima(validation_set(settings.validation, origin.patterns))
             start = Checkpoint(origin.identity(settings), optima, Position(settings.seed))
             folder.begin(start)
         else:
@@ -119,16 +126,18 @@ def _fit(
         )
 
 
-def _usable_row_groups(settings: TrainSettings, labels: Dataset) -> list[RowGroup]:
-    groups = list_row_groups(labels)
-    if settings.design.reads_drafts and not all(group.has_drafts for group in groups):
-        raise UsageError(
-            f'features = "near-ties" needs labels made with generator = "drafts", and those in '
-            f"{labels.location} are not. Generate such labels, or train with another recipe."
-        )
-    if settings.compares_siblings and not any(group.has_siblings for group in groups):
-        raise UsageError(
-            f'loss = "siblings" needs labels made with generator = "siblings", and those in '
-            f'{labels.location} are not. Generate such labels, or train with loss = "squared".'
-        )
-    return groups
+def _require_columns(settings: TrainSettings, labels: Dataset) -> None:
+    """Refuse labels of another problem, and ones that lack what the features or the loss are made from."""
+    design, made_by = settings.design, labels.manifest.settings["generator"]
+    for key, columns in (
+        ("problem", ()),
+        ("features", design._input.columns),
+        ("loss", DECISION_COLUMNS if settings.compares_siblings else ()),
+    ):
+        able = [name for name, each in design._guide.generators.items() if set(columns) <= set(each.columns)]
+        if made_by not in able:
+            raise UsageError(
+                f'{key} = "{getattr(settings, key)}" needs labels made with generator = '
+                f"{' or '.join(map(json.dumps, able))}, and those in {labels.location} are by "
+                f'"{made_by}". Generate such labels, or train with another {key}.'
+            )

@@ -41,7 +41,7 @@ def _first_model(name: str, settings: TrainSettings, root: Root) -> Model:
     file = find_model(name)
     if file and file.path == root.model_file.path:
         raise UsageError(f"Training would replace {file}, which it starts from. Give another --out.")
-    model, wanted = read_model(file), settings.design
+    model, wanted = read_model(file, settings.problem), settings.design
     design = vars(replace(model.design, decomposition=wanted.decomposition))
     if keys := [f"{key} = {value!r}" for key, value in design.items() if value != getattr(wanted, key)]:
         raise UsageError(f"To start from {name}, the recipe's [train] table needs {', '.join(keys)}.")

@@ -5,7 +5,9 @@ from typing import Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from horda import UsageError
-from horda.learning import Design, FeatureSet, RecurrentCell, Target
+from horda._problems.catalogue import require_guide_fits
+from horda._problems.generator import drawn_features
+from horda.learning import Design, RecurrentCell
 from horda_jobs._values import Decomposition, Families, LongestTimes, Settings, Shares, Sizes
 
 
@@ -35,10 +37,11 @@ class TrainSettings(Settings):
         "validation workers cpus_per_worker device"
     )
 
+    problem: str = Design.problem
     cell: RecurrentCell = "lstm"
     units: PositiveInt = 32
-    features: FeatureSet = "rich"
-    target: Target = "correction"
+    features: str = "rich"
+    target: str = "correction"
     decomposition: Decomposition = "shorter"
     """The decomposition that the model solves with; the labels may come from another."""
 
@@ -66,7 +69,7 @@ class TrainSettings(Settings):
     @property
     def design(self) -> Design:
         """What the model file says of the network."""
-        return Design(self.cell, self.units, self.features, self.target, self.decomposition)
+        return Design(self.cell, self.units, self.features, self.target, self.decomposition, self.problem)
 
     @property
     def compares_siblings(self) -> bool:
@@ -78,11 +81,15 @@ class TrainSettings(Settings):
         if self.steps is None and self.minutes is None:
             raise UsageError("training needs a budget: set steps, minutes or both")
         design = self.design
-        if self.loss == "regret" and not design.reads_drafts:
-            raise UsageError(f'loss = "regret" needs target = "draft-gain", not "{self.target}"')
-        if self.loss == "siblings" and not design.sums_steps:
+        if self.loss not in design._output.losses:
+            able = [
+                f'"{name}"' for name, output in design._guide.outputs.items() if self.loss in output.losses
+            ]
+            need = f"needs target = {' or '.join(able)}, not" if able else "cannot fit the target"
             raise UsageError(
-                f'loss = "siblings" needs target = "correction", not "{self.target}"; '
-                'use loss = "squared" with this target'
+                f'loss = "{self.loss}" {need} "{self.target}"; '
+                f'use loss = "{design._output.losses[0]}" with this target'
             )
+        for family in self.validation.family:
+            require_guide_fits(self.problem, drawn_features(family))
         return self

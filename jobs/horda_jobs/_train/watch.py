@@ -77,7 +77,7 @@ class _Watcher:
         self._wait.still_for(str(self._pool))
         if time.monotonic() - self._checked_at > _QUIET_SECONDS:  # Nodes may have gone for good.
             self._checked_at = time.monotonic()
-            require_room(self._pool, survey_cluster(self._pool.embedded))
+            require_room(self._pool, survey_cluster())
 
     def _show(self, news: Advanced) -> None:
         # Starting the display only now keeps the workers' start-up out of the time left.

@@ -11,6 +11,7 @@ from horda._kernels.limits import Limits
 from horda._learning.design import Design
 from horda._learning.guide import DECISION_COLUMNS, Examples, Generator, Guide, Input, Labelling, Output, Rows
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 from horda._problems.tardiness.drafting.distant import TIES
 from horda._problems.tardiness.drafting.rows import Drafts
 from horda._problems.tardiness.greedy import run_horda
@@ -44,8 +45,9 @@ def _examples(design: Design, rows: Rows) -> Examples:
     return Examples(encoded.features, network_target(design, encoded, rows["optimum"]), encoded.base, scale)
 
 
-def _estimate(design: Design, weights: Mapping[str, Floats32], jobs: Incumbent) -> float:
-    return (estimate_from_draft if design.reads_drafts else estimate)(design, weights, jobs.p, jobs.d)
+def _estimate(design: Design, weights: Mapping[str, Floats32], jobs: Ticks) -> float:
+    way = estimate_from_draft if design.reads_drafts else estimate
+    return way(design, weights, jobs.processing, jobs.due)
 
 
 def _run(

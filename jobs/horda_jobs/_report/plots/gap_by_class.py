@@ -17,14 +17,9 @@ _PALEST_GAP = 0.001
 _CELLS_ACROSS = 16
 
 
-def classed_rows(results: Results) -> pd.DataFrame:
-    """The results that have a gap, of the one family that RDD and TF describe in full."""
-    return results.rows[results.rows["family"] == "uniform"].dropna(subset="gap")
-
-
-def draw_gap_by_class(results: Results) -> Figure:
-    """Draw a map for each series, all on one colour scale."""
-    summary = results.summary(["rdd", "tf"], classed_rows(results))
+def draw_gap_by_class(results: Results, rows: pd.DataFrame) -> Figure:
+    """Draw a map of `rows` for each series, all on one colour scale."""
+    summary = results.summary(["rdd", "tf"], rows)
     maps = {
         name: part.pivot(index="rdd", columns="tf", values="gap_mean")
         for name, part in summary.groupby("series", sort=False)

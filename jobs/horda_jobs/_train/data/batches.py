@@ -7,8 +7,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from horda._kernels.arrays import Floats, Ints
-from horda.learning import Design, Drafts, encode, jobs_read, network_target
-from horda_jobs._store.schemas import DRAFT_COLUMNS
+from horda.learning import Design, jobs_read
 from horda_jobs._train.data.packing import Layout
 
 Array = Any
@@ -33,7 +32,7 @@ class Sequences(NamedTuple):
 class Truth(NamedTuple):
     """What the losses compare the network's outputs with. Nothing here is padded.
 
-    A node is one decision of the decomposition, a split is one of its choices, and a row is one
+    A node is one decision of the pass, a split is one of its choices, and a row is one
     side of a split. A row with no siblings counts as a node with one split.
     """
 
@@ -71,18 +70,12 @@ def node_starts(rows: pa.RecordBatch, siblings: bool) -> NDArray[np.bool_]:
 def make_batch(design: Design, window: pa.RecordBatch, starts: NDArray[np.bool_], layout: Layout) -> Batch:
     """Encode the rows of `window` that `layout` picks; `starts` is the window's `node_starts`."""
     rows = window.take(layout.rows)
-    offsets = np.array(rows["due"].offsets, np.int64)
-    processing = np.array(rows["processing"].values)
-    drafts = Drafts(*(np.array(rows[name].values) for name in DRAFT_COLUMNS)) if design.reads_drafts else None
-    encoded = encode(design, offsets, processing, np.array(rows["due"].values), drafts)
-    optimum = _numbers(rows, "optimum")
-    truth = Truth(
-        row_target=network_target(design, encoded, optimum),
-        # A draft without tardiness is taken as it is.
-        row_scale=encoded.scale * (encoded.base > 0) if drafts else encoded.scale,
-        **_splits(rows, starts[layout.rows], encoded.base, np.add.reduceat(processing, offsets[:-1])),
-    )
-    sequences = _sequences(encoded.features, jobs_read(design, np.diff(offsets)), layout)
+    labels = {name: _numbers(rows, name) for name in ("n", "optimum")}
+    labels |= {name: np.array(rows[name].values) for name in ("processing", "due", *design._input.columns)}
+    examples, sizes = design._guide.examples(design, labels), labels["n"]
+    work = np.add.reduceat(labels["processing"], np.cumsum(sizes) - sizes)
+    truth = Truth(examples.target, examples.scale, **_splits(rows, starts[layout.rows], examples.base, work))
+    sequences = _sequences(examples.features, jobs_read(design, sizes), layout)
     return Batch(Sequences(*map(_narrow, sequences)), Truth(*map(_narrow, truth)))
 
 

@@ -11,27 +11,25 @@ from numpy.typing import NDArray
 
 from horda import UsageError
 from horda._kernels.arrays import Ints
+from horda._learning.guide import DECISION_COLUMNS
 from horda_jobs._store import Dataset, Location
 from horda_jobs._store.patience import is_storage_failure
-from horda_jobs._store.schemas import DRAFT_COLUMNS
 
 WINDOW_JOBS = 2**24
 """The size of a worker's shuffle buffer: 256 MB of times, and 192 MB more with drafts."""
 
-_COLUMNS = ["n", "processing", "due", "optimum", "parent_id", "node", "split", "split_tardiness"]
+_COLUMNS = ["n", "processing", "due", "optimum", "parent_id", *DECISION_COLUMNS]
 _READERS = 16
 # 2**64 over the golden ratio: it spreads any run of ids evenly, whatever grid they cycle through.
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 class RowGroup(NamedTuple):
-    """One row group of a shard, and whether any of its rows record sibling splits, and drafts."""
+    """One row group of a shard."""
 
     shard: Location
     number: int
     jobs: int
-    has_siblings: bool
-    has_drafts: bool
 
 
 def list_row_groups(dataset: Dataset) -> list[RowGroup]:
@@ -44,21 +42,8 @@ def list_row_groups(dataset: Dataset) -> list[RowGroup]:
 def _row_groups(shard: Location) -> list[RowGroup]:
     footer = shard.read(pq.read_metadata)
     names = [footer.schema.column(index).path.partition(".")[0] for index in range(footer.num_columns)]
-    due, node = names.index("due"), names.index("node")
-    return [
-        RowGroup(
-            shard,
-            number,
-            group.column(due).num_values,
-            _has_values(group.column(node)),
-            "draft" in names and group.column(names.index("draft")).statistics.num_values > 0,
-        )
-        for number, group in enumerate(map(footer.row_group, range(footer.num_row_groups)))
-    ]
-
-
-def _has_values(column: pq.ColumnChunkMetaData) -> bool:
-    return column.statistics is None or column.statistics.null_count < column.num_values
+    due, numbers = names.index("due"), range(footer.num_row_groups)
+    return [RowGroup(shard, number, footer.row_group(number).column(due).num_values) for number in numbers]
 
 
 def is_held_out(parents: Ints, share: float) -> NDArray[np.bool_]:
@@ -66,20 +51,21 @@ def is_held_out(parents: Ints, share: float) -> NDArray[np.bool_]:
     return (parents.astype(np.uint64) * _GOLDEN) / 2.0**64 > 1 - share
 
 
-def read_side(groups: Sequence[RowGroup], share: float, *, held_out: bool) -> pa.RecordBatch | None:
-    """The rows of `groups` on one side of the validation split, or None if there are none."""
-    parts = [part for group in groups for part in _read_group(group, share, held_out)]
+def read_side(
+    groups: Sequence[RowGroup], share: float, own: Sequence[str] = (), *, held_out: bool
+) -> pa.RecordBatch | None:
+    """The rows on one side of the validation split, with the guide's `own` columns, or None if none are."""
+    parts = [part for group in groups for part in _read_group(group, share, [*_COLUMNS, *own], held_out)]
     return pa.concat_batches(parts) if parts else None
 
 
-def _read_group(group: RowGroup, share: float, held_out: bool) -> list[pa.RecordBatch]:
+def _read_group(group: RowGroup, share: float, columns: list[str], held_out: bool) -> list[pa.RecordBatch]:
     def read(stream: pa.NativeFile) -> list[pa.RecordBatch]:
         shard = pq.ParquetFile(stream, page_checksum_verification=True)
         parents = shard.read_row_group(group.number, ["parent_id"])["parent_id"].to_numpy()
         wanted = is_held_out(parents, share) == held_out
         if not wanted.any():
             return []
-        columns = [*_COLUMNS, *DRAFT_COLUMNS] if group.has_drafts else _COLUMNS
         return list(shard.read_row_group(group.number, columns).filter(wanted).to_batches())
 
     try:

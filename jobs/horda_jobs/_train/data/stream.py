@@ -32,7 +32,7 @@ def training_batches(
     """Each batch from `start` on, with the cursor after it. The arguments alone decide them."""
     empty = 0
     for number, window in islice(enumerate(windows(groups, seed, rank, workers)), start.window, None):
-        rows = read_side(window, settings.validation.share, held_out=False)
+        rows = read_side(window, settings.validation.share, settings.design._input.columns, held_out=False)
         empty = empty + 1 if rows is None else 0
         if empty == _EMPTY_WINDOWS_IN_A_ROW:
             raise UsageError("Every label is held out. Lower train.validation.share, or generate more.")
@@ -48,7 +48,8 @@ def validation_batches(groups: Sequence[RowGroup], settings: TrainSettings) -> l
         return []
     drawn = [groups[i] for i in np.random.default_rng(0).permutation(len(groups))[:_VALIDATION_GROUPS]]
     expected = np.cumsum([group.jobs * share for group in drawn])
-    rows = read_side(drawn[: np.searchsorted(expected, WINDOW_JOBS / 4) + 1], share, held_out=True)
+    enough = drawn[: np.searchsorted(expected, WINDOW_JOBS / 4) + 1]
+    rows = read_side(enough, share, settings.design._input.columns, held_out=True)
     return list(islice(_batches(rows, settings, (0,)), max(1, _VALIDATION_JOBS // settings.batch_jobs)))
 
 

@@ -68,7 +68,11 @@ class Loop:
         while position.checks < settings.validation.checks:
             began = time.monotonic()
             batch, cursor = next(batches)
-            if not self._checkpoint.history and not position.step and (first or settings.design.reads_drafts):
+            if (
+                not self._checkpoint.history
+                and not position.step
+                and (first or settings.design._output.good_untrained)
+            ):
                 self._check_the_start(batch, position)
             timed = self._step(batch, position)
             self._last_step_seconds = (time.monotonic() - began) * timed

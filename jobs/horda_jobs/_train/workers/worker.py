@@ -9,7 +9,9 @@ import tensorflow as tf
 from ray.actor import ActorHandle
 from ray.exceptions import RayError
 
-from horda import UsageError, precompile
+from horda import UsageError
+from horda._problems.catalogue import problem_named
+from horda._solving.precompile import precompile_for
 from horda_jobs._runtime.sharing import require_visible
 from horda_jobs._train.gpus import UnusableGpuError, gpu_complaint
 from horda_jobs._train.messages import Assignment, Failed, News, Started, WorkerPool
@@ -43,7 +45,7 @@ def start_loop(assignment: Assignment, tell: Callable[[News], None]) -> Loop:
     require_visible(assignment.marker, assignment.folder.location)
     require_visible(assignment.groups[0].shard, assignment.labels)
     _use_own_hardware(assignment.pool)
-    precompile("horda")
+    precompile_for(problem_named(assignment.settings.problem).features, ["horda"])
     peers = Peers(private=assignment.pool.embedded)
     checkpoint = peers.from_first(assignment.folder.load)
     tell(Started(peers.rank, ray.util.get_node_ip_address(), checkpoint.position.step))

@@ -1,0 +1,132 @@
+"""A toy problem with idle time, and a toy guide for it: one machine, and jobs that arrive.
+
+This file is what CONTRIBUTING.md means by the two records. It is far too slow for more than seven jobs.
+"""
+
+from itertools import permutations
+
+import numpy as np
+
+from horda._kernels.decorators import kernel
+from horda._learning.guide import Examples, Generator, Guide, Input, Output
+from horda._learning.network import forward, new_network
+from horda._model.families import Family
+from horda._model.jobs import Features, Ticks
+from horda._problems.problem import Method, Problem, led_by
+
+
+def draw(sampler, pmax, rdd, tf):
+    processing = sampler.uniform(1, pmax)
+    release = sampler.uniform(1, int(processing.sum()))
+    return Ticks(processing, release + sampler.uniform(0, pmax), release=release)
+
+
+def cost(jobs, order):
+    """The solver's own arithmetic, which `solve` checks against the timetable."""
+    now = total = 0
+    for job in order:
+        now = max(now, jobs.release[job]) + jobs.processing[job]
+        total += max(now - jobs.due[job], 0)
+    return int(total)
+
+
+def try_every_order(best, limits, _=None):
+    optimum, order = min((cost(best.jobs, order), order) for order in permutations(range(len(best.p))))
+    best.offer(np.array(order))
+    best.raise_bound(optimum)
+
+
+def first_come(best, *_):
+    best.offer(np.argsort(best.jobs.release, kind="stable"))
+
+
+def swap_neighbours(best, limits):
+    for place in range(len(best.p) - 1):
+        order = best.order.copy()
+        order[[place, place + 1]] = order[[place + 1, place]]
+        best.offer(order)
+
+
+def each_alone(best, limits):
+    best.raise_bound(int(np.maximum(best.jobs.release + best.p - best.d, 0).sum()))
+
+
+def left_after(jobs, now, rest):
+    """The subproblem of the jobs ``rest``, moved to start at time 0."""
+    return Ticks(jobs.processing[rest], jobs.due[rest] - now, release=(jobs.release[rest] - now).clip(min=0))
+
+
+def as_rows(jobs, optimum=0):
+    columns = {name: getattr(jobs, name) for name in ("processing", "due", "release")}
+    return columns | {"n": np.array([len(jobs.due)]), "optimum": np.array([optimum])}
+
+
+def label_tails(best, how):
+    """Every tail of an optimal order is optimal from when it can start."""
+    try_every_order(best, how.limits)
+    now = 0
+    for place, job in enumerate(best.order):
+        tail = left_after(best.jobs, now, np.sort(best.order[place:]))
+        yield as_rows(tail, cost(tail, np.argsort(np.argsort(best.order[place:]))))
+        now = max(now, best.jobs.release[job]) + best.p[job]
+
+
+def examples(design, rows):
+    scale = np.add.reduceat(rows["processing"], np.cumsum(rows["n"]) - rows["n"]).astype(float)
+    times = np.stack([rows["processing"], rows["due"], rows["release"]], axis=1)
+    features = np.tanh(times / np.repeat(scale, rows["n"])[:, None]).astype(np.float32)
+    return Examples(features, rows["optimum"] / scale, base=0 * scale, scale=-scale)
+
+
+@kernel
+def run_network(network, features, offsets, rows, outputs):
+    forward(network, features, offsets, rows, outputs)
+
+
+def estimate(design, weights, jobs):
+    if not len(jobs.due):
+        return 0.0
+    seen, output = examples(design, as_rows(jobs)), np.zeros(1)
+    offsets, rows = np.array([0, len(jobs.due)]), np.zeros(1, np.int64)
+    run_network(new_network(design, weights), seen.features, offsets, rows, output)
+    return float(-seen.scale[0] * output[0])
+
+
+def pick_greedily(best, design, weights, decomposition, limits):
+    now, order, rest = 0, [], np.arange(len(best.p))
+    while len(rest):
+        ends = np.maximum(now, best.jobs.release[rest]) + best.p[rest]
+        tails = [left_after(best.jobs, end, np.delete(rest, at)) for at, end in enumerate(ends)]
+        at = np.argmin((ends - best.d[rest]).clip(min=0) + [estimate(design, weights, t) for t in tails])
+        now, order, rest = ends[at], [*order, rest[at]], np.delete(rest, at)
+    best.offer(np.array(order))
+
+
+GUIDE = Guide(
+    generators={"tails": Generator(label_tails, memory=lambda jobs: 0, columns=("release",))},
+    inputs={"times": Input(3, columns=("release",))},
+    outputs={"share": Output(inputs=("times",), losses=("squared",), sums_steps=True, good_untrained=True)},
+    examples=examples,
+    estimate=estimate,
+    run=pick_greedily,
+    columns={"release": np.int64},
+)
+
+TOY = Problem(
+    name="toy",
+    features=Features({"release"}),
+    methods={
+        "auto": Method(try_every_order, proves=True),
+        "exact": Method(try_every_order, proves=True),
+        "horda": Method(led_by(GUIDE), uses_model=True),
+        "first-come": Method(first_come),
+    },
+    fallback=first_come,
+    polish=swap_neighbours,
+    bound=each_alone,
+    sample={"n": 3, "family": "arrivals"},
+    exact_memory=lambda jobs: 10**6,
+    quick_proof=7,
+    families={"arrivals": Family(1000, draw, rdd=0.0, tf=0.0)},
+    guide=GUIDE,
+)
