@@ -15,9 +15,9 @@ from horda._joblists.table import Row, Table, quote
 from horda._joblists.values.durations import Duration, read_durations, seconds_in
 from horda._joblists.values.plain import read_plain
 from horda._kernels.arrays import Times
-from horda._model.scaling import TICK_LIMIT
 from horda._model.timeline import Timeline
 from horda._model.units import SECONDS, Unit
+from horda._model.values import TICK_LIMIT
 
 _PER_PIECE = re.compile(r"cycle|each|(per|/).?(unit|piece|pc|part|item)", re.IGNORECASE)
 _ENDS_IN_D = re.compile(r"\bd\W*$", re.IGNORECASE)

@@ -11,8 +11,8 @@ from horda._joblists.values.durations import read_durations
 from horda._joblists.values.numbers import is_number
 from horda._joblists.values.plain import read_plain
 from horda._kernels.arrays import Times
-from horda._model.scaling import TICK_LIMIT
 from horda._model.units import Unit
+from horda._model.values import TICK_LIMIT
 
 
 def read_weights(table: Table, jobs: list[Row], column: int, processing: int, options: ReadOptions) -> Times:

@@ -2,6 +2,8 @@
 
 from decimal import ROUND_CEILING, Context, Decimal
 
+AFTER_ROUNDING = " for the rounded numbers"
+
 
 def gap_percent(total: float, optimum: float) -> float:
     """The paper's gap, which divides by the method's total and not by the optimum."""

@@ -11,8 +11,9 @@ from horda._base.errors import UsageError
 from horda._base.frozen import FrozenArray
 from horda._kernels.arrays import Ints, Times
 from horda._model.jobs import Features, Ticks
-from horda._model.scaling import as_times, refuse_first, to_ticks
+from horda._model.scaling import to_ticks
 from horda._model.timetable import Timetable, timetable
+from horda._model.values import as_column, refuse_first, refuse_other_labels
 
 
 class Instance:
@@ -32,20 +33,28 @@ class Instance:
     Raises
     ------
     UsageError
-        If the lengths differ, or a value is unusable. The message names the job.
+        If the lengths differ, a value is unusable, or Series hold their labels in different orders.
     """
 
     def __init__(
         self, processing: Iterable[Any], due: Iterable[Any], *, weights: Iterable[Any] | None = None
     ) -> None:
-        lengths, dates = as_times(processing, "processing time"), as_times(due, "due date")
-        _refuse_other_length(lengths, dates, "due date")
-        refuse_first(lengths < 0, lengths, "processing time", "is negative")
-        costs = None if weights is None else as_times(weights, "weight")
-        if costs is not None:
-            _refuse_other_length(lengths, costs, "weight")
-            refuse_first(costs < 0, costs, "weight", "is negative")
+        given = {"processing time": processing, "due date": due, "weight": weights}
+        refuse_other_labels(given)
+        columns = {
+            what: as_column(each, what)
+            for what, each in given.items()
+            if what != "weight" or each is not None
+        }
+        lengths, dates = columns["processing time"].values, columns["due date"].values
+        costs = columns["weight"].values if weights is not None else None
+        for what, (values, _) in columns.items():
+            _refuse_other_length(lengths, values, what)
+            if what != "due date":
+                refuse_first(values < 0, values, what, "is negative")
         self._ticks, self._scale = to_ticks(lengths, dates, costs)
+        if any(column.rounded for column in columns.values()):
+            self._scale = self._scale._replace(rounded=True)
         self._processing, self._due = FrozenArray(lengths), FrozenArray(dates)
         self._weights = None if costs is None else FrozenArray(costs)
 
@@ -71,8 +80,8 @@ class Instance:
 
     @property
     def resolution(self) -> float:
-        """The step in which solvers count time: 1 for whole numbers, 0.01 for two decimals."""
-        return float(f"1e-{self._scale.decimals}")
+        """The step in which solvers count time: 1 for whole numbers, 0.01 for two decimals, and so on."""
+        return 1 / self._scale.per_unit
 
     def total_tardiness(self, order: ArrayLike) -> int | float:
         """Sum, over the jobs run in ``order``, of the time by which each misses its due date."""

@@ -1,86 +1,60 @@
-"""Checks the user's times and scales them to the whole numbers ("ticks") that the solvers work on."""
+"""Scales the user's times and weights to the whole numbers ("ticks") that the solvers work on."""
 
-import numbers
-from collections.abc import Mapping, Set
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints, Times
 from horda._model.jobs import Ticks
-
-TICK_LIMIT = 2**59
-"""No total tardiness may pass this, which leaves the kernels room to add a few of them in 64 bits."""
+from horda._model.values import TICK_LIMIT, refuse_first
 
 _MOST_DIGITS = 2**50  # Below this, a scaled float lies clearly nearest to one whole number.
-_MOST_DECIMALS = 300
+_MOST_DECIMALS = 290
 _WEIGHT_ROOM = 2**29  # What all weights may add up to, if they and the times both have too many digits.
+_FINEST_FRACTION = 10**6  # Enough for seconds that are given in weeks.
+_FEWEST_FRACTIONS = 3
 
 
 class Scale(NamedTuple):
-    """Ticks are times multiplied by ``10 ** decimals``, and weights as multiples of `weight_unit`."""
+    """A unit of time has `per_unit` ticks, and weights are multiples of `weight_unit`."""
 
-    decimals: int
+    per_unit: int
     rounded: bool
     weight_unit: Fraction = Fraction(1)
 
     def times(self, ticks: Any) -> Any:
         """A number or an array of ticks in the user's unit."""
-        return ticks / 10.0**self.decimals if self.decimals else ticks
+        return ticks if self.per_unit == 1 else ticks / float(self.per_unit)
 
     def cost(self, ticks: int) -> int | float:
         """A weighted sum of ticks in the user's units."""
         cost, parts = int(ticks) * self.weight_unit.numerator, self.weight_unit.denominator
-        return self.times(cost) if parts == 1 else cost / (parts * 10**self.decimals)
-
-
-def as_times(values: Any, what: str) -> Times:
-    """Copy ``values`` into an int64 or float64 array, naming the job whose value is unusable."""
-    if isinstance(values, str | bytes | Mapping | Set) or not np.iterable(values):
-        raise UsageError(f"The {what}s must be a list of numbers, not {type(values).__name__}.")
-    array = np.asarray(values) if hasattr(values, "dtype") else None
-    if array is None or array.ndim != 1 or array.dtype.kind not in "if" or _has_gaps(values):
-        array = np.array([_as_number(value, job, what) for job, value in enumerate(values)])
-    if array.dtype.kind == "f" and array.itemsize < 8:
-        array = array.astype(str).astype(np.float64)  # A float32 0.1 means 0.1, not 0.10000000149.
-    refuse_first(~np.isfinite(array), array, what, "is not a finite number")
-    refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large")
-    return array.astype(np.int64 if np.all(array == np.rint(array)) else np.float64)
-
-
-def _has_gaps(values: Any) -> bool:
-    """Whether it is a masked array with masked values. Importing numpy.ma takes longer than a small solve."""
-    return isinstance(values, np.ndarray) and bool(np.any(getattr(values, "mask", False)))
-
-
-def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str) -> None:
-    """Raise for the first job that ``is_bad`` marks."""
-    if is_bad.any():
-        job = int(is_bad.argmax())
-        raise UsageError(f"The {what} of job {job} (counting from 0), {values[job]}, {complaint}.")
+        return self.times(cost) if parts == 1 else cost / (parts * self.per_unit)
 
 
 def to_ticks(processing: Times, due: Times, weights: Times | None) -> tuple[Ticks, Scale]:
-    """Scale by the least powers of ten that are exact, or else by the greatest that are safe."""
-    ticks, scale = _time_ticks(processing, due, len(due))
+    """Scale by the least factors that are exact, or else by the greatest that are safe."""
     if weights is None or (np.all(weights == weights[:1]) and weights.any()):
+        # Here no proof depends on the unit, so a lone third stays rounded, as release 1 has it.
+        ticks, scale = _time_ticks(processing, due, len(due), _FEWEST_FRACTIONS)
         return ticks, scale if weights is None else scale._replace(weight_unit=Fraction(str(weights[0])))
-    room = _WEIGHT_ROOM if scale.rounded else TICK_LIMIT / max(_horizon(ticks.processing, ticks.due), 1)
-    whole, decimals, rounded = _scaled(weights, float(weights.sum(dtype=np.float64)), room)
+    ticks, scale = _time_ticks(processing, due, len(due))
+    horizon = max(_horizon(ticks.processing, ticks.due[ticks.due < ticks.processing.sum()]) + len(due), 1)
+    # Times give up their last decimals before weights lose their first ones.
+    room = max(TICK_LIMIT / horizon, min(_WEIGHT_ROOM, TICK_LIMIT / max(horizon / scale.per_unit, 1)))
+    whole, unit = _scaled(weights, float(weights.sum(dtype=np.float64)), room, len(weights))
     divisor = max(int(np.gcd.reduce(whole)), 1)
     whole = whole // divisor
     total = float(whole.sum(dtype=np.float64))
-    if total * max(_horizon(processing, due), 1) > TICK_LIMIT:
+    if total * max(horizon / scale.per_unit, 1) > TICK_LIMIT:
         complaint = (
             "is so large that the weighted total could overflow; use smaller weights or a coarser unit"
         )
         refuse_first(weights == weights.max(), weights, "weight", complaint)
     refuse_first((whole == 0) & (weights > 0), weights, "weight", "is too small beside the others to count")
     ticks, scale = _time_ticks(processing, due, max(total, len(due)))
-    scale = Scale(scale.decimals, scale.rounded or rounded, Fraction(divisor, 10**decimals))
+    scale = Scale(scale.per_unit, scale.rounded or unit.rounded, Fraction(divisor, unit.per_unit))
     return ticks._replace(weights=whole if np.any(whole != 1) else None), scale
 
 
@@ -88,37 +62,71 @@ def _horizon(processing: Times, due: Times) -> float:
     return float(processing.sum(dtype=np.float64)) + float(np.abs(due).max(initial=0))
 
 
-def _time_ticks(processing: Times, due: Times, total_weight: float) -> tuple[Ticks, Scale]:
-    horizon, room = _horizon(processing, due), TICK_LIMIT / max(total_weight, 1)
-    if horizon > room:
+def _time_ticks(processing: Times, due: Times, total_weight: float, fewest: int = 1) -> tuple[Ticks, Scale]:
+    """A due date beyond the last possible finish keeps only its rank, if its digits do not fit."""
+    room, work = TICK_LIMIT / max(total_weight, 1), float(processing.sum(dtype=np.float64))
+    is_far = due > work * (1 + 1e-9)  # Beyond any error of that sum.
+    if not is_far.any() or _horizon(processing, due) <= room:
+        ticks, scale = _with_every_digit(processing, due, room, fewest)
+        if not (scale.rounded and is_far.any()):
+            return ticks, scale
+    ticks, scale = _with_every_digit(processing, np.where(is_far, 0, due), (room - len(due)) / 2, fewest)
+    last = max(ticks.processing.sum(), ticks.due.max())
+    ticks.due[is_far] = last + 1 + np.unique(due[is_far], return_inverse=True)[1]
+    return ticks, scale
+
+
+def _with_every_digit(processing: Times, due: Times, room: float, fewest: int) -> tuple[Ticks, Scale]:
+    if (horizon := _horizon(processing, due)) > room:
         larger = processing.sum(dtype=np.float64) >= np.abs(due).max()
         values, what = (processing, "processing time") if larger else (due, "due date")
         complaint = "is so large that the total tardiness could overflow; use a coarser unit"
         refuse_first(np.abs(values) == np.abs(values).max(), values, what, complaint)
-    whole, decimals, rounded = _scaled(np.concatenate([processing, due]), horizon, room)
-    return Ticks(whole[: len(due)].copy(), whole[len(due) :].copy()), Scale(decimals, rounded)
+    whole, scale = _scaled(np.concatenate([processing, due]), horizon, room, len(due), fewest)
+    return Ticks(whole[: len(due)].copy(), whole[len(due) :].copy()), scale
 
 
-def _scaled(values: Times, extent: float, room: float) -> tuple[Ints, int, bool]:
-    """Whole numbers, their decimals, and whether they were rounded to keep ``extent`` within ``room``."""
+def _scaled(values: Times, extent: float, room: float, leading: int, fewest: int = 1) -> tuple[Ints, Scale]:
+    """Whole numbers that keep ``extent`` within ``room``: by decimals, or else by a common fraction.
+
+    If only the ``leading`` values have one, they stay its multiples, and the others are rounded more finely.
+    """
     if values.dtype == np.int64:
-        return values.copy(), 0, False
+        return values.copy(), Scale(1, False)
+    room = min(room, _MOST_DIGITS)
+    whole, scale = _by_decimals(values, extent, room)
+    inexact = ~_is_whole(values, scale.per_unit)
+    for count in len(values), leading:
+        if inexact[:count].sum() >= fewest and (parts := _denominator(values[:count], room / extent)):
+            in_parts = np.concatenate([np.rint(values[:count] * parts), values[count:] * parts])
+            whole, scale = _by_decimals(in_parts, extent * parts, room)
+            return whole, scale._replace(per_unit=parts * scale.per_unit)
+    return whole, scale
+
+
+def _by_decimals(values: Times, extent: float, room: float) -> tuple[Ints, Scale]:
     for decimals in range(_MOST_DECIMALS):
-        scale = 10.0**decimals
-        whole = np.rint(values * scale)
-        # A few units in the last place are the noise of sums like 0.1 + 0.2, not information.
-        exact = bool(np.all(np.abs(whole / scale - values) <= 2 * np.spacing(np.abs(values))))
-        if exact or extent * scale * 10 > min(room, _MOST_DIGITS):
+        per_unit = 10**decimals
+        exact = bool(_is_whole(values, per_unit).all())
+        if exact or extent * per_unit * 10 > room:
             break
-    return whole.astype(np.int64), decimals, not exact
+    return np.rint(values * float(per_unit)).astype(np.int64), Scale(per_unit, not exact)
 
 
-def _as_number(value: Any, job: int, what: str) -> int | float:
-    where = f"The {what} of job {job} (counting from 0), {value!r},"
-    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
-        raise UsageError(f"{where} is not a number.")
-    if isinstance(value, numbers.Integral):
-        if abs(int(value)) > TICK_LIMIT:
-            raise UsageError(f"{where} is too large.")
-        return int(value)
-    return float(value)
+def _denominator(values: Times, most: float) -> int | None:
+    """The least number of parts to a unit in which all values are whole, as 60 for minutes given in hours."""
+    parts = 1
+    while len(others := values[~_is_whole(values, parts)]):
+        finest = int(min(most, _FINEST_FRACTION)) // parts
+        value = others[np.abs(others).argmin(keepdims=True)]  # The smallest has the most digits to go by.
+        parts *= (Fraction(value.item()) * parts).limit_denominator(max(finest, 1)).denominator
+        if not _is_whole(value, parts).all():
+            return None
+    return parts
+
+
+def _is_whole(values: Times, per_unit: int) -> np.ndarray:
+    """A few units in the last place are the noise of sums like 0.1 + 0.2, unless they are much of a tick."""
+    factor = float(per_unit)
+    noise = np.minimum(2 * np.spacing(np.abs(values)), 0.01 / factor)
+    return np.abs(np.rint(values * factor) / factor - values) <= noise

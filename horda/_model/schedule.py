@@ -8,7 +8,7 @@ import numpy as np
 
 from horda._base.errors import require_package
 from horda._kernels.arrays import Ints, Times
-from horda._model.gap import gap_percent, guarantee
+from horda._model.gap import AFTER_ROUNDING, gap_percent, guarantee
 from horda._model.instance import Instance
 from horda._model.timetable import Timetable
 
@@ -62,9 +62,8 @@ class Schedule:
     @property
     def verdict(self) -> str:
         """What is proven, in words."""
-        if self.optimal:
-            return "proven optimal"
-        return guarantee(self.objective, self.lower_bound) + _REASONS.get(self.status, "")
+        proven = "proven optimal" if self.optimal else guarantee(self.objective, self.lower_bound)
+        return proven + AFTER_ROUNDING * self.instance.rounded + _REASONS.get(self.status, "")
 
     @cached_property
     def objective(self) -> int | float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Times
-from horda._model.gap import guarantee
+from horda._model.gap import AFTER_ROUNDING, guarantee
 from horda._model.joblist import JobList
 from horda._model.schedule import Schedule
 from horda._model.timeline import Timeline
@@ -141,7 +141,7 @@ class Plan:
         return list(map(self._settled, times.tolist())) if self.jobs.rounded else times.tolist()
 
     def _settled(self, time: float) -> float:
-        """Drop what rounding alone put there: three jobs of 40 minutes are not late for 2 hours."""
+        """Drop what rounding alone put there: jobs of 40 and 80 minutes are not late for 2 hours."""
         noise = len(self.jobs) * self.jobs.resolution if self.jobs.rounded else 0
         return 0.0 if 0 < abs(time) <= min(noise, _MOST_NOISE) else time
 
@@ -175,10 +175,11 @@ def _verdict(plans: Sequence[Plan], total: float) -> str:
     if len(plans) == 1:
         return plans[0].schedule.verdict
     unproven = sum(not plan.schedule.optimal for plan in plans)
+    caveat = AFTER_ROUNDING * any(plan.jobs.rounded for plan in plans)
     if not unproven:
-        return f"proven optimal in each of {len(plans)} groups"
+        return f"proven optimal{caveat} in each of {len(plans)} groups"
     if all(plan.lower_bound is not None for plan in plans):
-        return guarantee(total, sum(plan.lower_bound or 0 for plan in plans))
+        return guarantee(total, sum(plan.lower_bound or 0 for plan in plans)) + caveat
     return f"not proven optimal in {unproven} of {len(plans)} groups"
 
 

@@ -6,7 +6,7 @@ from horda._base.errors import UsageError, require_choice
 from horda._model.families import STREAMS, Sampler, Stream
 from horda._model.instance import Instance
 from horda._model.jobs import PLAIN, WEIGHTS, Features
-from horda._model.scaling import TICK_LIMIT
+from horda._model.values import TICK_LIMIT
 from horda._problems.catalogue import FAMILIES, PROBLEMS
 
 

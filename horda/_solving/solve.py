@@ -2,6 +2,7 @@
 
 import numbers
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any, cast, get_args
 
@@ -73,13 +74,18 @@ def solve(
     UsageError
         If an argument is unusable. The message names it, and the job.
 
+    Warns
+    -----
+    UserWarning
+        If times or weights have more digits than fit, so that the solver sees them rounded.
+
     Examples
     --------
     >>> schedule = solve([4, 2, 3], [4, 6, 5])
     >>> schedule.order, schedule.total_tardiness, schedule.optimal
     ([0, 1, 2], 4, True)
     """
-    instance = _as_instance(processing, due, weights)
+    instance = _warned_of_rounding(_as_instance(processing, due, weights))
     search = Search(
         instance,
         method,
@@ -108,7 +114,7 @@ def lower_bound(
     >>> lower_bound([4, 2, 3], [4, 6, 5])
     4
     """
-    instance = _as_instance(processing, due, weights)
+    instance = _warned_of_rounding(_as_instance(processing, due, weights))
     problem = problem_for(instance._features)
     best = problem.incumbent(instance)
     with interpreter.if_small(len(instance)):
@@ -218,6 +224,16 @@ def _as_instance(
     if due is None:
         raise UsageError("The due dates are missing: call solve(processing, due) or solve(instance).")
     return Instance(processing, due, weights=weights)
+
+
+def _warned_of_rounding(instance: Instance) -> Instance:
+    if instance.rounded:
+        warnings.warn(
+            "Some times or weights have too many digits, so the result is that of rounded ones. "
+            f"Time counts in steps of {instance.resolution:g}.",
+            stacklevel=3,
+        )
+    return instance
 
 
 def _check_amount(name: str, value: Any, unit: str) -> None:

@@ -1,0 +1,91 @@
+"""Checks the numbers that the user gives for each job."""
+
+import math
+import numbers
+from collections.abc import Mapping, Set
+from decimal import Decimal
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horda._base.errors import UsageError
+from horda._kernels.arrays import Times
+
+TICK_LIMIT = 2**59
+"""No total tardiness may pass this, which leaves the kernels room to add a few of them in 64 bits."""
+
+
+class Column(NamedTuple):
+    values: Times
+    """int64 if all are whole numbers, otherwise float64."""
+    rounded: bool
+    """Whether some had more digits than that holds."""
+
+
+def as_column(given: Any, what: str) -> Column:
+    """Copy a value for each job, naming the job whose value is unusable."""
+    if isinstance(given, str | bytes | Mapping | Set) or not np.iterable(given):
+        raise UsageError(f"The {what}s must be a list of numbers, not {type(given).__name__}.")
+    array, rounded = np.asarray(given) if hasattr(given, "dtype") else None, False
+    if array is None or array.ndim != 1 or array.dtype.kind not in "if" or _has_gaps(given):
+        exact = [_as_number(value, job, what) for job, value in enumerate(given)]
+        array = np.array(exact, np.int64 if all(type(value) is int for value in exact) else np.float64)
+        rounded = array.dtype.kind == "f" and not all(map(_fits_a_float, exact))
+    if array.dtype.kind == "f" and array.itemsize < 8:
+        array = array.astype(str).astype(np.float64)  # A float32 0.1 means 0.1, not 0.10000000149.
+    refuse_first(~np.isfinite(array), array, what, "is not a finite number")
+    refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large")
+    return Column(array.astype(np.int64 if np.all(array == np.rint(array)) else np.float64), rounded)
+
+
+def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str) -> None:
+    """Raise for the first job that ``is_bad`` marks."""
+    if is_bad.any():
+        job = int(is_bad.argmax())
+        raise UsageError(f"The {what} of job {job} (counting from 0), {values[job]}, {complaint}.")
+
+
+def refuse_other_labels(columns: Mapping[str, Any]) -> None:
+    """Values are paired by position, which is wrong for Series that hold a label in different places."""
+    labelled = [(what, each.index) for what, each in columns.items() if hasattr(each, "iloc")]
+    for (first, ours), (second, theirs) in combinations(labelled, 2):
+        if len(ours) != len(theirs) or ours.equals(theirs):
+            continue
+        # A Series that was made from a list has labels only because it must.
+        numbered = any(list(labels) == list(range(len(labels))) for labels in (ours, theirs))
+        if set(ours) == set(theirs) or (not numbered and set(ours) & set(theirs)):
+            job = next(at for at, (one, other) in enumerate(zip(ours, theirs, strict=True)) if one != other)
+            raise UsageError(
+                f"The {first}s and the {second}s are Series whose labels differ: job {job} (counting from 0) "
+                f"is {ours[job]} in one and {theirs[job]} in the other. Put them in one order with reindex, "
+                "or pair them by position with to_numpy."
+            )
+
+
+def _has_gaps(values: Any) -> bool:
+    """Whether it is a masked array with masked values. Importing numpy.ma takes longer than a small solve."""
+    return isinstance(values, np.ndarray) and bool(np.any(getattr(values, "mask", False)))
+
+
+def _as_number(value: Any, job: int, what: str) -> Any:
+    """An int for any whole number, so that it keeps all its digits beside the floats of its list."""
+    if type(value) not in (int, float):
+        if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
+            raise UsageError(f"The {what} of job {job} (counting from 0), {value!r}, is not a number.")
+        if isinstance(value, Decimal) and not value.is_finite():
+            return math.nan
+        if isinstance(value, np.float32 | np.float16):
+            value = float(str(value))
+    if abs(value) <= TICK_LIMIT:
+        return int(value) if value == int(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return value
+    raise UsageError(f"The {what} of job {job} (counting from 0), {value!r}, is too large.")
+
+
+def _fits_a_float(value: Any) -> bool:
+    if isinstance(value, Decimal):
+        return Decimal(repr(float(value))) == value
+    # A fraction such as 1/3 is as near as a float gets, unless it has become a whole number.
+    return isinstance(value, float) or float(value) == value or not float(value).is_integer()
