@@ -176,11 +176,17 @@ def test_near_tie_features_are_bounded(jobs):
     assert np.abs(encode(DESIGN, whole(jobs[0]), *jobs).features).max() <= 6
 
 
-@pytest.mark.parametrize("order", [[0, 1], [0, 1, 3], [0, -1, 2]])
+@pytest.mark.parametrize("order", [[0, 1], [0, 1, 3], [0, -1, 2], [0, 0, 2], [0, 1.5, 2]])
 def test_a_draft_of_other_jobs_is_refused(order):
     p, zeros = np.array([1, 2, 3]), np.zeros(3, np.float32)
     with pytest.raises(horda.UsageError, match="not of these subproblems"):
         encode(DESIGN, whole(p), p, p, Drafts(np.array(order), zeros, zeros))
+
+
+@pytest.mark.parametrize("offsets", [[0, 4], [2, 1], [-1, 3], []])
+def test_rows_outside_the_jobs_are_refused(offsets):
+    with pytest.raises(horda.UsageError, match="offsets must rise"):
+        encode(DESIGN, np.array(offsets), np.array([1, 2, 3]), np.array([1, 2, 3]))
 
 
 def test_an_estimate_is_the_drafts_cost_less_the_networks_gain():

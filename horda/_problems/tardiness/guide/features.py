@@ -67,6 +67,7 @@ def encode(
     The ``near-ties`` features are of ``drafts``, which take some milliseconds each to make if none are given.
     """
     offsets, processing, due = (np.require(a, np.int64, ["C", "W"]) for a in (offsets, processing, due))
+    _check_rows(offsets, processing, due)
     rows, largest = len(offsets) - 1, int(np.diff(offsets).max(initial=0))
     if design.reads_drafts:
         drafts = _checked(drafts, offsets) if drafts else draft_each(offsets, processing, due)
@@ -78,14 +79,26 @@ def encode(
     return encoded
 
 
+def _check_rows(offsets: Ints, processing: Ints, due: Ints) -> None:
+    """Kernels check no index, so neither these nor `_checked` drafts may point outside their rows."""
+    if not len(offsets) or offsets[0] < 0 or np.any(np.diff(offsets) < 0) or offsets[-1] > len(processing):
+        raise UsageError(f"The offsets must rise, within the {len(processing)} jobs.")
+    if len(processing) != len(due):
+        raise UsageError(f"There are {len(processing)} processing times and {len(due)} due dates.")
+
+
 def _checked(drafts: Drafts, offsets: Ints) -> Drafts:
-    """Kernels check no index, so a draft that is not an order of its own jobs must not reach them."""
-    order, sizes = np.require(drafts.order, np.int64, ["C", "W"]), np.diff(offsets)
-    if any(len(column) != offsets[-1] for column in drafts) or not np.all(
-        (order >= 0) & (order < np.repeat(sizes, sizes))
-    ):
-        raise UsageError("The drafts are not of these subproblems.")
-    return Drafts(order, *(np.require(column, np.float32, ["C", "W"]) for column in drafts[1:]))
+    order, sizes = np.asarray(drafts.order), np.diff(offsets)
+    if offsets[0] or any(np.shape(column) != (offsets[-1],) for column in drafts):
+        raise UsageError("The drafts are not of these subproblems: they have another number of jobs.")
+    whole = np.require(order, np.int64, ["C", "W"])
+    in_rows = np.all((whole == order) & (whole >= 0) & (whole < np.repeat(sizes, sizes)))
+    if not in_rows or not np.bincount(whole + np.repeat(offsets[:-1], sizes), minlength=len(whole)).all():
+        raise UsageError("The drafts are not of these subproblems: an order must hold each of its jobs once.")
+    payments = [np.require(column, np.float32, ["C", "W"]) for column in drafts[1:]]
+    if not np.isfinite(payments).all():
+        raise UsageError("The drafts' surcharges and margins must be finite.")
+    return Drafts(whole, *payments)
 
 
 def network_target(design: Design, encoded: Encoded, optimum: Ints) -> Floats:
