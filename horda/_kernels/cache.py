@@ -6,6 +6,7 @@ import os
 import re
 import sys
 import tempfile
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -18,7 +19,9 @@ def cache_folder() -> Path:
     for folder in _candidates():
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # On Windows, tempfile takes a refusal for a clash of names, and tries others almost for ever.
+            (probe := folder / uuid.uuid4().hex).touch(exist_ok=False)
+            probe.unlink()
         except OSError:
             continue
         return folder
@@ -30,9 +33,10 @@ def module_folder(module: str) -> Path:
     import llvmlite.binding
     import numba
 
-    processor = llvmlite.binding.get_host_cpu_features().flatten()
-    # Numba's own key leaves out whether indices are checked.
-    build = (sys.version, numba.__version__, processor, bool(numba.config.BOUNDSCHECK))
+    host = llvmlite.binding
+    processor = host.get_process_triple(), host.get_host_cpu_name(), host.get_host_cpu_features().flatten()
+    chosen = numba.config.CPU_NAME, numba.config.CPU_FEATURES, bool(numba.config.BOUNDSCHECK)
+    build = (sys.version, numba.__version__, processor, chosen)
     return _source_folder(module) / hashlib.sha256(repr(build).encode()).hexdigest()[:8]
 
 
@@ -42,13 +46,13 @@ def seems_cached(module: str) -> bool:
 
 
 def holds_kernels() -> bool:
-    """Whether the exact solver, which nearly all work needs, has been compiled here."""
-    return any(_source_folder("horda._problems.tardiness.exact.curves").rglob("*.nbc"))
+    """Whether the exact solver, which nearly all work needs, has been compiled for this processor."""
+    return any(module_folder("horda._problems.tardiness.exact.curves").glob("*.nbc"))
 
 
 @functools.cache
 def _source_folder(module: str) -> Path:
-    """Numba notices a change only in a kernel's own file, so name it after all of ours that it imports."""
+    """A kernel holds the steps that it calls, so its folder is named after all of ours that it imports."""
     digest, names = hashlib.sha256(), [module]
     for name in names:
         source = Path(sys.modules[name].__file__ or "").read_bytes()

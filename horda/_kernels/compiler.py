@@ -2,28 +2,34 @@
 
 import inspect
 import itertools
+import os
 import sys
 import threading
 import types
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, TypeVar
 
 from horda._kernels import clock, interpreter, status
-from horda._kernels.cache import cache_folder, module_folder
+from horda._kernels.store import Store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels get all their arrays from the caller, so they do without reference counts and their cost.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _REMARK = "Compiling Horda's kernels for this machine, once"
 
 _functions = itertools.count(1)
 _marks: dict[Callable[..., Any], dict[str, Any]] = {}
-_twins: dict[Callable[..., Any], Any] = {}
+_stand_ins: dict[Callable[..., Any], Any] = {}
+_dispatchers: dict[tuple[Callable[..., Any], bool], Any] = {}
 _one_thread = threading.RLock()
+
+if hasattr(os, "register_at_fork"):
+    # A child would inherit this lock and Numba's own from a thread that it does not have, and wait for ever.
+    os.register_at_fork(
+        before=_one_thread.acquire, after_in_parent=_one_thread.release, after_in_child=_one_thread.release
+    )
 
 
 def mark(function: Function, **options: Any) -> Function:
@@ -34,16 +40,22 @@ def mark(function: Function, **options: Any) -> Function:
 
 def stand_in(function: Callable[..., Any], twin: Any) -> None:
     """Have compiled code call ``twin`` in place of ``function``."""
-    _twins[function] = twin
+    _stand_ins[function] = twin
 
 
-def compiled(function: Callable[..., Any]) -> Any:
-    """Numba's dispatcher for a marked function."""
+def compiled(function: Callable[..., Any], counted: bool = False) -> Any:
+    """Numba's dispatcher for a marked function.
+
+    Whatever a kernel that allocates calls must keep reference counts too, and is then ``counted``.
+    """
+    options = _marks[function]
+    if counted and not options["_nrt"]:
+        options = options | {"_nrt": True, "cache": False}
     with clock.stopped(), _one_thread:
         interpreter.retire()
-        if function not in _twins:
-            _twins[function] = _dispatcher(inspect.unwrap(function), _marks[function])
-        return _twins[function]
+        if (key := (function, options["_nrt"])) not in _dispatchers:
+            _dispatchers[key] = _dispatcher(inspect.unwrap(function), options)
+        return _dispatchers[key]
 
 
 def _dispatcher(function: Any, options: dict[str, Any]) -> Any:
@@ -52,24 +64,25 @@ def _dispatcher(function: Any, options: dict[str, Any]) -> Any:
 
     names = dict(function.__globals__)
     for name in function.__code__.co_names:
-        used = names.get(name)
-        if isinstance(used, types.FunctionType) and (used in _marks or used in _twins):
-            names[name] = compiled(used)
+        if isinstance(used := names.get(name), types.FunctionType):
+            names[name] = compiled(used, options["_nrt"]) if used in _marks else _stand_ins.get(used, used)
     copy = types.FunctionType(function.__code__, names, argdefs=function.__defaults__)
-    if not options.get("cache"):
-        return numba.njit(**options)(copy)
-    others_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(module_folder(function.__module__))
-    try:
-        dispatcher = numba.njit(**options)(copy)
-    finally:
-        numba.config.CACHE_DIR = others_folder
-    dispatcher.compile = _compiling(function)(dispatcher.compile)
+    dispatcher = numba.njit(**options | {"cache": False})(copy)
+    if options.get("cache"):
+        dispatcher._cache = store = Store(function)
+        compile_signature = dispatcher.compile
+
+        def compile_once(signature: Any) -> Any:
+            with _compiling(function), store.one_compiler(signature):
+                return compile_signature(signature)
+
+        dispatcher.compile = compile_once
     return dispatcher
 
 
 @contextmanager
 def _compiling(function: Any) -> Iterator[None]:
-    """Keep loading off the clock, let one process compile for all, and say so if the cache lacks a kernel."""
+    """Keep loading off the clock, and say so if the cache lacks a kernel."""
     from numba.core import event
 
     class Reporter(event.Listener):
@@ -79,18 +92,11 @@ def _compiling(function: Any) -> Iterator[None]:
         def on_end(self, _: Any) -> None:
             pass
 
-    with clock.stopped(), _one_thread, _one_process(), event.install_listener("numba:compile", Reporter()):
+    with clock.stopped(), _one_thread, event.install_listener("numba:compile", Reporter()):
         try:
             yield
         finally:
             status.show(__name__, None)
-
-
-@cache
-def _one_process() -> Any:
-    from filelock import FileLock
-
-    return FileLock(cache_folder() / "kernels.lock")
 
 
 def _report(part: str) -> None:

@@ -14,6 +14,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Mark a function that Python calls. Compiled, it releases the GIL and is cached on disk."""
+    return _kernel(function, allocates=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """Mark a kernel that only Python calls, and that may make its own arrays with `scratch`."""
+    return _kernel(function, allocates=True)
+
+
+def _kernel(function: Function, *, allocates: bool) -> Function:
     machine_code: Callable[..., Any] | None = None
 
     @functools.wraps(function)
@@ -24,7 +33,7 @@ def kernel(function: Function) -> Function:
         machine_code = machine_code or compiled(run)
         return machine_code(*arguments)
 
-    return cast(Function, mark(run, cache=True, nogil=True))
+    return cast(Function, mark(run, cache=True, nogil=True, _nrt=allocates))
 
 
 def step(function: Function) -> Function:
@@ -42,4 +51,10 @@ def variable(value: int) -> int:
     return int(value)
 
 
+def scratch(shape: Any, dtype: Any) -> Any:
+    """An array of zeros, within an `allocating_kernel` or its steps."""
+    return interpreter.view(np.zeros(shape, dtype))
+
+
 stand_in(variable, np.int64)
+stand_in(scratch, np.zeros)

@@ -84,7 +84,7 @@ def call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         return function(*arguments)
     _turn.within_kernel = True
     try:
-        return function(*map(_view, arguments))
+        return function(*map(view, arguments))
     finally:
         _turn.within_kernel = False
 
@@ -98,10 +98,10 @@ def _turn_until(compiling: float, loading: float) -> Iterator[None]:
         _turn.ends = earlier
 
 
-def _view(value: Any) -> Any:
+def view(value: Any) -> Any:
     """The same memory, giving Python's numbers. NumPy's are slower, wrap at 32 bits and add flags by `or`."""
     if isinstance(value, tuple):
-        return type(value)(*map(_view, value))
+        return type(value)(*map(view, value))
     if isinstance(value, np.generic):
         return value.item()
     if not isinstance(value, np.ndarray):

@@ -4,8 +4,10 @@ A long kernel keeps its place in its tables and returns after a slice of work, o
 Python then looks at the clock, handles Ctrl-C, grows the table if the limit allows, and calls it again.
 """
 
+import ctypes
 import math
 import os
+import struct
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
@@ -121,6 +123,11 @@ def _free_memory() -> float:
         free = 1024 * int(meminfo.split("MemAvailable:")[1].split()[0])
     elif hasattr(os, "sysconf"):
         free = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 4
+    elif windows := getattr(ctypes, "windll", None):
+        # MEMORYSTATUSEX: its own size and the load, then seven figures, of which the second is free memory.
+        status = ctypes.create_string_buffer(struct.pack("<I", 64), 64)
+        if windows.kernel32.GlobalMemoryStatusEx(status):
+            free = struct.unpack("<2I7Q", status.raw)[3]
     for path in _CGROUP_LIMITS:
         if (limit := _read(path).strip()).isdigit():
             stats = dict(line.split() for line in _read(Path(path).with_name("memory.stat")).splitlines())

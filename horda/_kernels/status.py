@@ -1,5 +1,6 @@
 """The one line on a terminal that is rewritten as work goes on, and vanishes after it."""
 
+import os
 import shutil
 import sys
 import threading
@@ -7,6 +8,11 @@ import threading
 _writing = threading.Lock()
 _texts: dict[str, str] = {}
 _width = 0
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_writing.acquire, after_in_parent=_writing.release, after_in_child=_writing.release
+    )
 
 
 def on_terminal() -> bool:

@@ -1,7 +1,6 @@
-"""The two forms of the kernels, plain Python and compiled, and the cache of the second."""
+"""The two forms of the kernels, plain Python and compiled."""
 
 import os
-import shutil
 import subprocess
 import sys
 import time
@@ -15,6 +14,7 @@ from hypothesis import given, settings
 import horda
 import naive
 from horda._kernels import clock, interpreter
+from horda._kernels.decorators import allocating_kernel, scratch, step
 from horda._kernels.limits import Limits
 from horda._problems.tardiness.heuristics import fill_mdd
 from horda._problems.tardiness.methods import TARDINESS
@@ -34,13 +34,6 @@ def python(code, cwd=None, **variables):
 @pytest.fixture
 def empty_cache(tmp_path):
     return {"HORDA_CACHE_DIR": str(tmp_path / "cache")}
-
-
-@pytest.fixture
-def installation(tmp_path):
-    """A folder with a copy of the package, which Python prefers when it starts there."""
-    ignored = shutil.ignore_patterns("__pycache__")
-    return shutil.copytree(Path(horda.__file__).parent, tmp_path / "horda", ignore=ignored).parent
 
 
 @pytest.mark.parametrize("method", EVERY_METHOD)
@@ -140,35 +133,6 @@ print(len(loaded.buffer))
     assert (ended.stdout, ended.stderr) == ("0\n", "")
 
 
-@pytest.mark.parametrize("home_is_usable", [True, False])
-def test_an_unwritable_installation_caches_elsewhere_and_says_so_once(installation, home_is_usable):
-    # A file in a folder's place stops root too, which permissions do not.
-    for blocked in ["horda/__pycache__"] + ["cache"] * (not home_is_usable):
-        (installation / blocked).touch()
-    places = {
-        "XDG_CACHE_HOME": str(installation / "cache"),
-        "TMPDIR": str(installation),
-        "HORDA_CACHE_DIR": "",
-    }
-    code = "import horda; horda.precompile('mdd'); print(horda.solve([4, 2, 3], [4, 6, 5], 'mdd').order)"
-    first, second = (python(code, installation, **places) for _ in range(2))
-    assert first.stdout == second.stdout == "[0, 1, 2]\n"
-    assert "Compiling" in first.stderr
-    assert "Compiling" not in second.stderr
-    assert list(installation.glob(("cache/horda" if home_is_usable else "horda-*") + "/**/*fill_mdd*.nbc"))
-
-
-def test_an_edit_of_a_step_or_checking_indices_compiles_again(installation, empty_cache):
-    def compiles(checked="0"):
-        code = "import horda; horda.precompile('mdd')"
-        return "Compiling" in python(code, installation, NUMBA_BOUNDSCHECK=checked, **empty_cache).stderr
-
-    assert [compiles(), compiles(), compiles(checked="1")] == [True, False, True]
-    with (installation / "horda/_problems/tardiness/heap.py").open("a") as steps:
-        steps.write("# Changed.\n")
-    assert compiles()
-
-
 @pytest.mark.kernels
 def test_indices_are_checked_just_when_that_is_asked_for():
     order, heap = np.zeros((2, 9), np.int64)
@@ -176,6 +140,29 @@ def test_indices_are_checked_just_when_that_is_asked_for():
     with pytest.raises(IndexError) if checked else nullcontext():
         fill_mdd(np.array([2, 1]), np.array([0, 0]), order[:1], heap)
     assert order[0] == 1
+
+
+@step
+def _tail(values):
+    return values[1:]
+
+
+@allocating_kernel
+def _sum_of_tails(n):
+    total = 0
+    for _ in range(1000):
+        counts = scratch(n, np.int64)
+        for at in range(n):
+            counts[at] += at
+        for count in _tail(_tail(counts)):
+            total += count
+    return total
+
+
+def test_a_kernel_may_allocate_and_hand_its_arrays_to_steps():
+    with interpreter.always():
+        assert _sum_of_tails(5) == 9000
+    assert _sum_of_tails(5) == 9000
 
 
 def test_without_the_jit_any_size_runs_as_plain_python():

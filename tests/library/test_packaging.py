@@ -73,7 +73,8 @@ def test_the_wheels_hold_their_packages_with_their_data(small_wheel, tmp_path):
 
 def test_the_small_sdist_builds_the_same_wheel(small_wheel, tmp_path):
     with tarfile.open(built(SdistBuilder, SMALL, tmp_path)) as archive:
-        archive.extractall(tmp_path / "unpacked", filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # It came with Python 3.11.4.
+        archive.extractall(tmp_path / "unpacked")
     (project,) = (tmp_path / "unpacked").iterdir()
     assert contents(built(WheelBuilder, project, tmp_path)) == contents(small_wheel)
 

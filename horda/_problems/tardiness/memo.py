@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._kernels.decorators import kernel, step, variable
+from horda._kernels.decorators import allocating_kernel, kernel, scratch, step, variable
 from horda._kernels.limits import DONE, PAUSED, SLICE, Limits
 from horda._problems.tardiness.decomposition import Splitter, find_splits, new_splitter, partition
 
@@ -59,8 +59,8 @@ def fill_memo(p: Ints, d: Ints, decomposition: str, limits: Limits) -> Memo:
 
 
 def optimal_order(memo: Memo) -> Ints:
-    order, stack = np.empty((2, memo.entries["size"][ROOT]), np.int64)
-    _read_order(memo, order, stack)
+    order = np.empty(memo.entries["size"][ROOT], np.int64)
+    _read_order(memo, order)
     return order
 
 
@@ -192,10 +192,10 @@ def _cheapest(memo: Memo, entry: Any) -> tuple[int, int]:
     return best, least
 
 
-@kernel
-def _read_order(memo: Memo, order: Ints, stack: Ints) -> None:
+@allocating_kernel
+def _read_order(memo: Memo, order: Ints) -> None:
     """The stack holds the entries whose pivots wait for the side before them."""
-    index, depth = ROOT, 0
+    index, depth, stack = ROOT, 0, scratch(len(order), np.int64)
     for place in range(len(order)):
         while index != _EMPTY:
             stack[depth] = index

@@ -1,7 +1,8 @@
 """Taking a folder for a run, without harming what is in it."""
 
+import errno
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from filelock import FileLock, Timeout
 
@@ -31,12 +32,14 @@ def exclusive_use(folder: Location) -> Iterator[None]:
         yield
         return
     folder.make_folder()
-    lock = FileLock((folder / LOCK_FILE).path, blocking=False)
+    lock = FileLock((folder / LOCK_FILE).path, blocking=False, fallback_to_soft=False)
     try:
-        with suppress(NotImplementedError):
-            lock.acquire()
+        lock.acquire()
     except Timeout:
         raise UsageError(f"Another run is writing to {folder}. Wait for it, or give another --out.") from None
+    except OSError as error:
+        if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+            raise
     try:
         yield
     finally:
