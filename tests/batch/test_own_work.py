@@ -61,6 +61,51 @@ def test_whatever_goes_wrong_becomes_a_row_and_the_rest_goes_on(mine):
     assert last.schedule.objective == horda.generate(10).objective(range(10))
 
 
+PARALLEL = """
+import ctypes, multiprocessing, os, sys, time
+import numba
+
+@numba.njit(cache=True)
+def backwards(n):
+    return list(range(n - 1, -1, -1))
+
+def solve(instance):
+    n = len(instance)
+    if n == 5: os.system("sleep 600 &")
+    if n == 6: multiprocessing.get_context("fork").Process(target=time.sleep, args=[600]).start()
+    if n == 7 and not ctypes.PyDLL(None).fork(): time.sleep(600)
+    if n < 8: os._exit(3)
+    if n == 8 and not os.fork(): sys.exit()
+    if n == 9:
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            return pool.apply(in_a_child, [n])
+    return backwards(n)
+
+def in_a_child(n):
+    return backwards(n)
+"""
+
+
+def test_a_method_may_start_processes(here):
+    (here / "parallel.py").write_text(PARALLEL)
+    with Host("parallel.py:solve", find_code(parse_reference("parallel.py:solve"))) as host:
+        attempts = [host.attempt(horda.generate(n), None) for n in range(5, 11)]
+    assert [each.error for each in attempts] == ["Its process ended with exit status 3."] * 3 + [None] * 3
+    assert [each.schedule.order[0] for each in attempts[3:]] == [7, 8, 9]
+
+
+@pytest.mark.parametrize("name", ["parallel", "signal"])
+def test_a_methods_own_numba_cache_stays_usable(here, name):
+    (here / "code").mkdir()
+    (file := here / f"code/{name}.py").write_text(PARALLEL)
+    with Host(f"{file}:solve", find_code(parse_reference(f"{file}:solve"))) as host:
+        assert host.attempt(horda.generate(10), None).error is None
+    cached = list((here / "code").rglob("*.nbc"))
+    assert len(cached) == (name == "parallel") and not any(
+        b"_own_code" in each.read_bytes() for each in cached
+    )
+
+
 @pytest.mark.parametrize("place", ["elsewhere/mine.py", "mine"])
 def test_the_code_runs_where_its_files_are_not(mine, here, place):
     shutil.copytree(here, here / "elsewhere")

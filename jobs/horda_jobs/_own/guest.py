@@ -13,6 +13,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from pathlib import Path
 from resource import RUSAGE_CHILDREN, getrusage
+from types import ModuleType
 from typing import Any
 
 import horda
@@ -23,6 +24,9 @@ from horda_jobs._own.reference import Reference
 
 def serve(connection: Connection) -> None:
     """First load the function, and then solve each instance that comes."""
+    # A process that the function starts must neither answer for this one nor keep the line open after it.
+    os.set_inheritable(connection.fileno(), False)
+    os.register_at_fork(after_in_child=connection.close)
     threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
     try:
         reference, code, folder, features = connection.recv()
@@ -44,16 +48,24 @@ def _load(reference: Reference, code: Code, folder: str | None) -> Callable[...,
     if code.pickled:
         return pickle.loads(code.pickled)
     sys.path[:0] = [folder] if folder else []
-    # By its path, since a file's name may be that of a module which is loaded already.
-    spec = importlib.util.spec_from_file_location("_own_code", Path(folder or "", f"{code.module}.py"))
-    if reference.place.endswith(".py") and spec and spec.loader:
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
+    if reference.place.endswith(".py") and (code.module in sys.modules or "." in code.module):
+        module = _load_under_another_name(Path(folder or "", f"{code.module}.py"))
     else:
         module = importlib.import_module(code.module)
     if not callable(function := getattr(module, reference.function, None)):
         raise horda.UsageError(f"{reference.place} has no function {reference.function}.")
     return function
+
+
+def _load_under_another_name(file: Path) -> ModuleType:
+    """For a file whose own name is that of a module which is loaded already, or cannot be a module's."""
+    # Numba would store that name in the user's own cache, where no other program could load it.
+    os.environ["NUMBA_CACHE_DIR"] = sys.argv[2]
+    spec = importlib.util.spec_from_file_location("_own_code", file)
+    assert spec and spec.loader
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def _solve(

@@ -1,10 +1,12 @@
 """Running the user's function where it can crash or hang without taking the rest of the shard with it."""
 
+import math
 import os
 import signal
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import ExitStack, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
@@ -19,6 +21,7 @@ from horda_jobs._own.reference import parse_reference
 
 # A function's own time is measured where it runs. This is for the way there and back.
 _SPARE_SECONDS = 1.0
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class GuestError(Exception):
@@ -44,13 +47,14 @@ class Host:
         """Load the function, unless that has been done."""
         if self._guest:
             return
-        folder = self._code.folder_here(Path(self._cleanup.enter_context(tempfile.TemporaryDirectory())))
+        spare = Path(self._cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        folder = self._code.folder_here(spare)
         ours, theirs = Pipe()
         with theirs:
             # -B, since Python would take its cache for current after a quick edit of the same length.
             command = [sys.executable, "-B", "-P", "-m", "horda_jobs._own.guest", str(theirs.fileno())]
             process = subprocess.Popen(
-                command,
+                [*command, spare / "__pycache__"],
                 stdin=subprocess.DEVNULL,
                 stdout=2,
                 pass_fds=[theirs.fileno()],
@@ -83,9 +87,14 @@ class Host:
         process, connection = self._guest
         try:
             connection.send(request)
-            if not connection.poll(None if limit is None else min(limit + _SPARE_SECONDS, 10**6)):
-                self._dismiss()
-                raise GuestError(f"It was stopped at its limit of {limit:g} s.")
+            deadline = math.inf if limit is None else time.monotonic() + limit + _SPARE_SECONDS
+            while not connection.poll(_SECONDS_BETWEEN_LOOKS):
+                # A child that C code has forked still holds the line, so its end is no sign to wait for.
+                if process.poll() is not None and not connection.poll():
+                    raise EOFError
+                if time.monotonic() > deadline:
+                    self._dismiss()
+                    raise GuestError(f"It was stopped at its limit of {limit:g} s.")
             answer = connection.recv()
         except (EOFError, OSError):
             self._dismiss()
