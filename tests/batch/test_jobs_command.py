@@ -124,3 +124,10 @@ def test_ablate_shares_labels_and_prints_one_table(ray_session, jobs, here, stud
     rows = pd.read_parquet("datasets/ablation/results")
     gaps = rows[rows["decomposition"] == "spt"]["gap_percent"]
     assert out.splitlines()[-1].split()[-3] == f"{gaps.mean():.4f}"
+
+
+def test_a_query_keeps_columns_of_one_name_and_prints_nothing_that_a_terminal_obeys(jobs):
+    row = jobs("query --format json", "SELECT 1 AS a, 2 AS a, 3 AS a_1, 4 AS a").out
+    assert json.loads(row) == [{"a": 1, "a_2": 2, "a_1": 3, "a_3": 4}]
+    table = jobs("query", "SELECT 'x' || chr(155) || '2J' AS \"a\u202eb\", ['y' || chr(8238)] AS c").out
+    assert "x\\x9b2J" in table and "y\\u202e" in table and not {"\x9b", "\u202e"} & set(table)

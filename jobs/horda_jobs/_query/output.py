@@ -1,11 +1,14 @@
 """Printing the answer to a query."""
 
 import csv
+import io
 import json
 import math
 import shutil
 import sys
+from contextlib import redirect_stdout
 from decimal import Decimal
+from itertools import count
 from typing import Any
 
 import duckdb
@@ -19,7 +22,9 @@ _WIDTH_OFF_TERMINAL = 10_000
 def print_table(relation: duckdb.DuckDBPyRelation) -> None:
     """Draw a table. A long one loses its middle rows, and says so."""
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _WIDTH_OFF_TERMINAL
-    relation.show(max_rows=_TABLE_ROWS, max_width=width)
+    with redirect_stdout(drawn := io.StringIO()):
+        relation.show(max_rows=_TABLE_ROWS, max_width=width)
+    sys.stdout.write(printable_lines(drawn.getvalue()))
 
 
 def print_csv(relation: duckdb.DuckDBPyRelation) -> None:
@@ -31,7 +36,7 @@ def print_csv(relation: duckdb.DuckDBPyRelation) -> None:
 
 def print_json(relation: duckdb.DuckDBPyRelation) -> None:
     """Print all rows as one JSON array, an object to a line."""
-    columns, separator = relation.columns, "\n"
+    columns, separator = _distinct(relation.columns), "\n"
     sys.stdout.write("[")
     for row in relation.iter_rows():
         sys.stdout.write(separator + _json(dict(zip(columns, row, strict=True))))
@@ -40,6 +45,15 @@ def print_json(relation: duckdb.DuckDBPyRelation) -> None:
 
 
 PRINTERS = {"table": print_table, "csv": print_csv, "json": print_json}
+
+
+def _distinct(columns: list[str]) -> list[str]:
+    """Number the repeats of a name, as DuckDB does for a DataFrame, since an object has each key once."""
+    names: list[str] = []
+    for column in columns:
+        free = (f"{column}_{number}" for number in count(1) if f"{column}_{number}" not in {*names, *columns})
+        names.append(next(free) if column in names else column)
+    return names
 
 
 def _csv_cell(value: Any) -> Any:
