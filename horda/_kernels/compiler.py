@@ -2,6 +2,7 @@
 
 import inspect
 import itertools
+import logging  # noqa: F401
 import os
 import sys
 import threading
@@ -27,6 +28,7 @@ _one_thread = threading.RLock()
 
 if hasattr(os, "register_at_fork"):
     # A child would inherit this lock and Numba's own from a thread that it does not have, and wait for ever.
+    # Hooks run last first. Numba logs, so this must be registered after that of logging, which takes a lock.
     os.register_at_fork(
         before=_one_thread.acquire, after_in_parent=_one_thread.release, after_in_child=_one_thread.release
     )
@@ -43,7 +45,7 @@ def stand_in(function: Callable[..., Any], twin: Any) -> None:
     _stand_ins[function] = twin
 
 
-def compiled(function: Callable[..., Any], counted: bool = False) -> Any:
+def _compiled(function: Callable[..., Any], counted: bool = False) -> Any:
     """Numba's dispatcher for a marked function.
 
     Whatever a kernel that allocates calls must keep reference counts too, and is then ``counted``.
@@ -58,6 +60,14 @@ def compiled(function: Callable[..., Any], counted: bool = False) -> Any:
         return _dispatchers[key]
 
 
+def ready(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """A kernel's dispatcher, compiled for these arguments. Numba does all its importing under the lock."""
+    with clock.stopped(), _one_thread:
+        dispatcher = _compiled(function)
+        dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments)))
+        return dispatcher
+
+
 def _dispatcher(function: Any, options: dict[str, Any]) -> Any:
     """Compile a copy that calls the compiled steps, since the original has to go on calling plain Python."""
     import numba
@@ -65,7 +75,7 @@ def _dispatcher(function: Any, options: dict[str, Any]) -> Any:
     names = dict(function.__globals__)
     for name in function.__code__.co_names:
         if isinstance(used := names.get(name), types.FunctionType):
-            names[name] = compiled(used, options["_nrt"]) if used in _marks else _stand_ins.get(used, used)
+            names[name] = _compiled(used, options["_nrt"]) if used in _marks else _stand_ins.get(used, used)
     copy = types.FunctionType(function.__code__, names, argdefs=function.__defaults__)
     dispatcher = numba.njit(**options | {"cache": False})(copy)
     if options.get("cache"):

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from horda._kernels import interpreter
-from horda._kernels.compiler import compiled, mark, stand_in
+from horda._kernels.compiler import mark, ready, stand_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +30,7 @@ def _kernel(function: Function, *, allocates: bool) -> Function:
         nonlocal machine_code
         if interpreter.has_turn(function.__module__):
             return interpreter.call(function, arguments)
-        machine_code = machine_code or compiled(run)
+        machine_code = machine_code or ready(run, arguments)
         return machine_code(*arguments)
 
     return cast(Function, mark(run, cache=True, nogil=True, _nrt=allocates))

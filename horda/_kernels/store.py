@@ -7,11 +7,12 @@ signature has one file with a checksum, and nothing that goes wrong with it cost
 import hashlib
 import pickle
 import sys
+import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from horda._kernels.cache import module_folder
 
@@ -53,20 +54,11 @@ class Store:
     @contextmanager
     def one_compiler(self, signature: Any) -> Iterator[None]:
         """Let one process compile a missing kernel for all. The lock only saves work, so it may fail."""
-        global _patience
         with ExitStack() as held:
-            if self._whole_content(signature) is None:
-                from filelock import FileLock, Timeout
-
-                try:
+            if sys.platform != "win32" and self._whole_content(signature) is None:
+                with suppress(OSError):
                     self.cache_path.mkdir(parents=True, exist_ok=True)
-                    # Without flock, a marker file would outlive a process that is killed.
-                    file = self._file(signature).with_suffix(".lock")
-                    held.enter_context(FileLock(file, _patience, fallback_to_soft=False))
-                except Timeout:
-                    _patience = 0  # Whoever holds it has stopped, and may hold others.
-                except (OSError, NotImplementedError):
-                    pass
+                    _wait_for_lock(held.enter_context(self._file(signature).with_suffix(".lock").open("ab")))
             yield
 
     def _file(self, signature: Any) -> Path:
@@ -80,6 +72,21 @@ class Store:
             return None
         checksum, content = stored[:32], stored[32:]
         return content if hashlib.sha256(content).digest() == checksum else None
+
+
+def _wait_for_lock(file: IO[bytes]) -> None:
+    """Not by filelock, whose own care about forks deadlocks with a fork that waits for a compiling thread."""
+    import fcntl
+
+    global _patience
+    deadline = time.monotonic() + _patience
+    while True:
+        with suppress(BlockingIOError):
+            return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if time.monotonic() >= deadline:
+            _patience = 0  # Whoever holds it has stopped, and may hold others.
+            return None
+        time.sleep(0.05)
 
 
 def _warn_once(folder: Path, error: OSError) -> None:

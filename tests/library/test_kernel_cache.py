@@ -116,18 +116,15 @@ def test_processes_that_start_together_compile_once(empty_cache):
     assert sum("Compiling" in each.communicate()[1] for each in processes) == 1
 
 
-def test_a_child_that_is_forked_while_another_thread_compiles_can_solve(empty_cache):
-    code = """
-import os, signal, threading, horda
-from numba.core import event
-
-class Compiling(event.Listener):
-    on_start = on_end = lambda *_: has_begun.set()
-
-has_begun = threading.Event()
-event.register("numba:compile", Compiling())
+@pytest.mark.parametrize("has_begun", ["'numba' in sys.modules", "sys.stderr.getvalue()"])
+def test_a_child_that_is_forked_while_another_thread_imports_or_compiles_can_solve(empty_cache, has_begun):
+    code = f"""
+import io, os, signal, sys, threading, time, horda
+signal.alarm(120)
+sys.stderr = io.StringIO()
 threading.Thread(target=horda.precompile, args=["mdd"]).start()
-has_begun.wait()
+while not ({has_begun}):
+    time.sleep(0.001)
 if not os.fork():
     signal.alarm(60)
     os._exit(len(horda.solve(horda.generate(300), method="mdd").order) // 100)
