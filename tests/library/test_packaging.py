@@ -20,7 +20,7 @@ import horda
 
 REPOSITORY = Path(__file__).parents[2]
 SMALL = REPOSITORY / "packaging/horda-solve"
-LEFT_OUT = ["ray", "tensorflow", "keras", "duckdb", "pandas", "pyarrow", "yaml", "horda_jobs"]
+LEFT_OUT = ["ray", "tensorflow", "keras", "duckdb", "pandas", "pyarrow", "yaml", "filelock", "horda_jobs"]
 
 
 def built(builder, project, folder):
@@ -120,3 +120,10 @@ def test_our_lower_bounds_suit_the_dependencies_that_are_held_to_one_release():
             if applies and (lowest := bounds.get(theirs.name.lower())):
                 assert lowest[">="] in theirs.specifier, f"{name} needs {theirs}"
         assert "<" in bounds[name]
+
+
+def test_every_cuda_library_of_tensorflow_is_pinned_to_a_version_that_it_accepts():
+    lines = (REPOSITORY / "constraints.txt").read_text().splitlines()
+    pinned = dict(line.split("==") for line in lines if not line.startswith("#"))
+    needs = [each for each in map(Requirement, metadata.requires("tensorflow")) if "nvidia" in each.name]
+    assert needs and all(pinned[each.name] in each.specifier for each in needs)

@@ -61,6 +61,22 @@ def pack(lengths: Ints, bounds: Ints, batch_jobs: int, random: np.random.Generat
     return [layouts[index] for index in random.permutation(len(layouts))]
 
 
+def pad(lengths: Ints, bounds: Ints, batch_jobs: int, random: np.random.Generator) -> list[Layout]:
+    """Like `pack`, but with a lane for each row, as cuDNN needs. The padding counts towards `batch_jobs`."""
+    longest = np.maximum.reduceat(lengths, bounds[:-1])
+    order = np.argsort(-longest * random.uniform(1, _JITTER, len(longest)))
+    batches: list[list[int]] = [[]]
+    length = 0
+    for begin, end, own in np.array([bounds[order], bounds[order + 1], longest[order]]).T.tolist():
+        if batches[-1] and (len(batches[-1]) + end - begin) * max(length, own) > batch_jobs:
+            batches.append([])
+            length = 0
+        batches[-1] += range(begin, end)
+        length = max(length, own)
+    shuffled = (np.array(batches[index]) for index in random.permutation(len(batches)))
+    return [Layout(rows, np.arange(len(rows)), 0 * rows, len(rows), lengths[rows].max()) for rows in shuffled]
+
+
 @kernel
 def _unplaced(following: Ints, index: int) -> int:
     while following[index] != index:

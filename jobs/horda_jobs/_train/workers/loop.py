@@ -9,7 +9,8 @@ import numpy as np
 from horda import UsageError
 from horda_jobs._runtime.sharing import require_visible
 from horda_jobs._train.data.batches import Batch
-from horda_jobs._train.data.stream import Cursor, training_batches, validation_batches
+from horda_jobs._train.data.packing import pack, pad
+from horda_jobs._train.data.stream import Cursor, prefetched, training_batches, validation_batches
 from horda_jobs._train.messages import Advanced, Assignment, News
 from horda_jobs._train.network.learner import Learner
 from horda_jobs._train.progress import budget
@@ -41,7 +42,8 @@ class Loop:
         self._assignment, self._settings = assignment, assignment.settings
         self._peers, self._checkpoint, self._tell = peers, checkpoint, tell
         self._mine = slice(peers.rank, None, peers.count)
-        self._held_out = validation_batches(assignment.groups, assignment.settings)[self._mine]
+        self._lay_out = pad if assignment.pool.gpu else pack
+        self._held_out = validation_batches(assignment.groups, assignment.settings, self._lay_out)[self._mine]
         self._cases = validation_set(assignment.settings.validation, assignment.patterns)
         self._shapes: set[tuple[int, ...]] = set()
         self._last_step_seconds = self._jobs_since_news = 0.0
@@ -63,8 +65,10 @@ class Loop:
         cursors = position.cursors
         start = Cursor(*cursors[peers.rank % len(cursors)]) if cursors else Cursor()
         batches = training_batches(
-            self._assignment.groups, settings, position.seed, peers.rank, peers.count, start
+            self._assignment.groups, settings, position.seed, peers.rank, peers.count, start, self._lay_out
         )
+        if self._assignment.pool.gpu:  # On a CPU, the thread would only take turns with the step.
+            batches = prefetched(batches)
         while position.checks < settings.validation.checks:
             began = time.monotonic()
             batch, cursor = next(batches)
@@ -89,7 +93,7 @@ class Loop:
 
     def _step(self, batch: Batch, position: Position) -> bool:
         """Take one step together. Return whether its time counts, which compiling does not."""
-        shape = batch.sequences.carry.shape
+        shape = batch.sequences.carry.shape if self.learner.network.packed else ()
         loss, gradient = self.learner.gradient(batch)
         mine = _Tally(loss, len(batch.sequences.rows), self._last_step_seconds, shape not in self._shapes)
         self._shapes.add(shape)

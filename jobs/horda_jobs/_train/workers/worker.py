@@ -59,7 +59,5 @@ def _use_own_hardware(pool: WorkerPool) -> None:
     tf.config.threading.set_inter_op_parallelism_threads(pool.cpus)
     if not pool.gpu:
         tf.config.set_visible_devices([], "GPU")
-        return
-    if complaint := gpu_complaint():
+    elif complaint := gpu_complaint():
         raise UnusableGpuError(complaint)
-    tf.config.experimental.set_memory_growth(tf.config.list_physical_devices("GPU")[0], True)
