@@ -10,7 +10,7 @@ from horda_jobs._generate.likeness import draw_like, pattern_of
 TINY_TUNING = """
 extends = "tune"
 generate = { shards = 2, parents = [{ n = 150, count = 60 }] }
-train = { steps = 4, batch_jobs = 256, validation = { checks = 1, n = 100, instances = 4 } }
+train = { steps = 120, batch_jobs = 2048, validation = { checks = 3, n = 100, instances = 4 } }
 """
 
 
@@ -85,10 +85,14 @@ def test_a_model_is_tuned_to_some_lists_and_scored_on_others(ray_session, jobs, 
     assert (
         "needs units = 32" in jobs("train --out shop --start-from shipped --recipe tiny.toml", status=2).err
     )
-    assert horda_jobs.train("shop")["step"].tolist() == [0, 4]
+    history = horda_jobs.train("shop")
+    print(history)
+    assert history["step"].tolist() == [0, 40, 80, 120]
+    assert history["training_loss"][3] < 0.8 * history["training_loss"][1]
     tuned, shipped = horda.Model.load("shop/model/model.npz"), horda.Model.shipped()
     assert tuned.provenance["start_from"] == shipped.fingerprint
-    np.testing.assert_allclose(tuned.weights["kernel"], shipped.weights["kernel"], atol=0.01)
+    change = np.abs(tuned.weights["kernel"] - shipped.weights["kernel"]).mean()
+    assert 0.001 < change < 0.2 * np.abs(shipped.weights["kernel"]).mean()
 
     assert "tuned to these very lists" in jobs("benchmark --out shop --jobs past", status=2).err
     write_lists(here / "past", [2])

@@ -17,7 +17,8 @@ from horda._problems.tardiness.drafting.distant import move_ties
 from horda._problems.tardiness.drafting.draft import first_draft
 from horda._problems.tardiness.drafting.far import split_large
 from horda._problems.tardiness.drafting.mending import new_workspace, splice
-from horda._problems.tardiness.greedy import new_walk
+from horda._problems.tardiness.drafting.trial import _contested_time, new_trial, pose
+from horda._problems.tardiness.greedy import ASKING, new_walk
 from horda._problems.tardiness.guide import drafted
 from horda.learning import Design, Drafts, encode, harvest, jobs_read, network_target
 from naive import random_jobs, seeded, tie_heavy
@@ -253,6 +254,20 @@ def test_a_list_too_long_to_read_ends_near_its_bound_without_the_reserve(family,
     instance = horda.generate(20_000, family=family, stream="validation")
     horda.solve(instance, method="horda", model=untrained(DESIGN))
     assert 1 <= bare_costs[0] / horda.lower_bound(instance) < 1.0002
+
+
+def test_a_decision_tries_the_sixteen_cheapest_splits_at_most_and_knows_where_they_differ():
+    # One long job that is due first can go in very many places among short ones.
+    p, d = np.array([60] + [1] * 80), np.array([0, *range(61, 221, 2)])
+    draft = first_draft(p, d, Limits())
+    walk, trial = new_trial(draft._replace(tariff=draft.tariff), "edd")
+    with interpreter.always():
+        assert pose(walk, trial, 10**6) == ASKING
+        contested = interpreter.call(_contested_time, (walk,))
+    ends = walk.question.start[1::2]
+    assert walk.question.splits[0] == len(set(ends)) == 16
+    assert contested == (ends.min() - 4 * 60, ends.max() + 3 * 60)
+    assert walk.question.offsets[-1] == 16 * 80 <= len(trial.drafts.order)
 
 
 def test_a_pass_that_is_cut_short_keeps_its_draft(monkeypatch):

@@ -1,7 +1,8 @@
 """From label shards to batches."""
 
+import threading
 from collections import Counter, defaultdict
-from itertools import islice
+from itertools import count, islice
 
 import numpy as np
 import pytest
@@ -12,8 +13,8 @@ from training_kit import VALIDATION, small, stream, write_labels
 from horda_jobs._train.data import labels as label_files
 from horda_jobs._train.data.batches import make_batch, node_starts
 from horda_jobs._train.data.labels import RowGroup, is_held_out, list_row_groups, read_side, windows
-from horda_jobs._train.data.packing import pack
-from horda_jobs._train.data.stream import Cursor, training_batches, validation_batches
+from horda_jobs._train.data.packing import pack, pad
+from horda_jobs._train.data.stream import Cursor, prefetched, training_batches, validation_batches
 
 pytestmark = pytest.mark.kernels
 
@@ -51,6 +52,36 @@ def test_lopsided_splits_of_every_size_need_few_shapes_and_little_padding():
     lengths, _, layouts = packed(bundles, 8192)
     assert lengths.sum() / sum(layout.lanes * layout.length for layout in layouts) > 0.95
     assert len({(layout.lanes, layout.length) for layout in layouts}) <= 5
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_padded_batches_keep_bundles_whole_and_count_their_padding(seed):
+    random = np.random.default_rng(seed)
+    bounds = np.cumsum([0, *random.integers(1, 9, 200)])
+    lengths = random.integers(1, random.choice([30, 300, 900]), bounds[-1])
+    layouts = pad(lengths, bounds, 4096, random)
+    assert sorted(np.concatenate([layout.rows for layout in layouts])) == list(range(len(lengths)))
+    owners = [set(np.searchsorted(bounds, layout.rows, "right")) for layout in layouts]
+    assert sum(map(len, owners)) == 200
+    sizes = [len(layout.rows) * lengths[layout.rows].max() for layout in layouts]
+    assert all(size <= 4096 or len(bundles) == 1 for size, bundles in zip(sizes, owners, strict=True))
+    assert np.mean(sizes) > 2500
+
+
+def test_prefetching_works_ahead_keeps_the_order_and_passes_on_errors():
+    is_ahead = threading.Event()
+
+    def numbers():
+        for number in count():
+            if number == 5:
+                is_ahead.set()
+            yield 10 // (10 - number)
+
+    items = prefetched(numbers())
+    assert next(items) == 1 and is_ahead.wait(60)
+    assert list(islice(items, 9)) == [1, 1, 1, 1, 2, 2, 3, 5, 10]
+    with pytest.raises(ZeroDivisionError):
+        next(items)
 
 
 def test_a_batch_states_each_splits_true_cost_and_regret(labels):
@@ -98,7 +129,7 @@ def test_validation_batches_are_absent_when_nothing_is_held_out(labels):
 
 
 def test_workers_share_out_an_epoch_in_bounded_windows():
-    groups = [RowGroup(None, number, label_files.WINDOW_JOBS // 2, True, False) for number in range(12)]
+    groups = [RowGroup(None, number, label_files.WINDOW_JOBS // 2) for number in range(12)]
     epoch = [window for rank in range(3) for window in islice(windows(groups, 0, rank, 3), 2)]
     assert all(len(window) == 2 for window in epoch)
     assert Counter(group for window in epoch for group in window) == Counter(groups)

@@ -6,9 +6,13 @@ import numpy as np
 import pytest
 import tensorflow as tf
 from keras.src.backend.tensorflow.rnn import _assert_valid_mask
-from training_kit import small, stream, write_labels
+from training_kit import SHIPPED_DESIGN, small, stream
 
+import horda
+from horda._problems.tardiness.guide import drafted
 from horda._problems.tardiness.guide.features import encode, network_target
+from horda.learning import Drafts, jobs_read
+from horda_jobs._train import gpus
 from horda_jobs._train.data.batches import make_batch, node_starts
 from horda_jobs._train.data.labels import list_row_groups, read_side
 from horda_jobs._train.data.packing import pack
@@ -17,6 +21,7 @@ from horda_jobs._train.network.learner import Learner
 from horda_jobs._train.network.model import KerasNetwork, pad_right
 
 CELLS = ["lstm", "gru"]
+COLUMNS = ["draft", "surcharge", "margin"]
 
 # Keras says this of every masked recurrent layer, though it uses the mask.
 pytestmark = pytest.mark.filterwarnings("ignore:Layer .* does not support masking")
@@ -55,11 +60,33 @@ def test_the_compiled_forward_pass_equals_keras(labels, cell, features, target):
     np.testing.assert_allclose(compiled, from_keras, atol=1e-4)
 
 
+@pytest.mark.parametrize("packed", [True, False])
+def test_training_and_the_pass_get_the_same_estimates_of_drafts_from_the_shipped_model(drafts, packed):
+    model = horda.Model.shipped()
+    network = KerasNetwork(model.design, 0, packed)
+    network.set_weights(list(model.weights.values()))
+    rows = read_side(list_row_groups(drafts), 0, model.design._input.columns, held_out=False).slice(0, 60)
+    lengths = jobs_read(model.design, np.array(rows["n"], np.int64))
+    (layout,) = pack(lengths, np.arange(61), 4096, np.random.default_rng(0))
+    batch = make_batch(model.design, rows, node_starts(rows, siblings=False), layout)
+    gains = batch.truth.row_scale * network.call(tf.nest.map_structure(tf.constant, batch.sequences)).numpy()
+
+    rows, estimates = rows.take(layout.rows), np.empty(60)
+    p, d, order, *payments = (np.array(rows[name].values) for name in ("processing", "due", *COLUMNS))
+    offsets, judge = (
+        np.array(rows["due"].offsets, np.int64),
+        drafted._new_judge(model.design, model.weights, 60, 150),
+    )
+    drafted._estimate_rows(judge, offsets, p, d, Drafts(order.astype(np.int64), *payments), estimates)
+    assert gains.std() > 1
+    np.testing.assert_allclose(judge.reading.base - estimates, gains, atol=0.01)
+
+
 @pytest.mark.parametrize("cell", CELLS)
-@pytest.mark.parametrize(("target", "loss"), [("correction", "siblings"), ("sumproc", "squared")])
-def test_the_packed_loop_has_the_loss_and_gradient_of_keras(labels, cell, target, loss):
-    settings = small(cell=cell, target=target, loss=loss)
-    batch = next(stream(labels, settings))
+@pytest.mark.parametrize("design", [{}, {"target": "sumproc", "loss": "squared"}, SHIPPED_DESIGN])
+def test_the_packed_loop_has_the_loss_and_gradient_of_keras(labels, drafts, cell, design):
+    settings = small(cell=cell, **design)
+    batch = next(stream(drafts if design is SHIPPED_DESIGN else labels, settings))
     answers = []
     for packed in (True, False):
         learner = Learner(settings, packed=packed)
@@ -99,11 +126,8 @@ def test_the_siblings_loss_is_what_it_says(labels):
     assert float(losses.siblings(outputs, truth)) == pytest.approx(expected, rel=1e-4)
 
 
-def test_the_regret_loss_is_what_it_says(tmp_path):
-    labels = write_labels(tmp_path, "drafts", n="100:150", count=40, shards=1)
-    truth = next(
-        stream(labels, small(features="near-ties", target="draft-gain", loss="regret", batch_jobs=2048))
-    ).truth
+def test_the_regret_loss_is_what_it_says(drafts):
+    truth = next(stream(drafts, small(**SHIPPED_DESIGN, batch_jobs=2048))).truth
     outputs = np.random.default_rng(0).normal(size=len(truth.row_target)).astype(np.float32)
     gain, per_node = np.bincount(truth.row_split, truth.row_scale * outputs), []
     for node in range(len(truth.node_best)):
@@ -133,10 +157,20 @@ def test_seeds_decide_the_first_weights():
     assert not np.array_equal(learner.fresh_state(4)[0], learner.state()[0])
 
 
-def test_steps_on_one_batch_lower_its_loss(labels):
-    settings = small()
-    learner, batch = Learner(settings), next(stream(labels, settings))
+@pytest.mark.parametrize("design", [{}, SHIPPED_DESIGN])
+def test_steps_on_one_batch_lower_its_loss(labels, drafts, design):
+    settings = small(**design)
+    learner, batch = Learner(settings), next(stream(drafts if design else labels, settings))
     before = learner.loss(batch)
     for _ in range(200):
         learner.apply(learner.gradient(batch)[1], settings.learning_rate)
     assert learner.loss(batch) < 0.8 * before
+
+
+def test_a_gpu_that_is_listed_but_cannot_run_gets_a_plain_complaint(monkeypatch):
+    monkeypatch.setattr(tf.config, "list_physical_devices", lambda kind: ["a card"])
+    monkeypatch.setattr(tf.config.experimental, "set_memory_growth", lambda *_: None)
+    monkeypatch.setattr(gpus.ray.util, "get_node_ip_address", lambda: "127.0.0.1")
+    complaint = gpus.gpu_complaint()
+    assert "has a GPU, but its TensorFlow cannot use it" in complaint and "GPU:0" in complaint
+    assert "\n" not in complaint

@@ -14,6 +14,7 @@ from horda_jobs._train.progress.checkpoint import Position
 from horda_jobs._train.settings import TrainSettings
 
 VALIDATION = {"n": [30], "instances": 6, "share": 0.1, "checks": 4}
+SHIPPED_DESIGN = {"features": "near-ties", "target": "draft-gain", "loss": "regret", "decomposition": "edd"}
 
 
 def small(**changes):

@@ -1,11 +1,10 @@
 """The tables of a recipe, as objects that check themselves."""
 
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveInt, ValidationInfo, field_validator, model_validator
 
-from horda._base.errors import require_choice
 from horda._cli.flags import parse_size
 from horda._model.jobs import PLAIN, Features
 from horda._problems.catalogue import GENERATORS, require_guide_fits
@@ -41,18 +40,12 @@ class GenerateSettings(Settings):
 
     first_keys = "generator decomposition walks seed shards parents"
 
-    generator: str
+    generator: Literal[tuple(GENERATORS)]  # type: ignore[valid-type]
     decomposition: Decomposition = "shorter"
     walks: PositiveInt = 4
     seed: Seed = 0
     shards: int = Field(default=64, ge=1, le=_MOST_SHARDS)
     parents: tuple[ParentGroup, ...] = Field(min_length=1)
-
-    @field_validator("generator")
-    @classmethod
-    def _known_generator(cls, generator: str) -> str:
-        require_choice("generator", generator, GENERATORS)
-        return generator
 
     @model_validator(mode="after")
     def _families_fit(self) -> Self:
