@@ -21,6 +21,7 @@ from horda_jobs._runtime.loopback import environment, loopback_only
 from horda_jobs._runtime.nodes import survey_cluster
 from horda_jobs._runtime.session import Session
 from horda_jobs._train import supervisor
+from horda_jobs._train.messages import WorkerPool
 
 
 def test_a_node_takes_loopback_without_looking_for_a_route(monkeypatch):
@@ -102,3 +103,14 @@ def test_ray_train_heeds_its_variables(ray_session, tmp_path):
         )
         pool.submit(trainer.fit).result()  # In the main thread `fit` would keep Ctrl-C for good.
     assert json.loads((tmp_path / "seen.json").read_text()) == [0.25, 1800, False, False]
+
+
+def test_the_trainer_leaves_out_two_callbacks_that_ray_train_would_add(ray_session, tmp_path):
+    from horda_jobs._train import trainer
+
+    ours = trainer.new_trainer(lambda: None, WorkerPool(1, 1, gpu=False, embedded=True), str(tmp_path))
+    kept, usual = (
+        {type(each).__name__ for each in kind._create_default_callbacks(ours)}
+        for kind in (type(ours), trainer.DataParallelTrainer)
+    )
+    assert usual - kept == {"DatasetsCallback", "PlacementGroupCleanerCallback"}

@@ -28,6 +28,7 @@ from horda_jobs._train.messages import Assignment, WorkerPool
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
 from horda_jobs._train.progress.folder import ModelFolder
 from horda_jobs._train.progress.validation import solve_optima, validation_set
+from horda_jobs._train.trainer import new_trainer
 from isolation import namespaces
 
 # Long enough that a fault after the first check lands well before the end.
@@ -100,12 +101,10 @@ def test_overwrite_replaces_a_run_and_nothing_else(ray_session, labels, root):
     }
 
 
-@pytest.mark.slow
 def test_two_workers_that_add_through_ray_end_alike(ray_session, labels, tmp_path):
     assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedded=True)
 
 
-@pytest.mark.slow
 def test_two_workers_that_add_through_tensorflow_end_alike(no_ray, labels, tmp_path):
     """TensorFlow's collectives listen on every interface, so they get a network that has only loopback."""
     script = f"""
@@ -127,9 +126,6 @@ with Session("local", cpus=4) as session:
 
 
 def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedded):
-    from ray.train import RunConfig, ScalingConfig
-    from ray.train.tensorflow import TensorflowTrainer
-
     settings, folder = (
         small(validation=VALIDATION | {"checks": 1}),
         ModelFolder(Root(Location.parse(tmp_path))),
@@ -147,11 +143,7 @@ def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedd
         loop.run()
         loop.learner.network.export().save(tmp_path / f"{ray.train.get_context().get_world_rank()}.npz")
 
-    trainer = TensorflowTrainer(
-        train_and_save,
-        scaling_config=ScalingConfig(num_workers=2),
-        run_config=RunConfig(name="test", storage_path=str(tmp_path)),
-    )
+    trainer = new_trainer(train_and_save, workers, str(tmp_path))
     with ThreadPoolExecutor() as pool:  # In the main thread `fit` would keep Ctrl-C for good.
         pool.submit(trainer.fit).result()
     first, second = (horda.Model.load(tmp_path / f"{rank}.npz") for rank in range(2))
@@ -196,7 +188,6 @@ def test_what_cannot_work_fails_plainly(ray_session, labels, root, changes, mess
     assert not root.model_file.is_file()
 
 
-@pytest.mark.slow
 def test_a_lost_driver_changes_nothing(ray_cluster, labels, root, tmp_path, capsys):
     script = f"""
 from test_training_job import *
@@ -215,7 +206,6 @@ with Session(sys.argv[1]) as session:
     assert_as_if_undisturbed(model, history, labels, LONG, workers=1)
 
 
-@pytest.mark.slow
 def test_a_gpu_from_zero_is_asked_for_and_given_up_if_unusable(
     ray_cluster, labels, root, monkeypatch, capsys, horda_jobs
 ):
@@ -257,7 +247,6 @@ def test_only_a_lost_peer_starts_the_workers_again():
     assert _worth_reporting(LostPeerError(), pool) is None
 
 
-@pytest.mark.slow
 def test_two_workers_that_run_out_of_memory_say_so_at_once(ray_session, labels, root, capsys):
     # The recurrent weights would take more than any address space has.
     settings = small(workers=2, units=2**23, features="paper", target="sumproc", loss="squared")
