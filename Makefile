@@ -3,7 +3,7 @@ BIN := .venv/bin
 OLDEST := .venv-oldest
 PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(PYTEST_FLAGS)
 
-.PHONY: install quick test test-slow test-library test-indices test-oldest lint cluster-test
+.PHONY: install quick test test-library test-indices test-oldest lint cluster-test
 
 install: .venv/installed
 
@@ -16,10 +16,7 @@ quick: install
 	$(BIN)/horda-jobs run --recipe quick --out datasets/quick
 
 test: install
-	$(PYTEST) -m "not slow"
-
-test-slow: install
-	$(PYTEST) -m slow
+	$(PYTEST)
 
 test-library: install
 	$(PYTEST) tests/library tests/joblists

@@ -47,9 +47,7 @@ def still_running(processes):
     return list(filter(runs, processes))
 
 
-@pytest.mark.parametrize(
-    "blow", [pytest.param(signal.SIGKILL, marks=pytest.mark.slow), signal.SIGINT], ids=["kill -9", "Ctrl-C"]
-)
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT], ids=["kill -9", "Ctrl-C"])
 def test_a_stopped_driver(ray_session, jobs, undisturbed, blow):
     command = [*COMMAND, *LINE.split(), "--cpus", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as driver:
@@ -71,7 +69,6 @@ def test_a_stopped_driver(ray_session, jobs, undisturbed, blow):
     assert list(LABELS.glob("*.tmp")) == []
 
 
-@pytest.mark.slow
 def test_a_full_disk(here, undisturbed):
     (here / "disk").mkdir()
     mount = "mount -t tmpfs -o size=512k tmpfs disk"
@@ -89,7 +86,6 @@ def test_a_full_disk(here, undisturbed):
     assert rows_of(LABELS) == undisturbed
 
 
-@pytest.mark.slow
 def test_a_node_removed_and_another_added(ray_cluster, here, undisturbed):
     with ray_cluster(num_cpus=0) as cluster:
         variables = os.environ | {"RAY_ADDRESS": cluster.address}
@@ -130,7 +126,6 @@ def test_a_cluster_that_cannot_do_the_work(ray_cluster, jobs, here, monkeypatch)
     assert list(here.rglob("*.parquet")) == []
 
 
-@pytest.mark.slow
 def test_a_task_that_is_killed_for_memory_is_given_up(ray_cluster, monkeypatch):
     tries, another_try = [], dispatch._another_try
     monkeypatch.setattr(

@@ -112,9 +112,7 @@ def test_a_truncated_shard_is_reported_skipped_and_rebuilt(ray_session, jobs):
     assert "incomplete" not in jobs("status --verify").out
 
 
-@pytest.mark.parametrize(
-    ("studies", "networks"), [("", ["base"]), pytest.param("cell,", ["base", "gru"], marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize(("studies", "networks"), [("", ["base"]), ("cell,", ["base", "gru"])])
 def test_ablate_shares_labels_and_prints_one_table(ray_session, jobs, here, studies, networks):
     out = jobs(f"ablate --recipe tiny.toml --studies {studies}solve-decomposition").out
     names = [line.split()[1] for line in out.splitlines()[-2 - len(networks) :]]

@@ -86,13 +86,13 @@ def test_a_model_is_tuned_to_some_lists_and_scored_on_others(ray_session, jobs, 
         "needs units = 32" in jobs("train --out shop --start-from shipped --recipe tiny.toml", status=2).err
     )
     history = horda_jobs.train("shop")
-    print(history)
     assert history["step"].tolist() == [0, 40, 80, 120]
     assert history["training_loss"][3] < 0.8 * history["training_loss"][1]
     tuned, shipped = horda.Model.load("shop/model/model.npz"), horda.Model.shipped()
     assert tuned.provenance["start_from"] == shipped.fingerprint
     change = np.abs(tuned.weights["kernel"] - shipped.weights["kernel"]).mean()
-    assert 0.001 < change < 0.2 * np.abs(shipped.weights["kernel"]).mean()
+    assert change < 0.2 * np.abs(shipped.weights["kernel"]).mean()
+    assert (change > 0) == (tuned.provenance["selected"]["step"] > 0)
 
     assert "tuned to these very lists" in jobs("benchmark --out shop --jobs past", status=2).err
     write_lists(here / "past", [2])

@@ -17,8 +17,8 @@ from horda._problems.tardiness.drafting.distant import move_ties
 from horda._problems.tardiness.drafting.draft import first_draft
 from horda._problems.tardiness.drafting.far import split_large
 from horda._problems.tardiness.drafting.mending import new_workspace, splice
-from horda._problems.tardiness.drafting.trial import _contested_time, new_trial, pose
-from horda._problems.tardiness.greedy import ASKING, new_walk
+from horda._problems.tardiness.drafting.trial import _contested_time, decide, new_trial, pose
+from horda._problems.tardiness.greedy import ASKING, new_walk, weigh_answer
 from horda._problems.tardiness.guide import drafted
 from horda.learning import Design, Drafts, encode, harvest, jobs_read, network_target
 from naive import random_jobs, seeded, tie_heavy
@@ -256,18 +256,22 @@ def test_a_list_too_long_to_read_ends_near_its_bound_without_the_reserve(family,
     assert 1 <= bare_costs[0] / horda.lower_bound(instance) < 1.0002
 
 
-def test_a_decision_tries_the_sixteen_cheapest_splits_at_most_and_knows_where_they_differ():
-    # One long job that is due first can go in very many places among short ones.
-    p, d = np.array([60] + [1] * 80), np.array([0, *range(61, 221, 2)])
-    draft = first_draft(p, d, Limits())
-    walk, trial = new_trial(draft._replace(tariff=draft.tariff), "edd")
-    with interpreter.always():
-        assert pose(walk, trial, 10**6) == ASKING
-        contested = interpreter.call(_contested_time, (walk,))
-    ends = walk.question.start[1::2]
-    assert walk.question.splits[0] == len(set(ends)) == 16
-    assert contested == (ends.min() - 4 * 60, ends.max() + 3 * 60)
-    assert walk.question.offsets[-1] == 16 * 80 <= len(trial.drafts.order)
+def test_a_decision_tries_sixteen_splits_at_most_and_knows_where_they_differ():
+    instance = horda.generate(600, family="in-step")
+    p, d = naive.by_due_date(instance.processing, instance.due)
+    (walk, trial), counts = new_trial(first_draft(p, d, Limits()), "edd"), []
+    while pose(walk, trial, 10**9) == ASKING:
+        counts.append(int(walk.question.splits[0]))
+        ends, length = walk.question.start[1 : 2 * counts[-1] : 2], p[walk.state["pivot"][0]]
+        assert len(set(ends)) == counts[-1] == walk.state["positions"][0]
+        assert interpreter.call(_contested_time, (walk,)) == (
+            ends.min() - 4 * length,
+            ends.max() + 3 * length,
+        )
+        walk.question.estimate[:] = trial.cost
+        weigh_answer(walk)
+        decide(walk, trial)
+    assert max(counts) == 16 and sorted(walk.order) == list(range(600))
 
 
 def test_a_pass_that_is_cut_short_keeps_its_draft(monkeypatch):

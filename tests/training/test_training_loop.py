@@ -40,5 +40,4 @@ def test_regret_falls_on_labels_that_were_held_out(many_drafts, tmp_path, gpu):
 
     untrained, trained = folder.load().history
     assert (untrained.step, trained.step) == (0, 150) and trained.seconds > 0
-    print(untrained, trained)
-    assert trained.validation_loss < 0.97 * untrained.validation_loss
+    assert trained.validation_loss < 0.8 * untrained.validation_loss
