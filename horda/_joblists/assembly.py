@@ -3,26 +3,20 @@
 from collections import Counter
 
 from horda._base.errors import UsageError
-from horda._joblists.layout.columns import (
-    choose_groups,
-    choose_names,
-    choose_times,
-    choose_weights,
-    name_columns,
-    spare_columns,
-)
+from horda._joblists.layout.columns import choose_columns, choose_names
 from horda._joblists.layout.constraints import check_columns, check_settings
-from horda._joblists.layout.headings import Role, constraint_of
+from horda._joblists.layout.headings import constraint_of, read_heading
+from horda._joblists.layout.roles import Role
 from horda._joblists.layout.rows import job_rows
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, as_text, cells_of, plain_spelling, quote
+from horda._joblists.table import Chosen, Row, Table, as_text, cells_of, plain_spelling, quote, quote_some
 from horda._joblists.times import JobTimes, read_times
-from horda._joblists.weights import explain_weights, read_weights
 from horda._kernels.arrays import Times
 from horda._model.joblist import JobList
 
 _MOST_LISTED = 8
+_Values = dict[str, Times]  # Columns by their keywords in `JobList`.
 
 
 def to_job_lists(table: Table, options: ReadOptions) -> list[JobList]:
@@ -30,49 +24,38 @@ def to_job_lists(table: Table, options: ReadOptions) -> list[JobList]:
 
     The whole table is read before it is split, so that all groups share its units and decimal mark.
     """
-    columns = choose_times(table, options)
-    by = choose_groups(table, options, columns)
-    weight = choose_weights(table, options, columns)
-    jobs = job_rows(table, columns, [at for at in name_columns(table, options) if at not in columns], by)
+    columns, by, asked, naming, spare = choose_columns(table, options)
+    jobs = job_rows(table, columns, naming, by)
     check_jobs(table.place(), len(jobs))
-    spare = [column for column in spare_columns(table, options, columns) if column not in (by, weight)]
     name_column = choose_names(table, jobs, spare, options)
-    used = {
-        "job names": name_column,
-        "processing times": columns.processing,
-        "due dates": columns.due,
-        "weights": weight,
-        "groups": by,
-    }
+    roles = {Role.NAME: name_column, Role.PROCESSING: columns.processing, Role.DUE: columns.due, **asked}
+    used = {role.value.holds: at for role, at in roles.items()} | {"groups": by}
     _refuse_blanks(table, jobs, [at for at in used.values() if at is not None])
     groups = _groups(jobs, by)
     check_settings(table, options, by)
     checked = spare if options.name_column is None else [at for at in spare if at != name_column]
     check_columns(table, [[jobs[at] for at in group] for group in groups.values()], checked, options)
     times = read_times(table, jobs, columns, options)
-    weights = None
-    if weight is not None:
-        weights = read_weights(table, jobs, weight, columns.processing, options)
-        explain_weights(table, weight, times.unit)
+    values = {}
+    for role, at in asked.items():
+        _, vague, unit, _ = read_heading(table.header[at])
+        if read := role.value.read:
+            chosen = Chosen(table, jobs, at, options, vague, unit, columns.processing, times.unit)
+            values[role.value.keyword] = read(chosen)
     names = _names(table, jobs, name_column, by)
     if not jobs:
         table.warn("there are no jobs")
     elif options.start is not None and times.timeline is None:
         table.warn("--start has no effect, since the times have no unit of fixed length; give --unit")
-    lists = [_job_list(table, times, weights, names, group, members) for group, members in groups.items()]
+    usage = ", ".join(f"{what} from {table.label(at)}" for what, at in used.items() if at is not None)
     unused = [table.header[at] for at in spare if at != name_column] + list(table.settings)
-    for each in lists:
-        each.notes = [f"{table.source}: {table.layout or _usage(table, used, unused)}", *table.notes]
-    return lists
+    usage += f"; not used: {quote_some(unused, _MOST_LISTED)}" if any(unused) else ""
+    table.notes.insert(0, f"{table.source}: {table.layout or usage}")
+    return [_job_list(table, times, values, names, group, members) for group, members in groups.items()]
 
 
 def _job_list(
-    table: Table,
-    times: JobTimes,
-    weights: Times | None,
-    names: list[str],
-    group: str | None,
-    members: list[int],
+    table: Table, times: JobTimes, values: _Values, names: list[str], group: str | None, members: list[int]
 ) -> JobList:
     timeline = times.timeline
     if timeline and timeline.due:
@@ -82,17 +65,17 @@ def _job_list(
             times.processing[members],
             times.due[members],
             [names[at] for at in members],
-            weights=None if weights is None else weights[members],
             source=table.source,
             unit=times.unit.name if times.unit else None,
             start=timeline.start if timeline else None,
+            **{keyword: column[members] for keyword, column in values.items()},
         )
     except UsageError as error:
         raise table.error(str(error)) from None
     jobs.list_number, jobs.group, jobs._timeline = table.list_number or 1, group, timeline
-    jobs.warnings = list(table.warnings)
+    jobs.notes, jobs.warnings = list(table.notes), list(table.warnings)
     if jobs.rounded:
-        what = "times" if weights is None else "times or weights"
+        what = " or ".join(["times", *values])
         jobs.warnings.append(
             f"{table.source}: the {what} have too many digits and were rounded; "
             f"time counts in steps of {jobs.resolution:g}"
@@ -142,10 +125,3 @@ def _names(table: Table, jobs: list[Row], column: int | None, by: int | None) ->
             how = "" if by is None else " as a job that waits for no other"
             table.warn(f"{count} jobs are named {quote(name)}; each was kept{how}")
     return names
-
-
-def _usage(table: Table, used: dict[str, int | None], unused: list[str]) -> str:
-    text = ", ".join(f"{what} from {table.label(at)}" for what, at in used.items() if at is not None)
-    titles = [quote(title) for title in unused if title]
-    more = ", ..." if len(titles) > _MOST_LISTED else ""
-    return f"{text}; not used: {', '.join(titles[:_MOST_LISTED])}{more}" if titles else text

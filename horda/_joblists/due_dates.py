@@ -49,16 +49,12 @@ def calendar_due_dates(
     moments, time_of_day = [], options.due_time_of_day
     for job, day in zip(jobs, dates, strict=True):
         if isinstance(day, datetime) and day.tzinfo and not start.tzinfo:
-            raise table.error(
-                f"{quote(job.at(column))} has a time zone; give --start one too, "
-                "as in 2027-03-01T06:00+01:00",
-                job,
-                column,
-            )
+            advice = "give --start one too, as in 2027-03-01T06:00+01:00"
+            raise table.cell_error(f"has a time zone; {advice}", job, column)
         try:
             moments.append(_on_clock_of(start, day, time_of_day))
         except OverflowError:
-            raise table.error(f"{quote(job.at(column))} is beyond the calendar", job, column) from None
+            raise table.cell_error("is beyond the calendar", job, column) from None
     return moments
 
 
@@ -81,5 +77,5 @@ def check_for_disguised_dates(
     if any(all(low <= day < high for day in due) for low, high in _DISGUISED_DATES):
         doubt = "looks like a calendar date saved as a number; write dates as 2027-03-05"
         if options.start is not None:
-            raise table.error(f"{quote(jobs[0].at(column))} {doubt}", jobs[0], column)
+            raise table.cell_error(doubt, jobs[0], column)
         table.warn(f"no job can be late: {quote(jobs[0].at(column))} {doubt} and give --start", jobs[0])

@@ -1,4 +1,7 @@
-"""How much the reader takes on."""
+"""What the reader takes on: files that are whole, and not too large."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from horda._base.errors import UsageError
 
@@ -38,3 +41,12 @@ def check_jobs(name: str, count: int, limit: int = MAX_JOBS) -> None:
     """Refuse a list of `count` jobs, or whatever else `limit` bounds for that many."""
     if count > limit:
         raise UsageError(f"{name}: it has more than the limit of {MAX_JOBS:,} jobs")
+
+
+@contextmanager
+def damage_refused(name: str, kind: str) -> Iterator[None]:
+    """Refuse a damaged file, which surfaces as nearly any exception of the library that reads it."""
+    try:
+        yield
+    except Exception as error:
+        raise UsageError(f"{name}: this is not a readable {kind} ({error})") from None

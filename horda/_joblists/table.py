@@ -1,5 +1,6 @@
 """The two shapes that every format passes through: a grid of cells, then a table with a header."""
 
+import re
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, time, timedelta
@@ -7,6 +8,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from horda._base.errors import UsageError
+from horda._joblists.options import ReadOptions
+from horda._model.units import Unit
 
 Cell = str | int | float | Decimal | date | time | timedelta | None
 """Text is trimmed, and a blank cell is None."""
@@ -31,6 +34,11 @@ class Row(NamedTuple):
     def filled(self) -> list[Cell]:
         """The cells that are not blank."""
         return [cell for cell in self.cells if cell is not None]
+
+    @property
+    def text(self) -> str:
+        """The cells as one line."""
+        return " ".join(map(as_text, self.filled))
 
 
 class Grid(NamedTuple):
@@ -95,9 +103,26 @@ class Table:
         """Return the refusal to raise."""
         return UsageError(f"{self.place(row, column)}: {message}")
 
+    def cell_error(self, complaint: str, row: Row, column: int) -> UsageError:
+        """Return a refusal that begins with the cell, as in '"x" is not a number'."""
+        return self.error(f"{quote(row.at(column))} {complaint}", row, column)
+
     def warn(self, message: str, row: Row | None = None) -> None:
         """Record a doubt. One about the whole table reads the same for every list of a file."""
         self.warnings.append(f"{self.place(row) if row else self.source}: {message}")
+
+
+class Chosen(NamedTuple):
+    """A column that the user asked for, with all that reading its cells may take."""
+
+    table: Table
+    jobs: list[Row]
+    column: int
+    options: ReadOptions
+    vague: bool  # This and `unit` are what its header says.
+    unit: Unit | None
+    processing: int  # The column of the processing times, which are in `time_unit`.
+    time_unit: Unit | None
 
 
 def cells_of(rows: list[Row], column: int) -> list[Cell]:
@@ -136,7 +161,24 @@ def plain_spelling(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFKC", as_text(cell)).casefold().split()).rstrip(".")
 
 
+def words_of(title: str) -> list[str]:
+    """Return the words of a header, in lower case and without accents."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", title) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", letters).casefold())
+
+
+def squash(title: str) -> str:
+    """Return a header without case, accents, spaces and punctuation, for comparing."""
+    return "".join(words_of(title))
+
+
 def quote(cell: Cell) -> str:
     """Show a cell in a message."""
     text = " ".join(as_text(cell).split())
     return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}..."'
+
+
+def quote_some(titles: list[str], most: int) -> str:
+    """Show the first titles that are not blank."""
+    quoted = [quote(title) for title in titles if title]
+    return ", ".join(quoted[:most] + ["..."] * (len(quoted) > most))

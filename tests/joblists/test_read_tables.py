@@ -3,6 +3,9 @@
 import pytest
 from joblist_support import BODY, CSV, DUE, NAMES, PROCESSING, ROWS, read_one, refusal, times
 
+from horda._joblists.layout.roles import Role
+from horda._joblists.options import ReadOptions
+
 TRANSPOSED = "Job,A,B,C,D\nProcessing time,17,39,36,10\nDue date,107,31,90,63\n"
 SAME_JOBS = {
     "semicolons": CSV.replace(",", ";"),
@@ -317,3 +320,8 @@ def test_options_name_pasted_headers_of_several_words():
 def test_mistaken_column_options():
     assert '--due-column "x" is not among the columns "job", "p", "d"' in refusal(CSV, due_column="x")
     assert "cannot hold both" in refusal(CSV, processing_column="d", due_column="d")
+
+
+def test_each_flag_of_the_table_of_columns_is_an_option():
+    flags = {role.option for role in Role if role.value.help} | {role.value.switch for role in Role} - {""}
+    assert {"due_column", "weighted"} < flags <= set(vars(ReadOptions()))

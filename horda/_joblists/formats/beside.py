@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from horda._joblists.layout.headings import Role, constraint_of, read_heading, squash
-from horda._joblists.table import Cell, Table, as_text, to_cell
+from horda._joblists.layout.headings import constraint_of, read_heading
+from horda._joblists.layout.roles import Role
+from horda._joblists.table import Cell, Table, as_text, squash, to_cell
 from horda._joblists.values.numbers import holds_value, is_whole
 
 _COUNT_KEYS = {"n", "count", "jobs", "njobs", "numjobs", "jobcount", "numberofjobs"}

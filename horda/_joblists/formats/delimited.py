@@ -12,7 +12,7 @@ from horda._joblists.layout.rows import is_comment
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Grid, Row, text_cells
-from horda._joblists.values.numbers import holds_value, is_whole
+from horda._joblists.values.numbers import count_values, holds_value, is_whole
 
 _ALIGNED = "  "
 """Columns lined up with two or more spaces, so that a name may hold single ones."""
@@ -55,7 +55,7 @@ def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
 
 def _fit(sample: Grid, options: ReadOptions) -> tuple[bool, int, bool, float]:
     """Rank a delimiter by the rows that it splits into values, and by how little else it leaves."""
-    values = [sum(map(holds_value, row.cells)) for row in sample.rows]
+    values = [count_values(row.cells) for row in sample.rows]
     cells = sum(len(row.filled) for row in sample.rows)
     ratio = sum(values) / max(cells, 1)
     return _is_headed(sample), sum(count > 1 for count in values), has_header(sample, options), ratio

@@ -11,10 +11,11 @@ from horda._base.errors import UsageError
 from horda._joblists.formats.beside import add_beside, json_cell
 from horda._joblists.layout.columns import names_both_times, names_either_time, names_times_clearly
 from horda._joblists.layout.header import grid_tables
-from horda._joblists.layout.headings import Role, constraint_of, read_heading, squash
+from horda._joblists.layout.headings import constraint_of, read_heading
+from horda._joblists.layout.roles import Role
 from horda._joblists.limits import MAX_JOBS, check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, Table, quote
+from horda._joblists.table import Grid, Row, Table, quote, quote_some, squash
 from horda._joblists.values.numbers import LONGEST_NUMBER
 
 _SPACE = re.compile(r"\s*")
@@ -70,7 +71,7 @@ def document_tables(document: Any, name: str, options: ReadOptions) -> list[Tabl
     search = _Search(name, options)
     tables = list(search.tables(document))
     if not tables:
-        keys = ", ".join(map(quote, list(search.keys_seen)[:12])) or "none"
+        keys = quote_some(list(search.keys_seen), 12) or "none"
         raise UsageError(
             f"{name}: found no processing times and due dates (the keys are: {keys}); "
             "name them with --processing-column and --due-column"
@@ -164,12 +165,8 @@ class _Search:
 
     def _with_operations(self, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
         """Lift into each job the keys of its one operation, where it keeps its processing time in that."""
-        nested = {
-            key: value
-            for record in records
-            for key, value in record.items()
-            if isinstance(value, _NESTED) and value
-        }
+        pairs = (pair for record in records for pair in record.items())
+        nested = {key: value for key, value in pairs if isinstance(value, _NESTED) and value}
         outer = {key for record in records for key in record} - set(nested)
         for key, sample in nested.items():
             inner = {name for step in _steps(sample) for name in step}
@@ -227,12 +224,10 @@ class _Search:
                 raise UsageError(
                     f"{self.name}: {quote(first)} has {count} values, but {quote(key)} has {len(values)}"
                 )
-        kept = {key: values for key, values in columns.items() if isinstance(values, list)}
-        kept = {key: values for key, values in kept.items() if len(values) == count}
+        lists = {key: cells for key, cells in columns.items() if isinstance(cells, list)}
+        fit = {key: cells for key, cells in lists.items() if len(cells) == count}
         # A matrix, or a list of pairs, can be as long as the jobs by chance.
-        kept = {
-            key: values for key, values in kept.items() if key in times or not any(map(_is_nested, values))
-        }
+        kept = {key: cells for key, cells in fit.items() if key in times or not any(map(_is_nested, cells))}
         return self._table(list(kept), zip(*kept.values(), strict=True))
 
     def _table(self, header: list[str], rows: Iterable[Iterable[Any]]) -> Table:

@@ -7,10 +7,11 @@ from horda._base.errors import UsageError
 from horda._joblists.layout.bare import stated_count
 from horda._joblists.layout.columns import names_both_times
 from horda._joblists.layout.header import SETTING
-from horda._joblists.layout.headings import Role, read_heading, squash
+from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.roles import Role
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import COMMENT_MARKS, Cell, Row, Table, quote, to_cell
+from horda._joblists.table import COMMENT_MARKS, Cell, Row, Table, quote, squash, to_cell
 from horda._joblists.values.numbers import holds_value, is_number
 
 _LABEL = r"[^\W\d][^:=,;\t]{0,40}"

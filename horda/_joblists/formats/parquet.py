@@ -1,39 +1,28 @@
 """From a Parquet file to tables: one job to a row, or one list to a row in list columns."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from horda._base.errors import UsageError
 from horda._joblists.formats.documents import column_tables
-from horda._joblists.limits import check_jobs, check_unpacked
+from horda._joblists.limits import check_jobs, check_unpacked, damage_refused
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Table
 
 
 def parquet_tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
     """Return every job list in a Parquet file."""
-    with _damage_refused(name):
+    with damage_refused(name, "Parquet file"):
         file = pq.ParquetFile(pa.BufferReader(data))
         groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
         cells = sum(group.column(index).num_values for group in groups for index in range(group.num_columns))
     check_jobs(name, file.metadata.num_rows)
     check_unpacked(name, size=sum(group.total_byte_size for group in groups), cells=cells)
-    with _damage_refused(name):
+    with damage_refused(name, "Parquet file"):
         table = file.read(use_threads=False)
         columns = list(map(_values, table.columns))
     return column_tables(table.column_names, columns, name, options)
-
-
-@contextmanager
-def _damage_refused(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
-        raise UsageError(f"{name}: this is not a readable Parquet file ({error})") from None
 
 
 def _values(column: pa.ChunkedArray) -> list[Any]:

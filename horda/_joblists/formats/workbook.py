@@ -5,7 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
@@ -16,7 +16,7 @@ from openpyxl.utils.datetime import to_excel
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.header import HEADER_SEARCH_ROWS, has_header
-from horda._joblists.limits import MAX_ROWS, check_jobs, check_unpacked
+from horda._joblists.limits import MAX_ROWS, check_jobs, check_unpacked, damage_refused
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Grid, Row, quote, to_cell
 
@@ -26,26 +26,18 @@ _PADDED_FORMAT = re.compile(r'(?:"([^"]*)")?(00+)')
 
 def read_sheet(data: bytes, name: str, options: ReadOptions) -> Grid:
     """Return the sheet that the user names, or else the only visible one that holds a job list."""
-    with _damage_refused(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with damage_refused(name, "xlsx workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
     check_unpacked(name, size=size)
     with warnings.catch_warnings():
         # openpyxl warns of each feature that it would drop on saving, and nothing is saved here.
         warnings.simplefilter("ignore")
-        with _damage_refused(name):
+        with damage_refused(name, "xlsx workbook"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         with closing(book):
             sheet = _choose(book.worksheets, name, options)
             source = f"{name}, sheet {quote(sheet.title)}" if len(book.worksheets) > 1 else name
             return Grid(source, list(_rows(sheet, source)))
-
-
-@contextmanager
-def _damage_refused(name: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # A damaged file surfaces as nearly any exception of zip, XML or openpyxl.
-        raise UsageError(f"{name}: this is not a readable xlsx workbook ({error})") from None
 
 
 def _choose(sheets: list[Any], name: str, options: ReadOptions) -> Any:
@@ -92,7 +84,7 @@ def _rows(sheet: Any, name: str) -> Iterator[Row]:
 def _all_rows(sheet: Any, name: str) -> Iterator[Row]:
     # Some programs state the wrong size for a sheet, and openpyxl would stop there.
     sheet.reset_dimensions()
-    with _damage_refused(name):
+    with damage_refused(name, "xlsx workbook"):
         for number, cells in enumerate(sheet.iter_rows(), 1):
             yield Row(number, [_as_shown(cell) for cell in cells])
 

@@ -5,11 +5,12 @@ from itertools import pairwise
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.block import block_table, stream_table
-from horda._joblists.layout.headings import Role, constraint_of, read_heading
+from horda._joblists.layout.headings import constraint_of, read_heading
+from horda._joblists.layout.roles import Role
 from horda._joblists.layout.rows import is_comment
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Grid, Row, Table, as_text
-from horda._joblists.values.numbers import holds_value, is_number, is_whole
+from horda._joblists.values.numbers import count_values, holds_value, is_number, is_whole
 
 _COUNT_LABEL = re.compile(r"(n|jobs|number of jobs)\s*[:=]?\s*", re.IGNORECASE)
 
@@ -85,9 +86,9 @@ def _labelled_blocks(title: Row, rows: list[Row]) -> list[list[Row]]:
 
 
 def _is_label(row: Row, title: Row, following: Row) -> bool:
-    if holds_value(row.at(0)) or sum(map(holds_value, row.cells)) > 1 or stated_count(row) is not None:
+    if holds_value(row.at(0)) or count_values(row.cells) > 1 or stated_count(row) is not None:
         return False
-    text, first = (re.sub(r"\d+", "", " ".join(map(as_text, each.filled))) for each in (row, title))
+    text, first = (re.sub(r"\d+", "", each.text) for each in (row, title))
     # Under "Weights:" stands more about the same jobs.
     if (constraint_of(text) or read_heading(text).role) not in (None, Role.LIST, Role.NAME):
         return False

@@ -134,10 +134,8 @@ def _named_across(table: Table) -> Table:
 
 def _in_pairs(rows: list[Row]) -> list[Row]:
     cells = [(row.number, cell) for row in rows for cell in row.cells]
-    return [
-        Row(number, [first, second])
-        for (number, first), (_, second) in zip(cells[::2], cells[1::2], strict=True)
-    ]
+    pairs = zip(cells[::2], cells[1::2], strict=True)
+    return [Row(number, [first, second]) for (number, first), (_, second) in pairs]
 
 
 def stream_table(grid: Grid, rows: list[Row], first: int | None, options: ReadOptions) -> Table:
@@ -158,7 +156,6 @@ def stream_table(grid: Grid, rows: list[Row], first: int | None, options: ReadOp
         raise UsageError(f"{grid.source}: {len(rows)} values are neither whole jobs nor a count and its jobs")
     if options.format == "rows":
         values = [row for job in zip(values[:half], values[half:], strict=True) for row in job]
-    layout = "no header; one value to a row"
-    return Table(
-        grid.source, [*_FIELDS[2]], _in_pairs(values), decimal_point=grid.decimal_point, layout=layout
-    )
+    table = Table(grid.source, [*_FIELDS[2]], _in_pairs(values), decimal_point=grid.decimal_point)
+    table.layout = "no header; one value to a row"
+    return table

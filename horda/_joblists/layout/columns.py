@@ -4,17 +4,13 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from horda._joblists.layout.headings import Role, read_heading, squash
+from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.roles import Role
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, as_text, cells_of, quote
+from horda._joblists.table import Row, Table, as_text, cells_of, quote, quote_some, squash
 from horda._joblists.values.numbers import holds_value, is_whole
 
-_FLAGS = {
-    Role.NAME: "--name-column",
-    Role.PROCESSING: "--processing-column",
-    Role.DUE: "--due-column",
-    Role.WEIGHT: "--weight-column",
-}
+_TIMES = (Role.PROCESSING, Role.DUE)
 _MASS = re.compile(r"\b(kgs?|lbs?|g|t|tons?|tonnes?|oz)\b", re.IGNORECASE)
 _MOST_LISTED = 15
 
@@ -24,6 +20,16 @@ class TimeColumns(NamedTuple):
 
     processing: int
     due: int
+
+
+class Columns(NamedTuple):
+    """The positions of a table's columns, by what becomes of them."""
+
+    times: TimeColumns
+    by: int | None
+    asked: dict[Role, int]
+    names: list[int]  # Those that the user or their headers say are names or numbers of jobs.
+    spare: list[int]  # Those that are neither used so far nor ignored.
 
 
 def names_both_times(titles: Iterable[str], options: ReadOptions) -> bool:
@@ -44,21 +50,16 @@ def names_times_clearly(titles: Iterable[str], options: ReadOptions) -> bool:
 def _times_named(titles: list[str], options: ReadOptions) -> list[bool]:
     if {"a", "b"} <= {title.casefold() for title in titles}:
         # Among jobs named A, B, C and so on, D and P are two more jobs.
-        titles = [
-            title
-            for title in titles
-            if len(title) > 1 or title in (options.processing_column, options.due_column)
-        ]
-    return [
-        any(read_heading(title).role is role for title in titles)
-        if wanted is None
-        else bool(_titled(titles, wanted))
-        for role, wanted in _wanted_times(options)
-    ]
+        named = (options.processing_column, options.due_column)
+        titles = [title for title in titles if len(title) > 1 or title in named]
+    return [_is_among(titles, role, options) for role in _TIMES]
 
 
-def _wanted_times(options: ReadOptions) -> list[tuple[Role, str | int | None]]:
-    return [(Role.PROCESSING, options.processing_column), (Role.DUE, options.due_column)]
+def _is_among(titles: list[str], role: Role, options: ReadOptions) -> bool:
+    """Whether one of the titles is the one that the user gave for a role, or else has that role."""
+    if (wanted := getattr(options, role.option)) is not None:
+        return bool(_titled(titles, wanted))
+    return any(read_heading(title).role is role for title in titles)
 
 
 def column_number(wanted: str | int | None) -> int | None:
@@ -66,77 +67,68 @@ def column_number(wanted: str | int | None) -> int | None:
     return int(str(wanted)) - 1 if is_whole(wanted) and int(str(wanted)) > 0 else None
 
 
-def choose_times(table: Table, options: ReadOptions) -> TimeColumns:
-    """Find the processing times and due dates, or refuse if there are none or several."""
-    given = {role: _given(table, _FLAGS[role], wanted) for role, wanted in _wanted_times(options)}
-    name = _given(table, _FLAGS[Role.NAME], options.name_column)
-    free = [column for column in spare_columns(table, options) if column not in (*given.values(), name)]
-    columns = TimeColumns(*(_guess(table, role, free) if at is None else at for role, at in given.items()))
-    if columns.processing == columns.due:
-        raise table.error("it cannot hold both the processing times and the due dates", column=columns.due)
-    return columns
+def choose_columns(table: Table, options: ReadOptions) -> Columns:
+    """Find the columns that are to be used, or refuse if one is missing or could be any of several."""
+    given = {role: _named(table, role, options) for role in (*_TIMES, Role.NAME)}
+    ignored = {at for wanted in options.ignore_columns for at in _find(table, wanted)}
+    spare = [at for at in range(len(table.header)) if at not in ignored]
+    free = [at for at in spare if at not in given.values()]
+    times = TimeColumns(*(_guess(table, r, free) if (at := given[r]) is None else at for r in _TIMES))
+    if times.processing == times.due:
+        raise table.error("it cannot hold both the processing times and the due dates", column=times.due)
+    if (by := _given(table, "--by", options.by)) in times:
+        raise table.error("it holds times, so --by cannot split the jobs by it", column=by)
+    spare = [at for at in spare if at not in times]
+    asked = {role: _asked(table, role, options, times, spare) for role in Role if is_asked_for(role, options)}
+    roles = enumerate(read_heading(title).role for title in table.header)
+    names = [at for at, role in roles if (role is Role.NAME or at == given[Role.NAME]) and at not in times]
+    return Columns(times, by, asked, names, [at for at in spare if at not in (by, *asked.values())])
 
 
-def choose_groups(table: Table, options: ReadOptions, times: TimeColumns) -> int | None:
-    """Find the column that splits the jobs into lists of their own, if the user gave one."""
-    column = _given(table, "--by", options.by)
-    if column in times:
-        raise table.error("it holds times, so --by cannot split the jobs by it", column=column)
-    return column
+def is_asked_for(role: Role, options: ReadOptions) -> bool:
+    """Whether the user wants a column that is read only on request."""
+    switched = bool(role.value.switch and getattr(options, role.value.switch))
+    return switched or (role.value.read is not None and getattr(options, role.option) is not None)
 
 
-def choose_weights(table: Table, options: ReadOptions, times: TimeColumns) -> int | None:
-    """Find the weights, if the user asked for them."""
-    if not options.wants_weights:
-        return None
-    wanted = options.weight_column
-    spare = spare_columns(table, options, times)
-    titled = [at for at in spare if read_heading(table.header[at]).role is Role.WEIGHT]
-    if not (titled if wanted is None else _find(table, wanted)):
-        _refuse_other_length(table, wanted)
-    if (column := _given(table, _FLAGS[Role.WEIGHT], wanted)) is not None:
-        if column in times:
-            raise table.error("it cannot hold both times and the weights", column=column)
-        return column
-    clear = [at for at in titled if weight_flag(table.header[at]) == "--weighted"]
-    if titled and not clear:
-        raise table.error(
-            "it may not be what lateness costs, as when 1 is the highest priority; "
-            f"if a larger number counts more, give {weight_flag(table.header[titled[0]])}",
-            column=titled[0],
-        )
-    return _guess(table, Role.WEIGHT, clear)
-
-
-def weight_flag(title: str) -> str:
-    """Return what makes a column count as weights. A rank or a mass does so only when it is named."""
-    heading = read_heading(title)
-    return (
-        f"--weight-column {quote(title)}" if heading.vague or _MASS.search(heading.remark) else "--weighted"
-    )
-
-
-def _refuse_other_length(table: Table, wanted: str | int | None) -> None:
-    """Refuse weights that stand beside the jobs, where they were left because they do not fit them."""
+def _asked(table: Table, role: Role, options: ReadOptions, times: TimeColumns, spare: list[int]) -> int:
+    """Find a column that the user asked for."""
+    wanted = getattr(options, role.option)
+    titled = [at for at in spare if read_heading(table.header[at]).role is role]
+    # Values that do not fit the jobs were left beside them.
+    missing = not (titled if wanted is None else _find(table, wanted))
     for title, cells in table.settings.items():
-        if read_heading(title).role is Role.WEIGHT if wanted is None else _titled([title], wanted):
+        if missing and _is_among([title], role, options):
             raise table.error(
                 f"{quote(title)} has {len(cells)} values and there are {len(table.rows)} jobs; "
-                "give each job its weight as it has its due date"
+                f"give each job its {role.name.lower()} as it has its due date"
             )
+    if (column := _named(table, role, options)) is not None:
+        if column in times:
+            raise table.error(f"it cannot hold both times and the {role.value.holds}", column=column)
+        return column
+    clear = [at for at in titled if not _is_doubtful(table.header[at])]
+    if titled and not clear:
+        flag = asking_flag(role, table.header[titled[0]])
+        raise table.error(f"{role.value.doubt}, give {flag}", column=titled[0])
+    return _guess(table, role, clear)
 
 
-def name_columns(table: Table, options: ReadOptions) -> list[int]:
-    """Return the columns that the user or their headers say are names or numbers of jobs."""
-    given = _given(table, _FLAGS[Role.NAME], options.name_column)
-    headings = map(read_heading, table.header)
-    return [at for at, heading in enumerate(headings) if heading.role is Role.NAME or at == given]
+def asking_flag(role: Role, title: str) -> str:
+    """Return the flag that makes the column under `title` count."""
+    by_header = role.value.switch and not _is_doubtful(title)
+    return f"--{role.value.switch}" if by_header else f"{role.flag} {quote(title)}"
+
+
+def _is_doubtful(title: str) -> bool:
+    """A rank or a mass counts only when the user names it."""
+    return read_heading(title).vague or bool(_MASS.search(read_heading(title).remark))
 
 
 def choose_names(table: Table, jobs: list[Row], spare: list[int], options: ReadOptions) -> int | None:
     """Find the column that best tells the jobs apart, if any does."""
     if options.name_column is not None:
-        return _given(table, _FLAGS[Role.NAME], options.name_column)
+        return _named(table, Role.NAME, options)
     ranks = {column: _rank_as_names(table.header[column], column, jobs) for column in spare}
     ranked = [(rank, column) for column, rank in ranks.items() if rank is not None]
     return min(ranked)[1] if ranked else None
@@ -163,12 +155,6 @@ def _rank_as_names(title: str, column: int, jobs: list[Row]) -> int | None:
     return 4 if is_index else None
 
 
-def spare_columns(table: Table, options: ReadOptions, used: Iterable[int] = ()) -> list[int]:
-    """Return the columns that are neither used nor ignored."""
-    taken = {*used, *(column for wanted in options.ignore_columns for column in _find(table, wanted))}
-    return [column for column in range(len(table.header)) if column not in taken]
-
-
 def _titled(titles: list[str], wanted: str | int) -> list[int]:
     if isinstance(wanted, int):
         return []
@@ -181,6 +167,10 @@ def _find(table: Table, wanted: str | int) -> list[int]:
     number = column_number(wanted)
     numbered = [number] if number is not None and number < len(table.header) else []
     return _titled(table.header, wanted) or numbered
+
+
+def _named(table: Table, role: Role, options: ReadOptions) -> int | None:
+    return _given(table, role.flag, getattr(options, role.option))
 
 
 def _given(table: Table, flag: str, wanted: str | int | None) -> int | None:
@@ -200,15 +190,13 @@ def _guess(table: Table, role: Role, free: list[int]) -> int:
     if len(found) > 1:
         found = [column for column in found if any(row.at(column) is not None for row in table.rows)] or found
     if not found:
-        raise table.error(f"found no {role.value} among {_listing(table)}; name them with {_FLAGS[role]}")
+        raise table.error(f"found no {role.value.holds} among {_listing(table)}; name them with {role.flag}")
     if len(found) > 1:
         labels = " or ".join(map(table.label, found))
-        raise table.error(f"the {role.value} could be in {labels}; choose with {_FLAGS[role]}")
+        raise table.error(f"the {role.value.holds} could be in {labels}; choose with {role.flag}")
     return found[0]
 
 
 def _listing(table: Table) -> str:
-    titles = [quote(title) for title in table.header if title]
-    more = ", ..." if len(titles) > _MOST_LISTED else ""
-    listed = ", ".join(titles[:_MOST_LISTED]) or f"1 to {len(table.header)}"
-    return f"the {table.column_word}s {listed}{more}"
+    listed = quote_some(table.header, _MOST_LISTED) or f"1 to {len(table.header)}"
+    return f"the {table.column_word}s {listed}"

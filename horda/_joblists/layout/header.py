@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.bare import bare_tables, stated_count
@@ -11,13 +12,14 @@ from horda._joblists.layout.columns import (
     names_either_time,
     names_times_clearly,
 )
-from horda._joblists.layout.headings import read_heading, squash
+from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.roles import Role
 from horda._joblists.layout.rows import is_comment
 from horda._joblists.layout.spaced import join_titles
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, Table, as_text
-from horda._joblists.values.numbers import holds_value
+from horda._joblists.table import Grid, Row, Table, as_text, squash
+from horda._joblists.values.numbers import count_values, holds_value
 
 HEADER_SEARCH_ROWS = 100
 _LABEL_SEARCH_COLUMNS = 10
@@ -66,11 +68,10 @@ def _could_run_either_way(grid: Grid, index: int | None, column: int, options: R
     if index is None:
         rows = [row for row in grid.rows if not is_comment(row) and len(row.filled) > 1]
         named = options.processing_column is not None and options.due_column is not None
-        triples = all(len(row.filled) == 3 == 1 + sum(map(holds_value, row.filled[1:])) for row in rows)
+        triples = all(len(row.filled) == 3 == 1 + count_values(row.filled[1:]) for row in rows)
         return triples and not named and not all(read_heading(label).role for label in labels)
-    if names_times_clearly(_titles(grid, index, options), options) and not names_times_clearly(
-        labels, options
-    ):
+    clear_on_top = names_times_clearly(_titles(grid, index, options), options)
+    if clear_on_top and not names_times_clearly(labels, options):
         return False
     full = [
         as_text(row.at(column))
@@ -85,14 +86,8 @@ def _titles(grid: Grid, index: int, options: ReadOptions) -> list[str]:
     if grid.delimiter != " " or any(map(holds_value, titles)):
         return titles
     below = (row for row in grid.rows[index + 1 : index + _ROWS_COMPARED] if not is_comment(row))
-    width = min((len(row.cells) for row in below if sum(map(holds_value, row.cells[:50])) > 1), default=0)
-    wanted = (
-        options.name_column,
-        options.processing_column,
-        options.due_column,
-        options.weight_column,
-        options.by,
-    )
+    width = min((len(row.cells) for row in below if count_values(row.cells[:50]) > 1), default=0)
+    wanted = [options.by, *(getattr(options, role.option) for role in Role if role.value.help)]
     given = frozenset(squash(str(title)) for title in (*wanted, *options.ignore_columns) if title)
     # NumPy writes its header as a comment: "# p d".
     if titles[0] == "#" and len(join_titles(tuple(titles), width, given)) != width:
@@ -102,11 +97,7 @@ def _titles(grid: Grid, index: int, options: ReadOptions) -> list[str]:
 
 def _header_row(grid: Grid, options: ReadOptions) -> int | None:
     """Find the last row above the jobs that names both times; a title may name them too."""
-    unnumbered = replace(
-        options,
-        processing_column=_unless_number(options.processing_column),
-        due_column=_unless_number(options.due_column),
-    )
+    unnumbered = replace(options, **_numbered_times(options))
     found = None
     for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
         values = [holds_value(cell) for cell in row.filled[:_MOST_COLUMNS]]
@@ -123,8 +114,10 @@ def _header_row(grid: Grid, options: ReadOptions) -> int | None:
     return found
 
 
-def _unless_number(wanted: str | int | None) -> str | int | None:
-    return wanted if column_number(wanted) is None else None
+def _numbered_times(options: ReadOptions) -> dict[str, Any]:
+    """Return the options that give a time's column by its number, each unset."""
+    keys = (Role.PROCESSING.option, Role.DUE.option)
+    return {key: None for key in keys if column_number(getattr(options, key)) is not None}
 
 
 def _label_column(grid: Grid, options: ReadOptions) -> int | None:
@@ -145,9 +138,7 @@ def _labels(grid: Grid, column: int) -> list[str]:
 def _unknown_header_row(grid: Grid, options: ReadOptions) -> int | None:
     """Find a row of words right above the first values. It must not be passed over as a title."""
     rows = [(index, row) for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]) if not is_comment(row)]
-    numbered = any(
-        column_number(wanted) is not None for wanted in (options.processing_column, options.due_column)
-    )
+    numbered = bool(_numbered_times(options))
     header = None
     for index, row in rows:
         if header is None and stated_count(row) is not None:
@@ -159,16 +150,15 @@ def _unknown_header_row(grid: Grid, options: ReadOptions) -> int | None:
             labels_block = stated_count(row) is not None or titles[-1].endswith(":")
             # Only in a file split at spaces does a title have several cells, as a header has.
             fits = len(grid.rows[header].cells) == len(row.cells) or numbered or grid.delimiter != " "
-            return (
-                header if _names_times(titles, options, both=False) or (fits and not labels_block) else None
-            )
+            is_header = _names_times(titles, options, both=False) or (fits and not labels_block)
+            return header if is_header else None
         if len(row.filled) > 1 and not any(map(holds_value, row.cells)):
             header = index
     return header
 
 
 def _is_title(row: Row, grid: Grid) -> bool:
-    values = sum(map(holds_value, row.cells))
+    values = count_values(row.cells)
     return values == 1 < len(row.filled) and len(row.cells) != len(grid.rows[-1].cells)
 
 
@@ -179,7 +169,7 @@ def _upright(grid: Grid, index: int, options: ReadOptions) -> Table:
     table.titles = above = [row for row in grid.rows[:index] if not is_comment(row)]
     times = [at for at, title in enumerate(table.header) if _names_times([title], options, both=False)]
     for row in above:
-        if setting := SETTING.fullmatch(" ".join(map(as_text, row.filled))):
+        if setting := SETTING.fullmatch(row.text):
             table.add_setting(setting[1].strip(), [int(setting[2])])
         elif len(times) > 1 and all(holds_value(row.at(at)) for at in times):
             if len(row.filled) == len(grid.rows[index].filled):

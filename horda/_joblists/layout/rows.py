@@ -9,7 +9,7 @@ from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.layout.totals import Totals
 from horda._joblists.table import COMMENT_MARKS, Row, Table, as_text, cells_of, quote
-from horda._joblists.values.numbers import holds_value, is_number
+from horda._joblists.values.numbers import count_values, holds_value, is_number
 from horda._model.units import find_unit
 
 _CELL_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?])")
@@ -36,7 +36,7 @@ def job_rows(table: Table, columns: TimeColumns, names: list[int], by: int | Non
     `names` are the columns that tell one job from another, and `by` is the one that groups them.
     """
     _absorb_unit_row(table, columns)
-    jobs = table.rows if table.only_jobs else _Sieve(table, columns, names, by).jobs()
+    jobs = table.rows if table.only_jobs else _RowFilter(table, columns, names, by).jobs()
     if not jobs:
         _check_really_empty(table)
     if table.delimiter is not None:
@@ -48,17 +48,9 @@ def job_rows(table: Table, columns: TimeColumns, names: list[int], by: int | Non
 
 def _check_really_empty(table: Table) -> None:
     """An empty list has a header, a short title and a total of zero at most. More is jobs that we missed."""
-    above = [
-        row
-        for at, row in enumerate(table.titles)
-        if at >= _MOST_TITLES or sum(map(holds_value, row.cells)) > 1
-    ]
-    below = [
-        row
-        for row in table.rows
-        if re.search("[1-9]", " ".join(map(as_text, row.cells)))
-        or not (is_comment(row) or any(map(is_number, row.cells)))
-    ]
+    above = [row for at, row in enumerate(table.titles) if at >= _MOST_TITLES or count_values(row.cells) > 1]
+    harmless = [is_comment(row) or any(map(is_number, row.cells)) for row in table.rows]
+    below = [row for at, row in enumerate(table.rows) if not harmless[at] or re.search("[1-9]", row.text)]
     is_prose = table.delimiter == " " and not all(read_heading(title).role for title in table.header if title)
     if above or below or is_prose:
         raise table.error(
@@ -83,7 +75,7 @@ def _absorb_unit_row(table: Table, columns: TimeColumns) -> None:
             table.header[column] += f" ({unit})" if unit else ""
 
 
-class _Sieve:
+class _RowFilter:
     """Goes down a table, knowing what stands above and below each row."""
 
     def __init__(self, table: Table, columns: TimeColumns, names: list[int], by: int | None) -> None:
@@ -120,19 +112,16 @@ class _Sieve:
     def _irregular_rows(self) -> set[int]:
         """Return the places of the rows that start as comments or lack a time."""
         rows = self.table.rows
-        found = {
-            at
-            for at, cell in enumerate(cells_of(rows, 0))
-            if isinstance(cell, str) and cell.startswith(COMMENT_MARKS)
-        }
+        firsts = enumerate(cells_of(rows, 0))
+        found = {at for at, cell in firsts if isinstance(cell, str) and cell.startswith(COMMENT_MARKS)}
         for column in self.columns:
             found.update(at for at, cell in enumerate(cells_of(rows, column)) if not holds_value(cell))
         return found
 
     def _refuse_copies(self, jobs: list[Row], headers: list[int], gaps: list[int]) -> None:
         """Refuse a second table that lists jobs again, as a worked solution or a second instance does."""
-        telling = self.names or list(self.columns)
-        for cuts, key in ((headers, telling), (gaps, [*self.names, *self.columns])):
+        identifying = self.names or list(self.columns)
+        for cuts, key in ((headers, identifying), (gaps, [*self.names, *self.columns])):
             earlier: Counter[tuple[str, ...]] = Counter()
             for start, end in pairwise([0, *cuts, len(jobs)] if cuts else []):
                 part = Counter(
@@ -183,20 +172,18 @@ class _Sieve:
         """Whether a row is words below or beside the table."""
         if any(self._times(row)) and not (self.table.delimiter == " " and self._is_prose(row)):
             return False
-        words = " ".join(map(as_text, row.filled))
         beside = all(cell is None for cell in row.cells[: max(self.columns) + 1]) and min(self.columns) > 0
         lone = len(row.filled) == 1 or self.table.delimiter == " "
         gapped = lone or any(row.at(column) is None for column in self.columns)
-        below = row.number >= self.last_timed and (
-            (apart and gapped) or (lone and bool(_FOOTER.search(words)))
-        )
+        is_footer = lone and bool(_FOOTER.search(row.text))
+        below = row.number >= self.last_timed and ((apart and gapped) or is_footer)
         if beside or below:
-            self.table.warn(f"skipped as a note: {quote(words)}", row)
+            self.table.warn(f"skipped as a note: {quote(row.text)}", row)
         return beside or below
 
     def _is_prose(self, row: Row) -> bool:
         """Whether a line that was split at spaces is a sentence that happens to hold a number."""
-        return len(row.cells) > len(self.table.header) and sum(map(holds_value, row.cells)) < 2
+        return len(row.cells) > len(self.table.header) and count_values(row.cells) < 2
 
 
 def _check_widths(table: Table, jobs: list[Row]) -> None:
@@ -216,11 +203,8 @@ def _check_widths(table: Table, jobs: list[Row]) -> None:
                 row,
             )
         if size < width and (last_is_number or table.delimiter == " "):
-            hint = (
-                "; put quotes around a header of several words"
-                if table.delimiter == " " and any(table.header)
-                else ""
-            )
+            pasted = table.delimiter == " " and any(table.header)
+            hint = "; put quotes around a header of several words" if pasted else ""
             raise table.error(
                 f"the row ends here, with {size} of the header's {width} cells{hint}", row, size
             )

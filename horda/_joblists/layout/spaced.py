@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 
-from horda._joblists.layout.headings import Role, read_heading, squash
+from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.roles import Role
+from horda._joblists.table import squash
 
 _MOST_WORDS, _LONGEST_TITLE, _LONGEST_UNKNOWN = 24, 6, 2
 _OWN_COLUMN = {"job", "jobs", "task", "order"}

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime
 
 from horda._joblists.options import DATE_ORDERS
-from horda._joblists.table import Cell, Row, Table, cells_of, quote
+from horda._joblists.table import Cell, Row, Table, cells_of
 from horda._joblists.values.numbers import standardised
 
 _NUMERIC = re.compile(r"(\d{1,4})([-/.年]) ?(\d{1,2})[-/.月] ?(\d{1,4})[.日]?(?:[ T,]+(.+))?")
@@ -45,20 +45,14 @@ def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, st
     candidates = [_readings(job.at(column), orders, start.year) for job in jobs]
     for job, found in zip(jobs, candidates, strict=True):
         if not found:
-            raise table.error(
-                f"{quote(job.at(column))} is not a whole, valid date such as 2027-03-05 17:00", job, column
-            )
+            raise table.cell_error("is not a whole, valid date such as 2027-03-05 17:00", job, column)
         orders = [order for order in orders if order in found]
         if not orders:
-            raise table.error(
-                f"{quote(job.at(column))} has day and month in another order than the dates above",
-                job,
-                column,
-            )
+            raise table.cell_error("has day and month in another order than the dates above", job, column)
     for job, found in zip(jobs, candidates, strict=True):
         if len({found[order] for order in orders}) > 1:
             choices = " or ".join(f"{found[order]:%d %B %Y} (--date-order {order})" for order in orders)
-            raise table.error(f"{quote(job.at(column))} could be {choices}", job, column)
+            raise table.cell_error(f"could be {choices}", job, column)
     return [found[orders[0]] for found in candidates]
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from horda._base.errors import UsageError
-from horda._joblists.table import Cell, Row, Table, quote
+from horda._joblists.table import Cell, Row, Table
 from horda._joblists.values.numbers import is_whole, readings, standardised
 from horda._model.units import HOURS, MINUTES, Unit, find_unit
 
@@ -44,19 +44,17 @@ def read_durations(
                 raise table.error(str(error), job, column) from None
     for job, column, found in cells:
         if not found:
-            raise table.error(_complaint(job.at(column)), job, column)
+            raise table.cell_error(_complaint(job.at(column)), job, column)
         if len(found) < 2:
             marks = [mark for mark in marks if mark in found]
         if not marks:
             source = "--decimal gives" if mark else "the numbers before it have"
-            raise table.error(f"{quote(job.at(column))} has another decimal mark than {source}", job, column)
+            raise table.cell_error(f"has another decimal mark than {source}", job, column)
     for job, column, found in cells if len(marks) > 1 else ():
         if found["."] != found[","] and not (table.decimal_point and "," not in str(job.at(column))):
             point, comma = (f"{float(found[mark].amount):.15g}" for mark in marks)
-            raise table.error(
-                f"{quote(job.at(column))} could be {point} (--decimal point) or {comma} (--decimal comma)",
-                job,
-                column,
+            raise table.cell_error(
+                f"could be {point} (--decimal point) or {comma} (--decimal comma)", job, column
             )
     return {column: [found[marks[0]] for _, at, found in cells if at == column] for column in units}
 
@@ -95,11 +93,7 @@ def _readings(cell: Cell, unit: Unit | None, lengths: Lengths) -> dict[str, Dura
         return dict.fromkeys(".,", Duration(Fraction(Decimal(str(cell)))))
     seconds = seconds_in(cell) if isinstance(cell, timedelta) else clock_seconds(cell)
     if seconds is None:
-        return (
-            _in_words(standardised(cell), lengths)
-            if isinstance(cell, str) and len(cell) <= _LONGEST_DURATION
-            else {}
-        )
+        return _in_words(cell, lengths) if isinstance(cell, str) and len(cell) <= _LONGEST_DURATION else {}
     if isinstance(cell, str) and cell.count(":") == 1 and unit != HOURS:
         # 1:30 is an hour and a half or a minute and a half, and only the column's unit can say which.
         return dict.fromkeys(".,", Duration(Fraction(seconds, 3600), MINUTES)) if unit == MINUTES else {}
@@ -107,6 +101,7 @@ def _readings(cell: Cell, unit: Unit | None, lengths: Lengths) -> dict[str, Dura
 
 
 def _in_words(text: str, lengths: Lengths) -> dict[str, Duration]:
+    text = standardised(text)
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
     if iso := _ISO.fullmatch(text):
         text = iso[1] + (iso[2] or "")
@@ -126,9 +121,6 @@ def _in_words(text: str, lengths: Lengths) -> dict[str, Duration]:
 
 
 def _complaint(cell: Cell) -> str:
-    if clock_seconds(cell) is not None:
-        return (
-            f"{quote(cell)} could be hours:minutes or minutes:seconds; "
-            "put (h) or (min) in the header, or give --unit"
-        )
-    return f"{quote(cell)} is not a number"
+    if clock_seconds(cell) is None:
+        return "is not a number"
+    return "could be hours:minutes or minutes:seconds; put (h) or (min) in the header, or give --unit"

@@ -54,3 +54,8 @@ def holds_value(cell: Cell) -> bool:
     return (
         (cell.isdecimal() or bool(_STARTS_A_VALUE.match(cell))) if isinstance(cell, str) else cell is not None
     )
+
+
+def count_values(cells: list[Cell]) -> int:
+    """Return how many cells hold a value. Two could be a job."""
+    return sum(map(holds_value, cells))
