@@ -6,9 +6,12 @@ from itertools import compress, takewhile
 from typing import Any
 
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Row, Table, as_text, cells_of, quote
-from horda._joblists.values.dates import looks_like_date, parse_iso, read_dates
+from horda._joblists.summer_time import check_offsets
+from horda._joblists.table import Cell, Row, Table, as_text, cells_of, quote
+from horda._joblists.values.dates import looks_like_date, read_dates
 from horda._joblists.values.durations import clock_seconds
+from horda._joblists.values.iso import parse_iso
+from horda._model.timeline import LAST_MOMENT
 from horda._model.units import Unit
 
 _DAY = 86400
@@ -42,29 +45,48 @@ def calendar_due_dates(
         table.warn(f"{table.label(column)} holds times of day, which were taken to be on {start.date()}")
         return [midnight + timedelta(seconds=float(seconds or 0)) for seconds in clocks]
     dates = read_dates(table, jobs, column, options.date_order, start)
-    if options.due_time is None and not all(isinstance(day, datetime) for day in dates):
-        table.warn(
-            "a due date without a time falls at 00:00, as that day begins; --due-time sets another time"
-        )
+    whole_days = _are_whole_days(dates, cells)
+    if options.due_time is None:
+        if whole_days or not all(isinstance(day, datetime) for day in dates):
+            table.warn(
+                "a due date without a time falls at 00:00, as that day begins; --due-time sets another time"
+            )
+    elif not whole_days and any(isinstance(cell, datetime) and cell.time() == time() for cell in cells):
+        table.warn(f"{table.label(column)} has times of day, so --due-time does not move those at 00:00")
+    check_offsets(table, column, dates, options)
     moments, time_of_day = [], options.due_time_of_day
     for job, day in zip(jobs, dates, strict=True):
         if isinstance(day, datetime) and day.tzinfo and not start.tzinfo:
             advice = "give --start one too, as in 2027-03-01T06:00+01:00"
             raise table.cell_error(f"has a time zone; {advice}", job, column)
         try:
-            moments.append(_on_clock_of(start, day, time_of_day))
+            moments.append(_on_clock_of(start, day, time_of_day, whole_days))
         except OverflowError:
-            raise table.cell_error("is beyond the calendar", job, column) from None
+            if day.year < LAST_MOMENT.year:
+                raise table.cell_error("is beyond the calendar", job, column) from None
+            # 9999-12-31 stands for "never", and that day has no end.
+            moments.append(LAST_MOMENT.replace(tzinfo=start.tzinfo))
     return moments
+
+
+def _are_whole_days(dates: list[date], cells: list[Cell]) -> bool:
+    """Whether all fall at midnight, which is how pandas and databases keep dates that have no time."""
+    if any(isinstance(day, datetime) and day.time() != time() for day in dates):
+        return False
+    # Whoever types 00:00 after some dates and not after others means it.
+    typed = {type(day) for day, cell in zip(dates, cells, strict=True) if isinstance(cell, str)}
+    return len(typed) < 2
 
 
 def _is_time_of_day(seconds: Fraction | None) -> bool:
     return seconds is not None and 0 <= seconds < _DAY
 
 
-def _on_clock_of(start: datetime, due: date, time_of_day: timedelta) -> datetime:
+def _on_clock_of(start: datetime, due: date, time_of_day: timedelta, whole_day: bool) -> datetime:
     if not isinstance(due, datetime):
         return datetime.combine(due, time(), start.tzinfo) + time_of_day
+    if whole_day:
+        due += time_of_day
     if due.tzinfo:
         return due.astimezone(start.tzinfo)
     return due.replace(tzinfo=start.tzinfo) if start.tzinfo else due

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from horda._base.errors import UsageError
+from horda._joblists.values.iso import parse_iso
 from horda._model.hours import WorkingHours
 from horda._model.units import Unit, find_unit
 
@@ -73,17 +75,17 @@ class ReadOptions:
             raise UsageError("--hours needs to know when the work begins, as in --start 2027-03-01T08:00")
         return hours
 
-    @property
+    @cached_property
     def start_time(self) -> datetime | None:
-        """When the machine starts."""
+        """When the machine starts. A datetime keeps its zone, which knows of summer time."""
         if self.start is None:
             return None
-        try:
-            return datetime.fromisoformat(str(self.start).strip())
-        except ValueError:
-            raise UsageError(
-                f"--start {self.start!r} is not a date and time such as 2027-03-01T06:00"
-            ) from None
+        start = parse_iso(str(self.start).strip())
+        if start is None:
+            raise UsageError(f"--start {self.start!r} is not a date and time such as 2027-03-01T06:00")
+        if not isinstance(start, datetime):
+            return datetime.combine(start, time())
+        return _in_its_zone(self.start) if isinstance(self.start, datetime) else start
 
     @property
     def due_time_of_day(self) -> timedelta:
@@ -119,6 +121,14 @@ class ReadOptions:
         if len(delimiter) != 1 or delimiter in '"\r\n':
             raise UsageError(f"--separator {self.separator!r} is not one character, tab or space")
         return delimiter
+
+
+def _in_its_zone(moment: datetime) -> datetime:
+    """Return a plain datetime. A zone of pytz holds one offset for good, so it gives way to the real one."""
+    name = getattr(moment.tzinfo, "zone", None)
+    zone = ZoneInfo(name) if name else moment.tzinfo
+    plain = datetime.combine(moment.date(), moment.timetz())
+    return plain.astimezone(zone) if name else plain
 
 
 def _several(value: Any) -> tuple[Any, ...]:

@@ -11,15 +11,17 @@ from horda._joblists.due_dates import calendar_due_dates, check_for_disguised_da
 from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.options import ReadOptions
+from horda._joblists.summer_time import check_shifts
 from horda._joblists.table import Row, Table, quote
 from horda._joblists.values.durations import Duration, read_durations, seconds_in
 from horda._joblists.values.plain import read_plain
 from horda._kernels.arrays import Times
 from horda._model.ticks import TICK_LIMIT
-from horda._model.timeline import Timeline
+from horda._model.timeline import Timeline, steady
 from horda._model.units import SECONDS, Unit
 
 _PER_PIECE = re.compile(r"cycle|each|(per|/).?(unit|piece|pc|part|item)", re.IGNORECASE)
+_EXACT_FLOATS = 2**53
 _ENDS_IN_D = re.compile(r"\bd\W*$", re.IGNORECASE)
 
 
@@ -47,7 +49,8 @@ def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: Rea
         if unit := units[column]:
             converter.check_length(column, unit)
     if start and moments:
-        seconds = hours.until(start, moments) if hours else [seconds_in(at - start) for at in moments]
+        zero = steady(start)
+        seconds = hours.until(start, moments) if hours else [seconds_in(at - zero) for at in moments]
         durations[columns.due], units[columns.due] = list(map(Duration, seconds)), SECONDS
     unit = converter.common(units, dated=bool(moments))
     times = plain | {at: converter.convert(at, durations[at], units[at], unit) for at in durations}
@@ -65,6 +68,8 @@ def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: Rea
         )
     length = converter.length(unit) if unit else None
     timeline = Timeline(start, length, hours, moments) if start and length else None
+    if timeline:
+        check_shifts(table, timeline, due.min(initial=0), processing.sum(dtype=float))
     return JobTimes(processing, due, unit, timeline)
 
 
@@ -154,4 +159,6 @@ class _Converter:
             if abs(above) > TICK_LIMIT * below:
                 raise self.table.cell_error("is too large", job, column)
             amounts.append(above / below if above % below else above // below)
-        return np.array(amounts)
+        # Beside a fraction, NumPy would drop the last digits of a large whole number without a word.
+        mixed = max(map(abs, amounts), default=0) > _EXACT_FLOATS and float in map(type, amounts)
+        return np.array(amounts, object if mixed else None)

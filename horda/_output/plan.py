@@ -126,11 +126,12 @@ class Plan:
         return self.jobs.source if self.number is None else f"{self.jobs.source}, list {self.number}"
 
     def _on_calendar(self, columns: dict[str, list[Any]], timeline: Timeline) -> dict[str, list[datetime]]:
-        finish = timeline.moments(columns["finish"])
-        # A job of no length is done when the one before it is, and does not wait out a break.
-        start = list(map(min, timeline.moments(columns["start"], resuming=True), finish))
+        start, finish = timeline.moments(columns["start"], resuming=True), timeline.moments(columns["finish"])
+        if timeline.hours:
+            # A job of no length is done when the one before it is, and does not wait out a break.
+            start = list(map(min, start, finish))
         given = timeline.due if timeline.hours else ()
-        due = [given[job] for job in self.schedule.order] if given else timeline.moments(columns["due"])
+        due = [given[job] for job in self.schedule.order] if given else timeline.due_moments(columns["due"])
         return {"calendar_due": due, "calendar_start": start, "calendar_finish": finish}
 
     def _all_settled(self, times: Times) -> list[float]:

@@ -1,6 +1,8 @@
 """Small job lists, and ways to save and read them."""
 
 import io
+import re
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -55,4 +57,16 @@ def workbook(*, formats=None, hidden=(), **sheets):
             for cell in sheet[column]:
                 cell.number_format = number_format
     book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def edited(data, member, pattern, replacement):
+    """An xlsx file with a change to its XML, as another program would have written it."""
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(stream := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            text = old.read(name).decode()
+            if name == member:
+                text, count = re.subn(pattern, replacement, text)
+                assert count
+            new.writestr(name, text)
     return stream.getvalue()

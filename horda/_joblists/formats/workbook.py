@@ -1,27 +1,21 @@
 """From an xlsx workbook to the grid of the sheet that holds the jobs."""
 
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
-from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any
 
 import openpyxl
-from openpyxl.styles.numbers import is_datetime
-from openpyxl.utils.datetime import to_excel
 
 from horda._base.errors import UsageError
+from horda._joblists.formats.sheet_cells import as_shown
 from horda._joblists.layout.header import HEADER_SEARCH_ROWS, has_header
 from horda._joblists.limits import MAX_ROWS, check_jobs, check_unpacked, damage_refused
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Cell, Grid, Row, quote, to_cell
-
-# Such a format shows the number 7 as 00007 or J-007, which is then the job's name.
-_PADDED_FORMAT = re.compile(r'(?:"([^"]*)")?(00+)')
+from horda._joblists.table import Grid, Row, quote
 
 
 def read_sheet(data: bytes, name: str, options: ReadOptions) -> Grid:
@@ -86,20 +80,4 @@ def _all_rows(sheet: Any, name: str) -> Iterator[Row]:
     sheet.reset_dimensions()
     with damage_refused(name, "xlsx workbook"):
         for number, cells in enumerate(sheet.iter_rows(), 1):
-            yield Row(number, [_as_shown(cell) for cell in cells])
-
-
-def _as_shown(cell: Any) -> Cell:
-    """Return a cell's value, with what its number format adds to the meaning."""
-    value = cell.value
-    if isinstance(value, datetime):
-        shown = is_datetime(cell.number_format.lower())
-        if shown == "time" and value.year < 1905:
-            return timedelta(seconds=round(to_excel(value, cell.parent.parent.epoch) * 86400))
-        return value.date() if shown == "date" and value.time() == time() else value
-    if isinstance(value, float):
-        # Spreadsheets keep 15 digits; the rest is the noise of their formulas.
-        return float(f"{value:.15g}")
-    if type(value) is int and value >= 0 and (padded := _PADDED_FORMAT.fullmatch(cell.number_format)):
-        return (padded[1] or "") + str(value).zfill(len(padded[2]))
-    return to_cell(value)
+            yield Row(number, [as_shown(cell) for cell in cells])

@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from horda._joblists.table import Cell, as_text, plain_spelling, words_of
-from horda._joblists.values.dates import parse_iso
 from horda._joblists.values.durations import rough_sizes
+from horda._joblists.values.iso import parse_iso
 from horda._joblists.values.numbers import readings
 from horda._model.units import find_unit
 

@@ -7,11 +7,13 @@ from datetime import date, datetime
 
 from horda._joblists.options import DATE_ORDERS
 from horda._joblists.table import Cell, Row, Table, cells_of
+from horda._joblists.values.iso import parse_iso, with_colons
 from horda._joblists.values.numbers import standardised
 
 _NUMERIC = re.compile(r"(\d{1,4})([-/.年]) ?(\d{1,2})[-/.月] ?(\d{1,4})[.日]?(?:[ T,]+(.+))?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_FRACTION_OF_TIME = re.compile(r"\d[ T,]+\d\d?(:\d\d)?\.\d+(?![\d.])")
 _LONGEST_DATE = 60
 # 27/03/05 is not in 2005 when the machine starts in 2027.
 _NEAR_YEARS = 5
@@ -25,14 +27,6 @@ def looks_like_date(cell: Cell) -> bool:
         return False
     numeric = _NUMERIC.fullmatch(standardised(cell))
     return bool(numeric or re.match(r"\d{8}T", cell) or (_MONTH_NAME.search(cell) and re.search(r"\d", cell)))
-
-
-def parse_iso(text: str) -> date | None:
-    """Return an ISO 8601 date, or a datetime if it has a time."""
-    for kind in (date, datetime):
-        with suppress(ValueError):
-            return kind.fromisoformat(text.upper())
-    return None
 
 
 def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, start: datetime) -> list[date]:
@@ -87,7 +81,9 @@ def _in_words(text: str) -> date | None:
     """Read "5 March 2027" or "Mar 5, 2027 5:00 PM", but nothing that leaves a part to be guessed."""
     from dateutil import parser
 
-    if not looks_like_date(text):
+    text = with_colons(text)
+    # 17.5 could be 17:05, 17:30 or 17:50.
+    if not looks_like_date(text) or _FRACTION_OF_TIME.search(text):
         return None
     # A parser would take this machine's own zone for a name such as EST, and turn UTC+2 into UTC-2.
     text = re.sub(r"\b(?:UTC|GMT)(?=[-+]\d)", "", text)
