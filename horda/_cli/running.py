@@ -3,7 +3,9 @@
 import io
 import os
 import sys
-from typing import NoReturn
+from contextlib import suppress
+from pathlib import Path
+from typing import NoReturn, TextIO
 
 import typer
 
@@ -16,9 +18,9 @@ EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
 
 
-def discard_output() -> None:
-    """Send standard output nowhere once its reader has left, so that later writes do not fail."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def discard(stream: TextIO) -> None:
+    """Send a stream nowhere once its reader has left, so that later writes do not fail."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def new_app(summary: str) -> typer.Typer:
@@ -48,23 +50,45 @@ def run(app: typer.Typer) -> NoReturn:
 
     Any other error is a fault of ours. It passes, so that Python shows its traceback and exits with 1.
     """
+    # Python has None for a stream that was closed, and would print remarks on the other one.
+    sys.stdout, sys.stderr = sys.stdout or _nowhere(), sys.stderr or _nowhere()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        try:
-            app()
-        finally:
-            sys.stdout.flush()
+        _call(app)
     except KeyboardInterrupt:
         sys.exit(EXIT_INTERRUPTED)
     except BrokenPipeError:
-        discard_output()
         sys.exit(EXIT_PIPE_CLOSED)
     except (UsageError, OSError) as error:
-        say(f"error: {describe(error)}")
+        with suppress(OSError):
+            say(f"error: {describe(error)}")
         sys.exit(EXIT_MISTAKE)
+    finally:
+        # What cannot be written now would fail again as Python ends, and change the exit status.
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                stream.flush()
+            except OSError:
+                discard(stream)
     sys.exit(0)
+
+
+def _nowhere() -> TextIO:
+    return Path(os.devnull).open("w")
+
+
+def _call(app: typer.Typer) -> None:
+    try:
+        app()
+    except SystemExit as ending:
+        # Typer answers a closed pipe with 1, which we keep for faults of our own.
+        if isinstance(ending.__context__, BrokenPipeError):
+            raise ending.__context__ from None
+        raise
+    finally:
+        sys.stdout.flush()
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,8 +1,10 @@
 """The subcommand solve."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
@@ -11,7 +13,7 @@ from horda._base.atomic import write_whole
 from horda._base.errors import UsageError
 from horda._cli.flags import parse_size
 from horda._cli.reading import with_reader_flags
-from horda._cli.running import discard_output
+from horda._cli.running import discard
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
 from horda._model.joblist import JobList
@@ -72,7 +74,10 @@ def solve(
     for flag, path, suffixes in (("--out", out, WRITERS), ("--gantt", gantt, CHART_SUFFIXES)):
         if path is not None:
             check_destination(flag, path, suffixes, file)
-    lists = _read(file, reading, select)
+    keep_going, stopped = bool(out or gantt), False
+    if sys.__stdout__ is None and not keep_going:
+        raise UsageError("standard output is closed, so the schedule would go nowhere; give --out")
+    lists = _read(file, reading, select, keep_going)
     if gantt is not None and len(lists) > 1:
         raise UsageError(f"--gantt draws one job list and {file} holds {len(lists)}; choose with --select")
     if gantt is not None and max(map(len, lists.values())) > MOST_GROUPS:
@@ -82,7 +87,6 @@ def solve(
         warn(f"the method {spec.name} uses no model, so --model has no effect")
 
     plans: list[Plan] = []
-    keep_going, stopped = bool(out or gantt), False
     for number, groups in lists.items():
         for jobs in groups:
             if stopped:
@@ -107,35 +111,45 @@ def solve(
         raise KeyboardInterrupt
 
 
-def _read(file: str, options: ReadOptions, select: int | None) -> dict[int | None, list[JobList]]:
+def _read(
+    file: str, options: ReadOptions, select: int | None, keep_going: bool
+) -> dict[int | None, list[JobList]]:
     """Return each list's groups by its number (None for a file's only list), and say how they were read."""
-    if file == "-" and sys.stdin.isatty():
+    if file == "-" and sys.stdin is not None and sys.stdin.isatty():
         say("Reading the job list from the keyboard; end it with Ctrl-D.")
     found = load(file, options)
     count = found[-1].list_number
     if select is not None and not 1 <= select <= count:
         raise UsageError(f"--select must be from 1 to {count}, the number of job lists in {found[0].source}")
     chosen = [jobs for jobs in found if select in (None, jobs.list_number)]
-    for note in dict.fromkeys(note for jobs in chosen for note in jobs.notes):
-        say(note)
-    for warning in dict.fromkeys(warning for jobs in chosen for warning in jobs.warnings):
-        warn(warning)
+    with _even_if_unread(sys.stderr, keep_going):
+        for note in dict.fromkeys(note for jobs in chosen for note in jobs.notes):
+            say(note)
+        for warning in dict.fromkeys(warning for jobs in chosen for warning in jobs.warnings):
+            warn(warning)
     lists: dict[int | None, list[JobList]] = {}
     for jobs in chosen:
         lists.setdefault(jobs.list_number if count > 1 else None, []).append(jobs)
     return lists
 
 
-def _show(text: str, keep_going: bool) -> None:
-    """Print a result. When `head` stops reading, the files that were asked for are still due."""
+@contextmanager
+def _even_if_unread(stream: TextIO, keep_going: bool) -> Iterator[None]:
+    """When `head` stops reading, the files that were asked for are still due."""
     try:
-        print(text, flush=True)
+        yield
     except BrokenPipeError:
         if not keep_going:
             raise
-        discard_output()
+        discard(stream)
+
+
+def _show(text: str, keep_going: bool) -> None:
+    with _even_if_unread(sys.stdout, keep_going):
+        print(text, flush=True)
 
 
 def _write(path: Path, content: bytes) -> None:
     write_whole(path, content)
-    say(f"Wrote {path}")
+    with _even_if_unread(sys.stderr, keep_going=True):
+        say(f"Wrote {path}")

@@ -87,7 +87,9 @@ def load(source: Source, options: ReadOptions) -> list[JobList]:
     if is_frame(source):
         return _job_lists(frame_tables(source, options), options)
     if isinstance(source, str) and source == "-":
-        return _read_stream(sys.stdin.buffer, "standard input", options)
+        if sys.stdin is None or sys.stdin.closed:
+            raise UsageError("standard input is closed, so no jobs can be read from it")
+        return _read_stream(getattr(sys.stdin, "buffer", sys.stdin), "standard input", options)
     if isinstance(source, str | os.PathLike):
         with Path(source).expanduser().open("rb") as file:
             check_size(os.fspath(source), os.fstat(file.fileno()).st_size)

@@ -1,6 +1,7 @@
 """Where an output goes: checked before the solve."""
 
 import os
+import sys
 from collections.abc import Collection
 from pathlib import Path
 
@@ -19,5 +20,16 @@ def check_destination(flag: str, path: Path, suffixes: Collection[str], source: 
         raise UsageError(f"{flag} {path}: the folder {path.parent} does not exist")
     if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
         raise UsageError(f"{flag} {path}: permission denied")
-    if path.exists() and Path(source).exists() and path.samefile(source):
+    if _is_source(path, source):
         raise UsageError(f"{flag} {path}: that would overwrite the job list")
+
+
+def _is_source(path: Path, source: str) -> bool:
+    """Whether the jobs come from this file, under any name or by way of standard input."""
+    if source == "-" and sys.stdin is None:
+        return False
+    try:
+        read = os.fstat(sys.stdin.fileno()) if source == "-" else Path(source).expanduser().stat()
+        return os.path.samestat(read, path.stat())
+    except OSError:
+        return False

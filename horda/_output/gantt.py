@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from horda._base.errors import UsageError
 from horda._kernels.arrays import Floats
 from horda._output.drawing import INK, MUTED, house_style, render
 from horda._output.plan import Plan, show_number, summary
@@ -24,6 +25,8 @@ _MOST_BREAKS = 300
 _PANEL_JOBS = 50
 _MOST_NAMED_JOBS = 1000
 _LONGEST_NAME = 24
+# Matplotlib looks for ticks beyond the ends of an axis, and fails where there are no dates.
+_FIRST_DAY, _LAST_DAY = dates.date2num([date(2, 1, 1), date(9998, 12, 31)])
 # In inches.
 _HEADER, _OVERVIEW, _AXIS, _CHARACTER = 1.05, 4.0, 0.65, 0.078
 
@@ -191,6 +194,10 @@ def _draw_jobs(axes: Axes, plan: Plan, bars: _Bars, jobs: range, span: _Span, *,
             zorder=4 if close or (plan.timeline and plan.timeline.hours) else 2,
             clip_on=False,
             rasterized=dense,
+        )
+    if plan.timeline and not _FIRST_DAY <= left <= right <= _LAST_DAY:
+        raise UsageError(
+            f"{plan.title}: a chart can show only the years 2 to 9998; check --start and the unit"
         )
     axes.set(xlim=(left, right), ylim=(max(jobs.stop, 1) + 0.6, jobs.start + 0.4))
     _label_time(axes, plan)
