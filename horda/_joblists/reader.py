@@ -36,7 +36,7 @@ _UNSUPPORTED = {
     b"%PDF": "this is a PDF file; save the table as xlsx or CSV",
 }
 # JSON has no comments, but a file that starts with some is better refused as JSON than read as a table.
-_STARTS_JSON = re.compile(r'(\s*+(//|#|/\*).*+)*+\s*(\{|\[\s*[\[\]{"])')
+_STARTS_JSON = re.compile(r'(\s*+(//|#|/\*).*+)*+\s*(\{|\[\s*[\[\]{"]|\[[-\d. ]++,[-\d., ]++\]\s*+\[)')
 _MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from horda._base.errors import UsageError
+from horda._joblists.layout.guess import Guess
 from horda._joblists.options import ReadOptions
 from horda._model.units import Unit
 
@@ -18,6 +19,19 @@ COMMENT_MARKS = ("#", "//", "%")
 
 _PADDING = " \t\r\n\v\f\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 _LONGEST_QUOTE = 60
+
+
+class Uncalculated(str):
+    """A formula whose result was never saved. It counts as the number 0 while the layout is being found."""
+
+    address: str
+
+    @classmethod
+    def at(cls, address: str) -> "Uncalculated":
+        """Return that of a cell such as "C2"."""
+        cell = cls("0")
+        cell.address = address
+        return cell
 
 
 class Row(NamedTuple):
@@ -47,6 +61,7 @@ class Grid(NamedTuple):
     source: str
     rows: list[Row]
     delimiter: str | None = None
+    uncalculated: bool = False
 
     @property
     def decimal_point(self) -> bool:
@@ -74,6 +89,10 @@ class Table:
     """Whether its format has no room for comments and totals, so that every row is a job."""
     titles: list[Row] = field(default_factory=list)
     """The rows above the header or the first job, other than comments."""
+    guess: Guess | None = None
+    """How it was found, if it comes from a grid."""
+    uncalculated: bool = False
+    """Whether any of its cells may be `Uncalculated`."""
     layout: str | None = None
     """For a file with no header, how it was understood."""
     notes: list[str] = field(default_factory=list)

@@ -60,7 +60,9 @@ def read_times(table: Table, jobs: list[Row], columns: TimeColumns, options: Rea
     if jobs and not moments and due.min() > processing.sum(dtype=float):
         typed = due.tolist() if plain else [duration.amount for duration in durations[columns.due]]
         check_for_disguised_dates(table, jobs, columns.due, typed, options)
-    if len(jobs) > 1 and np.all(processing > due):
+    if len(jobs) > 1 and not processing.any():
+        table.warn(f"every processing time in {table.label(columns.processing)} is 0")
+    elif len(jobs) > 1 and np.all(processing > due):
         check = "--start and the unit" if moments else "that both are the right columns, and in one unit"
         table.warn(
             f"every job is late even if it runs first: {table.label(columns.processing)} always exceeds "

@@ -249,7 +249,6 @@ def test_cells_are_read_as_a_spreadsheet_shows_them():
 
 def test_workbook_refusals():
     assert 'row 4, column "p": "#N/A"' in refusal(workbook(Jobs=[[], [], HEADER, ["A", "#N/A", 2]]))
-    assert 'row 2, column "d": the cell is blank' in refusal(workbook(Jobs=[HEADER, ["A", 1, "=B2*2"]]))
     assert "not a readable xlsx workbook" in refusal(workbook(Jobs=[HEADER, *ROWS])[:-100])
 
 

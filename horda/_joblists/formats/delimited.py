@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 
 from horda._base.errors import UsageError
+from horda._joblists.formats.aligned import split_neighbours, split_touching
 from horda._joblists.layout.header import has_header
 from horda._joblists.layout.rows import is_comment
 from horda._joblists.limits import MAX_ROWS, check_jobs
@@ -34,7 +35,12 @@ def split_text(text: str, name: str, options: ReadOptions) -> Grid:
         rows = _all_rows(_split(text, delimiter, strict=True), name)
     except csv.Error:
         rows = _rows_with_stray_quotes(text, name, delimiter)
-    return Grid(name, rows, " " if delimiter == _ALIGNED else delimiter)
+    grid = _grid(name, rows, delimiter)
+    return grid._replace(rows=split_touching(grid.rows, text)) if grid.delimiter == " " else grid
+
+
+def _grid(name: str, rows: list[Row], delimiter: str) -> Grid:
+    return Grid(name, split_neighbours(rows), " ") if delimiter == _ALIGNED else Grid(name, rows, delimiter)
 
 
 def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
@@ -47,10 +53,12 @@ def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
             rows = list(islice(_split(head, delimiter, strict=False), _SAMPLE_ROWS))
         except csv.Error:
             continue
-        samples[delimiter] = Grid(name, rows, " " if delimiter == _ALIGNED else delimiter)
+        samples[delimiter] = _grid(name, rows, delimiter)
         if delimiter.strip(" ") and has_header(samples[delimiter], options):
             return delimiter
-    return max(samples, key=lambda delimiter: _fit(samples[delimiter], options))
+    best = max(samples, key=lambda delimiter: _fit(samples[delimiter], options))
+    # Where two spaces never stand together, this is only a slower way to split at one.
+    return " " if best == _ALIGNED and _ALIGNED not in head and "\t" not in head else best
 
 
 def _fit(sample: Grid, options: ReadOptions) -> tuple[bool, int, bool, float]:

@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
+from itertools import compress
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.bare import stated_count
 from horda._joblists.layout.columns import names_both_times
 from horda._joblists.layout.header import SETTING
-from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.headings import constraint_of, read_heading
 from horda._joblists.layout.roles import Role
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
@@ -20,6 +21,12 @@ _NEXT_PAIR = re.compile(rf"[,;\t|]\s*+(?={_LABEL}[:=])")
 _JOB_HEADING = re.compile(r"(job|task|order) #?([a-z]*\d\w*|[a-z])(?::\s*|$)", re.IGNORECASE)
 _SEVERAL_NUMBERS = re.compile(r"\d[ \t;]+-?[\d.]+(?:[ \t;]|$)|\d, |^[,;|]")
 _SECTION = re.compile(r"^[ \t]*+\[?([^\W\d][^\n\d:=,;\t\]]{0,40}+)[:=\]]?[ \t]*+\n(?=\s*+-?\d)", re.MULTILINE)
+_INSIDE = r"[^][(){}]*+"
+_LIST = re.compile(
+    r"^[-* \t]*+([^\W\d][^\n:=,;\t]{0,40})[:=]\s*+"
+    rf"[\[({{]({_INSIDE}(?:[\[({{]{_INSIDE}[\])}}]{_INSIDE})*+)[\])}}][;,.]?[ \t]*+(?:#.*)?$",
+    re.MULTILINE,
+)
 _SAVE_AS = (
     "which Horda does not read; save the processing times and due dates as CSV under a header, "
     "or as plain numbers for --format pairs or --format rows"
@@ -35,7 +42,11 @@ Pair = tuple[int, str, Cell]
 
 def labelled_table(text: str, name: str, options: ReadOptions) -> Table | None:
     """Return the jobs of a labelled text, or None if it is not one."""
-    return _from_pairs(text, name, options) or _from_sections(text, name, options)
+    return (
+        _from_lists(text, name, options)
+        or _from_pairs(text, name, options)
+        or _from_sections(text, name, options)
+    )
 
 
 def refuse_model_data(text: str, name: str) -> None:
@@ -131,22 +142,55 @@ def _from_sections(text: str, name: str, options: ReadOptions) -> Table | None:
     values = [_values(column.strip()) for column in columns]
     if not all(holds_value(value) for column in values for value in column):
         return None
-    count = max(map(len, values))
+    return _by_job(name, header, values, text[: sections[0].start()].split("\n"))
+
+
+def _from_lists(text: str, name: str, options: ReadOptions) -> Table | None:
+    """Read lists in brackets that each give one value for every job, as in "Due dates: [6, 5, 8]"."""
+    if not any(bracket in text for bracket in "[({") or not (lists := list(_LIST.finditer(text))):
+        return None
+    header = [found[1].strip() for found in lists]
+    if not names_both_times(header, options):
+        return None
+    values = [_items(found[2]) for found in lists]
+    table = _by_job(name, header, values, (others := _LIST.sub("", text).split("\n")))
+    for line in map(str.strip, others):
+        known = line.startswith(COMMENT_MARKS) or _PAIR.fullmatch(line) or stated_count(Row(0, [line]))
+        if not known and re.search(r"\d", line):
+            table.warn(f"the line {quote(line)} is not used")
+    return table
+
+
+def _items(text: str) -> list[str]:
+    """In brackets a comma parts values, unless semicolons do. A matrix gives its numbers one by one."""
+    text = re.sub(r"[][(){}]", " ", text).strip().removesuffix(",")
+    separator = next((mark for mark in ";," if mark in text), None)
+    return [item.strip().strip("'\"") for item in text.split(separator)]
+
+
+def _by_job(name: str, header: list[str], values: list[list[str]], beside: list[str]) -> Table:
+    """Make a job of the first value under each label, and so on. `beside` are the file's other lines."""
+    timed = [read_heading(title).role in (Role.PROCESSING, Role.DUE) for title in header]
+    count = max(map(len, list(compress(values, timed)) or values))
     check_jobs(name, count)
     table = Table(name, [], [], row_word="job", column_word="section", only_jobs=True)
-    for line in text[: sections[0].start()].split("\n"):
+    for line in beside:
         if (stated := stated_count(Row(0, [line.strip()]))) is not None:
             table.stated_count = stated
         elif pair := _PAIR.fullmatch(line.strip()) or SETTING.fullmatch(line.strip()):
             table.add_setting(pair[1].strip(), [to_cell(pair[2])])
     kept = []
-    for title, cells in zip(header, values, strict=True):
+    for title, cells, is_time in zip(header, values, timed, strict=True):
         if len(cells) == count:
             table.header.append(title)
             kept.append(cells)
-        elif len(cells) == 1 and read_heading(title).role not in (Role.PROCESSING, Role.DUE):
+        elif len(cells) in (1, count**2) and not is_time:
             table.settings[title] = [*cells]
+            if len(cells) > 1 and constraint_of(title) is None:
+                table.warn(f"the matrix under {quote(title)} is not used")
         else:
             raise table.error(f"section {quote(title)} has {len(cells)} values, but another has {count}")
-    table.rows = [Row(number, list(job)) for number, job in enumerate(zip(*kept, strict=True), 1)]
+    table.rows = [
+        Row(number, list(map(to_cell, job))) for number, job in enumerate(zip(*kept, strict=True), 1)
+    ]
     return table

@@ -5,9 +5,11 @@ from itertools import pairwise
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.block import block_table, stream_table
+from horda._joblists.layout.columns import column_number, names_either_time
 from horda._joblists.layout.headings import constraint_of, read_heading
 from horda._joblists.layout.roles import Role
-from horda._joblists.layout.rows import is_comment
+from horda._joblists.layout.rows import is_comment, words_before_gap
+from horda._joblists.layout.surplus import end_of_list, set_aside
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Grid, Row, Table, as_text
 from horda._joblists.values.numbers import count_values, holds_value, is_number, is_whole
@@ -35,6 +37,7 @@ def bare_tables(grid: Grid, options: ReadOptions) -> list[Table]:
             for table in tables:
                 if table.stated_count is None:
                     table.warn("each labelled block was read as a list of its own")
+    _check_words_above(grid, next((row for row in rows if row.cells[1:]), rows[0]), tables[0], options)
     for table in tables:
         table.titles = titles
         if margin and table.layout is None and table.row_word == "row":
@@ -77,31 +80,84 @@ def _starts_numbers(row: Row, grid: Grid) -> bool:
 def _labelled_blocks(title: Row, rows: list[Row]) -> list[list[Row]]:
     """Split rows at each label that is like the title above the first: "set 4", "set 5"."""
     blocks: list[list[Row]] = [[]]
-    for row, following in zip(rows, [*rows[1:], None], strict=True):
-        if blocks[-1] and following and _is_label(row, title, following):
+    for at, row in enumerate(rows):
+        if (
+            blocks[-1]
+            and not holds_value(row.at(0))
+            and _is_label(row, title, rows[at + 1 : at + 4], blocks[0])
+        ):
             blocks.append([])
         else:
             blocks[-1].append(row)
     return blocks
 
 
-def _is_label(row: Row, title: Row, following: Row) -> bool:
-    if holds_value(row.at(0)) or count_values(row.cells) > 1 or stated_count(row) is not None:
+def _is_label(row: Row, title: Row, below: list[Row], first_block: list[Row]) -> bool:
+    if not below or count_values(row.cells) > 1 or stated_count(row) is not None:
         return False
     text, first = (re.sub(r"\d+", "", each.text) for each in (row, title))
     # Under "Weights:" stands more about the same jobs.
     if (constraint_of(text) or read_heading(text).role) not in (None, Role.LIST, Role.NAME):
         return False
-    return text == first or text[-1:] == first[-1:] == ":" or stated_count(following) is not None
+    could_be = text[-1:] == first[-1:] == ":" or stated_count(below[0]) is not None
+    return text == first or (could_be and _starts_list(below, first_block))
+
+
+def _starts_list(rows: list[Row], model: list[Row]) -> bool:
+    """Whether rows begin as the list `model` does, and not as an answer or a matrix below it would."""
+    count = stated_count(rows[0])
+    width = next((len(row.cells) for row in model if len(row.cells) > 1), 0)
+    lines = [len(row.cells) for row in rows[count is not None :][:2]]
+    if count is None and stated_count(model[0]) is not None:
+        return lines == [width] * 2
+    if count is None:
+        return lines[0] == width or (len(model) <= 3 and lines[1:] == lines[:1] != [1])
+    return count > 0 and lines[: min(count, 2)] in ([width] * min(count, 2), [count] * 2)
 
 
 def _counted_lists(grid: Grid, rows: list[Row], options: ReadOptions) -> list[Table]:
     if stated_count(rows[0]) is None:
-        return [block_table(grid, rows, None, options)]
+        return [_one_list(grid, rows, None, options)]
     return [
-        block_table(grid, rows[start + 1 : end], stated_count(rows[start]), options)
+        _one_list(grid, rows[start + 1 : end], stated_count(rows[start]), options)
         for start, end in pairwise([*_count_lines(rows), len(rows)])
     ]
+
+
+def _one_list(grid: Grid, rows: list[Row], count: int | None, options: ReadOptions) -> Table:
+    end = end_of_list(rows, count, across=options.format == "rows")
+    wanted = [column_number(getattr(options, role.option)) or 0 for role in Role if role.value.help]
+    if rows and (options.format == "rows" or count == len(rows[0].cells)) and max(wanted) >= end:
+        # The user counts on a row further down.
+        end = len(rows)
+    table = block_table(grid, rows[:end], count, options)
+    set_aside(table, rows[end:])
+    return table
+
+
+def _check_words_above(grid: Grid, first: Row, table: Table, options: ReadOptions) -> None:
+    """Refuse a reading that the row above the numbers belies, though that was not taken for a header."""
+    at = next(at for at, row in enumerate(grid.rows) if row.number == first.number)
+    above = grid.rows[max(at - 1, 0)]
+    titles = [as_text(cell) for cell in above.cells if cell != "#" or grid.delimiter != " "]
+    if table.layout is None:
+        return
+    if count_values(above.cells):
+        # A setting to the side of a header makes it look like a title with a number.
+        belied = len(words_before_gap(above)) == len(first.cells) > 1
+    elif len(titles) != len(grid.rows[at].cells):
+        belied = False
+    elif table.row_word == "column":
+        belied = names_either_time(titles, options)
+    else:
+        # A blank corner stands above names, which leaves too few columns for two times.
+        roles = [read_heading(title).role if title else Role.NAME for title in titles[-2:]]
+        fits = roles[0] in (None, Role.PROCESSING) and roles[-1] in (None, Role.DUE)
+        belied = len(titles) == len(table.header) and not fits
+    if belied:
+        raise UsageError(
+            f"{grid.source}, row {above.number}: it looks like a header, which does not name both times"
+        )
 
 
 def _leading_blanks(cells: list[Cell]) -> int:
@@ -112,8 +168,12 @@ def _count_lines(rows: list[Row]) -> list[int]:
     """Find where each list starts. A lone number inside a list is a job with a blank cell."""
     starts = [0]
     for index, row in enumerate(rows[1:], 1):
+        if (len(row.filled) > 1 and holds_value(row.at(0))) or stated_count(row) is None:
+            continue
         count, lines = stated_count(rows[starts[-1]]), index - starts[-1] - 1
         complete = lines == count or (lines > 1 and len(rows[index - 1].cells) == count != 2)
-        if complete and stated_count(row) is not None:
+        # Or else something that is not used stands between the two lists.
+        after_more = lines > 2 and _starts_list(rows[index : index + 3], rows[:2])
+        if complete or after_more:
             starts.append(index)
     return starts

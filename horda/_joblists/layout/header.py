@@ -12,19 +12,22 @@ from horda._joblists.layout.columns import (
     names_either_time,
     names_times_clearly,
 )
+from horda._joblists.layout.guess import Guess, trying
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.layout.roles import Role
-from horda._joblists.layout.rows import is_comment
+from horda._joblists.layout.rows import is_comment, words_before_gap
 from horda._joblists.layout.spaced import join_titles
+from horda._joblists.layout.uncalculated import ADVICE
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, Table, as_text, squash
+from horda._joblists.table import Grid, Row, Table, Uncalculated, as_text, quote, squash
 from horda._joblists.values.numbers import count_values, holds_value
 
 HEADER_SEARCH_ROWS = 100
 _LABEL_SEARCH_COLUMNS = 10
 _MOST_COLUMNS = 500
 _ROWS_COMPARED = 10
+_MOST_SHOWN = 12
 SETTING = re.compile(r"([^\d:=]{1,40})[:=]? ?(\d{1,9})")
 
 
@@ -37,22 +40,55 @@ def grid_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     """Return every job list in a grid."""
     if not grid.rows:
         raise UsageError(f"{grid.source}: the file is empty")
-    if options.format not in ("pairs", "rows"):
+    index, column, sure = _find_header(grid, options)
+    if index is not None:
+        taken = f"with row {grid.rows[index].number} as its header"
+    else:
+        taken = (
+            "as numbers with no header" if column is None else f"with its headers down column {column + 1}"
+        )
+    guess = Guess(grid.source, taken, _first_rows(grid), sure)
+    with trying(guess):
+        if index is not None:
+            tables = [_upright(grid, index, options)]
+        else:
+            tables = bare_tables(grid, options) if column is None else [_transposed(grid, column)]
+    for table in tables:
+        table.guess, table.uncalculated = guess, grid.uncalculated
+    return tables
+
+
+def _find_header(grid: Grid, options: ReadOptions) -> tuple[int | None, int | None, bool]:
+    """Return the place of the header's row, or else of its column, and whether it names both times."""
+    may_be_headed = options.format not in ("pairs", "rows")
+    if may_be_headed:
         index, column = _header_row(grid, options), _label_column(grid, options)
         if column is not None and _could_run_either_way(grid, index, column, options):
             raise UsageError(
                 f"{grid.source}: some names of jobs are also headers, so each row or each column could be "
                 "a job; give --processing-column and --due-column"
             )
-        if index is not None:
-            return [_upright(grid, index, options)]
-        if column is not None:
-            return [_transposed(grid, column)]
+        if index is not None or column is not None:
+            return index, column, True
     if options.format != "rows" and (index := _unknown_header_row(grid, options)) is not None:
-        return [_upright(grid, index, options)]
-    if _names_times(_labels(grid, 0), options, both=False) and options.format not in ("pairs", "rows"):
-        return [_transposed(grid, 0)]
-    return bare_tables(grid, options)
+        return index, None, False
+    return None, 0 if may_be_headed and _names_times(_labels(grid, 0), options, both=False) else None, False
+
+
+def _first_rows(grid: Grid) -> str:
+    """Show the first row, and if that is a title or a count, the first that has several cells."""
+    rows = grid.rows[:HEADER_SEARCH_ROWS]
+    shown = {row.number: row for row in (rows[0], next((row for row in rows if row.cells[1:]), rows[0]))}
+    sentences = []
+    for number, row in shown.items():
+        cells = ["=?" if isinstance(cell, Uncalculated) else quote(cell) for cell in row.cells[:_MOST_SHOWN]]
+        more = " | ..." * (len(row.cells) > _MOST_SHOWN)
+        sentences.append(
+            f"Row {number} was read as {'a comment, ' * is_comment(row)}{' | '.join(cells)}{more}."
+        )
+    if grid.uncalculated:
+        sentences.append(f"Some formulas were never calculated: {ADVICE}.")
+    return " ".join(sentences)
 
 
 def _names_times(titles: list[str], options: ReadOptions, *, both: bool = True) -> bool:
@@ -105,6 +141,7 @@ def _header_row(grid: Grid, options: ReadOptions) -> int | None:
             break
         # Numbers may follow the titles, as the days of a planning chart do. Among them they make a job.
         could_head = sum(values) < 2 or (values == sorted(values) and not values[1])
+        could_head = could_head or names_times_clearly(words_before_gap(row)[:_MOST_COLUMNS], options)
         titles = _titles(grid, index, options) if could_head else []
         if _names_times(titles, options) or (not any(values) and _names_times(titles, unnumbered)):
             is_prose = is_comment(row) and len(titles) != len(grid.rows[-1].cells)
@@ -121,8 +158,11 @@ def _numbered_times(options: ReadOptions) -> dict[str, Any]:
 
 
 def _label_column(grid: Grid, options: ReadOptions) -> int | None:
-    columns = range(_LABEL_SEARCH_COLUMNS)
-    return next((column for column in columns if _names_times(_labels(grid, column), options)), None)
+    for column in range(_LABEL_SEARCH_COLUMNS):
+        if _names_times(_labels(grid, column), options):
+            # Labels with a table to their left are its settings or its legend.
+            return None if sum(count_values(row.cells[:column]) > 1 for row in grid.rows) > 1 else column
+    return None
 
 
 def _labels(grid: Grid, column: int) -> list[str]:

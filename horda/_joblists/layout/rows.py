@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from functools import cached_property
-from itertools import pairwise
+from itertools import dropwhile, pairwise, takewhile
 
 from horda._joblists.layout.columns import TimeColumns
 from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.surplus import drop_matrix
 from horda._joblists.layout.totals import Totals
-from horda._joblists.table import COMMENT_MARKS, Row, Table, as_text, cells_of, quote
+from horda._joblists.table import COMMENT_MARKS, Row, Table, Uncalculated, as_text, cells_of, quote
 from horda._joblists.values.numbers import count_values, holds_value, is_number
 from horda._model.units import find_unit
 
@@ -27,7 +28,14 @@ def is_comment(row: Row) -> bool:
 
 def is_all_zeros(row: Row) -> bool:
     """Whether a row is the "0 0" that closes the lists of some programs."""
-    return len(row.cells) > 1 and all(as_text(cell) == "0" for cell in row.cells)
+    return len(row.cells) > 1 and all(as_text(c) == "0" and type(c) is not Uncalculated for c in row.cells)
+
+
+def words_before_gap(row: Row) -> list[str]:
+    """Return the words that a blank cell sets apart from whatever stands to the side of them."""
+    cells = dropwhile(lambda cell: cell is None, row.cells)
+    first = list(takewhile(lambda cell: cell is not None, cells))
+    return [] if any(map(holds_value, first)) else list(map(as_text, first))
 
 
 def job_rows(table: Table, columns: TimeColumns, names: list[int], by: int | None) -> list[Row]:
@@ -102,6 +110,7 @@ class _RowFilter:
                 headers.append(len(jobs))
             elif not self._is_note(row, apart):
                 jobs.append(row)
+        drop_matrix(self.table, jobs, gaps)
         if jobs:
             totals.check_last_job()
             if is_all_zeros(jobs[-1]) and self.table.stated_count is None:

@@ -128,6 +128,11 @@ class Totals:
         return size is not None and math.isclose(size, expected, abs_tol=slack)
 
 
+def names_a_total(cell: Cell) -> bool:
+    """Whether a cell is just "Total" or the like."""
+    return bool(_SUMMARY.fullmatch(_trimmed(cell)))
+
+
 def _size(cell: Cell, mark: str) -> float:
     return rough_sizes(cell).get(mark, 0.0)
 
