@@ -78,6 +78,23 @@ def test_lists_in_brackets(text):
     assert jobs.warnings == []
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Processing times (p): 17, 39, 36, 10\nDue dates (d): 107, 31, 90, 63\n",
+        "p: 17;39;36;10\nd: 107;31;90;63\n",
+        "Processing times (p): [17, 39, 36, 10,\nDue dates (d): [107, 31, 90, 63,\n",
+    ],
+)
+def test_a_label_does_not_take_the_first_job_with_it(text):
+    assert times(read_one(text)) == (PROCESSING, DUE)
+
+
+def test_names_that_look_like_a_label_and_a_value_stay_whole():
+    assert read_one("job,p,d\nLot: 1,4,5\nPart: 2,3,6\n").names == ["Lot: 1", "Part: 2"]
+    assert read_one("Lot: 1,4,5\nLot: 2,3,6\nLot: 3,1,1\nLot: 4,1,1\n").names[0] == "Lot: 1"
+
+
 def test_lists_in_brackets_count_as_columns():
     text = f"Jobs: {NAMES}\np: {PROCESSING}\nd: {DUE}\n"
     assert read_one(text).names == NAMES

@@ -8,15 +8,17 @@ from horda._joblists.values.numbers import count_values
 
 _NUMBER = r"[-+]?\d[\d.,]*+"
 _SEVERAL = re.compile(rf"{_NUMBER}(?: {_NUMBER})+")
+_ONE_SPACE_APART = re.compile(r" (?<=[\d.,] )[-+\d]")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?: \d{3})+(?:[.,]\d*)?")
 _ONLY_NUMBERS = re.compile(r"[-\d. ]+")
 _WHOLE_FIELD = re.compile(r" *-?\d+(?:\.\d+)?")
 _ROWS_COMPARED = 1000
 
 
-def split_neighbours(rows: list[Row]) -> list[Row]:
+def split_neighbours(rows: list[Row], text: str) -> list[Row]:
     """Split cells such as "64 120" in two, unless the other rows show that the space groups digits."""
-    split = {at: parts for at, row in enumerate(rows) if (parts := _parts(row.cells))}
+    suspects = rows if _ONE_SPACE_APART.search(text) else []
+    split = {at: parts for at, row in enumerate(suspects) if (parts := _parts(row.cells))}
     if not split:
         return rows
     first = next(at for at, row in enumerate(rows) if at in split or count_values(row.cells) > 1)
@@ -45,8 +47,9 @@ def _parts(cells: list[Cell]) -> list[Cell]:
 
 def split_touching(rows: list[Row], text: str) -> list[Row]:
     """Cut a row that is short of cells where the other rows' numbers end: "  641200" below "  31 390"."""
-    width = max((len(row.cells) for row in rows), default=0)
-    short = [at for at, row in enumerate(rows) if at and len(row.cells) < width]
+    sizes = [len(row.cells) for row in rows]
+    width = max(sizes, default=0)
+    short = [at for at, size in enumerate(sizes) if size < width and at]
     if not short:
         return rows
     lines = [line.rstrip() for line in text.split("\n")]

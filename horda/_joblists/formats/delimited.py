@@ -8,11 +8,12 @@ from itertools import islice, pairwise
 
 from horda._base.errors import UsageError
 from horda._joblists.formats.aligned import split_neighbours, split_touching
+from horda._joblists.layout.columns import names_either_time
 from horda._joblists.layout.header import has_header
 from horda._joblists.layout.rows import is_comment
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, text_cells
+from horda._joblists.table import Grid, Row, as_text, text_cells
 from horda._joblists.values.numbers import count_values, holds_value, is_whole
 
 _ALIGNED = "  "
@@ -22,6 +23,7 @@ _SAMPLE_LINES, _SAMPLE_ROWS, _SAMPLE_WIDTH = 1000, 120, 5000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _RULE = re.compile(r"[\s|+:,;]*+[-=_]{3}[-=_\s|+:,;]*+")
 _ONLY_WORDS = re.compile(r"[-\w., \t]*")
+_LABELLED = re.compile(r"([^\W\d][^\d:=]*?) ?[:=][\s\[({]*(-?\d.*)")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
@@ -35,12 +37,27 @@ def split_text(text: str, name: str, options: ReadOptions) -> Grid:
         rows = _all_rows(_split(text, delimiter, strict=True), name)
     except csv.Error:
         rows = _rows_with_stray_quotes(text, name, delimiter)
-    grid = _grid(name, rows, delimiter)
-    return grid._replace(rows=split_touching(grid.rows, text)) if grid.delimiter == " " else grid
+    grid = _grid(name, rows, delimiter, text)
+    rows = split_touching(grid.rows, text) if grid.delimiter == " " else _with_labels_apart(rows, options)
+    return grid._replace(rows=rows)
 
 
-def _grid(name: str, rows: list[Row], delimiter: str) -> Grid:
-    return Grid(name, split_neighbours(rows), " ") if delimiter == _ALIGNED else Grid(name, rows, delimiter)
+def _with_labels_apart(rows: list[Row], options: ReadOptions) -> list[Row]:
+    """In "Due: 6, 5, 8" no delimiter follows the label, which would take the first job's value with it."""
+    if len(rows) > _SAMPLE_ROWS:
+        return rows
+    found = {row.number: m for row in rows if row.cells[1:] and (m := _LABELLED.fullmatch(str(row.cells[0])))}
+    # Under a header, or if a label comes again, these are the names of jobs.
+    others = (as_text(cell) for row in rows if row.number not in found for cell in row.cells[1:])
+    if len({match[1] for match in found.values()}) < max(len(found), 2) or names_either_time(others, options):
+        return rows
+    return [Row(at, [*found[at].groups(), *cells[1:]] if at in found else cells) for at, cells in rows]
+
+
+def _grid(name: str, rows: list[Row], delimiter: str, text: str) -> Grid:
+    if delimiter == _ALIGNED:
+        return Grid(name, split_neighbours(rows, text), " ")
+    return Grid(name, rows, delimiter)
 
 
 def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
@@ -53,7 +70,7 @@ def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
             rows = list(islice(_split(head, delimiter, strict=False), _SAMPLE_ROWS))
         except csv.Error:
             continue
-        samples[delimiter] = _grid(name, rows, delimiter)
+        samples[delimiter] = _grid(name, rows, delimiter, head)
         if delimiter.strip(" ") and has_header(samples[delimiter], options):
             return delimiter
     best = max(samples, key=lambda delimiter: _fit(samples[delimiter], options))

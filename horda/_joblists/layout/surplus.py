@@ -18,7 +18,11 @@ def end_of_list(rows: list[Row], count: int | None, *, across: bool) -> int:
     if not rows or (width := len(rows[0].cells)) < 2:
         return len(rows)
     numeric = holds_value(rows[0].at(0))
-    unlike = (at for at, row in enumerate(rows) if len(row.cells) != width or (numeric and _label(row)))
+    unlike = (
+        at
+        for at, (_, cells) in enumerate(rows)
+        if len(cells) != width or (numeric and not str(cells[0]).isdecimal() and _label(rows[at]))
+    )
     if (end := next(unlike, None)) is None:
         # Below a row of times and a row of due dates, a matrix is as wide as they are.
         end = len(rows) - width
