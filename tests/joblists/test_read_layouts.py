@@ -218,3 +218,10 @@ def test_a_slip_in_a_layout_that_fits_is_named_outright():
 def test_settings_to_the_side_do_not_hide_the_header():
     rows = [[*HEADER, None, "Shifts", 2, "Week", 12], *ROWS]
     assert times(read_one(workbook(Jobs=rows))) == (PROCESSING, DUE)
+
+
+def test_an_answer_does_not_hide_the_list_after_a_single_job():
+    assert list(map(times, read_many("1\n3 5 1\nopt: 0\n1\n4 2 1\nopt: 2\n", **FIRST_TWO))) == [
+        ([3], [5]),
+        ([4], [2]),
+    ]

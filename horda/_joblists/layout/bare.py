@@ -173,7 +173,7 @@ def _count_lines(rows: list[Row]) -> list[int]:
         count, lines = stated_count(rows[starts[-1]]), index - starts[-1] - 1
         complete = lines == count or (lines > 1 and len(rows[index - 1].cells) == count != 2)
         # Or else something that is not used stands between the two lists.
-        after_more = lines > 2 and _starts_list(rows[index : index + 3], rows[:2])
+        after_more = lines > 1 and _starts_list(rows[index : index + 3], rows[:2])
         if complete or after_more:
             starts.append(index)
     return starts
