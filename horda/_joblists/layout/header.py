@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.bare import bare_tables, stated_count
@@ -11,18 +12,22 @@ from horda._joblists.layout.columns import (
     names_either_time,
     names_times_clearly,
 )
-from horda._joblists.layout.headings import read_heading, squash
-from horda._joblists.layout.rows import is_comment
+from horda._joblists.layout.guess import Guess, trying
+from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.roles import Role
+from horda._joblists.layout.rows import is_comment, words_before_gap
 from horda._joblists.layout.spaced import join_titles
+from horda._joblists.layout.uncalculated import ADVICE
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, Table, as_text
-from horda._joblists.values.numbers import holds_value
+from horda._joblists.table import Grid, Row, Table, Uncalculated, as_text, quote, squash
+from horda._joblists.values.numbers import count_values, holds_value
 
 HEADER_SEARCH_ROWS = 100
 _LABEL_SEARCH_COLUMNS = 10
 _MOST_COLUMNS = 500
 _ROWS_COMPARED = 10
+_MOST_SHOWN = 12
 SETTING = re.compile(r"([^\d:=]{1,40})[:=]? ?(\d{1,9})")
 
 
@@ -35,22 +40,55 @@ def grid_tables(grid: Grid, options: ReadOptions) -> list[Table]:
     """Return every job list in a grid."""
     if not grid.rows:
         raise UsageError(f"{grid.source}: the file is empty")
-    if options.format not in ("pairs", "rows"):
+    index, column, sure = _find_header(grid, options)
+    if index is not None:
+        taken = f"with row {grid.rows[index].number} as its header"
+    else:
+        taken = (
+            "as numbers with no header" if column is None else f"with its headers down column {column + 1}"
+        )
+    guess = Guess(grid.source, taken, _first_rows(grid), sure)
+    with trying(guess):
+        if index is not None:
+            tables = [_upright(grid, index, options)]
+        else:
+            tables = bare_tables(grid, options) if column is None else [_transposed(grid, column)]
+    for table in tables:
+        table.guess, table.uncalculated = guess, grid.uncalculated
+    return tables
+
+
+def _find_header(grid: Grid, options: ReadOptions) -> tuple[int | None, int | None, bool]:
+    """Return the place of the header's row, or else of its column, and whether it names both times."""
+    may_be_headed = options.format not in ("pairs", "rows")
+    if may_be_headed:
         index, column = _header_row(grid, options), _label_column(grid, options)
         if column is not None and _could_run_either_way(grid, index, column, options):
             raise UsageError(
                 f"{grid.source}: some names of jobs are also headers, so each row or each column could be "
                 "a job; give --processing-column and --due-column"
             )
-        if index is not None:
-            return [_upright(grid, index, options)]
-        if column is not None:
-            return [_transposed(grid, column)]
+        if index is not None or column is not None:
+            return index, column, True
     if options.format != "rows" and (index := _unknown_header_row(grid, options)) is not None:
-        return [_upright(grid, index, options)]
-    if _names_times(_labels(grid, 0), options, both=False) and options.format not in ("pairs", "rows"):
-        return [_transposed(grid, 0)]
-    return bare_tables(grid, options)
+        return index, None, False
+    return None, 0 if may_be_headed and _names_times(_labels(grid, 0), options, both=False) else None, False
+
+
+def _first_rows(grid: Grid) -> str:
+    """Show the first row, and if that is a title or a count, the first that has several cells."""
+    rows = grid.rows[:HEADER_SEARCH_ROWS]
+    shown = {row.number: row for row in (rows[0], next((row for row in rows if row.cells[1:]), rows[0]))}
+    sentences = []
+    for number, row in shown.items():
+        cells = ["=?" if isinstance(cell, Uncalculated) else quote(cell) for cell in row.cells[:_MOST_SHOWN]]
+        more = " | ..." * (len(row.cells) > _MOST_SHOWN)
+        sentences.append(
+            f"Row {number} was read as {'a comment, ' * is_comment(row)}{' | '.join(cells)}{more}."
+        )
+    if grid.uncalculated:
+        sentences.append(f"Some formulas were never calculated: {ADVICE}.")
+    return " ".join(sentences)
 
 
 def _names_times(titles: list[str], options: ReadOptions, *, both: bool = True) -> bool:
@@ -66,11 +104,10 @@ def _could_run_either_way(grid: Grid, index: int | None, column: int, options: R
     if index is None:
         rows = [row for row in grid.rows if not is_comment(row) and len(row.filled) > 1]
         named = options.processing_column is not None and options.due_column is not None
-        triples = all(len(row.filled) == 3 == 1 + sum(map(holds_value, row.filled[1:])) for row in rows)
+        triples = all(len(row.filled) == 3 == 1 + count_values(row.filled[1:]) for row in rows)
         return triples and not named and not all(read_heading(label).role for label in labels)
-    if names_times_clearly(_titles(grid, index, options), options) and not names_times_clearly(
-        labels, options
-    ):
+    clear_on_top = names_times_clearly(_titles(grid, index, options), options)
+    if clear_on_top and not names_times_clearly(labels, options):
         return False
     full = [
         as_text(row.at(column))
@@ -85,14 +122,8 @@ def _titles(grid: Grid, index: int, options: ReadOptions) -> list[str]:
     if grid.delimiter != " " or any(map(holds_value, titles)):
         return titles
     below = (row for row in grid.rows[index + 1 : index + _ROWS_COMPARED] if not is_comment(row))
-    width = min((len(row.cells) for row in below if sum(map(holds_value, row.cells[:50])) > 1), default=0)
-    wanted = (
-        options.name_column,
-        options.processing_column,
-        options.due_column,
-        options.weight_column,
-        options.by,
-    )
+    width = min((len(row.cells) for row in below if count_values(row.cells[:50]) > 1), default=0)
+    wanted = [options.by, *(getattr(options, role.option) for role in Role if role.value.help)]
     given = frozenset(squash(str(title)) for title in (*wanted, *options.ignore_columns) if title)
     # NumPy writes its header as a comment: "# p d".
     if titles[0] == "#" and len(join_titles(tuple(titles), width, given)) != width:
@@ -102,11 +133,7 @@ def _titles(grid: Grid, index: int, options: ReadOptions) -> list[str]:
 
 def _header_row(grid: Grid, options: ReadOptions) -> int | None:
     """Find the last row above the jobs that names both times; a title may name them too."""
-    unnumbered = replace(
-        options,
-        processing_column=_unless_number(options.processing_column),
-        due_column=_unless_number(options.due_column),
-    )
+    unnumbered = replace(options, **_numbered_times(options))
     found = None
     for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
         values = [holds_value(cell) for cell in row.filled[:_MOST_COLUMNS]]
@@ -114,6 +141,7 @@ def _header_row(grid: Grid, options: ReadOptions) -> int | None:
             break
         # Numbers may follow the titles, as the days of a planning chart do. Among them they make a job.
         could_head = sum(values) < 2 or (values == sorted(values) and not values[1])
+        could_head = could_head or names_times_clearly(words_before_gap(row)[:_MOST_COLUMNS], options)
         titles = _titles(grid, index, options) if could_head else []
         if _names_times(titles, options) or (not any(values) and _names_times(titles, unnumbered)):
             is_prose = is_comment(row) and len(titles) != len(grid.rows[-1].cells)
@@ -123,13 +151,18 @@ def _header_row(grid: Grid, options: ReadOptions) -> int | None:
     return found
 
 
-def _unless_number(wanted: str | int | None) -> str | int | None:
-    return wanted if column_number(wanted) is None else None
+def _numbered_times(options: ReadOptions) -> dict[str, Any]:
+    """Return the options that give a time's column by its number, each unset."""
+    keys = (Role.PROCESSING.option, Role.DUE.option)
+    return {key: None for key in keys if column_number(getattr(options, key)) is not None}
 
 
 def _label_column(grid: Grid, options: ReadOptions) -> int | None:
-    columns = range(_LABEL_SEARCH_COLUMNS)
-    return next((column for column in columns if _names_times(_labels(grid, column), options)), None)
+    for column in range(_LABEL_SEARCH_COLUMNS):
+        if _names_times(_labels(grid, column), options):
+            # Labels with a table to their left are its settings or its legend.
+            return None if sum(count_values(row.cells[:column]) > 1 for row in grid.rows) > 1 else column
+    return None
 
 
 def _labels(grid: Grid, column: int) -> list[str]:
@@ -145,9 +178,7 @@ def _labels(grid: Grid, column: int) -> list[str]:
 def _unknown_header_row(grid: Grid, options: ReadOptions) -> int | None:
     """Find a row of words right above the first values. It must not be passed over as a title."""
     rows = [(index, row) for index, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]) if not is_comment(row)]
-    numbered = any(
-        column_number(wanted) is not None for wanted in (options.processing_column, options.due_column)
-    )
+    numbered = bool(_numbered_times(options))
     header = None
     for index, row in rows:
         if header is None and stated_count(row) is not None:
@@ -159,16 +190,15 @@ def _unknown_header_row(grid: Grid, options: ReadOptions) -> int | None:
             labels_block = stated_count(row) is not None or titles[-1].endswith(":")
             # Only in a file split at spaces does a title have several cells, as a header has.
             fits = len(grid.rows[header].cells) == len(row.cells) or numbered or grid.delimiter != " "
-            return (
-                header if _names_times(titles, options, both=False) or (fits and not labels_block) else None
-            )
+            is_header = _names_times(titles, options, both=False) or (fits and not labels_block)
+            return header if is_header else None
         if len(row.filled) > 1 and not any(map(holds_value, row.cells)):
             header = index
     return header
 
 
 def _is_title(row: Row, grid: Grid) -> bool:
-    values = sum(map(holds_value, row.cells))
+    values = count_values(row.cells)
     return values == 1 < len(row.filled) and len(row.cells) != len(grid.rows[-1].cells)
 
 
@@ -179,7 +209,7 @@ def _upright(grid: Grid, index: int, options: ReadOptions) -> Table:
     table.titles = above = [row for row in grid.rows[:index] if not is_comment(row)]
     times = [at for at, title in enumerate(table.header) if _names_times([title], options, both=False)]
     for row in above:
-        if setting := SETTING.fullmatch(" ".join(map(as_text, row.filled))):
+        if setting := SETTING.fullmatch(row.text):
             table.add_setting(setting[1].strip(), [int(setting[2])])
         elif len(times) > 1 and all(holds_value(row.at(at)) for at in times):
             if len(row.filled) == len(grid.rows[index].filled):

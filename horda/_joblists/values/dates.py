@@ -6,12 +6,14 @@ from contextlib import suppress
 from datetime import date, datetime
 
 from horda._joblists.options import DATE_ORDERS
-from horda._joblists.table import Cell, Row, Table, cells_of, quote
+from horda._joblists.table import Cell, Row, Table, cells_of
+from horda._joblists.values.iso import parse_iso, with_colons
 from horda._joblists.values.numbers import standardised
 
 _NUMERIC = re.compile(r"(\d{1,4})([-/.年]) ?(\d{1,2})[-/.月] ?(\d{1,4})[.日]?(?:[ T,]+(.+))?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_FRACTION_OF_TIME = re.compile(r"\d[ T,]+\d\d?(:\d\d)?\.\d+(?![\d.])")
 _LONGEST_DATE = 60
 # 27/03/05 is not in 2005 when the machine starts in 2027.
 _NEAR_YEARS = 5
@@ -27,14 +29,6 @@ def looks_like_date(cell: Cell) -> bool:
     return bool(numeric or re.match(r"\d{8}T", cell) or (_MONTH_NAME.search(cell) and re.search(r"\d", cell)))
 
 
-def parse_iso(text: str) -> date | None:
-    """Return an ISO 8601 date, or a datetime if it has a time."""
-    for kind in (date, datetime):
-        with suppress(ValueError):
-            return kind.fromisoformat(text.upper())
-    return None
-
-
 def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, start: datetime) -> list[date]:
     """Read a column of dates. Day and month must stand in one order throughout, which the values decide."""
     cells = cells_of(jobs, column)
@@ -45,20 +39,14 @@ def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, st
     candidates = [_readings(job.at(column), orders, start.year) for job in jobs]
     for job, found in zip(jobs, candidates, strict=True):
         if not found:
-            raise table.error(
-                f"{quote(job.at(column))} is not a whole, valid date such as 2027-03-05 17:00", job, column
-            )
+            raise table.cell_error("is not a whole, valid date such as 2027-03-05 17:00", job, column)
         orders = [order for order in orders if order in found]
         if not orders:
-            raise table.error(
-                f"{quote(job.at(column))} has day and month in another order than the dates above",
-                job,
-                column,
-            )
+            raise table.cell_error("has day and month in another order than the dates above", job, column)
     for job, found in zip(jobs, candidates, strict=True):
         if len({found[order] for order in orders}) > 1:
             choices = " or ".join(f"{found[order]:%d %B %Y} (--date-order {order})" for order in orders)
-            raise table.error(f"{quote(job.at(column))} could be {choices}", job, column)
+            raise table.cell_error(f"could be {choices}", job, column)
     return [found[orders[0]] for found in candidates]
 
 
@@ -93,7 +81,9 @@ def _in_words(text: str) -> date | None:
     """Read "5 March 2027" or "Mar 5, 2027 5:00 PM", but nothing that leaves a part to be guessed."""
     from dateutil import parser
 
-    if not looks_like_date(text):
+    text = with_colons(text)
+    # 17.5 could be 17:05, 17:30 or 17:50.
+    if not looks_like_date(text) or _FRACTION_OF_TIME.search(text):
         return None
     # A parser would take this machine's own zone for a name such as EST, and turn UTC+2 into UTC-2.
     text = re.sub(r"\b(?:UTC|GMT)(?=[-+]\d)", "", text)
