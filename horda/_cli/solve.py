@@ -13,7 +13,7 @@ from horda._base.atomic import write_whole
 from horda._base.errors import UsageError
 from horda._cli.flags import parse_size
 from horda._cli.reading import with_reader_flags
-from horda._cli.running import discard
+from horda._cli.running import discard, new_app
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
 from horda._model.joblist import JobList
@@ -27,11 +27,14 @@ from horda._output.text import groups_text, plan_text
 from horda._solving.solve import Search
 from horda.methods import NAMES, parse_method
 
+app = new_app("Order jobs on one machine so that their total tardiness is least.")
+
 
 def _option(metavar: str, text: str, *names: str) -> object:
     return typer.Option(*names, metavar=metavar, help=text)
 
 
+@app.command()
 @with_reader_flags
 def solve(
     file: Annotated[

@@ -6,6 +6,8 @@ from horda._kernels.arrays import Ints
 from horda._model.jobs import Ticks
 from horda._model.timetable import timetable
 
+_FEW_JOBS = 300
+
 
 class Incumbent:
     """Jobs in due-date order, ties by processing time, as all solvers expect them, and their best order.
@@ -24,7 +26,7 @@ class Incumbent:
 
     def __init__(self, processing: Ints, due: Ints, *features: Ints | None) -> None:
         """The arguments are those of `Ticks`."""
-        self._source = np.lexsort((processing, due))
+        self._source = _by_due_date(processing, due)
         self.jobs = Ticks(processing, due, *features).taken(self._source)
         self.columns: list[Ints] = [column for column in self.jobs if column is not None]
         self.p, self.d = self.columns[:2]
@@ -60,3 +62,15 @@ class Incumbent:
     def input_order(self) -> Ints:
         """The best order, as indices into the arrays that were given."""
         return self._source[self.order]
+
+
+def _by_due_date(processing: Ints, due: Ints) -> Ints:
+    """One number for each job, with its index in it, sorts several times as fast as two keys do."""
+    n = len(due)
+    if n > _FEW_JOBS:
+        lengths, indices = int(processing.max()) + 1, 1 << n.bit_length()
+        if (int(np.abs(due).max()) + 1) * lengths * indices < 2**63:
+            keys = (due * lengths + processing) * indices + np.arange(n)
+            keys.sort()
+            return keys & (indices - 1)
+    return np.lexsort((processing, due))

@@ -40,7 +40,8 @@ class Ticks(NamedTuple):
 
     def widened(self, features: Features) -> "Ticks":
         """The same jobs, for a solver that expects a column for each of ``features``."""
-        absent = features - self.features
+        if not (absent := [name for name in features if getattr(self, name) is None]):
+            return self
         return self._replace(**{name: np.full_like(self.due, _FEATURES[name].neutral) for name in absent})
 
 

@@ -16,7 +16,7 @@ class Options(NamedTuple):
     """The arguments of `solve` that some methods take."""
 
     model: Any
-    """A `Model` for the methods that use one, and otherwise None."""
+    """A `Model` for the methods that use one. One that proves gets only the user's own, or None."""
     decomposition: str
 
 

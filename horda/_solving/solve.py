@@ -273,7 +273,10 @@ def _as_model(model: Any) -> Model | None:
 
 
 def _options(problem: Problem, method: Method, model: Model | None, decomposition: str | None) -> Options:
-    model = (model or shipped_model(problem.name)) if method.uses_model else None
+    if not method.uses_model:
+        model = None
+    elif model is None and not method.proves:  # Loading it would delay a small list's proof.
+        model = shipped_model(problem.name)
     if decomposition is None:
         return Options(model, model.design.decomposition if model else "shorter")
     require_choice("decomposition", decomposition, get_args(Decomposition))

@@ -20,7 +20,7 @@ import pytest
 import typer
 
 import horda
-from horda import _cli
+from horda._cli import solve
 from horda_jobs import _cli as _jobs_cli
 
 REPOSITORY = Path(__file__).parents[2]
@@ -28,7 +28,7 @@ REPOSITORY = Path(__file__).parents[2]
 FIRST = [REPOSITORY / "README.md", REPOSITORY / "docs/pipeline.md"]
 PAGES = list(dict.fromkeys([*FIRST, *sorted(REPOSITORY.glob("*.md")), *sorted(REPOSITORY.glob("docs/*.md"))]))
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\n)?```(sh|python|toml)\n((?s:.*?))^```", re.MULTILINE)
-APPS = {"horda": _cli.app, "horda-jobs": _jobs_cli.app}
+APPS = {"horda": solve.app, "horda-jobs": _jobs_cli.app}
 INSTALLING = ("pip ", "make ")
 
 

@@ -19,7 +19,7 @@ import typer
 from joblist_support import CSV, SAMPLES
 
 import horda
-from horda import _cli
+from horda._cli.solve import app
 
 EXPECTED = list(csv.DictReader((SAMPLES / "expected.csv").read_text().splitlines()))
 EXAMPLES = Path(__file__).parents[2] / "datasets" / "examples"
@@ -193,7 +193,7 @@ def test_mistakes_exit_2_before_anything_is_printed_or_lost(run, arguments, mess
 def test_version_and_help(run):
     assert run("--version")[:2] == (0, f"horda {version('horda')}\n")
     output = run("solve", "--help")[1]
-    for parameter in typer.main.get_command(_cli.app).commands["solve"].params:
+    for parameter in typer.main.get_command(app).commands["solve"].params:
         assert parameter.help
         assert parameter.opts[0].lower() in output.lower()
 
@@ -235,7 +235,7 @@ def test_ctrl_c_ends_without_a_traceback(tmp_path):
 
 
 def test_a_fault_of_ours_shows_its_traceback_and_exits_with_1():
-    code = "from horda import _cli; _cli.solve.Search.run = lambda _: int('x'); _cli.main()"
+    code = "from horda._cli import main, solve; solve.Search.run = lambda _: int('x'); main()"
     ended = subprocess.run([sys.executable, "-c", code, "solve", PLAIN], capture_output=True, text=True)
     assert ended.returncode == 1
     assert "Traceback" in ended.stderr

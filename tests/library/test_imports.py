@@ -104,7 +104,7 @@ def test_only_the_catalogue_knows_a_problem_by_name():
             "import horda; horda.solve(horda.generate(50))",
             {"pandas", "matplotlib", "pyarrow", "tensorflow", "ray"},
         ),
-        ("import horda._cli", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
+        ("import horda._cli.solve", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
         ("import horda_jobs._cli", {"tensorflow", "keras", "matplotlib"}),
     ],
 )

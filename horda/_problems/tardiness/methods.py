@@ -40,7 +40,7 @@ def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
         if best.order is None:
             raise
         # The shipped model starts from the same prices, but the user's own may know better.
-        if options.model.fingerprint != shipped_model(TARDINESS.name).fingerprint:
+        if options.model and options.model.fingerprint != shipped_model(TARDINESS.name).fingerprint:
             with contextlib.suppress(LimitReached):
                 _horda(best, limits.share(0.5), options)
         with contextlib.suppress(LimitReached):
