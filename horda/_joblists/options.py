@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from horda._base.errors import UsageError
 from horda._joblists.values.iso import parse_iso
@@ -125,6 +124,8 @@ class ReadOptions:
 
 def _in_its_zone(moment: datetime) -> datetime:
     """Return a plain datetime. A zone of pytz holds one offset for good, so it gives way to the real one."""
+    from zoneinfo import ZoneInfo
+
     name = getattr(moment.tzinfo, "zone", None)
     zone = ZoneInfo(name) if name else moment.tzinfo
     plain = datetime.combine(moment.date(), moment.timetz())
