@@ -3,14 +3,16 @@
 import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import ray
 import yaml
+from ray.exceptions import OutOfMemoryError, WorkerCrashedError
 
 from horda import UsageError
-from horda._output.terminal import say
+from horda._output.terminal import say, warn
 from horda_jobs._runtime.session import is_embedded
 
 Resources = Mapping[str, float]
@@ -20,6 +22,7 @@ _HEAD = "node:__internal_head__"
 _CLUSTER_FILE = "~/ray_bootstrap_config.yaml"
 # A new GPU node needs a good part of this to boot, install and compile.
 _MINUTES_TO_WAIT = 30
+_TRIES = 3
 
 
 class Capacity(NamedTuple):
@@ -39,8 +42,13 @@ def survey_cluster() -> Capacity:
     live = list(live_nodes().values())
     if is_embedded():
         return Capacity(live, [])
-    read_on_head = ray.remote(num_cpus=0, resources={_HEAD: 0.001})(_read_yaml)
-    return Capacity(live, nodes_at_limit(ray.get(read_on_head.remote(_CLUSTER_FILE)), live))
+    # Left to itself, Ray would repeat this for ever on a head that is short of memory.
+    read_on_head = ray.remote(num_cpus=0, resources={_HEAD: 0.001}, max_retries=0)(_read_yaml)
+    for _ in range(_TRIES):
+        with suppress(OutOfMemoryError, WorkerCrashedError):
+            return Capacity(live, nodes_at_limit(ray.get(read_on_head.remote(_CLUSTER_FILE)), live))
+    warn("The head is too short of memory to read its cluster file, so only the nodes that are up count.")
+    return Capacity(live, [])
 
 
 def _read_yaml(path: str) -> dict[str, Any]:

@@ -43,7 +43,7 @@ def require_visible_everywhere(file: Location, folder: Location) -> None:
     """Run `require_visible` on each other live node. For input, which may be read-only."""
     here = ray.get_runtime_context().get_node_id()
     others = live_nodes().keys() - {here}
-    check = ray.remote(num_cpus=0)(require_visible)
+    check = ray.remote(num_cpus=0, max_retries=0)(require_visible)
     placements = (NodeAffinitySchedulingStrategy(node, soft=False) for node in others)
     for answer in [check.options(scheduling_strategy=p).remote(file, folder) for p in placements]:
         try:
@@ -51,7 +51,7 @@ def require_visible_everywhere(file: Location, folder: Location) -> None:
         except (UnsharedStorageError, StorageUnavailableError) as error:
             raise getattr(error, "cause", error) from None
         except RayError:
-            continue  # The node has gone, so it will write nothing.
+            continue  # The node has gone or is short of memory. Each of its tasks checks again.
 
 
 @contextmanager
