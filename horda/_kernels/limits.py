@@ -6,7 +6,8 @@ Python then looks at the clock, handles Ctrl-C, grows the table if the limit all
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
@@ -66,10 +67,9 @@ class Limits:
             raise LimitReached("time_limit")
 
     def table(self, length: int, dtype: Any = np.int64) -> np.ndarray:
-        """A zeroed table that counts against the allowance."""
-        table = np.zeros(0, dtype)
-        self.resize(table, length)
-        return table
+        """A zeroed table that counts against the allowance. Its pages cost no time until they are used."""
+        with self._taking(length, np.dtype(dtype), had=0):
+            return np.zeros(length, dtype)
 
     def require(self, size: int) -> None:
         """Stop now unless there is room for so many more bytes."""
@@ -82,16 +82,8 @@ class Limits:
 
     def resize(self, table: np.ndarray, length: int) -> None:
         """Resize in place, so that tuples which hold the table stay valid and nothing is held twice."""
-        extra = (length - len(table)) * table.itemsize
-        if table.dtype.names and length > _MOST_RECORDS:
-            raise LimitReached("memory_limit")
-        if extra > 0:
-            self.require(extra)
-        try:
+        with self._taking(length, table.dtype, had=len(table)):
             table.resize(length, refcheck=False)
-        except MemoryError:
-            raise LimitReached("memory_limit") from None
-        self.held += extra
 
     def grow(self, table: np.ndarray) -> None:
         """Double a small table. A large one grows by little, since all that is added is touched."""
@@ -107,6 +99,20 @@ class Limits:
             self.check_time()
             if outcome != PAUSED:
                 self.grow(tables[outcome])
+
+    @contextmanager
+    def _taking(self, length: int, dtype: np.dtype, had: int) -> Iterator[None]:
+        """Account for a table that gets this length within."""
+        extra = (length - had) * dtype.itemsize
+        if dtype.names and length > _MOST_RECORDS:
+            raise LimitReached("memory_limit")
+        if extra > 0:
+            self.require(extra)
+        try:
+            yield
+        except MemoryError:
+            raise LimitReached("memory_limit") from None
+        self.held += extra
 
     def _allowance(self, wanted: int) -> float:
         # Asking the system takes longer than a small solve.
