@@ -1,7 +1,7 @@
 """Slow, obvious twins of the kernels, and the instances to compare them on."""
 
 from functools import cache
-from itertools import accumulate, permutations
+from itertools import accumulate, pairwise, permutations, product
 from pathlib import Path
 
 import numpy as np
@@ -307,6 +307,13 @@ def canonical_optimum(p, d, w):
     """Of all optimal orders, the one that ends in the highest indices. Every weighted rule must keep it."""
     orders = permutations(range(len(p))[::-1])
     return list(min((order[::-1] for order in orders), key=lambda order: cost(p, d, w, order)))
+
+
+def crossings(one, other):
+    """All orders that follow either of two, and change over only where both have done the same jobs."""
+    cuts = [at for at in range(len(one) + 1) if set(one[:at]) == set(other[:at])]
+    pieces = [(one[begin:end], other[begin:end]) for begin, end in pairwise(cuts)]
+    return [[job for piece in choice for job in piece] for choice in product(*pieces)]
 
 
 def dispatch(p, d, w, key):

@@ -1,5 +1,6 @@
 """Weighted tardiness, as a user of `solve` meets it."""
 
+import itertools
 import json
 import math
 
@@ -7,12 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import horda
 import naive
-from horda._kernels import interpreter
+from horda._kernels import clock, interpreter
 from horda._kernels.limits import Limits
-from horda._problems.weighted.dynasearch import improved
+from horda._problems.weighted.crossover import best_of_both
+from horda._problems.weighted.dynasearch import improve
 from naive import SHARED, needs_shared, random_jobs, seeded, tie_heavy, weighted
 
 pytestmark = pytest.mark.kernels
@@ -109,11 +112,54 @@ def test_the_rules_match_their_twins(jobs):
 @given(weighted(tie_heavy(most=12)))
 def test_dynasearch_and_polish_leave_no_move_or_swap_that_gains(jobs):
     p, d, w = jobs
-    start = np.arange(len(p))[::-1].copy()
-    orders = [improved(start, p, d, w, Limits(), kicks=kicks).tolist() for kicks in (0, 3)]
-    for order in [*orders, horda.solve(p, d, "spt+polish", weights=w).order]:
+    orders = [np.arange(len(p))[::-1].copy() for _ in range(2)]
+    for order, kicks in zip(orders, (0, 3), strict=True):
+        improve(order, p, d, w, Limits(), kicks=kicks)
+    for order in [*map(list, orders), horda.solve(p, d, "spt+polish", weights=w).order]:
         assert sorted(order) == list(range(len(p)))
         assert naive.cost(p, d, w, order) == min(naive.cost(p, d, w, o) for o in naive.neighbours(order))
+
+
+@seeded
+@given(weighted(tie_heavy(most=7)), st.randoms())
+def test_the_crossover_is_its_twins(jobs, random):
+    one, other = (random.sample(range(len(jobs[0])), len(jobs[0])) for _ in range(2))
+    child = best_of_both(np.array(one), np.array(other), *jobs).tolist()
+    assert sorted(child) == sorted(one)
+    assert naive.cost(*jobs, child) == min(naive.cost(*jobs, order) for order in naive.crossings(one, other))
+
+
+def test_dynasearch_finds_the_optima_of_small_lists():
+    for seed in range(100):
+        instance = horda.generate(20, 100, 0.2 + seed % 5 / 5, 0.4 + seed % 3 / 5, seed, wmax=10)
+        assert horda.solve(instance, method="dynasearch").objective == horda.solve(instance).objective
+
+
+@pytest.fixture
+def looks(monkeypatch):
+    """A clock on which each look takes a second, so that a limit falls at the same place on any machine."""
+    horda.precompile("auto", "dynasearch", weighted=True)
+    monkeypatch.setattr(clock, "now", itertools.count().__next__)
+
+
+def test_dynasearch_keeps_its_progress_at_a_limit(looks):
+    instance = horda.generate(300, wmax=10)
+    schedule = horda.solve(instance, method="dynasearch", time_limit=6)
+    assert schedule.status == "time_limit"
+    assert schedule.objective < 1.001 * horda.solve(instance, method="prices").objective
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_auto_proves_a_list_in_seconds(seed):
+    random = np.random.default_rng(seed)
+    p = random.lognormal(8.5, 0.8, 150).astype(int) + 1
+    d, w = p.sum() * random.integers(1, 5, 150) // 5, random.choice([1, 3, 10], 150)
+    assert horda.solve(p, d, weights=w).status == "optimal"
+
+
+def test_auto_reports_a_time_limit_only_when_it_is_reached(looks):
+    schedule = horda.solve(horda.generate(70, 10**5, seed=1, wmax=10), time_limit=2000)
+    assert schedule.optimal or (schedule.status == "time_limit" and schedule.seconds >= 2000)
 
 
 @pytest.mark.parametrize("n", [90, 600])
@@ -175,7 +221,7 @@ def test_what_cannot_use_weights_refuses_them_and_names_what_can():
     for method in set(horda.methods.NAMES) - set(METHODS):
         with pytest.raises(horda.UsageError, match=f"{method} cannot use weights. Choose from auto, exact"):
             horda.solve(instance, method=method)
-    with pytest.raises(horda.UsageError, match="model cannot use weights"):
+    with pytest.raises(horda.UsageError, match=r"model .*cannot use weights"):
         horda.solve(instance, model=horda.Model.shipped())
     with pytest.raises(horda.UsageError, match="has its own weights"):
         horda.solve(horda.generate(2), weights=[1, 2])

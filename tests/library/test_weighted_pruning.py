@@ -8,13 +8,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import horda
 import naive
+from horda._kernels import limits
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
 from horda._problems.prices.pricing import Pricing
+from horda._problems.prices.tariff import new_tariff
+from horda._problems.weighted.exact import sublimation
 from horda._problems.weighted.exact.jobs import Jobs, is_best_of_three, may_follow
 from horda._problems.weighted.exact.labels import NO_WAY, Charges
-from horda._problems.weighted.exact.precedence import NothingBetter, deduce, new_facts
+from horda._problems.weighted.exact.precedence import (
+    NothingBetter,
+    deduce,
+    gains_by_swap,
+    may_be_next,
+    new_facts,
+)
 from horda._problems.weighted.exact.relaxations import Fillings
 from horda._problems.weighted.exact.slots import Allowance, lay_slots
 from horda._problems.weighted.exact.solver import by_slots, by_subsets
@@ -45,10 +55,8 @@ def facts_of(jobs):
 
 def relaxed(jobs, seed):
     """The first relaxation under random multipliers, and what an optimal order is worth there."""
-    facts, horizon = facts_of(jobs), int(jobs.p.sum())
-    slots = lay_slots(
-        jobs, facts, 1, Allowance(np.zeros(horizon + 1), np.full(len(jobs.p), np.inf)), Limits()
-    )
+    facts, free = facts_of(jobs), new_tariff(np.array([0.0, jobs.p.sum()]), np.zeros(1))
+    slots = lay_slots(jobs, facts, 1, Allowance(free, np.full(len(jobs.p), np.inf)), Limits())
     multipliers = np.random.default_rng(seed).integers(-3, 20, len(jobs.p))
     charges = Charges(*(np.append(column, 0) for column in (jobs.w, jobs.d, multipliers)), 1)
     most = naive.subset_optimum(*jobs) - int(multipliers.sum())
@@ -60,8 +68,9 @@ def cheapest(relaxation, charges):
     return value, path[:count][::-1].tolist()
 
 
-def paths_of(jobs, seed):
+def paths_of(jobs, seed, slack=0):
     fillings, _, charges, most = relaxed(jobs, seed)
+    most += slack
     cheapest(fillings, charges)
     fillings.prune(charges, most)
     return fillings.linked(charges, most), charges, most
@@ -104,7 +113,8 @@ def test_precedences_and_windows(jobs, seed):
     deduce(jobs, facts, finish - early, finish + late, Limits())
     assert np.all((facts.first <= finish) & (finish <= facts.last))
     assert not any(facts.precedes[b, a] for (a, _), (b, _) in combinations(stops, 2))
-    assert not any(facts.apart[a, b] for (a, _), (b, _) in pairwise(stops))
+    assert all(may_be_next(jobs, facts, a, b, t) for (a, t), (b, _) in pairwise(stops))
+    assert not any(gains_by_swap(jobs, b, a, t) for (a, t), (b, _) in combinations(stops, 2))
 
 
 def test_agreeable_jobs_are_put_in_line():
@@ -146,19 +156,40 @@ def test_linking_and_pruning_the_network(jobs, seed):
     assert leads_through(paths, timetable(jobs))
 
 
+def ways_through(paths):
+    """The twin of a network: the jobs of each of its paths."""
+    nodes, labels, arcs = paths._network
+    ways = [[()]]
+    for node in range(1, len(nodes)):
+        tails = arcs["tail"][nodes["arcs"][node - 1] : nodes["arcs"][node]]
+        ways.append([(*way, int(labels["job"][node])) for tail in tails for way in ways[tail]])
+    return {way[:-1] for way in ways[-1]}
+
+
 @seeded
-@given(small, seeds, st.sampled_from([0, 1]))
-def test_splitting_leaves_just_the_optima(jobs, seed, less):
-    paths, charges, most = paths_of(jobs, seed)
-    for chosen in np.array_split(np.random.default_rng(seed).permutation(len(jobs.p)), 2):
+@given(small, seeds, st.integers(1, 5))
+def test_splitting_keeps_the_optimum_and_only_paths_with_each_chosen_job_once(jobs, seed, lanes):
+    paths, charges, most = paths_of(jobs, seed, slack=20)
+    wanted = np.random.default_rng(seed).permutation(len(jobs.p))
+    while len(wanted):
         cheapest(paths, charges)
         paths.prune(charges, most)
-        paths.insist_on(chosen, charges, most - less * (len(chosen) == len(jobs.p) // 2))
-        assert less or leads_through(paths, timetable(jobs))
-        if cheapest(paths, charges)[0] == NO_WAY:
-            break
-    value, path = cheapest(paths, charges)
-    assert (value, sorted(path)) == ((NO_WAY, []) if less else (most, list(range(len(jobs.p)))))
+        before, chosen = ways_through(paths), paths.insist_on(wanted, lanes, charges, most)
+        assert ways_through(paths) <= {way for way in before if all(way.count(job) == 1 for job in chosen)}
+        assert leads_through(paths, timetable(jobs))
+        wanted = wanted[~np.isin(wanted, chosen)]
+    assert naive.cost(*jobs, cheapest(paths, charges)[1]) == naive.subset_optimum(*jobs)
+
+
+@seeded
+@given(small, seeds)
+def test_splitting_below_the_optimum_leaves_no_way(jobs, seed):
+    paths, charges, most = paths_of(jobs, seed)
+    for job in range(len(jobs.p)):
+        cheapest(paths, charges)
+        paths.prune(charges, most)
+        paths.insist_on(np.array([job]), 1, charges, most - (job == len(jobs.p) - 1))
+    assert cheapest(paths, charges) == (NO_WAY, [])
 
 
 def found_under(ceiling, solver, jobs, factor):
@@ -188,7 +219,10 @@ def test_each_solver_finds_the_optimum_under_any_ceiling(solver, jobs, above, hu
     assert found_under(least + above, solver, jobs, factor) == least
 
 
-def test_the_two_solvers_agree_on_longer_lists():
+@pytest.mark.parametrize("ascents", ["whole", "none"])
+def test_the_two_solvers_agree_on_longer_lists(ascents, monkeypatch):
+    if ascents == "none":  # Then most of the work is left to splitting.
+        monkeypatch.setattr(sublimation, "_is_over", lambda *_: True)
     for seed in range(150):
         p, d = random_jobs(seed, 15, 30)
         short = p % 30 + 1
@@ -197,3 +231,10 @@ def test_the_two_solvers_agree_on_longer_lists():
         ceiling = naive.cost(*jobs, range(len(p))) + 1
         least = found_under(ceiling, by_subsets, jobs, 1)
         assert found_under(least + 1, by_slots, jobs, 1) == least < ceiling
+
+
+def test_every_pass_can_pause_anywhere(monkeypatch):
+    lists = [horda.generate(70, 20, rdd, seed=2, wmax=10) for rdd in (0.2, 0.6, 1)]
+    whole = [horda.solve(jobs, method="exact").order for jobs in lists]
+    monkeypatch.setattr(limits, "SLICE", 50)
+    assert [horda.solve(jobs, method="exact").order for jobs in lists] == whole

@@ -16,7 +16,7 @@ _SWAP, _FORWARD, _BACKWARD = range(3)
 _KICKS_BEFORE_RETURN = 5
 _SWAPS_IN_A_KICK = 6
 
-_STATE = np.dtype([(name, "i8") for name in ("kicks", "least", "random")])
+_STATE = np.dtype([(name, "i8") for name in ("kicks", "least", "random", "place")])
 
 
 class _Search(NamedTuple):
@@ -31,7 +31,7 @@ class _Search(NamedTuple):
     best: Line
 
 
-def improved(
+def improve(
     order: Ints,
     p: Ints,
     d: Ints,
@@ -41,21 +41,32 @@ def improved(
     kicks: int = 0,
     seed: int = 0,
     reach: int = 1000,
-) -> Ints:
-    """Descend to a local optimum, and again after each of some ``kicks``. The result is never worse."""
+) -> None:
+    """Descend to a local optimum, and again after each of some ``kicks``.
+
+    ``order`` becomes the best that was seen, also when a limit ends the search.
+    """
     line = new_line(order, p, d, w)
-    state = np.array([(kicks, 2**62, seed * 7919 % (2**31 - 2) + 1)], _STATE)
+    state = np.array([(kicks, 2**62, seed * 7919 % (2**31 - 2) + 1, 0)], _STATE)
     gain, source, passed = np.zeros((3, len(order) + 1), np.int64)
     search = _Search(reach, state, gain, source, passed, new_line(order, p, d, w))
-    limits.run(lambda steps: _iterate(line, search, steps))
-    return search.best.job
+    try:
+        limits.run(lambda steps: _iterate(line, search, steps))
+    finally:
+        # Ctrl-C can stop plain Python in the middle of a move, with one job there twice.
+        whole = [jobs for jobs in (search.best.job, line.job) if np.bincount(jobs).max() == 1]
+        order[:] = min(whole, key=lambda jobs: w[jobs] @ np.maximum(np.cumsum(p[jobs]) - d[jobs], 0))
 
 
 @kernel
 def _iterate(line: Line, search: _Search, steps: int) -> int:
     state, n = search.state[0], len(line.job)
     while steps > 0:
-        steps -= n * min(n, search.reach)
+        if state.place < n:
+            steps -= _weigh_changes(line, search, state.place)
+            state.place += 1
+            continue
+        state.place = 0
         if _make_best_changes(line, search):
             continue
         cost = 0
@@ -108,10 +119,8 @@ def _kick(line: Line, search: _Search) -> None:
 
 @step
 def _make_best_changes(line: Line, search: _Search) -> bool:
-    """One pass. Say whether it gained."""
+    """End a pass that has weighed all changes. Say whether it gained."""
     n = len(line.job)
-    for last in range(n):
-        _weigh_changes(line, search, last)
     end = n
     while end:
         source = search.source[end]
@@ -130,11 +139,11 @@ def _make_best_changes(line: Line, search: _Search) -> bool:
 
 
 @step
-def _weigh_changes(line: Line, search: _Search, last: int) -> None:
-    """Find the best gain up to and including place ``last``, from each change that ends there."""
+def _weigh_changes(line: Line, search: _Search, last: int) -> int:
+    """Find the best gain up to and including ``last`` from each change that ends there. Count the steps."""
     p, d, w, finish = line.p[last], line.d[last], line.w[last], line.finish[last]
     late = max(finish - d, 0)
-    best, source = search.gain[last], -1
+    best, source, steps = search.gain[last], -1, 4 + min(last, search.reach)
     search.passed[last] = delayed = late_between = 0
     for first in range(last - 1, max(last - search.reach, 0) - 1, -1):
         its_p, its_w, lateness = line.p[first], line.w[first], line.finish[first] - line.d[first]
@@ -158,6 +167,8 @@ def _weigh_changes(line: Line, search: _Search, last: int) -> None:
                 now = was + p - its_p
                 swap -= line.w[between] * max(-now if was > 0 else now, 0)
                 between += 1
+            steps += between - first
             if swap > best:
                 best, source = swap, 4 * first + _SWAP
     search.gain[last + 1], search.source[last + 1] = best, source
+    return steps

@@ -1,6 +1,7 @@
 """The methods for total weighted tardiness, and the record of that problem."""
 
 import contextlib
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,17 +16,13 @@ from horda._problems.problem import Method, Problem, Run, Stage
 from horda._problems.tardiness.proof import prove
 from horda._problems.weighted.exact.jobs import Jobs
 from horda._problems.weighted.exact.precedence import NothingBetter, new_facts
-from horda._problems.weighted.exact.solver import by_slots, slot_count, solve_exactly
+from horda._problems.weighted.exact.solver import by_slots, solve_exactly
 from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
-from horda._problems.weighted.search import iterate, polish
+from horda._problems.weighted.search import SHORT_LINE, iterate, keep_searching, polish
 
-_SHARE_FOR_THE_PROOF = 0.75
-# Nodes are jobs times slots. A proof with more than this for each second of its limit seldom ends.
-_NODES_A_SECOND = 2 * 10**6
-_FEW_JOBS = 100
-_ROUNDS_IN_VAIN = 200
-_DYNASEARCH_ROUNDS = 4
+_SHARE_BEFORE_THE_PROOF, _SHARE_FOR_THE_PROOF = 0.5, 0.75  # Each of the time that is left.
+_PATIENCE_BEFORE_THE_PROOF, _PATIENCE_WITHOUT_A_PROOF = 10, 200  # Rounds in a row that gain nothing.
 
 
 def _offer_simple_orders(best: Incumbent) -> None:
@@ -51,30 +48,30 @@ def _count_alike(best: Incumbent) -> bool:
     return bool(np.all(best.columns[2] == 1))
 
 
-def _exact(best: Incumbent, limits: Limits, proof_limits: Limits | None = None) -> None:
+def _exact(best: Incumbent, limits: Limits, share_for_the_proof: float = 1) -> None:
     if _count_alike(best):
-        prove(best, limits, proof_limits)
+        prove(best, limits, limits.share(share_for_the_proof))
         return
     pricing = _price(best, limits)
     if not best.proven:
         iterate(best, limits)
+    if len(best.p) > SHORT_LINE:
+        # The proof's tables grow with the gap, and on a long line more rounds cost little beside them.
+        with contextlib.suppress(LimitReached):
+            keep_searching(best, limits.share(_SHARE_BEFORE_THE_PROOF), _PATIENCE_BEFORE_THE_PROOF)
     if not best.proven:
-        solve_exactly(best, pricing, proof_limits or limits)
+        solve_exactly(best, pricing, limits.share(share_for_the_proof))
 
 
 def _auto(best: Incumbent, limits: Limits) -> None:
-    """`exact` if its proof may fit, and more dynasearch if it does not."""
-    nodes = 0 if len(best.p) < _FEW_JOBS or _count_alike(best) else len(best.p) * slot_count(best)
-    fits = nodes < _NODES_A_SECOND * max(limits.seconds_left, 10)
+    """`exact`, which keeps back some time for more dynasearch in case the proof does not fit."""
     try:
-        _exact(best, limits, limits.share(_SHARE_FOR_THE_PROOF if fits else 0))
-    except LimitReached:
+        _exact(best, limits, _SHARE_FOR_THE_PROOF)
+    except LimitReached as reached:
+        # Only the proof's share of the time is up. The search takes the rest, so that the status is true.
+        patience = math.inf if reached.status == "time_limit" else _PATIENCE_WITHOUT_A_PROOF
         with contextlib.suppress(LimitReached):
-            seed = in_vain = 0
-            while in_vain < _ROUNDS_IN_VAIN and not best.proven:
-                cost, seed = best.cost, seed + 1
-                iterate(best, limits, seed)
-                in_vain = in_vain + 1 if best.cost == cost else 0
+            keep_searching(best, limits, patience)
         raise
 
 
@@ -85,10 +82,10 @@ def _prove_by_slots(best: Incumbent, limits: Limits) -> None:
 
 
 def _dynasearch(best: Incumbent, limits: Limits) -> None:
-    p, d, w = best.columns
+    """A round takes longer the more jobs there are, so a long line gets fewer."""
+    (p, d, w), n = best.columns, len(best.p)
     best.offer(wmdd_order(p, d, w, limits))
-    for seed in range(_DYNASEARCH_ROUNDS):
-        iterate(best, limits, seed)
+    keep_searching(best, limits, patience=min(max(4000 // n, 4), 100), most_rounds=max(40_000 // n, 4))
 
 
 def _bound(best: Incumbent, limits: Limits) -> None:

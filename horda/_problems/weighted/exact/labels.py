@@ -6,8 +6,11 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import step
+from horda._kernels.limits import SLICE, Limits
 
 NO_WAY = 2**61
+NEVER = 2**60
+"""Later than any job ends."""
 # No part of an order is worth less than this, so a label may stop here and still be a lower bound.
 _FLOOR = -(2**60)
 
@@ -25,6 +28,15 @@ class Charges(NamedTuple):
     d: Ints
     multiplier: Ints
     slot_length: int
+
+
+def start_backward(labels: np.ndarray, limits: Limits) -> None:
+    """Leave a way to the end only from the last label, which is the end."""
+    for begin in range(0, len(labels), SLICE >> 2):
+        limits.check_time()
+        part = labels[begin : begin + (SLICE >> 2)]
+        part["best"], part["second"], part["via"] = NO_WAY, NO_WAY, -1
+    labels["best"][-1] = 0
 
 
 @step

@@ -11,7 +11,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import DONE, PAUSED, Limits
-from horda._problems.weighted.exact.jobs import Jobs, may_follow
+from horda._problems.weighted.exact.jobs import Jobs, is_best_of_three, may_follow
 from horda._problems.weighted.exact.labels import (
     LABEL,
     NO_WAY,
@@ -22,7 +22,7 @@ from horda._problems.weighted.exact.labels import (
     clear,
     settle,
 )
-from horda._problems.weighted.exact.precedence import Facts
+from horda._problems.weighted.exact.precedence import Facts, may_be_next
 from horda._problems.weighted.exact.slots import Slots
 
 # A node's arcs run from the end of the previous node's to its own `arcs`.
@@ -92,6 +92,36 @@ def add_node(network: Network, counts: np.ndarray, job: int, slot: int) -> None:
     counts[0].nodes += 1
 
 
+@step
+def cheapest_with_third(
+    jobs: Jobs, network: Network, charges: Charges, middle: int, job: int, t: int, most: int
+) -> int:
+    """The cheapest way to ``middle`` whose last two jobs are in best order with ``job``, which ends at t.
+
+    One that costs more than ``most`` may count as none.
+    """
+    nodes, labels = network.nodes, network.forward
+    second, likeliest = labels[middle].job, labels[middle].via
+    if likeliest != job and (likeliest == len(jobs.p) or is_best_of_three(jobs, likeliest, second, job, t)):
+        return labels[middle].best
+    if labels[middle].second > most:
+        return NO_WAY
+    own = charge(charges, second, nodes[middle].slot)
+    least = most + 1
+    for arc in network.arcs[nodes[middle - 1].arcs : nodes[middle].arcs]:
+        tail = labels[arc.tail]
+        value = avoiding(tail, second) + own
+        if (
+            value < least
+            and tail.job != job
+            and (not arc.tail or is_best_of_three(jobs, tail.job, second, job, t))
+        ):
+            least = value
+            if least <= labels[middle].second:
+                break
+    return NO_WAY if least > most else max(least, labels[middle].second)
+
+
 @kernel
 def _link(
     jobs: Jobs,
@@ -118,9 +148,17 @@ def _link(
             clear(labels[counts[0].nodes])
             for tail in range(begin[start], begin[start + 1]):
                 other, value = labels[tail].job, settle(avoiding(labels[tail], job) + own)
-                if value <= allowed and (
-                    other == n or (not facts.apart[other, job] and may_follow(jobs, other, job, t))
-                ):
+                if value <= allowed and other < n:
+                    if not (
+                        may_be_next(jobs, facts, other, job, t - jobs.p[job])
+                        and may_follow(jobs, other, job, t)
+                    ):
+                        continue
+                    value = settle(
+                        cheapest_with_third(jobs, network, charges, tail, job, t, allowed - own) + own
+                    )
+                    steps -= 32
+                if value <= allowed:
                     add_arc(network, counts, tail, value)
             if labels[counts[0].nodes].best < NO_WAY:
                 add_node(network, counts, job + 0, slot)
@@ -133,14 +171,24 @@ def _link(
     return DONE
 
 
-@kernel
-def cheapest_path(network: Network, charges: Charges, path: Ints) -> tuple[int, int]:
+def cheapest_path(network: Network, charges: Charges, path: Ints, limits: Limits) -> tuple[int, int]:
     """The least value, and how many jobs give it. ``path`` gets them, last first, as far as it has room."""
+    cursor = np.ones(1, np.int64)
+    limits.run(lambda steps: _label_forward(network, charges, cursor, steps))
+    return _trace(network, path)
+
+
+@kernel
+def _label_forward(network: Network, charges: Charges, cursor: Ints, steps: int) -> int:
     nodes, labels = network.nodes, network.forward
-    for node in range(1, len(nodes)):
+    for node in range(cursor[0], len(nodes)):
+        if steps < 0:
+            cursor[0] = node
+            return PAUSED
         label, best, second, via = labels[node], NO_WAY, NO_WAY, -1
         job = label.job
-        for arc in network.arcs[nodes[node - 1].arcs : nodes[node].arcs]:
+        arcs = network.arcs[nodes[node - 1].arcs : nodes[node].arcs]
+        for arc in arcs:
             tail = labels[arc.tail]
             value = avoiding(tail, job)
             second = min(second, max(best, value))
@@ -148,7 +196,13 @@ def cheapest_path(network: Network, charges: Charges, path: Ints) -> tuple[int, 
             best = min(best, value)
         own = charge(charges, job, nodes[node].slot)
         label.best, label.second, label.via = settle(best + own), settle(second + own), via
+        steps -= 3 + len(arcs)
+    return DONE
 
+
+@kernel
+def _trace(network: Network, path: Ints) -> tuple[int, int]:
+    nodes, labels = network.nodes, network.forward
     node, count, following = len(nodes) - 1, 0, -1
     total = labels[node].best
     while total < NO_WAY and count < len(path):

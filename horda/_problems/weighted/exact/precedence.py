@@ -6,10 +6,11 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
-from horda._kernels.limits import Limits
+from horda._kernels.limits import DONE, PAUSED, Limits
 from horda._problems.weighted.exact.jobs import Jobs
 
-_SETTLED, _CHANGED, _IMPOSSIBLE = range(3)
+# The next job to look at, how many in a row gave no new precedence, and whether the facts contradict.
+_SWEEP = np.dtype([(name, "i8") for name in ("job", "calm", "impossible")])
 
 
 class NothingBetter(Exception):
@@ -24,50 +25,59 @@ class Facts(NamedTuple):
     """By two jobs, as is `apart`."""
     apart: np.ndarray
     """Whether the second cannot directly follow the first."""
+    awaited: Ints
+    """By job: the highest index among those that precede it, or 0."""
 
 
 def new_facts(jobs: Jobs, limits: Limits) -> Facts:
     n = len(jobs.p)
     limits.require(2 * n * n)
     precedes, apart = np.zeros((2, n, n), np.int8)
-    return Facts(jobs.p.copy(), np.full(n, jobs.p.sum()), precedes, apart)
+    return Facts(jobs.p.copy(), np.full(n, jobs.p.sum()), precedes, apart, np.zeros(n, np.int64))
 
 
 def deduce(jobs: Jobs, facts: Facts, first: Ints, last: Ints, limits: Limits) -> None:
     """Take in that the jobs end from ``first`` to ``last``, and all that follows."""
     np.maximum(facts.first, first, out=facts.first)
     np.minimum(facts.last, last, out=facts.last)
-    while (outcome := _sweep(jobs, facts, int(jobs.p.sum()))) == _CHANGED:
-        limits.check_time()
-    if outcome == _IMPOSSIBLE:
+    sweep, horizon, cursor = np.zeros(1, _SWEEP), int(jobs.p.sum()), np.zeros(2, np.int64)
+    limits.run(lambda steps: _sweep(jobs, facts, horizon, sweep, steps))
+    if sweep["impossible"][0]:
         raise NothingBetter
-    _find_apart(jobs, facts)
+    limits.run(lambda steps: _find_apart(jobs, facts, cursor, steps))
 
 
 @kernel
-def _sweep(jobs: Jobs, facts: Facts, horizon: int) -> int:
-    """Look at every pair once. Only a new precedence counts as a change, so the sweeps come to an end."""
-    p, n, outcome = jobs.p, len(jobs.p), _SETTLED
-    for j in range(n):
-        before = after = 0
-        for i in range(n):
-            if i != j and not facts.precedes[i, j] and _must_precede(jobs, facts, i, j):
-                if facts.precedes[j, i]:
-                    return _IMPOSSIBLE
-                facts.precedes[i, j], outcome = 1, _CHANGED
-            if facts.precedes[i, j]:
-                before += p[i]
-                facts.first[j] = max(facts.first[j], facts.first[i] + p[j])
+def _sweep(jobs: Jobs, facts: Facts, horizon: int, sweep: np.ndarray, steps: int) -> int:
+    """Go round the jobs. Only a new precedence counts as a change, so the rounds come to an end."""
+    state, n = sweep[0], len(jobs.p)
+    while state.calm < n and not state.impossible:
+        if steps < 0:
+            return PAUSED
+        j = state.job
+        state.calm = 0 if _compare_with_all(jobs, facts, horizon, j) else state.calm + 1
+        state.job, state.impossible = (j + 1) % n, facts.first[j] > facts.last[j]
+        steps -= 4 * n
+    return DONE
+
+
+@step
+def _compare_with_all(jobs: Jobs, facts: Facts, horizon: int, j: int) -> bool:
+    """Say whether j has a new predecessor. A contradiction leaves its window empty."""
+    p, before, after, is_new = jobs.p, 0, 0, False
+    for i in range(len(p)):
+        if i != j and not facts.precedes[i, j] and _must_precede(jobs, facts, i, j):
+            facts.precedes[i, j], is_new = 1, True
             if facts.precedes[j, i]:
-                after += p[i]
-                facts.last[j] = min(facts.last[j], facts.last[i] - p[i])
-        facts.first[j], facts.last[j] = (
-            max(facts.first[j], before + p[j]),
-            min(facts.last[j], horizon - after),
-        )
-        if facts.first[j] > facts.last[j]:
-            return _IMPOSSIBLE
-    return outcome
+                facts.last[j] = 0
+        if facts.precedes[i, j]:
+            before, facts.awaited[j] = before + p[i], i
+            facts.first[j] = max(facts.first[j], facts.first[i] + p[j])
+        if facts.precedes[j, i]:
+            after += p[i]
+            facts.last[j] = min(facts.last[j], facts.last[i] - p[i])
+    facts.first[j], facts.last[j] = max(facts.first[j], before + p[j]), min(facts.last[j], horizon - after)
+    return is_new
 
 
 @step
@@ -78,21 +88,51 @@ def _must_precede(jobs: Jobs, facts: Facts, i: int, j: int) -> bool:
     # Move j to just behind i, where it is on time.
     if j > i and jobs.d[j] >= facts.last[i]:
         return True
-    # Swap them: i gains at least what j loses, and those between gain. Against the indices it takes more.
+    return gains_by_swap(jobs, i, j, facts.first[j])
+
+
+@step
+def gains_by_swap(jobs: Jobs, i: int, j: int, t: int) -> bool:
+    """Whether i should trade places with a j before it that ends at t or later.
+
+    Then i gains at least what j loses, and those between gain. Against the indices it takes more.
+    """
     if jobs.p[i] > jobs.p[j] or jobs.w[i] < jobs.w[j]:
         return False
-    return j > i or (jobs.d[i] < facts.first[j] and (jobs.p[i] < jobs.p[j] or jobs.w[i] > jobs.w[j]))
+    return j > i or (jobs.d[i] < t and (jobs.p[i] < jobs.p[j] or jobs.w[i] > jobs.w[j]))
+
+
+@step
+def may_be_next(jobs: Jobs, facts: Facts, first: int, second: int, between: int) -> bool:
+    """Whether ``second`` can directly follow ``first``, if that ends at the time ``between``.
+
+    A job with a higher index than ``first`` that is not due by then comes after it, or it would move there.
+    """
+    awaited = facts.awaited[second]
+    return not facts.apart[first, second] and (awaited <= first or jobs.d[awaited] < between)
 
 
 @kernel
-def _find_apart(jobs: Jobs, facts: Facts) -> None:
+def _find_apart(jobs: Jobs, facts: Facts, cursor: Ints, steps: int) -> int:
+    """The cursor is the next pair."""
     n = len(jobs.p)
-    for i in range(n):
-        for j in range(n):
+    for i in range(cursor[0], n):
+        for j in range(cursor[1], n):
+            if steps < 0:
+                cursor[0], cursor[1] = i, j
+                return PAUSED
+            steps -= 2
+            if facts.apart[i, j]:
+                continue
             if i == j or facts.precedes[j, i] or facts.last[i] + jobs.p[j] < facts.first[j]:
                 facts.apart[i, j] = 1
-            elif facts.precedes[i, j] and not facts.apart[i, j]:
-                for between in range(n):
+            elif facts.precedes[i, j]:
+                # A job that must come between them is most often due between them, so look there first.
+                for offset in range(n):
+                    between = i + offset - n * (i + offset >= n)
+                    steps -= 2
                     if facts.precedes[i, between] and facts.precedes[between, j]:
                         facts.apart[i, j] = 1
                         break
+        cursor[1] = 0
+    return DONE

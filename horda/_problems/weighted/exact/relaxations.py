@@ -6,13 +6,11 @@ from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
 from horda._problems.weighted.exact.jobs import Jobs
 from horda._problems.weighted.exact.labels import LABEL, Charges
-from horda._problems.weighted.exact.network import Network, cheapest_path, close_network, link_slots
+from horda._problems.weighted.exact.network import Network, cheapest_path, link_slots
 from horda._problems.weighted.exact.precedence import Facts, deduce
-from horda._problems.weighted.exact.pruning import Remains, close_up, mark_useless
+from horda._problems.weighted.exact.pruning import prune_network
 from horda._problems.weighted.exact.slots import Slots, cheapest_filling, prune_slots
-from horda._problems.weighted.exact.splitting import split
-
-_NEVER = 2**60
+from horda._problems.weighted.exact.splitting import fill_lanes, split
 
 
 class Fillings:
@@ -25,14 +23,11 @@ class Fillings:
         return int(self._slots.begin[-1]) + len(self._slots.begin)
 
     def cheapest(self, charges: Charges, path: Ints) -> tuple[int, int]:
-        return cheapest_filling(self._slots, charges, path)
+        return cheapest_filling(self._slots, charges, path, self._limits)
 
     def prune(self, charges: Charges, most: int) -> None:
         """Keep the paths worth at most ``most``. The last call of `cheapest` must have had these charges."""
-        n = len(self._jobs.p)
-        first, last = np.full(n, _NEVER), np.zeros(n, np.int64)
-        prune_slots(self._slots, charges, self._facts, most, first, last)
-        self._limits.resize(self._slots.job, int(self._slots.begin[-1]))
+        first, last = prune_slots(self._slots, charges, self._facts, most, self._limits)
         deduce(self._jobs, self._facts, first, last, self._limits)
 
     def linked(self, charges: Charges, most: int) -> "Paths":
@@ -47,32 +42,33 @@ class Paths:
     def __init__(self, jobs: Jobs, facts: Facts, network: Network, limits: Limits) -> None:
         self._jobs, self._facts, self._network, self._limits = jobs, facts, network, limits
         self._backward = limits.table(0, LABEL)
-        self.nodes_of = np.zeros(len(jobs.p), np.int64)
+        self.spans = np.ones(len(jobs.p), np.int64)
+        """By job: the nodes of all jobs within its window, which insisting on it may double."""
 
     @property
     def size(self) -> int:
         return len(self._network.arcs) + 3 * len(self._network.nodes)
 
     def cheapest(self, charges: Charges, path: Ints) -> tuple[int, int]:
-        return cheapest_path(self._network, charges, path)
+        return cheapest_path(self._network, charges, path, self._limits)
 
     def prune(self, charges: Charges, most: int) -> None:
-        network, limits, n = self._network, self._limits, len(self._jobs.p)
-        limits.resize(self._backward, len(network.nodes))
-        mark_useless(self._jobs, self._facts, network, self._backward, charges, most)
-        remains = Remains(np.full(n + 1, _NEVER), *np.zeros((2, n + 1), np.int64))
-        number = limits.table(len(network.nodes), np.uint32)
-        close_network(
-            network, close_up(network, self._backward, number, charges.slot_length, remains), limits
-        )
-        limits.release(number)
-        self.nodes_of = remains.nodes[:n]
-        deduce(self._jobs, self._facts, remains.first[:n], remains.last[:n], limits)
+        network, limits = self._network, self._limits
+        limits.release(self._backward)
+        self._backward = limits.table(len(network.nodes), LABEL)
+        remains = prune_network(self._jobs, self._facts, network, self._backward, charges, most, limits)
+        self.spans = remains.last - remains.first + 1
+        first, last = (network.nodes["slot"][at].astype(np.int64) * charges.slot_length for at in remains)
+        deduce(self._jobs, self._facts, first, last, limits)
 
-    def insist_on(self, chosen: Ints, charges: Charges, most: int) -> None:
-        """Just after `prune`, keep only the paths that have each of these jobs once."""
-        old, last_start = self._network, (self._facts.last - self._jobs.p)[chosen]
+    def insist_on(self, wanted: Ints, lanes: int, charges: Charges, most: int) -> Ints:
+        """Just after `prune`, keep only the paths that have some more jobs once. Return those jobs.
+
+        They are the first of ``wanted`` that fit, with at most ``lanes`` windows open at any time.
+        """
+        old, chosen = self._network, fill_lanes(self._jobs, self._facts, wanted, lanes)
         self._network = split(
-            old, self._backward, charges, self._facts, chosen, last_start, most, self._limits
+            self._jobs, self._facts, old, self._backward, charges, chosen, most, self._limits
         )
         self._limits.release(*old)
+        return np.concatenate(chosen)

@@ -19,7 +19,7 @@ _BYTES_A_SLOT = 80
 _SUBSET_BYTES_A_NODE = 4  # Subsets are tried first, for about as long as laying out the slots would take.
 
 
-def slot_count(best: Incumbent) -> int:
+def _slot_count(best: Incumbent) -> int:
     """The horizon, in the largest unit that divides all processing times."""
     return int(best.p.sum() // np.gcd.reduce(best.p))
 
@@ -44,7 +44,7 @@ def _by_either(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) 
     """Few jobs can have very many subsets, and fine units make very many slots. Seldom do both happen."""
     brief = limits.share()
     brief.memory = min(
-        brief.held + 2**20 + _SUBSET_BYTES_A_NODE * len(best.p) * slot_count(best),
+        brief.held + 2**20 + _SUBSET_BYTES_A_NODE * len(best.p) * _slot_count(best),
         np.inf if limits.memory is None else limits.memory,
     )
     for solver, its_limits in (by_subsets, brief), (by_slots, limits.share()):
@@ -63,12 +63,10 @@ def by_subsets(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) 
 
 
 def by_slots(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) -> None:
-    jobs, quote, count = Jobs(*best.columns), pricing.quote, slot_count(best)
+    jobs, quote, count = Jobs(*best.columns), pricing.quote, _slot_count(best)
     limits.require(_BYTES_A_SLOT * count)
-    interpreter.end_turn()  # These kernels do not pause within a pass.
+    interpreter.end_turn()  # Plain Python would not get far.
     slot_length = int(jobs.p.sum()) // count
-    paid = quote.tariff.paid_before(np.arange(count + 1) * slot_length)
-    slots = lay_slots(
-        jobs, facts, slot_length, Allowance(paid, quote.payments + quote.slack(best.cost - 1)), limits
-    )
+    allowance = Allowance(quote.tariff, quote.payments + quote.slack(best.cost - 1))
+    slots = lay_slots(jobs, facts, slot_length, allowance, limits)
     Sublimation(best, slot_length, quote.payments, limits).run(Fillings(jobs, facts, slots, limits))

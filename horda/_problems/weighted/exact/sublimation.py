@@ -8,7 +8,8 @@ import numpy as np
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
-from horda._problems.weighted.dynasearch import improved
+from horda._problems.weighted.crossover import best_of_both
+from horda._problems.weighted.dynasearch import improve
 from horda._problems.weighted.exact.jobs import Jobs
 from horda._problems.weighted.exact.labels import Charges
 from horda._problems.weighted.exact.precedence import NothingBetter
@@ -16,22 +17,22 @@ from horda._problems.weighted.exact.relaxations import Fillings, Paths
 
 
 class _Ascent(NamedTuple):
-    """The first step, as a share of the gap. It ends when `window` steps close less than `enough` of that."""
+    """It ends when `window` steps have closed less than the share `enough` of the gap, or after `most`."""
 
-    factor: float
     window: int
     enough: float
+    most: float = math.inf
 
 
-_ON_FILLINGS, _ON_PATHS, _AFTER_SPLITS = (
-    _Ascent(0.3, 15, 0.05),
-    _Ascent(0.5, 25, 0.02),
-    _Ascent(0.2, 15, 0.05),
-)
+_AT_FIRST, _BEFORE_A_SPLIT = _Ascent(15, 0.03), _Ascent(8, 0, 8)
+# A step aims at a share of the gap, which grows after a gain and shrinks after a few failures.
+_FIRST_FACTOR, _LARGEST_FACTOR, _GROWTH, _SHRINKAGE, _FAILURES_BEFORE_SHRINKING = 0.1, 2, 1.3, 0.66, 3
+_NEWEST_SHARE = 0.1  # Of the latest path in the averages.
 _STEPS_BETWEEN_REPAIRS = 10
-_GAP_BEFORE_PRUNING = 0.8  # Of what it was the last time.
-_JOBS_A_SPLIT = 3
-_GROWTH_BEFORE_ASCENT = 3
+_WORK_BETWEEN_REPAIRS = 30  # Times n squared. Beside passes this long, a repair costs little.
+_GAP_BEFORE_PRUNING = 0.7  # Of what it was the last time.
+_LANES, _FEWEST_WANTED = 2, 3
+_LEAST_PROMISE = 0.1  # Of the most promising job.
 _FINEST_SCALE = 256
 
 
@@ -47,83 +48,98 @@ class Sublimation:
         weights, due = np.append(w * self._scale, 0), np.append(d, 0)
         self._charges = Charges(weights, due, np.zeros(n + 1, np.int64), slot_length)
         self._multipliers, self._path = payments, np.empty(8 * n, np.int64)
+        self._repair_due = 0.0
 
     def run(self, fillings: Fillings) -> NoReturn:
         """Ends by `NothingBetter`, at the latest when all jobs must come once, so that paths are orders."""
-        self._ascend(fillings, _ON_FILLINGS)
+        self._prune(fillings)  # No ascent here: the prices are about as good as this relaxation allows.
         paths = fillings.linked(self._charges, self._most)
-        self._ascend(paths, _ON_PATHS)
-        is_free, ascended_at = np.ones(len(self._jobs.p), bool), paths.size
+        # Linking had only the first relaxation's word for what follows a node, so much can go at once.
+        self._prune(paths)
+        self._ascend(paths, _AT_FIRST)
+        is_free = np.ones(len(self._jobs.p), bool)
         while True:
-            _, path = self._evaluate(paths, self._multipliers)
-            self._repair(path)
-            paths.prune(self._charges, self._most)
-            # Insist on jobs that the path misses or repeats, and of those on the ones with the fewest nodes.
-            free, visits = np.flatnonzero(is_free), np.bincount(path, minlength=len(is_free))
-            chosen = free[np.lexsort((paths.nodes_of[free], visits[free] == 1))][:_JOBS_A_SPLIT]
-            is_free[chosen] = False
-            paths.insist_on(chosen, self._charges, self._most)
-            if paths.size > _GROWTH_BEFORE_ASCENT * ascended_at:
-                self._ascend(paths, _AFTER_SPLITS)
-                ascended_at = paths.size
+            # A long job that paths often miss or repeat hides much cost, and a narrow one is cheap to hold.
+            promise = self._ascend(paths, _BEFORE_A_SPLIT) * self._jobs.p / paths.spans
+            free = np.flatnonzero(is_free)
+            free = free[np.argsort(-promise[free], kind="stable")]
+            count = max(np.count_nonzero(promise[free] > _LEAST_PROMISE * promise[free[0]]), _FEWEST_WANTED)
+            is_free[paths.insist_on(free[:count], _LANES, self._charges, self._most)] = False
 
     @property
     def _most(self) -> int:
         """What the path of a better order is worth at most, under the present charges."""
         return (self._best.cost - 1) * self._scale - int(self._charges.multiplier.sum())
 
-    def _evaluate(self, relaxation: Fillings | Paths, multipliers: Floats) -> tuple[float, Ints]:
-        """The bound that some multipliers give, and the jobs of the cheapest path."""
+    def _evaluate(self, relaxation: Fillings | Paths, multipliers: Floats) -> tuple[float, Floats]:
+        """The bound that some multipliers give, and by job 1 less its visits on the cheapest path."""
         self._limits.check_time()
         best, charges = self._best, self._charges
         charges.multiplier[:-1] = np.clip(multipliers, -self._largest, self._largest) * self._scale
         value, count = relaxation.cheapest(charges, self._path)
         path = self._path[:count][::-1]
-        if count == len(best.p) and np.bincount(path).max() == 1:
+        slope = 1 - np.bincount(path, minlength=len(best.p)).astype(np.float64)
+        if not slope.any():
             best.offer(path.copy())
+        work = relaxation.size / (_WORK_BETWEEN_REPAIRS * len(best.p) ** 2)
+        self._repair_due += max(work, 1 / _STEPS_BETWEEN_REPAIRS)
+        if self._repair_due >= 1 and value <= self._most:
+            self._repair_due = 0
+            self._repair(path)
         if value > self._most:
             raise NothingBetter
         value += int(charges.multiplier.sum())
         best.raise_bound(-(-value // self._scale))
-        return value / self._scale, path
+        return value / self._scale, slope
 
-    def _ascend(self, relaxation: Fillings | Paths, ascent: _Ascent) -> None:
-        """The conjugate subgradient method. It leaves the relaxation pruned by the best multipliers."""
-        multipliers, direction, factor = self._multipliers, np.zeros(len(self._multipliers)), ascent.factor
-        highest, failures, pruned_at = [-math.inf], 0, math.inf
-        while True:
-            value, path = self._evaluate(relaxation, multipliers)
-            if value > highest[-1]:
-                self._multipliers, failures, factor = multipliers, 0, min(1.25 * factor, 1)
-                if self._best.cost - value < _GAP_BEFORE_PRUNING * pruned_at:
-                    pruned_at = self._best.cost - value
+    def _ascend(self, relaxation: Paths, ascent: _Ascent) -> Floats:
+        """The volume algorithm of Barahona and Anbil: step from the best multipliers along a mean slope.
+
+        It leaves the relaxation pruned by those, and says how often of late each job did not come once.
+        """
+        best = self._best
+        metric = np.sqrt(self._jobs.p / self._jobs.p.mean())  # Multipliers grow with the lengths.
+        bound, direction = self._evaluate(relaxation, self._multipliers)
+        faults, bounds, factor, failures = 2 * _NEWEST_SHARE * (direction != 0), [bound], _FIRST_FACTOR, 0
+        pruned_at = best.cost - bound
+        while not _is_over(ascent, bounds, best.cost):
+            stride = factor * (best.cost - bound) / max(float(direction @ (direction * metric)), 1)
+            multipliers = self._multipliers + stride * metric * direction
+            value, slope = self._evaluate(relaxation, multipliers)
+            direction += max(1 / (len(bounds) + 1), _NEWEST_SHARE) * (slope - direction)
+            faults += _NEWEST_SHARE * ((slope != 0) - faults)
+            if value > bound:
+                self._multipliers, bound, failures = multipliers, value, 0
+                if slope @ (direction * metric) >= 0:
+                    factor = min(_GROWTH * factor, _LARGEST_FACTOR)
+                if best.cost - bound < _GAP_BEFORE_PRUNING * pruned_at:
+                    pruned_at = best.cost - bound
                     relaxation.prune(self._charges, self._most)
             else:
                 failures += 1
-                factor *= 1 if failures % 2 else 0.9
-            highest.append(max(value, highest[-1]))
-            if len(highest) % _STEPS_BETWEEN_REPAIRS == 0:
-                self._repair(path)
-            gain = highest[-1] - highest[-ascent.window] if len(highest) > 2 * ascent.window else math.inf
-            if gain <= ascent.enough * max(self._best.cost - highest[-1], 0):
-                break
-            visits = np.bincount(path, minlength=len(multipliers)).astype(np.float64)
-            direction = _deflected(1 - visits, direction)
-            stride = factor * (self._best.cost - value) / max(float(direction @ direction), 1)
-            multipliers = multipliers + stride * direction
+                factor *= 1 if failures % _FAILURES_BEFORE_SHRINKING else _SHRINKAGE
+            bounds.append(bound)
+        self._prune(relaxation)
+        return faults
+
+    def _prune(self, relaxation: Fillings | Paths) -> None:
         self._evaluate(relaxation, self._multipliers)
         relaxation.prune(self._charges, self._most)
 
     def _repair(self, path: Ints) -> None:
-        """Jobs that the path lacks keep their times in the best order. Dynasearch mends the rest."""
+        """Jobs that the path lacks keep their times in the best order. Dynasearch mends the rest.
+
+        On a long line the result is better in some stretches and worse in others, hence the crossover.
+        """
         p, middles = self._jobs.p, np.empty(len(self._jobs.p))
         for order in (self._best.order, path):
             middles[order] = np.cumsum(p[order]) - p[order] / 2
-        self._best.offer(improved(np.argsort(middles, kind="stable"), *self._jobs, self._limits))
+        order = np.argsort(middles, kind="stable")
+        improve(order, *self._jobs, self._limits)
+        assert self._best.order is not None
+        self._best.offer(best_of_both(self._best.order, order, *self._jobs))
 
 
-def _deflected(slope: Floats, direction: Floats) -> Floats:
-    """Halfway between the subgradient and the last direction, unless they are opposed."""
-    length = np.linalg.norm(direction)
-    between = slope + direction * (np.linalg.norm(slope) / length if length else 0)
-    return between if between @ between > 1e-6 else slope
+def _is_over(ascent: _Ascent, bounds: list[float], cost: int) -> bool:
+    gain = bounds[-1] - bounds[-ascent.window] if len(bounds) > ascent.window else math.inf
+    return len(bounds) > ascent.most or gain <= ascent.enough * (cost - bounds[-1])
