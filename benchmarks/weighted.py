@@ -108,9 +108,44 @@ def thousand(unit: float, data: Path) -> None:
 
 
 def thousand_exactly(unit: float, data: Path) -> None:
-    for case in cases(data, "geiger1000")[2::10]:
-        total = run(unit, case.name, case.make, "exact", 250).total
-        print(f"That is {100 * (total - case.optimum) / max(total, 1):.4f}% above the optimum.", flush=True)
+    runs = []
+    for case in cases(data, "geiger1000"):
+        runs.append(found := run(unit, case.name, case.make, "exact"))
+        if (found.status, found.total) != ("optimal", case.optimum):
+            sys.exit(f"{case.name} has the optimum {case.optimum}, but the result is {found}.")
+    units, megabytes = [found.seconds / unit for found in runs], max(found.megabytes for found in runs)
+    print(
+        f"geiger1000 {len(runs)} proven: mean {statistics.mean(units):.1f} units, median "
+        f"{statistics.median(units):.1f}, worst {max(units):.1f}; {megabytes:.0f} MB at most",
+        flush=True,
+    )
+
+
+def order_book(seed: int) -> horda.Instance:
+    """80 to 500 jobs in seconds, with lognormal times, four due dates and weights of 1, 3 or 10."""
+    random = np.random.default_rng(seed)
+    n = int(80 * (500 / 80) ** random.random())
+    p = random.lognormal(np.log(random.choice([600, 1800, 3600])), random.uniform(0.5, 1), n).astype(int) + 1
+    dates = (p.sum() * random.uniform(0.6, 1) * np.arange(1, 5) / 4).astype(int)
+    return horda.Instance(p, random.choice(dates, n), weights=random.choice([1, 3, 10], n))
+
+
+def auto_as_exact(unit: float, _: Path) -> None:
+    """Whatever `exact` proves in 2 units, `auto` should prove in 6."""
+    lists = [order_book(seed) for seed in range(100)]
+    quick = [jobs for jobs in lists if horda.solve(jobs, method="exact", time_limit=2 * unit).optimal]
+    proven = sum(horda.solve(jobs, time_limit=6 * unit).optimal for jobs in quick)
+    print(f"Of {len(lists)} lists, exact proves {len(quick)} in 2 units; auto {proven} of those in 6.")
+    if proven < len(quick):
+        sys.exit(1)
+
+
+def baseline(unit: float, data: Path) -> None:
+    for name in "wt40", "wt50", "wt100":
+        found = [(horda.solve(case.make(), method="dynasearch"), case.optimum) for case in cases(data, name)]
+        optima = sum(schedule.objective == least for schedule, least in found)
+        units = statistics.mean(schedule.seconds for schedule, _ in found) / unit
+        print(f"{name} by dynasearch: {optima} optima of {len(found)}, in {units:.4f} units each", flush=True)
 
 
 def long_list(unit: float, _: Path) -> None:
@@ -120,7 +155,16 @@ def long_list(unit: float, _: Path) -> None:
 
 PARTS: dict[str, Callable[[float, Path], None]] = {
     part.__name__.replace("_", "-"): part
-    for part in (proofs, long_jobs, fine_units, thousand, thousand_exactly, long_list)
+    for part in (
+        proofs,
+        long_jobs,
+        fine_units,
+        auto_as_exact,
+        baseline,
+        thousand,
+        thousand_exactly,
+        long_list,
+    )
 }
 
 
