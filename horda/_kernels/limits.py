@@ -51,6 +51,7 @@ class Limits:
         self.deadline = math.inf if seconds is None else clock.now() + seconds
         self.memory = memory
         self.held = 0
+        self._first_spare: float | None = None
 
     @property
     def seconds_left(self) -> float:
@@ -59,7 +60,7 @@ class Limits:
     def share(self, fraction: float = 1) -> "Limits":
         """Limits for a stage that may take ``fraction`` of the time left, and whose tables end with it."""
         stage = Limits(self.seconds_left * fraction if fraction else 0, self.memory)
-        stage.held = self.held
+        stage.held, stage._first_spare = self.held, self._first_spare
         return stage
 
     def check_time(self) -> None:
@@ -115,9 +116,13 @@ class Limits:
         self.held += extra
 
     def _allowance(self, wanted: int) -> float:
-        # Asking the system takes longer than a small solve.
-        spare = math.inf if wanted < 1 << 26 else 0.75 * (self.held + _free_memory())
-        return min(spare, math.inf if self.memory is None else self.memory)
+        allowed = math.inf if self.memory is None else self.memory
+        if wanted < 1 << 26:  # Asking the system takes longer than a small solve.
+            return allowed
+        spare = 0.75 * (self.held + _free_memory())
+        # Pages that are held but not yet used count as free too, so later answers can be too high.
+        self._first_spare = self._first_spare or spare
+        return min(allowed, spare, self._first_spare)
 
 
 def _free_memory() -> float:

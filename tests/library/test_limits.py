@@ -80,3 +80,11 @@ def test_a_limit_leaves_a_true_bound(hard, method, limit):
 def test_the_cap_on_records_is_a_memory_limit(hard, monkeypatch):
     monkeypatch.setattr(limits, "_MOST_RECORDS", 20_000)
     assert horda.solve(hard, method="exact").status == "memory_limit"
+
+
+def test_pages_that_are_not_yet_used_do_not_count_as_free(monkeypatch):
+    monkeypatch.setattr(limits, "_free_memory", lambda: 2**28)
+    allowance = limits.Limits()
+    allowance.table(2**27, "u1")
+    with pytest.raises(limits.LimitReached, match="memory"):
+        allowance.share().table(2**27, "u1")

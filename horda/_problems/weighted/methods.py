@@ -14,15 +14,15 @@ from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.search import bins_for, follow_prices, raise_bound
 from horda._problems.problem import Method, Problem, Run, Stage
 from horda._problems.tardiness.proof import prove
-from horda._problems.weighted.exact.jobs import Jobs
-from horda._problems.weighted.exact.precedence import NothingBetter, new_facts
-from horda._problems.weighted.exact.solver import by_slots, solve_exactly
+from horda._problems.weighted.exact.solver import rehearse, solve_exactly
 from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
 from horda._problems.weighted.search import SHORT_LINE, iterate, keep_searching, polish
 
 _SHARE_BEFORE_THE_PROOF, _SHARE_FOR_THE_PROOF = 0.5, 0.75  # Each of the time that is left.
 _PATIENCE_BEFORE_THE_PROOF, _PATIENCE_WITHOUT_A_PROOF = 10, 200  # Rounds in a row that gain nothing.
+# For `dynasearch`: jobs times rounds, in all and in a row without a gain.
+_JOB_ROUNDS, _JOB_ROUNDS_IN_VAIN, _FEWEST_ROUNDS, _MOST_PATIENCE = 40_000, 4000, 4, 100
 
 
 def _offer_simple_orders(best: Incumbent) -> None:
@@ -75,17 +75,12 @@ def _auto(best: Incumbent, limits: Limits) -> None:
         raise
 
 
-def _prove_by_slots(best: Incumbent, limits: Limits) -> None:
-    pricing = _price(best, limits)
-    with contextlib.suppress(NothingBetter):
-        by_slots(best, new_facts(Jobs(*best.columns), limits), pricing, limits)
-
-
 def _dynasearch(best: Incumbent, limits: Limits) -> None:
     """A round takes longer the more jobs there are, so a long line gets fewer."""
     (p, d, w), n = best.columns, len(best.p)
     best.offer(wmdd_order(p, d, w, limits))
-    keep_searching(best, limits, patience=min(max(4000 // n, 4), 100), most_rounds=max(40_000 // n, 4))
+    patience = min(max(_JOB_ROUNDS_IN_VAIN // n, _FEWEST_ROUNDS), _MOST_PATIENCE)
+    keep_searching(best, limits, patience, most_rounds=max(_JOB_ROUNDS // n, _FEWEST_ROUNDS))
 
 
 def _bound(best: Incumbent, limits: Limits) -> None:
@@ -104,8 +99,8 @@ def _alone(rule: Callable[[Ints, Ints, Ints, Limits], Ints]) -> Method:
 
 
 _METHODS = {
-    "auto": Method(_running(_auto), proves=True, default_time_limit=30, long_way=_prove_by_slots),
-    "exact": Method(_running(_exact), proves=True, long_way=_prove_by_slots),
+    "auto": Method(_running(_auto), proves=True, default_time_limit=30, long_way=rehearse),
+    "exact": Method(_running(_exact), proves=True, long_way=rehearse),
     "prices": Method(_running(_price)),
     "dynasearch": Method(_running(_dynasearch)),
     "wspt": _alone(lambda p, _, w, __: wspt_order(p, w)),

@@ -8,7 +8,9 @@ from horda._kernels import interpreter
 from horda._kernels.limits import LimitReached, Limits
 from horda._model.incumbent import Incumbent
 from horda._problems.prices.pricing import Pricing
+from horda._problems.prices.tariff import new_tariff
 from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.labels import Charges
 from horda._problems.weighted.exact.precedence import Facts, NothingBetter, deduce, new_facts
 from horda._problems.weighted.exact.relaxations import Fillings
 from horda._problems.weighted.exact.slots import MOST_JOBS, Allowance, lay_slots
@@ -70,3 +72,20 @@ def by_slots(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) ->
     allowance = Allowance(quote.tariff, quote.payments + quote.slack(best.cost - 1))
     slots = lay_slots(jobs, facts, slot_length, allowance, limits)
     Sublimation(best, slot_length, quote.payments, limits).run(Fillings(jobs, facts, slots, limits))
+
+
+def rehearse(best: Incumbent, limits: Limits) -> None:
+    """Take each step of `by_slots` once, to compile it. A true proof of few jobs ends before the last."""
+    jobs, n = Jobs(*best.columns), len(best.p)
+    facts, free = new_facts(jobs, limits), new_tariff(np.array([0.0, jobs.p.sum()]), np.zeros(1))
+    fillings = Fillings(
+        jobs, facts, lay_slots(jobs, facts, 1, Allowance(free, np.full(n, np.inf)), limits), limits
+    )
+    charges = Charges(np.append(jobs.w, 0), np.append(jobs.d, 0), np.zeros(n + 1, np.int64), 1)
+    most, path = best.cost_of(np.arange(n)), np.empty(n, np.int64)
+    fillings.cheapest(charges, path)
+    fillings.prune(charges, most)
+    paths = fillings.linked(charges, most)
+    paths.cheapest(charges, path)
+    paths.prune(charges, most)
+    paths.insist_on(np.arange(1), 1, charges, most)
