@@ -88,7 +88,7 @@ class Limits:
 
     def grow(self, table: np.ndarray) -> None:
         """Double a small table. A large one grows by little, since all that is added is touched."""
-        self.resize(table, len(table) + max(16, min(len(table), (1 << 25) // table.itemsize)))
+        self.resize(table, len(table) + max(16, min(len(table), (1 << 23) // table.itemsize)))
 
     def release(self, *tables: np.ndarray) -> None:
         for table in tables:

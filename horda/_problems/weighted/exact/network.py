@@ -157,7 +157,7 @@ def _link(
                     value = settle(
                         cheapest_with_third(jobs, network, charges, tail, job, t, allowed - own) + own
                     )
-                    steps -= 32
+                    steps -= 16 + begin[start + 1] - begin[start]
                 if value <= allowed:
                     add_arc(network, counts, tail, value)
             if labels[counts[0].nodes].best < NO_WAY:
