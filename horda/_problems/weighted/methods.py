@@ -19,7 +19,7 @@ from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
 from horda._problems.weighted.search import SHORT_LINE, iterate, keep_searching, polish
 
-_SHARE_BEFORE_THE_PROOF, _SHARE_FOR_THE_PROOF = 0.5, 0.75  # Each of the time that is left.
+_SHARE_FOR_THE_PROOF = 0.75
 _PATIENCE_BEFORE_THE_PROOF, _PATIENCE_WITHOUT_A_PROOF = 10, 200  # Rounds in a row that gain nothing.
 # For `dynasearch`: jobs times rounds, in all and in a row without a gain.
 _JOB_ROUNDS, _JOB_ROUNDS_IN_VAIN, _FEWEST_ROUNDS, _MOST_PATIENCE = 40_000, 4000, 4, 100
@@ -57,8 +57,7 @@ def _exact(best: Incumbent, limits: Limits, share_for_the_proof: float = 1) -> N
         iterate(best, limits)
     if len(best.p) > SHORT_LINE:
         # The proof's tables grow with the gap, and on a long line more rounds cost little beside them.
-        with contextlib.suppress(LimitReached):
-            keep_searching(best, limits.share(_SHARE_BEFORE_THE_PROOF), _PATIENCE_BEFORE_THE_PROOF)
+        keep_searching(best, limits, _PATIENCE_BEFORE_THE_PROOF)
     if not best.proven:
         solve_exactly(best, pricing, limits.share(share_for_the_proof))
 

@@ -24,15 +24,15 @@ class _Ascent(NamedTuple):
     most: float = math.inf
 
 
-_AT_FIRST, _BEFORE_A_SPLIT = _Ascent(15, 0.03), _Ascent(8, 0, 8)
+_AT_FIRST, _BEFORE_A_SPLIT = _Ascent(12, 0.05), _Ascent(6, 0, 6)
 # A step aims at a share of the gap, which grows after a gain and shrinks after a few failures.
-_FIRST_FACTOR, _LARGEST_FACTOR, _GROWTH, _SHRINKAGE, _FAILURES_BEFORE_SHRINKING = 0.1, 2, 1.3, 0.66, 3
+_FIRST_FACTOR, _LARGEST_FACTOR, _GROWTH, _SHRINKAGE, _FAILURES_BEFORE_SHRINKING = 0.1, 2, 1.3, 0.8, 3
 _NEWEST_SHARE = 0.1  # Of the latest path in the averages.
 _STEPS_BETWEEN_REPAIRS = 10
 _WORK_BETWEEN_REPAIRS = 30  # Times n squared. Beside passes this long, a repair costs little.
-_GAP_BEFORE_PRUNING = 0.7  # Of what it was the last time.
-_LANES, _FEWEST_WANTED = 2, 3
-_LEAST_PROMISE = 0.1  # Of the most promising job.
+_GAP_BEFORE_PRUNING = 0.6  # Of what it was the last time.
+_LANES, _FEWEST_WANTED = 3, 3
+_LEAST_PROMISE = 0.05  # Of the most promising job.
 _FINEST_SCALE = 256
 
 
