@@ -8,7 +8,8 @@ import ctypes
 import math
 import os
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
@@ -52,6 +53,7 @@ class Limits:
         self.deadline = math.inf if seconds is None else clock.now() + seconds
         self.memory = memory
         self.held = 0
+        self._first_spare: float | None = None
 
     @property
     def seconds_left(self) -> float:
@@ -60,7 +62,7 @@ class Limits:
     def share(self, fraction: float = 1) -> "Limits":
         """Limits for a stage that may take ``fraction`` of the time left, and whose tables end with it."""
         stage = Limits(self.seconds_left * fraction if fraction else 0, self.memory)
-        stage.held = self.held
+        stage.held, stage._first_spare = self.held, self._first_spare
         return stage
 
     def check_time(self) -> None:
@@ -68,10 +70,9 @@ class Limits:
             raise LimitReached("time_limit")
 
     def table(self, length: int, dtype: Any = np.int64) -> np.ndarray:
-        """A zeroed table that counts against the allowance."""
-        table = np.zeros(0, dtype)
-        self.resize(table, length)
-        return table
+        """A zeroed table that counts against the allowance. Its pages cost no time until they are used."""
+        with self._taking(length, np.dtype(dtype), had=0):
+            return np.zeros(length, dtype)
 
     def require(self, size: int) -> None:
         """Stop now unless there is room for so many more bytes."""
@@ -84,20 +85,12 @@ class Limits:
 
     def resize(self, table: np.ndarray, length: int) -> None:
         """Resize in place, so that tuples which hold the table stay valid and nothing is held twice."""
-        extra = (length - len(table)) * table.itemsize
-        if table.dtype.names and length > _MOST_RECORDS:
-            raise LimitReached("memory_limit")
-        if extra > 0:
-            self.require(extra)
-        try:
+        with self._taking(length, table.dtype, had=len(table)):
             table.resize(length, refcheck=False)
-        except MemoryError:
-            raise LimitReached("memory_limit") from None
-        self.held += extra
 
     def grow(self, table: np.ndarray) -> None:
         """Double a small table. A large one grows by little, since all that is added is touched."""
-        self.resize(table, len(table) + max(16, min(len(table), (1 << 25) // table.itemsize)))
+        self.resize(table, len(table) + max(16, min(len(table), (1 << 23) // table.itemsize)))
 
     def release(self, *tables: np.ndarray) -> None:
         for table in tables:
@@ -110,10 +103,28 @@ class Limits:
             if outcome != PAUSED:
                 self.grow(tables[outcome])
 
+    @contextmanager
+    def _taking(self, length: int, dtype: np.dtype, had: int) -> Iterator[None]:
+        """Account for a table that gets this length within."""
+        extra = (length - had) * dtype.itemsize
+        if dtype.names and length > _MOST_RECORDS:
+            raise LimitReached("memory_limit")
+        if extra > 0:
+            self.require(extra)
+        try:
+            yield
+        except MemoryError:
+            raise LimitReached("memory_limit") from None
+        self.held += extra
+
     def _allowance(self, wanted: int) -> float:
-        # Asking the system takes longer than a small solve.
-        spare = math.inf if wanted < 1 << 26 else 0.75 * (self.held + _free_memory())
-        return min(spare, math.inf if self.memory is None else self.memory)
+        allowed = math.inf if self.memory is None else self.memory
+        if wanted < 1 << 26:  # Asking the system takes longer than a small solve.
+            return allowed
+        spare = 0.75 * (self.held + _free_memory())
+        # Pages that are held but not yet used count as free too, so later answers can be too high.
+        self._first_spare = self._first_spare or spare
+        return min(allowed, spare, self._first_spare)
 
 
 def _free_memory() -> float:

@@ -8,7 +8,9 @@ from horda._kernels import interpreter
 from horda._kernels.limits import LimitReached, Limits
 from horda._model.incumbent import Incumbent
 from horda._problems.prices.pricing import Pricing
+from horda._problems.prices.tariff import new_tariff
 from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.labels import Charges
 from horda._problems.weighted.exact.precedence import Facts, NothingBetter, deduce, new_facts
 from horda._problems.weighted.exact.relaxations import Fillings
 from horda._problems.weighted.exact.slots import MOST_JOBS, Allowance, lay_slots
@@ -19,7 +21,7 @@ _BYTES_A_SLOT = 80
 _SUBSET_BYTES_A_NODE = 4  # Subsets are tried first, for about as long as laying out the slots would take.
 
 
-def slot_count(best: Incumbent) -> int:
+def _slot_count(best: Incumbent) -> int:
     """The horizon, in the largest unit that divides all processing times."""
     return int(best.p.sum() // np.gcd.reduce(best.p))
 
@@ -44,7 +46,7 @@ def _by_either(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) 
     """Few jobs can have very many subsets, and fine units make very many slots. Seldom do both happen."""
     brief = limits.share()
     brief.memory = min(
-        brief.held + 2**20 + _SUBSET_BYTES_A_NODE * len(best.p) * slot_count(best),
+        brief.held + 2**20 + _SUBSET_BYTES_A_NODE * len(best.p) * _slot_count(best),
         np.inf if limits.memory is None else limits.memory,
     )
     for solver, its_limits in (by_subsets, brief), (by_slots, limits.share()):
@@ -63,12 +65,27 @@ def by_subsets(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) 
 
 
 def by_slots(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) -> None:
-    jobs, quote, count = Jobs(*best.columns), pricing.quote, slot_count(best)
+    jobs, quote, count = Jobs(*best.columns), pricing.quote, _slot_count(best)
     limits.require(_BYTES_A_SLOT * count)
-    interpreter.end_turn()  # These kernels do not pause within a pass.
+    interpreter.end_turn()  # Plain Python would not get far.
     slot_length = int(jobs.p.sum()) // count
-    paid = quote.tariff.paid_before(np.arange(count + 1) * slot_length)
-    slots = lay_slots(
-        jobs, facts, slot_length, Allowance(paid, quote.payments + quote.slack(best.cost - 1)), limits
-    )
+    allowance = Allowance(quote.tariff, quote.payments + quote.slack(best.cost - 1))
+    slots = lay_slots(jobs, facts, slot_length, allowance, limits)
     Sublimation(best, slot_length, quote.payments, limits).run(Fillings(jobs, facts, slots, limits))
+
+
+def rehearse(best: Incumbent, limits: Limits) -> None:
+    """Take each step of `by_slots` once, to compile it. A true proof of few jobs ends before the last."""
+    jobs, n = Jobs(*best.columns), len(best.p)
+    facts, free = new_facts(jobs, limits), new_tariff(np.array([0.0, jobs.p.sum()]), np.zeros(1))
+    fillings = Fillings(
+        jobs, facts, lay_slots(jobs, facts, 1, Allowance(free, np.full(n, np.inf)), limits), limits
+    )
+    charges = Charges(np.append(jobs.w, 0), np.append(jobs.d, 0), np.zeros(n + 1, np.int64), 1)
+    most, path = best.cost_of(np.arange(n)), np.empty(n, np.int64)
+    fillings.cheapest(charges, path)
+    fillings.prune(charges, most)
+    paths = fillings.linked(charges, most)
+    paths.cheapest(charges, path)
+    paths.prune(charges, most)
+    paths.insist_on(np.arange(1), 1, charges, most)
