@@ -1,4 +1,4 @@
-"""Order jobs on one machine so that their total tardiness is least."""
+"""Plan jobs so that their total tardiness is least."""
 
 from horda import learning, methods
 from horda._base.errors import UsageError
@@ -8,20 +8,26 @@ from horda._learning.design import Design
 from horda._learning.model import Model
 from horda._model.instance import Instance
 from horda._model.joblist import JobList
+from horda._model.machines import Machine
 from horda._model.schedule import Schedule
 from horda._problems import catalogue as _catalogue
 from horda._problems.generator import generate
 from horda._solving.precompile import precompile
 from horda._solving.solve import lower_bound, solve
 
-FAMILIES = tuple(_catalogue.FAMILIES)
-"""The names that `horda.generate` takes as ``family``."""
+FAMILIES = tuple(name for name, family in _catalogue.FAMILIES.items() if not family.features)
+"""The names that `horda.generate` takes as ``family`` for one machine, with all jobs ready and no setups."""
+
+SHOP_FAMILIES = tuple(name for name in _catalogue.FAMILIES if name not in FAMILIES)
+"""Those that it takes for shops."""
 
 __all__ = [
     "FAMILIES",
+    "SHOP_FAMILIES",
     "Design",
     "Instance",
     "JobList",
+    "Machine",
     "Model",
     "Schedule",
     "UsageError",

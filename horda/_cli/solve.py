@@ -24,7 +24,7 @@ from horda._output.plan import Plan
 from horda._output.progress import showing_progress
 from horda._output.terminal import say, warn
 from horda._output.text import groups_text, plan_text
-from horda._solving.solve import Search
+from horda._solving.search import Search
 from horda.methods import NAMES, parse_method
 
 app = new_app("Order jobs on one machine so that their total tardiness is least.")

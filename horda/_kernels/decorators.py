@@ -41,6 +41,11 @@ def step(function: Function) -> Function:
     return mark(function, no_cpython_wrapper=True)
 
 
+def inline_step(function: Function) -> Function:
+    """Mark a short step that is copied into its callers. A call would pass each array as seven words."""
+    return mark(function, no_cpython_wrapper=True, forceinline=True)
+
+
 def vector_step(function: Function) -> Function:
     """Mark a step whose floating-point sums may be reordered and fused, so that its loops vectorise."""
     return mark(function, no_cpython_wrapper=True, fastmath=True)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Floats, Ints
-from horda._model.jobs import Ticks
+from horda._model.jobs import PLAIN, Features, Ticks
 
 Stream = Literal["benchmark", "train", "validation"]
 
@@ -23,8 +23,9 @@ class Sampler:
             n,
         )
 
-    def uniform(self, low: int, high: int) -> Ints:
-        return low + (self._bits.random_raw(self._n) % np.uint64(high - low + 1)).astype(np.int64)
+    def uniform(self, low: int, high: int, count: int | None = None) -> Ints:
+        raw = self._bits.random_raw(self._n if count is None else count)
+        return low + (raw % np.uint64(high - low + 1)).astype(np.int64)
 
     def normal(self, mean: float, deviation: float) -> Floats:
         """By the method of Box and Muller."""
@@ -43,6 +44,8 @@ class Family(NamedTuple):
     """With `rdd` and `tf`: a value that the family fixes for itself. 0 marks an unused one."""
     rdd: float | None = None
     tf: float | None = None
+    features: Features = PLAIN
+    """What its instances have."""
 
     def class_of(self, pmax: int, rdd: float, tf: float) -> tuple[int, float, float]:
         """The pmax, RDD and TF that it draws with when it is asked for these."""

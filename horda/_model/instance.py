@@ -1,34 +1,50 @@
-"""A set of jobs to order."""
+"""A set of jobs to plan."""
 
-from collections.abc import Iterable
-from operator import attrgetter
+import dataclasses
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from horda._base.errors import UsageError
 from horda._base.frozen import FrozenArray
 from horda._kernels.arrays import Ints, Times
-from horda._model.jobs import Features, Ticks
-from horda._model.scaling import to_ticks
+from horda._model.jobs import NO_TYPE, Features, Ticks
+from horda._model.machines import Machine, has_rows
+from horda._model.plans import as_sequences
+from horda._model.scaling import Durations, to_ticks
+from horda._model.shop import ShopTimes, arguments_of
 from horda._model.timetable import Timetable, timetable
-from horda._model.values import as_column, refuse_first, refuse_other_labels
+from horda._model.values import as_amounts, as_column, refuse_other_labels, require_one_each
 
 
 class Instance:
-    """Jobs that are all available at time 0 and run one at a time, without interruption.
+    """Jobs that each run once, without interruption, on a machine that runs one at a time.
 
-    An instance cannot be changed: make a new one instead.
+    A job starts when it is released and its machine has finished the job before and the setup between the
+    two. An instance cannot be changed: make a new one instead.
 
     Parameters
     ----------
     processing
-        How long each job takes: a list, array or Series of numbers, none negative.
+        How long each job takes: a list, array or Series of numbers, none negative. Or a row for each job
+        with its time on each machine, and None where it cannot run.
     due
         When each job is due, in the same unit. A negative due date is already overdue.
     weights
         What each job costs for each unit of time that it is late: numbers, none negative. By default 1.
+    release
+        When each job can start. By default 0.
+    machines
+        A count, or a list of `Machine`. By default one, or one for each column of ``processing``.
+    setup_types
+        Each job's row in ``setups``, or its label if that is a DataFrame or a mapping of pairs. By default
+        each job is a type of its own.
+    setups
+        A square table, from the row's type to the column's; a list of one table for each machine; one number
+        for any change of type; or a time for each job, which it pays unless it follows one of its type.
+    first_setups
+        By type: the setup before the first job of a machine that is set up for nothing. By default 0, or the
+        job's own.
 
     Raises
     ------
@@ -36,42 +52,108 @@ class Instance:
         If the lengths differ, a value is unusable, or Series hold their labels in different orders.
     """
 
+    _machines: tuple[Machine, ...] = (Machine("M1"),)
+    _type_names: tuple[Any, ...] | None = None
+
     def __init__(
-        self, processing: Iterable[Any], due: Iterable[Any], *, weights: Iterable[Any] | None = None
+        self,
+        processing: Iterable[Any],
+        due: Iterable[Any],
+        *,
+        weights: Iterable[Any] | None = None,
+        release: Iterable[Any] | None = None,
+        machines: int | Iterable[Machine | str] | None = None,
+        setup_types: Iterable[Any] | None = None,
+        setups: Any = None,
+        first_setups: Any = None,
     ) -> None:
-        given = {"processing time": processing, "due date": due, "weight": weights}
-        refuse_other_labels(given)
-        columns = {
-            what: as_column(each, what)
-            for what, each in given.items()
-            if what != "weight" or each is not None
-        }
-        lengths, dates = columns["processing time"].values, columns["due date"].values
-        costs = columns["weight"].values if weights is not None else None
-        for what, (values, _) in columns.items():
-            _refuse_other_length(lengths, values, what)
-            if what != "due date":
-                refuse_first(values < 0, values, what, "is negative")
-        self._ticks, self._scale = to_ticks(lengths, dates, costs)
-        if any(column.rounded for column in columns.values()):
+        by_job = {"processing time": processing, "due date": due, "weight": weights}
+        refuse_other_labels(by_job | {"release date": release, "setup type": setup_types})
+        if isinstance(processing, Iterable) and not hasattr(processing, "__len__"):
+            processing = list(processing)
+        further = release, machines, setup_types, setups, first_setups
+        is_shop = has_rows(processing) or any(given is not None for given in further)
+        shop = ShopTimes(processing, *further) if is_shop else None
+        lengths = shop.processing.times if shop else as_amounts(processing, "processing time")
+        columns = {"due date": as_column(due, "due date")}
+        if weights is not None:
+            columns["weight"] = as_amounts(weights, "weight")
+        for what, column in columns.items():
+            require_one_each(shop.processing.jobs if shop else len(lengths.values), len(column.values), what)
+        dates, costs = columns["due date"].values, None if weights is None else columns["weight"].values
+        self._ticks, self._scale = to_ticks(shop or Durations(lengths.values), dates, costs)
+        if (shop or lengths).rounded or any(column.rounded for column in columns.values()):
             self._scale = self._scale._replace(rounded=True)
-        self._processing, self._due = FrozenArray(lengths), FrozenArray(dates)
-        self._weights = None if costs is None else FrozenArray(costs)
+        arrays = {"processing": lengths.values, "due": dates, "weights": costs}
+        if shop:
+            arrays |= self._take_in(shop)
+        self._arrays = {name: FrozenArray(array) for name, array in arrays.items() if array is not None}
+
+    def _take_in(self, shop: ShopTimes) -> dict[str, Times | None]:
+        """Keep the machines and the types, and return the shop's arrays as the user gets them back."""
+        self._ticks, self._machines = shop.completed(self._ticks), shop.machines
+        arrays = {"release": shop.release.values if shop.release else None}
+        if (allowed := shop.processing.allowed) is not None:
+            times = shop.processing.times.values.reshape(allowed.shape)
+            arrays["processing"] = times if allowed.all() else np.where(allowed, times, np.nan)
+        if setups := shop.setups:
+            self._type_names, size = tuple(setups.names), len(setups.names)
+            self._machines = tuple(
+                dataclasses.replace(machine, set_up_for=None if state == NO_TYPE else state)
+                for machine, state in zip(shop.machines, setups.set_up_for.tolist(), strict=True)
+            )
+            shape = [(-1,), (size, size), (-1, size, size)][min(setups.tables, 2)]
+            arrays["setup_types"], arrays["setups"] = setups.types, setups.times.values.reshape(shape)
+            arrays["first_setups"] = setups.first.values if setups.first else None
+        return arrays
 
     @property
     def processing(self) -> Times:
-        """The processing times, read-only: int64 if all are whole numbers, otherwise float64."""
-        return self._processing.view()
+        """The processing times, read-only: int64 if all are whole numbers, otherwise float64.
+
+        If they were given for each machine, each job has a row, with NaN where it cannot run.
+        """
+        return self._arrays["processing"].view()
 
     @property
     def due(self) -> Times:
         """The due dates, read-only: int64 if all are whole numbers, otherwise float64."""
-        return self._due.view()
+        return self._arrays["due"].view()
 
     @property
     def weights(self) -> Times | None:
         """The weights, read-only, or None if none were given."""
-        return None if self._weights is None else self._weights.view()
+        return self._optional("weights")
+
+    @property
+    def release(self) -> Times | None:
+        """The release dates, read-only, or None if none were given."""
+        return self._optional("release")
+
+    @property
+    def machines(self) -> tuple[Machine, ...]:
+        """The machines, of which there is at least one. Here ``set_up_for`` is an index into `type_names`."""
+        return self._machines
+
+    @property
+    def setup_types(self) -> Ints | None:
+        """Each job's type, as an index into `type_names`, or None if there are no types or setups."""
+        return self._optional("setup_types")
+
+    @property
+    def type_names(self) -> tuple[Any, ...] | None:
+        """The types as they were given."""
+        return self._type_names
+
+    @property
+    def setups(self) -> Times | None:
+        """A table by the indices of `setup_types`, one for each machine, or a time for each job. Or None."""
+        return self._optional("setups")
+
+    @property
+    def first_setups(self) -> Times | None:
+        """By the indices of `setup_types`. It is None without setups, or where each job has its own."""
+        return self._optional("first_setups")
 
     @property
     def rounded(self) -> bool:
@@ -83,35 +165,31 @@ class Instance:
         """The step in which solvers count time: 1 for whole numbers, 0.01 for two decimals, and so on."""
         return 1 / self._scale.per_unit
 
-    def total_tardiness(self, order: ArrayLike) -> int | float:
-        """Sum, over the jobs run in ``order``, of the time by which each misses its due date."""
+    def total_tardiness(self, order: Iterable[Any]) -> int | float:
+        """Sum the time by which each job misses its due date, in an order or a sequence for each machine."""
         return self._scale.times(self._timetable(order).tardiness.sum()).item()
 
-    def objective(self, order: ArrayLike) -> int | float:
+    def objective(self, order: Iterable[Any]) -> int | float:
         """The same sum with each job's tardiness times its weight. It is what `solve` minimises."""
         return self._scale.cost(self._timetable(order).cost)
 
     @staticmethod
     def _from_ticks(jobs: Ticks) -> "Instance":
-        """Jobs that were drawn in whole numbers, with all their features."""
-        instance = Instance(jobs.processing, jobs.due, weights=jobs.weights)
-        instance._ticks = instance._ticks._replace(release=jobs.release)
-        return instance
+        return Instance(**arguments_of(jobs))
 
     @property
     def _features(self) -> Features:
         """What decides the problem."""
         return self._ticks.features
 
-    def _timetable(self, order: ArrayLike) -> Timetable:
-        return timetable(self._ticks, [self._checked(order)])
+    def _optional(self, name: str) -> Times | None:
+        return self._arrays[name].view() if name in self._arrays else None
 
-    def _checked(self, order: ArrayLike) -> Ints:
-        indices = np.asarray(order)
-        whole = indices.dtype.kind in "iu" or indices.size == 0
-        if not whole or indices.ndim != 1 or not np.array_equal(np.sort(indices), np.arange(len(self))):
-            raise UsageError(f"An order must hold each job index from 0 to {len(self) - 1} exactly once.")
-        return indices.astype(np.int64)
+    def _timetable(self, plan: Any) -> Timetable:
+        return timetable(self._ticks, self._checked(plan))
+
+    def _checked(self, plan: Any) -> Sequence[Ints]:
+        return as_sequences(plan, self._ticks, self._machines)
 
     def __len__(self) -> int:
         return len(self._ticks.processing)
@@ -119,17 +197,11 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        columns = attrgetter("processing", "due", "weights", "_ticks.release")
-        return all(map(np.array_equal, columns(self), columns(other)))
+        return (self._machines, self._arrays.keys()) == (other._machines, other._arrays.keys()) and all(
+            np.array_equal(array.view(), other._arrays[name].view(), equal_nan=True)
+            for name, array in self._arrays.items()
+        )
 
     def __repr__(self) -> str:
-        return f"<Instance of {len(self)} jobs>"
-
-
-def _refuse_other_length(processing: Times, values: Times, what: str) -> None:
-    if len(processing) != len(values):
-        lacks = what if len(processing) > len(values) else "processing time"
-        raise UsageError(
-            f"There are {len(processing)} processing times and {len(values)} {what}s: "
-            f"job {min(len(processing), len(values))} (counting from 0) has no {lacks}."
-        )
+        machines = f" on {len(self._machines)} machines" * (len(self._machines) > 1)
+        return f"<Instance of {len(self)} jobs{machines}>"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
 from horda._base.errors import UsageError
 from horda._model.instance import Instance
@@ -38,7 +39,7 @@ class JobList(Instance):
 
     def __init__(
         self,
-        processing: Iterable[float],
+        processing: Iterable[Any],
         due: Iterable[float],
         names: Sequence[str],
         *,
@@ -46,11 +47,24 @@ class JobList(Instance):
         source: str = "",
         unit: str | None = None,
         start: datetime | None = None,
+        **shop: Any,
     ) -> None:
-        super().__init__(processing, due, weights=weights)
+        """``shop`` holds any other arguments of `Instance`."""
+        super().__init__(processing, due, weights=weights, **shop)
+        self._describe(names, source, unit, start)
+
+    @classmethod
+    def _numbered(cls, instance: Instance) -> "JobList":
+        """The same jobs, each with its index for a name."""
+        jobs = cls.__new__(cls)
+        vars(jobs).update(vars(instance))
+        jobs._describe(range(len(instance)), "", None, None)
+        return jobs
+
+    def _describe(self, names: Sequence[Any], source: str, unit: str | None, start: datetime | None) -> None:
         if len(names) != len(self):
             raise UsageError(f"There are {len(self)} jobs and {len(names)} names.")
-        self.names = list(names)
+        self.names: list[str] = list(names)
         self.source = source
         self.unit = unit
         self.start = start

@@ -1,6 +1,7 @@
 """Scales the user's times and weights to the whole numbers ("ticks") that the solvers work on."""
 
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,14 +34,36 @@ class Scale(NamedTuple):
         return self.times(cost) if parts == 1 else cost / (parts * self.per_unit)
 
 
-def to_ticks(processing: Times, due: Times, weights: Times | None) -> tuple[Ticks, Scale]:
-    """Scale by the least factors that are exact, or else by the greatest that are safe."""
+class Durations:
+    """All times but the due dates, in one array. Here they are just the processing times."""
+
+    def __init__(self, values: Times) -> None:
+        self.values = values
+
+    def last_finish(self, values: Times) -> Any:
+        """No job ends later than this in any plan, if the times have these values."""
+        return values.sum()
+
+    def refuse_largest(self, complaint: str) -> None:
+        refuse_first(self.values == self.values.max(), self.values, "processing time", complaint)
+
+    @cached_property
+    def span(self) -> float:
+        return float(self.last_finish(self.values.astype(np.float64)))
+
+
+def to_ticks(durations: Durations, due: Times, weights: Times | None) -> tuple[Ticks, Scale]:
+    """Scale by the least factors that are exact, or else by the greatest that are safe.
+
+    All the ``durations`` come back in the place of the processing times.
+    """
     if weights is None or (np.all(weights == weights[:1]) and weights.any()):
         # Here no proof depends on the unit, so a lone third stays rounded, as release 1 has it.
-        ticks, scale = _time_ticks(processing, due, len(due), _FEWEST_FRACTIONS)
+        ticks, scale = _time_ticks(durations, due, len(due), _FEWEST_FRACTIONS)
         return ticks, scale if weights is None else scale._replace(weight_unit=Fraction(str(weights[0])))
-    ticks, scale = _time_ticks(processing, due, len(due))
-    horizon = max(_horizon(ticks.processing, ticks.due[ticks.due < ticks.processing.sum()]) + len(due), 1)
+    ticks, scale = _time_ticks(durations, due, len(due))
+    last = durations.last_finish(ticks.processing)
+    horizon = max(_horizon(float(last), ticks.due[ticks.due < last]) + len(due), 1)
     # Times give up their last decimals before weights lose their first ones.
     room = max(TICK_LIMIT / horizon, min(_WEIGHT_ROOM, TICK_LIMIT / max(horizon / scale.per_unit, 1)))
     whole, unit = _scaled(weights, float(weights.sum(dtype=np.float64)), room, len(weights))
@@ -53,37 +76,40 @@ def to_ticks(processing: Times, due: Times, weights: Times | None) -> tuple[Tick
         )
         refuse_first(weights == weights.max(), weights, "weight", complaint)
     refuse_first((whole == 0) & (weights > 0), weights, "weight", "is too small beside the others to count")
-    ticks, scale = _time_ticks(processing, due, max(total, len(due)))
+    ticks, scale = _time_ticks(durations, due, max(total, len(due)))
     scale = Scale(scale.per_unit, scale.rounded or unit.rounded, Fraction(divisor, unit.per_unit))
     return ticks._replace(weights=whole if np.any(whole != 1) else None), scale
 
 
-def _horizon(processing: Times, due: Times) -> float:
-    return float(processing.sum(dtype=np.float64)) + float(np.abs(due).max(initial=0))
+def _horizon(span: float, due: Times) -> float:
+    return span + float(np.abs(due).max(initial=0))
 
 
-def _time_ticks(processing: Times, due: Times, total_weight: float, fewest: int = 1) -> tuple[Ticks, Scale]:
+def _time_ticks(
+    durations: Durations, due: Times, total_weight: float, fewest: int = 1
+) -> tuple[Ticks, Scale]:
     """A due date beyond the last possible finish keeps only its rank, if its digits do not fit."""
-    room, work = TICK_LIMIT / max(total_weight, 1), float(processing.sum(dtype=np.float64))
-    is_far = due > work * (1 + 1e-9)  # Beyond any error of that sum.
-    if not is_far.any() or _horizon(processing, due) <= room:
-        ticks, scale = _with_every_digit(processing, due, room, fewest)
+    room = TICK_LIMIT / max(total_weight, 1)
+    is_far = due > durations.span * (1 + 1e-9)  # Beyond any error of that sum.
+    if not is_far.any() or _horizon(durations.span, due) <= room:
+        ticks, scale = _with_every_digit(durations, due, room, fewest)
         if not (scale.rounded and is_far.any()):
             return ticks, scale
-    ticks, scale = _with_every_digit(processing, np.where(is_far, 0, due), (room - len(due)) / 2, fewest)
-    last = max(ticks.processing.sum(), ticks.due.max())
+    ticks, scale = _with_every_digit(durations, np.where(is_far, 0, due), (room - len(due)) / 2, fewest)
+    last = max(durations.last_finish(ticks.processing), ticks.due.max())
     ticks.due[is_far] = last + 1 + np.unique(due[is_far], return_inverse=True)[1]
     return ticks, scale
 
 
-def _with_every_digit(processing: Times, due: Times, room: float, fewest: int) -> tuple[Ticks, Scale]:
-    if (horizon := _horizon(processing, due)) > room:
-        larger = processing.sum(dtype=np.float64) >= np.abs(due).max()
-        values, what = (processing, "processing time") if larger else (due, "due date")
+def _with_every_digit(durations: Durations, due: Times, room: float, fewest: int) -> tuple[Ticks, Scale]:
+    if (horizon := _horizon(durations.span, due)) > room:
         complaint = "is so large that the total tardiness could overflow; use a coarser unit"
-        refuse_first(np.abs(values) == np.abs(values).max(), values, what, complaint)
-    whole, scale = _scaled(np.concatenate([processing, due]), horizon, room, len(due), fewest)
-    return Ticks(whole[: len(due)].copy(), whole[len(due) :].copy()), scale
+        if durations.span >= np.abs(due).max(initial=0):
+            durations.refuse_largest(complaint)
+        refuse_first(np.abs(due) == np.abs(due).max(), due, "due date", complaint)
+    count = len(durations.values)
+    whole, scale = _scaled(np.concatenate([durations.values, due]), horizon, room, count, fewest)
+    return Ticks(whole[:count].copy(), whole[count:].copy()), scale
 
 
 def _scaled(values: Times, extent: float, room: float, leading: int, fewest: int = 1) -> tuple[Ints, Scale]:

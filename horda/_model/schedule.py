@@ -1,8 +1,8 @@
 """The result of solving an instance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from horda._base.errors import require_package
 from horda._kernels.arrays import Ints, Times
 from horda._model.gap import AFTER_ROUNDING, gap_percent, guarantee
 from horda._model.instance import Instance
-from horda._model.timetable import Timetable
+from horda._model.timetable import Sequences, Timetable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,23 +27,24 @@ _REASONS = {
 
 @dataclass(frozen=True, repr=False)
 class Schedule:
-    """An order of the jobs, and what is known about it.
+    """A plan for the jobs, and what is known about it.
 
     Attributes
     ----------
     instance
         The jobs.
     order
-        Indices into the input, first job first.
+        Indices into the input, by start.
     status
         ``"optimal"`` when proven, ``"time_limit"`` or ``"memory_limit"`` when that limit cut the
-        method short, and otherwise ``"feasible"``. The command also has ``"interrupted"``, after Ctrl-C.
+        method short, and otherwise ``"feasible"``. It is ``"interrupted"`` when ``on_improve`` or the
+        command's Ctrl-C stopped the solve.
     method
         The method that was asked for, with ``+polish`` if local search was added.
     seconds
         Wall-clock time of the solve, without compiling or loading kernels.
     lower_bound
-        No order costs less. It equals `objective` when that is proven optimal, and is None from a method
+        No plan costs less. It equals `objective` when that is proven optimal, and is None from a method
         that gives no bound.
     """
 
@@ -53,10 +54,38 @@ class Schedule:
     method: str
     seconds: float
     lower_bound: int | float | None = None
+    _assignment: tuple[int, ...] | None = field(default=None, kw_only=True)  # By job, on several machines.
+
+    @classmethod
+    def _of(cls, instance: Instance, sequences: Sequences, table: Timetable, *facts: Any) -> "Schedule":
+        """From a plan and its timetable. The ``facts`` are the fields after `order`."""
+        order, assignment = np.concatenate(sequences), None
+        if len(sequences) > 1:
+            machine = np.empty_like(order)
+            machine[order] = np.repeat(np.arange(len(sequences)), list(map(len, sequences)))
+            order, assignment = order[np.argsort(table.start[order], kind="stable")], tuple(machine.tolist())
+        schedule = cls(instance, order.tolist(), *facts, _assignment=assignment)
+        vars(schedule)["_timetable"] = table  # Which it would otherwise work out again.
+        return schedule
+
+    @property
+    def sequences(self) -> list[list[int]]:
+        """The indices of each machine's jobs, first job first."""
+        if self._assignment is None:
+            return [list(self.order)]
+        sequences: list[list[int]] = [[] for _ in self.instance.machines]
+        for job in self.order:
+            sequences[self._assignment[job]].append(job)
+        return sequences
+
+    @cached_property
+    def machine(self) -> Ints:
+        """The index of each job's machine, by input index."""
+        return np.array(self._assignment or [0] * len(self.order), np.int64)
 
     @property
     def optimal(self) -> bool:
-        """Whether it is proven that no order is better."""
+        """Whether it is proven that no plan is better."""
         return self.status == "optimal"
 
     @property
@@ -93,6 +122,11 @@ class Schedule:
         return self._times(self._timetable.finish)
 
     @cached_property
+    def setup(self) -> Times:
+        """How long the setup before each job takes, by input index."""
+        return self._times(self._timetable.setup)
+
+    @cached_property
     def tardiness(self) -> Times:
         """How long after its due date each job ends, or 0, by input index."""
         return self._times(self._timetable.tardiness)
@@ -118,7 +152,7 @@ class Schedule:
 
     @cached_property
     def _timetable(self) -> Timetable:
-        return self.instance._timetable(self.order)
+        return self.instance._timetable(self.sequences)
 
     @property
     def _costs(self) -> Times:

@@ -1,8 +1,8 @@
-"""Checks the numbers that the user gives for each job."""
+"""Checks the numbers that the user gives."""
 
 import math
 import numbers
-from collections.abc import Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from decimal import Decimal
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -23,27 +23,56 @@ class Column(NamedTuple):
     """Whether some had more digits than that holds."""
 
 
-def as_column(given: Any, what: str) -> Column:
-    """Copy a value for each job, naming the job whose value is unusable."""
-    if isinstance(given, str | bytes | Mapping | Set) or not np.iterable(given):
+Whose = Callable[[int], str]
+"""Names the owner of the value at an index, as in "of job 3"."""
+
+
+def of_job(job: int) -> str:
+    return f"of job {job} (counting from 0)"
+
+
+def is_list(given: Any) -> bool:
+    """Whether it holds values in an order."""
+    return np.iterable(given) and not isinstance(given, str | bytes | Mapping | Set)
+
+
+def as_column(given: Any, what: str, whose: Whose = of_job) -> Column:
+    """Copy some values, naming the owner of any that is unusable."""
+    if not is_list(given):
         raise UsageError(f"The {what}s must be a list of numbers, not {type(given).__name__}.")
     array, rounded = np.asarray(given) if hasattr(given, "dtype") else None, False
     if array is None or array.ndim != 1 or array.dtype.kind not in "if" or _has_gaps(given):
-        exact = [_as_number(value, job, what) for job, value in enumerate(given)]
+        exact = [_as_number(value, at, what, whose) for at, value in enumerate(given)]
         array = np.array(exact, np.int64 if all(type(value) is int for value in exact) else np.float64)
         rounded = array.dtype.kind == "f" and not all(map(_fits_a_float, exact))
     if array.dtype.kind == "f" and array.itemsize < 8:
         array = array.astype(str).astype(np.float64)  # A float32 0.1 means 0.1, not 0.10000000149.
-    refuse_first(~np.isfinite(array), array, what, "is not a finite number")
-    refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large")
+    refuse_first(~np.isfinite(array), array, what, "is not a finite number", whose)
+    refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large", whose)
     return Column(array.astype(np.int64 if np.all(array == np.rint(array)) else np.float64), rounded)
 
 
-def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str) -> None:
-    """Raise for the first job that ``is_bad`` marks."""
+def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Column:
+    """The same for values that cannot be negative."""
+    column = as_column(given, what, whose)
+    refuse_first(column.values < 0, column.values, what, "is negative", whose)
+    return column
+
+
+def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str, whose: Whose = of_job) -> None:
+    """Raise for the first value that ``is_bad`` marks."""
     if is_bad.any():
-        job = int(is_bad.argmax())
-        raise UsageError(f"The {what} of job {job} (counting from 0), {values[job]}, {complaint}.")
+        at = int(is_bad.argmax())
+        raise UsageError(f"The {what} {whose(at)}, {values[at]}, {complaint}.")
+
+
+def require_one_each(jobs: int, count: int, what: str) -> None:
+    """Refuse a column whose length is not that of the processing times."""
+    if count != jobs:
+        raise UsageError(
+            f"There are {jobs} processing times and {count} {what}s: job {min(jobs, count)} "
+            f"(counting from 0) has no {what if jobs > count else 'processing time'}."
+        )
 
 
 def refuse_other_labels(columns: Mapping[str, Any]) -> None:
@@ -68,11 +97,11 @@ def _has_gaps(values: Any) -> bool:
     return isinstance(values, np.ndarray) and bool(np.any(getattr(values, "mask", False)))
 
 
-def _as_number(value: Any, job: int, what: str) -> Any:
+def _as_number(value: Any, at: int, what: str, whose: Whose) -> Any:
     """An int for any whole number, so that it keeps all its digits beside the floats of its list."""
     if type(value) not in (int, float):
         if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real | Decimal):
-            raise UsageError(f"The {what} of job {job} (counting from 0), {value!r}, is not a number.")
+            raise UsageError(f"The {what} {whose(at)}, {value!r}, is not a number.")
         if isinstance(value, Decimal) and not value.is_finite():
             return math.nan
         if isinstance(value, np.float32 | np.float16):
@@ -81,7 +110,7 @@ def _as_number(value: Any, job: int, what: str) -> Any:
         return int(value) if value == int(value) else value
     if isinstance(value, float) and not math.isfinite(value):
         return value
-    raise UsageError(f"The {what} of job {job} (counting from 0), {value!r}, is too large.")
+    raise UsageError(f"The {what} {whose(at)}, {value!r}, is too large.")
 
 
 def _fits_a_float(value: Any) -> bool:

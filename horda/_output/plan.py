@@ -13,6 +13,7 @@ from horda._base.errors import UsageError
 from horda._kernels.arrays import Times
 from horda._model.gap import AFTER_ROUNDING, guarantee
 from horda._model.joblist import JobList
+from horda._model.jobs import WEIGHTS
 from horda._model.schedule import Schedule
 from horda._model.timeline import Timeline
 from horda._model.units import find_unit
@@ -33,17 +34,14 @@ class Plan:
     def of(cls, schedule: Schedule) -> "Plan":
         """Lay out any schedule. Jobs without names go by their index."""
         jobs = schedule.instance
-        if not isinstance(jobs, JobList):
-            indices: list[Any] = list(range(len(jobs)))
-            jobs = JobList(jobs.processing, jobs.due, indices, weights=jobs.weights)
-        return cls(jobs, schedule)
+        return cls(jobs if isinstance(jobs, JobList) else JobList._numbered(jobs), schedule)
 
     @cached_property
     def columns(self) -> dict[str, list[Any]]:
         """One value for each job, first job first, under the names that files use."""
         order = self.schedule.order
         times = {
-            "processing": self.jobs.processing,
+            "processing": self._processing,
             "due": self.jobs.due,
             "start": self.schedule.start,
             "finish": self.schedule.finish,
@@ -57,6 +55,10 @@ class Plan:
         if self.jobs.weights is not None:
             costs = np.where(columns["tardiness"], self.schedule._costs[order], 0)
             columns |= {"weight": self.jobs.weights[order].tolist(), "cost": costs.tolist()}
+        if self.jobs._features - WEIGHTS:
+            names = [machine.name for machine in self.jobs.machines]
+            columns["machine"] = [names[machine] for machine in self.schedule.machine[order]]
+            columns["setup"] = self._all_settled(self.schedule.setup[order])
         try:
             return columns | (self._on_calendar(columns, self.timeline) if self.timeline else {})
         except OverflowError:
@@ -124,6 +126,12 @@ class Plan:
     def list_title(self) -> str:
         """The file, and the list within it."""
         return self.jobs.source if self.number is None else f"{self.jobs.source}, list {self.number}"
+
+    @property
+    def _processing(self) -> Times:
+        """Each job's time on its machine."""
+        times = self.jobs.processing
+        return times if times.ndim == 1 else times[np.arange(len(times)), self.schedule.machine]
 
     @cached_property
     def _in_file_order(self) -> Schedule:

@@ -7,7 +7,7 @@ from horda._model.families import STREAMS, Sampler, Stream
 from horda._model.instance import Instance
 from horda._model.jobs import PLAIN, WEIGHTS, Features
 from horda._model.values import TICK_LIMIT
-from horda._problems.catalogue import FAMILIES, PROBLEMS
+from horda._problems.catalogue import FAMILIES
 
 
 def generate(
@@ -42,10 +42,11 @@ def generate(
     stream
         Keeps the instances used for training, for selecting models and for benchmarks apart.
     family
-        One of `horda.FAMILIES`. The others than ``uniform`` fix some of ``pmax``, ``rdd`` and ``tf``
-        for themselves, and ignore those arguments.
+        One of `horda.FAMILIES` or `horda.SHOP_FAMILIES`. The others than ``uniform`` fix some of ``pmax``,
+        ``rdd`` and ``tf`` for themselves, and ignore those arguments.
     wmax
-        Adds weights that are uniform on 1 to ``wmax``. The times stay the same.
+        Adds weights that are uniform on 1 to ``wmax``. The times stay the same. Shops have weights
+        up to 10 without it.
     """
     require_choice("family", family, FAMILIES)
     pmax, rdd, tf = FAMILIES[family].class_of(pmax, rdd, tf)
@@ -73,5 +74,4 @@ def generate(
 
 def drawn_features(family: str, wmax: int | None = None) -> Features:
     """The features that instances with these arguments can have. Weights from 1 to 1 are none."""
-    own = next(problem.features for problem in PROBLEMS if family in problem.families)
-    return own | (WEIGHTS if (wmax or 1) > 1 else PLAIN)
+    return FAMILIES[family].features | (WEIGHTS if (wmax or 1) > 1 else PLAIN)

@@ -8,8 +8,7 @@ from horda._kernels.limits import Limits
 from horda._learning.guide import Guide
 from horda._model.families import Family
 from horda._model.incumbent import Incumbent
-from horda._model.instance import Instance
-from horda._model.jobs import Features
+from horda._model.jobs import Features, Ticks
 
 
 class Options(NamedTuple):
@@ -18,6 +17,8 @@ class Options(NamedTuple):
     model: Any
     """A `Model` for the methods that use one. One that proves gets only the user's own, or None."""
     decomposition: str
+    seed: int = 0
+    threads: int = 1
 
 
 Run = Callable[[Incumbent, Limits, Options], None]
@@ -65,9 +66,9 @@ class Problem:
     families: Mapping[str, Family] = field(default_factory=dict)
     guide: Guide | None = None
 
-    def incumbent(self, instance: Instance) -> Incumbent:
-        """The jobs of an instance as the methods take them, with no order yet."""
-        return Incumbent(*instance._ticks.widened(self.features))
+    def incumbent(self, jobs: Ticks) -> Incumbent:
+        """The jobs as the methods take them, with no plan yet."""
+        return Incumbent(*jobs.widened(self.features))
 
 
 def led_by(guide: Guide) -> Run:

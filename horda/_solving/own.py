@@ -10,23 +10,15 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints, Times
 from horda._kernels.limits import Limits
-from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
 from horda._model.jobs import Features, in_words
-from horda._problems.problem import Method, Options
+from horda._problems.problem import Method
 from horda._problems.tardiness.greedy import estimating, run_horda
 
 OwnMethod = Callable[[Instance], Any]
-"""Gives an order: indices into the instance, first job first."""
+"""Gives an order, or a sequence for each machine: indices into the instance, first job first."""
 OwnRegressor = Callable[[Times, Times], float]
 """Estimates the least total tardiness of some processing times and due dates."""
-
-
-def own_method(function: OwnMethod, instance: Instance) -> Method:
-    def run(best: Incumbent, _: Limits, __: Options) -> None:
-        best.offer_input_order(instance._checked(function(instance)))
-
-    return Method(run)
 
 
 def require_regressor_fits(features: Features) -> None:

@@ -7,7 +7,7 @@ from horda._kernels import interpreter
 from horda._kernels.limits import Limits
 from horda._learning.design import Design
 from horda._learning.model import Model, untrained
-from horda._model.jobs import PLAIN, WEIGHTS, Features
+from horda._model.jobs import ALL_FEATURES, PLAIN, WEIGHTS, Features
 from horda._problems.catalogue import PROBLEMS, problem_for
 from horda._problems.generator import generate
 from horda._problems.problem import Problem
@@ -15,18 +15,18 @@ from horda._solving.solve import solve
 from horda._solving.spec import NAMES, parse_method
 
 
-def precompile(*methods: str, weighted: bool = False) -> None:
+def precompile(*methods: str, weighted: bool = False, shops: bool = False) -> None:
     """Compile or load the kernels of some methods, or of all, and use compiled code from now on.
 
     A solve compiles what it needs by itself, but a process's first small lists run as plain Python,
     which is quicker than compiling and far slower than compiled code. Call this before timing anything.
-    Jobs with unequal weights have kernels of their own, which ``weighted`` selects instead.
+    Jobs with unequal weights have kernels of their own, which ``weighted`` selects instead. So do ``shops``.
 
     Examples
     --------
     >>> precompile("exact", "mdd+polish")
     """
-    precompile_for(WEIGHTS if weighted else PLAIN, methods)
+    precompile_for(ALL_FEATURES if shops else WEIGHTS if weighted else PLAIN, methods)
 
 
 def precompile_for(features: Features, methods: Iterable[str] = ()) -> None:
@@ -45,7 +45,7 @@ def precompile_own(features: Features, *, regressor: bool, polish: bool) -> None
     if regressor:
         solve(instance, method="horda", polish=polish, regressor=lambda *_: 0)
     else:
-        solve(instance, method=lambda jobs: range(len(jobs)), polish=polish)
+        solve(instance, method=lambda jobs: solve(jobs, method="edd").sequences, polish=polish)
 
 
 @functools.cache
@@ -54,7 +54,7 @@ def _solve_once(features: Features, name: str, polish: bool) -> None:
     method = problem.methods[name]
     solve(instance, method=name, polish=polish, model=_any_model(problem) if method.uses_model else None)
     if method.long_way:
-        method.long_way(problem.incumbent(instance), Limits())
+        method.long_way(problem.incumbent(instance._ticks), Limits())
 
 
 def _any_model(problem: Problem) -> Model | None:

@@ -17,7 +17,7 @@ def test_a_timetable_matches_its_twin(seed):
     p, d, w, release = random.integers([[0], [-5], [0], [0]], [[6], [25], [4], [25]], (4, n))
     sequences = np.split(random.permutation(n), np.sort(random.integers(0, n + 1, seed % 4)))
     jobs = Ticks(p, d, w if seed % 3 else None, release if seed % 5 else None)
-    start, finish, cost = naive.timetable(*jobs.widened({"weights", "release"}), sequences)
+    start, finish, cost = naive.timetable(*jobs.widened({"weights", "release"})[:4], sequences)
     found = timetable(jobs, sequences)
     assert (dict(enumerate(found.start)), dict(enumerate(found.finish)), found.cost) == (start, finish, cost)
     assert found.tardiness.tolist() == [max(finish[job] - d[job], 0) for job in range(n)]

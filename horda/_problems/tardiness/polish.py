@@ -61,7 +61,7 @@ def _solve_windows(p: Ints, d: Ints, order: Ints, size: int, settled: _Settled, 
             window = Incumbent(p[jobs], d[jobs] - start)
             solve_exactly(window, limits)
             if window.cost < lateness[lateness > 0].sum():
-                jobs[:], gained = jobs[window.input_order()], True
+                jobs[:], gained = jobs[window.input_plan()[0]], True
             settled.add((start, hash(jobs.tobytes())))
         start += int(p[jobs[: size // 2]].sum())
     return gained

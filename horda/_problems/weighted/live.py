@@ -20,6 +20,8 @@ class _LiveJobs(Incumbent):
         self._first, self._last = np.flatnonzero(p == 0), np.flatnonzero((p > 0) & (w == 0))
         self._constant = timetable(whole.jobs.taken(self._first), [np.arange(len(self._first))]).cost
         super().__init__(p[self._live], d[self._live], w[self._live])
+        if whole.order is not None:
+            super().offer(self._live.searchsorted(whole.order[np.isin(whole.order, self._live)]))
 
     def offer(self, order: Ints) -> None:
         super().offer(order)

@@ -79,7 +79,7 @@ def _dynasearch(best: Incumbent, limits: Limits) -> None:
     (p, d, w), n = best.columns, len(best.p)
     best.offer(wmdd_order(p, d, w, limits))
     patience = min(max(_JOB_ROUNDS_IN_VAIN // n, _FEWEST_ROUNDS), _MOST_PATIENCE)
-    keep_searching(best, limits, patience, most_rounds=max(_JOB_ROUNDS // n, _FEWEST_ROUNDS))
+    keep_searching(best, limits, patience, _JOB_ROUNDS // n if n <= SHORT_LINE else _FEWEST_ROUNDS)
 
 
 def _bound(best: Incumbent, limits: Limits) -> None:

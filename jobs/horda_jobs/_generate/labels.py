@@ -69,7 +69,7 @@ def _harvest(instance: horda.Instance, parent_id: int, settings: GenerateSetting
 
 
 def _labels_of(instance: horda.Instance, generator: str, how: Labelling) -> Iterator[Rows]:
-    chunks = generator_named(generator).label(GENERATORS[generator].incumbent(instance), how)
+    chunks = generator_named(generator).label(GENERATORS[generator].incumbent(instance._ticks), how)
     return within_memory(generator, len(instance), how, chunks)
 
 

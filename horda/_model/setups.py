@@ -1,0 +1,237 @@
+"""Reads the forms in which a user gives setups: types by number, and tables or a time for each job."""
+
+import numbers
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horda._base.errors import UsageError
+from horda._kernels.arrays import Ints
+from horda._model.jobs import NO_TYPE
+from horda._model.machines import Machine, Processing, has_rows
+from horda._model.values import Column, as_amounts, is_list, require_one_each
+
+MOST_ENTRIES = 25_000_000  # In all tables: 5,000 types in one.
+
+
+class GivenSetups(NamedTuple):
+    """Setups in the user's units."""
+
+    names: list[Any]
+    """The types as the user calls them."""
+    types: Ints
+    """By job: an index into `names`."""
+    set_up_for: Ints
+    """By machine: the same, or `NO_TYPE`."""
+    tables: int
+    """How many tables `times` holds. With none, it has a time for each job."""
+    times: Column
+    first: Column | None
+    """By type. Without it, a job has its own setup if there are no tables."""
+
+    def whose(self, at: int, machines: Sequence[Machine]) -> str:
+        """The owner of one of `times`."""
+        if not self.tables:
+            return f"of job {at} (counting from 0)"
+        table, entry = divmod(at, len(self.names) ** 2)
+        before, after = divmod(entry, len(self.names))
+        return _pair(self.names[before], self.names[after], machines[table] if self.tables > 1 else None)
+
+
+def read_setups(
+    processing: Processing, setup_types: Any, setups: Any, first_setups: Any, job_labels: Any
+) -> GivenSetups:
+    """``job_labels`` is the index of the processing times, if they came from pandas."""
+    machines = processing.machines or (Machine("M1"),)
+    if is_list(setups) and not hasattr(setups, "ndim"):
+        setups = list(setups)
+    tables = _tables_in(setups, machines)
+    kinds = _kinds(processing.jobs, setup_types, tables, job_labels)
+    states = [machine.set_up_for for machine in machines]
+    names = _names_in(tables) if tables else _own_names(kinds, states, first_setups)
+    if any(isinstance(table, Mapping) for table in tables) and len(set(kinds)) == 1:
+        names = list(dict.fromkeys([*names, *kinds]))  # A lone type needs no pair.
+    if len(tables) * len(names) ** 2 > MOST_ENTRIES:
+        raise UsageError(
+            f"The setups between {len(names):,} types have more than {MOST_ENTRIES:,} entries, the limit."
+        )
+    number = {name: at for at, name in enumerate(names)}
+    types = np.array(
+        [_type(number, kind, "Job {} (counting from 0) has", job) for job, kind in enumerate(kinds)], np.int64
+    )
+    set_up_for = np.array(
+        [
+            NO_TYPE if state is None else _type(number, state, "Machine {} is set up for", machine.name)
+            for machine, state in zip(machines, states, strict=True)
+        ]
+    )
+    found = GivenSetups(names, types, set_up_for, len(tables), Column(np.empty(0), False), None)
+    if tables:
+        times = _read_tables(tables, found, processing, machines)
+    elif is_list(setups):
+        times = as_amounts(setups, "setup")
+        require_one_each(len(types), len(times.values), "setup")
+    else:
+        once = as_amounts([0 if setups is None else setups], "setup", lambda _: "for a change of type")
+        times, first_setups = once._replace(values=once.values.repeat(len(types))), _or_zero(first_setups)
+    first_setups = _or_zero(first_setups) if tables else first_setups
+    return found._replace(
+        times=times, first=None if first_setups is None else _read_first(first_setups, found)
+    )
+
+
+def _or_zero(given: Any) -> Any:
+    return 0 if given is None else given
+
+
+def _pair(before: Any, after: Any, machine: Machine | None) -> str:
+    return f"from type {before!r} to type {after!r}" + (f" on machine {machine.name}" if machine else "")
+
+
+def _is_table(given: Any) -> bool:
+    return isinstance(given, Mapping) or has_rows(given)
+
+
+def _tables_in(setups: Any, machines: Sequence[Machine]) -> list[Any]:
+    """None, one for all machines, or one for each."""
+    if isinstance(setups, Mapping) and setups and all(map(_is_table, setups.values())):
+        if missing := [machine.name for machine in machines if machine.name not in setups]:
+            raise UsageError(
+                f"The setups have no table for machine {missing[0]}. Give a mapping from each machine's name "
+                "to its table, or from pairs of types to times."
+            )
+        return [setups[machine.name] for machine in machines]
+    if getattr(setups, "ndim", 0) == 3 or (isinstance(setups, list) and setups and _is_table(setups[0])):
+        if len(setups) != len(machines):
+            raise UsageError(f"There are {len(setups)} tables of setups for {len(machines)} machines.")
+        return list(setups)
+    return [setups] if _is_table(setups) else []
+
+
+def _kinds(jobs: int, setup_types: Any, tables: list[Any], job_labels: Any) -> list[Any]:
+    """Each job's type as the user calls it."""
+    if setup_types is None:
+        if not tables or isinstance(tables[0], Mapping):
+            return list(range(jobs))
+        if len(rows := _names_in(tables[:1])) != jobs:
+            raise UsageError(
+                f"The table of setups has {len(rows)} rows for {jobs} jobs. "
+                "Give each job's type in setup_types."
+            )
+        is_labelled = (
+            hasattr(tables[0], "columns") and job_labels is not None and set(job_labels) == set(rows)
+        )
+        return list(job_labels) if is_labelled else rows
+    if not is_list(setup_types):
+        raise UsageError(f"setup_types must be a list, not {type(setup_types).__name__}.")
+    kinds = setup_types.tolist() if hasattr(setup_types, "tolist") else list(setup_types)
+    require_one_each(jobs, len(kinds), "setup type")
+    for job, kind in enumerate(kinds):
+        if kind is None or not isinstance(kind, Hashable) or (kind == kind) is False or repr(kind) == "<NA>":
+            raise UsageError(f"The setup type of job {job} (counting from 0), {kind!r}, is not a type.")
+    return kinds
+
+
+def _own_names(kinds: list[Any], states: list[Any], first_setups: Any) -> list[Any]:
+    """Without a table any label is a type. A list of first setups numbers them."""
+    if is_list(first_setups) and not hasattr(first_setups, "iloc"):
+        return list(range(len(first_setups)))
+    return list(dict.fromkeys([*kinds, *(state for state in states if state is not None)]))
+
+
+def _names_in(tables: list[Any]) -> list[Any]:
+    names: list[Any] = []
+    for table in tables:
+        if isinstance(table, Mapping):
+            for pair in table:
+                if not isinstance(pair, tuple) or len(pair) != 2:
+                    raise UsageError(f"The keys of the setups must be pairs of types, not {pair!r}.")
+                names += pair
+        elif hasattr(table, "columns"):
+            for labels in table.index, table.columns:
+                if labels.has_duplicates:
+                    raise UsageError(f"The setups have the type {labels[labels.duplicated()][0]!r} twice.")
+            if odd := set(table.index) ^ set(table.columns):
+                raise UsageError(f"The type {min(odd, key=repr)!r} needs a row and a column of the setups.")
+            names += table.index.tolist()
+        elif _is_table(table):
+            names += range(len(table))
+        else:
+            raise UsageError(f"The setups of each machine must be a table, not {table!r}.")
+    return list(dict.fromkeys(names))
+
+
+def _type(number: Mapping[Any, int], name: Any, owner: str, which: Any) -> int:
+    if not isinstance(name, Hashable) or name not in number:
+        raise UsageError(f"{owner.format(which)} the type {name!r}, which the setups do not have.")
+    return number[name]
+
+
+def _read_tables(
+    tables: list[Any], found: GivenSetups, processing: Processing, machines: Sequence[Machine]
+) -> Column:
+    flat: list[Any] = []
+    for at, table in enumerate(tables):
+        machine = machines[at] if len(tables) > 1 else None
+        if isinstance(table, Mapping) or hasattr(table, "columns"):
+            flat.append(_by_label(table, found, _needed(found, processing, at if machine else None), machine))
+        else:
+            flat.append(_by_position(table, len(found.names), machine))
+    is_numeric = all(isinstance(cells, np.ndarray) for cells in flat)
+    cells = np.concatenate(flat) if is_numeric else [cell for cells in flat for cell in cells]
+    return as_amounts(cells, "setup", lambda at: found.whose(at, machines))
+
+
+def _by_position(table: Any, size: int, machine: Machine | None) -> Any:
+    where = f" of machine {machine.name}" if machine else ""
+    if len(table) != size:
+        raise UsageError(f"The table of setups{where} has {len(table)} rows, and there are {size} types.")
+    for at, row in enumerate(table):
+        if not is_list(row) or len(row) != size:
+            raise UsageError(
+                f"The table of setups{where} must be square: it has {size} rows, and that of type {at} "
+                f"has {len(row) if is_list(row) else 'no'} entries."
+            )
+    return table.ravel() if type(table) is np.ndarray else [cell for row in table for cell in row]
+
+
+def _needed(found: GivenSetups, processing: Processing, machine: int | None) -> np.ndarray:
+    """The pairs of types that can meet, on one machine or on any. After its own type a job needs no entry."""
+    needed = np.zeros((len(found.names),) * 2, bool)
+    for each in range(len(found.set_up_for)) if machine is None else [machine]:
+        here = np.unique(
+            found.types if processing.allowed is None else found.types[processing.allowed[:, each]]
+        )
+        state = found.set_up_for[each]
+        needed[np.ix_(here if state == NO_TYPE else np.append(here, state), here)] = True
+    np.fill_diagonal(needed, False)
+    return needed
+
+
+def _by_label(table: Any, found: GivenSetups, needed: np.ndarray, machine: Machine | None) -> list[Any]:
+    if isinstance(table, Mapping):
+        cells = [table.get((before, after)) for before in found.names for after in found.names]
+    else:
+        square = table.reindex(index=found.names, columns=found.names)
+        cells = square.to_numpy(dtype=object, na_value=None).ravel().tolist()
+    missing = needed.ravel() & np.array([cell is None for cell in cells], bool)
+    if missing.any():
+        before, after = divmod(int(missing.argmax()), len(found.names))
+        raise UsageError(
+            f"The setups have no time {_pair(found.names[before], found.names[after], machine)}."
+        )
+    return [0 if cell is None else cell for cell in cells]
+
+
+def _read_first(given: Any, found: GivenSetups) -> Column:
+    if isinstance(given, Mapping) or hasattr(given, "iloc"):
+        given = dict(given.items())
+        if missing := [name for at in np.unique(found.types) if (name := found.names[at]) not in given]:
+            raise UsageError(f"first_setups has no time for the type {missing[0]!r}.")
+        given = [given.get(name, 0) for name in found.names]
+    elif isinstance(given, numbers.Number):
+        given = [given] * len(found.names)
+    elif is_list(given) and len(given := list(given)) != len(found.names):
+        raise UsageError(f"There are {len(given)} first setups for {len(found.names)} types.")
+    return as_amounts(given, "first setup", lambda at: f"of type {found.names[at]!r}")

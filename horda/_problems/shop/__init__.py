@@ -1,0 +1,1 @@
+"""Weighted tardiness with any mix of release dates, several machines and setups."""

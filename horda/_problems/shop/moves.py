@@ -1,0 +1,139 @@
+"""The one kind of move: two runs of neighbouring jobs change places. One may be empty.
+
+The cost of a run that keeps its order is convex in the time at which it starts. So its old cost, plus the
+shift times the weight of its late jobs, bounds its new cost from below. Most moves fail on that bound alone.
+"""
+
+from typing import Any, NamedTuple
+
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import inline_step, step
+from horda._model.jobs import BARRED
+from horda._problems.shop.plan import Plan, retime
+from horda._problems.shop.shop import Shop, setup_of, time_of
+
+IMPOSSIBLE = 2**60
+"""The rise of a move that gives a job to a machine that cannot run it, or overfills one."""
+
+BOUND_ONLY = -1
+
+
+class Move(NamedTuple):
+    """Two ranges of slots, of which the first lies wholly before the second."""
+
+    first: int
+    first_end: int
+    second: int
+    second_end: int
+
+
+class _Front(NamedTuple):
+    """A machine after some runs, and what those have added to the cost."""
+
+    finish: int
+    type: int
+    bound: int
+    excess: int
+    """Over the bound."""
+    steps: int
+
+
+@inline_step
+def rise_of(shop: Shop, plan: Plan, move: Move, spare: int) -> tuple[int, int]:
+    """What a move adds to the cost, and the steps that it took to tell.
+
+    With `BOUND_ONLY` it is a lower bound. Otherwise it is exact, or `IMPOSSIBLE` if it is more than ``spare``
+    above that bound.
+    """
+    slots = plan.slots
+    one, other = slots[move.first - 1], slots[move.second - 1]
+    front = _Front(one.finish, one.type + 0, 0, 0, 0)
+    growth = move.second_end - move.second - (move.first_end - move.first)
+    a, b = one.machine + 0, other.machine + 0
+    is_foreign = a != b and shop.times_stride + shop.tables_stride > 0
+    if (
+        a != b
+        and max(plan.ends[a] + growth - a * plan.capacity, plan.ends[b] - growth - b * plan.capacity)
+        >= plan.capacity
+    ):
+        return IMPOSSIBLE, 0
+    front = _after_run(shop, slots, a, front, move.second, move.second_end, is_foreign, spare)
+    front = _after_run(
+        shop, slots, a, front, move.first_end, move.second if a == b else plan.ends[a], False, spare
+    )
+    if a != b:
+        front = _Front(other.finish, other.type + 0, front.bound, front.excess, front.steps)
+    front = _after_run(shop, slots, b, front, move.first, move.first_end, is_foreign, spare)
+    front = _after_run(shop, slots, b, front, move.second_end, plan.ends[b], False, spare)
+    return IMPOSSIBLE if 0 <= spare < front.excess else front.bound + front.excess, front.steps
+
+
+@inline_step
+def _after_run(
+    shop: Shop, slots: Any, machine: int, front: _Front, first: int, end: int, is_foreign: bool, spare: int
+) -> _Front:
+    if first == end:
+        return front
+    if is_foreign:
+        return _after_foreign_run(shop, slots, machine, front, first, end)
+    head, last = slots[first], slots[end - 1]
+    finish = max(front.finish + setup_of(shop, machine, front.type, head.job), head.release) + head.time
+    shift, stretch_end = finish - head.finish, min(slots[head.stretch].stretch_end, end)
+    bound = front.bound + head.weight * (max(finish - head.due, 0) - max(head.finish - head.due, 0))
+    bound += shift * (slots[stretch_end - 1].late_weight - head.late_weight)
+    if spare == BOUND_ONLY:
+        if stretch_end < end:
+            shift = max(shift - (last.idle - head.idle), 0)
+        return _Front(last.finish + shift, last.type + 0, bound, 0, front.steps)
+    excess, at, now = front.excess, first + 1, shift
+    while at < end and now != 0 and excess <= spare:
+        slot = slots[at]
+        finish = max(finish + slot.setup, slot.release) + slot.time
+        now, was_late = finish - slot.finish, slot.finish - slot.due
+        counted = (was_late + shift * (at < stretch_end)) * (was_late > 0)
+        excess += slot.weight * (max(finish - slot.due, 0) - counted)
+        at += 1
+    return _Front(last.finish + now, last.type + 0, bound, excess, front.steps + at - first)
+
+
+@inline_step
+def _after_foreign_run(shop: Shop, slots: Any, machine: int, front: _Front, first: int, end: int) -> _Front:
+    """On a machine with other times, each job is timed anew."""
+    finish, kind, cost = front.finish, front.type, 0
+    for at in range(first, end):
+        slot = slots[at]
+        time = time_of(shop, machine, slot.job)
+        if time == BARRED:
+            return _Front(finish, kind, front.bound + IMPOSSIBLE, front.excess, front.steps)
+        finish = max(finish + setup_of(shop, machine, kind, slot.job), slot.release) + time
+        cost += slot.weight * max(finish - slot.due, 0)
+        kind = slot.type + 0
+    rise = cost - (slots[end - 1].cost - slots[first - 1].cost)
+    return _Front(finish, kind, front.bound + rise, front.excess, front.steps + 2 * (end - first))
+
+
+@step
+def make(shop: Shop, plan: Plan, move: Move, held: Ints) -> int:
+    """Make a move, and return the steps that it took. ``held`` has room for any machine's jobs, twice."""
+    order, ends = plan.order, plan.ends
+    a, b = plan.slots[move.first - 1].machine + 0, plan.slots[move.second - 1].machine + 0
+    middle_end = move.second if a == b else ends[a]
+    count = _append(held, 0, order, move.second, move.second_end)
+    count = split = _append(held, count, order, move.first_end, middle_end)
+    count = _append(held, count, order, move.first, move.first_end)
+    if a == b:
+        _append(order, move.first, held, 0, count)
+    else:
+        count = _append(held, count, order, move.second_end, ends[b])
+        ends[a] = _append(order, move.first, held, 0, split)
+        ends[b] = _append(order, move.second, held, split, count)
+        retime(shop, plan, b, move.second)
+    retime(shop, plan, a, move.first)
+    return 2 * count + (ends[a] - move.first) + (a != b) * (ends[b] - move.second)
+
+
+@inline_step
+def _append(target: Ints, at: int, source: Ints, first: int, end: int) -> int:
+    for step_ in range(end - first):
+        target[at + step_] = source[first + step_]
+    return at + end - first

@@ -1,0 +1,78 @@
+"""Finds good prices for a shop, on ever finer bins, and from them a bound and a plan."""
+
+import numpy as np
+
+from horda._kernels.arrays import Floats
+from horda._kernels.limits import Limits
+from horda._model.jobs import Ticks
+from horda._problems.shop.minimise import minimise
+from horda._problems.shop.relaxation import Relaxation, demand_of
+
+_FIRST_BINS = 8
+_TEMPERATURE = 0.03  # What a bin's delay costs a mean job is 1. Colder is sharper, and converges more slowly.
+_CALLS = 50
+_FINER_FOR_THE_BOUND = 4
+
+
+class Pricing:
+    """The dual is smoothed by letting each job choose by softmin, and is then climbed by L-BFGS."""
+
+    def __init__(self, jobs: Ticks, horizon: int) -> None:
+        """Time after ``horizon`` is free. Any gives a valid bound, and the end of a good plan a good one."""
+        self._jobs, self._demand, self._horizon = jobs, demand_of(jobs), max(horizon, 1)
+        self._relaxation = self._on_bins(1)
+        self._rates = np.zeros(self._relaxation.capacity.shape)
+        self.bins = _FIRST_BINS // 2
+
+    @property
+    def places(self) -> int:
+        """How many one evaluation looks at."""
+        return self._demand.length.size * self._relaxation.bins
+
+    def sharpen(self, limits: Limits) -> None:
+        """Double the bins. Once they are a tick wide, that only lowers the temperature."""
+        relaxation = self._on_bins(2 * self.bins)
+        temperature = _TEMPERATURE * max(self._demand.weight.mean(), 1e-9) * self._horizon / (2 * self.bins)
+        shape, softness = relaxation.capacity.shape, temperature / max(self._jobs.processing.mean(), 1)
+
+        def loss(rates: Floats) -> tuple[float, Floats]:
+            """Idle time earns nothing at a negative price, which keeps prices from falling below 0."""
+            rates = rates.reshape(shape)
+            paid, used = relaxation.choose(rates, temperature, limits)
+            charged = softness * (relaxation.capacity * np.logaddexp(0, rates / softness)).sum()
+            return charged - paid, (
+                relaxation.capacity * (1 + np.tanh(rates / softness / 2)) / 2 - used
+            ).ravel()
+
+        rates = minimise(loss, self._rates_for(relaxation).ravel(), _CALLS, softness)
+        loss(rates)
+        self._relaxation, self._rates, self.bins = relaxation, rates.reshape(shape), 2 * self.bins
+
+    def bound(self, limits: Limits) -> int:
+        """Steps in the price let each job save a part of a bin, so the steps are made smaller first."""
+        return max(
+            each.bound(self._rates_for(each), limits)
+            for each in map(self._on_bins, (self.bins, _FINER_FOR_THE_BOUND * self.bins))
+        )
+
+    def targets(self, caution: float) -> Floats:
+        """When each job should end: at its due date, or late. With more ``caution``, more are late.
+
+        Each job's rounding is carried over to the next, so that the work due by any time stays as it was.
+        """
+        choices, spare = self._relaxation.choices, 0.0
+        targets = choices.late_finish / np.maximum(1 - choices.on_time, 1e-9)
+        for job in np.flatnonzero(choices.on_time > 0.05):
+            p, share = self._jobs.processing[job], choices.on_time[job]
+            spare += share * p
+            if share > 0.95 or spare > caution * p:
+                spare, targets[job] = spare - p, self._jobs.due[job]
+        return targets
+
+    def _on_bins(self, count: int) -> Relaxation:
+        width = -(-self._horizon // count)
+        return Relaxation(self._jobs, self._demand, width, -(-self._horizon // width))
+
+    def _rates_for(self, other: Relaxation) -> Floats:
+        ours, theirs = ((np.arange(each.bins) + 0.5) * each.width for each in (self._relaxation, other))
+        return np.array([np.interp(theirs, ours, rates) for rates in self._rates])

@@ -1,0 +1,176 @@
+"""Random moves. A move has a shape, which says how long its runs are and where the first one goes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import inline_step
+from horda._model.jobs import Ticks
+from horda._problems.shop.moves import Move
+from horda._problems.shop.plan import Plan
+from horda._problems.shop.shop import Shop, setup_of
+
+SHAPE = np.dtype([(name, np.int32) for name in ("aim", "offset", "length", "other_length")])
+
+# Aims: along the job's own machine; at the same time on any; at its due date on any; and behind a job that
+# it follows cheaply. From there the run goes `offset` places on, or for the last aim that is a rank.
+_ALONG, _ACROSS, _DUE, _BEHIND = range(4)
+# Lengths that are no counts: the job's batch, the part of it from the job on, and the part up to the job.
+_BATCH, _BATCH_TAIL, _BATCH_HEAD = -1, -2, -3
+_CHEAPEST = -4  # And below: the length, up to minus this, that leaves the least setups.
+_REST = 2**30
+
+_RANKS = 16
+_LOW_BITS, _MULTIPLIER = 2**32 - 1, 2083801278
+
+
+class Mates(NamedTuple):
+    """For the aim `_BEHIND`."""
+
+    types: Ints
+    """By type and rank: the types that it follows most cheaply."""
+    jobs: Ints
+    """All jobs, by type."""
+    first: Ints
+    """By type: where its jobs begin."""
+
+
+def mates_of(jobs: Ticks) -> Mates:
+    if jobs.setups is None:
+        return Mates(*np.zeros((3, 1), np.int64))
+    counts = np.bincount(jobs.setups.types)
+    types = np.arange(len(counts))[:, None]
+    if jobs.setups.tables is not None:
+        into = jobs.setups.tables[:, : len(counts), : len(counts)].mean(axis=0, dtype=np.float32).T
+        into[:, counts == 0] = np.inf
+        into[counts == 1, counts == 1] = np.inf
+        kept = max(min(_RANKS, int(np.count_nonzero(counts)) // 3), 1)
+        types = np.argpartition(into, kept - 1)[:, :kept]
+        types = np.take_along_axis(types, np.take_along_axis(into, types, 1).argsort(kind="stable"), 1)
+    ranked = types[:, np.arange(_RANKS) * types.shape[1] // _RANKS]
+    return Mates(ranked.ravel(), np.argsort(jobs.setups.types, kind="stable"), np.append(0, counts.cumsum()))
+
+
+def random_shapes(jobs: Ticks, count: int, random: np.random.Generator) -> Any:
+    """All that can be of use in this shop. Lengths and offsets have heavy tails."""
+    n, m = len(jobs.due), len(jobs.free_from)
+    has_batches = jobs.setups is not None and 2 * len(np.unique(jobs.setups.types)) <= n
+    line = max(n / m, 4)
+
+    def chance(share: float) -> np.ndarray:
+        return random.random(count) < share
+
+    def up_to(most: float) -> Ints:
+        return ((most + 1) ** random.random(count)).astype(np.int64)
+
+    shapes = np.zeros(count, SHAPE)
+    shares = np.array([3, 3 * (m > 1), 1, 3 * (jobs.setups is not None)])
+    aim = shapes["aim"] = random.choice(4, count, p=shares / shares.sum())
+    offset = (up_to(line) - (aim != _ALONG)) * random.choice([-1, 1], count)
+    offset = np.where((aim == _DUE) & chance(0.7), -np.abs(offset), offset)
+    shapes["offset"] = np.where(aim == _BEHIND, up_to(_RANKS) - 1, offset)
+    longest = min(line / 2, 32 if jobs.setups else 6)
+    length = np.where(chance(0.35), 1, up_to(longest))
+    other = np.where(chance(0.45), 0, np.where(chance(0.4), length, up_to(longest)))
+    if has_batches:
+        is_batch = chance(0.35)
+        length = np.where(is_batch, random.choice([_BATCH, _BATCH, _BATCH_TAIL, _BATCH_HEAD], count), length)
+        other = np.where(is_batch, random.choice([0, _BATCH, _BATCH_TAIL, _BATCH_HEAD], count), other)
+    if jobs.setups is not None:
+        is_cheapest = (aim == _BEHIND) & chance(0.1 if has_batches else 0.5)
+        length, other = np.where(is_cheapest, _CHEAPEST * up_to(6), length), np.where(is_cheapest, 0, other)
+    if jobs.times is None:
+        is_rest = (aim == _ACROSS) & chance(0.15)
+        length, other = np.where(is_rest, _REST, length), np.where(is_rest, _REST, other)
+    shapes["length"], shapes["other_length"] = length, other
+    return shapes
+
+
+@inline_step
+def below(state: Ints, count: int) -> int:
+    """A random number, by Marsaglia's multiply-with-carry. The state starts between 0 and 2**62."""
+    state[0] = (state[0] & _LOW_BITS) * _MULTIPLIER + (state[0] >> 32)
+    return ((state[0] & _LOW_BITS) * count) >> 32
+
+
+@inline_step
+def propose(shop: Shop, plan: Plan, mates: Mates, machines: Ints, shape: Any, at: int, random: Ints) -> Move:
+    """A move of the job in slot ``at`` among some machines. If none fits, its `first` is 0."""
+    slots = plan.slots
+    a = b = slots[at].machine + 0
+    first, end = _run_from(plan, a, at, shape.length)
+    if shape.aim == _ALONG:
+        to = shape.offset + (first if shape.offset < 0 else end - (shape.other_length > 0))
+    elif shape.aim == _BEHIND:
+        kind = mates.types[slots[first].type * _RANKS + shape.offset]
+        mate = mates.jobs[mates.first[kind] + below(random, mates.first[kind + 1] - mates.first[kind])]
+        to = plan.where[mate] + 1
+        if to == 0:
+            return Move(0, 0, 0, 0)
+        b = slots[to - 1].machine + 0
+    else:
+        b = machines[below(random, len(machines))]
+        time = (
+            slots[first - 1].finish + slots[first].time // 2
+            if shape.aim == _ACROSS
+            else slots[at].due - slots[at].time
+        )
+        to = _slot_at(plan, b, time) + shape.offset
+    if to <= b * plan.capacity or to > plan.ends[b]:
+        return Move(0, 0, 0, 0)
+    if shape.length <= _CHEAPEST:
+        end = _cheapest_end(
+            shop, plan, first, min(first - shape.length, to if a == b and to > first else plan.ends[a]), to
+        )
+    to_end = to
+    if to < plan.ends[b] and shape.other_length:
+        to, to_end = _run_from(plan, b, to, shape.other_length)
+        if shape.other_length == _BATCH_HEAD:
+            to_end = to
+    if to_end <= first and (to < first or a != b):
+        return Move(to, to_end, first, end)
+    return Move(first, end, to, to_end) if end <= to and end < to_end else Move(0, 0, 0, 0)
+
+
+@inline_step
+def _run_from(plan: Plan, machine: int, at: int, length: int) -> tuple[int, int]:
+    slots, first, end = plan.slots, at, at + 1
+    if length > 0:
+        return at, min(at + length, plan.ends[machine])
+    if length in (_BATCH, _BATCH_HEAD):
+        while first - 1 > machine * plan.capacity and slots[first - 1].type == slots[at].type:
+            first -= 1
+    if length in (_BATCH, _BATCH_TAIL):
+        while end < plan.ends[machine] and slots[end].type == slots[at].type:
+            end += 1
+    return first, end
+
+
+@inline_step
+def _slot_at(plan: Plan, machine: int, time: int) -> int:
+    """The first slot whose job ends after ``time``, or else the first empty one."""
+    low = machine * plan.capacity
+    size = plan.ends[machine] - low
+    while size > 1:
+        half = size >> 1
+        low += half * (plan.slots[low + half].finish <= time)
+        size -= half
+    return low + 1
+
+
+@inline_step
+def _cheapest_end(shop: Shop, plan: Plan, first: int, latest: int, to: int) -> int:
+    """The end of the run from ``first`` that adds the least setups when it goes before slot ``to``."""
+    slots = plan.slots
+    a, b, kind = slots[first].machine + 0, slots[to - 1].machine + 0, slots[first - 1].type + 0
+    chosen, least = first + 1, 2**62
+    for end in range(first + 1, latest + 1):
+        added = 0
+        if end < plan.ends[a]:
+            added += setup_of(shop, a, kind, slots[end].job) - slots[end].setup
+        if to < plan.ends[b]:
+            added += setup_of(shop, b, slots[end - 1].type, slots[to].job)
+        if added < least:
+            chosen, least = end, added
+    return chosen

@@ -1,0 +1,65 @@
+"""A shop as its kernels take it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import inline_step
+from horda._model.jobs import NO_TYPE, Ticks
+
+JOB = np.dtype([(name, np.int64) for name in ("release", "due", "weight", "type", "first", "own")])
+"""`first` and `own` are as in `Setups`."""
+
+
+class Shop(NamedTuple):
+    """Arrays that are the same for all machines are held once, and have a stride of 0."""
+
+    jobs: Any
+    times: Ints
+    """By machine and job, or `BARRED`."""
+    times_stride: int
+    tables: Ints
+    """By machine, type before and type after. Without any, `types` is 0."""
+    tables_stride: int
+    types: int
+    free_from: Ints
+    set_up_for: Ints
+
+
+def shop_of(jobs: Ticks) -> Shop:
+    n, setups = len(jobs.due), jobs.setups
+    records = np.zeros(n, JOB)
+    records["due"], records["weight"] = jobs.due, 1 if jobs.weights is None else jobs.weights
+    records["release"] = 0 if jobs.release is None else jobs.release
+    tables, states = np.zeros((1, 0, 0), np.int64), np.full(len(jobs.free_from), NO_TYPE)
+    if setups:
+        records["type"], records["first"], records["own"] = setups.types, setups.first, setups.own
+        tables, states = tables if setups.tables is None else setups.tables, setups.set_up_for
+    times = jobs.processing if jobs.times is None else jobs.times.T
+    return Shop(
+        records,
+        times.ravel(),
+        n * (times.ndim - 1),
+        tables.ravel(),
+        tables[0].size * (len(tables) > 1),
+        tables.shape[1],
+        jobs.free_from,
+        states,
+    )
+
+
+@inline_step
+def time_of(shop: Shop, machine: int, job: int) -> int:
+    return shop.times[machine * shop.times_stride + job]
+
+
+@inline_step
+def setup_of(shop: Shop, machine: int, before: int, job: int) -> int:
+    """When the machine is set up for the type ``before``."""
+    record = shop.jobs[job]
+    if before == NO_TYPE:
+        return record.first
+    if shop.types:
+        return shop.tables[machine * shop.tables_stride + before * shop.types + record.type]
+    return record.own * (before != record.type)

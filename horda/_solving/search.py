@@ -1,0 +1,185 @@
+"""One call of `solve`: checks the arguments, runs the method on each part and reports what was proven."""
+
+import numbers
+from collections.abc import Callable
+from typing import Any
+
+from horda._base.errors import UsageError
+from horda._kernels import clock, interpreter
+from horda._kernels.limits import Limits
+from horda._model.instance import Instance
+from horda._model.joblist import JobList
+from horda._model.schedule import Schedule, Status
+from horda._model.timetable import Sequences, timetable
+from horda._solving.own import OwnMethod, OwnRegressor, guided_by
+from horda._solving.parts import divide
+from horda._solving.spec import parse_method
+from horda._solving.task import Request, Task, as_decomposition, as_model
+
+_WORTH_A_SECOND_TRY = 0.1  # Of the time limit.
+
+
+class _Stopped(Exception):
+    """`on_improve` has seen enough. No solver catches this."""
+
+
+class Search:
+    """Another thread may watch it, and its best plan outlives Ctrl-C."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        method: str | OwnMethod,
+        time_limit: float | None,
+        model: Any,
+        polish: bool = False,
+        *,
+        start_from: Any = None,
+        seed: int = 0,
+        on_improve: Callable[[Schedule], bool | None] | None = None,
+        regressor: OwnRegressor | None = None,
+        threads: int = 1,
+        memory_limit: float | None = None,
+        decomposition: str | None = None,
+    ) -> None:
+        _check_amount("time_limit", time_limit, "seconds")
+        _check_amount("memory_limit", memory_limit, "bytes")
+        if on_improve is not None and not callable(on_improve):
+            raise UsageError(f"on_improve must be a function of a Schedule, not {on_improve!r}.")
+        spec = None if callable(method) else parse_method(method if isinstance(method, str) else repr(method))
+        if regressor is not None and (spec is None or spec.name != "horda" or model is not None):
+            raise UsageError('A regressor goes with method="horda", in place of a model.')
+        request = Request(
+            spec,
+            None if regressor is None else guided_by(regressor, instance),
+            bool(polish or (spec and spec.polish)),
+            as_model(model),
+            as_decomposition(decomposition),
+            _whole("seed", seed, 0),
+            _whole("threads", threads, 1),
+        )
+        self._instance, self._own = instance, method if callable(method) else None
+        self._name = spec.name if spec else getattr(method, "__name__", type(method).__name__)
+        self._name += "+polish" * request.polish
+        self._start = None if start_from is None else _as_start(start_from, instance)
+        self._on_improve, self._reported = on_improve, 2**63
+        self._division = divide(instance._ticks, [machine.pinned for machine in instance.machines])
+        self._tasks = [Task(part.jobs, request) for part in self._division.parts]
+        given = [
+            seconds for seconds in (time_limit, spec.time_limit if spec else None) if seconds is not None
+        ]
+        usual = self._tasks[0].method.default_time_limit if self._tasks else None
+        self._seconds = min(given, default=usual)
+        self._began, self._limits = clock.now(), Limits(self._seconds, memory_limit)
+
+    def run(self) -> Schedule:
+        try:
+            with interpreter.if_small(len(self._instance), self._seconds):
+                self._begin()
+                return self._schedule(self._run_tasks())
+        except _Stopped:
+            return self.interrupted()
+
+    def interrupted(self) -> Schedule:
+        """The best that `run` had found when it was stopped."""
+        self._on_improve = None
+        for task in self._tasks:
+            task.require_plan()
+        return self._schedule("interrupted")
+
+    def standing(self) -> tuple[int | float, int | float | None] | None:
+        """The best cost and bound so far, once there is a plan."""
+        if any(task.best.sequences is None for task in self._tasks):
+            return None
+        return self._instance._scale.cost(self._cost), self._bound()
+
+    @property
+    def _cost(self) -> int:
+        return self._division.total([task.best.cost for task in self._tasks])
+
+    def _begin(self) -> None:
+        if self._start is not None:
+            self._offer(self._start)
+            self._reported = self._cost
+        if self._own and len(self._instance):
+            self._offer(self._instance._checked(self._own(self._instance)))
+        if len(self._tasks) > 1 and self._name.startswith(("auto", "exact")):
+            for task in self._tasks:  # So that the shop has a plan to show while the first part is solved.
+                task.require_plan()
+        if self._on_improve:
+            for task in self._tasks:
+                task.best.on_improve = self._report
+            self._report()
+
+    def _offer(self, plan: Sequences) -> None:
+        for part, task in zip(self._division.parts, self._tasks, strict=True):
+            task.best.offer_input_plan(part.share_of(plan, self._division.pinned))
+
+    def _run_tasks(self) -> Status:
+        """Parts share the time by their sizes. Those that it cuts short go again if the others leave some."""
+        if len(self._tasks) == 1:
+            return self._tasks[0].run(self._limits)
+        statuses: dict[Task, Status] = {}
+        waiting = self._tasks
+        while waiting:
+            jobs = sum(len(task.best.p) for task in waiting)
+            for task in waiting:
+                statuses[task] = task.run(self._limits.share(len(task.best.p) / jobs))
+                jobs -= len(task.best.p)
+            has_time = self._limits.seconds_left > _WORTH_A_SECOND_TRY * (self._seconds or 0)
+            waiting = [task for task in waiting if has_time and statuses[task] == "time_limit"]
+        worst_first: tuple[Status, ...] = ("time_limit", "memory_limit")
+        return next((status for status in worst_first if status in statuses.values()), "feasible")
+
+    def _report(self) -> None:
+        if self._on_improve and self.standing() and self._cost < self._reported:
+            self._reported = self._cost
+            tell, self._on_improve = self._on_improve, None  # For good, if it stops the solve or fails.
+            if tell(self._schedule("feasible")):
+                raise _Stopped
+            self._on_improve = tell
+
+    def _schedule(self, status: Status) -> Schedule:
+        jobs = self._instance._ticks
+        plan = self._division.joined([task.best.input_plan() for task in self._tasks])
+        table = timetable(jobs, plan)
+        if table.cost != self._cost:
+            raise RuntimeError(
+                f"{self._name} gave a plan that costs {table.cost}, for a cost of {self._cost}."
+            )
+        if self._start is not None and (given := timetable(jobs, self._start)).cost == table.cost:
+            plan, table = list(self._start), given
+        bound = self._bound()
+        if all(task.best.proven for task in self._tasks):
+            status, bound = "optimal", self._instance._scale.cost(table.cost)
+        return Schedule._of(self._instance, plan, table, status, self._name, clock.now() - self._began, bound)
+
+    def _bound(self) -> int | float | None:
+        bounds = [task.best.bound for task in self._tasks]
+        if all(bound is None for bound in bounds):
+            return None
+        return self._instance._scale.cost(self._division.total([bound or 0 for bound in bounds]))
+
+
+def _as_start(given: Any, instance: Instance) -> Sequences:
+    if isinstance(given, Schedule):
+        if isinstance(given.instance, JobList) and isinstance(instance, JobList):
+            for job, (theirs, ours) in enumerate(zip(given.instance.names, instance.names, strict=False)):
+                if theirs != ours:
+                    raise UsageError(f"start_from is of other jobs: its job {job} is {theirs}, not {ours}.")
+        given = given.sequences
+    try:
+        return instance._checked(given)
+    except UsageError as error:
+        raise UsageError(f"start_from is no plan for these jobs. {error}") from None
+
+
+def _check_amount(name: str, value: Any, unit: str) -> None:
+    if value is not None and not (isinstance(value, numbers.Real) and float(value) >= 0):
+        raise UsageError(f"{name} must be a number of {unit} that is not negative, not {value!r}.")
+
+
+def _whole(name: str, value: Any, least: int) -> int:
+    if not isinstance(value, numbers.Integral) or int(value) < least:
+        raise UsageError(f"{name} must be a whole number of at least {least}, not {value!r}.")
+    return int(value)

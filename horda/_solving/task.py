@@ -1,0 +1,84 @@
+"""One method on one part of a shop, within its limits."""
+
+import os
+from typing import Any, NamedTuple, get_args
+
+from horda._base.errors import UsageError, require_choice
+from horda._kernels.limits import LimitReached, Limits
+from horda._learning.design import Decomposition
+from horda._learning.model import Model, shipped_model
+from horda._model.jobs import Ticks
+from horda._model.schedule import Status
+from horda._problems.catalogue import problem_for, require_guide_fits
+from horda._problems.problem import Method, Options
+from horda._solving.spec import MethodSpec
+
+
+class Request(NamedTuple):
+    """What the caller asks of every part."""
+
+    spec: MethodSpec | None
+    """None for the user's own method, which has planned the whole shop."""
+    replacement: Method | None
+    """What runs in the place of the method that `spec` names."""
+    polish: bool
+    model: Model | None
+    decomposition: str | None
+    seed: int
+    threads: int
+
+
+class Task:
+    def __init__(self, jobs: Ticks, request: Request) -> None:
+        spec = request.spec
+        self.problem = problem_for(jobs.features, spec.name if spec else None)
+        own = self.problem.methods[spec.name] if spec else Method(lambda *_: None)
+        self.method = request.replacement or own
+        if request.model is not None and spec and spec.uses_model:
+            require_guide_fits(request.model.design.problem, jobs.features)
+        self.best = self.problem.incumbent(jobs)
+        self._polish, self._options = request.polish, self._options_for(request)
+
+    def run(self, limits: Limits) -> Status:
+        """Nothing is taken on trust: only a bound that meets the timetable's cost makes a plan optimal."""
+        best = self.best
+        status: Status = "optimal" if self.method.proves else "feasible"
+        try:
+            self.method.run(best, limits, self._options)
+        except LimitReached as reached:
+            status = reached.status
+            self.problem.fallback(best)
+        if self._polish and status in ("feasible", "memory_limit"):
+            try:
+                self.problem.polish(best, limits)
+            except LimitReached as reached:
+                status = reached.status if status == "feasible" else status
+        if status == "optimal" and not best.proven:
+            raise RuntimeError(f"A proof ended with a cost of {best.cost} and a bound of {best.bound}.")
+        return status
+
+    def require_plan(self) -> None:
+        if self.best.sequences is None:
+            self.problem.fallback(self.best)
+
+    def _options_for(self, request: Request) -> Options:
+        model = request.model if self.method.uses_model else None
+        # Loading the shipped one would delay a small list's proof.
+        if model is None and self.method.uses_model and not self.method.proves:
+            model = shipped_model(self.problem.name)
+        decomposition = request.decomposition or (model.design.decomposition if model else "shorter")
+        return Options(model, decomposition, request.seed, request.threads)
+
+
+def as_model(model: Any) -> Model | None:
+    if isinstance(model, str | os.PathLike):
+        return Model.load(model)
+    if not isinstance(model, Model | None):
+        raise UsageError(f"model must be a horda.Model or the path of one, not {model!r}.")
+    return model
+
+
+def as_decomposition(name: str | None) -> str | None:
+    if name is not None:
+        require_choice("decomposition", name, get_args(Decomposition))
+    return name
