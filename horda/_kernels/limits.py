@@ -50,7 +50,8 @@ class Limits:
     """A deadline that starts now, and an allowance in bytes for the solver's growing tables."""
 
     def __init__(self, seconds: float | None = None, memory: float | None = None) -> None:
-        self.deadline = math.inf if seconds is None else clock.now() + seconds
+        self.seconds = math.inf if seconds is None else seconds
+        self.deadline = clock.now() + self.seconds
         self.memory = memory
         self.held = 0
         self._first_spare: float | None = None

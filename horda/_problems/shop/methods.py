@@ -1,6 +1,7 @@
 """The methods for shops, and the record of that problem."""
 
 import contextlib
+import itertools
 from collections.abc import Callable
 from functools import partial
 
@@ -17,18 +18,17 @@ from horda._problems.shop.families import FAMILIES
 from horda._problems.shop.pricing import Pricing
 from horda._problems.shop.relaxation import cost_alone, demand_of
 from horda._problems.shop.rules import by_targets, in_turn, offer_atcs
-from horda._problems.shop.search import polish, search
+from horda._problems.shop.search import BRIEF, THOROUGH, polish, search
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.subsets import proof_steps, prove
 from horda._problems.weighted.rules import wspt_order
 
 # In `proof_steps`: what is quicker to prove than to search, what `auto` proves, and what `exact` tries.
 _PROOF_AT_ONCE, _QUICK_PROOF, _LONG_PROOF = 3e6, 2e8, 5e10
-_SHARE_FOR_THE_START = 0.4
-_STEPS_FOR_ATCS = 3 * 10**7  # Beyond its first try.
+_SHARE_FOR_RULES, _SHARE_FOR_PRICES = 0.5, 0.4  # Of the time that is left.
+_STEPS_FOR_RULES = 5 * 10**6  # For `atcs`, beyond its first try.
 _CAUTIONS = (0.25, 0.75)
-_THRIFT = 1e6  # Without setups, a machine never waits while it has work.
-_MOST_PLACES, _MOST_PLACES_WITH_SETUPS, _MOST_BINS_A_JOB = 250_000, 20_000, 40
+_THRIFTS = {False: (1e6,), True: (3.0, 30.0)}  # On like machines, none waits while there is work.
 
 
 def _edd(best: Incumbent) -> Ints:
@@ -55,34 +55,58 @@ def _fallback(best: Incumbent) -> None:
         best.has_fallback = True
 
 
-def _price(best: Incumbent, limits: Limits) -> None:
-    """Raise the bound. With setups it is weak and gets little time. Without, prices also give a good plan."""
+def _price(best: Incumbent, limits: Limits) -> Pricing:
+    """Raise the bound, as far as the time allows."""
     _fallback(best)
     assert best.sequences is not None
-    jobs, shop = best.jobs, shop_of(best.jobs)
-    pricing = Pricing(jobs, int(1.02 * timetable(jobs, best.sequences).finish.max() + best.p.max() / 2))
-    most = _MOST_PLACES_WITH_SETUPS if jobs.setups else _MOST_PLACES
-    while not best.proven and pricing.places < most and pricing.bins < _MOST_BINS_A_JOB * len(best.p):
-        interpreter.end_turn()  # Compiled code rounds otherwise, and the plan must not depend on which ran.
-        pricing.sharpen(limits)
-        best.raise_bound(pricing.bound(limits))
-        for caution in () if jobs.setups else _CAUTIONS:
-            best.offer_plan(by_targets(shop, pricing.targets(caution) - best.p / 2, _THRIFT, limits))
+    last_finish = timetable(best.jobs, best.sequences).finish.max()
+    pricing = Pricing(best.jobs, int(1.02 * last_finish + best.p.max() / 2))
+    with contextlib.suppress(LimitReached):
+        while not (best.proven or pricing.is_sharp):
+            pricing.sharpen(limits)
+            best.raise_bound(pricing.bound(limits))
+    return pricing
+
+
+def _bound(best: Incumbent, limits: Limits) -> None:
+    _price(best, limits)
+
+
+def _start(best: Incumbent, limits: Limits) -> bool:
+    """Find a plan and a bound for the search to start from. Say whether the time sufficed for both."""
+    interpreter.end_turn()  # Compiled code rounds in its own way, and the plan must not depend on which ran.
+    has_rules = True
+    try:
+        offer_atcs(best, limits.share(_SHARE_FOR_RULES), 1 + _STEPS_FOR_RULES // len(best.p) ** 2)
+    except LimitReached:
+        has_rules = False
+    pricing = _price(best, limits.share(_SHARE_FOR_PRICES))
+    if not (best.proven or best.jobs.setups):
+        shop = shop_of(best.jobs)
+        for caution, thrift in itertools.product(_CAUTIONS, _THRIFTS[best.jobs.times is not None]):
+            best.offer_plan(by_targets(shop, pricing.targets(caution) - best.p / 2, thrift, limits))
+    return has_rules and pricing.is_sharp
 
 
 def _plan(best: Incumbent, limits: Limits, options: Options, most_proof_steps: float) -> None:
     _fallback(best)
-    steps = proof_steps(best.jobs)
-    if not best.proven:
-        with contextlib.suppress(LimitReached):
-            offer_atcs(best, limits.share(_SHARE_FOR_THE_START), 1 + _STEPS_FOR_ATCS // len(best.p) ** 2)
+    steps, is_whole = proof_steps(best.jobs), True
     if not best.proven and steps > _PROOF_AT_ONCE:
-        with contextlib.suppress(LimitReached):
-            _price(best, limits.share(_SHARE_FOR_THE_START))
+        is_whole = _start(best, limits)
         if not best.proven:
-            search(best, limits, options.seed, options.threads)
+            search(best, limits, options.seed, options.threads, BRIEF if steps <= _QUICK_PROOF else THOROUGH)
     if not best.proven and steps <= most_proof_steps:
         prove(best, limits.share())
+    if not (best.proven or is_whole):
+        raise LimitReached("time_limit")
+
+
+def _in_every_way(best: Incumbent, limits: Limits) -> None:
+    """The stages that a tiny shop passes over."""
+    _price(best, limits)
+    offer_atcs(best, limits, 1)
+    by_targets(shop_of(best.jobs), best.d.astype(np.float64), 1.0, limits)
+    polish(best, limits)
 
 
 def _exact(best: Incumbent, limits: Limits, options: Options) -> None:
@@ -99,8 +123,10 @@ SHOP = Problem(
     name="shop",
     features=ALL_FEATURES,
     methods={
-        "auto": Method(partial(_plan, most_proof_steps=_QUICK_PROOF), default_time_limit=30),
-        "exact": Method(_exact, proves=True),
+        "auto": Method(
+            partial(_plan, most_proof_steps=_QUICK_PROOF), default_time_limit=30, long_way=_in_every_way
+        ),
+        "exact": Method(_exact, proves=True, long_way=_in_every_way),
         "edd": _alone(_edd),
         "spt": _alone(_spt),
         "wspt": _alone(_wspt),
@@ -108,7 +134,7 @@ SHOP = Problem(
     },
     fallback=_fallback,
     polish=polish,
-    bound=_price,
+    bound=_bound,
     sample={"n": 6, "family": "unrelated"},
     exact_memory=lambda n: 50 * 10**6 + (500 << n if n <= 22 else 100 * n**2),
     quick_proof=14,

@@ -27,7 +27,7 @@ class Move(NamedTuple):
     second_end: int
 
 
-class _Front(NamedTuple):
+class Front(NamedTuple):
     """A machine after some runs, and what those have added to the cost."""
 
     finish: int
@@ -47,7 +47,7 @@ def rise_of(shop: Shop, plan: Plan, move: Move, spare: int) -> tuple[int, int]:
     """
     slots = plan.slots
     one, other = slots[move.first - 1], slots[move.second - 1]
-    front = _Front(one.finish, one.type + 0, 0, 0, 0)
+    front = Front(one.finish, one.type + 0, 0, 0, 0)
     growth = move.second_end - move.second - (move.first_end - move.first)
     a, b = one.machine + 0, other.machine + 0
     is_foreign = a != b and shop.times_stride + shop.tables_stride > 0
@@ -57,21 +57,21 @@ def rise_of(shop: Shop, plan: Plan, move: Move, spare: int) -> tuple[int, int]:
         >= plan.capacity
     ):
         return IMPOSSIBLE, 0
-    front = _after_run(shop, slots, a, front, move.second, move.second_end, is_foreign, spare)
-    front = _after_run(
+    front = after_run(shop, slots, a, front, move.second, move.second_end, is_foreign, spare)
+    front = after_run(
         shop, slots, a, front, move.first_end, move.second if a == b else plan.ends[a], False, spare
     )
     if a != b:
-        front = _Front(other.finish, other.type + 0, front.bound, front.excess, front.steps)
-    front = _after_run(shop, slots, b, front, move.first, move.first_end, is_foreign, spare)
-    front = _after_run(shop, slots, b, front, move.second_end, plan.ends[b], False, spare)
+        front = Front(other.finish, other.type + 0, front.bound, front.excess, front.steps)
+    front = after_run(shop, slots, b, front, move.first, move.first_end, is_foreign, spare)
+    front = after_run(shop, slots, b, front, move.second_end, plan.ends[b], False, spare)
     return IMPOSSIBLE if 0 <= spare < front.excess else front.bound + front.excess, front.steps
 
 
 @inline_step
-def _after_run(
-    shop: Shop, slots: Any, machine: int, front: _Front, first: int, end: int, is_foreign: bool, spare: int
-) -> _Front:
+def after_run(
+    shop: Shop, slots: Any, machine: int, front: Front, first: int, end: int, is_foreign: bool, spare: int
+) -> Front:
     if first == end:
         return front
     if is_foreign:
@@ -84,7 +84,7 @@ def _after_run(
     if spare == BOUND_ONLY:
         if stretch_end < end:
             shift = max(shift - (last.idle - head.idle), 0)
-        return _Front(last.finish + shift, last.type + 0, bound, 0, front.steps)
+        return Front(last.finish + shift, last.type + 0, bound, 0, front.steps)
     excess, at, now = front.excess, first + 1, shift
     while at < end and now != 0 and excess <= spare:
         slot = slots[at]
@@ -93,23 +93,23 @@ def _after_run(
         counted = (was_late + shift * (at < stretch_end)) * (was_late > 0)
         excess += slot.weight * (max(finish - slot.due, 0) - counted)
         at += 1
-    return _Front(last.finish + now, last.type + 0, bound, excess, front.steps + at - first)
+    return Front(last.finish + now, last.type + 0, bound, excess, front.steps + at - first)
 
 
 @inline_step
-def _after_foreign_run(shop: Shop, slots: Any, machine: int, front: _Front, first: int, end: int) -> _Front:
+def _after_foreign_run(shop: Shop, slots: Any, machine: int, front: Front, first: int, end: int) -> Front:
     """On a machine with other times, each job is timed anew."""
     finish, kind, cost = front.finish, front.type, 0
     for at in range(first, end):
         slot = slots[at]
         time = time_of(shop, machine, slot.job)
         if time == BARRED:
-            return _Front(finish, kind, front.bound + IMPOSSIBLE, front.excess, front.steps)
+            return Front(finish, kind, front.bound + IMPOSSIBLE, front.excess, front.steps)
         finish = max(finish + setup_of(shop, machine, kind, slot.job), slot.release) + time
         cost += slot.weight * max(finish - slot.due, 0)
         kind = slot.type + 0
     rise = cost - (slots[end - 1].cost - slots[first - 1].cost)
-    return _Front(finish, kind, front.bound + rise, front.excess, front.steps + 2 * (end - first))
+    return Front(finish, kind, front.bound + rise, front.excess, front.steps + 2 * (end - first))
 
 
 @step
@@ -127,9 +127,8 @@ def make(shop: Shop, plan: Plan, move: Move, held: Ints) -> int:
         count = _append(held, count, order, move.second_end, ends[b])
         ends[a] = _append(order, move.first, held, 0, split)
         ends[b] = _append(order, move.second, held, split, count)
-        retime(shop, plan, b, move.second)
-    retime(shop, plan, a, move.first)
-    return 2 * count + (ends[a] - move.first) + (a != b) * (ends[b] - move.second)
+        count += retime(shop, plan, b, move.second)
+    return count + retime(shop, plan, a, move.first)
 
 
 @inline_step

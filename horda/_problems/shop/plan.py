@@ -1,13 +1,11 @@
 """A plan under search, with the running sums that bound any move in constant time."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._kernels.decorators import kernel, step
-from horda._model.jobs import NO_TYPE
+from horda._kernels.decorators import inline_step, step
 from horda._model.timetable import Sequences
 from horda._problems.shop.shop import Shop, setup_of, time_of
 
@@ -24,8 +22,6 @@ SLOT = np.dtype(
 )
 """A place in a machine's sequence, with copies of what it needs of its job."""
 
-_ELSEWHERE = -1
-
 
 class Plan(NamedTuple):
     """Each machine has `capacity` slots. Its first holds no job, only the machine's state at the start."""
@@ -40,49 +36,60 @@ class Plan(NamedTuple):
     capacity: int
 
 
-def new_plan(shop: Shop, sequences: Sequences) -> Plan:
-    """A machine has room for twice the longest sequence, so memory does not grow with jobs times machines."""
-    n, m = len(shop.jobs), len(sequences)
-    capacity = min(n, 2 * max(map(len, sequences)) + 64) + 2
-    plan = Plan(
-        np.zeros(m * capacity, np.int64),
-        np.zeros(m * capacity, SLOT),
-        np.zeros(m, np.int64),
-        np.zeros(n, np.int64),
-        capacity,
+def new_plan(sequences: Sequences) -> Plan:
+    """A plan whose slots `begin` has yet to fill.
+
+    A machine has room for twice the longest sequence, so memory does not grow with jobs times machines.
+    """
+    lengths = list(map(len, sequences))
+    capacity = min(sum(lengths), 2 * max(lengths) + 64) + 2
+    order, firsts = np.zeros(len(lengths) * capacity, np.int64), np.arange(len(lengths)) * capacity + 1
+    for first, sequence in zip(firsts.tolist(), sequences, strict=True):
+        order[first : first + len(sequence)] = sequence
+    return Plan(
+        order, np.zeros(len(order), SLOT), firsts + lengths, np.zeros(sum(lengths), np.int64), capacity
     )
-    plan.slots["job"], plan.slots["machine"] = _ELSEWHERE, np.arange(m).repeat(capacity)
-    plan.slots["finish"][::capacity], plan.slots["type"][::capacity] = shop.free_from, shop.set_up_for
-    plan.slots["stretch"][::capacity], plan.slots["type_before"] = np.arange(m) * capacity, NO_TYPE
-    for machine, sequence in enumerate(sequences):
-        first = machine * capacity + 1
-        plan.order[first : first + len(sequence)], plan.ends[machine] = sequence, first + len(sequence)
-    _retime_all(shop, plan)
-    return plan
 
 
-def sequences_of(plan: Plan, machines: Iterable[int] | None = None) -> list[Ints]:
-    machines = range(len(plan.ends)) if machines is None else machines
-    return [plan.order[machine * plan.capacity + 1 : plan.ends[machine]].copy() for machine in machines]
-
-
-def cost_of(plan: Plan) -> int:
-    return int(plan.slots["cost"][plan.ends - 1].sum())
-
-
-@kernel
-def _retime_all(shop: Shop, plan: Plan) -> None:
-    for machine in range(len(plan.ends)):
-        retime(shop, plan, machine, machine * plan.capacity + 1)
+def sequences_of(plan: Plan) -> list[Ints]:
+    return [plan.order[machine * plan.capacity + 1 : end] for machine, end in enumerate(plan.ends.tolist())]
 
 
 @step
-def retime(shop: Shop, plan: Plan, machine: int, first: int) -> None:
-    """Bring a machine's slots up to date, from ``first`` on."""
+def begin(shop: Shop, plan: Plan) -> None:
+    for machine in range(len(plan.ends)):
+        first = machine * plan.capacity
+        for at in range(first, first + plan.capacity):
+            plan.slots[at].machine, plan.slots[at].job = machine, -1
+        state = plan.slots[first]
+        state.finish, state.type, state.stretch = shop.free_from[machine], shop.set_up_for[machine], first
+        retime(shop, plan, machine, first + 1)
+
+
+@inline_step
+def cost_of(plan: Plan, machine: int) -> int:
+    return plan.slots[plan.ends[machine] - 1].cost
+
+
+@inline_step
+def slot_at(plan: Plan, machine: int, time: int) -> int:
+    """The first slot whose job ends after ``time``, or else the first empty one."""
+    low = machine * plan.capacity
+    size = plan.ends[machine] - low
+    while size > 1:
+        half = size >> 1
+        low += half * (plan.slots[low + half].finish <= time)
+        size -= half
+    return low + 1
+
+
+@step
+def retime(shop: Shop, plan: Plan, machine: int, first: int) -> int:
+    """Bring a machine's slots up to date, from ``first`` on. Return the steps that it took."""
     slots, end = plan.slots, plan.ends[machine]
     before = slots[first - 1]
     finish, cost, late_weight, idle = before.finish, before.cost, before.late_weight, before.idle
-    kind, stretch = before.type, before.stretch + 0
+    kind, stretch = before.type + 0, before.stretch + 0
     for at in range(first, end):
         slot, job = slots[at], plan.order[at]
         if slot.job != job or slot.type_before != kind:
@@ -101,5 +108,6 @@ def retime(shop: Shop, plan: Plan, machine: int, first: int) -> None:
         cost += late * (finish - slot.due)
         late_weight += late
         slot.finish, slot.cost, slot.late_weight, slot.idle = finish, cost, late_weight, idle
-        slot.stretch, kind = stretch, slot.type
+        slot.stretch, kind = stretch, slot.type + 0
     slots[stretch].stretch_end = end
+    return end - first

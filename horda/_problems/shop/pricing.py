@@ -4,13 +4,15 @@ import numpy as np
 
 from horda._kernels.arrays import Floats
 from horda._kernels.limits import Limits
-from horda._model.jobs import Ticks
+from horda._model.jobs import Machines, Ticks
 from horda._problems.shop.minimise import minimise
 from horda._problems.shop.relaxation import Relaxation, demand_of
 
-_FIRST_BINS = 8
+_FIRST_BINS, _MOST_BINS_A_JOB = 8, 40
+_WITH_SETUPS, _WITHOUT_SETUPS = (3000, 16), (250_000, 128)  # Jobs times bins at most, but bins at least.
 _TEMPERATURE = 0.03  # What a bin's delay costs a mean job is 1. Colder is sharper, and converges more slowly.
 _CALLS = 50
+_MOST_TIMES = 20_000  # Jobs times machines, for a price on each machine.
 _FINER_FOR_THE_BOUND = 4
 
 
@@ -19,15 +21,19 @@ class Pricing:
 
     def __init__(self, jobs: Ticks, horizon: int) -> None:
         """Time after ``horizon`` is free. Any gives a valid bound, and the end of a good plan a good one."""
+        if jobs.times is not None and (jobs.setups or jobs.times.size > _MOST_TIMES):
+            jobs = jobs._replace(machines=Machines(jobs.free_from))  # As if every machine were the quickest.
         self._jobs, self._demand, self._horizon = jobs, demand_of(jobs), max(horizon, 1)
         self._relaxation = self._on_bins(1)
         self._rates = np.zeros(self._relaxation.capacity.shape)
         self.bins = _FIRST_BINS // 2
 
     @property
-    def places(self) -> int:
-        """How many one evaluation looks at."""
-        return self._demand.length.size * self._relaxation.bins
+    def is_sharp(self) -> bool:
+        """Whether more bins would not repay their time. With setups the bound stays weak whatever they are."""
+        most_places, fewest_bins = _WITH_SETUPS if self._jobs.setups else _WITHOUT_SETUPS
+        is_dear = self._demand.length.size * self._relaxation.bins >= most_places and self.bins >= fewest_bins
+        return is_dear or self.bins >= _MOST_BINS_A_JOB * len(self._jobs.due)
 
     def sharpen(self, limits: Limits) -> None:
         """Double the bins. Once they are a tick wide, that only lowers the temperature."""

@@ -7,8 +7,9 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step
 from horda._model.jobs import Ticks
+from horda._problems.shop.chance import below
 from horda._problems.shop.moves import Move
-from horda._problems.shop.plan import Plan
+from horda._problems.shop.plan import Plan, slot_at
 from horda._problems.shop.shop import Shop, setup_of
 
 SHAPE = np.dtype([(name, np.int32) for name in ("aim", "offset", "length", "other_length")])
@@ -22,7 +23,6 @@ _CHEAPEST = -4  # And below: the length, up to minus this, that leaves the least
 _REST = 2**30
 
 _RANKS = 16
-_LOW_BITS, _MULTIPLIER = 2**32 - 1, 2083801278
 
 
 class Mates(NamedTuple):
@@ -36,20 +36,24 @@ class Mates(NamedTuple):
     """By type: where its jobs begin."""
 
 
-def mates_of(jobs: Ticks) -> Mates:
+def cheap_types(jobs: Ticks) -> Ints:
+    """`Mates.types`. Without a table, a type is cheap only after itself."""
     if jobs.setups is None:
-        return Mates(*np.zeros((3, 1), np.int64))
+        return np.zeros(_RANKS, np.int64)
     counts = np.bincount(jobs.setups.types)
     types = np.arange(len(counts))[:, None]
     if jobs.setups.tables is not None:
         into = jobs.setups.tables[:, : len(counts), : len(counts)].mean(axis=0, dtype=np.float32).T
-        into[:, counts == 0] = np.inf
-        into[counts == 1, counts == 1] = np.inf
+        into[:, counts == 0] = into[counts == 1, counts == 1] = np.inf
         kept = max(min(_RANKS, int(np.count_nonzero(counts)) // 3), 1)
         types = np.argpartition(into, kept - 1)[:, :kept]
         types = np.take_along_axis(types, np.take_along_axis(into, types, 1).argsort(kind="stable"), 1)
-    ranked = types[:, np.arange(_RANKS) * types.shape[1] // _RANKS]
-    return Mates(ranked.ravel(), np.argsort(jobs.setups.types, kind="stable"), np.append(0, counts.cumsum()))
+    return types[:, np.arange(_RANKS) * types.shape[1] // _RANKS].ravel()
+
+
+def mates_in(shop: Shop, types: Ints) -> Mates:
+    counts = np.bincount(shop.jobs["type"], minlength=len(types) // _RANKS)
+    return Mates(types, np.argsort(shop.jobs["type"], kind="stable"), np.append(0, counts.cumsum()))
 
 
 def random_shapes(jobs: Ticks, count: int, random: np.random.Generator) -> Any:
@@ -65,38 +69,31 @@ def random_shapes(jobs: Ticks, count: int, random: np.random.Generator) -> Any:
         return ((most + 1) ** random.random(count)).astype(np.int64)
 
     shapes = np.zeros(count, SHAPE)
-    shares = np.array([3, 3 * (m > 1), 1, 3 * (jobs.setups is not None)])
+    shares = np.array([3, 3 * (m > 1), 1, 0 if jobs.setups is None else 3 if has_batches else 8])
     aim = shapes["aim"] = random.choice(4, count, p=shares / shares.sum())
     offset = (up_to(line) - (aim != _ALONG)) * random.choice([-1, 1], count)
     offset = np.where((aim == _DUE) & chance(0.7), -np.abs(offset), offset)
     shapes["offset"] = np.where(aim == _BEHIND, up_to(_RANKS) - 1, offset)
+
+    def give(chosen: np.ndarray, length: Any, other_length: Any) -> None:
+        for name, values in ("length", length), ("other_length", other_length):
+            shapes[name] = np.where(chosen, values, shapes[name])
+
     longest = min(line / 2, 32 if jobs.setups else 6)
     length = np.where(chance(0.35), 1, up_to(longest))
-    other = np.where(chance(0.45), 0, np.where(chance(0.4), length, up_to(longest)))
-    if has_batches:
-        is_batch = chance(0.35)
-        length = np.where(is_batch, random.choice([_BATCH, _BATCH, _BATCH_TAIL, _BATCH_HEAD], count), length)
-        other = np.where(is_batch, random.choice([0, _BATCH, _BATCH_TAIL, _BATCH_HEAD], count), other)
-    if jobs.setups is not None:
-        is_cheapest = (aim == _BEHIND) & chance(0.1 if has_batches else 0.5)
-        length, other = np.where(is_cheapest, _CHEAPEST * up_to(6), length), np.where(is_cheapest, 0, other)
-    if jobs.times is None:
-        is_rest = (aim == _ACROSS) & chance(0.15)
-        length, other = np.where(is_rest, _REST, length), np.where(is_rest, _REST, other)
-    shapes["length"], shapes["other_length"] = length, other
+    give(chance(1), length, np.where(chance(0.45), 0, np.where(chance(0.4), length, up_to(longest))))
+    parts = [_BATCH, _BATCH_TAIL, _BATCH_HEAD]
+    give(
+        chance(0.35 * has_batches), random.choice([_BATCH, *parts], count), random.choice([0, *parts], count)
+    )
+    give((aim == _BEHIND) & chance(0.1 if has_batches else 0.8), _CHEAPEST * up_to(6), 0)
+    give((aim == _ACROSS) & chance(0.15 * (jobs.times is None)), _REST, _REST)
     return shapes
 
 
 @inline_step
-def below(state: Ints, count: int) -> int:
-    """A random number, by Marsaglia's multiply-with-carry. The state starts between 0 and 2**62."""
-    state[0] = (state[0] & _LOW_BITS) * _MULTIPLIER + (state[0] >> 32)
-    return ((state[0] & _LOW_BITS) * count) >> 32
-
-
-@inline_step
-def propose(shop: Shop, plan: Plan, mates: Mates, machines: Ints, shape: Any, at: int, random: Ints) -> Move:
-    """A move of the job in slot ``at`` among some machines. If none fits, its `first` is 0."""
+def propose(shop: Shop, plan: Plan, mates: Mates, shape: Any, at: int, random: Ints) -> Move:
+    """A move of the job in slot ``at``. If none fits, its `first` is 0."""
     slots = plan.slots
     a = b = slots[at].machine + 0
     first, end = _run_from(plan, a, at, shape.length)
@@ -104,19 +101,19 @@ def propose(shop: Shop, plan: Plan, mates: Mates, machines: Ints, shape: Any, at
         to = shape.offset + (first if shape.offset < 0 else end - (shape.other_length > 0))
     elif shape.aim == _BEHIND:
         kind = mates.types[slots[first].type * _RANKS + shape.offset]
-        mate = mates.jobs[mates.first[kind] + below(random, mates.first[kind + 1] - mates.first[kind])]
-        to = plan.where[mate] + 1
-        if to == 0:
+        count = mates.first[kind + 1] - mates.first[kind]
+        if count == 0:
             return Move(0, 0, 0, 0)
+        to = plan.where[mates.jobs[mates.first[kind] + below(random, count)]] + 1
         b = slots[to - 1].machine + 0
     else:
-        b = machines[below(random, len(machines))]
+        b = below(random, len(plan.ends))
         time = (
             slots[first - 1].finish + slots[first].time // 2
             if shape.aim == _ACROSS
             else slots[at].due - slots[at].time
         )
-        to = _slot_at(plan, b, time) + shape.offset
+        to = slot_at(plan, b, time) + shape.offset
     if to <= b * plan.capacity or to > plan.ends[b]:
         return Move(0, 0, 0, 0)
     if shape.length <= _CHEAPEST:
@@ -128,7 +125,7 @@ def propose(shop: Shop, plan: Plan, mates: Mates, machines: Ints, shape: Any, at
         to, to_end = _run_from(plan, b, to, shape.other_length)
         if shape.other_length == _BATCH_HEAD:
             to_end = to
-    if to_end <= first and (to < first or a != b):
+    if to_end <= first and to < first:
         return Move(to, to_end, first, end)
     return Move(first, end, to, to_end) if end <= to and end < to_end else Move(0, 0, 0, 0)
 
@@ -145,18 +142,6 @@ def _run_from(plan: Plan, machine: int, at: int, length: int) -> tuple[int, int]
         while end < plan.ends[machine] and slots[end].type == slots[at].type:
             end += 1
     return first, end
-
-
-@inline_step
-def _slot_at(plan: Plan, machine: int, time: int) -> int:
-    """The first slot whose job ends after ``time``, or else the first empty one."""
-    low = machine * plan.capacity
-    size = plan.ends[machine] - low
-    while size > 1:
-        half = size >> 1
-        low += half * (plan.slots[low + half].finish <= time)
-        size -= half
-    return low + 1
 
 
 @inline_step

@@ -137,17 +137,13 @@ def by_targets(shop: Shop, targets: Floats, thrift: float, limits: Limits) -> li
 
     That is its setup, any wait for its release, and what it takes longer than on its quickest machine.
     """
-    times = shop.times.reshape(-1, len(targets))
-    quickest = np.where(times == BARRED, _NEVER, times).min(axis=0)
     dispatch = _new_dispatch(shop, np.argsort(targets, kind="stable"))
-    limits.run(lambda steps: _follow(shop, targets, quickest, thrift, dispatch, steps))
+    limits.run(lambda steps: _follow(shop, targets, thrift, dispatch, steps))
     return _sequences(dispatch)
 
 
 @kernel
-def _follow(
-    shop: Shop, targets: Floats, quickest: Ints, thrift: float, dispatch: _Dispatch, steps: int
-) -> int:
+def _follow(shop: Shop, targets: Floats, thrift: float, dispatch: _Dispatch, steps: int) -> int:
     order = dispatch.order
     while dispatch.placed[0] < len(order):
         if steps < 0:
@@ -157,7 +153,7 @@ def _follow(
             job, steps = order[rival], steps - 2
             if targets[job] >= least:
                 break
-            wasted = _finish(shop, dispatch, machine, job) - dispatch.free[machine] - quickest[job]
+            wasted = _finish(shop, dispatch, machine, job) - dispatch.free[machine] - shop.jobs[job].quickest
             if targets[job] + thrift * wasted < least and time_of(shop, machine, job) != BARRED:
                 chosen, least = rival, targets[job] + thrift * wasted
         _take(shop, dispatch, machine, chosen)

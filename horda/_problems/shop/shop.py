@@ -8,8 +8,10 @@ from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step
 from horda._model.jobs import NO_TYPE, Ticks
 
-JOB = np.dtype([(name, np.int64) for name in ("release", "due", "weight", "type", "first", "own")])
-"""`first` and `own` are as in `Setups`."""
+JOB = np.dtype(
+    [(name, np.int64) for name in ("release", "due", "weight", "quickest", "type", "first", "own")]
+)
+"""`quickest` is its least time. `first` and `own` are as in `Setups`."""
 
 
 class Shop(NamedTuple):
@@ -31,7 +33,7 @@ def shop_of(jobs: Ticks) -> Shop:
     n, setups = len(jobs.due), jobs.setups
     records = np.zeros(n, JOB)
     records["due"], records["weight"] = jobs.due, 1 if jobs.weights is None else jobs.weights
-    records["release"] = 0 if jobs.release is None else jobs.release
+    records["quickest"], records["release"] = jobs.processing, 0 if jobs.release is None else jobs.release
     tables, states = np.zeros((1, 0, 0), np.int64), np.full(len(jobs.free_from), NO_TYPE)
     if setups:
         records["type"], records["first"], records["own"] = setups.types, setups.first, setups.own
@@ -46,6 +48,21 @@ def shop_of(jobs: Ticks) -> Shop:
         tables.shape[1],
         jobs.free_from,
         states,
+    )
+
+
+def section(shop: Shop, jobs: Ints, machines: Ints) -> Shop:
+    """Some of the machines, with some of the jobs."""
+    times = shop.times.reshape(-1, len(shop.jobs))[machines[:, None] if shop.times_stride else 0, jobs]
+    return shop._replace(
+        jobs=shop.jobs[jobs],
+        times=times.ravel(),
+        times_stride=len(jobs) if shop.times_stride else 0,
+        tables=shop.tables.reshape(-1, shop.tables_stride)[machines].ravel()
+        if shop.tables_stride
+        else shop.tables,
+        free_from=shop.free_from[machines],
+        set_up_for=shop.set_up_for[machines],
     )
 
 

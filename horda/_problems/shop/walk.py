@@ -1,81 +1,109 @@
-"""The Metropolis walk of simulated annealing at one temperature, which learns which moves pay."""
+"""The Metropolis walk of simulated annealing, by random moves and by ruin and recreate in turn."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from horda._kernels.arrays import Floats, Ints
-from horda._kernels.decorators import kernel
-from horda._kernels.limits import DONE, PAUSED
+from horda._kernels.decorators import inline_step, kernel
+from horda._model.timetable import Sequences
+from horda._problems.shop.chance import below
 from horda._problems.shop.moves import BOUND_ONLY, make, rise_of
-from horda._problems.shop.plan import Plan
-from horda._problems.shop.proposals import Mates, below, propose
+from horda._problems.shop.plan import Plan, begin, cost_of, new_plan, sequences_of
+from horda._problems.shop.proposals import Mates, propose
+from horda._problems.shop.rebuilding import Repair, new_repair, rebuild, remember
 from horda._problems.shop.shop import Shop
 
-TALLY = np.dtype(
-    [(name, np.int64) for name in ("steps_left", "cost", "least", "tried", "climbed", "learned", "neutral")]
-)
+_TRIES_A_SHAPE = 4  # In a row, so that the processor foresees its branches.
+_STEPS_A_TRY = 22
+_ONE_EVEN_MOVE_IN = 3  # Most moves among jobs that are on time cost nothing, and each takes time to make.
+_HOTTEST = 2.0**55
 
-FIXED_SHAPES, LEARNED_SHAPES = 4096, 512
-_TRIES_A_SHAPE = 4
-_STEPS_A_TRY = 20
-
-_ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
+_EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
-class Walker(NamedTuple):
-    machines: Ints
-    jobs: Ints
+class Style(NamedTuple):
+    """How a shop is walked."""
+
     shapes: Any
     mates: Mates
-    allowances: Floats
-    random: Ints
-    held: Ints
-    tally: Any
-    best: Ints
-    best_ends: Ints
+    rebuilding: float
+    """Its share of the steps."""
+    exponential: Floats = _EXPONENTIAL
+
+
+class Walked(NamedTuple):
+    cost: int
+    sequences: list[Ints]
+    starts: Ints
+    """By job."""
+
+
+def walk(
+    shop: Shop, style: Style, steps: float, sequences: Sequences, temperatures: Floats, random: Ints
+) -> Walked:
+    """Share so many steps among the temperatures."""
+    plan = new_plan(sequences)
+    held = np.empty(2 * plan.capacity, np.int64)
+    cost = _walk(
+        shop, style, plan, new_repair(plan), held, temperatures, steps / len(temperatures) + 2, random
+    )
+    slots = plan.slots
+    return Walked(cost, sequences_of(plan), slots["finish"][plan.where] - slots["time"][plan.where])
 
 
 @kernel
-def walk(shop: Shop, plan: Plan, walker: Walker, temperature: float, local: float, steps: int) -> int:
-    tally, random = walker.tally[0], walker.random
-    while tally.steps_left > 0 and tally.cost > 0:
-        if steps < 0:
-            return PAUSED
-        is_fixed = below(random, 3) == 0
-        pick = below(random, FIXED_SHAPES) if is_fixed else FIXED_SHAPES + below(random, LEARNED_SHAPES)
-        shape, taken = walker.shapes[pick], _TRIES_A_SHAPE * _STEPS_A_TRY
-        for _ in range(_TRIES_A_SHAPE):
-            at = plan.where[walker.jobs[below(random, len(walker.jobs))]]
-            move = propose(shop, plan, walker.mates, walker.machines, shape, at, random)
-            if move.first == 0:
-                continue
-            heat = temperature
-            if local > 0:
-                slot = plan.slots[move.second - 1]
-                heat += local * (plan.slots[plan.ends[slot.machine] - 1].late_weight - slot.late_weight)
-            allowed = int(heat * walker.allowances[below(random, len(walker.allowances))])
-            bound, work = rise_of(shop, plan, move, BOUND_ONLY)
-            taken += work
-            if bound > allowed or (bound == 0 and below(random, tally.neutral) > 0):
-                continue
-            rise, work = rise_of(shop, plan, move, allowed - bound)
-            taken += work + _STEPS_A_TRY
-            if rise > allowed:
-                continue
-            taken += make(shop, plan, move, walker.held) + _STEPS_A_TRY
-            tally.cost += rise
-            tally.climbed += rise > heat
-            if is_fixed and -rise > heat / 2:
-                tally.learned += 1
-                walker.shapes[FIXED_SHAPES + tally.learned % LEARNED_SHAPES] = shape
-            if tally.cost < tally.least:
-                tally.least = tally.cost
-                for slot_ in range(len(plan.order)):
-                    walker.best[slot_] = plan.order[slot_]
-                for machine in range(len(plan.ends)):
-                    walker.best_ends[machine] = plan.ends[machine]
-        tally.tried += _TRIES_A_SHAPE
-        tally.steps_left -= taken
-        steps -= taken
-    return DONE
+def _walk(
+    shop: Shop,
+    style: Style,
+    plan: Plan,
+    repair: Repair,
+    held: Ints,
+    temperatures: Floats,
+    steps: float,
+    random: Ints,
+) -> int:
+    begin(shop, plan)
+    cost = for_rebuilding = for_moves = 0
+    for machine in range(len(plan.ends)):
+        cost += cost_of(plan, machine)
+    for temperature in temperatures:
+        for_rebuilding += int(steps * style.rebuilding)
+        for_moves += int(steps * (1 - style.rebuilding))
+        remember(plan, repair)
+        while for_rebuilding > 0 and cost > 0:
+            at = plan.where[below(random, len(plan.where))]
+            rise, taken = rebuild(shop, plan, repair, at, _allowed(style, temperature, random), random)
+            cost, for_rebuilding = cost + rise, for_rebuilding - taken
+        while for_moves > 0 and cost > 0:
+            rise, taken = _try_shape(shop, style, plan, held, temperature, random)
+            cost, for_moves = cost + rise, for_moves - taken
+    return cost
+
+
+@inline_step
+def _allowed(style: Style, temperature: float, random: Ints) -> int:
+    """How far a change may raise the cost. Drawing this first lets most fail on their bounds."""
+    return int(min(temperature, _HOTTEST) * style.exponential[below(random, len(style.exponential))])
+
+
+@inline_step
+def _try_shape(
+    shop: Shop, style: Style, plan: Plan, held: Ints, temperature: float, random: Ints
+) -> tuple[int, int]:
+    """Return the rise of the cost, and the steps taken."""
+    shape, total, steps = style.shapes[below(random, len(style.shapes))], 0, _TRIES_A_SHAPE * _STEPS_A_TRY
+    for _ in range(_TRIES_A_SHAPE):
+        move = propose(shop, plan, style.mates, shape, plan.where[below(random, len(plan.where))], random)
+        if move.first == 0:
+            continue
+        allowed = _allowed(style, temperature, random)
+        bound, work = rise_of(shop, plan, move, BOUND_ONLY)
+        steps += work
+        if bound > allowed or (bound == 0 and below(random, _ONE_EVEN_MOVE_IN)):
+            continue
+        rise, work = rise_of(shop, plan, move, allowed - bound)
+        steps += work + _STEPS_A_TRY
+        if rise <= allowed:
+            total, steps = total + rise, steps + make(shop, plan, move, held) + _STEPS_A_TRY
+    return total, steps

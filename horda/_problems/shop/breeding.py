@@ -1,0 +1,66 @@
+"""The genetic algorithm's population: crossover, and who makes room for a child."""
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._model.jobs import Ticks
+from horda._problems.shop.rules import in_turn
+from horda._problems.shop.shop import Shop
+from horda._problems.shop.walk import Walked
+
+
+class Member:
+    """A plan of the population."""
+
+    def __init__(self, walked: Walked) -> None:
+        self.cost, self.sequences = walked.cost, walked.sequences
+        jobs, lengths = np.concatenate(walked.sequences), list(map(len, walked.sequences))
+        self.order = jobs[np.argsort(walked.starts[jobs], kind="stable")]
+        self.machine, self.successor = np.empty_like(jobs), np.full_like(jobs, -1)
+        self.machine[jobs] = np.arange(len(lengths)).repeat(lengths)
+        self.successor[jobs[:-1]] = np.where(self.machine[jobs[:-1]] == self.machine[jobs[1:]], jobs[1:], -1)
+
+    def distance(self, other: "Member") -> float:
+        """The share of jobs with another successor. Plans of one cost count as the same."""
+        return (
+            0.0
+            if self.cost == other.cost
+            else np.count_nonzero(self.successor != other.successor) / len(self.order)
+        )
+
+
+def cross(jobs: Ticks, shop: Shop, one: Member, other: Member, random: np.random.Generator) -> list[Ints]:
+    """Linear order crossover: a span of time as in one plan, and the other jobs around it as in the other."""
+    n, machines = len(one.order), len(one.sequences)
+    length = int(n * random.uniform(0.25, 0.75))
+    first = int(random.integers(-(length // 2), n - length // 2))
+    span, is_kept = one.order[max(first, 0) : first + length], np.zeros(n, bool)
+    is_kept[span] = True
+    rest = other.order[~is_kept[other.order]]
+    order = np.concatenate([rest[: max(first, 0)], span, rest[max(first, 0) :]])
+    if machines == 1:
+        return [order]
+    if jobs.times is None and jobs.setups is None:
+        return in_turn(shop, order)
+    theirs = other.machine if jobs.times is not None else _matched(other.machine, one.machine, machines)
+    machine = np.where(is_kept, one.machine, theirs)[order]
+    return [order[machine == each] for each in range(machines)]
+
+
+def _matched(ours: Ints, theirs: Ints, machines: int) -> Ints:
+    """Number like machines anew, so that most jobs have the machine that they have in ``theirs``."""
+    shared = np.bincount(ours * machines + theirs, minlength=machines**2).reshape(machines, machines)
+    numbers = np.arange(machines)
+    for _ in range(machines):
+        our, their = divmod(int(shared.argmax()), machines)
+        numbers[our], shared[our], shared[:, their] = their, -1, -1
+    return numbers[ours]
+
+
+def admit(child: Member, population: list[Member], too_near: float) -> None:
+    """A child competes with the member that is nearest to it if that is ``too_near``, and else with the worst."""
+    rival = min(population, key=child.distance)
+    if child.distance(rival) > too_near:
+        rival = max(population, key=lambda member: member.cost)
+    if child.cost <= rival.cost:
+        population[population.index(rival)] = child
