@@ -25,6 +25,7 @@ from horda._learning.design import Design, feature_count
 from horda._learning.guide import GUIDES
 from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
+from horda._model.jobs import in_words
 
 _FORMAT, _VERSION = "horda-model", 1
 _FIRST_DESIGN_KEYS = ("cell", "units", "features", "target", "decomposition")
@@ -122,6 +123,8 @@ class Model:
     def estimate(self, processing: Iterable[Any], due: Iterable[Any]) -> float:
         """The network's estimate of the least total tardiness of these jobs."""
         instance = Instance(processing, due)
+        if features := instance._features:
+            raise UsageError(f"An estimate cannot use {in_words(features)}: give one time for each job.")
         with interpreter.if_small(len(instance)):
             ticks = self.design._guide.estimate(self.design, self.weights, Incumbent(*instance._ticks).jobs)
         return float(instance._scale.times(ticks))

@@ -9,7 +9,7 @@ import numpy as np
 from horda._base.frozen import FrozenArray
 from horda._kernels.arrays import Ints, Times
 from horda._model.jobs import NO_TYPE, Features, Ticks
-from horda._model.machines import Machine, has_rows
+from horda._model.machines import Machine, has_rows, unrolled
 from horda._model.plans import as_sequences
 from horda._model.scaling import Durations, to_ticks
 from horda._model.shop import ShopTimes, arguments_of
@@ -67,10 +67,10 @@ class Instance:
         setups: Any = None,
         first_setups: Any = None,
     ) -> None:
-        by_job = {"processing time": processing, "due date": due, "weight": weights}
-        refuse_other_labels(by_job | {"release date": release, "setup type": setup_types})
-        if isinstance(processing, Iterable) and not hasattr(processing, "__len__"):
-            processing = list(processing)
+        by_job = {"processing time": processing, "due date": due, "weight": weights, "release date": release}
+        own_setups = setups if getattr(setups, "ndim", 0) == 1 else None
+        refuse_other_labels(by_job | {"setup type": setup_types, "setup": own_setups})
+        processing = unrolled(processing)
         further = release, machines, setup_types, setups, first_setups
         is_shop = has_rows(processing) or any(given is not None for given in further)
         shop = ShopTimes(processing, *further) if is_shop else None
@@ -102,7 +102,7 @@ class Instance:
                 dataclasses.replace(machine, set_up_for=None if state == NO_TYPE else state)
                 for machine, state in zip(shop.machines, setups.set_up_for.tolist(), strict=True)
             )
-            shape = [(-1,), (size, size), (-1, size, size)][min(setups.tables, 2)]
+            shape = [(-1,), (size, size), (setups.tables, size, size)][min(setups.tables, 2)]
             arrays["setup_types"], arrays["setups"] = setups.types, setups.times.values.reshape(shape)
             arrays["first_setups"] = setups.first.values if setups.first else None
         return arrays

@@ -1,15 +1,16 @@
 """The machines that a user describes, and each job's time on them."""
 
 import numbers
+import operator
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from horda._base.errors import UsageError
-from horda._model.values import Column, as_amounts, is_list, of_job
+from horda._model.values import Column, as_amounts, as_sized, cells_of, is_list, of_job, without_blanks
 
 MOST_MACHINES = 1000
 MOST_TIMES = 10_000_000  # Jobs times machines, where each job has a time on each.
@@ -72,15 +73,18 @@ def has_rows(processing: Any) -> bool:
     return getattr(processing, "ndim", 1) == 2
 
 
+def unrolled(given: Any) -> Any:
+    """A list, a table or a list of tables, with lists in the place of any iterators."""
+    given = as_sized(given)
+    return list(map(unrolled, given)) if isinstance(given, list | tuple) and has_rows(given) else given
+
+
 def read_processing(processing: Any, machines: Any) -> Processing:
     listed = None if machines is None else _as_machines(machines)
-    if not has_rows(processing):
-        found = Processing(as_amounts(processing, "processing time"), None, listed)
+    if has_rows(processing):
+        found = _read_rows(processing, listed or _machines_of(processing))
     else:
-        if hasattr(processing, "columns"):
-            listed = listed or _as_machines([str(name) for name in processing.columns])
-            processing = _in_order_of(listed, processing)
-        found = _read_rows(processing, listed)
+        found = Processing(as_amounts(processing, "processing time"), None, listed)
     _check_pins(found)
     return found
 
@@ -103,50 +107,48 @@ def _as_machines(given: Any) -> tuple[Machine, ...]:
     return machines
 
 
+def _machines_of(rows: Any) -> tuple[Machine, ...]:
+    if hasattr(rows, "columns"):
+        return _as_machines([str(name) for name in rows.columns])
+    return _as_machines(rows.shape[1] if getattr(rows, "ndim", 1) == 2 else len(next(iter(rows))))
+
+
 def _in_order_of(machines: Sequence[Machine], frame: Any) -> np.ndarray:
     """Columns that are named after the machines go by name, and others by position."""
     headers, names = list(map(str, frame.columns)), [str(machine.name) for machine in machines]
-    cells = frame.to_numpy(dtype=object, na_value=None)
     if sorted(headers) == sorted(names):
-        return cells[:, [headers.index(name) for name in names]]
-    for header, name in zip(headers, names, strict=False):
-        if header != name and header in names:
-            raise UsageError(
-                f"The processing times have the columns {', '.join(headers)}, "
-                f"and the machines are {', '.join(names)}."
-            )
-    return cells
+        return cells_of(frame)[:, [headers.index(name) for name in names]]
+    if len(headers) != len(names) or any(
+        header != name and header in names for header, name in zip(headers, names, strict=True)
+    ):
+        raise UsageError(
+            f"The processing times have the columns {', '.join(headers)}, "
+            f"and the machines are {', '.join(names)}."
+        )
+    return cells_of(frame)
 
 
-def _read_rows(rows: Iterable[Any], machines: tuple[Machine, ...] | None) -> Processing:
-    rows = rows if isinstance(rows, np.ndarray) and rows.ndim == 2 else list(rows)
-    machines = machines or _as_machines(rows.shape[1] if isinstance(rows, np.ndarray) else len(rows[0]))
+def _read_rows(rows: Any, machines: tuple[Machine, ...]) -> Processing:
     if len(rows) * len(machines) > MOST_TIMES:
         raise UsageError(
             f"{len(rows):,} jobs on {len(machines):,} machines pass the limit of {MOST_TIMES:,} times."
         )
+    cells = _in_order_of(machines, rows) if hasattr(rows, "columns") else _by_position(rows, len(machines))
+    cells, barred = without_blanks(cells)
+    if (is_stranded := barred.all(axis=1)).any():
+        raise UsageError(f"No machine can run job {is_stranded.argmax()} (counting from 0).")
+    layout = Processing(Column(np.empty(0), False), ~barred, machines)
+    return layout._replace(times=as_amounts(cells.ravel(), "processing time", layout.whose))
+
+
+def _by_position(rows: Any, machines: int) -> np.ndarray:
     for job, row in enumerate(rows):
-        if not is_list(row) or len(row) != len(machines):
-            has = len(row) if is_list(row) else "one"
+        if not is_list(row) or len(row) != machines:
             raise UsageError(
                 f"Job {job} (counting from 0) needs a processing time, or None, for each of "
-                f"{len(machines)} machines, and has {has}."
+                f"{machines} machines, and has {len(row) if is_list(row) else 'one'}."
             )
-    cells: Any
-    if isinstance(rows, np.ndarray) and rows.dtype.kind in "if":
-        barred = (np.isnan(np.asarray(rows)) | getattr(rows, "mask", False)).ravel()
-        cells = np.where(barred, 0, np.asarray(rows).ravel())
-    else:
-        cells = [cell for row in rows for cell in row]
-        barred = np.array(
-            [cell is None or (isinstance(cell, float) and cell != cell) for cell in cells], bool
-        )
-        cells = [0 if is_barred else cell for cell, is_barred in zip(cells, barred.tolist(), strict=True)]
-    allowed = ~barred.reshape(len(rows), len(machines))
-    if not (can_run := allowed.any(axis=1)).all():
-        raise UsageError(f"No machine can run job {can_run.argmin()} (counting from 0).")
-    layout = Processing(Column(np.empty(0), False), allowed, machines)
-    return layout._replace(times=as_amounts(cells, "processing time", layout.whose))
+    return cells_of(rows if getattr(rows, "ndim", 1) == 2 else list(rows)).reshape(len(rows), machines)
 
 
 def _check_pins(processing: Processing) -> None:
@@ -171,4 +173,7 @@ def _check_pins(processing: Processing) -> None:
 
 
 def is_job(index: Any, jobs: int) -> bool:
-    return isinstance(index, numbers.Integral) and not isinstance(index, bool) and 0 <= int(index) < jobs
+    try:
+        return 0 <= operator.index(index) < jobs and not isinstance(index, bool)
+    except TypeError:
+        return False

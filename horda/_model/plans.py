@@ -8,12 +8,13 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
 from horda._model.jobs import BARRED, Ticks
-from horda._model.machines import Machine, has_rows, is_job
+from horda._model.machines import Machine, has_rows, is_job, unrolled
 from horda._model.values import is_list
 
 
 def as_sequences(plan: Any, jobs: Ticks, machines: Sequence[Machine]) -> list[Ints]:
     """A sequence for each machine, from a list of them, or from an order if there is one machine."""
+    plan = unrolled(plan)
     given = list(plan) if has_rows(plan) else [plan]
     if len(given) != len(machines):
         has = f"has {len(given)}" if has_rows(plan) else "is a single order"
@@ -44,15 +45,14 @@ def as_sequences(plan: Any, jobs: Ticks, machines: Sequence[Machine]) -> list[In
 def _as_indices(sequence: Any, jobs: int) -> Ints:
     if not is_list(sequence):
         raise _not_each_once(jobs, f"{sequence!r} is no list")
-    sequence = sequence if hasattr(sequence, "__len__") else list(sequence)
     if not isinstance(sequence, list | tuple) or all(type(each) is int for each in sequence):
         indices = np.asarray(sequence)
         if indices.ndim == 1 and indices.dtype.kind in "iu" and np.all((indices >= 0) & (indices < jobs)):
             return indices.astype(np.int64)
     for each in sequence:
         if not is_job(each, jobs):
-            raise _not_each_once(jobs, f"There is no job {each}")
-    return np.array(sequence, np.int64)
+            raise _not_each_once(jobs, f"There is no job {repr(each) if isinstance(each, str) else each}")
+    return np.array(list(map(int, sequence)), np.int64)
 
 
 def _not_each_once(jobs: int, fault: str) -> UsageError:

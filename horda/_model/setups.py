@@ -9,8 +9,17 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
 from horda._model.jobs import NO_TYPE
-from horda._model.machines import Machine, Processing, has_rows
-from horda._model.values import Column, as_amounts, is_list, require_one_each
+from horda._model.machines import Machine, Processing, has_rows, unrolled
+from horda._model.values import (
+    Column,
+    as_amounts,
+    as_sized,
+    cells_of,
+    is_blank,
+    is_list,
+    require_one_each,
+    without_blanks,
+)
 
 MOST_ENTRIES = 25_000_000  # In all tables: 5,000 types in one.
 
@@ -44,45 +53,27 @@ def read_setups(
 ) -> GivenSetups:
     """``job_labels`` is the index of the processing times, if they came from pandas."""
     machines = processing.machines or (Machine("M1"),)
-    if is_list(setups) and not hasattr(setups, "ndim"):
-        setups = list(setups)
+    setups, first_setups = unrolled(setups), as_sized(first_setups)
     tables = _tables_in(setups, machines)
-    kinds = _kinds(processing.jobs, setup_types, tables, job_labels)
-    states = [machine.set_up_for for machine in machines]
-    names = _names_in(tables) if tables else _own_names(kinds, states, first_setups)
-    if any(isinstance(table, Mapping) for table in tables) and len(set(kinds)) == 1:
-        names = list(dict.fromkeys([*names, *kinds]))  # A lone type needs no pair.
-    if len(tables) * len(names) ** 2 > MOST_ENTRIES:
-        raise UsageError(
-            f"The setups between {len(names):,} types have more than {MOST_ENTRIES:,} entries, the limit."
-        )
-    number = {name: at for at, name in enumerate(names)}
-    types = np.array(
-        [_type(number, kind, "Job {} (counting from 0) has", job) for job, kind in enumerate(kinds)], np.int64
+    if setup_types is None:
+        kinds = _one_each(processing.jobs, tables, first_setups, job_labels)
+    else:
+        kinds = _as_kinds(setup_types, processing.jobs)
+    names = _all_names(kinds, tables, first_setups, machines)
+    found = GivenSetups(
+        names, *_numbered(names, kinds, machines), len(tables), Column(np.empty(0), False), None
     )
-    set_up_for = np.array(
-        [
-            NO_TYPE if state is None else _type(number, state, "Machine {} is set up for", machine.name)
-            for machine, state in zip(machines, states, strict=True)
-        ]
-    )
-    found = GivenSetups(names, types, set_up_for, len(tables), Column(np.empty(0), False), None)
     if tables:
         times = _read_tables(tables, found, processing, machines)
     elif is_list(setups):
         times = as_amounts(setups, "setup")
-        require_one_each(len(types), len(times.values), "setup")
+        require_one_each(len(kinds), len(times.values), "setup")
+        if first_setups is None:
+            return found._replace(times=times)
     else:
         once = as_amounts([0 if setups is None else setups], "setup", lambda _: "for a change of type")
-        times, first_setups = once._replace(values=once.values.repeat(len(types))), _or_zero(first_setups)
-    first_setups = _or_zero(first_setups) if tables else first_setups
-    return found._replace(
-        times=times, first=None if first_setups is None else _read_first(first_setups, found)
-    )
-
-
-def _or_zero(given: Any) -> Any:
-    return 0 if given is None else given
+        times = once._replace(values=once.values.repeat(len(kinds)))
+    return found._replace(times=times, first=_read_first(0 if first_setups is None else first_setups, found))
 
 
 def _pair(before: Any, after: Any, machine: Machine | None) -> str:
@@ -93,6 +84,10 @@ def _is_table(given: Any) -> bool:
     return isinstance(given, Mapping) or has_rows(given)
 
 
+def _is_labelled(given: Any) -> bool:
+    return isinstance(given, Mapping) or hasattr(given, "iloc")
+
+
 def _tables_in(setups: Any, machines: Sequence[Machine]) -> list[Any]:
     """None, one for all machines, or one for each."""
     if isinstance(setups, Mapping) and setups and all(map(_is_table, setups.values())):
@@ -101,43 +96,73 @@ def _tables_in(setups: Any, machines: Sequence[Machine]) -> list[Any]:
                 f"The setups have no table for machine {missing[0]}. Give a mapping from each machine's name "
                 "to its table, or from pairs of types to times."
             )
-        return [setups[machine.name] for machine in machines]
-    if getattr(setups, "ndim", 0) == 3 or (isinstance(setups, list) and setups and _is_table(setups[0])):
+        return [unrolled(setups[machine.name]) for machine in machines]
+    if getattr(setups, "ndim", 0) == 3 or (
+        isinstance(setups, list | tuple) and setups and _is_table(setups[0])
+    ):
         if len(setups) != len(machines):
             raise UsageError(f"There are {len(setups)} tables of setups for {len(machines)} machines.")
         return list(setups)
     return [setups] if _is_table(setups) else []
 
 
-def _kinds(jobs: int, setup_types: Any, tables: list[Any], job_labels: Any) -> list[Any]:
-    """Each job's type as the user calls it."""
-    if setup_types is None:
-        if not tables or isinstance(tables[0], Mapping):
-            return list(range(jobs))
-        if len(rows := _names_in(tables[:1])) != jobs:
-            raise UsageError(
-                f"The table of setups has {len(rows)} rows for {jobs} jobs. "
-                "Give each job's type in setup_types."
-            )
-        is_labelled = (
-            hasattr(tables[0], "columns") and job_labels is not None and set(job_labels) == set(rows)
+def _one_each(jobs: int, tables: list[Any], first_setups: Any, job_labels: Any) -> list[Any]:
+    """Each job as a type of its own: by its label if the setups have the same labels, else by position."""
+    names = _names_in(tables[:1])
+    labelled = tables[0] if tables else first_setups
+    has_labels = job_labels is not None and job_labels.is_unique and _is_labelled(labelled)
+    if has_labels and set(job_labels) == set(names if tables else labelled.keys()):
+        return job_labels.tolist()
+    if not tables or isinstance(tables[0], Mapping):
+        return list(range(jobs))
+    if len(names) != jobs:
+        raise UsageError(
+            f"The table of setups has {len(names)} rows for {jobs} jobs. Give each job's type in setup_types."
         )
-        return list(job_labels) if is_labelled else rows
+    return names
+
+
+def _as_kinds(setup_types: Any, jobs: int) -> list[Any]:
+    """Each job's type as the user calls it."""
     if not is_list(setup_types):
         raise UsageError(f"setup_types must be a list, not {type(setup_types).__name__}.")
     kinds = setup_types.tolist() if hasattr(setup_types, "tolist") else list(setup_types)
     require_one_each(jobs, len(kinds), "setup type")
     for job, kind in enumerate(kinds):
-        if kind is None or not isinstance(kind, Hashable) or (kind == kind) is False or repr(kind) == "<NA>":
+        if is_blank(kind) or not isinstance(kind, Hashable):
             raise UsageError(f"The setup type of job {job} (counting from 0), {kind!r}, is not a type.")
     return kinds
 
 
-def _own_names(kinds: list[Any], states: list[Any], first_setups: Any) -> list[Any]:
-    """Without a table any label is a type. A list of first setups numbers them."""
-    if is_list(first_setups) and not hasattr(first_setups, "iloc"):
-        return list(range(len(first_setups)))
-    return list(dict.fromkeys([*kinds, *(state for state in states if state is not None)]))
+def _all_names(
+    kinds: list[Any], tables: list[Any], first_setups: Any, machines: Sequence[Machine]
+) -> list[Any]:
+    """Those of the tables. Without one any label is a type, unless a list of first setups numbers them."""
+    is_numbered = is_list(first_setups) and not _is_labelled(first_setups)
+    if not tables:
+        states = [machine.set_up_for for machine in machines if isinstance(machine.set_up_for, Hashable)]
+        labels = [name for name in dict.fromkeys([*kinds, *states]) if name is not None]
+        return _numbers_for(labels, len(first_setups)) if is_numbered else labels
+    names = _names_in(tables)
+    if any(isinstance(table, Mapping) for table in tables):
+        if len(set(kinds)) == 1 and kinds[0] not in names:
+            names.append(kinds[0])  # A lone type needs no pair.
+        names = _numbers_for(names, len(first_setups)) if is_numbered else names
+    if len(tables) * len(names) ** 2 > MOST_ENTRIES:
+        raise UsageError(
+            f"The setups between {len(names):,} types have more than {MOST_ENTRIES:,} entries, the limit."
+        )
+    return names
+
+
+def _numbers_for(names: list[Any], count: int) -> list[Any]:
+    """Types that have no order of their own must be places in the list of first setups."""
+    if odd := set(names) - set(range(count)):
+        raise UsageError(
+            f"The list of {count} first setups has none for the type {min(odd, key=repr)!r}. "
+            "Give a mapping from each type to its time."
+        )
+    return list(range(count))
 
 
 def _names_in(tables: list[Any]) -> list[Any]:
@@ -162,28 +187,43 @@ def _names_in(tables: list[Any]) -> list[Any]:
     return list(dict.fromkeys(names))
 
 
-def _type(number: Mapping[Any, int], name: Any, owner: str, which: Any) -> int:
-    if not isinstance(name, Hashable) or name not in number:
-        raise UsageError(f"{owner.format(which)} the type {name!r}, which the setups do not have.")
-    return number[name]
+def _numbered(names: list[Any], kinds: list[Any], machines: Sequence[Machine]) -> tuple[Ints, Ints]:
+    """The types of the jobs and the states of the machines, as indices into ``names``."""
+    numbers = {name: at for at, name in enumerate(names)}
+
+    def number(name: Any, owner: str, which: Any) -> int:
+        if not isinstance(name, Hashable) or name not in numbers:
+            raise UsageError(f"{owner.format(which)} the type {name!r}, which the setups do not have.")
+        return numbers[name]
+
+    types = [number(kind, "Job {} (counting from 0) has", job) for job, kind in enumerate(kinds)]
+    states = [
+        NO_TYPE if each.set_up_for is None else number(each.set_up_for, "Machine {} is set up for", each.name)
+        for each in machines
+    ]
+    return np.array(types, np.int64), np.array(states, np.int64)
 
 
 def _read_tables(
     tables: list[Any], found: GivenSetups, processing: Processing, machines: Sequence[Machine]
 ) -> Column:
-    flat: list[Any] = []
+    squares = []
     for at, table in enumerate(tables):
         machine = machines[at] if len(tables) > 1 else None
         if isinstance(table, Mapping) or hasattr(table, "columns"):
-            flat.append(_by_label(table, found, _needed(found, processing, at if machine else None), machine))
+            squares.append(
+                _by_label(table, found, _needed(found, processing, at if machine else None), machine)
+            )
         else:
-            flat.append(_by_position(table, len(found.names), machine))
-    is_numeric = all(isinstance(cells, np.ndarray) for cells in flat)
-    cells = np.concatenate(flat) if is_numeric else [cell for cells in flat for cell in cells]
+            squares.append(_by_position(table, len(found.names), machine))
+    # NumPy would turn each kind of number into the widest, and a float32 0.1 into 0.10000000149.
+    if len({square.dtype for square in squares}) > 1:
+        squares = [np.fromiter(square.flat, object) for square in squares]
+    cells = np.concatenate(squares, axis=None)
     return as_amounts(cells, "setup", lambda at: found.whose(at, machines))
 
 
-def _by_position(table: Any, size: int, machine: Machine | None) -> Any:
+def _by_position(table: Any, size: int, machine: Machine | None) -> np.ndarray:
     where = f" of machine {machine.name}" if machine else ""
     if len(table) != size:
         raise UsageError(f"The table of setups{where} has {len(table)} rows, and there are {size} types.")
@@ -193,7 +233,7 @@ def _by_position(table: Any, size: int, machine: Machine | None) -> Any:
                 f"The table of setups{where} must be square: it has {size} rows, and that of type {at} "
                 f"has {len(row) if is_list(row) else 'no'} entries."
             )
-    return table.ravel() if type(table) is np.ndarray else [cell for row in table for cell in row]
+    return cells_of(table)
 
 
 def _needed(found: GivenSetups, processing: Processing, machine: int | None) -> np.ndarray:
@@ -209,29 +249,28 @@ def _needed(found: GivenSetups, processing: Processing, machine: int | None) -> 
     return needed
 
 
-def _by_label(table: Any, found: GivenSetups, needed: np.ndarray, machine: Machine | None) -> list[Any]:
+def _by_label(table: Any, found: GivenSetups, needed: np.ndarray, machine: Machine | None) -> np.ndarray:
     if isinstance(table, Mapping):
-        cells = [table.get((before, after)) for before in found.names for after in found.names]
+        square = [[table.get((before, after)) for after in found.names] for before in found.names]
     else:
         square = table.reindex(index=found.names, columns=found.names)
-        cells = square.to_numpy(dtype=object, na_value=None).ravel().tolist()
-    missing = needed.ravel() & np.array([cell is None for cell in cells], bool)
-    if missing.any():
+    cells, blank = without_blanks(cells_of(square))
+    if (missing := needed & blank).any():
         before, after = divmod(int(missing.argmax()), len(found.names))
         raise UsageError(
             f"The setups have no time {_pair(found.names[before], found.names[after], machine)}."
         )
-    return [0 if cell is None else cell for cell in cells]
+    return cells
 
 
 def _read_first(given: Any, found: GivenSetups) -> Column:
-    if isinstance(given, Mapping) or hasattr(given, "iloc"):
+    if _is_labelled(given):
         given = dict(given.items())
         if missing := [name for at in np.unique(found.types) if (name := found.names[at]) not in given]:
             raise UsageError(f"first_setups has no time for the type {missing[0]!r}.")
         given = [given.get(name, 0) for name in found.names]
     elif isinstance(given, numbers.Number):
         given = [given] * len(found.names)
-    elif is_list(given) and len(given := list(given)) != len(found.names):
+    elif is_list(given) and len(given) != len(found.names):
         raise UsageError(f"There are {len(given)} first setups for {len(found.names)} types.")
     return as_amounts(given, "first setup", lambda at: f"of type {found.names[at]!r}")

@@ -90,7 +90,7 @@ class ShopTimes(Durations):
         if self.setups is None or not (times.any() or first.any()):
             return None
         types, size = self.setups.types, len(self.setups.names)
-        tables = times.reshape(-1, size, size) if self.setups.tables else None
+        tables = times.reshape(self.setups.tables, size, size) if self.setups.tables else None
         own = times if tables is None else np.zeros_like(types)
         return Setups(types, first[types] if self.setups.first else own, own, tables, self.setups.set_up_for)
 

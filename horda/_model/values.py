@@ -36,6 +36,45 @@ def is_list(given: Any) -> bool:
     return np.iterable(given) and not isinstance(given, str | bytes | Mapping | Set)
 
 
+def as_sized(given: Any) -> Any:
+    """An iterator as a list, so that it can be looked into. Anything else stays as it is."""
+    return list(given) if not hasattr(given, "__len__") and is_list(given) else given
+
+
+def is_blank(value: Any) -> bool:
+    """Whether it is None, a NaN of any kind, or one of pandas's own marks for a missing value."""
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    if isinstance(value, Decimal):
+        return value.is_nan()
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def cells_of(table: Any) -> np.ndarray:
+    """A DataFrame or a list of equal rows as an array: of numbers if that loses nothing, or of objects."""
+    if type(table) is np.ndarray:
+        return table
+    if hasattr(table, "columns"):
+        if all(kind in (np.int64, np.float64) for kind in table.dtypes):
+            cells = table.to_numpy()
+            if not (np.abs(cells) >= 2**53).any():
+                return cells
+        return table.to_numpy(dtype=object)
+    if isinstance(table, np.ndarray):  # Masked values become None.
+        table = table.tolist()
+    flat = np.fromiter((cell for row in table for cell in row), object)
+    return flat.reshape(len(table), len(next(iter(table), ())))
+
+
+def without_blanks(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The cells with 0 for each blank one, and which those were."""
+    if cells.dtype.kind == "O":
+        blank = np.fromiter(map(is_blank, cells.flat), bool, cells.size).reshape(cells.shape)
+    else:
+        blank = cells != cells
+    return np.where(blank, 0, cells) if blank.any() else cells, blank
+
+
 def as_column(given: Any, what: str, whose: Whose = of_job) -> Column:
     """Copy some values, naming the owner of any that is unusable."""
     if not is_list(given):

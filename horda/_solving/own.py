@@ -24,11 +24,12 @@ OwnRegressor = Callable[[Times, Times], float]
 def require_regressor_fits(features: Features) -> None:
     """It sees only processing times and due dates."""
     if features:
-        raise UsageError(f"A regressor cannot use {in_words(features)}.")
+        raise UsageError(f"A regressor cannot use {in_words(features)}. The method auto can.")
 
 
-def guided_by(regressor: OwnRegressor, instance: Instance) -> Method:
-    require_regressor_fits(instance._features)
+def guided_by(regressor: OwnRegressor, instance: Instance, features: Features) -> Method:
+    """``features`` are those that the instance's parts have."""
+    require_regressor_fits(features)
     if not callable(regressor):
         raise UsageError(
             f"regressor must be a function of processing times and due dates, not {regressor!r}."

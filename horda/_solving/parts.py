@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._model.jobs import BARRED, NO_TYPE, WEIGHTS, Machines, Setups, Ticks
+from horda._model.instance import Instance
+from horda._model.jobs import BARRED, NO_TYPE, PLAIN, WEIGHTS, Features, Machines, Setups, Ticks
 from horda._model.timetable import Sequences, timetable
 
 
@@ -32,6 +33,11 @@ class Division(NamedTuple):
     pinned: Sequences
     pinned_cost: int
 
+    @property
+    def features(self) -> Features:
+        """What is left for a method to heed, in any of the parts."""
+        return PLAIN.union(*(part.jobs.features for part in self.parts))
+
     def joined(self, plans: Sequence[Sequences]) -> list[Ints]:
         """The shop's plan, from one for each part."""
         whole = list(self.pinned)
@@ -47,8 +53,9 @@ class Division(NamedTuple):
         )
 
 
-def divide(jobs: Ticks, pins: Sequence[Sequence[int]]) -> Division:
-    pinned, n = [np.array(each, np.int64) for each in pins], len(jobs.due)
+def divide(instance: Instance) -> Division:
+    jobs, n = instance._ticks, len(instance)
+    pinned = [np.array(machine.pinned, np.int64) for machine in instance.machines]
     if jobs.features <= WEIGHTS:
         return Division([Part(jobs, np.arange(n), [0])] * (n > 0), pinned, 0)
     jobs, cost = _after(pinned, jobs)
@@ -86,28 +93,48 @@ def _groups(jobs: Ticks) -> list[tuple[Ints, list[int]]]:
 
 
 def _part(shop: Ticks, indices: Ints, machines: list[int]) -> Part:
-    jobs = shop.taken(indices)
-    p, weights, release, free_from = jobs.processing, jobs.weights, jobs.release, jobs.free_from[machines]
-    times = None if jobs.times is None else jobs.times[:, machines]
-    setups = jobs.setups and _setups_on(machines, jobs.setups)
-    if release is not None and np.all(release <= free_from.min()):
-        release = None
-    if setups and release is None and _always_paid(setups):
-        p, times = (
-            p + setups.own,
-            None if times is None else np.where(times == BARRED, BARRED, times + setups.own[:, None]),
-        )
-        setups = None
-    # Nothing happens before this, so it may as well be time 0.
-    origin = max(free_from.min(), 0 if release is None or setups else release.min())
-    release = None if release is None or release.max() <= origin else (release - origin).clip(min=0)
-    shifted = Machines(
-        (free_from - origin).clip(min=0), None if times is None or np.all(times == p[:, None]) else times
-    )
+    jobs = _from_time_zero(_without_fixed_setups(_on(machines, shop.taken(indices))))
+    times, weights = jobs.times, jobs.weights
     factor = 1 if weights is None else max(int(np.gcd.reduce(weights)), 1)
-    weights = None if weights is None or np.all(weights == factor) else weights // factor
-    simple = Ticks(p, jobs.due - origin, weights, release, shifted if len(machines) > 1 else None, setups)
+    are_alike = times is None or np.all(times == jobs.processing[:, None])
+    simple = jobs._replace(
+        weights=None if weights is None or np.all(weights == factor) else weights // factor,
+        machines=Machines(jobs.free_from, None if are_alike else times) if len(machines) > 1 else None,
+    )
     return Part(simple, indices, machines, factor)
+
+
+def _on(machines: list[int], jobs: Ticks) -> Ticks:
+    """The jobs with only these machines, and without release dates or setups that they cannot meet."""
+    free_from, release = jobs.free_from[machines], jobs.release
+    return jobs._replace(
+        release=None if release is None or release.max() <= free_from.min() else release,
+        machines=Machines(free_from, None if jobs.times is None else jobs.times[:, machines]),
+        setups=jobs.setups and _setups_on(machines, jobs.setups),
+    )
+
+
+def _without_fixed_setups(jobs: Ticks) -> Ticks:
+    """A setup that is always paid is just more processing, unless it can be done before the job arrives."""
+    if not jobs.setups or jobs.release is not None or not _always_paid(jobs.setups):
+        return jobs
+    own, times = jobs.setups.own, jobs.times
+    if times is not None:
+        times = np.where(times == BARRED, BARRED, times + own[:, None])
+    return jobs._replace(
+        processing=jobs.processing + own, machines=Machines(jobs.free_from, times), setups=None
+    )
+
+
+def _from_time_zero(jobs: Ticks) -> Ticks:
+    """Count time from the first moment at which anything can happen."""
+    release = jobs.release
+    origin = max(jobs.free_from.min(), 0 if release is None or jobs.setups else release.min())
+    return jobs._replace(
+        due=jobs.due - origin,
+        release=None if release is None or release.max() <= origin else (release - origin).clip(min=0),
+        machines=Machines((jobs.free_from - origin).clip(min=0), jobs.times),
+    )
 
 
 def _setups_on(machines: list[int], setups: Setups) -> Setups | None:
@@ -126,7 +153,7 @@ def _setups_on(machines: list[int], setups: Setups) -> Setups | None:
 
 
 def _always_paid(setups: Setups) -> bool:
-    """Whether each job has its own setup wherever it runs, which is then just more processing."""
+    """Whether each job has its own setup wherever it runs."""
     types = np.concatenate([setups.types, np.unique(setups.set_up_for)])
     is_own = setups.tables is None and np.array_equal(setups.first, setups.own)
     return is_own and len(np.unique(types)) == len(types)

@@ -7,10 +7,12 @@ from horda._kernels import interpreter
 from horda._kernels.limits import Limits
 from horda._learning.design import Design
 from horda._learning.model import Model, untrained
+from horda._model.instance import Instance
 from horda._model.jobs import ALL_FEATURES, PLAIN, WEIGHTS, Features
 from horda._problems.catalogue import PROBLEMS, problem_for
 from horda._problems.generator import generate
 from horda._problems.problem import Problem
+from horda._solving.parts import divide
 from horda._solving.solve import solve
 from horda._solving.spec import NAMES, parse_method
 
@@ -20,7 +22,8 @@ def precompile(*methods: str, weighted: bool = False, shops: bool = False) -> No
 
     A solve compiles what it needs by itself, but a process's first small lists run as plain Python,
     which is quicker than compiling and far slower than compiled code. Call this before timing anything.
-    Jobs with unequal weights have kernels of their own, which ``weighted`` selects instead. So do ``shops``.
+    Jobs with unequal weights have kernels of their own, which ``weighted`` selects instead. Shops have too,
+    and ``shops`` selects those.
 
     Examples
     --------
@@ -36,6 +39,12 @@ def precompile_for(features: Features, methods: Iterable[str] = ()) -> None:
     for spec in map(parse_method, methods or [f"{name}+polish" for name in NAMES]):
         if spec.name in able:
             _solve_once(features, spec.name, spec.polish)
+
+
+def precompile_on(instance: Instance, method: str) -> None:
+    """The same for one solve, whose parts may be simpler problems than the whole is."""
+    for features in {part.jobs.features for part in divide(instance).parts}:
+        precompile_for(features, [method])
 
 
 def precompile_own(features: Features, *, regressor: bool, polish: bool) -> None:

@@ -1,18 +1,20 @@
 """One call of `solve`: checks the arguments, runs the method on each part and reports what was proven."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from horda._base.errors import UsageError
 from horda._kernels import clock, interpreter
+from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
 from horda._model.instance import Instance
 from horda._model.joblist import JobList
 from horda._model.schedule import Schedule, Status
 from horda._model.timetable import Sequences, timetable
+from horda._problems.catalogue import problem_for
 from horda._solving.own import OwnMethod, OwnRegressor, guided_by
-from horda._solving.parts import divide
+from horda._solving.parts import Division, divide
 from horda._solving.spec import parse_method
 from horda._solving.task import Request, Task, as_decomposition, as_model
 
@@ -49,9 +51,10 @@ class Search:
         spec = None if callable(method) else parse_method(method if isinstance(method, str) else repr(method))
         if regressor is not None and (spec is None or spec.name != "horda" or model is not None):
             raise UsageError('A regressor goes with method="horda", in place of a model.')
+        self._division = division = divide(instance)
         request = Request(
             spec,
-            None if regressor is None else guided_by(regressor, instance),
+            None if regressor is None else guided_by(regressor, instance, division.features),
             bool(polish or (spec and spec.polish)),
             as_model(model),
             as_decomposition(decomposition),
@@ -61,10 +64,12 @@ class Search:
         self._instance, self._own = instance, method if callable(method) else None
         self._name = spec.name if spec else getattr(method, "__name__", type(method).__name__)
         self._name += "+polish" * request.polish
-        self._start = None if start_from is None else _as_start(start_from, instance)
+        self._tasks, self._proves = _tasks_for(division, request), bool(spec and spec.proves)
         self._on_improve, self._reported = on_improve, 2**63
-        self._division = divide(instance._ticks, [machine.pinned for machine in instance.machines])
-        self._tasks = [Task(part.jobs, request) for part in self._division.parts]
+        if start_from is not None:
+            for task, share in self._shares_of(_as_start(start_from, instance)):
+                task.start_from(share)
+            self._reported = self._cost
         given = [
             seconds for seconds in (time_limit, spec.time_limit if spec else None) if seconds is not None
         ]
@@ -98,12 +103,10 @@ class Search:
         return self._division.total([task.best.cost for task in self._tasks])
 
     def _begin(self) -> None:
-        if self._start is not None:
-            self._offer(self._start)
-            self._reported = self._cost
         if self._own and len(self._instance):
-            self._offer(self._instance._checked(self._own(self._instance)))
-        if len(self._tasks) > 1 and self._name.startswith(("auto", "exact")):
+            for task, share in self._shares_of(self._instance._checked(self._own(self._instance))):
+                task.best.offer_input_plan(share)
+        if len(self._tasks) > 1 and self._proves:
             for task in self._tasks:  # So that the shop has a plan to show while the first part is solved.
                 task.require_plan()
         if self._on_improve:
@@ -111,9 +114,9 @@ class Search:
                 task.best.on_improve = self._report
             self._report()
 
-    def _offer(self, plan: Sequences) -> None:
+    def _shares_of(self, plan: Sequences) -> Iterator[tuple[Task, list[Ints]]]:
         for part, task in zip(self._division.parts, self._tasks, strict=True):
-            task.best.offer_input_plan(part.share_of(plan, self._division.pinned))
+            yield task, part.share_of(plan, self._division.pinned)
 
     def _run_tasks(self) -> Status:
         """Parts share the time by their sizes. Those that it cuts short go again if the others leave some."""
@@ -140,15 +143,12 @@ class Search:
             self._on_improve = tell
 
     def _schedule(self, status: Status) -> Schedule:
-        jobs = self._instance._ticks
-        plan = self._division.joined([task.best.input_plan() for task in self._tasks])
-        table = timetable(jobs, plan)
+        plan = self._division.joined([task.plan() for task in self._tasks])
+        table = timetable(self._instance._ticks, plan)
         if table.cost != self._cost:
             raise RuntimeError(
                 f"{self._name} gave a plan that costs {table.cost}, for a cost of {self._cost}."
             )
-        if self._start is not None and (given := timetable(jobs, self._start)).cost == table.cost:
-            plan, table = list(self._start), given
         bound = self._bound()
         if all(task.best.proven for task in self._tasks):
             status, bound = "optimal", self._instance._scale.cost(table.cost)
@@ -159,6 +159,12 @@ class Search:
         if all(bound is None for bound in bounds):
             return None
         return self._instance._scale.cost(self._division.total([bound or 0 for bound in bounds]))
+
+
+def _tasks_for(division: Division, request: Request) -> list[Task]:
+    if request.spec and len(division.parts) > 1:
+        problem_for(division.features, request.spec.name)  # Its refusal names methods that suit every part.
+    return [Task(part.jobs, request) for part in division.parts]
 
 
 def _as_start(given: Any, instance: Instance) -> Sequences:

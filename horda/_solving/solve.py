@@ -155,7 +155,7 @@ def lower_bound(
         setups=setups,
         first_setups=first_setups,
     )
-    division, bounds = divide(instance._ticks, [machine.pinned for machine in instance.machines]), []
+    division, bounds = divide(instance), []
     with interpreter.if_small(len(instance)):
         for part in division.parts:
             problem = problem_for(part.jobs.features)

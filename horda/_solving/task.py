@@ -4,11 +4,13 @@ import os
 from typing import Any, NamedTuple, get_args
 
 from horda._base.errors import UsageError, require_choice
+from horda._kernels.arrays import Ints
 from horda._kernels.limits import LimitReached, Limits
 from horda._learning.design import Decomposition
 from horda._learning.model import Model, shipped_model
 from horda._model.jobs import Ticks
 from horda._model.schedule import Status
+from horda._model.timetable import Sequences
 from horda._problems.catalogue import problem_for, require_guide_fits
 from horda._problems.problem import Method, Options
 from horda._solving.spec import MethodSpec
@@ -38,6 +40,16 @@ class Task:
             require_guide_fits(request.model.design.problem, jobs.features)
         self.best = self.problem.incumbent(jobs)
         self._polish, self._options = request.polish, self._options_for(request)
+        self._start: tuple[list[Ints], int] | None = None
+
+    def start_from(self, plan: list[Ints]) -> None:
+        """Take the user's plan, before any other."""
+        self.best.offer_input_plan(plan)
+        self._start = plan, self.best.cost
+
+    def plan(self) -> Sequences:
+        """The best one. Among equals, that is the user's."""
+        return self._start[0] if self._start and self._start[1] == self.best.cost else self.best.input_plan()
 
     def run(self, limits: Limits) -> Status:
         """Nothing is taken on trust: only a bound that meets the timetable's cost makes a plan optimal."""
@@ -55,7 +67,7 @@ class Task:
                 status = reached.status if status == "feasible" else status
         if status == "optimal" and not best.proven:
             raise RuntimeError(f"A proof ended with a cost of {best.cost} and a bound of {best.bound}.")
-        return status
+        return "optimal" if best.proven else status
 
     def require_plan(self) -> None:
         if self.best.sequences is None:

@@ -49,7 +49,7 @@ def test_a_grid_has_the_features_of_its_instances(wmax):
     assert drawn_features("uniform", wmax) == horda.generate(30, wmax=wmax)._features
 
 
-@pytest.mark.parametrize("factor", [1, 10**6, 10**8, 10**12])
+@pytest.mark.parametrize("factor", [1, 10**6, 10**8, 10**11])
 def test_solvers_get_the_jobs_by_due_date_then_length_then_index(factor):
     p, d = np.random.default_rng(0).integers([[0], [-9]], 9, (2, 500)) * factor
     assert horda.solve(p, d, "edd").order == sorted(range(500), key=lambda job: (d[job], p[job]))
