@@ -43,14 +43,16 @@ class Division(NamedTuple):
         whole = list(self.pinned)
         for part, plan in zip(self.parts, plans, strict=True):
             for machine, sequence in zip(part.machines, plan, strict=True):
-                whole[machine] = np.concatenate([whole[machine], part.indices[sequence]])
+                first, rest = whole[machine], part.indices[sequence]
+                whole[machine] = np.concatenate([first, rest]) if len(first) else rest
         return whole
 
     def total(self, costs: Sequence[int]) -> int:
         """The shop's cost or bound, from one for each part."""
-        return self.pinned_cost + sum(
-            part.factor * cost for part, cost in zip(self.parts, costs, strict=True)
-        )
+        total = self.pinned_cost
+        for part, cost in zip(self.parts, costs, strict=True):
+            total += part.factor * cost
+        return total
 
 
 def divide(instance: Instance) -> Division:

@@ -186,6 +186,6 @@ def _check_amount(name: str, value: Any, unit: str) -> None:
 
 
 def _whole(name: str, value: Any, least: int) -> int:
-    if not isinstance(value, numbers.Integral) or int(value) < least:
+    if not isinstance(value, (int, numbers.Integral)) or int(value) < least:
         raise UsageError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
