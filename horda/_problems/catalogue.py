@@ -24,8 +24,6 @@ def problem_for(features: Features, method: str | None = None) -> Problem:
     for problem in fitting:
         if method is None or method in problem.methods:
             return problem
-    if not fitting:
-        raise UsageError(f"No method can use {in_words(features)}.")
     choices = ", ".join(fitting[0].methods)
     raise UsageError(f"The method {method} cannot use {in_words(features)}. Choose from {choices}.")
 

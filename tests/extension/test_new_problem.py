@@ -16,6 +16,7 @@ import pytest
 import toy
 
 import horda
+import horda_jobs
 import naive
 from horda._kernels.cache import cache_folder
 from horda._model.jobs import Ticks
@@ -26,7 +27,7 @@ RECIPE = """
 [generate]
 generator = "tails"
 shards = 2
-parents = [{ n = "4:6", count = 400, family = "arrivals" }]
+parents = [{ n = "4:6", count = 400, family = "trickle" }]
 
 [train]
 problem = "toy"
@@ -37,12 +38,12 @@ loss = "squared"
 steps = 400
 learning_rate = 0.02
 batch_jobs = 256
-validation = { n = 6, family = "arrivals", instances = 20, share = 0.1, checks = 2 }
+validation = { n = 6, family = "trickle", instances = 20, share = 0.1, checks = 2 }
 
 [benchmark]
 n = 6
 pmax = 100
-family = "arrivals"
+family = "trickle"
 instances = 20
 methods = ["exact", "horda", "first-come+polish"]
 untrained = true
@@ -58,7 +59,7 @@ def refusal(*arguments, **options):
         return str(error)
 
 model = horda.Model.load("root/model/model.npz")
-cases = [horda.generate(6, 5000, family="arrivals", stream="validation", index=index) for index in range(20)]
+cases = [horda.generate(6, 5000, family="trickle", stream="validation", index=index) for index in range(20)]
 schedule = horda.solve(cases[0])
 (bars,) = (each for each in schedule.plot().axes[0].collections if type(each).__name__ == "PolyCollection")
 print(json.dumps({
@@ -73,7 +74,7 @@ print(json.dumps({
         refusal(cases[0], method="horda"),
         refusal(cases[0], method="horda", model=horda.Model.shipped()),
         refusal([1], [1], method="horda", model=model),
-        refusal(horda.generate(6, family="arrivals", wmax=9)),
+        refusal(horda.generate(6, family="trickle", wmax=9), method="first-come"),
     ],
 }))
 """
@@ -96,10 +97,11 @@ def home(tmp_path_factory, ray_folder):
     )
     shutil.copy(toy.__file__, library / "_problems")
     listing = library / "_problems/catalogue.py"
-    entry = "from horda._problems.toy import TOY\nPROBLEMS = (\\1, TOY)"
-    listing.write_text(re.sub(r"(?m)^PROBLEMS = \((.*)\)$", entry, listing.read_text()))
+    entry = "from horda._problems.toy import TOY\nPROBLEMS = (\\1, TOY, SHOP)"
+    listing.write_text(re.sub(r"(?m)^PROBLEMS = \((.*), SHOP\)$", entry, listing.read_text()))
     (home / "toy.toml").write_text(RECIPE)
-    variables = os.environ | {"PYTHONPATH": str(home), "HORDA_CACHE_DIR": str(cache_folder())}
+    path = os.pathsep.join([str(home), str(Path(horda_jobs.__file__).parents[1])])
+    variables = os.environ | {"PYTHONPATH": path, "HORDA_CACHE_DIR": str(cache_folder())}
     pipeline = [Path(sys.executable).with_name("horda-jobs"), "run", "--recipe", "toy.toml", "--out", "root"]
     for command in [*pipeline, "--address", "local"], [sys.executable, "-c", PROGRAM]:
         ended = subprocess.run(command, cwd=home, env=variables, capture_output=True, text=True)
@@ -124,7 +126,7 @@ def test_it_is_solved_and_drawn_with_its_idle_time(answers):
 def test_its_labels_hold_its_own_column_and_their_optima(home):
     labels = pd.read_parquet(home / "root/labels")
     assert len(labels) == labels.groupby("parent_id")["parent_n"].first().sum() > 1500
-    assert labels["draft"].isna().all() and set(labels["parent_family"]) == {"arrivals"}
+    assert labels["draft"].isna().all() and set(labels["parent_family"]) == {"trickle"}
     for row in labels.sample(40, random_state=0).itertuples():
         assert row.optimum == optimum(row.processing, row.due, row.release)
 
@@ -154,7 +156,9 @@ def test_what_belongs_to_another_problem_is_refused_by_name(answers):
         "No model comes with Horda for the problem 'toy'. Train one, and name it.",
         "The tardiness model cannot use release dates.",
         "The toy model is not for the tardiness problem.",
-        "No method can use weights and release dates.",
+        "The method first-come cannot use weights and release dates. Choose from "
+        + ", ".join(catalogue.SHOP.methods)
+        + ".",
     ]
 
 
@@ -171,7 +175,7 @@ def overlooks_idle_time(best, limits, _):
 @pytest.mark.parametrize(
     ("run", "fault"),
     [
-        (overlooks_idle_time, "costs 13, for a cost of 13 and a bound of 3"),
+        (overlooks_idle_time, "a cost of 13 and a bound of 3"),
         (lambda best, *_: best.offer(np.arange(2)), "a bound of None"),
         (lambda best, *_: (best.offer(np.arange(2)), best.raise_bound(14)), "bound 14 is above"),
         (lambda best, *_: best.offer(np.array([1, 1])), "each of the 2 jobs once"),

@@ -14,6 +14,8 @@ from horda._model.families import Family
 from horda._model.jobs import Features, Ticks
 from horda._problems.problem import Method, Problem, led_by
 
+RELEASE = Features({"release"})
+
 
 def draw(sampler, pmax, rdd, tf):
     processing = sampler.uniform(1, pmax)
@@ -114,7 +116,7 @@ GUIDE = Guide(
 
 TOY = Problem(
     name="toy",
-    features=Features({"release"}),
+    features=RELEASE,
     methods={
         "auto": Method(try_every_order, proves=True),
         "exact": Method(try_every_order, proves=True),
@@ -124,9 +126,9 @@ TOY = Problem(
     fallback=first_come,
     polish=swap_neighbours,
     bound=each_alone,
-    sample={"n": 3, "family": "arrivals"},
+    sample={"n": 3, "family": "trickle"},
     exact_memory=lambda jobs: 10**6,
     quick_proof=7,
-    families={"arrivals": Family(1000, draw, rdd=0.0, tf=0.0)},
+    families={"trickle": Family(1000, draw, rdd=0.0, tf=0.0, features=RELEASE)},
     guide=GUIDE,
 )
