@@ -7,7 +7,7 @@ from horda._model.families import STREAMS, Sampler, Stream
 from horda._model.instance import Instance
 from horda._model.jobs import PLAIN, WEIGHTS, Features
 from horda._model.values import TICK_LIMIT
-from horda._problems.catalogue import FAMILIES
+from horda._problems.catalogue import FAMILIES, require_guide_fits
 
 
 def generate(
@@ -75,3 +75,11 @@ def generate(
 def drawn_features(family: str, wmax: int | None = None) -> Features:
     """The features that instances with these arguments can have. Weights from 1 to 1 are none."""
     return FAMILIES[family].features | (WEIGHTS if (wmax or 1) > 1 else PLAIN)
+
+
+def require_family_fits(guided: str, family: str) -> None:
+    """Refuse to label or validate on a family that the problem named ``guided`` does not take."""
+    try:
+        require_guide_fits(guided, drawn_features(family))
+    except UsageError as error:
+        raise UsageError(f"The family {family} can be benchmarked, but not trained on. {error}") from None

@@ -4,7 +4,7 @@ import time
 from typing import Any, NamedTuple
 
 import horda
-from horda._solving.precompile import precompile_for
+from horda._solving.precompile import precompile_on
 
 FAILED = "failed"
 
@@ -27,7 +27,7 @@ class Attempt(NamedTuple):
 def attempt(instance: horda.Instance, method: str, **options: Any) -> Attempt:
     """Call `horda.solve`, and keep any error. Its time is always that of compiled code."""
     try:
-        precompile_for(instance._features, [method])
+        precompile_on(instance, method)
         began = time.thread_time()
         schedule = horda.solve(instance, method=method, **options)
         return Attempt(schedule, cpu_seconds=time.thread_time() - began)

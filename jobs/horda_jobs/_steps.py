@@ -137,6 +137,7 @@ def compare(
         warn(f"{len(errors):,} solves failed; see the column `error`. The first: {errors.iloc[0]}")
     if unproven := results.loc[results["optimum"].isna(), "instance_id"].nunique():
         warn(
-            f"{unproven:,} instances have no proven optimum. Their gaps are to a lower bound, and marked <=."
+            f"{unproven:,} instances have no proven optimum. Their gaps are to a lower bound, and marked <=. "
+            "A weak bound overstates them, so compare methods by the gap to the best plan found."
         )
     return results

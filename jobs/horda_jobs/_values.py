@@ -5,8 +5,9 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from horda import FAMILIES, UsageError
+from horda import UsageError
 from horda._base.recording import recorded
+from horda._problems.catalogue import FAMILIES
 from horda.methods import Decomposition
 
 _MOST_JOBS = 1_000_000

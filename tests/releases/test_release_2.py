@@ -93,3 +93,11 @@ def test_the_labels_train_the_model_further_and_it_starts_with_the_same_loss(ray
     then = horda.Model.load("root/model/model.npz").provenance["selected"]
     assert history["step"].tolist() == [0, 1, 2, 3]
     assert history["validation_loss"][0] == pytest.approx(then["validation_loss"], rel=1e-3)
+
+
+def test_old_results_have_what_shops_added(horda_jobs):
+    sql = "SELECT DISTINCT machines, best_objective = optimum, gap_to_best_percent = gap_percent FROM results"
+    assert horda_jobs("query --root weighted --format csv", sql).out.lower().split("\n")[1:] == [
+        "1,true,true",
+        "",
+    ]

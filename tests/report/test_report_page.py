@@ -154,7 +154,8 @@ def test_gap_plots_show_means_and_deviations():
         2 + np.std([1, 3], ddof=1)
     )
     assert draw_gap_by_time(results).axes[0].lines[0].get_xydata().tolist() == [[0.02, 2]]
-    assert [text.get_text() for text in draw_gap_by_class(results).axes[0].texts] == ["2.000", "2.000"]
+    heat_map = draw_gap_by_class(results, results.rows).axes[0]
+    assert [text.get_text() for text in heat_map.texts] == ["2.000", "2.000"]
 
 
 def test_many_series_get_a_panel_each_on_one_scale():
@@ -208,3 +209,13 @@ def test_gaps_to_a_bound_are_marked(root):
     page = page_of(root)
     assert "≤ 3.000" in page and "their gaps are to a lower bound" in page
     assert r"$\le$ 4.000" in (root.report / "methods.tex").read_bytes().decode()
+    assert "best" not in page
+
+
+def test_without_a_proof_the_gap_to_the_best_plan_has_a_column_and_a_plot(root):
+    shop = {"family": "colours", "machines": 2, "optimum": None, "gap_percent": None}
+    gaps = {"gap_to_bound_percent": 80.0, "gap_to_best_percent": 4.0}
+    store(root.results, RESULTS, [row | shop | gaps for row in result_rows([60], series=SERIES[:1])])
+    page = page_of(root)
+    assert "n 60; families colours; machines 2." in page and "gap-to-best.png" in page
+    assert pd.read_csv(f"{root.report.path}/methods.csv")["mean gap to the best found (%)"].tolist() == [4]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from horda_jobs._benchmark.summary import SERIES, size_bands, summarise, with_gaps
+from horda_jobs._benchmark.summary import SERIES, needs_gap_to_best, size_bands, summarise, with_gaps
 from horda_jobs._tables import format_table
 
 _CLASS = ["pmax", "rdd", "tf"]
@@ -44,6 +44,8 @@ def _table(summary: pd.DataFrame, by: list[str]) -> str:
         "gap %": gaps(summary),
         "deviation": figures(summary["gap_deviation"], "{:.4f}"),
         "worst": gaps(summary, "gap_max"),
-        "CPU seconds": figures(summary["seconds_mean"], "{:.5f}"),
     }
+    if needs_gap_to_best(summary):
+        columns["to best %"] = figures(summary["gap_to_best"], "{:.4f}")
+    columns["CPU seconds"] = figures(summary["seconds_mean"], "{:.5f}")
     return format_table(columns, text_columns=len(names))

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from horda import FAMILIES
+from horda import FAMILIES, SHOP_FAMILIES
 from horda._cli.flags import flag, gathering
 from horda_jobs._recipes import SHIPPED_RECIPES
 from horda_jobs._runtime.session import Session
@@ -82,8 +82,10 @@ Sizes = Annotated[
 Pmax = Annotated[str | None, option("--pmax", "LIST", "Longest processing times, such as 100,5000.")]
 Rdd = Annotated[str | None, option("--rdd", "LIST", "Relative ranges of due dates, from 0 to 1.")]
 Tf = Annotated[str | None, option("--tf", "LIST", "Tardiness factors, from 0 to 1.")]
-Family = Annotated[
-    str | None, option("--family", "LIST", f"Shapes of instances, with commas: {', '.join(FAMILIES)}.")
+_SHAPES = f"Shapes of instances, with commas: {', '.join(FAMILIES)}."
+Family = Annotated[str | None, option("--family", "LIST", _SHAPES)]
+GridFamily = Annotated[
+    str | None, option("--family", "LIST", f"{_SHAPES} Or shops: {', '.join(SHOP_FAMILIES)}.")
 ]
 CellInstances = Annotated[int | None, option("--instances", "N", "Instances in each cell of the grid.")]
 MemoryLimit = Annotated[

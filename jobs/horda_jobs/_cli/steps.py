@@ -106,7 +106,7 @@ def benchmark(
     pmax: options.Pmax = None,
     rdd: options.Rdd = None,
     tf: options.Tf = None,
-    family: options.Family = None,
+    family: options.GridFamily = None,
     wmax: Annotated[
         int | None,
         option(

@@ -37,7 +37,7 @@ class Pattern(NamedTuple):
 
 
 def pattern_of(jobs: horda.Instance) -> Pattern:
-    p, d = np.array([jobs.processing, jobs.due], float)
+    p, d = np.array([jobs.processing.ravel(), jobs.due], float)
     total = p.sum()
     d = d.clip(-total, 2 * total)  # Further out, a due date changes no order.
     if total and (total > _MOST_TOTAL or (p % 1).any() or (d % 1).any()):

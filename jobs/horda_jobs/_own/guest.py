@@ -70,13 +70,13 @@ def _load_under_another_name(file: Path) -> ModuleType:
 
 def _solve(
     reference: Reference, function: Callable[..., Any], instance: horda.Instance, decomposition: str | None
-) -> tuple[list[int], float, float]:
+) -> tuple[list[list[int]], float, float]:
     how: dict[str, Any] = (
         {"method": "horda", "regressor": function} if reference.is_regressor else {"method": function}
     )
     began = _cpu_seconds()
     schedule = horda.solve(instance, polish=reference.polish, decomposition=decomposition, **how)
-    return schedule.order, schedule.seconds, _cpu_seconds() - began
+    return schedule.sequences, schedule.seconds, _cpu_seconds() - began
 
 
 def _cpu_seconds() -> float:

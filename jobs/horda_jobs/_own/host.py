@@ -15,6 +15,7 @@ from typing import Any, Self
 
 import horda
 from horda._model.jobs import PLAIN, Features
+from horda._model.timetable import timetable
 from horda_jobs._attempt import Attempt
 from horda_jobs._own.code import Code
 from horda_jobs._own.reference import parse_reference
@@ -68,19 +69,20 @@ class Host:
             raise
 
     def attempt(self, instance: horda.Instance, decomposition: str | None) -> Attempt:
-        """The guest gives only an order, which is checked and costed here."""
+        """The guest gives only a plan, which is checked and costed here."""
         limit = self._reference.time_limit
         try:
             self.start()
-            order, seconds, cpu_seconds = self._ask((instance, decomposition), limit)
+            plan, seconds, cpu_seconds = self._ask((instance, decomposition), limit)
             if limit is not None and seconds > limit:
                 raise GuestError(f"It took {seconds:.3g} s, and its limit is {limit:g} s.")
-            status: Any = "feasible" if instance.objective(order) else "optimal"
+            sequences = instance._checked(plan)
         except (GuestError, horda.UsageError) as error:
             return Attempt(None, str(error))
-        return Attempt(
-            horda.Schedule(instance, order, status, self._method, seconds), cpu_seconds=cpu_seconds
-        )
+        table = timetable(instance._ticks, sequences)
+        status = "feasible" if table.cost else "optimal"
+        schedule = horda.Schedule._of(instance, sequences, table, status, self._method, seconds)
+        return Attempt(schedule, cpu_seconds=cpu_seconds)
 
     def _ask(self, request: tuple[Any, ...], limit: float | None) -> Any:
         assert self._guest

@@ -18,6 +18,7 @@ _OVERVIEWS = {
         SELECT method, model, decomposition, count(*) AS instances,
                round(avg(gap_percent), 4) AS gap_percent,
                round(avg(gap_to_bound_percent), 4) AS gap_to_bound_percent,
+               round(avg(gap_to_best_percent), 4) AS gap_to_best_percent,
                round(avg(cpu_seconds), 4) AS cpu_seconds
         FROM results GROUP BY ALL ORDER BY gap_to_bound_percent, cpu_seconds""",
     "labels": """

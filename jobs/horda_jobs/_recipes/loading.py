@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from importlib import resources
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from horda import UsageError
 from horda._model.jobs import PLAIN, WEIGHTS, Features
 from horda._problems.catalogue import problem_for
 from horda_jobs._own.reference import needs_of
-from horda_jobs._recipes.settings import BenchmarkSettings, Recipe
+from horda_jobs._recipes.settings import BenchmarkSettings, Recipe, grid_features
 from horda_jobs._store import Location
+from horda_jobs._values import Families
 
 SHIPPED_RECIPES = ("quick", "default", "paper", "nn2020", "guide", "learn", "tune")
 _BUDGET_KEYS = ("steps", "minutes")
@@ -43,11 +44,11 @@ def revised(
 ) -> Recipe:
     """`recipe` with nested `changes`, of which those that are None are left out.
 
-    Its benchmark is first adapted to the features that are `asked` for, and to weights if it gains a wmax.
+    Its benchmark is first adapted to the features that are `asked` for, and to any that its grid gains.
     """
     tables, benchmark = recipe.model_dump(), changes.get("benchmark")
-    if isinstance(benchmark, Mapping) and benchmark.get("wmax") is not None and recipe.benchmark.wmax is None:
-        asked |= WEIGHTS
+    if isinstance(benchmark, Mapping):
+        asked |= _gained(recipe.benchmark, benchmark)
     if asked:
         tables["benchmark"] |= _adapted(recipe.benchmark, asked)
     return recipe_from(_merged(tables, changes), origin)
@@ -71,6 +72,16 @@ def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(value, Mapping) and isinstance(base.get(key), dict):
             given[key] = _merged(base[key], value)
     return base | given
+
+
+def _gained(benchmark: BenchmarkSettings, changes: Mapping[str, Any]) -> Features:
+    """The features of a new wmax, and all those of new families that have any which the grid lacked."""
+    gained = WEIGHTS if changes.get("wmax") is not None and benchmark.wmax is None else PLAIN
+    try:
+        drawn = grid_features(TypeAdapter(Families).validate_python(changes.get("family")), None)
+    except ValidationError:  # There are none, or checking the whole recipe will say what is wrong.
+        return gained
+    return gained if drawn <= benchmark.features else gained | drawn
 
 
 def _adapted(benchmark: BenchmarkSettings, features: Features) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from pydantic import Field, PositiveInt, ValidationInfo, field_validator, model_
 
 from horda._cli.flags import parse_size
 from horda._model.jobs import PLAIN, Features
-from horda._problems.catalogue import GENERATORS, require_guide_fits
-from horda._problems.generator import drawn_features
+from horda._problems.catalogue import GENERATORS
+from horda._problems.generator import drawn_features, require_family_fits
 from horda._problems.problem import Problem
 from horda.methods import Decomposition
 from horda_jobs._own.reference import needs_of
@@ -18,7 +18,8 @@ from horda_jobs._values import Decompositions, Families, LongestTimes, Names, Se
 _MOST_SHARDS = 1_000_000
 
 
-def _grid_features(families: Iterable[str], wmax: int | None) -> Features:
+def grid_features(families: Iterable[str], wmax: int | None) -> Features:
+    """Those that any instance of these families can have."""
     return PLAIN.union(*(drawn_features(family, wmax) for family in families))
 
 
@@ -50,7 +51,7 @@ class GenerateSettings(Settings):
     @model_validator(mode="after")
     def _families_fit(self) -> Self:
         for family in {family for group in self.parents for family in group.family}:
-            require_guide_fits(self.problem.name, drawn_features(family))
+            require_family_fits(self.problem.name, family)
         return self
 
     @property
@@ -98,7 +99,7 @@ class BenchmarkSettings(Settings):
     @property
     def features(self) -> Features:
         """Those that any instance of the grid can have."""
-        return _grid_features(self.family, self.wmax)
+        return grid_features(self.family, self.wmax)
 
     @field_validator("n", "pmax", "rdd", "tf")
     @classmethod
@@ -109,7 +110,7 @@ class BenchmarkSettings(Settings):
     @field_validator("methods")
     @classmethod
     def _known_methods(cls, methods: tuple[str, ...], earlier: ValidationInfo) -> tuple[str, ...]:
-        features = _grid_features(earlier.data.get("family", ()), earlier.data.get("wmax"))
+        features = grid_features(earlier.data.get("family", ()), earlier.data.get("wmax"))
         for method in methods:
             needs_of(method, features)
         return tuple(dict.fromkeys(methods))

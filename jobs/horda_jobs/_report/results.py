@@ -2,11 +2,13 @@
 
 import pandas as pd
 
+from horda import SHOP_FAMILIES
+from horda_jobs._benchmark.summary import needs_gap_to_best
 from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._report.exhibits import Exhibit, Section, plot, show_count, show_gap, show_seconds, table
 from horda_jobs._report.paper import paper_tables
 from horda_jobs._report.plots.gap_by_class import draw_gap_by_class
-from horda_jobs._report.plots.gap_by_size import draw_gap_by_size
+from horda_jobs._report.plots.gap_by_size import draw_gap_by_size, draw_gap_to_best
 from horda_jobs._report.plots.gap_by_time import draw_gap_by_time
 from horda_jobs._report.plots.time_by_size import draw_time_by_size
 from horda_jobs._report.series import Results
@@ -18,6 +20,9 @@ _BANDS = "Means, with a band of one standard deviation. Any faint lines are the 
 _TO_THE_BOUND = (
     "their gaps are to a lower bound, so the true ones are at most these. Tables mark that with ≤."
 )
+_TO_THE_BEST = (
+    "The gap to the best plan that any method found is at most the true one, however weak the bound."
+)
 _SUMMARY_COLUMNS = {
     "instances": ("instances", show_count),
     "proven": ("with a gap", show_count),
@@ -26,6 +31,7 @@ _SUMMARY_COLUMNS = {
     "gap_mean": ("mean gap (%)", show_gap),
     "gap_deviation": ("deviation (%)", show_gap),
     "gap_max": ("worst gap (%)", show_gap),
+    "gap_to_best": ("mean gap to the best found (%)", show_gap),
     "seconds_mean": ("mean CPU time (s)", show_seconds),
 }
 
@@ -43,11 +49,15 @@ def results_section(root: Root) -> Section | None:
 
 
 def _describe(rows: pd.DataFrame) -> str:
-    grid = "; ".join(f"{title} {_values(rows[title.lower()])}" for title in ("n", "pmax", "RDD", "TF"))
+    grid, classed = f"n {_values(rows['n'])}", rows[~rows["family"].isin(SHOP_FAMILIES)]
+    if len(classed):
+        grid += "".join(f"; {title} {_values(classed[title.lower()])}" for title in ("pmax", "RDD", "TF"))
     if (rows["family"] != "uniform").any():
         grid += f"; families {', '.join(rows['family'].unique())}"
     if (rows["family"] == FAMILY).all():
         grid = f"job lists with n {_values(rows['n'])}"
+    if (rows["machines"] > 1).any():
+        grid += f"; machines {_values(rows['machines'].dropna())}"
     if rows["wmax"].notna().any():
         grid += f"; weights from 1 to {_values(rows['wmax'].dropna())}"
     sentences = [f"{rows['instance_id'].nunique():,} instances: {grid}."]
@@ -57,7 +67,7 @@ def _describe(rows: pd.DataFrame) -> str:
     if unproven := rows.loc[rows["optimum"].isna(), "instance_id"].nunique():
         sentences.append(f"{unproven:,} instances have no proven optimum")
         sentences[-1] += f": {_TO_THE_BOUND}" if rows["bounded"].any() else ", and so no gap."
-    return " ".join(sentences)
+    return " ".join(sentences + [_TO_THE_BEST] * needs_gap_to_best(rows))
 
 
 def _values(column: pd.Series) -> str:
@@ -79,7 +89,8 @@ def _summary_tables(results: Results) -> list[Exhibit]:
 
 def _summary_table(name: str, caption: str, summary: pd.DataFrame, by: list[str]) -> Exhibit:
     bounded = summary.index[summary["bounded"] > 0]
-    columns = {key: value for key, value in _SUMMARY_COLUMNS.items() if key != "bounded" or len(bounded)}
+    is_shown = {"bounded": len(bounded) > 0, "gap_to_best": needs_gap_to_best(summary)}
+    columns = {key: value for key, value in _SUMMARY_COLUMNS.items() if is_shown.get(key, True)}
     titles = {"series": "method"} | {column: title for column, (title, _) in columns.items()}
     at_most = [(row, titles[column]) for row in bounded for column in ("gap_mean", "gap_max")]
     frame = summary[[*by, *titles]].rename(columns=titles)
@@ -91,6 +102,8 @@ def _plots(results: Results) -> list[Exhibit]:
     has_gaps = rows["gap"].notna().any()
     if has_gaps:
         plots.append(plot("gap-by-size", "Gap against size", _BANDS, draw_gap_by_size(results)))
+    if needs_gap_to_best(rows):
+        plots.append(plot("gap-to-best", "Gap to the best plan found", _BANDS, draw_gap_to_best(results)))
     if (rows["cpu_seconds"] > 0).any():
         plots.append(plot("time-by-size", "Time against size", _BANDS, draw_time_by_size(results)))
     if has_gaps:

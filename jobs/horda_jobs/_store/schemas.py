@@ -23,7 +23,7 @@ class Format:
     command: str
     columns: list[pa.Field]
     parquet_options: dict[str, Any] = field(default_factory=dict)
-    defaults: dict[str, str] = field(default_factory=dict)
+    defaults: dict[str, str | int] = field(default_factory=dict)
     """For columns that older shards lack, as is `twins`: the value that all their rows had."""
     twins: dict[str, str] = field(default_factory=dict)
     """The column that said the same."""
@@ -134,15 +134,20 @@ RESULTS = Format(
         pa.field("lower_bound", pa.int64()),
         pa.field("gap_to_bound_percent", pa.float64()),
         pa.field("cpu_seconds", pa.float64()),
+        pa.field("machines", pa.int32()),
+        pa.field("best_objective", pa.int64()),
+        pa.field("gap_to_best_percent", pa.float64()),
     ],
-    defaults={"family": "uniform"},
+    defaults={"family": "uniform", "machines": 1},
     twins={
         "objective": "total_tardiness",
         "lower_bound": "optimum",
         "gap_to_bound_percent": "gap_percent",
         "cpu_seconds": "seconds",
+        "best_objective": "optimum",
+        "gap_to_best_percent": "gap_percent",
     },
-    totals=("total_tardiness", "objective", "optimum", "lower_bound"),
+    totals=("total_tardiness", "objective", "optimum", "lower_bound", "best_objective"),
 )
 
 SCHEDULES = Format(
@@ -175,6 +180,8 @@ SCHEDULES = Format(
         pa.field("calendar_start", _list_of(pa.timestamp("ms"))),
         pa.field("calendar_finish", _list_of(pa.timestamp("ms"))),
         pa.field("cpu_seconds", pa.float64()),
+        pa.field("machine", _list_of(pa.string())),
+        pa.field("setup", _list_of(pa.float64())),
     ],
     twins={"objective": "total_tardiness"},
 )

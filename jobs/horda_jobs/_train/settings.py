@@ -5,8 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from horda import UsageError
-from horda._problems.catalogue import require_guide_fits
-from horda._problems.generator import drawn_features
+from horda._problems.generator import require_family_fits
 from horda.learning import Design, RecurrentCell
 from horda_jobs._values import Decomposition, Families, LongestTimes, Settings, Shares, Sizes
 
@@ -91,5 +90,5 @@ class TrainSettings(Settings):
                 f'use loss = "{design._output.losses[0]}" with this target'
             )
         for family in self.validation.family:
-            require_guide_fits(self.problem, drawn_features(family))
+            require_family_fits(self.problem, family)
         return self
