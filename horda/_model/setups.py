@@ -238,13 +238,17 @@ def _by_position(table: Any, size: int, machine: Machine | None) -> np.ndarray:
 
 def _needed(found: GivenSetups, processing: Processing, machine: int | None) -> np.ndarray:
     """The pairs of types that can meet, on one machine or on any. After its own type a job needs no entry."""
-    needed = np.zeros((len(found.names),) * 2, bool)
-    for each in range(len(found.set_up_for)) if machine is None else [machine]:
-        here = np.unique(
-            found.types if processing.allowed is None else found.types[processing.allowed[:, each]]
+    states = found.set_up_for if machine is None else found.set_up_for[[machine]]
+    runs = np.zeros((len(found.names), len(states)), np.float32)  # By type and machine.
+    if processing.allowed is None:
+        runs[found.types] = 1
+    else:
+        jobs, machines = np.nonzero(
+            processing.allowed if machine is None else processing.allowed[:, [machine]]
         )
-        state = found.set_up_for[each]
-        needed[np.ix_(here if state == NO_TYPE else np.append(here, state), here)] = True
+        runs[found.types[jobs], machines] = 1
+    leaves = runs + (np.arange(len(runs))[:, None] == states).astype(np.float32)
+    needed = leaves @ runs.T > 0
     np.fill_diagonal(needed, False)
     return needed
 

@@ -129,6 +129,8 @@ def test_a_table_for_each_machine(types, setups):
 def test_a_machine_needs_no_times_for_types_that_it_cannot_run():
     shop = {"setup_types": ["red", "blue", "blue"], "setups": [pairs(TABLE), {}]}
     assert setups_along([[0, 1], [2]], processing=ROWS, **shop) == [0, 7, 0]
+    shop = {"setup_types": ["red", "blue", "pink"], "setups": pairs(TABLE) | {("pink", "pink"): 0}}
+    assert setups_along([[0, 1], [2]], processing=[[1, None], [1, None], [None, 1]], **shop) == [0, 7, 0]
 
 
 def test_one_number_is_for_a_change_and_a_jobs_own_time_is_also_for_the_start():

@@ -85,6 +85,18 @@ def test_jobs_and_machines(shop, words):
         ({"setup_types": [0, np.float64("nan"), 0], "setups": 1}, "type of job 1"),
         ({"setup_types": pd.Series(["a", "b", None], dtype="string"), "setups": 1}, "type of job 2"),
         ({"setup_types": KINDS, "setups": {("red", "blue"): 7}}, "no time from type 'blue' to type 'red'"),
+        (
+            {"setup_types": KINDS, "setups": [PAIRS, {("red", "blue"): 7}], "processing": ROWS},
+            "no time from type 'blue' to type 'red' on machine M2",
+        ),
+        (
+            {
+                "setup_types": KINDS,
+                "setups": PAIRS | {("pink", "red"): 1},
+                "machines": [Machine("a", 0, "pink")],
+            },
+            "no time from type 'pink' to type 'blue'",
+        ),
         ({"setup_types": KINDS, "setups": {"red": 7}}, "pairs of types, not 'red'"),
         ({"setup_types": KINDS, "setups": pd.DataFrame({"red": [0, 1]}, KINDS[:2])}, "'blue' needs a row"),
         ({"setup_types": KINDS, "setups": pd.DataFrame(0, KINDS, KINDS)}, "type 'red' twice"),
