@@ -195,7 +195,7 @@ def test_splitting_below_the_optimum_leaves_no_way(jobs, seed):
 def found_under(ceiling, solver, jobs, factor):
     """What a solver finds below a ceiling by itself, with no dynasearch to hide that it lost the optimum."""
     best = Incumbent(jobs.p * factor, jobs.d * factor, jobs.w)
-    best.order, best.cost = np.arange(len(jobs.p)), ceiling
+    best.sequences, best.cost = [np.arange(len(jobs.p))], ceiling
     pricing, facts = Pricing(*best.columns), new_facts(Jobs(*best.columns), Limits())
     pricing.sharpen(2 * len(jobs.p), Limits())
     pricing.lower_bound(Limits())
