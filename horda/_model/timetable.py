@@ -28,7 +28,8 @@ def timetable(jobs: Ticks, sequences: Sequences) -> Timetable:
     The setup follows the job before at once, so it may be done before the job arrives.
     """
     n, planned = len(jobs.due), 0
-    finish, setup = np.full(n, -1), np.zeros(n, np.int64)
+    finish, setup = np.empty(n, np.int64), np.zeros(n, np.int64)
+    finish.fill(-1)
     processing = jobs.processing if jobs.times is None else np.zeros(n, np.int64)
     for machine, sequence in enumerate(sequences):
         if jobs.times is not None:
@@ -48,7 +49,7 @@ def timetable(jobs: Ticks, sequences: Sequences) -> Timetable:
         planned += len(sequence)
     if jobs.times is not None and BARRED in processing:
         raise RuntimeError("A solver gave a job to a machine that cannot run it.")
-    if planned != n or finish.min(initial=0) < 0:
+    if planned != n or np.count_nonzero(finish < 0):
         raise RuntimeError(f"A solver gave a plan that does not hold each of the {n} jobs once.")
     late = np.maximum(finish - jobs.due, 0)
     cost = late.sum() if jobs.weights is None else late @ jobs.weights

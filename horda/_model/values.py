@@ -84,11 +84,14 @@ def as_column(given: Any, what: str, whose: Whose = of_job) -> Column:
         exact = [_as_number(value, at, what, whose) for at, value in enumerate(given)]
         array = np.array(exact, np.int64 if all(type(value) is int for value in exact) else np.float64)
         rounded = array.dtype.kind == "f" and not all(map(_fits_a_float, exact))
-    if array.dtype.kind == "f" and array.itemsize < 8:
-        array = array.astype(str).astype(np.float64)  # A float32 0.1 means 0.1, not 0.10000000149.
-    refuse_first(~np.isfinite(array), array, what, "is not a finite number", whose)
+    is_whole = array.dtype.kind == "i"
+    if not is_whole:
+        if array.itemsize < 8:
+            array = array.astype(str).astype(np.float64)  # A float32 0.1 means 0.1, not 0.10000000149.
+        refuse_first(~np.isfinite(array), array, what, "is not a finite number", whose)
+        is_whole = bool(np.all(array == np.rint(array)))
     refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large", whose)
-    return Column(array.astype(np.int64 if np.all(array == np.rint(array)) else np.float64), rounded)
+    return Column(array.astype(np.int64 if is_whole else np.float64), rounded)
 
 
 def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Column:
@@ -100,7 +103,7 @@ def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Column:
 
 def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str, whose: Whose = of_job) -> None:
     """Raise for the first value that ``is_bad`` marks."""
-    if is_bad.any():
+    if np.count_nonzero(is_bad):
         at = int(is_bad.argmax())
         raise UsageError(f"The {what} {whose(at)}, {values[at]}, {complaint}.")
 
