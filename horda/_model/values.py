@@ -36,6 +36,45 @@ def is_list(given: Any) -> bool:
     return np.iterable(given) and not isinstance(given, str | bytes | Mapping | Set)
 
 
+def as_sized(given: Any) -> Any:
+    """An iterator as a list, so that it can be looked into. Anything else stays as it is."""
+    return list(given) if not hasattr(given, "__len__") and is_list(given) else given
+
+
+def is_blank(value: Any) -> bool:
+    """Whether it is None, a NaN of any kind, or one of pandas's own marks for a missing value."""
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    if isinstance(value, Decimal):
+        return value.is_nan()
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def cells_of(table: Any) -> np.ndarray:
+    """A DataFrame or a list of equal rows as an array: of numbers if that loses nothing, or of objects."""
+    if type(table) is np.ndarray:
+        return table
+    if hasattr(table, "columns"):
+        if all(kind in (np.int64, np.float64) for kind in table.dtypes):
+            cells = table.to_numpy()
+            if not (np.abs(cells) >= 2**53).any():
+                return cells
+        return table.to_numpy(dtype=object)
+    if isinstance(table, np.ndarray):  # Masked values become None.
+        table = table.tolist()
+    flat = np.fromiter((cell for row in table for cell in row), object)
+    return flat.reshape(len(table), len(next(iter(table), ())))
+
+
+def without_blanks(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The cells with 0 for each blank one, and which those were."""
+    if cells.dtype.kind == "O":
+        blank = np.fromiter(map(is_blank, cells.flat), bool, cells.size).reshape(cells.shape)
+    else:
+        blank = cells != cells
+    return np.where(blank, 0, cells) if blank.any() else cells, blank
+
+
 def as_column(given: Any, what: str, whose: Whose = of_job) -> Column:
     """Copy some values, naming the owner of any that is unusable."""
     if not is_list(given):
@@ -45,11 +84,14 @@ def as_column(given: Any, what: str, whose: Whose = of_job) -> Column:
         exact = [_as_number(value, at, what, whose) for at, value in enumerate(given)]
         array = np.array(exact, np.int64 if all(type(value) is int for value in exact) else np.float64)
         rounded = array.dtype.kind == "f" and not all(map(_fits_a_float, exact))
-    if array.dtype.kind == "f" and array.itemsize < 8:
-        array = array.astype(str).astype(np.float64)  # A float32 0.1 means 0.1, not 0.10000000149.
-    refuse_first(~np.isfinite(array), array, what, "is not a finite number", whose)
+    is_whole = array.dtype.kind == "i"
+    if not is_whole:
+        if array.itemsize < 8:
+            array = array.astype(str).astype(np.float64)  # A float32 0.1 means 0.1, not 0.10000000149.
+        refuse_first(~np.isfinite(array), array, what, "is not a finite number", whose)
+        is_whole = bool(np.all(array == np.rint(array)))
     refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large", whose)
-    return Column(array.astype(np.int64 if np.all(array == np.rint(array)) else np.float64), rounded)
+    return Column(array.astype(np.int64 if is_whole else np.float64), rounded)
 
 
 def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Column:
@@ -61,7 +103,7 @@ def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Column:
 
 def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str, whose: Whose = of_job) -> None:
     """Raise for the first value that ``is_bad`` marks."""
-    if is_bad.any():
+    if np.count_nonzero(is_bad):
         at = int(is_bad.argmax())
         raise UsageError(f"The {what} {whose(at)}, {values[at]}, {complaint}.")
 
