@@ -82,7 +82,11 @@ def _read_jobs(table: Table, jobs: list[Row], chosen: Columns, options: ReadOpti
     usage += _not_used(table, jobs, unused)
     warn_of_rows_below(table, [at for at in unused if at > max(*columns, *asked.values())], names)
     table.notes.insert(0, f"{table.source}: {table.layout or usage}")
-    return [_job_list(table, times, values, names, group, members) for group, members in groups.items()]
+    carried = {table.header[at]: _texts(jobs, at) for at in unused if table.header[at]}
+    lists = [_job_list(table, times, values, names, group, members) for group, members in groups.items()]
+    for each, members in zip(lists, groups.values(), strict=True):
+        each._carried = {title: [texts[at] for at in members] for title, texts in carried.items()}
+    return lists
 
 
 def _job_list(

@@ -70,6 +70,8 @@ class JobList(Instance):
         self.start = start
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        # The planner's own columns that were not used, by header: a text for each job.
+        self._carried: dict[str, list[str]] = {}
 
     def __repr__(self) -> str:
         group = "" if self.group is None else f" for {self.group}"
