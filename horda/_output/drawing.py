@@ -1,6 +1,7 @@
 """The look of every chart, and saving one. Nothing here needs a screen or changes Matplotlib's settings."""
 
 import io
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -27,6 +28,7 @@ _STYLE = {
     "grid.color": "#e4e7eb",
     "xtick.color": MUTED,
     "ytick.color": MUTED,
+    "hatch.linewidth": 0.5,
     "legend.frameon": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "horda",
@@ -45,4 +47,14 @@ def house_style() -> AbstractContextManager[None]:
 def render(figure: Figure, kind: str) -> bytes:
     """Return a figure as "png", "svg" or "pdf"."""
     figure.savefig(stream := io.BytesIO(), format=kind, dpi=130, metadata=_NO_TIMESTAMP.get(kind))
+    return stream.getvalue()
+
+
+def render_pages(figures: Iterable[Figure]) -> bytes:
+    """Return a PDF with a page for each figure."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    with PdfPages(stream := io.BytesIO(), metadata=_NO_TIMESTAMP["pdf"]) as pages:
+        for figure in figures:
+            pages.savefig(figure, dpi=130)
     return stream.getvalue()

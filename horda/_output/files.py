@@ -8,11 +8,10 @@ from datetime import datetime
 from typing import Any
 
 from horda._output.plan import Plan
-from horda._output.terminal import inert, printable_lines
+from horda._output.summary import assumptions
+from horda._output.terminal import inert
 
 FORMAT_VERSION = 1
-
-_WIDEST_COLUMN = 50
 
 
 def as_json_line(plan: Plan) -> str:
@@ -38,6 +37,17 @@ def _result(plan: Plan) -> dict[str, Any]:
         "rounded": plan.jobs.rounded,
         "file_order_tardiness": plan.file_order_tardiness,
         "file_order_objective": plan.file_order_objective,
+        **(_shop_result(plan) if plan.is_shop else {}),
+    }
+
+
+def _shop_result(plan: Plan) -> dict[str, Any]:
+    return {
+        "due_date_order_objective": plan.due_date_order_objective,
+        "late_jobs": plan.late_jobs,
+        "worst_tardiness": plan.worst_tardiness,
+        "total_setup": plan.total_setup,
+        "assumed": assumptions([plan]),
     }
 
 
@@ -78,36 +88,12 @@ def _csv(plans: list[Plan]) -> bytes:
 
 
 def _xlsx(plans: list[Plan]) -> bytes:
-    import openpyxl
+    from horda._output.workbook import workbook
 
-    book = openpyxl.Workbook(write_only=True)
-    _add_sheet(book, "Schedule", *_rows(plans))
     results = [_result(plan) for plan in plans]
     keys = list({key: None for result in results for key in result})
-    _add_sheet(book, "Summary", keys, [[result.get(key) for key in keys] for result in results])
-    book.save(stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def _add_sheet(book: Any, title: str, header: list[str], rows: list[list[Any]]) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            # A workbook has no time zones, so it shows the time on the clock of --start.
-            return value.replace(tzinfo=None) if isinstance(value, datetime) else value
-        text = WriteOnlyCell(sheet, printable_lines(value))
-        text.data_type, text.number_format = "s", "@"
-        return text
-
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    for number, column in enumerate(zip(header, *rows, strict=True), 1):
-        width = min(max(len(str(value)) for value in column) + 2, _WIDEST_COLUMN)
-        sheet.column_dimensions[get_column_letter(number)].width = width
-    for row in (header, *rows):
-        sheet.append([cell(value) for value in row])
+    totals = keys, [[result.get(key) for key in keys] for result in results]
+    return workbook(plans, {"Schedule": _rows(plans), "Summary": totals})
 
 
 def _parquet(plans: list[Plan]) -> bytes:

@@ -1,25 +1,33 @@
 """A solved job list, laid out as every output shows it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Any
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Times
-from horda._model.gap import AFTER_ROUNDING, guarantee
 from horda._model.joblist import JobList
 from horda._model.jobs import WEIGHTS
 from horda._model.schedule import Schedule
-from horda._model.timeline import Timeline
+from horda._model.timeline import LAST_MOMENT, Timeline
 from horda._model.units import find_unit
+from horda._output.comparisons import in_due_date_order, in_file_order
 
 _SHOWN_DECIMALS = 4
 _MOST_NOISE = 1e-6
+
+
+class Queue(NamedTuple):
+    """What one machine runs."""
+
+    name: str
+    rows: list[int]
+    """Where its jobs stand in `Plan.columns`, first job first."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,7 @@ class Plan:
         if self.jobs.weights is not None:
             costs = np.where(columns["tardiness"], self.schedule._costs[order], 0)
             columns |= {"weight": self.jobs.weights[order].tolist(), "cost": costs.tolist()}
-        if self.jobs._features - WEIGHTS:
+        if self.is_shop:
             names = [machine.name for machine in self.jobs.machines]
             columns["machine"] = [names[machine] for machine in self.schedule.machine[order]]
             columns["setup"] = self._all_settled(self.schedule.setup[order])
@@ -65,6 +73,30 @@ class Plan:
             raise UsageError(
                 f"{self.title}: counted from --start, its times are beyond the calendar"
             ) from None
+
+    @property
+    def is_shop(self) -> bool:
+        """Whether there is more to it than one queue of jobs that are all ready."""
+        return bool(self.jobs._features - WEIGHTS) or self.jobs.setups is not None
+
+    @cached_property
+    def queues(self) -> list[Queue]:
+        """One for each machine. A group's machine goes by the name of the group."""
+        names, group = [str(machine.name) for machine in self.jobs.machines], self.jobs.group
+        if group is not None:
+            names = [group] if len(names) == 1 else [f"{group}, {name}" for name in names]
+        queues = [Queue(name, []) for name in names]
+        for row, machine in enumerate(self.schedule.machine[self.schedule.order].tolist()):
+            queues[machine].rows.append(row)
+        return queues
+
+    @cached_property
+    def types(self) -> list[str] | None:
+        """Each job's type, as in `columns`. None if there are none, or each job is just its own."""
+        types, names = self.jobs.setup_types, self.jobs.type_names
+        if types is None or names is None or [names[kind] for kind in types] == list(range(len(types))):
+            return None
+        return [str(names[kind]) for kind in types[self.schedule.order].tolist()]
 
     @property
     def table(self) -> dict[str, list[Any]]:
@@ -86,6 +118,11 @@ class Plan:
         unit = self.jobs.unit or ""
         working = self.timeline and self.timeline.hours and not unit.startswith("working")
         return f"working {unit}" if working else unit
+
+    @property
+    def ends_days(self) -> bool:
+        """Whether midnight is shown as 24:00. It is not if the list's dates were taken as 00:00."""
+        return not any("falls at 00:00" in warning for warning in self.jobs.warnings)
 
     @cached_property
     def late_jobs(self) -> int:
@@ -117,6 +154,22 @@ class Plan:
         """The total tardiness if the jobs run as the file lists them."""
         return self._settled(self._in_file_order.total_tardiness)
 
+    @cached_property
+    def due_date_order_objective(self) -> int | float:
+        """The objective if the jobs run by their due dates, as they would in most shops."""
+        usual = in_due_date_order(self.schedule.instance)
+        return self._settled(usual.total_tardiness) and usual.objective
+
+    @property
+    def worst_tardiness(self) -> int | float:
+        """The most by which any job is late."""
+        return max(self.columns["tardiness"], default=0)
+
+    @property
+    def total_setup(self) -> int | float:
+        """The time of all setups."""
+        return self.jobs._scale.times(self.schedule._timetable.setup.sum()).item()
+
     @property
     def title(self) -> str:
         """The file, and the list and the group within it."""
@@ -128,6 +181,11 @@ class Plan:
         return self.jobs.source if self.number is None else f"{self.jobs.source}, list {self.number}"
 
     @property
+    def heading(self) -> str:
+        """The `list_title` for what is handed out, whose readers need no folder."""
+        return PurePath(self.list_title).name
+
+    @property
     def _processing(self) -> Times:
         """Each job's time on its machine."""
         times = self.jobs.processing
@@ -135,7 +193,7 @@ class Plan:
 
     @cached_property
     def _in_file_order(self) -> Schedule:
-        return Schedule(self.schedule.instance, list(range(len(self.jobs))), "feasible", "", 0.0)
+        return in_file_order(self.schedule.instance)
 
     def _on_calendar(self, columns: dict[str, list[Any]], timeline: Timeline) -> dict[str, list[datetime]]:
         start, finish = timeline.moments(columns["start"], resuming=True), timeline.moments(columns["finish"])
@@ -155,41 +213,10 @@ class Plan:
         return 0.0 if 0 < abs(time) <= min(noise, _MOST_NOISE) else time
 
 
-def summary(plans: Sequence[Plan]) -> list[str]:
-    """Return the total, the late jobs and the gain over the file's order, for one list or its groups."""
-    weighted = plans[0].jobs.weights is not None
-
-    def amount(value: float, is_time: bool = not weighted) -> str:
-        return f"{show_number(value)} {plans[0].unit * is_time}".rstrip()
-
-    total = sum(plan.objective for plan in plans)
-    before = sum(plan.file_order_objective for plan in plans)
-    if total == before:
-        gain = "the same"
-    elif total < before:
-        gain = f"this order saves {amount(before - total)} ({(before - total) / before:.1%})"
-    else:
-        gain = f"this order is worse by {amount(total - before)}"
-    late = f"Late jobs: {sum(plan.late_jobs for plan in plans)} of {sum(len(plan.jobs) for plan in plans)}"
-    if weighted:
-        late += f", by {amount(sum(plan.total_tardiness for plan in plans), is_time=True)} in all"
-    return [
-        f"Total {'weighted ' * weighted}tardiness: {amount(total)}, {_verdict(plans, total)}",
-        late,
-        f"In the file's order: {amount(before)}; {gain}",
-    ]
-
-
-def _verdict(plans: Sequence[Plan], total: float) -> str:
-    if len(plans) == 1:
-        return plans[0].schedule.verdict
-    unproven = sum(not plan.schedule.optimal for plan in plans)
-    caveat = AFTER_ROUNDING * any(plan.jobs.rounded for plan in plans)
-    if not unproven:
-        return f"proven optimal{caveat} in each of {len(plans)} groups"
-    if all(plan.lower_bound is not None for plan in plans):
-        return guarantee(total, sum(plan.lower_bound or 0 for plan in plans)) + caveat
-    return f"not proven optimal in {unproven} of {len(plans)} groups"
+def day_ended(moment: datetime) -> date | None:
+    """Return the day whose 24:00 this is, if it is one."""
+    is_end = moment.time() == time() and date.min < moment.date() < LAST_MOMENT.date()
+    return moment.date() - timedelta(days=1) if is_end else None
 
 
 def show_number(value: float) -> str:

@@ -1,17 +1,21 @@
 """A plan as a table for people to read."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from horda._output.alignment import aligned_lines
-from horda._output.plan import Plan, show_number, summary
+from horda._output.plan import Plan, day_ended, show_number
+from horda._output.summary import summary
 from horda._output.terminal import printable
 
 _TITLES = {
     "position": "#",
     "job": "Job",
+    "type": "Type",
+    "setup": "Setup",
     "processing": "Processing",
     "start": "Start",
     "finish": "Finish",
@@ -20,40 +24,55 @@ _TITLES = {
     "weight": "Weight",
     "cost": "Cost",
 }
-
-
-def shown_columns(plan: Plan) -> dict[str, list[str]]:
-    """Return the table's columns as text, with calendar times where the list has them."""
-    shown = {}
-    for key, title in _TITLES.items():
-        if key == "job":
-            shown[title] = [name if name.isprintable() else printable(name) for name in plan.columns[key]]
-        elif f"calendar_{key}" in plan.columns:
-            shown[title] = _moments(plan.columns[f"calendar_{key}"])
-        elif key in plan.columns:
-            shown[title] = _numbers(plan.columns[key])
-    return shown
+_NAMES = ("Job", "Type")
 
 
 def plan_text(plan: Plan) -> str:
     """Return the table of jobs and the summary below it."""
-    table = _lines([[title, *cells] for title, cells in shown_columns(plan).items()])
     heading = [] if plan.number is None and plan.jobs.group is None else [printable(plan.title)]
+    header, *lines = _lines(_shown_columns(plan))
+    table = [header, *lines]
+    if len(plan.queues) > 1:
+        table = []
+        for name, rows in plan.queues:
+            table += [
+                printable(name),
+                *([header, *(lines[row] for row in rows)] if rows else ["No jobs"]),
+                "",
+            ]
+        table.pop()
     method = f"Method: {plan.schedule.method}, {plan.schedule.seconds:.2f} s"
-    return "\n".join([*heading, *table, "", *summary([plan]), method])
+    return "\n".join([*heading, *table, "", *summary([plan]).lines, method])
 
 
 def groups_text(plans: Sequence[Plan]) -> str:
     """Return the summary of all the groups of one list."""
-    return "\n".join([f"{printable(plans[0].list_title)}, all groups", *summary(plans)])
+    return "\n".join([f"{printable(plans[0].list_title)}, all groups", *summary(plans).lines])
 
 
-def _lines(columns: list[list[str]]) -> list[str]:
-    names = list(_TITLES).index("job")
-    if not "".join(columns[names]).isascii():
-        return aligned_lines(columns, flush_left=[names])
+def _shown_columns(plan: Plan) -> dict[str, list[str]]:
+    """Return the table's columns as text, with calendar times where the list has them."""
+    shown = {}
+    columns: dict[str, list[Any]] = plan.columns | ({"type": plan.types} if plan.types else {})
+    for key, title in _TITLES.items():
+        if key not in columns or (key == "setup" and plan.jobs.setups is None):
+            continue
+        if title in _NAMES:
+            shown[title] = [name if name.isprintable() else printable(name) for name in columns[key]]
+        elif f"calendar_{key}" in columns:
+            shown[title] = _moments(columns[f"calendar_{key}"], ending=key != "start" and plan.ends_days)
+        else:
+            shown[title] = _numbers(columns[key])
+    return shown
+
+
+def _lines(shown: dict[str, list[str]]) -> list[str]:
+    columns = [[title, *cells] for title, cells in shown.items()]
+    names = [at for at, title in enumerate(shown) if title in _NAMES]
+    if not all("".join(columns[at]).isascii() for at in names):
+        return aligned_lines(columns, flush_left=names)
     # Every letter is one cell wide, and measuring each would take longer than reading the file.
-    widths = [max(map(len, column)) * (-1 if at == names else 1) for at, column in enumerate(columns)]
+    widths = [max(map(len, column)) * (-1 if at in names else 1) for at, column in enumerate(columns)]
     return list(map("  ".join(f"%{width}s" for width in widths).__mod__, zip(*columns, strict=True)))
 
 
@@ -69,6 +88,10 @@ def _numbers(values: list[float]) -> list[str]:
     return list(map(f"%.{decimals}f".__mod__, values))
 
 
-def _moments(moments: list[Any]) -> list[str]:
+def _moments(moments: list[datetime], *, ending: bool) -> list[str]:
+    """With ``ending``, midnight is 24:00 of the day that it ends."""
     length = len("2027-03-01 06:00:00" if any(moment.second for moment in moments) else "2027-03-01 06:00")
-    return [moment.isoformat(" ")[:length] for moment in moments]
+    return [
+        (f"{day} 24:00:00" if ending and (day := day_ended(moment)) else moment.isoformat(" "))[:length]
+        for moment in moments
+    ]

@@ -69,7 +69,10 @@ def test_what_ties_groups_together_is_a_warning(text, warning):
 def test_the_table_shows_each_group_and_their_sum(solve):
     lines = solve().splitlines()
     assert {"shop.csv, Saw", "shop.csv, Drill"} < set(lines)
-    assert lines[-3:-1] == ["Total tardiness: 3, proven optimal in each of 2 groups", "Late jobs: 2 of 4"]
+    assert lines[-3].startswith(
+        "Total tardiness: 3, proven optimal in each of 2 groups, for one machine each"
+    )
+    assert lines[-2] == "Late jobs: 2 of 4, by 3 in all and 2 at worst"
     assert "not proven optimal in 2 of 2 groups" in solve("--method", "spt")
 
 

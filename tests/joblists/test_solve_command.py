@@ -78,21 +78,23 @@ def test_the_table(run):
         "1  歯車         1.5    0.0     1.5    1        0.5",
         "2  long         4.0    1.5     5.5    4        1.5",
         "",
-        "Total tardiness: 2 hours, proven optimal",
-        "Late jobs: 2 of 2",
-        "In the file's order: 4.5 hours; this order saves 2.5 hours (55.6%)",
+        "Total tardiness: 2 hours, proven optimal for one machine, with all jobs ready and no setups",
+        "Late jobs: 2 of 2, by 2 hours in all and 1.5 at worst",
+        "In due-date order: 2 hours; the same",
     ]
     assert (status, 'due dates from column "d (h)"' in remarks) == (0, True)
 
 
 def test_rounding_makes_no_job_late(run):
     Path("jobs.csv").write_text("p (h),d (h)\n" + "0:40,2\n" * 3)
-    assert "Total tardiness: 0 hours, proven optimal\nLate jobs: 0 of 3" in run("solve", "jobs.csv")[1]
+    total, late, usual = run("solve", "jobs.csv")[1].splitlines()[-4:-1]
+    assert total.startswith("Total tardiness: 0 hours, proven optimal")
+    assert (late, usual) == ("Late jobs: 0 of 3", "In due-date order: 0 hours; the same")
 
 
 def test_a_heuristic_does_not_claim_more_than_it_has(run):
     Path("jobs.csv").write_text("job,p,d\nlong,4,4\nshort,1,5\n")
-    assert "0; this order is worse by 1" in (output := run("solve", "jobs.csv", "--method", "spt")[1])
+    assert "0; this plan is worse by 1" in (output := run("solve", "jobs.csv", "--method", "spt")[1])
     assert "not proven optimal" in output
     result = json.loads(run("solve", "jobs.csv", "--method", "spt+polish", "--json")[1])
     assert (result["order"], result["method"]) == (["long", "short"], "spt+polish")

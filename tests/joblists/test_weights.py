@@ -134,9 +134,9 @@ def test_every_output_shows_weight_and_cost(run):
         "1  long            4      0       4    4          0     0.7   0.0",
         "2  short           1      4       5    1          4     0.1   0.4",
         "",
-        "Total weighted tardiness: 0.4, proven optimal",
+        "Total weighted tardiness: 0.4, proven optimal for one machine, with all jobs ready and no setups",
         "Late jobs: 1 of 2, by 4 hours in all",
-        "In the file's order: 0.4; the same",
+        "In due-date order: 0.7; this plan saves 0.3 (42.9%)",
     ]
     frame = horda.solve(horda.read("jobs.csv", weighted=True)).to_frame()
     for table in frame, pd.read_excel("plan.xlsx"):

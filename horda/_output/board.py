@@ -1,0 +1,130 @@
+"""The board, as both the picture and the page draw it: a row for each machine, and a bar for each job."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
+
+from horda._base.errors import UsageError
+from horda._kernels.arrays import Floats, Ints
+from horda._output.plan import Plan
+from horda._output.ruler import Ruler
+from horda._output.terminal import printable
+
+LATE, SETUP, CLOSED, IDLE = "#c92a2a", "#52606d", "#cfd4da", "#9aa5b1"
+
+_ON_TIME_FILL, _LATE_FILL, _OTHER_FILL = "#9cc7ea", "#f7b9a1", "#e9e4da"
+# Light enough to write on. Red is kept for lateness, and grey for setups and breaks.
+_TYPE_FILLS = (
+    *("#9cc7ea", "#ffd27f", "#9fd8b0", "#cdb4e6", "#f3ee8f", "#7fd6d6"),
+    *("#f7bcd9", "#cfb59b", "#c5dd7a", "#a3aaf0", "#d5ebfa", "#f5ab73"),
+)
+
+
+class Bars(NamedTuple):
+    """By job, through all the plans and each in its order. Times are places on the ruler."""
+
+    row: Ints
+    setup_start: Floats
+    setup_end: Floats
+    start: Floats
+    finish: Floats
+    due: Floats
+    tardiness: Floats
+    name: np.ndarray
+    fill: np.ndarray
+
+    def chosen(self, which: np.ndarray) -> "Bars":
+        """Some of the jobs."""
+        return Bars._make(values[which] for values in self)
+
+
+class Board(NamedTuple):
+    """Of one job list, or of all its groups."""
+
+    ruler: Ruler
+    rows: list[str]
+    free_from: Floats
+    """By row."""
+    bars: Bars
+    fills: list[tuple[str, str]]
+    """Each type and its colour, for the key."""
+
+
+def board_of(plans: Sequence[Plan], room: float = 0.004) -> Board:
+    """Lay out the plans. ``room`` is a share of their length to add on the right."""
+
+    def joined(key: str) -> Floats:
+        return np.array([value for plan in plans for value in plan.columns.get(key, [0] * len(plan.jobs))])
+
+    queues = [queue for plan in plans for queue in plan.queues]
+    free_from = np.array([machine.free_from for plan in plans for machine in plan.jobs.machines], float)
+    row, finish, tardiness = _rows(plans), joined("finish"), joined("tardiness")
+    ruler = _ruler(plans, (float(finish.max(initial=0)) or 1.0) * (1 + room))
+    free = _free_before(row, finish, free_from)
+    setup_end, end = ruler.place(free + joined("setup")), ruler.place(finish)
+    fill, fills = _fills([kind for plan in plans for kind in plan.types or ()], tardiness > 0)
+    bars = Bars(
+        row=row,
+        setup_start=np.where(joined("setup") > 0, ruler.place(free, resuming=True), setup_end),
+        setup_end=setup_end,
+        start=np.minimum(ruler.place(joined("start"), resuming=True), end),
+        finish=end,
+        due=ruler.place(joined("due")),
+        tardiness=tardiness,
+        name=np.array([printable(str(name)) for plan in plans for name in plan.columns["job"]], object),
+        fill=np.array(fill, object),
+    )
+    return Board(ruler, [printable(queue.name) for queue in queues], ruler.place(free_from), bars, fills)
+
+
+def _rows(plans: Sequence[Plan]) -> Ints:
+    firsts = np.cumsum([0, *(len(plan.queues) for plan in plans)])
+    return np.concatenate(
+        [
+            first + plan.schedule.machine[plan.schedule.order]
+            for first, plan in zip(firsts, plans, strict=False)
+        ]
+    )
+
+
+def _free_before(rows: Ints, finish: Floats, free_from: Floats) -> Floats:
+    """When each job's machine is done with the job before, which is when its setup begins."""
+    free, before = free_from.tolist(), []
+    for row, end in zip(rows.tolist(), finish.tolist(), strict=True):
+        before.append(free[row])
+        free[row] = end
+    return np.array(before, float)
+
+
+def _ruler(plans: Sequence[Plan], end: float) -> Ruler:
+    timeline = plans[0].timeline
+    try:
+        if not timeline or (timeline.start.year > 1 and timeline.moments([end])[0].year < 9999):
+            return Ruler(timeline, end)
+    except OverflowError:
+        pass
+    raise UsageError(
+        f"{plans[0].title}: a chart can show only the years 2 to 9998; check --start and the unit"
+    )
+
+
+def _fills(types: list[str], late: np.ndarray) -> tuple[list[str], list[tuple[str, str]]]:
+    """Each job's colour, and the key. The rarest of many types share one."""
+    if not types or len(types) != len(late):
+        return [_LATE_FILL if is_late else _ON_TIME_FILL for is_late in late], []
+    common = sorted(kind for kind, _ in Counter(types).most_common(len(_TYPE_FILLS)))
+    colours = dict(zip(common, _own_colours(common) or _TYPE_FILLS, strict=False))
+    key = [(printable(kind), colour) for kind, colour in colours.items()]
+    others = [("other types", _OTHER_FILL)] * (len(set(types)) > len(colours))
+    return [colours.get(kind, _OTHER_FILL) for kind in types], key + others
+
+
+def _own_colours(types: list[str]) -> list[str]:
+    """Tints of the types, if all are names of colours: "red" in blue would mislead."""
+    names = [kind.lower().replace(" ", "") for kind in types]
+    if not all(name in CSS4_COLORS for name in names):
+        return []
+    return [to_hex(tuple(0.6 + 0.38 * np.array(to_rgb(name)))) for name in names]

@@ -1,0 +1,68 @@
+"""The board as one HTML page. Its script draws the bars, and takes the details from the page's tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from horda._output import board
+from horda._output.lists import Listing, as_text, lists_of
+from horda._output.page import fill_page
+from horda._output.plan import Plan
+from horda._output.summary import summary
+from horda._output.terminal import printable
+
+
+def board_page(plans: Sequence[Plan], pictures: Sequence[bytes]) -> bytes:
+    """Return the page. The pictures, in SVG, stand in for the script's board on paper and without scripts."""
+    lists, laid_out = lists_of(plans), board.board_of(plans)
+    return fill_page(
+        __package__,
+        "board.html",
+        title=printable(plans[0].heading),
+        summary=summary(plans),
+        unit=printable(plans[0].unit),
+        pictures=pictures,
+        board=_for_the_script(laid_out),
+        fills=laid_out.fills,
+        late=_table(lists.late),
+        machines=list(map(_table, lists.machines)),
+    )
+
+
+def _for_the_script(laid_out: board.Board) -> dict[str, Any]:
+    """Places are shares of the ruler's length."""
+    ruler, bars = laid_out.ruler, laid_out.bars
+
+    def shares(places: Any) -> Any:
+        return np.round(np.divide(places, ruler.length), 8).tolist()
+
+    def marks(scales: Sequence[Any]) -> list[dict[str, Any]]:
+        return [{"step": shares(step), "places": shares(at), "labels": labels} for step, at, labels in scales]
+
+    places = {"setupStart": bars.setup_start, "setupEnd": bars.setup_end, "start": bars.start}
+    places |= {"finish": bars.finish, "due": bars.due}
+    return {
+        "rows": laid_out.rows,
+        "freeFrom": shares(laid_out.free_from),
+        "closed": shares(ruler.closed),
+        "days": marks(ruler.days()),
+        "times": marks(ruler.times()),
+        "colours": {"late": board.LATE, "setup": board.SETUP, "closed": board.CLOSED, "idle": board.IDLE},
+        "jobs": {key: shares(values) for key, values in places.items()}
+        | {"row": bars.row.tolist(), "name": list(bars.name), "fill": list(bars.fill)}
+        | {"late": (bars.tardiness > 0).astype(int).tolist()},
+    }
+
+
+def _table(listing: Listing) -> dict[str, Any]:
+    columns = listing.columns
+    return {
+        "title": printable(listing.title),
+        "header": [printable(column.title) for column in columns],
+        "numeric": [column.kind == "number" for column in columns],
+        "rows": [
+            (job, [printable(as_text(column.values[job], column.kind)) for column in columns])
+            for job in listing.jobs
+        ],
+    }

@@ -1,0 +1,128 @@
+"""The lists that are handed out, in the workbook and on the page: each machine's jobs, and the late ones."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from horda._model.timeline import LAST_MOMENT
+from horda._output.comparisons import late_even_if_first
+from horda._output.plan import Plan, day_ended, show_number
+
+_SHORT_UNITS = {"seconds": "s", "minutes": "min", "hours": "h"}
+
+
+class Column(NamedTuple):
+    """A value for each job, or None. An "end" is a moment that shows midnight as 24:00."""
+
+    title: str
+    kind: Literal["text", "number", "moment", "end"]
+    values: list[Any]
+
+
+class Listing(NamedTuple):
+    """Some of the jobs. They are numbered from 0 through all the plans, each in its order."""
+
+    title: str
+    columns: list[Column]
+    jobs: list[int]
+
+
+class Lists(NamedTuple):
+    """Of one job list, or of all its groups."""
+
+    machines: list[Listing]
+    late: Listing
+    """The worst first."""
+
+
+def lists_of(plans: Sequence[Plan]) -> Lists:
+    """Return the lists. Dates come first, and the planner's own columns last."""
+    ours, own = _joined(list(map(_our_columns, plans))), _joined(list(map(_own_columns, plans)))
+    queues, first = [], 0
+    for plan in plans:
+        queues += [(name, [first + row for row in rows]) for name, rows in plan.queues]
+        first += len(plan.jobs)
+    shared = [column for key, column in ours.items() if key != "hopeless"]
+    machines = [Listing(name, [*shared, *own.values()], jobs) for name, jobs in queues]
+    machine_of = {job: name for name, jobs in queues for job in jobs}
+    ours["machine"] = Column("Machine", "text", [machine_of[job] for job in range(first)])
+    keys = ["due", "finish", "job", *["machine"] * (len(queues) > 1), "tardiness", "hopeless", "release"]
+    columns = [*(ours[key] for key in [*keys, "weight"] if key in ours), *own.values()]
+    tardiness = ours["tardiness"].values
+    late = sorted((job for job in range(first) if tardiness[job]), key=lambda job: -tardiness[job])
+    return Lists(machines, Listing("Late orders", columns, late))
+
+
+def _our_columns(plan: Plan) -> dict[str, Column]:
+    columns, order = plan.columns, plan.schedule.order
+    unit = plan.jobs.unit and f" ({_SHORT_UNITS.get(plan.jobs.unit, plan.jobs.unit)})"
+    late = [time or None for time in columns["tardiness"]]
+    hopeless = late_even_if_first(plan.schedule)[order].tolist()
+    found = {key: _times(plan, key) for key in ("start", "finish", "due")} | {
+        "job": Column("Job", "text", list(map(str, columns["job"]))),
+        "late": Column("Late", "text", [time and "LATE" for time in late]),
+        "tardiness": Column(f"Late by{unit or ''}", "number", late),
+        "hopeless": Column(
+            "If run first", "text", ["still late" if each else "on time" for each in hopeless]
+        ),
+    }
+    if plan.types:
+        found["type"] = Column("Type", "text", plan.types)
+    if plan.jobs.setups is not None:
+        found["setup"] = Column(f"Setup{unit or ''}", "number", [time or None for time in columns["setup"]])
+    # Under a header that the reader knows, the workbook would hold several job lists and not read back.
+    found["processing"] = Column(f"Runs for{unit or ''}", "number", columns["processing"])
+    if plan.jobs.release is not None:
+        found["release"] = _releases(plan, plan.jobs.release[order].tolist())
+    if "weight" in columns:
+        found["weight"] = Column("Weight", "number", columns["weight"])
+    return found
+
+
+def _own_columns(plan: Plan) -> dict[str, Column]:
+    return {
+        title: Column(title, "text", [cells[job] or None for job in plan.schedule.order])
+        for title, cells in plan.jobs._carried.items()
+    }
+
+
+def _times(plan: Plan, key: str) -> Column:
+    if plan.timeline is None:
+        return Column(key.title(), "number", plan.columns[key])
+    kind: Literal["moment", "end"] = "end" if key != "start" and plan.ends_days else "moment"
+    return Column(key.title(), kind, plan.columns[f"calendar_{key}"])
+
+
+def _releases(plan: Plan, times: list[float]) -> Column:
+    """Blank for a job that is ready from the start."""
+    times = [max(time, 0) for time in times]
+    shown = plan.timeline.moments(times, resuming=True) if plan.timeline else times
+    values = [value if time else None for time, value in zip(times, shown, strict=True)]
+    return Column("Not before", "moment" if plan.timeline else "number", values)
+
+
+def _joined(tables: list[dict[str, Column]]) -> dict[str, Column]:
+    """One below the other. The groups of a list have the same columns."""
+    return {
+        key: column._replace(values=[value for table in tables for value in table[key].values])
+        for key, column in tables[0].items()
+        if all(key in table for table in tables)
+    }
+
+
+def is_never(moment: datetime) -> bool:
+    """Whether a due date stands for none at all."""
+    return moment.date() == LAST_MOMENT.date()
+
+
+def as_text(value: Any, kind: str) -> str:
+    """Write a value of a column for reading."""
+    if value is None or kind == "text":
+        return value or ""
+    if kind == "number":
+        return show_number(value)
+    if is_never(value):
+        return "never"
+    if kind == "end" and (day := day_ended(value)):
+        return f"{day:%a} {day} 24:00"
+    return f"{value:%a} {value.date()} {value:%H:%M}" + f":{value:%S}" * bool(value.second)

@@ -1,0 +1,100 @@
+"""How good a plan is and what it assumes, in the words that every output uses."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from horda._model.gap import AFTER_ROUNDING, guarantee
+from horda._output.plan import Plan, show_number
+from horda._output.terminal import printable
+
+
+class Summary(NamedTuple):
+    """Of one list, or of all its groups."""
+
+    total: str
+    verdict: str
+    figures: list[str]
+    warnings: list[str]
+
+    @property
+    def lines(self) -> list[str]:
+        """All but the warnings, which the command has printed by then."""
+        return [f"{self.total}, {self.verdict}", *self.figures]
+
+
+def summary(plans: Sequence[Plan]) -> Summary:
+    """Sum up one list, or its groups."""
+    total = sum(plan.objective for plan in plans)
+    figures = [_lateness(plans), *_setups(plans), _gain(plans, total)]
+    warnings = dict.fromkeys(printable(warning) for plan in plans for warning in plan.jobs.warnings)
+    what = "Total tardiness" if plans[0].jobs.weights is None else "Total weighted tardiness"
+    return Summary(f"{what}: {_cost(plans[0], total)}", _verdict(plans, total), figures, list(warnings))
+
+
+def assumptions(plans: Sequence[Plan]) -> str:
+    """Return the shop that was planned, as in "one machine, with all jobs ready and no setups"."""
+    count = len(plans[0].jobs.machines)
+    machines = [machine for plan in plans for machine in plan.jobs.machines]
+    features = {feature for plan in plans for feature in plan.jobs._features}
+    *facts, last = [
+        "release dates" if "release" in features else "all jobs ready",
+        *["pinned jobs"] * any(machine.pinned for machine in machines),
+        *["work in progress"] * any(machine.free_from for machine in machines),
+        "setups" if "setups" in features else "no setups",
+    ]
+    shop = "one machine" if count == 1 else f"{count} machines"
+    return f"{shop}{' each' * (len(plans) > 1)}, with {', '.join(facts)} and {last}"
+
+
+def _verdict(plans: Sequence[Plan], total: float) -> str:
+    proof = plans[0].schedule.verdict if len(plans) == 1 else _proof_for_groups(plans, total)
+    claim, colon, reason = proof.partition(":")
+    comma = "," * (len(plans) > 1 or plans[0].jobs.rounded)
+    return f"{claim}{comma} for {assumptions(plans)}{colon}{reason}"
+
+
+def _proof_for_groups(plans: Sequence[Plan], total: float) -> str:
+    unproven = sum(not plan.schedule.optimal for plan in plans)
+    caveat = AFTER_ROUNDING * any(plan.jobs.rounded for plan in plans)
+    if not unproven:
+        return f"proven optimal{caveat} in each of {len(plans)} groups"
+    if all(plan.lower_bound is not None for plan in plans):
+        return guarantee(total, sum(plan.lower_bound or 0 for plan in plans)) + caveat
+    return f"not proven optimal in {unproven} of {len(plans)} groups"
+
+
+def _lateness(plans: Sequence[Plan]) -> str:
+    late = sum(plan.late_jobs for plan in plans)
+    line = f"Late jobs: {late} of {sum(len(plan.jobs) for plan in plans)}"
+    if late:
+        line += f", by {_time(plans[0], sum(plan.total_tardiness for plan in plans))} in all"
+    if late > 1:
+        line += f" and {show_number(max(plan.worst_tardiness for plan in plans))} at worst"
+    return line
+
+
+def _setups(plans: Sequence[Plan]) -> list[str]:
+    if not any("setups" in plan.jobs._features for plan in plans):
+        return []
+    count = sum(int((plan.schedule.setup > 0).sum()) for plan in plans)
+    return [f"Setups: {count}, taking {_time(plans[0], sum(plan.total_setup for plan in plans))}"]
+
+
+def _gain(plans: Sequence[Plan], total: float) -> str:
+    usual = sum(plan.due_date_order_objective for plan in plans)
+    if total == usual:
+        gain = "the same"
+    elif total < usual:
+        gain = f"this plan saves {show_number(usual - total)} ({(usual - total) / usual:.1%})"
+    else:
+        gain = f"this plan is worse by {show_number(total - usual)}"
+    return f"In due-date order: {_cost(plans[0], usual)}; {gain}"
+
+
+def _time(plan: Plan, value: float) -> str:
+    return f"{show_number(value)} {printable(plan.unit)}".rstrip()
+
+
+def _cost(plan: Plan, value: float) -> str:
+    """A weighted sum has no unit."""
+    return _time(plan, value) if plan.jobs.weights is None else show_number(value)

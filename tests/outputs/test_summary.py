@@ -1,0 +1,96 @@
+"""The summary, the verdict, and what a plan is compared with."""
+
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from output_support import listed, planned, small_shop
+
+import horda
+from horda._output.comparisons import late_even_if_first
+from horda._output.files import as_json_line
+from horda._output.plan import Plan
+from horda._output.summary import summary
+from horda._output.text import plan_text
+
+
+def test_a_shop_has_a_table_for_each_machine():
+    assert plan_text(small_shop()).splitlines()[:-1] == [
+        "Saw",
+        "#  Job  Type  Setup  Processing  Start  Finish  Due  Tardiness",
+        "1  J0   oak       0           4      0       4    9          0",
+        "3  J1   ash       2           3      9      12   11          1",
+        "",
+        "Mill",
+        "#  Job  Type  Setup  Processing  Start  Finish  Due  Tardiness",
+        "2  J2   oak       0           5      3       8    6          2",
+        "",
+        "Total tardiness: 3, not proven optimal for 2 machines, "
+        "with release dates, work in progress and setups",
+        "Late jobs: 2 of 3, by 3 in all and 2 at worst",
+        "Setups: 1, taking 2",
+        "In due-date order: 1; this plan is worse by 2",
+    ]
+
+
+def test_the_gain_is_over_due_date_order_and_not_over_the_file():
+    jobs = listed([50, 4, 1, 1], [99, 2, 3, 3])
+    assert (
+        summary([Plan(jobs, horda.solve(jobs))]).figures[-1]
+        == "In due-date order: 7; this plan saves 3 (42.9%)"
+    )
+
+
+def test_the_reason_for_stopping_follows_what_was_assumed():
+    schedule = horda.solve(horda.generate(60, family="colours"), time_limit=0)
+    assert summary([Plan.of(schedule)]).verdict.endswith("setups: the time limit was reached")
+
+
+def test_orders_for_comparison_keep_to_pins_and_to_the_machines_allowed():
+    machines = [horda.Machine("A", pinned=[2]), "B"]
+    plan = planned(listed([[4, 4], [None, 1], [5, 5]], [4, 1, 9], machines=machines), [2, 0], [1])
+    assert (plan.file_order_objective, plan.due_date_order_objective) == (4, 1)
+    assert "with all jobs ready, pinned jobs and no setups" in summary([plan]).verdict
+
+
+@given(st.sampled_from(horda.SHOP_FAMILIES), st.integers(0, 99), st.booleans())
+def test_late_even_if_first_agrees_with_running_each_job_first(family, seed, pin):
+    drawn = horda.generate(6, family=family, seed=seed)
+    times = drawn.processing.reshape(6, -1)
+    machines = [horda.Machine(f"M{at}", free_from=5 * at) for at in range(len(drawn.machines))]
+    if pin and times[0, 0] == times[0, 0]:
+        machines[0] = horda.Machine("M0", pinned=[0])
+    shop = {name: getattr(drawn, name) for name in ("release", "setup_types", "setups", "first_setups")}
+    jobs = listed(drawn.processing, [40 * job + seed for job in range(6)], machines=machines, **shop)
+    schedule = horda.solve(jobs, method="edd")
+
+    def late_as_first(job, machine):
+        sequences = [[other for other in each if other != job] for each in schedule.sequences]
+        sequences[machine].insert(len(machines[machine].pinned), job)
+        try:
+            return planned(jobs, *sequences).schedule.tardiness[job] > 0
+        except horda.UsageError:
+            return True
+
+    expected = [all(late_as_first(job, machine) for machine in range(len(machines))) for job in range(6)]
+    if machines[0].pinned:
+        expected[0] = schedule.tardiness[0] > 0
+    assert late_even_if_first(schedule).tolist() == expected
+
+
+def test_a_shop_is_one_object_and_one_frame_whose_jobs_have_a_machine_and_a_setup():
+    result, frame = json.loads(as_json_line(small_shop())), small_shop().schedule.to_frame()
+    expected = [["J0", "Saw", 0], ["J2", "Mill", 0], ["J1", "Saw", 2]]
+    assert [[job["job"], job["machine"], job["setup"]] for job in result["jobs"]] == expected
+    assert frame[["job", "machine", "setup"]].to_numpy().tolist() == expected
+    keys = "late_jobs", "worst_tardiness", "total_setup", "due_date_order_objective", "file_order_objective"
+    assert [result[key] for key in keys] == [2, 2, 2, 1, 3]
+
+
+@pytest.mark.parametrize(("flag", "shown"), [("--due-time 24:00", "03-05 24:00"), ("", "03-05 00:00")])
+def test_a_due_date_shows_as_the_day_that_the_file_gave(solve, flag, shown):
+    Path("jobs.csv").write_text("job,p (h),due\nA,1,2027-03-05\n")
+    assert shown in solve(f"jobs.csv --start 2027-03-01T08:00 {flag} --gantt plan.html")
+    assert f"Fri 2027-{shown}" in Path("plan.html").read_text()
