@@ -115,7 +115,8 @@ def _fills(types: list[str], late: np.ndarray) -> tuple[list[str], list[tuple[st
     """Each job's colour, and the key. The rarest of many types share one."""
     if not types or len(types) != len(late):
         return [_LATE_FILL if is_late else _ON_TIME_FILL for is_late in late], []
-    common = sorted(kind for kind, _ in Counter(types).most_common(len(_TYPE_FILLS)))
+    common = [kind for kind, _ in Counter(types).most_common(len(_TYPE_FILLS))]
+    common.sort(key=lambda kind: kind.zfill(12) if kind.isdecimal() else kind)
     colours = dict(zip(common, _own_colours(common) or _TYPE_FILLS, strict=False))
     key = [(printable(kind), colour) for kind, colour in colours.items()]
     others = [("other types", _OTHER_FILL)] * (len(set(types)) > len(colours))

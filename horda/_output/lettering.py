@@ -37,7 +37,7 @@ def wrapped(text: str, width: float, size: float) -> list[str]:
 
 def fitted(name: str, width: float, height: float) -> Lettering | None:
     """Write a name in a box of so many inches: level, or else upright, cut short or not at all."""
-    for rotation, along, across in (0, width - 0.03, height), (90, height - 0.02, width):
+    for rotation, along, across in (0, width - 0.03, height - 0.05), (90, height - 0.02, width):
         for size in _SIZES:
             letters, most_lines = int(along / inches("0", size)), int(across * 72 / (size * _LINE_HEIGHT))
             lines = textwrap.wrap(name, max(letters, 1), break_long_words=False, break_on_hyphens=False)

@@ -35,7 +35,9 @@ def draw_strip(axes: Axes, board: Board, names: list[str], span: tuple[float, fl
     _boxes(axes, bars.row, bars.start, bars.finish, facecolor=list(bars.fill), edgecolor=INK, linewidth=0.4)
     setups = bars.chosen(bars.setup_end > bars.setup_start)
     if len(setups.row):
-        _boxes(axes, setups.row, setups.setup_start, setups.setup_end, **SETUP_LOOK)
+        # Slivers have no room for hatching, which is also slow to draw.
+        look = SETUP_LOOK if len(bars.row) <= _MOST_SHAPES else {"facecolor": IDLE}
+        _boxes(axes, setups.row, setups.setup_start, setups.setup_end, **look)
     if len(busy := np.flatnonzero(board.free_from > left)):
         _boxes(axes, busy, np.zeros(len(busy)), board.free_from[busy], **BUSY_LOOK)
     closed = [(start, end - start) for start, end in board.ruler.closed if start < right and end > left]
@@ -89,7 +91,7 @@ def draw_names(axes: Axes, bars: Bars) -> None:
                 middle[job], level, text, size=size, rotation=rotation, ha="center", va="center", zorder=4
             )
         by = f" +{show_number(bars.tardiness[job])}"
-        if late[job] and height > 0.3 and inches(by, _SMALL) < widths[job] / 2 + 0.05:
+        if late[job] and height > 0.3 and inches(by, _SMALL) < widths[job] / 2:
             place = middle[job] + 0.02 * per_inch
             axes.text(place, bars.row[job] + _MARK, by, color=LATE, size=_SMALL, va="center", zorder=4)
 

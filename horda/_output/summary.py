@@ -37,10 +37,11 @@ def assumptions(plans: Sequence[Plan]) -> str:
     machines = [machine for plan in plans for machine in plan.jobs.machines]
     features = {feature for plan in plans for feature in plan.jobs._features}
     *facts, last = [
+        *["setups"] * ("setups" in features),
         "release dates" if "release" in features else "all jobs ready",
         *["pinned jobs"] * any(machine.pinned for machine in machines),
         *["work in progress"] * any(machine.free_from for machine in machines),
-        "setups" if "setups" in features else "no setups",
+        *["no setups"] * ("setups" not in features),
     ]
     shop = "one machine" if count == 1 else f"{count} machines"
     return f"{shop}{' each' * (len(plans) > 1)}, with {', '.join(facts)} and {last}"

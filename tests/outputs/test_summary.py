@@ -28,7 +28,7 @@ def test_a_shop_has_a_table_for_each_machine():
         "2  J2   oak       0           5      3       8    6          2",
         "",
         "Total tardiness: 3, not proven optimal for 2 machines, "
-        "with release dates, work in progress and setups",
+        "with setups, release dates and work in progress",
         "Late jobs: 2 of 3, by 3 in all and 2 at worst",
         "Setups: 1, taking 2",
         "In due-date order: 1; this plan is worse by 2",
@@ -45,7 +45,7 @@ def test_the_gain_is_over_due_date_order_and_not_over_the_file():
 
 def test_the_reason_for_stopping_follows_what_was_assumed():
     schedule = horda.solve(horda.generate(60, family="colours"), time_limit=0)
-    assert summary([Plan.of(schedule)]).verdict.endswith("setups: the time limit was reached")
+    assert summary([Plan.of(schedule)]).verdict.endswith("all jobs ready: the time limit was reached")
 
 
 def test_orders_for_comparison_keep_to_pins_and_to_the_machines_allowed():
