@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, TextIO
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -17,6 +17,7 @@ from horda._cli.running import discard, new_app
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
 from horda._model.joblist import JobList
+from horda._model.schedule import Schedule
 from horda._output.chart import CHART_SUFFIXES, MOST_GROUPS, gantt_file
 from horda._output.destination import check_destination
 from horda._output.files import WRITERS, as_json_line
@@ -27,7 +28,7 @@ from horda._output.text import groups_text, plan_text
 from horda._solving.search import Search
 from horda.methods import NAMES, parse_method
 
-app = new_app("Order jobs on one machine so that their total tardiness is least.")
+app = new_app("Plan jobs so that their total tardiness is least.")
 
 
 def _option(metavar: str, text: str, *names: str) -> object:
@@ -56,7 +57,8 @@ def solve(
         str | None,
         _option("SIZE", "Memory for the exact solver, such as 4GB. Default: most of what is free."),
     ] = None,
-    threads: Annotated[int, _option("N", "Has no effect: a solve uses one thread.")] = 1,
+    threads: Annotated[int, _option("N", "Threads for the search on shops. Other solvers use one.")] = 1,
+    seed: Annotated[int, _option("N", "Of the search on shops. Another seed may give another plan.")] = 0,
     model: Annotated[Path | None, _option("FILE", "A trained model, instead of the shipped one.")] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one line of JSON for each job list, instead of a table.")
@@ -67,10 +69,10 @@ def solve(
     ] = None,
     select: Annotated[int | None, _option("N", "In a file of several job lists, solve only the Nth.")] = None,
 ) -> None:
-    """Find the best order for the jobs in FILE.
+    """Find the best plan for the jobs in FILE.
 
-    The columns are found from their headers. Weights count only with --weighted or --weight-column.
-    Ctrl-C prints the best order found so far.
+    The columns are found from their headers. Weights and setups count only on request.
+    Ctrl-C prints the best plan found so far.
     """
     spec = parse_method(method)
     memory = None if memory_limit is None else parse_size(memory_limit)
@@ -95,15 +97,14 @@ def solve(
             if stopped:
                 say("The remaining job lists were not solved" + ", so no file was written" * keep_going + ".")
                 raise KeyboardInterrupt
-            search = Search(jobs, method, time_limit, guide, threads=threads, memory_limit=memory)
-            try:
-                with showing_progress(search.standing):
-                    schedule = search.run()
-            except KeyboardInterrupt:
-                schedule, stopped = search.interrupted(), True
+            limits: dict[str, Any] = {"seed": seed, "threads": threads, "memory_limit": memory}
+            search = Search(jobs, method, time_limit, guide, start_from=jobs.previous, **limits)
+            schedule, stopped = _run(search, jobs)
             gap = "\n" if plans else ""
             plans.append(plan := Plan(jobs, schedule, number))
             _show(as_json_line(plan) if as_json else gap + plan_text(plan), keep_going)
+            if jobs.previous is not None:
+                _show_changes(plan, as_json, keep_going)
         if len(groups) > 1 and not as_json:
             _show("\n" + groups_text(plans[-len(groups) :]), keep_going)
     if out is not None:
@@ -112,6 +113,32 @@ def solve(
         _write(gantt, gantt_file(plans, gantt.suffix.lower()))
     if stopped:
         raise KeyboardInterrupt
+
+
+def _run(search: Search, jobs: JobList) -> tuple[Schedule, bool]:
+    """Return the schedule, and whether Ctrl-C cut it short."""
+    schedule = None
+    try:
+        with showing_progress(search.standing):
+            schedule = search.run()
+            if jobs.previous is not None:
+                from horda._replanning.undoing import with_fewest_moves
+
+                schedule = with_fewest_moves(jobs, schedule)
+    except KeyboardInterrupt:
+        return schedule or search.interrupted(), True
+    return schedule, False
+
+
+def _show_changes(plan: Plan, as_json: bool, keep_going: bool) -> None:
+    """Below the table, or beside the JSON as a remark."""
+    from horda._cli.changes import changes_text
+
+    if as_json:
+        with _even_if_unread(sys.stderr, keep_going):
+            say(changes_text(plan))
+    else:
+        _show(changes_text(plan), keep_going)
 
 
 def _read(

@@ -1,45 +1,65 @@
 """From a table to job lists: one, or one for each machine or person."""
 
 from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from horda._base.errors import UsageError
+from horda._joblists.choosing import read_column, refuse_blanks, with_blanks
+from horda._joblists.clock import Clock
+from horda._joblists.constraints import check_columns, check_groups, check_settings, with_automatic
 from horda._joblists.layout.columns import Columns, TimeColumns, choose_columns, choose_names
-from horda._joblists.layout.constraints import check_columns, check_settings
 from horda._joblists.layout.guess import trying
-from horda._joblists.layout.headings import constraint_of, read_heading
+from horda._joblists.layout.headings import constraint_of
 from horda._joblists.layout.roles import Role
 from horda._joblists.layout.rows import job_rows
 from horda._joblists.layout.surplus import warn_of_rows_below
 from horda._joblists.layout.uncalculated import settle_formulas
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Chosen, Row, Table, as_text, cells_of, plain_spelling, quote, quote_some
-from horda._joblists.times import JobTimes, read_times
+from horda._joblists.shop.arguments import Shop
+from horda._joblists.shop.cells import first_spellings
+from horda._joblists.shop.jobs import Jobs
+from horda._joblists.suspects import warn_of_suspects
+from horda._joblists.table import Grid, Row, Table, cells_of, plain_spelling, quote, texts_of
+from horda._joblists.times import JobTimes, read_times, timeline_of
 from horda._joblists.values.dates import looks_like_date
 from horda._joblists.values.durations import rough_sizes
-from horda._joblists.values.numbers import holds_value
-from horda._kernels.arrays import Times
+from horda._joblists.values.numbers import decimal_mark_of, holds_value
 from horda._model.joblist import JobList
+from horda._model.timeline import Timeline
 
-_MOST_LISTED = 8
-_Values = dict[str, Times]  # Columns by their keywords in `JobList`.
+_MOST_NUMBERS = 30
 
 
-def to_job_lists(table: Table, options: ReadOptions) -> list[JobList]:
-    """Turn a table into jobs, or refuse it with the place and the cause."""
+class _Whole(NamedTuple):
+    """All that was read, before it is split into groups."""
+
+    jobs: Jobs
+    times: JobTimes
+    shop: Shop
+    timeline: Timeline | None
+    carried: dict[str, list[str]]
+
+
+def to_job_lists(table: Table, options: ReadOptions, changeovers: Grid | None) -> list[JobList]:
+    """Turn a table into jobs, or refuse it with the place and the cause of each problem."""
     with trying(table.guess):
         columns = choose_columns(table, options)
     if table.uncalculated:
         settle_formulas(table, columns, options)
     with trying(table.guess):
-        jobs = job_rows(table, columns.times, columns.names, columns.by)
-    check_jobs(table.place(), len(jobs))
-    try:
-        return _read_jobs(table, jobs, columns, options)
-    except UsageError as error:
-        if table.guess and jobs and _belies_guess(jobs, columns.times, sure=table.guess.sure):
-            raise table.guess.refusal(error) from None
-        raise
+        rows = job_rows(table, columns)
+    check_jobs(table.place(), len(rows))
+    rows, lists = _without_skipped(table, rows, columns), []
+    with table.problems.noted():
+        lists = _read_jobs(Clock(table, options), rows, columns, changeovers)
+    problem, guess = table.problems.first, table.guess
+    if problem and guess and rows and _belies_guess(rows, columns.times, sure=guess.sure):
+        raise guess.refusal(problem)
+    table.problems.refuse()
+    return lists
 
 
 def _belies_guess(jobs: list[Row], columns: TimeColumns, *, sure: bool) -> bool:
@@ -54,63 +74,94 @@ def _belies_guess(jobs: list[Row], columns: TimeColumns, *, sure: bool) -> bool:
     )
 
 
-def _read_jobs(table: Table, jobs: list[Row], chosen: Columns, options: ReadOptions) -> list[JobList]:
+def _without_skipped(table: Table, rows: list[Row], columns: Columns) -> list[Row]:
+    for column, marks in columns.skip:
+        unwanted = set(map(plain_spelling, marks))
+        kept = [row for row in rows if plain_spelling(row.at(column)) not in unwanted]
+        table.notes.append(
+            f"{table.source}: {len(rows) - len(kept)} of {len(rows)} rows are left out, "
+            f"as {table.label(column)} has {' or '.join(map(quote, marks))}"
+        )
+        rows = kept
+    return rows
+
+
+def _read_jobs(clock: Clock, rows: list[Row], columns: Columns, changeovers: Grid | None) -> list[JobList]:
     """Read the whole table before it is split, so that all groups share its units and decimal mark."""
-    columns, by, asked, _, spare = chosen
-    name_column = choose_names(table, jobs, spare, options)
-    roles = {Role.NAME: name_column, Role.PROCESSING: columns.processing, Role.DUE: columns.due, **asked}
-    used = {role.value.holds: at for role, at in roles.items()} | {"groups": by}
-    _refuse_blanks(table, jobs, [at for at in used.values() if at is not None])
-    groups = _groups(jobs, by)
-    check_settings(table, options, by)
-    checked = spare if options.name_column is None else [at for at in spare if at != name_column]
-    check_columns(table, [[jobs[at] for at in group] for group in groups.values()], checked, options)
-    times = read_times(table, jobs, columns, options)
-    values = {}
-    for role, at in asked.items():
-        _, vague, unit, _ = read_heading(table.header[at])
-        if read := role.value.read:
-            column = Chosen(table, jobs, at, options, vague, unit, columns.processing, times.unit)
-            values[role.value.keyword] = read(column)
-    names = _names(table, jobs, name_column, by)
-    if not jobs:
+    table, options = clock.table, clock.options
+    groups = _groups(table, rows, columns.by)
+    grouped = [[rows[at] for at in group] for group in groups.values()]
+    columns = with_automatic(table, grouped, columns, options)
+    name_column = choose_names(table, rows, columns.spare, options)
+    names = _names(table, rows, name_column, columns.by)
+    times, values = _read_values(clock, rows, columns)
+    unused = [at for at in columns.spare if at != name_column]
+    check_settings(table, options, columns)
+    check_columns(clock, grouped, columns, columns.spare if options.name_column is None else unused)
+    jobs = Jobs(clock, rows, columns, names, values)
+    shop = Shop(jobs, times.processing, changeovers)
+    if table.problems.first:
+        return []
+    whole = _Whole(jobs, times, shop, timeline_of(clock, times), _carried(table, rows, unused))
+    if not rows:
         table.warn("there are no jobs")
-    elif options.start is not None and times.timeline is None:
+    elif options.start is not None and whole.timeline is None:
         table.warn("--start has no effect, since the times have no unit of fixed length; give --unit")
-    usage = ", ".join(f"{what} from {table.label(at)}" for what, at in used.items() if at is not None)
-    unused = [at for at in spare if at != name_column]
-    usage += _not_used(table, jobs, unused)
-    warn_of_rows_below(table, [at for at in unused if at > max(*columns, *asked.values())], names)
-    table.notes.insert(0, f"{table.source}: {table.layout or usage}")
-    carried = {table.header[at]: _texts(jobs, at) for at in unused if table.header[at]}
-    lists = [_job_list(table, times, values, names, group, members) for group, members in groups.items()]
-    for each, members in zip(lists, groups.values(), strict=True):
-        each._carried = {title: [texts[at] for at in members] for title, texts in carried.items()}
-    return lists
+    warn_of_suspects(clock, rows, times.due, columns, unused)
+    warn_of_rows_below(
+        table, [at for at in unused if at > max(*columns.times, *columns.asked.values())], names
+    )
+    table.notes.insert(0, f"{table.source}: {table.layout or _usage(table, rows, columns, name_column)}")
+    return [_job_list(whole, group, members) for group, members in groups.items()]
 
 
-def _job_list(
-    table: Table, times: JobTimes, values: _Values, names: list[str], group: str | None, members: list[int]
-) -> JobList:
-    timeline = times.timeline
+def _read_values(clock: Clock, rows: list[Row], columns: Columns) -> tuple[JobTimes, dict[Role, Any]]:
+    table, asked, (processing, due) = clock.table, columns.asked, columns.times
+    for column in [*columns.machines, *[due] * bool(clock.options.blank_due)]:
+        rows = with_blanks(rows, column)
+    if not columns.machines:
+        refuse_blanks(table, rows, processing)
+    if not clock.options.blank_due:
+        refuse_blanks(table, rows, due, "; if such a job is never late, give --blank-due never")
+    # A file has one decimal mark, so one column may settle what 1,250 is in another.
+    numeric = [
+        *columns.machines,
+        *(at for role, at in asked.items() if role not in (Role.MACHINE, Role.TYPE)),
+    ]
+    if numeric:
+        table.decimal_mark = decimal_mark_of(
+            c for at in (processing, due, *numeric) for c in cells_of(rows, at)
+        )
+    quantities = (
+        read_column(Role.QUANTITY, clock, rows, asked[Role.QUANTITY]) if Role.QUANTITY in asked else None
+    )
+    times = read_times(clock, rows, columns, quantities)
+    others = (role for role in asked if role is not Role.QUANTITY)
+    return times, {role: read_column(role, clock, rows, asked[role]) for role in others}
+
+
+def _job_list(whole: _Whole, group: str | None, members: list[int]) -> JobList:
+    (clock, _, _, names, values), timeline = whole.jobs, whole.timeline
+    table = clock.table
     if timeline and timeline.due:
         timeline = timeline._replace(due=[timeline.due[at] for at in members])
+    arguments = {role.value.keyword: _of(members, values[role]) for role in values if role.value.keyword}
     try:
         jobs = JobList(
-            times.processing[members],
-            times.due[members],
-            [names[at] for at in members],
+            due=whole.times.due[members],
+            names=_of(members, names),
             source=table.source,
-            unit=times.unit.name if times.unit else None,
+            unit=clock.unit.name if clock.unit else None,
             start=timeline.start if timeline else None,
-            **{keyword: column[members] for keyword, column in values.items()},
+            **(arguments | whole.shop.arguments(members)),
         )
     except UsageError as error:
         raise table.error(str(error)) from None
     jobs.list_number, jobs.group, jobs._timeline = table.list_number or 1, group, timeline
-    jobs.notes, jobs.warnings = list(table.notes), list(table.warnings)
+    jobs.notes, jobs.warnings = list(table.notes), list(dict.fromkeys(table.warnings))
+    jobs._carried = {title: _of(members, texts) for title, texts in whole.carried.items()}
     if jobs.rounded:
-        what = " or ".join(["times", *values])
+        what = "times or weights" if Role.WEIGHT in values else "times"
         jobs.warnings.append(
             f"{table.source}: the {what} have too many digits and were rounded; "
             f"time counts in steps of {jobs.resolution:g}"
@@ -118,43 +169,32 @@ def _job_list(
     return jobs
 
 
-def _refuse_blanks(table: Table, jobs: list[Row], columns: list[int]) -> None:
-    blanks = [(cells.index(None), column) for column in columns if None in (cells := cells_of(jobs, column))]
-    if blanks:
-        at, column = min(blanks, key=lambda blank: blank[0])
-        raise table.error("the cell is blank", jobs[at], column)
+def _of(members: list[int], values: Any) -> Any:
+    return values[members] if isinstance(values, np.ndarray) else [values[at] for at in members]
 
 
-def _groups(jobs: list[Row], column: int | None) -> dict[str | None, list[int]]:
+def _groups(table: Table, jobs: list[Row], column: int | None) -> dict[str | None, list[int]]:
     """Return the places of each group's jobs, under its first spelling."""
     if column is None or not jobs:
         return {None: list(range(len(jobs)))}
-    names = _texts(jobs, column)
-    firsts: dict[str, str] = {}
-    group_of = {name: firsts.setdefault(plain_spelling(name), name) for name in dict.fromkeys(names)}
+    refuse_blanks(table, jobs, column)
+    check_groups(table, jobs, column)
     groups: dict[str | None, list[int]] = {}
-    for at, name in enumerate(names):
-        groups.setdefault(group_of[name], []).append(at)
+    for at, name in enumerate(first_spellings(texts_of(jobs, column))):
+        groups.setdefault(name, []).append(at)
     return groups
-
-
-def _texts(jobs: list[Row], column: int) -> list[str]:
-    # JSON can spell half of a surrogate pair, which no output format can hold.
-    return [
-        text if text.isascii() else text.encode(errors="backslashreplace").decode()
-        for text in map(as_text, cells_of(jobs, column))
-    ]
 
 
 def _names(table: Table, jobs: list[Row], column: int | None, by: int | None) -> list[str]:
     if column is None:
         return [str(number) for number in range(1, len(jobs) + 1)]
-    names = _texts(jobs, column)
+    refuse_blanks(table, jobs, column)
+    names = texts_of(jobs, column)
     if len(set(names)) == len(names):
         return names
     # Instances number their jobs alike. On two machines, one name may be two steps of one job.
     apart = by is not None and constraint_of(table.header[by]) is Role.LIST
-    lists = _texts(jobs, by) if by is not None and apart else [""] * len(jobs)
+    lists = texts_of(jobs, by) if by is not None and apart else [""] * len(jobs)
     for (_, name), count in Counter(zip(lists, names, strict=True)).most_common(1):
         if count > 1:
             how = "" if by is None else " as a job that waits for no other"
@@ -162,11 +202,25 @@ def _names(table: Table, jobs: list[Row], column: int | None, by: int | None) ->
     return names
 
 
-def _not_used(table: Table, jobs: list[Row], columns: list[int]) -> str:
-    """List what was left out, by its number if the file has no header."""
-    listed = quote_some([*(table.header[at] for at in columns), *table.settings], _MOST_LISTED)
-    if not any(table.header) and (filled := [at for at in columns if set(cells_of(jobs, at)) - {None}]):
-        numbers = [str(at + 1) for at in filled[:_MOST_LISTED]] + ["..."] * (len(filled) > _MOST_LISTED)
-        word = table.column_word + "s" * (len(filled) > 1)
-        listed = f"{word} {', '.join([*numbers, *filter(None, [listed])])}"
-    return f"; not used: {listed}" if listed else ""
+def _carried(table: Table, jobs: list[Row], unused: list[int]) -> dict[str, list[str]]:
+    """Return the unused columns that have a header and any content."""
+    carried: dict[str, list[str]] = {}
+    for at in unused:
+        if (title := table.header[at]) and any(texts := texts_of(jobs, at)):
+            carried[f"{title} ({at + 1})" if title in carried else title] = texts
+    return carried
+
+
+def _usage(table: Table, jobs: list[Row], columns: Columns, name_column: int | None) -> str:
+    """Say what each column is used for, and list all the others."""
+    labels = {Role.NAME: "" if name_column is None else table.label(name_column)}
+    labels[Role.PROCESSING] = " and ".join(map(table.label, columns.machines or [columns.times.processing]))
+    labels |= {role: table.label(at) for role, at in {Role.DUE: columns.times.due, **columns.asked}.items()}
+    used = [f"{role.value.holds} from {label}" for role, label in labels.items() if label]
+    used += [] if columns.by is None else [f"groups from {table.label(columns.by)}"]
+    unused = [at for at in columns.spare if at not in (name_column, *dict(columns.skip))]
+    listed = [quote(title) for title in (*(table.header[at] for at in unused), *table.settings) if title]
+    if bare := [str(at + 1) for at in unused if not table.header[at] and set(cells_of(jobs, at)) - {None}]:
+        numbers = bare if len(bare) <= _MOST_NUMBERS else [f"{len(bare)} from {bare[0]} to {bare[-1]}"]
+        listed.insert(0, f"{table.column_word}{'s' * (len(bare) > 1)} {', '.join(numbers)}")
+    return ", ".join(used) + (f"; not used: {', '.join(listed)}" if listed else "")

@@ -1,4 +1,4 @@
-"""A column of due dates that are on the calendar, or that look as if they once were."""
+"""A column of due dates or release dates that are on the calendar, or that look as if they once were."""
 
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
@@ -11,6 +11,7 @@ from horda._joblists.table import Cell, Row, Table, as_text, cells_of, quote
 from horda._joblists.values.dates import looks_like_date, read_dates
 from horda._joblists.values.durations import clock_seconds
 from horda._joblists.values.iso import parse_iso
+from horda._joblists.values.numbers import readings
 from horda._model.timeline import LAST_MOMENT
 from horda._model.units import Unit
 
@@ -19,10 +20,10 @@ _DAY = 86400
 _DISGUISED_DATES = ((36526, 73051), (20000101, 21000000), (946e6, 4103e6), (946e9, 4103e9))
 
 
-def calendar_due_dates(
-    table: Table, jobs: list[Row], column: int, unit: Unit | None, options: ReadOptions
+def calendar_moments(
+    table: Table, jobs: list[Row], column: int, unit: Unit | None, options: ReadOptions, *, due: bool
 ) -> list[datetime]:
-    """Return each due date on the clock of the start, or nothing if they are plain durations."""
+    """Return each date on the clock of the start, or nothing if they are plain durations."""
     start = options.start_time
     cells = cells_of(jobs, column)
     clocks = list(takewhile(_is_time_of_day, map(clock_seconds, cells)))
@@ -31,7 +32,7 @@ def calendar_due_dates(
     compact = start is not None and all(
         len(as_text(cell)) == 8 and parse_iso(as_text(cell)) for cell in cells
     )
-    if first is None and not compact:
+    if not jobs or (first is None and not compact):
         return []
     if start is None:
         raise table.error(
@@ -46,15 +47,17 @@ def calendar_due_dates(
         return [midnight + timedelta(seconds=float(seconds or 0)) for seconds in clocks]
     dates = read_dates(table, jobs, column, options.date_order, start)
     whole_days = _are_whole_days(dates, cells)
-    if options.due_time is None:
+    if due and options.due_time is None:
         if whole_days or not all(isinstance(day, datetime) for day in dates):
             table.warn(
                 "a due date without a time falls at 00:00, as that day begins; --due-time sets another time"
             )
-    elif not whole_days and any(isinstance(cell, datetime) and cell.time() == time() for cell in cells):
+    elif (
+        due and not whole_days and any(isinstance(cell, datetime) and cell.time() == time() for cell in cells)
+    ):
         table.warn(f"{table.label(column)} has times of day, so --due-time does not move those at 00:00")
     check_offsets(table, column, dates, options)
-    moments, time_of_day = [], options.due_time_of_day
+    moments, time_of_day = [], options.due_time_of_day if due else timedelta()
     for job, day in zip(jobs, dates, strict=True):
         if isinstance(day, datetime) and day.tzinfo and not start.tzinfo:
             advice = "give --start one too, as in 2027-03-01T06:00+01:00"
@@ -90,6 +93,12 @@ def _on_clock_of(start: datetime, due: date, time_of_day: timedelta, whole_day: 
     if due.tzinfo:
         return due.astimezone(start.tzinfo)
     return due.replace(tzinfo=start.tzinfo) if start.tzinfo else due
+
+
+def is_disguised_date(cell: Cell) -> bool:
+    """Whether a cell is a number that a calendar date may have been saved as."""
+    numbers = readings(as_text(cell)).values()
+    return any(low <= number < high for number in numbers for low, high in _DISGUISED_DATES)
 
 
 def check_for_disguised_dates(

@@ -1,18 +1,26 @@
 """What a user can tell the reader where a guess is impossible."""
 
-from collections.abc import Iterable, Sequence
+import math
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any
 
 from horda._base.errors import UsageError
+from horda._joblists.listing import Rows, as_rows, items_as_text, items_in, pairs_as_texts, pairs_in, several
 from horda._joblists.values.iso import parse_iso
 from horda._model.hours import WorkingHours
+from horda._model.machines import MOST_MACHINES
 from horda._model.units import Unit, find_unit
 
 FORMATS = ("csv", "tsv", "xlsx", "json", "jsonl", "parquet", "pairs", "rows", "wt")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+REPEATED = ("ignore_columns", "hours", "closed")
+LISTS = ("machines", "time_columns")
+PAIRS = ("free_from", "set_up_for", "pin", "skip", "weight_values")
+
 _DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -40,10 +48,26 @@ class ReadOptions:
     closed: Sequence[str | date] = ()
     weighted: bool = False
     weight_column: str | int | None = None
+    weight_values: Sequence[str] = ()
+    quantity_column: str | int | None = None
+    blank_due: str | None = None
+    skip: Sequence[str] = ()
+    release_column: str | int | None = None
+    machines: str | None = None
+    machine_column: str | int | None = None
+    time_columns: str | None = None
+    setups: bool = False
+    setup_column: str | int | None = None
+    type_column: str | int | None = None
+    changeovers: str | Rows | None = None
+    free_from: Sequence[str] = ()
+    set_up_for: Sequence[str] = ()
+    pin: Sequence[str] = ()
+    previous: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("ignore_columns", "hours", "closed"):
-            object.__setattr__(self, name, _several(getattr(self, name)))
+        self._write_as_flags()
+        self._check_shop()
         if not isinstance(self.by, str | int | None):
             raise UsageError(f"--by takes one column, by its header or its number, not {self.by!r}")
         _check_choice("--format", self.format, FORMATS)
@@ -55,10 +79,80 @@ class ReadOptions:
         # Parsing them now reports a mistake once, before any file is opened.
         _ = self.start_time, self.due_time_of_day, self.default_unit, self.delimiter, self.working_hours
 
+    def _write_as_flags(self) -> None:
+        """Python may give lists, mappings and paths. A record of the options holds one form of each."""
+        forms: dict[str, Any] = dict.fromkeys(LISTS, items_as_text) | {"previous": str}
+        for name, form in (forms | {"changeovers": _as_changeovers}).items():
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, form(getattr(self, name)))
+        for name in (*REPEATED, *PAIRS):
+            object.__setattr__(
+                self, name, (pairs_as_texts if name in PAIRS else several)(getattr(self, name))
+            )
+        if isinstance(self.start, str) and self.start.strip().casefold() == "now":
+            object.__setattr__(self, "start", datetime.now().isoformat(timespec="minutes"))
+
+    def _check_shop(self) -> None:
+        _check_choice("--blank-due", self.blank_due, ("never",))
+        _check_pairs("--skip", self.skip, "Status=Completed,Cancelled")
+        _check_pairs("--weight-values", self.weight_values, "Rush=10,Normal=1")
+        if not isinstance(self.setups, bool | None):
+            raise UsageError("setups is True or False here; a time or a table of them goes to changeovers")
+        if self.wants_setups and self.changeovers is not None:
+            raise UsageError("give either each job's own setup or --changeovers, not both")
+        if self.time_columns is not None and self.processing_column is not None:
+            raise UsageError("--time-columns takes the place of --processing-column; give one of them")
+        if self.machine_count is not None and not 1 <= self.machine_count <= MOST_MACHINES:
+            raise UsageError(f"--machines must be from 1 to {MOST_MACHINES:,}, or their names")
+        for flag, names in (("--machines", self.machine_names), ("--time-columns", self.time_titles)):
+            if not all(names) or len({name.casefold() for name in names}) < len(names):
+                raise UsageError(f"{flag} {','.join(names)!r} must name each machine once, as in A,B")
+        _ = self.word_weights
+
     @property
     def wants_weights(self) -> bool:
         """Whether the jobs are to have weights."""
-        return bool(self.weighted) or self.weight_column is not None
+        return bool(self.weighted or self.weight_values) or self.weight_column is not None
+
+    @property
+    def wants_setups(self) -> bool:
+        """Whether each job is to have a setup of its own."""
+        return bool(self.setups) or self.setup_column is not None
+
+    @property
+    def describes_machines(self) -> bool:
+        """Whether any option speaks of machines, so that their names count."""
+        given = (self.machines, self.machine_column, self.time_columns, self.changeovers)
+        return any(each is not None for each in given) or any((self.free_from, self.set_up_for, self.pin))
+
+    @property
+    def machine_count(self) -> int | None:
+        """The number that --machines gives, if it gives no names."""
+        is_count = self.machines is not None and re.fullmatch(r"\s*-?\d{1,18}(\.0)?\s*", self.machines)
+        return int(float(str(self.machines))) if is_count else None
+
+    @property
+    def machine_names(self) -> list[str]:
+        """The names that --machines gives."""
+        return [] if self.machines is None or self.machine_count is not None else items_in(self.machines)
+
+    @cached_property
+    def time_titles(self) -> list[str]:
+        """The columns of --time-columns."""
+        return [] if self.time_columns is None else items_in(self.time_columns)
+
+    @cached_property
+    def word_weights(self) -> dict[str, float]:
+        """The weight of each word or rank."""
+        weights: dict[str, float] = {}
+        for word, values in pairs_in(self.weight_values):
+            try:
+                weight = float(",".join(values))
+            except ValueError:
+                weight = -1
+            if not 0 <= weight < math.inf or weights.setdefault(str(word), weight) != weight:
+                raise UsageError(f"--weight-values needs one number from 0 up for {word!r}, such as 2.5")
+        return weights
 
     @cached_property
     def working_hours(self) -> WorkingHours | None:
@@ -81,7 +175,9 @@ class ReadOptions:
             return None
         start = parse_iso(str(self.start).strip())
         if start is None:
-            raise UsageError(f"--start {self.start!r} is not a date and time such as 2027-03-01T06:00")
+            raise UsageError(
+                f"--start {self.start!r} is not a date and time such as 2027-03-01T06:00, or now"
+            )
         if not isinstance(start, datetime):
             return datetime.combine(start, time())
         return _in_its_zone(self.start) if isinstance(self.start, datetime) else start
@@ -132,11 +228,17 @@ def _in_its_zone(moment: datetime) -> datetime:
     return plain.astimezone(zone) if name else plain
 
 
-def _several(value: Any) -> tuple[Any, ...]:
-    """Return the values of an option that may be repeated."""
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return tuple(value)
-    return () if value is None else (value,)
+def _as_changeovers(given: Any) -> str | Rows:
+    """Return a path, a sheet or a time as text, and a table in memory as its rows."""
+    if hasattr(given, "columns") or isinstance(given, Mapping | list | tuple):
+        return as_rows(given)
+    return str(given)
+
+
+def _check_pairs(flag: str, texts: Sequence[str], example: str) -> None:
+    for key, values in pairs_in(texts):
+        if key is None:
+            raise UsageError(f"{flag} {','.join(values)!r} needs a name and =, as in {flag} {example}")
 
 
 def _check_choice(flag: str, value: str | None, choices: Sequence[str]) -> None:

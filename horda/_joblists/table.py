@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.guess import Guess
-from horda._joblists.options import ReadOptions
-from horda._model.units import Unit
+from horda._joblists.problems import Problems
 
 Cell = str | int | float | Decimal | date | time | timedelta | None
 """Text is trimmed, and a blank cell is None."""
@@ -19,6 +18,7 @@ COMMENT_MARKS = ("#", "//", "%")
 
 _PADDING = " \t\r\n\v\f\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 _LONGEST_QUOTE = 60
+_NOTHING = {"", "-", "–", "—", "none", "n/a", "na", "null"}
 
 
 class Uncalculated(str):
@@ -95,6 +95,10 @@ class Table:
     """Whether any of its cells may be `Uncalculated`."""
     layout: str | None = None
     """For a file with no header, how it was understood."""
+    decimal_mark: str | None = None
+    date_orders: list[str] = field(default_factory=list)
+    """This and the mark are what some columns have shown, and they settle others that leave it open."""
+    problems: Problems = field(default_factory=Problems)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -126,22 +130,47 @@ class Table:
         """Return a refusal that begins with the cell, as in '"x" is not a number'."""
         return self.error(f"{quote(row.at(column))} {complaint}", row, column)
 
+    def complain(self, complaint: str, row: Row, column: int) -> None:
+        """Note such a refusal, and let the reading go on to find the others."""
+        self.problems.add(self.cell_error(complaint, row, column))
+
     def warn(self, message: str, row: Row | None = None) -> None:
         """Record a doubt. One about the whole table reads the same for every list of a file."""
         self.warnings.append(f"{self.place(row) if row else self.source}: {message}")
 
 
-class Chosen(NamedTuple):
-    """A column that the user asked for, with all that reading its cells may take."""
+class Given(Table):
+    """The value of a flag as a table of one cell, so that it is read as cells are."""
 
-    table: Table
-    jobs: list[Row]
-    column: int
-    options: ReadOptions
-    vague: bool  # This and `unit` are what its header says.
-    unit: Unit | None
-    processing: int  # The column of the processing times, which are in `time_unit`.
-    time_unit: Unit | None
+    @classmethod
+    def beside(cls, table: Table, flag: str, text: str) -> "Given":
+        return cls(flag, [""], [Row(1, [text])], warnings=table.warnings, problems=table.problems)
+
+    def label(self, column: int) -> str:
+        return quote(self.rows[0].at(0))
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        return self.source
+
+
+class Stacked(Table):
+    """Cells from all over a table as one column, whose rows are numbered from 0."""
+
+    origin: Table
+    places: list[tuple[Row, int]]
+
+    @classmethod
+    def of(cls, table: Table, places: list[tuple[Row, int]]) -> "Stacked":
+        stacked = cls(table.source, [""], [], table.delimiter, table.decimal_point)
+        stacked.warnings, stacked.problems = table.warnings, table.problems
+        stacked.origin, stacked.places = table, places
+        return stacked
+
+    def label(self, column: int) -> str:
+        return "the table"
+
+    def place(self, row: Row | None = None, column: int | None = None) -> str:
+        return self.source if row is None else self.origin.place(*self.places[row.number])
 
 
 def cells_of(rows: list[Row], column: int) -> list[Cell]:
@@ -150,6 +179,20 @@ def cells_of(rows: list[Row], column: int) -> list[Cell]:
         return [row.cells[column] for row in rows]
     except IndexError:
         return [row.at(column) for row in rows]
+
+
+def texts_of(rows: list[Row], column: int) -> list[str]:
+    """Return a whole column as text."""
+    # JSON can spell half of a surrogate pair, which no output format can hold.
+    return [
+        text if text.isascii() else text.encode(errors="backslashreplace").decode()
+        for text in map(as_text, cells_of(rows, column))
+    ]
+
+
+def is_nothing(cell: Cell) -> bool:
+    """Whether a cell is blank, or says so as "-" and "n/a" do."""
+    return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
 
 
 def text_cells(fields: list[str]) -> list[Cell]:

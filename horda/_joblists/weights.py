@@ -1,50 +1,85 @@
-"""The weights of a table, when the user asks for them."""
+"""The weights and the quantities of a table, when the user asks for them."""
 
 import unicodedata
 
 import numpy as np
 
-from horda._joblists.table import Cell, Chosen, Row, as_text, cells_of
+from horda._joblists.clock import Chosen
+from horda._joblists.table import Cell, Row, as_text, cells_of, plain_spelling, quote
 from horda._joblists.values.durations import read_durations
 from horda._joblists.values.numbers import is_number
 from horda._joblists.values.plain import read_plain
 from horda._kernels.arrays import Times
-from horda._model.units import Unit
 from horda._model.values import TICK_LIMIT
+
+_MOST_WORDS = 8
 
 
 def read_weights(chosen: Chosen) -> Times:
-    """Read the column, or refuse its first cell that is no number from 0 up."""
-    table, jobs, column, mark = chosen.table, chosen.jobs, chosen.column, chosen.options.decimal_mark
-    cells = _without_currency(cells_of(jobs, column))
-    for cell in dict.fromkeys(cells):
-        if not is_number(cell):
-            job = jobs[cells.index(cell)]
-            raise table.cell_error("is not a number, as a weight must be", job, column)
-    # A file has one decimal mark, so the processing times may settle what 1,250 is.
-    units: dict[int, Unit | None] = {column: None}
-    if all(map(is_number, set(cells_of(jobs, chosen.processing)))):
-        units[chosen.processing] = None
+    """Read numbers from 0 up, or the words of --weight-values."""
+    if chosen.clock.options.weight_values:
+        return _weights_of_words(chosen)
+    cells = _without_currency(cells_of(chosen.jobs, chosen.column))
+    advice = words_to_weigh(cells)
+    weights = _read_numbers(chosen, cells, "weight", advice and f"; give {advice}")
+    _explain(chosen)
+    return weights
+
+
+def read_quantities(chosen: Chosen) -> Times:
+    """Read how many pieces each job has."""
+    return _read_numbers(chosen, cells_of(chosen.jobs, chosen.column), "quantity", "")
+
+
+def words_to_weigh(cells: list[Cell]) -> str:
+    """Return the flag that would give these cells weights, if they are words."""
+    words = {plain_spelling(cell): as_text(cell) for cell in dict.fromkeys(cells) if cell is not None}
+    if any(map(is_number, _without_currency(list(words.values())))):
+        return ""
+    listed = [f"{word}=N" for word in words.values()]
+    some = ",".join(listed[:_MOST_WORDS] + ["..."] * (len(listed) > _MOST_WORDS))
+    return f'--weight-values "{some}" with a number for each N'
+
+
+def _read_numbers(chosen: Chosen, cells: list[Cell], what: str, advice: str) -> Times:
+    table, jobs, column, mark = chosen.table, chosen.jobs, chosen.column, chosen.clock.options.decimal_mark
+    words = [cell for cell in dict.fromkeys(cells) if cell is not None and not is_number(cell)]
+    for cell in words[:1] if advice else words[:100]:
+        table.complain(f"is not a number, as a {what} must be{advice}", jobs[cells.index(cell)], column)
+    unread, before = set(words), [None] * column
     rows = [
-        Row(job.number, [*job.cells[:column], cell, *job.cells[column + 1 :]])
+        Row(job.number, [*before, None if cell in unread else cell])
         for job, cell in zip(jobs, cells, strict=True)
     ]
-    if plain := read_plain(table, rows, units, mark):
+    if plain := read_plain(table, rows, [column], mark):
         amounts = plain[column].tolist()
     else:
-        found = read_durations(table, rows, units, mark, lambda _: None)
+        found = read_durations(table, rows, {column: None}, mark, lambda _: None)
         amounts = [each.amount for each in found[column]]
-    for job, amount in zip(jobs, amounts, strict=True):
+    for at, amount in enumerate(amounts):
         if not 0 <= amount <= TICK_LIMIT:
-            complaint = "a weight cannot be negative" if amount < 0 else "the weight is too large"
-            raise table.error(complaint, job, column)
-    _explain(chosen)
+            complaint = f"a {what} cannot be negative" if amount < 0 else f"the {what} is too large"
+            table.problems.add(table.error(complaint, jobs[at], column))
+            amounts[at] = 0
     return np.array([float(amount) if amount % 1 else int(amount) for amount in amounts])
+
+
+def _weights_of_words(chosen: Chosen) -> Times:
+    given = {plain_spelling(word): weight for word, weight in chosen.clock.options.word_weights.items()}
+    weights: dict[Cell, float] = {None: 0}
+    cells = cells_of(chosen.jobs, chosen.column)
+    for job, cell in zip(chosen.jobs, cells, strict=True):
+        if cell not in weights:
+            weights[cell] = given.get(plain_spelling(cell), 0)
+            if plain_spelling(cell) not in given:
+                known = ", ".join(map(quote, chosen.clock.options.word_weights))
+                chosen.table.complain(f"has no weight; --weight-values has {known}", job, chosen.column)
+    return np.array([weights[cell] for cell in cells])
 
 
 def _explain(chosen: Chosen) -> None:
     """Say what the weights were taken to mean, where the header leaves room for doubt."""
-    table, label, unit = chosen.table, chosen.table.label(chosen.column), chosen.time_unit
+    table, label, unit = chosen.table, chosen.table.label(chosen.column), chosen.clock.unit
     if chosen.vague:
         table.warn(
             f"{label} was read as weights, so a larger number counts more, even if 1 means the highest"

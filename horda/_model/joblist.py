@@ -2,11 +2,22 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from horda._base.errors import UsageError
 from horda._model.instance import Instance
 from horda._model.timeline import Timeline
+
+
+class Earlier(NamedTuple):
+    """What an earlier plan says of today's jobs."""
+
+    sequences: list[list[int]]
+    """For each of today's machines, the jobs that it had."""
+    known: frozenset[int]
+    """Those, and the jobs whose machine is gone. Any other job is new."""
+    gone: int
+    """How many of its jobs are no longer there."""
 
 
 class JobList(Instance):
@@ -31,10 +42,15 @@ class JobList(Instance):
         How the file was understood: the columns that were used, and how times were converted.
     warnings
         Whatever was assumed, skipped or left out and could change the answer.
+    previous
+        If the jobs were read with ``previous``: that plan with the new jobs fitted in, as a sequence for
+        each machine. Pass it to `horda.solve` as ``start_from``. Otherwise None.
     """
 
     list_number: int = 1
     group: str | None = None
+    previous: list[list[int]] | None = None
+    _earlier: Earlier | None = None
     _timeline: Timeline | None = None
 
     def __init__(

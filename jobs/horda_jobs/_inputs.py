@@ -3,6 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
@@ -10,10 +11,11 @@ import pyarrow as pa
 
 from horda import JobList, UsageError
 from horda._base.recording import recorded_fields
+from horda._joblists.companions import Fetch
 from horda._joblists.limits import check_size
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import SUFFIXES, read_lists
-from horda._model.jobs import PLAIN, WEIGHTS, Features
+from horda._model.jobs import PLAIN, Features
 from horda._output.terminal import describe, say, warn
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.sizing import instances_per_shard
@@ -81,8 +83,15 @@ class Inputs(NamedTuple):
 
 
 def asked_features(options: ReadOptions) -> Features:
-    """Those that lists can have if they are read with these options."""
-    return WEIGHTS if options.wants_weights else PLAIN
+    """Those that these options ask for. Known headers may add release dates and machines."""
+    several = options.machine_count != 1 and len(options.machine_names) != 1 and options.machines is not None
+    asked = {
+        "weights": options.wants_weights,
+        "release": options.release_column is not None,
+        "machines": several or options.machine_column is not None or len(options.time_titles) > 1,
+        "setups": options.wants_setups or options.changeovers is not None,
+    }
+    return Features(name for name, is_asked in asked.items() if is_asked)
 
 
 def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resuming: Format | None) -> Inputs:
@@ -91,6 +100,13 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
     Files keep the names under which the job that this is `resuming` knows them.
     """
     files = {str(file): file for place in places for file in _files_at(Location.parse(place), root)}
+    if options.previous is not None:
+        raise UsageError("--previous goes with one job list and its plan, so only `horda solve` takes it.")
+    fetch, record = cache(_content_if_any), recorded_fields(options, _FIRST_READER_KEYS.split())
+    if isinstance(options.changeovers, str) and (table := fetch(options.changeovers)) is not None:
+        # Its content counts, as it has another path from another working folder. It is no job list.
+        record["changeovers"] = f"a file with the hash {_digest(table)}"
+        files.pop(str(Location.parse(options.changeovers)), None)
     known = recorded_settings(root.location, resuming).get(FILES_KEY, {})
     # From another working folder, the same files have other paths.
     earlier = defaultdict(list)
@@ -102,7 +118,7 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
             content, digest, failure = b"", "unreadable", None
             try:
                 content = _content(files[source])
-                digest = hashlib.sha256(content).hexdigest()[:16]
+                digest = _digest(content)
             except StorageUnavailableError:
                 raise
             except (UsageError, OSError) as error:
@@ -111,19 +127,23 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
             source = names.pop(0) if names else source
             hashes[source] = digest
             entries += (
-                _entries(content, source, options) if failure is None else [Entry(source, error=failure)]
+                _entries(content, source, options, fetch)
+                if failure is None
+                else [Entry(source, error=failure)]
             )
             progress.update(done)
     entries.sort(key=lambda entry: entry.source)
     _pass_on_remarks(entries)
-    return Inputs(
-        entries, {"reading": recorded_fields(options, _FIRST_READER_KEYS.split()), FILES_KEY: hashes}
-    )
+    return Inputs(entries, {"reading": record, FILES_KEY: hashes})
 
 
-def _entries(content: bytes, source: str, options: ReadOptions) -> list[Entry]:
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _entries(content: bytes, source: str, options: ReadOptions, fetch: Fetch) -> list[Entry]:
     try:
-        return [Entry(source, jobs.list_number, jobs) for jobs in read_lists(content, source, options)]
+        return [Entry(source, jobs.list_number, jobs) for jobs in read_lists(content, source, options, fetch)]
     except UsageError as error:
         return [Entry(source, error=describe(error))]
 
@@ -150,6 +170,11 @@ def _content(file: Location) -> bytes:
         return bytes(stream.read())
 
     return file.read(whole)
+
+
+def _content_if_any(place: str) -> bytes | None:
+    file = Location.parse(place)
+    return _content(file) if file.is_file() else None
 
 
 def _files_at(place: Location, root: Root) -> list[Location]:

@@ -18,8 +18,8 @@ def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
         role = constraint_of(key)
         if alone and squash(key) in _COUNT_KEYS and is_whole(value):
             table.stated_count = int(value)
-        elif role is Role.MACHINE_COUNT and isinstance(value, list | dict):
-            table.add_setting(key, [len(value)])
+        elif role is Role.MACHINE_COUNT and isinstance(value, list | dict) and not _repeats(value):
+            table.add_setting(key, list(map(str, value.items() if isinstance(value, dict) else value)))
         elif role and alone and key not in table.header and (column := _by_job(value, table)):
             table.header.append(key)
             for row, cell in zip(table.rows, column, strict=True):
@@ -41,6 +41,15 @@ def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
 def json_cell(value: Any) -> Cell:
     """Return a value as a cell. An empty list or object is blank."""
     return None if not value and isinstance(value, list | dict) else to_cell(value)
+
+
+def _repeats(value: list[Any] | dict[str, Any]) -> bool:
+    """Whether "machines" gives each job's machine, and is no list of the machines."""
+    return (
+        isinstance(value, list)
+        and all(isinstance(item, str) for item in value)
+        and len(set(value)) < len(value)
+    )
 
 
 def _by_job(value: Any, table: Table) -> list[Any]:

@@ -1,14 +1,16 @@
-"""From a pandas DataFrame to tables. Whoever has one has loaded pandas, so it is never imported here."""
+"""From a DataFrame or dicts to tables. Whoever has a DataFrame has loaded pandas, so it is not imported."""
 
 import sys
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from horda._joblists.formats.documents import column_tables
+from horda._base.errors import UsageError
+from horda._joblists.formats.documents import column_tables, document_tables
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Table
 
-_NAME = "the DataFrame"
+_NAME, _RECORDS = "the DataFrame", "the list"
 
 
 def is_frame(source: object) -> bool:
@@ -32,6 +34,23 @@ def frame_tables(frame: Any, options: ReadOptions) -> list[Table]:
             header.append("index" if title is None else str(title))
             columns.append(_values(index))
     return column_tables(header, columns, _NAME, options)
+
+
+def record_tables(records: Sequence[Any], options: ReadOptions) -> list[Table]:
+    """Return the job list in a list of dicts, one for each job."""
+    check_jobs(_RECORDS, len(records))
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, Mapping):
+            raise UsageError(f"{_RECORDS}, job {number}: it is a {type(record).__name__}, and no dict")
+    jobs = [{str(key): _known(value) for key, value in record.items()} for record in records]
+    return document_tables(jobs, _RECORDS, options)
+
+
+def _known(value: Any) -> Any:
+    """Return None for what stands for a blank in pandas and NumPy."""
+    if str(value) in ("nan", "NaT", "<NA>") and not isinstance(value, str):
+        return None
+    return list(value) if isinstance(value, tuple | set) else _plain(value)
 
 
 def _values(column: Any) -> list[Any]:

@@ -13,6 +13,11 @@ from horda._joblists.table import Table
 
 def parquet_tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
     """Return every job list in a Parquet file."""
+    return column_tables(*parquet_columns(data, name), name, options)
+
+
+def parquet_columns(data: bytes, name: str) -> tuple[list[str], list[list[Any]]]:
+    """Return the header and the columns of a Parquet file."""
     with damage_refused(name, "Parquet file"):
         file = pq.ParquetFile(pa.BufferReader(data))
         groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
@@ -22,7 +27,7 @@ def parquet_tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
     with damage_refused(name, "Parquet file"):
         table = file.read(use_threads=False)
         columns = list(map(_values, table.columns))
-    return column_tables(table.column_names, columns, name, options)
+    return table.column_names, columns
 
 
 def _values(column: pa.ChunkedArray) -> list[Any]:

@@ -1,6 +1,7 @@
 """From an xlsx workbook to the grid of the sheet that holds the jobs."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -44,6 +45,27 @@ def read_sheet(data: bytes, name: str, options: ReadOptions) -> Grid:
                 pairs = (pair for both in rows for pair in zip(*both, strict=True))
                 stand_ins = uncalculated_cells(pairs, awaiting)
         return Grid(source, list(_rows(sheet, source, stand_ins)), uncalculated=any(stand_ins.values()))
+
+
+def sheet_names(data: bytes, name: str) -> list[str]:
+    """Return the names of all sheets."""
+    with damage_refused(name, _KIND), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    check_unpacked(name, size=size)
+    with _opened(data, name, results=True) as sheets:
+        return [sheet.title for sheet in sheets]
+
+
+def sheet_like(data: bytes, name: str, pattern: str) -> str:
+    """Return the one sheet whose name fits a pattern, or else the only one that is not empty."""
+    found = [title for title in sheet_names(data, name) if re.search(pattern, title, re.IGNORECASE)]
+    if len(found) != 1:
+        with _opened(data, name, results=True) as sheets:
+            found = found or [sheet.title for sheet in sheets if any(_rows(sheet, name, {}))]
+    if len(found) != 1:
+        listed = " or ".join(map(quote, found)) or "none"
+        raise UsageError(f"{name}: the table could be on sheet {listed}; save it in a workbook of its own")
+    return found[0]
 
 
 @contextmanager

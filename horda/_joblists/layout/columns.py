@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.headings import read_heading, without_asides
 from horda._joblists.layout.roles import Role
+from horda._joblists.listing import pairs_in
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Row, Table, as_text, cells_of, quote, quote_some, squash
 from horda._joblists.values.numbers import holds_value, is_whole
+from horda._joblists.weights import words_to_weigh
 
 _TIMES = (Role.PROCESSING, Role.DUE)
 _MASS = re.compile(r"\b(kgs?|lbs?|g|t|tons?|tonnes?|oz)\b", re.IGNORECASE)
@@ -30,6 +32,8 @@ class Columns(NamedTuple):
     asked: dict[Role, int]
     names: list[int]  # Those that the user or their headers say are names or numbers of jobs.
     spare: list[int]  # Those that are neither used so far nor ignored.
+    machines: list[int]  # Those with the times on each machine. The first is also among `times`.
+    skip: list[tuple[int, list[str]]]  # Those that mark rows to leave out, each with its marks.
 
 
 def names_both_times(titles: Iterable[str], options: ReadOptions) -> bool:
@@ -57,6 +61,8 @@ def _times_named(titles: list[str], options: ReadOptions) -> list[bool]:
 
 def _is_among(titles: list[str], role: Role, options: ReadOptions) -> bool:
     """Whether one of the titles is the one that the user gave for a role, or else has that role."""
+    if role is Role.PROCESSING and options.time_titles:
+        return any(_titled(titles, wanted) for wanted in options.time_titles)
     if (wanted := getattr(options, role.option)) is not None:
         return bool(_titled(titles, wanted))
     return any(read_heading(title).role is role for title in titles)
@@ -70,23 +76,30 @@ def column_number(wanted: str | int | None) -> int | None:
 def choose_columns(table: Table, options: ReadOptions) -> Columns:
     """Find the columns that are to be used, or refuse if one is missing or could be any of several."""
     given = {role: _named(table, role, options) for role in (*_TIMES, Role.NAME)}
+    machines = [_given(table, "--time-columns", wanted) for wanted in options.time_titles]
+    given[Role.PROCESSING] = machines[0] if machines else given[Role.PROCESSING]
     ignored = {at for wanted in options.ignore_columns for at in _find(table, wanted)}
-    spare = [at for at in range(len(table.header)) if at not in ignored]
+    spare = [at for at in range(len(table.header)) if at not in ignored and at not in machines]
     free = [at for at in spare if at not in given.values()]
     times = TimeColumns(*(_guess(table, r, free) if (at := given[r]) is None else at for r in _TIMES))
-    if times.processing == times.due:
+    if times.due in (times.processing, *machines):
         raise table.error("it cannot hold both the processing times and the due dates", column=times.due)
-    if (by := _given(table, "--by", options.by)) in times:
+    by = None if options.by is None else _given(table, "--by", options.by)
+    if by in (*times, *machines):
         raise table.error("it holds times, so --by cannot split the jobs by it", column=by)
     spare = [at for at in spare if at not in times]
     asked = {role: _asked(table, role, options, times, spare) for role in Role if is_asked_for(role, options)}
     roles = enumerate(read_heading(title).role for title in table.header)
     names = [at for at, role in roles if (role is Role.NAME or at == given[Role.NAME]) and at not in times]
-    return Columns(times, by, asked, names, [at for at in spare if at not in (by, *asked.values())])
+    skip = [(_given(table, "--skip", str(title)), marks) for title, marks in pairs_in(options.skip)]
+    spare = [at for at in spare if at not in (by, *asked.values())]
+    return Columns(times, by, asked, names, spare, machines, skip)
 
 
 def is_asked_for(role: Role, options: ReadOptions) -> bool:
     """Whether the user wants a column that is read only on request."""
+    if role is Role.WEIGHT:
+        return options.wants_weights
     switched = bool(role.value.switch and getattr(options, role.value.switch))
     return switched or (role.value.read is not None and getattr(options, role.option) is not None)
 
@@ -108,16 +121,28 @@ def _asked(table: Table, role: Role, options: ReadOptions, times: TimeColumns, s
             raise table.error(f"it cannot hold both times and the {role.value.holds}", column=column)
         return column
     clear = [at for at in titled if not _is_doubtful(table.header[at])]
+    clear = clear or (titled if role is Role.WEIGHT and options.weight_values else [])
     if titled and not clear:
-        flag = asking_flag(role, table.header[titled[0]])
-        raise table.error(f"{role.value.doubt}, give {flag}", column=titled[0])
+        flag = asking_flag(role, table, titled[0])
+        words = words_to_weigh(cells_of(table.rows, titled[0])) if role is Role.WEIGHT else ""
+        advice = f"it holds words, so give {words}" if words else f"{role.value.doubt}, give {flag}"
+        raise table.error(advice, column=titled[0])
     return _guess(table, role, clear)
 
 
-def asking_flag(role: Role, title: str) -> str:
-    """Return the flag that makes the column under `title` count."""
-    by_header = role.value.switch and not _is_doubtful(title)
-    return f"--{role.value.switch}" if by_header else f"{role.flag} {quote(title)}"
+def asking_flag(role: Role, table: Table, column: int) -> str:
+    """Return the flag that makes a column count."""
+    titled = [at for at, each in enumerate(table.header) if read_heading(each).role is role]
+    by_header = role.value.switch and [at for at in titled if not _is_doubtful(table.header[at])] == [column]
+    return f"--{role.value.switch}" if by_header else f"{role.flag} {as_argument(table, column)}"
+
+
+def as_argument(table: Table, column: int) -> str:
+    """Return what names a column after a flag."""
+    title = table.header[column]
+    return (
+        quote(title) if title and _titled(table.header, quote(title)[1:-1]) == [column] else str(column + 1)
+    )
 
 
 def _is_doubtful(title: str) -> bool:
@@ -160,7 +185,8 @@ def _titled(titles: list[str], wanted: str | int) -> list[int]:
         return []
     exact = [column for column, title in enumerate(titles) if title == wanted.strip()]
     key = squash(wanted)
-    return exact or [column for column, title in enumerate(titles) if key and squash(title) == key]
+    alike = exact or [column for column, title in enumerate(titles) if key and squash(title) == key]
+    return alike or [at for at, title in enumerate(titles) if key and squash(without_asides(title)) == key]
 
 
 def _find(table: Table, wanted: str | int) -> list[int]:
@@ -170,12 +196,11 @@ def _find(table: Table, wanted: str | int) -> list[int]:
 
 
 def _named(table: Table, role: Role, options: ReadOptions) -> int | None:
-    return _given(table, role.flag, getattr(options, role.option))
+    wanted = getattr(options, role.option)
+    return None if wanted is None else _given(table, role.flag, wanted)
 
 
-def _given(table: Table, flag: str, wanted: str | int | None) -> int | None:
-    if wanted is None:
-        return None
+def _given(table: Table, flag: str, wanted: str | int) -> int:
     found = _find(table, wanted)
     if not found:
         raise table.error(f"{flag} {quote(wanted)} is not among {_listing(table)}")

@@ -123,7 +123,11 @@ def _titles(grid: Grid, index: int, options: ReadOptions) -> list[str]:
         return titles
     below = (row for row in grid.rows[index + 1 : index + _ROWS_COMPARED] if not is_comment(row))
     width = min((len(row.cells) for row in below if count_values(row.cells[:50]) > 1), default=0)
-    wanted = [options.by, *(getattr(options, role.option) for role in Role if role.value.help)]
+    wanted = [
+        options.by,
+        *options.time_titles,
+        *(getattr(options, role.option) for role in Role if role.value.help),
+    ]
     given = frozenset(squash(str(title)) for title in (*wanted, *options.ignore_columns) if title)
     # NumPy writes its header as a comment: "# p d".
     if titles[0] == "#" and len(join_titles(tuple(titles), width, given)) != width:

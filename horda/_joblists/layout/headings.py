@@ -53,8 +53,21 @@ def constraint_of(title: str) -> Role | None:
     role = read_heading(title).role
     if role is None:
         words = " ".join(words_of(title[:_LONGEST_HEADER]))
-        return next((role for role in Role if role.value.hints and re.search(role.value.hints, words)), None)
-    return role if role.value.matters else None
+        role = next((role for role in Role if role.value.hints and re.search(role.value.hints, words)), None)
+    if role is Role.RELEASE and rules_out(title, role):
+        return None
+    return role if role and role.value.matters else None
+
+
+def rules_out(title: str, role: Role) -> bool:
+    """Whether a header says that its column holds something else, as "Availability (%)" does."""
+    words = " ".join(words_of(title[:_LONGEST_HEADER].replace("%", " percent ")))
+    return bool(role.value.unlike and re.search(role.value.unlike, words))
+
+
+def without_asides(title: str) -> str:
+    """Return "Lathe" for "Lathe (min)"."""
+    return _BRACKETS.sub("", title).strip()
 
 
 def _match(words: list[str], *, vague: bool = False) -> Heading | None:

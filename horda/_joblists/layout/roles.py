@@ -2,12 +2,20 @@
 
 from collections.abc import Callable
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from horda._joblists.clock import Chosen
+from horda._joblists.layout.resemblance import Sample
 from horda._joblists.layout.unused import Unused
-from horda._joblists.table import Chosen
-from horda._joblists.weights import read_weights
-from horda._kernels.arrays import Times
+from horda._joblists.shop.cells import read_choices, read_releases, read_setups, read_types
+from horda._joblists.weights import read_quantities, read_weights
+
+_MACHINE = "(machine|resource|workcent(er|re)|(work)?station|processor|maschine|maquina)"
+# Words of headers under which stand neither times nor machines.
+_AMOUNTS = (
+    r"percent|\bpct\b|qty|quantit|\bcount\b|pieces|\bpcs\b|amount|price|cost|value|profit|revenue|\brate\b"
+    r"|\bsize|width|length|height|\bkg\b|\brank|menge|anzahl|cantidad"
+)
 
 
 class Column(NamedTuple):
@@ -23,14 +31,19 @@ class Column(NamedTuple):
     help: str = ""  # With this, the row DUE has the flag --due-column.
     switch: str = ""  # The flag that takes it by its header.
     doubt: str = ""  # Why the switch does not take a vague header.
-    # How its cells are read when it is asked for, and the keyword of `JobList` that gets them.
-    read: Callable[[Chosen], Times] | None = None
+    # How its cells are read when it is used, and the keyword of `JobList` that gets them.
+    read: Callable[[Chosen], Any] | None = None
     keyword: str = ""
+    optional: bool = False  # Whether a cell may be blank.
+    automatic: bool = False  # Whether its header is enough for it to be used.
     # When it is not asked for: which of its values would change the plan, and what is then said.
     matters: Callable[[Unused], list[bool]] | None = None
     refusal: str = ""
     warning: str = ""
     queues: bool = False  # Whether --by can split the jobs by it.
+    # Under an unknown header: whether the values look like it, and words of a header that rule it out.
+    resembles: Callable[[Sample], bool] | None = None
+    unlike: str = ""
 
 
 class Role(Enum):
@@ -78,35 +91,56 @@ class Role(Enum):
         matters=Unused.unequal,
         warning="unequal weights; the jobs are solved unweighted",
     )
+    QUANTITY = Column(
+        "quantities",
+        help="The column of quantities. A processing time is then for one piece.",
+        read=read_quantities,
+    )
     RELEASE = Column(
         "release dates",
-        headers="r[ijk]?|(r|rel|releases?|released|ready|arrivals?|available|availability|earliest(start)?)"
-        "(dates?|times?|datetime|at|on|from)?|notbefore|startafter|freigabe(termin|datum|zeit)?|ankunft(szeit)?",
-        hints=r"releas|(?<!al)ready|arriv|availab|earliest ?start",
+        headers="r[ijk]?|(raw)?(materials?)?(r|rel|releases?|released|ready|arrivals?|arrives|available"
+        "|availability(?=.)|earliest(start)?|(start)?notbefore|startafter)(dates?|times?|datetime|at|on|from)?"
+        "|freigabe(termin|datum|zeit)?|ankunft(szeit)?|fruhesterstart(termin)?|verfugbarab",
+        hints=r"releas|(?<!al)(?<!make)(?<!make )ready|arriv|availab|earliest ?start|not ?before",
         timed=True,
+        help="The column of release dates, before which a job cannot start.",
+        read=read_releases,
+        keyword="release",
+        optional=True,
+        automatic=True,
         matters=Unused.after_start,
-        refusal="Horda takes every job to be ready at the start",
+        refusal="they are not used",
+        resembles=Sample.like_releases,
+        unlike=rf"(machine|resource|operator|equipment|line) availability$|efficien|utili[sz]|{_AMOUNTS}",
     )
     MACHINE = Column(
         "machines",
-        headers="(assigned)?(machine|resource|workcent(er|re)|(work)?station|processor|maschine|maquina)"
-        "(ids?|names?|no|nr|number|code|assigned)?|productionline|arbeitsplatz",
-        matters=Unused.unequal,
-        refusal="Horda schedules one machine",
+        headers=f"(assigned)?{_MACHINE}(ids?|names?|no|nr|number|code|assigned)?|productionline|arbeitsplatz"
+        f"|(compatible|eligible|allowed|possible|capable|permitted|qualified|suitable|candidate){_MACHINE}s?"
+        f"(ids?|names?)?|{_MACHINE}s?(options|list|choices?|allowed|eligibility)",
+        help="The column of the machine, or the list of machines, that each job may use.",
+        read=read_choices,
+        optional=True,
+        automatic=True,
+        matters=Unused.other_machine,
+        refusal="they are not used",
         queues=True,
+        resembles=Sample.like_machines,
+        unlike=r"^(?!.*(machine|line|press|cell|station|cent(er|re)))(.*)(customer|client|kunde|colou?r|farbe"
+        rf"|family|product|\bpart|\bitem|\bsku|material|status|\bnotes?\b|comment|remark|descr|{_AMOUNTS})",
     )
     MACHINE_COUNT = Column(
         "a number of machines",
         headers="(n|num|number|no|nb)?machines|machinecount",
         matters=Unused.several,
-        refusal="Horda schedules one machine",
+        refusal="--machines is not given",
         queues=True,
     )
     STAGE = Column(
         "times on one of several machines",
         headers=r"(processing|proc|p)?(time)?(on)?(m|machine|stage|op|operation)(\d+|[a-e])(time)?|p\d+",
         matters=Unused.not_zero,
-        refusal="Horda schedules one machine",
+        refusal="Horda schedules jobs of one operation (--time-columns is for a choice of machine)",
     )
     PREDECESSOR = Column(
         "predecessors",
@@ -117,11 +151,22 @@ class Role(Enum):
     )
     SETUP = Column(
         "setup times",
-        headers="(setups?|changeover)(times?|duration)?|rustzeit",
-        hints=r"\bset ?up|changeover",
+        headers="(setups?|changeover|makeready)(times?|duration)?|rustzeit",
+        hints=r"\bset ?up|changeover|make ?ready",
         timed=True,
+        help="The column of each job's own setup. Implies --setups.",
+        switch="setups",
+        read=read_setups,
+        keyword="setups",
+        optional=True,
         matters=Unused.not_zero,
-        warning="setup times, which are not added to the processing times",
+        warning="setup times, which are not counted",
+    )
+    TYPE = Column(
+        "types",
+        help="The column of each job's type, such as its colour, product or tool.",
+        read=read_types,
+        keyword="setup_types",
     )
     ASSIGNEE = Column(
         "people or crews",

@@ -5,8 +5,8 @@ from collections import Counter
 from functools import cached_property
 from itertools import dropwhile, pairwise, takewhile
 
-from horda._joblists.layout.columns import TimeColumns
-from horda._joblists.layout.headings import read_heading
+from horda._joblists.layout.columns import Columns
+from horda._joblists.layout.headings import constraint_of, read_heading
 from horda._joblists.layout.surplus import drop_matrix
 from horda._joblists.layout.totals import Totals
 from horda._joblists.table import COMMENT_MARKS, Row, Table, Uncalculated, as_text, cells_of, quote
@@ -38,20 +38,18 @@ def words_before_gap(row: Row) -> list[str]:
     return [] if any(map(holds_value, first)) else list(map(as_text, first))
 
 
-def job_rows(table: Table, columns: TimeColumns, names: list[int], by: int | None) -> list[Row]:
-    """Return the rows that are jobs. Any row in doubt is kept, and refused if a time is missing.
-
-    `names` are the columns that tell one job from another, and `by` is the one that groups them.
-    """
+def job_rows(table: Table, columns: Columns) -> list[Row]:
+    """Return the rows that are jobs. Any row in doubt is kept, and refused if a time is missing."""
     _absorb_unit_row(table, columns)
-    jobs = table.rows if table.only_jobs else _RowFilter(table, columns, names, by).jobs()
+    jobs = table.rows if table.only_jobs else _RowFilter(table, columns).jobs()
     if not jobs:
         _check_really_empty(table)
-    if table.delimiter is not None:
-        _check_widths(table, jobs)
+    whole = jobs if table.delimiter is None else _of_right_width(table, jobs)
+    if (problem := table.problems.first) and not (table.guess and table.guess.sure):
+        raise problem
     if table.stated_count not in (None, len(jobs)):
-        raise table.error(f"the count says {table.stated_count} jobs, but there are {len(jobs)}")
-    return jobs
+        raise problem or table.error(f"the count says {table.stated_count} jobs, but there are {len(jobs)}")
+    return whole
 
 
 def _check_really_empty(table: Table) -> None:
@@ -68,27 +66,33 @@ def _check_really_empty(table: Table) -> None:
         )
 
 
-def _absorb_unit_row(table: Table, columns: TimeColumns) -> None:
+def _absorb_unit_row(table: Table, columns: Columns) -> None:
     """Move a second header row that gives the units into the header."""
     if not table.rows or any(map(holds_value, table.rows[0].cells)):
         return
     first = table.rows[0]
-    units = {column: as_text(first.at(column)).strip("()[]-") for column in columns}
+    units = {at: as_text(first.at(at)).strip("()[]-") for at in range(len(table.header))}
+    timed = {*columns.times, *columns.machines}
+    timed |= {
+        at for at, title in enumerate(table.header) if (role := constraint_of(title)) and role.value.timed
+    }
+    timed |= {at for role, at in columns.asked.items() if role.value.timed}
     placeholders = all(
         as_text(cell).strip("()[]").casefold() in ("-", "unit", "units") for cell in first.filled
     )
-    if placeholders or find_unit(units[columns.processing]):
+    if placeholders or find_unit(units[columns.times.processing]):
         table.rows = table.rows[1:]
-        for column, unit in units.items():
-            table.header[column] += f" ({unit})" if unit else ""
+        for column in timed:
+            table.header[column] += f" ({units[column]})" if units[column] else ""
 
 
 class _RowFilter:
     """Goes down a table, knowing what stands above and below each row."""
 
-    def __init__(self, table: Table, columns: TimeColumns, names: list[int], by: int | None) -> None:
-        self.table, self.columns, self.names = table, columns, names
-        self.group = [] if by is None else [by]
+    def __init__(self, table: Table, columns: Columns) -> None:
+        self.table, self.columns, self.names = table, columns.times, columns.names
+        self.group = [] if columns.by is None else [columns.by]
+        self.timed = [*columns.times, *columns.machines]
         self.last_timed = next((row.number for row in reversed(table.rows) if any(self._times(row))), 0)
 
     def jobs(self) -> list[Row]:
@@ -149,7 +153,7 @@ class _RowFilter:
                 earlier.update(part)
 
     def _times(self, row: Row) -> list[bool]:
-        return [holds_value(row.at(column)) for column in self.columns]
+        return [holds_value(row.at(column)) for column in self.timed]
 
     def _is_commented(self, row: Row) -> bool:
         if not is_comment(row):
@@ -195,25 +199,24 @@ class _RowFilter:
         return len(row.cells) > len(self.table.header) and count_values(row.cells) < 2
 
 
-def _check_widths(table: Table, jobs: list[Row]) -> None:
-    """Refuse a line with a delimiter too many or too few, since its cells are in the wrong columns."""
+def _of_right_width(table: Table, jobs: list[Row]) -> list[Row]:
+    """Refuse each line with a delimiter too many or too few, since its cells are in the wrong columns."""
     width = len(table.header)
     sizes = {len(row.cells) for row in jobs}
     if sizes <= {width}:
-        return
-    usual = min(sizes)
+        return jobs
+    usual, kept = min(sizes), []
     last_is_number = any(is_number(row.at(width - 1)) for row in jobs)
     for row in jobs:
         size = len(row.cells)
         if size > width and (size > usual or any(cell is not None for cell in row.cells[width:])):
-            raise table.error(
-                f"it has {size} cells, but the header has {width}; "
-                f"put quotes around a cell that contains {table.delimiter!r}",
-                row,
-            )
-        if size < width and (last_is_number or table.delimiter == " "):
+            advice = f"put quotes around a cell that contains {table.delimiter!r}"
+            table.problems.add(table.error(f"it has {size} cells, but the header has {width}; {advice}", row))
+        elif size < width and (last_is_number or table.delimiter == " "):
             pasted = table.delimiter == " " and any(table.header)
             hint = "; put quotes around a header of several words" if pasted else ""
-            raise table.error(
-                f"the row ends here, with {size} of the header's {width} cells{hint}", row, size
-            )
+            complaint = f"the row ends here, with {size} of the header's {width} cells{hint}"
+            table.problems.add(table.error(complaint, row, size))
+        else:
+            kept.append(row)
+    return kept

@@ -11,7 +11,8 @@ ADVICE = "open the workbook in a spreadsheet, let it calculate, and save it"
 
 def settle_formulas(table: Table, columns: Columns, options: ReadOptions) -> None:
     """Refuse one that a job needs, and blank the others. Without their names, jobs are numbered."""
-    needed = {*columns.times, *columns.asked.values(), columns.by}
+    needed = {*columns.times, *columns.asked.values(), columns.by, *columns.machines}
+    needed |= {at for at, _ in columns.skip}
     needed |= {at for at in columns.spare if (role := constraint_of(table.header[at])) and role.value.refusal}
     needed |= {at for at in columns.names if options.name_column is not None or _is_partly_known(table, at)}
     rows: list[Row] = []

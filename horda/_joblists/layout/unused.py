@@ -1,17 +1,14 @@
 """Which values of a column that nobody asked for would change the plan."""
 
-import re
 from datetime import datetime
 from typing import NamedTuple
 
-from horda._joblists.table import Cell, as_text, plain_spelling, words_of
+from horda._joblists.shop.cells import choices_in, counts_backwards, is_already_here
+from horda._joblists.table import Cell, as_text, plain_spelling
 from horda._joblists.values.durations import rough_sizes
 from horda._joblists.values.iso import parse_iso
 from horda._joblists.values.numbers import readings
 from horda._model.units import find_unit
-
-_AGO = re.compile(r"\d.* ago", re.IGNORECASE)
-_BACKWARDS = re.compile(r"\bago\b|\bsince .*(arriv|releas|ready|availab)")
 
 
 class Unused(NamedTuple):
@@ -35,13 +32,18 @@ class Unused(NamedTuple):
         values = list(map(_comparable, self.cells))
         return [value > 1 if isinstance(value, float) else value != values[0] for value in values]
 
+    def other_machine(self) -> list[bool]:
+        choices = choices_in(map(as_text, self.cells))
+        names = [set(map(_comparable, choices[as_text(cell)])) for cell in self.cells]
+        first = next(filter(None, names), set())
+        return [len(each | first) > 1 for each in names]
+
     def other_unit(self) -> list[bool]:
         units = [find_unit(as_text(cell)) for cell in self.cells]
         return [unit != units[0] for unit in units] if all(units) else []
 
     def after_start(self) -> list[bool]:
-        # "Arrived (days ago)" counts the time that has passed.
-        backwards = bool(_BACKWARDS.search(" ".join(words_of(self.title))))
+        backwards = counts_backwards(self.title)
         return [not _is_ready(cell, self.start, backwards) for cell in self.cells]
 
 
@@ -54,7 +56,7 @@ def _is_ready(release: Cell, start: datetime | None, backwards: bool) -> bool:
     """Whether a release date is surely no later than the start."""
     if sizes := rough_sizes(release).values():
         return min(sizes) >= 0 if backwards else max(sizes) <= 0
-    if _AGO.fullmatch(as_text(release)):
+    if is_already_here(release):
         return True
     moment = parse_iso(as_text(release))
     if start is None or moment is None:

@@ -36,17 +36,28 @@ def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, st
         with suppress(ValueError):
             return [(datetime if ":" in text else date).fromisoformat(text) for text in map(str, cells)]
     orders = [order] if order else list(DATE_ORDERS)
-    candidates = [_readings(job.at(column), orders, start.year) for job in jobs]
-    for job, found in zip(jobs, candidates, strict=True):
-        if not found:
-            raise table.cell_error("is not a whole, valid date such as 2027-03-05 17:00", job, column)
-        orders = [order for order in orders if order in found]
-        if not orders:
-            raise table.cell_error("has day and month in another order than the dates above", job, column)
+    known = {
+        cell: _readings(cell, orders, start.year) for cell in dict.fromkeys(cells) if isinstance(cell, str)
+    }
+    candidates = [
+        known[cell] if isinstance(cell, str) else _readings(cell, orders, start.year) for cell in cells
+    ]
+    for at, (job, found) in enumerate(zip(jobs, candidates, strict=True)):
+        if fitting := [order for order in orders if order in found]:
+            orders = fitting
+            continue
+        invalid = "is not a whole, valid date such as 2027-03-05 17:00"
+        table.complain(
+            "has day and month in another order than the dates above" if found else invalid, job, column
+        )
+        candidates[at] = dict.fromkeys(orders, start.date())
+    orders = [order for order in orders if order in table.date_orders] or orders
     for job, found in zip(jobs, candidates, strict=True):
         if len({found[order] for order in orders}) > 1:
             choices = " or ".join(f"{found[order]:%d %B %Y} (--date-order {order})" for order in orders)
-            raise table.cell_error(f"could be {choices}", job, column)
+            table.complain(f"could be {choices}", job, column)
+            break
+    table.date_orders = table.date_orders or orders
     return [found[orders[0]] for found in candidates]
 
 

@@ -30,33 +30,44 @@ class Duration(NamedTuple):
     unit: Unit | None = None
 
 
+_ZERO = dict.fromkeys(".,", Duration(0))
+
+
 def read_durations(
     table: Table, jobs: list[Row], units: dict[int, Unit | None], mark: str | None, lengths: Lengths
 ) -> dict[int, list[Duration]]:
-    """Read the columns that `units` lists, all with the one decimal mark that fits every cell."""
+    """Read the columns that `units` lists, with the one decimal mark that fits every cell. A blank is 0."""
+    cells = [(job, at, _checked(table, job, at, unit, lengths)) for job in jobs for at, unit in units.items()]
     marks = [mark] if mark else [".", ","]
-    cells = []
-    for job in jobs:
-        for column, unit in units.items():
-            try:
-                cells.append((job, column, _readings(job.at(column), unit, lengths)))
-            except UsageError as error:
-                raise table.error(str(error), job, column) from None
     for job, column, found in cells:
-        if not found:
-            raise table.cell_error(_complaint(job.at(column)), job, column)
-        if len(found) < 2:
-            marks = [mark for mark in marks if mark in found]
-        if not marks:
+        if len(found) > 1:
+            continue
+        if found.keys().isdisjoint(marks):
             source = "--decimal gives" if mark else "the numbers before it have"
-            raise table.cell_error(f"has another decimal mark than {source}", job, column)
+            table.complain(f"has another decimal mark than {source}", job, column)
+            found.update(_ZERO)
+        else:
+            marks = list(found)
+    if table.decimal_mark in marks:
+        marks = [table.decimal_mark]
     for job, column, found in cells if len(marks) > 1 else ():
         if found["."] != found[","] and not (table.decimal_point and "," not in str(job.at(column))):
             point, comma = (f"{float(found[mark].amount):.15g}" for mark in marks)
-            raise table.cell_error(
-                f"could be {point} (--decimal point) or {comma} (--decimal comma)", job, column
-            )
+            table.complain(f"could be {point} (--decimal point) or {comma} (--decimal comma)", job, column)
+            break
     return {column: [found[marks[0]] for _, at, found in cells if at == column] for column in units}
+
+
+def _checked(table: Table, job: Row, column: int, unit: Unit | None, lengths: Lengths) -> dict[str, Duration]:
+    if (cell := job.at(column)) is None:
+        return _ZERO
+    try:
+        if found := _readings(cell, unit, lengths):
+            return found
+        table.complain(_complaint(cell), job, column)
+    except UsageError as error:
+        table.problems.add(table.error(str(error), job, column))
+    return _ZERO
 
 
 def rough_sizes(cell: Cell) -> dict[str, float]:

@@ -1,0 +1,51 @@
+"""Warnings of unused columns whose headers say nothing, but whose values look like constraints."""
+
+from contextlib import suppress
+
+from horda._base.errors import UsageError
+from horda._joblists.choosing import chosen, how_to_use, on_trial
+from horda._joblists.clock import Clock
+from horda._joblists.layout.columns import Columns, as_argument
+from horda._joblists.layout.headings import constraint_of, read_heading, rules_out
+from horda._joblists.layout.resemblance import Sample, finished_words
+from horda._joblists.layout.roles import Role
+from horda._joblists.listing import items_as_text
+from horda._joblists.table import Row, quote, texts_of
+from horda._kernels.arrays import Times
+
+_SAMPLE_SIZE = 2000
+
+
+def warn_of_suspects(clock: Clock, jobs: list[Row], due: Times, columns: Columns, unused: list[int]) -> None:
+    """Give one warning for each kind of constraint, which names the flag."""
+    table = clock.table
+    over = {at: finished_words(table.header[at], texts_of(jobs, at)) for at in unused}
+    for column, words in over.items():
+        if words:
+            marks = f"{as_argument(table, column).strip(chr(34))}={items_as_text(words)}"
+            table.warn(
+                f"{table.label(column)} has {', '.join(map(quote, words))}, but those rows are planned too; "
+                f'to leave them out, give --skip "{marks}"'
+            )
+    unknown = [at for at in unused if not over[at] and _says_nothing(table.header[at])]
+    settled = {*columns.asked, *[Role.MACHINE] * (columns.by is not None or bool(columns.machines))}
+    for role in (role for role in Role if role.value.resembles and role not in settled):
+        if found := [at for at in unknown if _resembles(role, clock, jobs, due, at)]:
+            others = "".join(f"; so may {table.label(at)}" for at in found[1:])
+            table.warn(
+                f"{table.label(found[0])} may hold {role.value.holds}, which the plan does not heed; "
+                f"{how_to_use(role, clock, jobs, found[0])}{others}"
+            )
+            unknown = [at for at in unknown if at not in found]
+
+
+def _says_nothing(title: str) -> bool:
+    return read_heading(title).role is None and constraint_of(title) in (None, Role.RELEASE)
+
+
+def _resembles(role: Role, clock: Clock, jobs: list[Row], due: Times, column: int) -> bool:
+    step = len(jobs) // _SAMPLE_SIZE + 1
+    if role.value.resembles and not rules_out(clock.table.header[column], role):
+        with suppress(UsageError):
+            return role.value.resembles(Sample(chosen(on_trial(clock), jobs[::step], column), due[::step]))
+    return False

@@ -1,0 +1,1 @@
+"""Planning again: new jobs go into an earlier plan, and changes that gain nothing are undone."""

@@ -1,0 +1,99 @@
+"""One machine at a time: what a sequence costs, and where one more job does least harm."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._model.jobs import BARRED, Machines, Ticks
+from horda._model.timetable import Timetable, timetable
+
+_MOST_CELLS = 50_000  # Places that are priced exactly, times the jobs of the machine.
+_FEWEST_PLACES = 8
+
+
+class Place(NamedTuple):
+    """The least comes first: by cost, then by how many jobs it delays, then by the job's finish."""
+
+    harm: float
+    delayed: int
+    finish: int
+    machine: int
+    at: int
+
+
+class Queue:
+    """A machine of the shop, on its own. Its first `pinned` jobs stay first."""
+
+    def __init__(self, jobs: Ticks, machine: int, pinned: int) -> None:
+        self.machine, self.pinned = machine, pinned
+        setups = jobs.setups and jobs.setups._replace(set_up_for=jobs.setups.set_up_for[[machine]])
+        if setups and setups.tables is not None:
+            setups = setups._replace(tables=setups.tables[machine % len(setups.tables)][None])
+        times = jobs.processing if jobs.times is None else jobs.times[:, machine]
+        self.jobs = jobs._replace(
+            processing=times, machines=Machines(jobs.free_from[[machine]]), setups=setups
+        )
+
+    def can_run(self, job: int) -> bool:
+        return bool(self.jobs.processing[job] != BARRED)
+
+    def timetable(self, sequence: Sequence[int] | Ints) -> Timetable:
+        """By place in the sequence."""
+        return timetable(self.jobs.taken(np.asarray(sequence, np.int64)), [np.arange(len(sequence))])
+
+    def best_place(self, sequence: Sequence[int], job: int) -> Place:
+        """A job that is put in delays each later one by its push, less the idle time between the two."""
+        jobs, order = self.jobs, np.asarray(sequence, np.int64)
+        table = self.timetable(order)
+        ready = np.append(jobs.free_from[0], table.finish)
+        into, out_of = self._setups_around(order, job)
+        finish = (
+            np.maximum(ready + into, 0 if jobs.release is None else jobs.release[job]) + jobs.processing[job]
+        )
+        weights = np.ones(len(jobs.due)) if jobs.weights is None else jobs.weights
+        harm = np.maximum(finish - jobs.due[job], 0) * float(weights[job])
+        idle = np.cumsum(table.start - table.setup - ready[:-1])
+        push = np.append(np.maximum(finish[:-1] + out_of - table.start, 0), 0)
+        reach = push + np.append(idle, 0)
+        room = idle + np.maximum(
+            jobs.due[order] - table.finish, 0
+        )  # A longer reach makes that job cost more.
+        places = self._worth_pricing(harm, reach, room, weights[order])
+        later = np.arange(len(order)) >= places[:, None]
+        harms = harm[places] + (np.maximum(reach[places, None] - room, 0) * later) @ weights[order].astype(
+            float
+        )
+        delayed = np.count_nonzero((reach[places, None] > idle) & later, axis=1)
+        best = np.lexsort((finish[places], delayed, harms))[0]
+        return Place(harms[best], delayed[best], finish[places[best]], self.machine, int(places[best]))
+
+    def _setups_around(self, order: Ints, job: int) -> tuple[Ints | int, Ints | int]:
+        """By place: the setup before the job, and that of the job which then follows it."""
+        if (setups := self.jobs.setups) is None:
+            return 0, 0
+        before = np.append(setups.set_up_for[0], setups.types[order])
+        into = setups.between(0, before, np.full(len(before), job))
+        return into, setups.between(0, np.full(len(order), setups.types[job]), order)
+
+    def _worth_pricing(self, own: np.ndarray, reach: Ints, room: Ints, weights: np.ndarray) -> Ints:
+        """On a long queue, the places of least estimated harm. The estimate is 0 only where the harm is."""
+        places = np.arange(self.pinned, len(own))[::-1]
+        most = max(_MOST_CELLS // len(own), _FEWEST_PLACES)
+        if len(places) <= most:
+            return places
+        tightest = np.minimum.accumulate(room[::-1])[::-1]
+        excess = np.maximum(reach[:-1] - tightest, 0).astype(float)
+        pressed = np.cumsum((weights * (room == tightest))[::-1])[::-1]
+        estimate = own + np.append(excess * pressed, 0)
+        return places[np.argsort(estimate[places], kind="stable")[:most]]
+
+
+def queues_of(jobs: Ticks, pinned: Sequence[Sequence[int]]) -> list[Queue]:
+    return [Queue(jobs, machine, len(first)) for machine, first in enumerate(pinned)]
+
+
+def best_place(queues: list[Queue], plan: list[list[int]], job: int) -> Place:
+    """Where a job that is in no sequence of the plan does least harm."""
+    return min(queue.best_place(plan[queue.machine], job) for queue in queues if queue.can_run(job))
