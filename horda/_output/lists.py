@@ -87,10 +87,13 @@ def _own_columns(plan: Plan) -> dict[str, Column]:
 
 
 def _times(plan: Plan, key: str) -> Column:
+    values = plan.columns[f"calendar_{key}" if plan.timeline else key]
+    if key == "due":
+        values = ["never" if _is_never(value) else value for value in values]
     if plan.timeline is None:
-        return Column(key.title(), "number", plan.columns[key])
+        return Column(key.title(), "number", values)
     kind: Literal["moment", "end"] = "end" if key != "start" and plan.ends_days else "moment"
-    return Column(key.title(), kind, plan.columns[f"calendar_{key}"])
+    return Column(key.title(), kind, values)
 
 
 def _releases(plan: Plan, times: list[float]) -> Column:
@@ -110,19 +113,19 @@ def _joined(tables: list[dict[str, Column]]) -> dict[str, Column]:
     }
 
 
-def is_never(moment: datetime) -> bool:
-    """Whether a due date stands for none at all."""
-    return moment.date() == LAST_MOMENT.date()
+def _is_never(due: datetime | float) -> bool:
+    """The calendar's last day stands for no due date at all, and so does a number of nine nines or more."""
+    if isinstance(due, datetime):
+        return due.date() == LAST_MOMENT.date()
+    return due >= 999_999_999 and set(show_number(due)) == {"9"}
 
 
 def as_text(value: Any, kind: str) -> str:
     """Write a value of a column for reading."""
-    if value is None or kind == "text":
+    if value is None or isinstance(value, str):
         return value or ""
     if kind == "number":
         return show_number(value)
-    if is_never(value):
-        return "never"
     if kind == "end" and (day := day_ended(value)):
         return f"{day:%a} {day} 24:00"
     return f"{value:%a} {value.date()} {value:%H:%M}" + f":{value:%S}" * bool(value.second)

@@ -40,7 +40,7 @@ def assumptions(plans: Sequence[Plan]) -> str:
         *["setups"] * ("setups" in features),
         "release dates" if "release" in features else "all jobs ready",
         *["pinned jobs"] * any(machine.pinned for machine in machines),
-        *["work in progress"] * any(machine.free_from for machine in machines),
+        *["delayed starts"] * any(machine.free_from for machine in machines),
         *["no setups"] * ("setups" not in features),
     ]
     shop = "one machine" if count == 1 else f"{count} machines"

@@ -14,7 +14,7 @@ from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Si
 from openpyxl.utils import get_column_letter
 from rich.cells import cell_len
 
-from horda._output.lists import Column, Listing, is_never, lists_of
+from horda._output.lists import Column, Listing, lists_of
 from horda._output.plan import Plan, day_ended, show_number
 from horda._output.summary import summary
 from horda._output.terminal import printable, printable_lines
@@ -161,8 +161,6 @@ def _job_cell(sheet: Any, column: Column, job: int, is_late: bool, year: int) ->
     value, style = column.values[job], _style("late" if is_late else "plain", column)
     if not isinstance(value, datetime):
         return _cell(sheet, round(value, 4) if isinstance(value, float) and value >= 0.01 else value, style)
-    if is_never(value):
-        return _cell(sheet, "never", style)
     clock = "hh:mm:ss" if value.second else "hh:mm"
     if column.kind == "end" and day_ended(value):
         # A workbook has no 24:00, so the day's last second stands for it.

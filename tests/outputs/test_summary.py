@@ -28,7 +28,7 @@ def test_a_shop_has_a_table_for_each_machine():
         "2  J2   oak       0           5      3       8    6          2",
         "",
         "Total tardiness: 3, not proven optimal for 2 machines, "
-        "with setups, release dates and work in progress",
+        "with setups, release dates and delayed starts",
         "Late jobs: 2 of 3, by 3 in all and 2 at worst",
         "Setups: 1, taking 2",
         "In due-date order: 1; this plan is worse by 2",

@@ -76,6 +76,11 @@ def test_dates_are_dates_and_the_end_of_a_day_stays_in_it():
     assert book["Schedule"]["H2"].value == datetime(2027, 3, 6)
 
 
+def test_a_number_that_stands_for_no_due_date_says_so():
+    book = book_of(planned(read("job,p,d\nA,1,\nB,1,99\n", blank_due="never")))
+    assert [cell.value for cell in book["M1"]["C"]] == ["Due", "never", 99]
+
+
 def test_several_lists_have_notes_but_no_sheets_for_machines():
     one = small_shop()
     book = book_of(*(Plan(one.jobs, one.schedule, number) for number in (1, 2)))
