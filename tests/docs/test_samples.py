@@ -57,6 +57,8 @@ def test_the_samples_of_the_pages_run(tmp_path, monkeypatch, horda_jobs, ray_ses
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     ran = 0
     for page in PAGES:
+        if page.name == "tutorial.md":
+            continue  # It has a folder and a test of its own.
         names = {}
         for not_run, language, text in blocks(page):
             ran += not not_run

@@ -1,0 +1,31 @@
+"""The tutorial's commands run in turn and print what it shows, and its files are as it quotes them."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+
+REPOSITORY = Path(__file__).parents[2]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def test_the_tutorial(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(REPOSITORY / "datasets/examples/print-shop", tmp_path / "shop"))
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    files, runs = [file.read_text() for file in Path().iterdir()], []
+    for language, text in BLOCK.findall((REPOSITORY / "docs/tutorial.md").read_text(encoding="utf-8")):
+        if language == "sh":
+            runs.append(subprocess.run(["bash", "-ec", text], capture_output=True, text=True))
+            assert runs[-1].returncode == 0, runs[-1].stderr
+        elif language == "text":
+            assert [line for line in text.splitlines() if line != "..." and line not in runs[-1].stdout] == []
+        else:
+            assert any(content.startswith(text) for content in files), text
+    assert [run.stderr.count("warning:") for run in runs] == [2, 0, 0]
+    late = openpyxl.load_workbook("monday.xlsx")["Late orders"].values
+    assert [row[2] for row in late if "still late" in row] == ["4109"]
+    assert "City Museum" in Path("tuesday.html").read_text(encoding="utf-8")
