@@ -8,7 +8,13 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._joblists.choosing import read_column, refuse_blanks, with_blanks
 from horda._joblists.clock import Clock
-from horda._joblists.constraints import check_columns, check_groups, check_settings, with_automatic
+from horda._joblists.constraints import (
+    check_columns,
+    check_groups,
+    check_operations,
+    check_settings,
+    with_automatic,
+)
 from horda._joblists.layout.columns import Columns, TimeColumns, choose_columns, choose_names
 from horda._joblists.layout.guess import trying
 from horda._joblists.layout.headings import constraint_of
@@ -92,8 +98,11 @@ def _read_jobs(clock: Clock, rows: list[Row], columns: Columns, changeovers: Gri
     groups = _groups(table, rows, columns.by)
     grouped = [[rows[at] for at in group] for group in groups.values()]
     columns = with_automatic(table, grouped, columns, options)
-    name_column = choose_names(table, rows, columns.spare, options)
+    name_column = choose_names(table, rows, _for_names(columns), options)
     names = _names(table, rows, name_column, columns.by)
+    if Role.MACHINE in columns.asked and columns.by is None:
+        with table.problems.noted():
+            check_operations(table, rows, names, columns.asked[Role.MACHINE])
     times, values = _read_values(clock, rows, columns)
     unused = [at for at in columns.spare if at != name_column]
     check_settings(table, options, columns)
@@ -113,6 +122,11 @@ def _read_jobs(clock: Clock, rows: list[Row], columns: Columns, changeovers: Gri
     )
     table.notes.insert(0, f"{table.source}: {table.layout or _usage(table, rows, columns, name_column)}")
     return [_job_list(whole, group, members) for group, members in groups.items()]
+
+
+def _for_names(columns: Columns) -> list[int]:
+    """The types may be the jobs' names too."""
+    return [*columns.spare, *(at for at in columns.names if at == columns.asked.get(Role.TYPE))]
 
 
 def _read_values(clock: Clock, rows: list[Row], columns: Columns) -> tuple[JobTimes, dict[Role, Any]]:

@@ -7,8 +7,10 @@ from horda._joblists.clock import Chosen, Clock
 from horda._joblists.layout.columns import asking_flag
 from horda._joblists.layout.headings import read_heading
 from horda._joblists.layout.roles import Role
+from horda._joblists.options import ReadOptions
 from horda._joblists.problems import Problems
-from horda._joblists.table import Row, Table, cells_of, is_nothing
+from horda._joblists.shop.cells import Choice
+from horda._joblists.table import Row, Table, cells_of, is_nothing, plain_spelling
 from horda._joblists.weights import words_to_weigh
 
 
@@ -37,18 +39,27 @@ def on_trial(clock: Clock) -> Clock:
 
 
 def how_to_use(role: Role, clock: Clock, jobs: list[Row], column: int) -> str:
-    """Name the flag that makes a column count, or else why it would be refused."""
+    """Go on from "it is not used": name the flag that makes a column count, or why it would be refused."""
     cells, flag = cells_of(jobs, column), asking_flag(role, clock.table, column)
     if role is Role.WEIGHT and None not in cells and (words := words_to_weigh(cells)):
-        return f"to use it, give {flag} {words}"
+        return f" unless you give {flag} {words}"
     if role is Role.SETUP and clock.options.changeovers is not None:
-        return "--changeovers takes their place"
+        return " beside --changeovers"
     trial = on_trial(clock)
-    distinct = list(dict(zip(cells[::-1], jobs[::-1], strict=True)).values())
-    read_column(role, trial, sorted(distinct, key=lambda job: job.number), column)
+    distinct = dict(zip(cells[::-1], jobs[::-1], strict=True)).values()
+    values = read_column(role, trial, sorted(distinct, key=lambda job: job.number), column)
     if problem := trial.table.problems.first:
-        return f"it cannot be used as it is ({str(problem).removeprefix(clock.table.source).lstrip(',: ')})"
-    return f"to use it, give {flag}"
+        return f" (nor could it be read: {str(problem).removeprefix(clock.table.source).lstrip(',: ')})"
+    if role is Role.MACHINE and not _agree_with_flag(values, clock.options):
+        return f" unless you give {flag} in the place of --machines"
+    return f" unless you give {flag}"
+
+
+def _agree_with_flag(choices: list[Choice], options: ReadOptions) -> bool:
+    names = {plain_spelling(name) for choice in choices for name in choice}
+    if options.machine_names:
+        return names <= set(map(plain_spelling, options.machine_names))
+    return options.machine_count in (None, len(names))
 
 
 def with_blanks(jobs: list[Row], column: int) -> list[Row]:

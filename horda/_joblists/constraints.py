@@ -6,6 +6,7 @@ from horda._joblists.choosing import how_to_use
 from horda._joblists.clock import Clock
 from horda._joblists.layout.columns import Columns, as_argument, is_asked_for
 from horda._joblists.layout.headings import constraint_of, read_heading
+from horda._joblists.layout.resemblance import is_amount
 from horda._joblists.layout.roles import Role
 from horda._joblists.layout.unused import Unused
 from horda._joblists.options import ReadOptions
@@ -54,6 +55,8 @@ def _role_by_header(table: Table, groups: Groups, column: int) -> Role | None:
     cells = {cell for jobs in groups for cell in cells_of(jobs, column) if not is_nothing(cell)}
     if role is Role.MACHINE_COUNT and not all(map(is_whole, cells)):
         return Role.MACHINE
+    if role is Role.MACHINE and (read_heading(title).unit or any(map(is_amount, map(as_text, cells)))):
+        return None
     return None if role is Role.RELEASE and not any(map(_is_time, cells)) else role
 
 
@@ -69,7 +72,13 @@ def check_columns(clock: Clock, groups: Groups, columns: Columns, spare: list[in
         if (job := _first_job(role, table, groups, column, options)) is None:
             continue
         label, holds = table.label(column), role.value.holds
-        if role in columns.asked:
+        if role is Role.RELEASE and not any(
+            _is_time(cell) for jobs in groups for cell in cells_of(jobs, column)
+        ):
+            table.warn(
+                f"{label} holds no times, so it holds no job back; --skip leaves out rows by their values"
+            )
+        elif role in columns.asked:
             table.warn(f"{label} may hold {holds} too, but only {table.label(columns.asked[role])} is used")
         elif role.value.refusal:
             objection = _objection(role, _advice(role, clock, groups, column), as_argument(table, column))
@@ -84,7 +93,7 @@ def check_columns(clock: Clock, groups: Groups, columns: Columns, spare: list[in
 def _advice(role: Role, clock: Clock, groups: Groups, column: int) -> str:
     jobs = [job for group in groups for job in group]
     if role.value.read:
-        return f"; {how_to_use(role, clock, jobs, column)}"
+        return how_to_use(role, clock, jobs, column)
     cells = set(cells_of(jobs, column))
     if role is Role.MACHINE_COUNT and len(cells) == 1:
         return f"; give --machines {as_text(cells.pop())}"
@@ -146,6 +155,21 @@ def check_groups(table: Table, jobs: list[Row], by: int) -> None:
                 f"lists several machines, and --by needs one; {advice}", jobs[texts.index(text)], by
             )
             return
+
+
+def check_operations(table: Table, jobs: list[Row], names: list[str], machines: int) -> None:
+    """Refuse a job that has rows for different machines. They are its steps, or else a choice."""
+    firsts: dict[str, Row] = {}
+    for name, job in zip(names, jobs, strict=True) if len(set(names)) < len(names) else ():
+        first = firsts.setdefault(name, job)
+        if plain_spelling(first.at(machines)) != plain_spelling(job.at(machines)):
+            raise table.error(
+                f"the job {quote(name)} is on another machine in {table.row_word} {first.number}, but Horda "
+                "schedules jobs of one operation; list a choice of machines in one cell, and give separate "
+                "jobs different names",
+                job,
+                machines,
+            )
 
 
 def _is_ignored(title: str, options: ReadOptions) -> bool:

@@ -105,7 +105,7 @@ def load(source: Source, options: ReadOptions) -> list[JobList]:
     """Return the job lists of a path, an open file, a DataFrame or standard input."""
     if is_frame(source):
         return _job_lists(frame_tables(source, options), options)
-    if isinstance(source, list | tuple):
+    if isinstance(source, Sequence) and not isinstance(source, str | bytes):
         return _job_lists(record_tables(source, options), options)
     if isinstance(source, str) and source == "-":
         if sys.stdin is None or sys.stdin.closed:
@@ -115,7 +115,7 @@ def load(source: Source, options: ReadOptions) -> list[JobList]:
         with Path(source).expanduser().open("rb") as file:
             check_size(os.fspath(source), os.fstat(file.fileno()).st_size)
             return _read_stream(file, os.fspath(source), options)
-    if not hasattr(source, "read"):
+    if isinstance(source, Sequence) or not hasattr(source, "read"):
         raise UsageError(
             "Jobs are read from a path, an open file, a DataFrame or a list of dicts, "
             f"not {type(source).__name__}."

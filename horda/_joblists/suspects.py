@@ -33,14 +33,14 @@ def warn_of_suspects(clock: Clock, jobs: list[Row], due: Times, columns: Columns
         if found := [at for at in unknown if _resembles(role, clock, jobs, due, at)]:
             others = "".join(f"; so may {table.label(at)}" for at in found[1:])
             table.warn(
-                f"{table.label(found[0])} may hold {role.value.holds}, which the plan does not heed; "
+                f"{table.label(found[0])} may hold {role.value.holds}, which the plan does not heed"
                 f"{how_to_use(role, clock, jobs, found[0])}{others}"
             )
-            unknown = [at for at in unknown if at not in found]
 
 
 def _says_nothing(title: str) -> bool:
-    return read_heading(title).role is None and constraint_of(title) in (None, Role.RELEASE)
+    heading = read_heading(title)
+    return (heading.role is None or heading.vague) and constraint_of(title) is None
 
 
 def _resembles(role: Role, clock: Clock, jobs: list[Row], due: Times, column: int) -> bool:

@@ -25,6 +25,7 @@ _PER_PIECE = re.compile(r"each|(per|/).?(unit|piece|pc|part|item)s?", re.IGNOREC
 _QUANTITY = re.compile(r"qty|quantit|pieces|pcs|menge|anzahl|cantidad", re.IGNORECASE)
 _ENDS_IN_D = re.compile(r"\bd\W*$", re.IGNORECASE)
 _DIGITS_OF_NEVER = 9
+_DIGITS_BEYOND_THE_CALENDAR = 12
 _FINEST_SHARE = 10**12
 
 
@@ -54,7 +55,7 @@ def read_times(clock: Clock, jobs: list[Row], columns: Columns, quantities: Time
         processing = _for_all_pieces(processing, quantities)
     times = times._replace(processing=processing)
     if clock.options.blank_due:
-        times = _with_never(times, cells_of(jobs, columns.times.due))
+        times = _with_never(times, cells_of(jobs, columns.times.due), clock)
     _check_plausible(clock.table, times, columns.times)
     return times
 
@@ -186,13 +187,14 @@ def _for_all_pieces(each: Times, quantities: Times) -> Times:
     return np.vectorize(product, [float])(each.T.astype(float), quantities.astype(float)).T
 
 
-def _with_never(times: JobTimes, cells: list[Cell]) -> JobTimes:
+def _with_never(times: JobTimes, cells: list[Cell], clock: Clock) -> JobTimes:
     """Give the jobs without a due date one of all nines, far beyond any finish."""
     blank = np.array([cell is None for cell in cells], bool)
     if times.dates or not blank.any():
         return times
     reach = np.nansum(times.processing, dtype=float) + float(times.due.max())
-    never = 10 ** max(_DIGITS_OF_NEVER, len(f"{reach:.0f}") + 3) - 1
+    digits = _DIGITS_BEYOND_THE_CALENDAR if clock.options.start else _DIGITS_OF_NEVER
+    never = 10 ** max(digits, len(f"{reach:.0f}") + 3) - 1
     return times._replace(due=np.where(blank, never, times.due))
 
 

@@ -2,8 +2,6 @@
 
 from itertools import combinations
 
-import numpy as np
-
 from horda._model.joblist import Earlier, JobList
 from horda._model.schedule import Schedule
 from horda._replanning.moves import in_same_order, moved_jobs
@@ -113,9 +111,9 @@ class _Draft:
                 stayed.add(job)
 
     def _latest_first(self) -> list[int]:
-        late = {}
+        late: dict[int, int] = {}
         for queue, sequence in zip(self.queues, self.plan, strict=True):
-            lateness = np.asarray(queue.timetable(sequence).tardiness).tolist()
+            lateness = queue.timetable(sequence).tardiness.tolist()
             late |= dict(list(zip(sequence, lateness, strict=True))[queue.pinned :])
         return sorted(late, key=lambda job: -late[job])
 

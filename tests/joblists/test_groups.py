@@ -19,10 +19,6 @@ def solve(run):
     return lambda *flags: run("solve", "shop.csv", "--by", "machine", *flags)[1]
 
 
-def test_the_refusal_of_several_machines_names_the_flag():
-    assert '--by "Machine"' in refusal(SHOP)
-
-
 @pytest.mark.parametrize("by", ["machine", 4])
 def test_each_group_is_a_list(by):
     lists = horda.read_all(io.StringIO(SHOP), by=by)
@@ -47,7 +43,6 @@ def test_groups_share_the_tables_decimal_mark():
         (SHOP.replace("ｓaw.", ""), "Machine", 'row 4, column "Machine": the cell is blank'),
         (SHOP, "crew", '--by "crew" is not among'),
         (SHOP, "p", "it holds times"),
-        ("p,d,crew,machine\n1,2,x,M1\n1,2,x,M2\n", "crew", 'row 3, column "machine"'),
         ("Machines: 2\np,d,instance\n1,2,1\n1,2,2\n", "instance", '"Machines" is 2'),
     ],
 )

@@ -98,7 +98,7 @@ def test_a_point_in_a_time_stands_for_a_colon(due):
 def test_so_it_does_in_the_start_and_in_release_dates():
     assert read_one(listed("2027-03-25 17:30"), start="2027-03-25 08.30").due.tolist() == [9]
     text = "p (h),d (h),release\n1,2,2027-03-25 08.30\n"
-    assert "release dates" in refusal(text, start="2027-03-25T08:15")
+    assert read_one(text, start="2027-03-25T08:15").release.tolist() == [0.25]
 
 
 @pytest.mark.parametrize(

@@ -98,8 +98,8 @@ def test_names_that_look_like_a_label_and_a_value_stay_whole():
 def test_lists_in_brackets_count_as_columns():
     text = f"Jobs: {NAMES}\np: {PROCESSING}\nd: {DUE}\n"
     assert read_one(text).names == NAMES
-    assert "release dates" in refusal(text + "Release times (r): [0, 0, 4, 0]\n")
-    assert "Horda schedules one machine" in refusal(text + "Machines: 2\n")
+    assert read_one(text + "Release times (r): [0, 0, 4, 0]\n").release.tolist() == [0, 0, 4, 0]
+    assert len(read_one(text + "Machines: 2\n").machines) == 2
     assert '"w" has 3 values' in refusal(text + "w: [1, 2, 3]\n")
     assert "setup times" in read_one(text + f"Setup times: {SETUPS}\n").warnings[0]
     assert "not used" in read_one(text + f"Costs: {SETUPS}\n").warnings[0]

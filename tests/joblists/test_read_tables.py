@@ -201,7 +201,6 @@ def test_doubts_are_warnings(text, count, warning):
         (CSV + "E,,\n", 'row 6, column "p": the cell is blank'),
         (CSV + "Gear box cover,,\n", 'row 6, column "p": the cell is blank'),
         ("job p d\nB 3 4\nGear box 1 2\n", "row 3: it has 4 cells"),
-        ("Machines: 2\n" + CSV, '"Machines" is 2'),
         ("p,d,,p,d\n1,2,,3,4\n", "could be in column 1 or column 4"),
         (CSV + "E\n", 'row 6, column "p"'),
         (CSV + "\nE,tbd,tbd\n", 'row 7, column "p": "tbd" is not a number'),
@@ -239,8 +238,7 @@ def test_doubts_are_warnings(text, count, warning):
         ("Durations:\n4 5 6\nDue dates:\n1 2\n", 'section "Due dates" has 2 values'),
         ("Job: A\nDue: 4\nOper: Saw;3;A\nOper: Drill;2;A\nJob: B\n", "more than one operation"),
         ("Job: A\nDue: 4\nOper: Saw;3;A\nOper: Drill;2;A\n", "more than one operation"),
-        ("Job: A\nDue: 4\nOper: Saw;3;A\nJob: B\nDue: 4\nOper: Drill;2;A\n", '--by "Work center"'),
-        ("Shop: Parallel\nJob: A\nDue: 4\nOper: Saw;3;A\n", "Horda schedules one machine"),
+        ("Shop: Parallel\nJob: A\nDue: 4\nOper: Saw;3;A\n", "machines are not read"),
         (CSV.replace("B", '"B'), "row 3, column 1: a quote is never closed"),
         (TRANSPOSED.replace("31", ""), 'column 3, row "Due date": the cell is blank'),
         ("5\n" + CSV, "the count says 5 jobs, but there are 4"),
@@ -264,20 +262,13 @@ def test_refusals_name_the_place_and_the_cause(text, message):
 @pytest.mark.parametrize(
     ("title", "harmless", "harmful"),
     [
-        ("Release date", "0", "5"),
-        ("Material available from", "0", "5"),
-        ("r_j", "", "5"),
         ("Arrival time (h)", "0.0", "2027-03-01"),
-        ("Machine", "M1", "M2"),
-        ("Work center", "Press", "Lathe"),
         ("Machines", "1", "2"),
         ("M2", "0", "7"),
         ("Predecessors", "-", "A"),
         ("Instance", "1", "2"),
         ("Unit", "h", "min"),
-        ("Arrival (days ago)", "4", "-1"),
         ("Days since arrival", "4", "-1"),
-        ("Release (hours since start)", "0", "4"),
         ("Arrived", "4 days ago", "4 days"),
         ("Precedence constraints", "", "A"),
     ],
@@ -292,7 +283,7 @@ def test_another_problem_is_refused_unless_ignored(title, harmless, harmful):
 def test_jobs_released_before_the_start_are_ready():
     text = "p (h),d (h),released\n1,2,2027-02-26\n3,4,2027-03-01 05:00\n"
     assert len(read_one(text, start="2027-03-01T06:00")) == 2
-    assert "row 3" in refusal(text, start="2027-03-01T04:00")
+    assert read_one(text, start="2027-03-01T04:00").release.tolist() == [0, 1]
 
 
 def test_equal_weights_need_no_warning():
@@ -309,7 +300,7 @@ def test_options_name_the_columns(columns):
 @pytest.mark.parametrize("above", ["2\n", "Week,12,\n"])
 def test_column_numbers_do_not_hide_the_header(above):
     text = above + "p,d,release\n1,2,0\n3,4,5\n"
-    assert "release dates" in refusal(text, processing_column=1, due_column=2)
+    assert read_one(text, processing_column=1, due_column=2).release.tolist() == [0, 5]
 
 
 def test_options_name_pasted_headers_of_several_words():

@@ -46,7 +46,7 @@ def test_weights_count_only_when_asked_for(title):
     text = f"p,d,{title}\n4,3,2.5\n2,1,0\n"
     assert read_one(text, weighted=True).weights.tolist() == [2.5, 0]
     plain = read_one(text)
-    assert (plain.weights, "unweighted unless you give --weighted" in plain.warnings[0]) == (None, True)
+    assert (plain.weights, "unweighted unless you give --weighted" in plain.warnings[-1]) == (None, True)
 
 
 @pytest.mark.parametrize("title", ["Priority", "Importance", "Weight (kg)"])

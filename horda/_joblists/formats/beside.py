@@ -19,7 +19,9 @@ def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
         if alone and squash(key) in _COUNT_KEYS and is_whole(value):
             table.stated_count = int(value)
         elif role is Role.MACHINE_COUNT and isinstance(value, list | dict) and not _repeats(value):
-            table.add_setting(key, list(map(str, value.items() if isinstance(value, dict) else value)))
+            # Only words are names. Objects and numbers may hold more, such as speeds.
+            are_names = isinstance(value, list) and all(str(item)[:1].isalpha() for item in value)
+            table.add_setting(key, [str(item) if are_names else f"#{at}" for at, item in enumerate(value)])
         elif role and alone and key not in table.header and (column := _by_job(value, table)):
             table.header.append(key)
             for row, cell in zip(table.rows, column, strict=True):

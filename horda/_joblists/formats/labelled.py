@@ -112,9 +112,7 @@ def _lekin_pairs(pairs: list[Pair], name: str) -> list[Pair]:
             titles = ("Work center", "Processing time", "Status")
             spelled += [(number, title, part) for title, part in zip(titles, parts, strict=False)]
         elif label == "Shop" and re.search("parallel|flex", str(value), re.IGNORECASE):
-            raise UsageError(
-                f"{name}, row {number}: the shop is {quote(value)}, whose machines are not read"
-            )
+            raise UsageError(f"{name}, row {number}: the shop is {quote(value)}, whose machines are not read")
         elif label != "Shop":
             spelled.append((number, label, value))
     return spelled

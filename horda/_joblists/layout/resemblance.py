@@ -37,7 +37,7 @@ class Sample(NamedTuple):
         texts = texts_of(self.chosen.jobs, self.chosen.column)
         if len(distinct := set(texts) - {""}) > len(texts) // 2 + _MOST_MACHINES:
             return False
-        if any(_is_amount(text) for text in distinct):
+        if any(is_amount(text) for text in distinct):
             return False
         choices = choices_in(texts)
         names = {plain_spelling(name) for choice in choices.values() for name in choice}
@@ -88,7 +88,7 @@ def finished_words(title: str, texts: list[str]) -> list[str]:
     return [text for text in words if _OVER.fullmatch(squash(text).lstrip("0123456789"))]
 
 
-def _is_amount(text: str) -> bool:
+def is_amount(text: str) -> bool:
     """Whether it is a fraction, a duration or a date. "1,2" may be two machines."""
     is_listed = re.fullmatch(r"\d+([,;/] ?\d+)*", text)
     return holds_value(text) and (

@@ -14,7 +14,7 @@ _MACHINE = "(machine|resource|workcent(er|re)|(work)?station|processor|maschine|
 # Words of headers under which stand neither times nor machines.
 _AMOUNTS = (
     r"percent|\bpct\b|qty|quantit|\bcount\b|pieces|\bpcs\b|amount|price|cost|value|profit|revenue|\brate\b"
-    r"|\bsize|width|length|height|\bkg\b|\brank|menge|anzahl|cantidad"
+    r"|\bsize|width|length|height|\bkg\b|\brank|menge|anzahl|cantidad|efficien|utili[sz]"
 )
 
 
@@ -111,7 +111,8 @@ class Role(Enum):
         matters=Unused.after_start,
         refusal="they are not used",
         resembles=Sample.like_releases,
-        unlike=rf"(machine|resource|operator|equipment|line) availability$|efficien|utili[sz]|{_AMOUNTS}",
+        unlike=r"(machine|resource|operator|equipment|line) availability$|finish|complet|tardi|lateness|slack|"
+        + _AMOUNTS,
     )
     MACHINE = Column(
         "machines",
@@ -126,8 +127,10 @@ class Role(Enum):
         refusal="they are not used",
         queues=True,
         resembles=Sample.like_machines,
-        unlike=r"^(?!.*(machine|line|press|cell|station|cent(er|re)))(.*)(customer|client|kunde|colou?r|farbe"
-        rf"|family|product|\bpart|\bitem|\bsku|material|status|\bnotes?\b|comment|remark|descr|{_AMOUNTS})",
+        unlike=r"^(?!.*(machine|line|press|cell|station|cent(er|re))).*(customer|client|kunde|colou?r|farbe"
+        r"|family|product|\bpart|\bitem|\bsku|material|status|\bnotes?\b|comment|remark|descr)"
+        r"|availability|"
+        + _AMOUNTS,
     )
     MACHINE_COUNT = Column(
         "a number of machines",

@@ -24,8 +24,9 @@ def read_plain(table: Table, jobs: list[Row], columns: Iterable[int], mark: str 
     text = ";".join([*texts, ""])
     marks = {each for each in ".," if each in text}
     is_point = table.decimal_point and table.decimal_mark != ","
-    certain = mark or not marks or (marks == {"."} and is_point) or _NOT_THOUSANDS.search(text)
-    certain = certain or marks == {table.decimal_mark}
+    certain = (
+        mark or marks <= {table.decimal_mark} or (marks == {"."} and is_point) or _NOT_THOUSANDS.search(text)
+    )
     uniform = len(marks | ({mark} if mark else set())) < 2
     if not (certain and uniform and text.count(";") == len(texts) and _NUMBERS.fullmatch(text)):
         return {}

@@ -1,0 +1,104 @@
+"""Tables of changeovers, long and square."""
+
+import pandas as pd
+import pytest
+from joblist_support import read_one, workbook
+
+from horda import UsageError
+
+JOBS = "job,p (min),d (min),Colour\nA,1,2,white\nB,3,4,Red\nC,5,6,WHITE\n"
+LONG = "from,to,time\nwhite,red,30\nred,white,90\n"
+BY_MACHINE = "machine,from,to,time\nX,white,red,30\nX,red,white,90\nY,white,red,1\nY,red,white,2\n"
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def read(table, jobs=JOBS, **options):
+        if isinstance(table, str | bytes):
+            (tmp_path / "table").write_bytes(table.encode() if isinstance(table, str) else table)
+            table = "table"
+        return read_one(jobs, changeovers=table, **({"type_column": "Colour"} | options))
+
+    return read
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        LONG,
+        LONG + "red,white,90\nred,green,7\n",
+        LONG.encode("utf-16"),
+        "Changeovers\nTo colour;From colour;Cost;Time (h)\nRED;White;9;0,5\nwhite;red;9;1,5\n",
+        "Mistä\tMihin\tAika\nwhite\tred\t30 min\nred\twhite\t1h 30m\n",
+        "white,red,30\nred,white,90\n",
+        ",red,white\nwhite,30,-\nred,x,90\n",
+        "white red\nwhite 0 30\nred 90 0\n",
+        "To \\ From,white,red\nwhite,,90\nred,30,\n",
+        "Changeovers in hours\nFrom;white;red\nwhite;0;0,5\nred;1,5;0\n",
+        '{"white": {"red": 30}, "red": {"white": 90}}',
+        '{"setups": [{"from": "white", "to": "red", "min": 30}, {"from": "red", "to": "white", "min": 90}]}',
+        workbook(
+            Notes=[["x"]], Setups=[[None, None, "white", "red"], [None, "white", 0, 30], [None, "red", 90, 0]]
+        ),
+        {("white", "red"): 30, ("red", "white"): 90},
+        pd.DataFrame([[0, 30], [90, 0]], index=["white", "red"], columns=["white", "red"]),
+    ],
+    ids=lambda table: repr(table)[:30] if isinstance(table, str) else type(table).__name__,
+)
+def test_each_form_gives_the_same_table(read, table):
+    jobs = read(table)
+    assert (jobs.type_names, jobs.setups.tolist()) == (("white", "Red"), [[0, 30], [90, 0]])
+
+
+@pytest.mark.parametrize("table", ["from,to,time\n1,2,30\n2,1,90\n1,1,5\n", ",2,1\n1,30,5\n2,0,90\n"])
+def test_types_may_be_numbers_or_the_jobs_and_a_diagonal_counts(read, table):
+    assert read(table, "p,d\n1,2\n3,4\n", type_column=None).setups.tolist() == [[5, 30], [90, 0]]
+
+
+def test_a_table_for_each_machine(read):
+    assert read(BY_MACHINE, machines="Y,X").setups.tolist() == [[[0, 1], [2, 0]], [[0, 30], [90, 0]]]
+    assert 'table, row 4, column "machine": "Y" is not used' in read(BY_MACHINE, machines="X").warnings[0]
+
+
+def test_types_that_never_meet_need_no_time(read):
+    jobs = "job,p,d,Colour,Machine\nA,1,2,white,X\nB,3,4,red,Y\n"
+    assert not read("from,to,time\nwhite,blue,1\nred,blue,2\n", jobs).setups.any()
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        (
+            LONG + "White,RED,35\n",
+            {},
+            'table, row 4, column "time": "35" is a second time from "White" to "RED"',
+        ),
+        (LONG.replace("90", ""), {}, 'table, row 3, column "time": there is no time from "Red" to "white"'),
+        (",white,red\nwhite,0,\nred,9,0\n", {}, 'table, row 2, column "red": there is no time'),
+        (
+            ",white,red\nwhite,0,1\nred,-9,0\n",
+            {},
+            'table, row 3, column "white": a changeover cannot be negative',
+        ),
+        (LONG.replace("90", "1,5"), {}, "table, row 3, column 4"),
+        (LONG.replace("red", "blue"), {}, 'jobs, row 3, column "Colour": "Red" is no type of table'),
+        (LONG, {"set_up_for": "pink"}, '--set-up-for has "pink"'),
+        (LONG, {"type_column": None}, "give --type-column"),
+        ("To,white,red\nwhite,0,1\nred,9,0\n", {}, "the rows or the columns could be"),
+        (BY_MACHINE, {}, '--machines "X,Y"'),
+        (BY_MACHINE, {"machines": "X,Z"}, 'no time from "white" to "Red" on "Z"'),
+        ("a,b\n1,2\n", {}, "table: found no changeovers"),
+        (LONG, {"setups": True}, "not both"),
+    ],
+)
+def test_refusals(read, table, options, message):
+    with pytest.raises(UsageError) as caught:
+        read(table, **options)
+    assert message in str(caught.value)
+
+
+def test_a_missing_file_is_named():
+    with pytest.raises(UsageError, match=r"gone\.csv is neither a time nor a file"):
+        read_one(JOBS, changeovers="gone.csv")

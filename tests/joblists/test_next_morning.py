@@ -1,0 +1,147 @@
+"""A file of settings, and planning again from the previous plan."""
+
+import json
+import random
+from pathlib import Path
+
+import pytest
+from joblist_support import SAMPLES
+
+import horda
+from horda._model.joblist import Earlier
+from horda._replanning.moves import moved_jobs
+from horda._replanning.placing import completed
+from horda._replanning.undoing import with_fewest_moves
+
+SHOPS = SAMPLES / "shops"
+# Nothing is late in either, so any order is optimal, and only the previous plan can explain this one.
+EASY = "job,p,d\n=A,1,90\n007,2,80\n#3,3,70\nD\x1b,4,60\n"
+BACKWARDS = "position,job,machine\n3,'=A,X\n1,007,X\n2,#3,Y\n4,D\x1b,X\n"
+
+
+def sequences(output):
+    found = {}
+    for job in json.loads(output)["jobs"]:
+        found.setdefault(job.get("machine"), []).append(job["job"])
+    return found
+
+
+def test_flags_override_the_settings_and_paths_count_from_them(run):
+    Path("shop").mkdir()
+    Path("shop/times.csv").write_bytes((SHOPS / "changeovers-long.csv").read_bytes())
+    Path("shop/shop.toml").write_text(
+        'type-column = "Colour"\nchangeovers = "times.csv"\njson = true\nout = "plan.csv"\ntime-limit = 20\n'
+        'machines = ["A"]\n[set-up-for]\nA = "black"\n'
+    )
+    command = ("solve", SHOPS / "colours.csv", "--settings", "shop/shop.toml")
+    assert json.loads(run(*command)[1])["objective"] == 795
+    assert Path("shop/plan.csv").exists()
+    assert json.loads(run(*command, "--set-up-for", "A=")[1])["objective"] == 600
+    jobs = horda.read(SHOPS / "colours.csv", settings="shop/shop.toml", set_up_for=())
+    assert horda.solve(jobs).objective == 600
+
+
+def test_mistakes_in_the_settings_are_placed(run):
+    Path("shop.toml").write_text('unit = "h"\n  machine = 2\nweighted = "yes"\n')
+    status, _, remarks = run("solve", SHOPS / "plain.csv", "--settings", "shop.toml")
+    assert status == 2
+    assert 'shop.toml, row 2, column 3: "machine" is no flag; try machines' in remarks
+    assert 'shop.toml, row 3, column 1: "weighted" must be true or false' in remarks
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json", "jsonl", "parquet"])
+def test_each_written_plan_is_kept_to(run, suffix):
+    Path("jobs.csv").write_text(EASY)
+    Path("first.csv").write_text(BACKWARDS)
+    command = ("solve", "jobs.csv", "--machines", "X,Y", "--json", "--previous")
+    run(*command, "first.csv", "--out", f"plan.{suffix}")
+    _, output, remarks = run(*command, f"plan.{suffix}")
+    assert sequences(output) == {"X": ["007", "=A", "D\x1b"], "Y": ["#3"]}
+    assert "0 of 4 jobs moved" in remarks
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json"])
+def test_groups_and_namesakes_are_told_apart(run, suffix):
+    Path("jobs.csv").write_text("job,p,d,Crew\nA,5,9,x\nA,1,1,x\nB,1,9,y\nA,1,1,y\n")
+    command = ("solve", "jobs.csv", "--by", "Crew")
+    run(*command, "--out", f"plan.{suffix}")
+    assert run(*command, "--previous", f"plan.{suffix}")[1].count("0 of 2 jobs moved") == 2
+
+
+def test_a_new_order_that_fits_moves_no_other(run):
+    Path("jobs.csv").write_text(EASY.replace("#3,3,70\n", "") + "New,5,5\nLast,70,99\n")
+    Path("plan.csv").write_text(BACKWARDS.replace(",Y", ",X"))
+    _, output, remarks = run("solve", "jobs.csv", "--json", "--previous", "plan.csv")
+    assert json.loads(output)["order"] == ["New", "007", "=A", "D\x1b", "Last"]
+    assert "0 of 3 jobs moved, and no cheaper plan was found; 2 new, 1 gone" in remarks
+
+
+def test_only_the_move_that_gains_is_made(run):
+    Path("jobs.csv").write_text(EASY.replace("4,60", "4,4"))
+    Path("plan.csv").write_text("job\n=A\n007\n#3\nD\x1b\n")
+    _, output, remarks = run("solve", "jobs.csv", "--json", "--previous", "plan.csv")
+    assert json.loads(output)["order"] == ["D\x1b", "=A", "007", "#3"]
+    assert "1 of 4 jobs moved, which saves 6 of 6" in remarks
+
+
+def test_pins_and_lost_machines_come_before_the_previous_plan(run):
+    Path("jobs.csv").write_text(EASY)
+    Path("plan.csv").write_text(BACKWARDS)
+    flags = ("--machines", "X", "--pin", "X==A", "--previous", "plan.csv", "--json")
+    _, output, remarks = run("solve", "jobs.csv", *flags)
+    assert json.loads(output)["order"] == ["=A", "007", "D\x1b", "#3"]
+    assert 'plan.csv, row 4, column "machine": "Y" is no machine now' in remarks
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [("position,job\n1,Z\n", 'plan.csv, row 2, column "job": none of'), ("p,d\n1,2\n", 'no column "job"')],
+)
+def test_a_plan_of_other_jobs_is_refused(run, plan, message):
+    Path("plan.csv").write_text(plan)
+    status, _, remarks = run("solve", SHOPS / "plain.csv", "--previous", "plan.csv")
+    assert (status, message in remarks) == (2, True)
+
+
+def random_shop(seed, count=12):
+    """With setups in which a detour never saves time, and a random plan."""
+    rng = random.Random(seed)
+
+    def draw(low, high):
+        return [rng.randint(low, high) for _ in range(count)]
+
+    times = [[time, rng.choice([None, rng.randint(1, 20)])] for time in draw(1, 20)]
+    setups = [[rng.randint(4, 8) * (row != at) for at in range(3)] for row in range(3)]
+    machines = [horda.Machine("X", 5, 1, [0]), horda.Machine("Y")]
+    shop = {"release": draw(0, 60), "setup_types": draw(0, 2), "setups": setups, "machines": machines}
+    jobs = horda.JobList(times, draw(20, 130), list(map(str, range(count))), weights=draw(1, 5), **shop)
+    plan = [[0], []]
+    for job in rng.sample(range(1, count), count - 1):
+        plan[rng.randrange(2) if times[job][1] else 0].append(job)
+    return jobs, plan
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_new_job_goes_to_the_cheapest_place(seed):
+    jobs, plan = random_shop(seed)
+    others = [[job for job in sequence if job != 5] for sequence in plan]
+    costs = [
+        jobs.objective([[*each[:at], 5, *each[at:]] if each is sequence else each for each in others])
+        for machine, sequence in enumerate(others)
+        for at in range(1 - machine, len(sequence) + 1)
+        if jobs.processing[5, machine] > 0
+    ]
+    assert jobs.objective(completed(jobs._ticks, others, [[0], []])) == min(costs)
+
+
+def test_undoing_costs_nothing_and_moves_fewer_jobs():
+    before = after = 0
+    for seed in range(10):
+        jobs, jobs.previous = random_shop(seed)
+        jobs._earlier = Earlier(jobs.previous, frozenset(range(len(jobs))), 0)
+        found = horda.solve(jobs, method="atcs", start_from=jobs.previous)
+        kept = with_fewest_moves(jobs, found)
+        assert jobs.objective(kept.sequences) == kept.objective <= found.objective
+        before += len(moved_jobs(jobs._earlier, found.sequences))
+        after += len(moved_jobs(jobs._earlier, kept.sequences))
+    assert after < before
