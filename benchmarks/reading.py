@@ -1,4 +1,4 @@
-"""The whole-process time of `horda solve --method edd` on 100,000 jobs, which is reading and printing."""
+"""The whole-process time of `horda solve --method edd`, which is reading and writing, on lists and shops."""
 
 import argparse
 import json
@@ -17,6 +17,7 @@ from unit import add_yardstick_option, measure_unit
 import horda
 
 JOBS = 100_000
+SHOP_SIZES = (2_000, 20_000)
 START = datetime(2027, 3, 1, 8)
 
 
@@ -41,6 +42,33 @@ def cases() -> Iterator[tuple[str, str, list[str]]]:
     )
     yield "CSV with dates", dated, ["--start", str(START)]
     yield "CSV with dates, --hours", dated, ["--start", str(START), "--hours", "Mon-Fri 08:00-16:00"]
+
+
+def shop(count: int) -> str:
+    """An export with dates, a choice of machine, colours, and columns that are only carried along."""
+    rows = ["Order,Run time (min),Due,Release,Machines,Colour,Customer,Status,Batch\n"]
+    for job in range(count):
+        release = START + timedelta(minutes=job * 7919 % (30 * count))
+        due, machines = release + timedelta(days=3), ("A/B", "B/C", "C/D/A")[job % 3]
+        rows.append(
+            f"J{job},{10 + job % 61},{due},{release},{machines},c{job % 8},K{job % 90},Open,{job // 3}\n"
+        )
+    return "".join(rows)
+
+
+def compare_shops(folder: Path) -> None:
+    """Ten times the jobs should take about ten times as long at most."""
+    flags = ["--start", str(START), "--hours", "Mon-Fri 06:00-22:00", "--type-column", "Colour"]
+    flags += ["--changeovers", "20 min"]
+    for suffix in ("csv", "xlsx"):
+        cpu = []
+        for count in SHOP_SIZES:
+            (file := folder / "shop.csv").write_text(shop(count))
+            cpu.append(seconds_to_print(file, [*flags, "--out", str(folder / f"plan.{suffix}")])[1])
+        sizes = " and ".join(f"{count:,}" for count in SHOP_SIZES)
+        print(
+            f"shops of {sizes} to {suffix}: CPU {cpu[0]:.2f} and {cpu[1]:.2f} s, {cpu[1] / cpu[0]:.1f} times"
+        )
 
 
 def children_cpu_seconds() -> float:
@@ -68,6 +96,7 @@ def main() -> None:
             print(
                 f"{description:<24} {seconds:5.2f} s, {seconds / unit:.2f} units; CPU {cpu:.2f} s", flush=True
             )
+        compare_shops(Path(folder))
 
 
 if __name__ == "__main__":

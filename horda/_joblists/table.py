@@ -18,7 +18,7 @@ COMMENT_MARKS = ("#", "//", "%")
 
 _PADDING = " \t\r\n\v\f\xa0\u2007\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 _LONGEST_QUOTE = 60
-_NOTHING = {"", "-", "–", "—", "none", "n/a", "na", "null"}
+_NOTHING = {"", "-", "–", "—", "none", "n/a", "na", "nan", "null"}
 
 
 class Uncalculated(str):
@@ -192,7 +192,7 @@ def texts_of(rows: list[Row], column: int) -> list[str]:
 
 def is_nothing(cell: Cell) -> bool:
     """Whether a cell is blank, or says so as "-" and "n/a" do."""
-    return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
+    return cell.casefold() in _NOTHING if isinstance(cell, str) else cell is None or cell != cell
 
 
 def text_cells(fields: list[str]) -> list[Cell]:

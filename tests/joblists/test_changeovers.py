@@ -34,6 +34,8 @@ def read(tmp_path, monkeypatch):
         "Mistä\tMihin\tAika\nwhite\tred\t30 min\nred\twhite\t1h 30m\n",
         "white,red,30\nred,white,90\n",
         ",red,white\nwhite,30,-\nred,x,90\n",
+        "white,red,From,Note\n0,30,white,quick\n90,0,red,wash\n",
+        LONG + "Total,,120\n",
         "white red\nwhite 0 30\nred 90 0\n",
         "To \\ From,white,red\nwhite,,90\nred,30,\n",
         "Changeovers in hours\nFrom;white;red\nwhite;0;0,5\nred;1,5;0\n",
@@ -52,7 +54,14 @@ def test_each_form_gives_the_same_table(read, table):
     assert (jobs.type_names, jobs.setups.tolist()) == (("white", "Red"), [[0, 30], [90, 0]])
 
 
-@pytest.mark.parametrize("table", ["from,to,time\n1,2,30\n2,1,90\n1,1,5\n", ",2,1\n1,30,5\n2,0,90\n"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        "from,to,time\n1,2,30\n2,1,90\n1,1,5\n",
+        ",2,1\n1,30,5\n2,0,90\n",
+        "x,y,z\n1,1,5\n1,2,30\n2,1,90\n2,2,0\n",
+    ],
+)
 def test_types_may_be_numbers_or_the_jobs_and_a_diagonal_counts(read, table):
     assert read(table, "p,d\n1,2\n3,4\n", type_column=None).setups.tolist() == [[5, 30], [90, 0]]
 
@@ -97,6 +106,10 @@ def test_refusals(read, table, options, message):
     with pytest.raises(UsageError) as caught:
         read(table, **options)
     assert message in str(caught.value)
+
+
+def test_a_morning_without_jobs(read):
+    assert len(read(BY_MACHINE, "job,p,d,Colour\n", machines="X,Y")) == 0
 
 
 def test_a_missing_file_is_named():

@@ -129,8 +129,7 @@ class Role(Enum):
         resembles=Sample.like_machines,
         unlike=r"^(?!.*(machine|line|press|cell|station|cent(er|re))).*(customer|client|kunde|colou?r|farbe"
         r"|family|product|\bpart|\bitem|\bsku|material|status|\bnotes?\b|comment|remark|descr)"
-        r"|availability|"
-        + _AMOUNTS,
+        r"|availability|" + _AMOUNTS,
     )
     MACHINE_COUNT = Column(
         "a number of machines",

@@ -42,10 +42,10 @@ class Shop:
 
     def arguments(self, members: list[int]) -> dict[str, Any]:
         """Return the processing times of some jobs, and in a shop their machines and changeovers."""
-        if self._machines is None:
-            return {"processing": self._processing[members]}
+        if self._machines is None or not members:
+            return {"processing": self._processing[members] if members else []}
         places = list(range(len(self._machines.names)))
-        if self._jobs.columns.by is not None and members and not self._jobs.columns.machines:
+        if self._jobs.columns.by is not None and not self._jobs.columns.machines:
             places = sorted(frozenset().union(*{self._machines.allowed[job] for job in members}))
         number = {job: at for at, job in enumerate(members)}
         machines = [

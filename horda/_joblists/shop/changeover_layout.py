@@ -7,14 +7,17 @@ from typing import NamedTuple
 from horda._base.errors import UsageError
 from horda._joblists.layout.headings import read_heading, without_asides
 from horda._joblists.layout.roles import Role
+from horda._joblists.layout.totals import names_a_total
 from horda._joblists.table import Grid, Row, Table, as_text, cells_of, is_nothing, plain_spelling, words_of
-from horda._joblists.values.numbers import holds_value
+from horda._joblists.values.numbers import count_values, holds_value
 from horda._model.units import Unit, find_unit
 
 _FROM = re.compile(
     r"\b(from|prev(ious)?|before|predecessor|preceding|source|origin|old|current|last|von|vorher)"
 )
-_TO = re.compile(r"\b(to\b|next|after|successor|following|target|dest|new|nach)|^to(?!tal|ol)")
+_TO = re.compile(
+    r"\b(to\b|next|after|successor|following|target|dest|new|nach)|^to(type|family|product|colou?r|job)"
+)
 _TIME = re.compile(r"time|duration|setup|set up|change ?over|zeit|dauer")
 _HEADER_SEARCH_ROWS = 20
 
@@ -42,7 +45,7 @@ class Layout(NamedTuple):
 def find_layout(grid: Grid, beside: Table, is_machine: Callable[[str], bool]) -> Layout:
     """Return the entries. Warnings and problems join those of the jobs' table, `beside`."""
     rows = [row for row in grid.rows if len(row.filled) > 1]
-    tables = [_headed(grid, rows, at, beside) for at in range(min(len(rows) - 1, _HEADER_SEARCH_ROWS))]
+    tables = [_headed(grid, rows, at, beside) for at in range(_possible_headers(rows))]
     for table in tables:
         if layout := _long_by_headers(table, is_machine) or _square(table):
             return layout
@@ -53,6 +56,13 @@ def find_layout(grid: Grid, beside: Table, is_machine: Callable[[str], bool]) ->
         f"{grid.source}: found no changeovers; they need the columns from, to and time, "
         "or a square table with the types down the side and along the top"
     )
+
+
+def _possible_headers(rows: list[Row]) -> int:
+    """Return how many rows could be the header: none below the first whole row with a number in it."""
+    width = max((len(row.filled) for row in rows), default=0)
+    whole = (at for at, row in enumerate(rows) if len(row.filled) == width and count_values(row.cells))
+    return min(next(whole, len(rows)) + 1, len(rows) - 1, _HEADER_SEARCH_ROWS)
 
 
 def _headed(grid: Grid, rows: list[Row], at: int, beside: Table) -> Table:
@@ -139,7 +149,10 @@ def _long(table: Table, before: int, after: int, time: int, machine: int | None)
             continue
         if table.delimiter == "," and holds_value(row.at(time + 1)) and not table.header[time + 1]:
             table.complain("stands under no header; put quotes around a decimal comma", row, time + 1)
-        if blank := [at for at in (before, after) if row.at(at) is None]:
+        blank = [at for at in (before, after) if row.at(at) is None]
+        if blank and names_a_total(row.filled[0]):
+            table.warn("skipped as a total", row)
+        elif blank:
             table.problems.add(table.error("the cell is blank", row, blank[0]))
         else:
             entries.append(
@@ -165,15 +178,21 @@ def _are_labels(table: Table, side: int, top: list[int]) -> bool:
 
 def _square(table: Table) -> Layout | None:
     columns = _filled_columns(table)
-    by_machine = len(columns) > 2 and read_heading(table.header[columns[0]]).role is Role.MACHINE
-    machine = columns.pop(0) if by_machine and not _holds_times(table, columns[1]) else None
-    side = columns[0]
-    top = [at for at in range(side + 1, len(table.header)) if table.header[at]]
-    down = list(map(plain_spelling, cells_of(table.rows, side)))
-    is_long = machine is None and len(top) <= 3 and len(down) > max(len(set(down)), len(top) + 1)
-    if is_long or not _are_labels(table, side, top) or not all(_holds_times(table, at) for at in top):
+    headed = [at for at, title in enumerate(table.header) if title]
+    side = next(
+        (at for at in columns if _are_labels(table, at, [each for each in headed if each != at])), None
+    )
+    if side is None or (side != columns[0] and _holds_times(table, side)):
         return None
-    for at in (at for at in columns[1:] if at not in top):
+    down = list(map(plain_spelling, cells_of(table.rows, side)))
+    titled = (at for at in columns if at != side and read_heading(table.header[at]).role is Role.MACHINE)
+    machine = next((at for at in titled if plain_spelling(table.header[at]) not in down), None)
+    others = [at for at in headed if at not in (side, machine)]
+    top = [at for at in others if plain_spelling(table.header[at]) in down or _holds_times(table, at)]
+    is_long = machine is None and len(top) <= 3 and len(down) > max(len(set(down)), len(top) + 1)
+    if is_long or not all(_holds_times(table, at) for at in top):
+        return None
+    for at in (at for at in columns if at > side and not table.header[at] and _holds_times(table, at)):
         raise table.error("it has times, but no type above them", column=at)
     turned = _is_turned(table, side)
     entries = []
