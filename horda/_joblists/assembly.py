@@ -1,7 +1,7 @@
 """From a table to job lists: one, or one for each machine or person."""
 
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from horda._joblists.constraints import (
     check_groups,
     check_operations,
     check_settings,
+    stated_machines,
     with_automatic,
 )
 from horda._joblists.layout.columns import Columns, TimeColumns, choose_columns, choose_names
@@ -24,7 +25,6 @@ from horda._joblists.layout.surplus import warn_of_rows_below
 from horda._joblists.layout.uncalculated import settle_formulas
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.shop.arguments import Shop
 from horda._joblists.shop.cells import first_spellings
 from horda._joblists.shop.jobs import Jobs
 from horda._joblists.suspects import warn_of_suspects
@@ -36,6 +36,9 @@ from horda._joblists.values.numbers import decimal_mark_of, holds_value
 from horda._model.joblist import JobList
 from horda._model.timeline import Timeline
 
+if TYPE_CHECKING:
+    from horda._joblists.shop.arguments import Shop
+
 _MOST_NUMBERS = 30
 
 
@@ -44,7 +47,7 @@ class _Whole(NamedTuple):
 
     jobs: Jobs
     times: JobTimes
-    shop: Shop
+    shop: "Shop | None"
     timeline: Timeline | None
     carried: dict[str, list[str]]
 
@@ -108,7 +111,7 @@ def _read_jobs(clock: Clock, rows: list[Row], columns: Columns, changeovers: Gri
     check_settings(table, options, columns)
     check_columns(clock, grouped, columns, columns.spare if options.name_column is None else unused)
     jobs = Jobs(clock, rows, columns, names, values)
-    shop = Shop(jobs, times.processing, changeovers)
+    shop = _shop(jobs, times, changeovers)
     if table.problems.first:
         return []
     whole = _Whole(jobs, times, shop, timeline_of(clock, times), _carried(table, rows, unused))
@@ -122,6 +125,17 @@ def _read_jobs(clock: Clock, rows: list[Row], columns: Columns, changeovers: Gri
     )
     table.notes.insert(0, f"{table.source}: {table.layout or _usage(table, rows, columns, name_column)}")
     return [_job_list(whole, group, members) for group, members in groups.items()]
+
+
+def _shop(jobs: Jobs, times: JobTimes, changeovers: Grid | None) -> "Shop | None":
+    """Return the machines and all that concerns them, unless this is a plain list."""
+    table, options = jobs.clock.table, jobs.clock.options
+    has_columns = jobs.columns.asked.keys() & {Role.MACHINE, Role.RELEASE, Role.SETUP}
+    if not (options.describes_machines or has_columns or stated_machines(table, options)):
+        return None
+    from horda._joblists.shop.arguments import Shop
+
+    return Shop(jobs, times.processing, changeovers)
 
 
 def _for_names(columns: Columns) -> list[int]:
@@ -160,14 +174,17 @@ def _job_list(whole: _Whole, group: str | None, members: list[int]) -> JobList:
     if timeline and timeline.due:
         timeline = timeline._replace(due=[timeline.due[at] for at in members])
     arguments = {role.value.keyword: _of(members, values[role]) for role in values if role.value.keyword}
+    arguments["processing"] = whole.times.least[members]
     try:
+        if whole.shop and members:
+            arguments |= whole.shop.arguments(members)
         jobs = JobList(
             due=whole.times.due[members],
             names=_of(members, names),
             source=table.source,
             unit=clock.unit.name if clock.unit else None,
             start=timeline.start if timeline else None,
-            **(arguments | whole.shop.arguments(members)),
+            **arguments,
         )
     except UsageError as error:
         raise table.error(str(error)) from None

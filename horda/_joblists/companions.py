@@ -14,7 +14,7 @@ Fetch = Callable[[str], bytes | None]
 """Gives the content of a file, or None if there is none."""
 
 
-def local_file(path: str) -> bytes | None:
+def _local_file(path: str) -> bytes | None:
     file = Path(path).expanduser()
     if not file.exists() or file.is_dir():
         return None
@@ -22,11 +22,11 @@ def local_file(path: str) -> bytes | None:
     return file.read_bytes()
 
 
-def changeover_grid(options: ReadOptions, workbook: bytes, name: str, fetch: Fetch) -> Grid | None:
+def changeover_grid(options: ReadOptions, workbook: bytes, name: str, fetch: Fetch | None) -> Grid | None:
     """Return the table that --changeovers names, unless it gives one time. `workbook` may hold its sheet."""
     given = options.changeovers
     if not isinstance(given, str):
-        return None if given is None else grid_of("the changeovers", given)
+        return grid_of("the changeovers", given or ())
     if rough_sizes(given.strip()):
         return None
     others = ""
@@ -37,13 +37,13 @@ def changeover_grid(options: ReadOptions, workbook: bytes, name: str, fetch: Fet
         if given.strip().casefold() in (sheet.strip().casefold() for sheet in sheets):
             return read_sheet(workbook, name, ReadOptions(sheet=given))
         others = f", nor one of the sheets {', '.join(map(quote, sheets))}"
-    if (data := fetch(given)) is None:
+    if (data := (fetch or _local_file)(given)) is None:
         raise UsageError(f"{name}: --changeovers {given} is neither a time nor a file{others}")
     return file_grid(data, given, options.encoding, "change|set.?up")
 
 
-def previous_grid(path: str, fetch: Fetch) -> Grid:
+def previous_grid(path: str) -> Grid:
     """Return the rows of a plan that --out wrote."""
-    if (data := fetch(path)) is None:
+    if (data := _local_file(path)) is None:
         raise UsageError(f"--previous {path}: there is no such file")
     return file_grid(data, path, None, "^schedule$")

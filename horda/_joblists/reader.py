@@ -10,7 +10,6 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from horda._base.errors import UsageError, require_package
 from horda._joblists.assembly import to_job_lists
-from horda._joblists.companions import Fetch, changeover_grid, local_file, previous_grid
 from horda._joblists.formats.decoding import decode_text
 from horda._joblists.formats.delimited import split_text
 from horda._joblists.formats.documents import document_tables, parse_json
@@ -25,6 +24,8 @@ from horda._model.joblist import JobList
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from horda._joblists.companions import Fetch
 
 Source: TypeAlias = (
     "str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame | Sequence[Mapping[str, Any]]"
@@ -123,7 +124,7 @@ def load(source: Source, options: ReadOptions) -> list[JobList]:
     return _read_stream(source, str(getattr(source, "name", "the input")), options)
 
 
-def read_lists(data: bytes, name: str, options: ReadOptions, fetch: Fetch = local_file) -> list[JobList]:
+def read_lists(data: bytes, name: str, options: ReadOptions, fetch: "Fetch | None" = None) -> list[JobList]:
     """Return the job lists in the bytes of a file. The content decides the format."""
     check_size(name, len(data))
     try:
@@ -134,17 +135,22 @@ def read_lists(data: bytes, name: str, options: ReadOptions, fetch: Fetch = loca
 
 
 def _job_lists(
-    tables: list[Table], options: ReadOptions, data: bytes = b"", name: str = "", fetch: Fetch = local_file
+    tables: list[Table], options: ReadOptions, data: bytes = b"", name: str = "", fetch: "Fetch | None" = None
 ) -> list[JobList]:
-    changeovers = changeover_grid(options, data, name or tables[0].source, fetch)
+    changeovers = None
+    if options.changeovers is not None:
+        from horda._joblists.companions import changeover_grid
+
+        changeovers = changeover_grid(options, data, name or tables[0].source, fetch)
     if len(tables) > 1:
         for number, table in enumerate(tables, 1):
             table.list_number = number
     lists = [jobs for table in tables for jobs in to_job_lists(table, options, changeovers)]
     if options.previous is not None:
+        from horda._joblists.companions import previous_grid
         from horda._joblists.shop.previous import start_from_previous
 
-        start_from_previous(lists, previous_grid(options.previous, fetch))
+        start_from_previous(lists, previous_grid(options.previous))
     return lists
 
 

@@ -10,7 +10,7 @@ from horda._joblists.layout.headings import constraint_of, read_heading, rules_o
 from horda._joblists.layout.resemblance import Sample, finished_words
 from horda._joblists.layout.roles import Role
 from horda._joblists.listing import items_as_text
-from horda._joblists.table import Row, quote, texts_of
+from horda._joblists.table import Row, Table, quote, texts_of
 from horda._kernels.arrays import Times
 
 _SAMPLE_SIZE = 2000
@@ -19,23 +19,31 @@ _SAMPLE_SIZE = 2000
 def warn_of_suspects(clock: Clock, jobs: list[Row], due: Times, columns: Columns, unused: list[int]) -> None:
     """Give one warning for each kind of constraint, which names the flag."""
     table = clock.table
-    over = {at: finished_words(table.header[at], texts_of(jobs, at)) for at in unused}
-    for column, words in over.items():
-        if words:
-            marks = f"{as_argument(table, column).strip(chr(34))}={items_as_text(words)}"
-            table.warn(
-                f"{table.label(column)} has {', '.join(map(quote, words))}, but those rows are planned too; "
-                f'to leave them out, give --skip "{marks}"'
-            )
-    unknown = [at for at in unused if not over[at] and _says_nothing(table.header[at])]
-    settled = {*columns.asked, *[Role.MACHINE] * (columns.by is not None or bool(columns.machines))}
-    for role in (role for role in Role if role.value.resembles and role not in settled):
+    over = [at for at in unused if _warned_of_finished(table, jobs, at)]
+    unknown = [at for at in unused if at not in over and _says_nothing(table.header[at])]
+    has_machines = Role.MACHINE in columns.asked or columns.by is not None or columns.machines
+    for role in (
+        role for role in Role if role.value.resembles and not (role is Role.MACHINE and has_machines)
+    ):
         if found := [at for at in unknown if _resembles(role, clock, jobs, due, at)]:
+            if role in columns.asked:
+                advice = f" beside {table.label(columns.asked[role])}"
+            else:
+                advice = how_to_use(role, clock, jobs, found[0])
             others = "".join(f"; so may {table.label(at)}" for at in found[1:])
             table.warn(
-                f"{table.label(found[0])} may hold {role.value.holds}, which the plan does not heed"
-                f"{how_to_use(role, clock, jobs, found[0])}{others}"
+                f"{table.label(found[0])} may hold {role.value.holds}, which the plan does not heed{advice}{others}"
             )
+
+
+def _warned_of_finished(table: Table, jobs: list[Row], column: int) -> bool:
+    if words := finished_words(table.header[column], texts_of(jobs, column)):
+        title = as_argument(table, column).strip('"')
+        table.warn(
+            f"{table.label(column)} has {', '.join(map(quote, words))}, but those rows are planned too; "
+            f'to leave them out, give --skip "{title}={items_as_text(words)}"'
+        )
+    return bool(words)
 
 
 def _says_nothing(title: str) -> bool:

@@ -84,6 +84,7 @@ def test_types_that_never_meet_need_no_time(read):
             {},
             'table, row 4, column "time": "35" is a second time from "White" to "RED"',
         ),
+        (",white,red\nwhite,0,1\nred,9,0\nred,8,0\n", {}, 'table, row 4, column "white": "8" is a second'),
         (LONG.replace("90", ""), {}, 'table, row 3, column "time": there is no time from "Red" to "white"'),
         (",white,red\nwhite,0,\nred,9,0\n", {}, 'table, row 2, column "red": there is no time'),
         (

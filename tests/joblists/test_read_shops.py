@@ -72,8 +72,17 @@ def test_every_time_is_brought_to_one_unit():
 
 
 def test_lists_of_machines():
-    jobs = read_one(column("Machines", "M10/M2", " m2 ;M1", "", "M1 M2", "M1", "any"))
+    jobs = read_one(column("Machines", "M10/M2", " m2 ;M1", "", "M1 M2", "M1", "TBD"))
     assert allowed(jobs) == ["M2+M10", "M1+M2", "M1+M2+M10", "M1+M2", "M1", "M1+M2+M10"]
+
+
+def test_machines_may_be_numbers():
+    assert allowed(read_one(column("Machine", "1/2/3", "1,2", "3"))) == ["1+2+3", "1+2", "3"]
+
+
+def test_a_second_column_of_release_dates_is_not_passed_over():
+    (warning,) = read_one("p,d,Release,Chegada\n1,90,5,40\n1,80,0,70\n").warnings
+    assert '"Chegada" may hold release dates' in warning
 
 
 def test_a_slash_may_be_part_of_a_name():

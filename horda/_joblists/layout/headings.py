@@ -54,7 +54,8 @@ def constraint_of(title: str) -> Role | None:
     if role is None:
         words = " ".join(words_of(title[:_LONGEST_HEADER]))
         role = next((role for role in Role if role.value.hints and re.search(role.value.hints, words)), None)
-    if role is Role.RELEASE and rules_out(title, role):
+    is_known = read_heading(title).role is not None and "%" not in title
+    if role is Role.RELEASE and not is_known and rules_out(title, role):
         return None
     return role if role and role.value.matters else None
 

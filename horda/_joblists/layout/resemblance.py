@@ -89,11 +89,10 @@ def finished_words(title: str, texts: list[str]) -> list[str]:
 
 
 def is_amount(text: str) -> bool:
-    """Whether it is a fraction, a duration or a date. "1,2" may be two machines."""
-    is_listed = re.fullmatch(r"\d+([,;/] ?\d+)*", text)
-    return holds_value(text) and (
-        looks_like_date(text) or text.endswith("%") or bool(not is_listed and rough_sizes(text))
-    )
+    """Whether it is a fraction, a duration or a date. "1,2" and "1/2/3" may be machines."""
+    if not holds_value(text) or re.fullmatch(r"\d+([,;] ?\d+)*|\d\d?(/\d\d?)*/\d", text):
+        return False
+    return looks_like_date(text) or text.endswith("%") or bool(rough_sizes(text))
 
 
 def _counts_up(cells: list[Cell]) -> bool:

@@ -111,8 +111,8 @@ class Role(Enum):
         matters=Unused.after_start,
         refusal="they are not used",
         resembles=Sample.like_releases,
-        unlike=r"(machine|resource|operator|equipment|line) availability$|finish|complet|tardi|lateness|slack|"
-        + _AMOUNTS,
+        unlike=r"(machine|resource|operator|equipment|line) availability$"
+        rf"|^(finish|completion|tardiness|lateness|slack)\b|{_AMOUNTS}",
     )
     MACHINE = Column(
         "machines",

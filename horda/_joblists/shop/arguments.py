@@ -6,7 +6,6 @@ import numpy as np
 
 from horda._base.errors import UsageError
 from horda._joblists.clock import Cells
-from horda._joblists.constraints import stated_machines
 from horda._joblists.layout.roles import Role
 from horda._joblists.shop import state
 from horda._joblists.shop.changeovers import Changeovers
@@ -22,11 +21,7 @@ class Shop:
 
     def __init__(self, jobs: Jobs, processing: Times, changeovers: Grid | None) -> None:
         self._jobs, self._processing = jobs, processing
-        table, options, asked = jobs.clock.table, jobs.clock.options, jobs.columns.asked.keys()
-        is_shop = options.describes_machines or asked & {Role.MACHINE, Role.RELEASE, Role.SETUP}
-        self._machines = Machines(jobs, processing) if is_shop or stated_machines(table, options) else None
-        if self._machines is None:
-            return
+        self._machines, table = Machines(jobs, processing), jobs.clock.table
         self._types: list[str] = jobs.values.get(Role.TYPE) or jobs.names
         self._free_from = state.free_from(jobs, self._machines)
         self._set_up_for = state.set_up_for(jobs, self._machines, self._types)
@@ -41,9 +36,7 @@ class Shop:
             table.notes.append(f"{table.source}: {self._machines.listing()}")
 
     def arguments(self, members: list[int]) -> dict[str, Any]:
-        """Return the processing times of some jobs, and in a shop their machines and changeovers."""
-        if self._machines is None or not members:
-            return {"processing": self._processing[members] if members else []}
+        """Return the processing times, the machines and the changeovers of some jobs."""
         places = list(range(len(self._machines.names)))
         if self._jobs.columns.by is not None and not self._jobs.columns.machines:
             places = sorted(frozenset().union(*{self._machines.allowed[job] for job in members}))
@@ -57,7 +50,7 @@ class Shop:
             )
             for at in places
         ]
-        found = {"processing": self._times(self._machines, members, places), "machines": machines}
+        found = {"processing": self._times(members, places), "machines": machines}
         if self._tables:
             return found | {
                 "setup_types": [self._types[job] for job in members],
@@ -65,8 +58,8 @@ class Shop:
             }
         return found | ({} if self._any_change is None else {"setups": self._any_change})
 
-    def _times(self, machines: Machines, members: list[int], places: list[int]) -> Times:
-        times, allowed = self._processing[members], [machines.allowed[job] for job in members]
+    def _times(self, members: list[int], places: list[int]) -> Times:
+        times, allowed = self._processing[members], [self._machines.allowed[job] for job in members]
         rows = {each: [at in each for at in places] for each in set(allowed)}
         if all(map(all, rows.values())):
             return times

@@ -16,7 +16,7 @@ Choice = tuple[str, ...]
 _ALREADY = re.compile(r"0+([.,]0*)?|now|\d.* ago", re.IGNORECASE)
 _BACKWARDS = re.compile(r"\bago\b|\bsince .*(arriv|releas|ready|availab)")
 _BETWEEN_MACHINES = re.compile(r"[,;/|\n]| or ", re.IGNORECASE)
-_ANY = {"any", "all", "either", "*"}
+_ANY = {"any", "all", "either", "*", "?", "tbd", "tba", "unassigned", "not assigned"}
 
 
 def is_already_here(cell: Cell) -> bool:

@@ -189,7 +189,8 @@ def _square(table: Table) -> Layout | None:
     machine = next((at for at in titled if plain_spelling(table.header[at]) not in down), None)
     others = [at for at in headed if at not in (side, machine)]
     top = [at for at in others if plain_spelling(table.header[at]) in down or _holds_times(table, at)]
-    is_long = machine is None and len(top) <= 3 and len(down) > max(len(set(down)), len(top) + 1)
+    # Where types are numbers, a row of a long table looks like a row of labels.
+    is_long = machine is None and len(top) <= 3 and len(down) > len(set(down)) and _holds_times(table, side)
     if is_long or not all(_holds_times(table, at) for at in top):
         return None
     for at in (at for at in columns if at > side and not table.header[at] and _holds_times(table, at)):
