@@ -27,7 +27,6 @@ from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
 from horda._joblists.shop.cells import first_spellings
 from horda._joblists.shop.jobs import Jobs
-from horda._joblists.suspects import warn_of_suspects
 from horda._joblists.table import Grid, Row, Table, cells_of, plain_spelling, quote, texts_of
 from horda._joblists.times import JobTimes, read_times, timeline_of
 from horda._joblists.values.dates import looks_like_date
@@ -119,7 +118,10 @@ def _read_jobs(clock: Clock, rows: list[Row], columns: Columns, changeovers: Gri
         table.warn("there are no jobs")
     elif options.start is not None and whole.timeline is None:
         table.warn("--start has no effect, since the times have no unit of fixed length; give --unit")
-    warn_of_suspects(clock, rows, times.due, columns, unused)
+    if unused:
+        from horda._joblists.suspects import warn_of_suspects
+
+        warn_of_suspects(clock, rows, times.due, columns, unused)
     warn_of_rows_below(
         table, [at for at in unused if at > max(*columns.times, *columns.asked.values())], names
     )

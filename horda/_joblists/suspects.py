@@ -31,9 +31,8 @@ def warn_of_suspects(clock: Clock, jobs: list[Row], due: Times, columns: Columns
             else:
                 advice = how_to_use(role, clock, jobs, found[0])
             others = "".join(f"; so may {table.label(at)}" for at in found[1:])
-            table.warn(
-                f"{table.label(found[0])} may hold {role.value.holds}, which the plan does not heed{advice}{others}"
-            )
+            doubt = f"{table.label(found[0])} may hold {role.value.holds}, which the plan does not heed"
+            table.warn(doubt + advice + others)
 
 
 def _warned_of_finished(table: Table, jobs: list[Row], column: int) -> bool:

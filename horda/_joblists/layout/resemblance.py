@@ -13,7 +13,7 @@ from horda._joblists.values.durations import clock_seconds, rough_sizes
 from horda._joblists.values.numbers import holds_value, is_whole
 from horda._kernels.arrays import Times
 
-_OVER = re.compile(
+_OVER = (
     r"(job|order)?(completed?|done|finished|cancell?ed|closed|shipped|delivered|dispatched|invoiced|void(ed)?"
     r"|deleted|scrapped|rejected|(on)?hold|blocked|teco|erledigt|fertig|abgeschlossen|storniert|geliefert"
     r"|terminee?|annulee?|livree?|(termin|complet|cancel|finaliz|anul)ad[oa]|concluid[oa]|(complet|annull)at[oa])"
@@ -82,10 +82,10 @@ def finished_words(title: str, texts: list[str]) -> list[str]:
     if len(distinct) > _MOST_STATES:
         return []
     spelled = {plain_spelling(text): text for text in reversed(distinct)}
-    if _OVER.fullmatch(squash(title)) and set(spelled) <= {"", *_YES, *_NO}:
+    if re.fullmatch(_OVER, squash(title)) and set(spelled) <= {"", *_YES, *_NO}:
         return [text for key, text in spelled.items() if key in _YES]
     words = [text for text in distinct if text in spelled.values() and len(text) <= _LONGEST_NAME]
-    return [text for text in words if _OVER.fullmatch(squash(text).lstrip("0123456789"))]
+    return [text for text in words if re.fullmatch(_OVER, squash(text).lstrip("0123456789"))]
 
 
 def is_amount(text: str) -> bool:
