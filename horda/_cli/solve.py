@@ -79,6 +79,7 @@ def solve(
     for flag, path, suffixes in (("--out", out, WRITERS), ("--gantt", gantt, CHART_SUFFIXES)):
         if path is not None:
             check_destination(flag, path, suffixes, file)
+            _refuse_overwriting(flag, path, reading.changeovers)
     keep_going, stopped = bool(out or gantt), False
     if sys.__stdout__ is None and not keep_going:
         raise UsageError("standard output is closed, so the schedule would go nowhere; give --out")
@@ -113,6 +114,11 @@ def solve(
         _write(gantt, gantt_file(plans, gantt.suffix.lower()))
     if stopped:
         raise KeyboardInterrupt
+
+
+def _refuse_overwriting(flag: str, path: Path, changeovers: object) -> None:
+    if isinstance(changeovers, str) and path.resolve() == Path(changeovers).expanduser().resolve():
+        raise UsageError(f"{flag} {path}: that would overwrite the changeovers")
 
 
 def _run(search: Search, jobs: JobList) -> tuple[Schedule, bool]:

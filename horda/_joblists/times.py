@@ -56,6 +56,9 @@ def read_times(clock: Clock, jobs: list[Row], columns: Columns, quantities: Time
     times = times._replace(processing=processing)
     if clock.options.blank_due:
         times = _with_never(times, cells_of(jobs, columns.times.due), clock)
+        is_sum = len(jobs) > 2 and np.isclose(float(times.least[-1]), times.least[:-1].sum(dtype=float))
+        if is_sum and jobs[-1].at(columns.times.due) is None:
+            clock.table.warn("read as a job, though its time is the sum of those above", jobs[-1])
     _check_plausible(clock.table, times, columns.times)
     return times
 

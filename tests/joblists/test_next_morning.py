@@ -41,6 +41,13 @@ def test_flags_override_the_settings_and_paths_count_from_them(run):
     assert horda.solve(jobs).objective == 600
 
 
+def test_the_plan_never_replaces_the_changeovers(run):
+    Path("times.csv").write_bytes((SHOPS / "changeovers-long.csv").read_bytes())
+    flags = ("--type-column", "Colour", "--changeovers", "times.csv", "--out", "./times.csv")
+    status, _, remarks = run("solve", SHOPS / "colours.csv", *flags)
+    assert (status, "overwrite the changeovers" in remarks) == (2, True)
+
+
 def test_mistakes_in_the_settings_are_placed(run):
     Path("shop.toml").write_text('unit = "h"\n  machine = 2\nweighted = "yes"\n')
     status, _, remarks = run("solve", SHOPS / "plain.csv", "--settings", "shop.toml")

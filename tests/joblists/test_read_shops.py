@@ -105,6 +105,11 @@ def test_a_blank_calendar_date_is_never_late():
     assert (frame["tardiness"].tolist(), frame["calendar_due"][1].year) == ([1, 0], 9999)
 
 
+def test_a_total_without_a_due_date_is_doubted():
+    (warning,) = read_one(TWO + "Yhteensä,4,\n", blank_due="never").warnings
+    assert "row 4: read as a job, though" in warning
+
+
 def test_the_state_of_the_machines():
     text = 'job,p (min),due (min),Colour\n"A,1",1,2,Red\nB,3,4,red\nC,3,4,Blue\n'
     shop = {"machines": 2, "type_column": "Colour", "changeovers": 5, "start": START}
