@@ -36,7 +36,7 @@ def assumptions(plans: Sequence[Plan]) -> str:
     count = len(plans[0].jobs.machines)
     machines = [machine for plan in plans for machine in plan.jobs.machines]
     features = {feature for plan in plans for feature in plan.jobs._features}
-    *facts, last = [
+    facts = [
         *["setups"] * ("setups" in features),
         "release dates" if "release" in features else "all jobs ready",
         *["pinned jobs"] * any(machine.pinned for machine in machines),
@@ -44,7 +44,7 @@ def assumptions(plans: Sequence[Plan]) -> str:
         *["no setups"] * ("setups" not in features),
     ]
     shop = "one machine" if count == 1 else f"{count} machines"
-    return f"{shop}{' each' * (len(plans) > 1)}, with {', '.join(facts)} and {last}"
+    return f"{shop}{' each' * (len(plans) > 1)}, with {', '.join(facts[:-1])} and {facts[-1]}"
 
 
 def _verdict(plans: Sequence[Plan], total: float) -> str:
