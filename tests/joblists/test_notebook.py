@@ -49,7 +49,7 @@ def test_a_missing_value_is_a_blank_cell(blank):
 
 @pytest.mark.parametrize("source", [FRAME["p"], {"p": [1], "d": [2]}, None])
 def test_what_is_no_source_is_refused(source):
-    with pytest.raises(horda.UsageError, match="a path, an open file or a DataFrame"):
+    with pytest.raises(horda.UsageError, match="a path, an open file, a DataFrame or a list of dicts"):
         horda.read(source)
 
 
