@@ -46,7 +46,7 @@ def test_weights_count_only_when_asked_for(title):
     text = f"p,d,{title}\n4,3,2.5\n2,1,0\n"
     assert read_one(text, weighted=True).weights.tolist() == [2.5, 0]
     plain = read_one(text)
-    assert (plain.weights, "unweighted unless you give --weighted" in plain.warnings[0]) == (None, True)
+    assert (plain.weights, "unweighted unless you give --weighted" in plain.warnings[-1]) == (None, True)
 
 
 @pytest.mark.parametrize("title", ["Priority", "Importance", "Weight (kg)"])
@@ -134,9 +134,9 @@ def test_every_output_shows_weight_and_cost(run):
         "1  long            4      0       4    4          0     0.7   0.0",
         "2  short           1      4       5    1          4     0.1   0.4",
         "",
-        "Total weighted tardiness: 0.4, proven optimal",
+        "Total weighted tardiness: 0.4, proven optimal for one machine, with all jobs ready and no setups",
         "Late jobs: 1 of 2, by 4 hours in all",
-        "In the file's order: 0.4; the same",
+        "In due-date order: 0.7; this plan saves 0.3 (42.9%)",
     ]
     frame = horda.solve(horda.read("jobs.csv", weighted=True)).to_frame()
     for table in frame, pd.read_excel("plan.xlsx"):
