@@ -13,12 +13,13 @@ from horda._kernels.limits import SLICE, Limits, slice_steps
 from horda._model.incumbent import Incumbent
 from horda._model.timetable import Sequences
 from horda._problems.shop.chance import new_state
+from horda._problems.shop.dealing import MOST_JOBS_DEALT
 from horda._problems.shop.proposals import cheap_types, mates_in, random_shapes
 from horda._problems.shop.shop import section, shop_of
 from horda._problems.shop.walk import Style, Walked, walk
 
 _SHAPES = 4096
-_REBUILDING_WITH_SETUPS, _REBUILDING_WITHOUT = 0.3, 0.15
+_REBUILDING_WITH_SETUPS, _REBUILDING_WITHOUT, _DEALING = 0.3, 0.05, 0.35  # Shares of the steps.
 _QUENCH = 0.08  # The last share of a cooling, in which the temperature falls a hundredfold more.
 _MACHINES_A_SECTION, _JOBS_A_SECTION = 5, 1000  # At least.
 _STAGES_BY_THE_CLOCK = 24  # At least.
@@ -49,17 +50,24 @@ class Annealer:
         """``each`` is `map`, or that of a pool of threads."""
         self.best, self.limits, self._each, self.steps = best, limits, each, 0.0
         self.random, self.shop = np.random.default_rng(seed), shop_of(best.jobs)
+        machines, has_setups = len(self.shop.free_from), best.jobs.setups is not None
         self._style = Style(
             random_shapes(best.jobs, _SHAPES, self.random),
             mates_in(self.shop, cheap_types(best.jobs)),
-            _REBUILDING_WITH_SETUPS if best.jobs.setups else _REBUILDING_WITHOUT,
+            _REBUILDING_WITH_SETUPS if has_setups else _REBUILDING_WITHOUT,
+            _DEALING * (machines > 1 and not has_setups and 2 * len(best.p) <= machines * MOST_JOBS_DEALT),
         )
-        machines = len(self.shop.free_from)
         self.sections = max(min(machines // _MACHINES_A_SECTION, len(best.p) // _JOBS_A_SECTION), 1)
         self._longest_stage = SLICE * max(min(2 * self.sections, 6), self.sections / 4)
 
-    def cool(self, plans: Sequence[Sequences], coolings: Sequence[Cooling], steps: float) -> list[Walked]:
-        """Give each plan so many steps."""
+        # The kernel compiles now, off this thread's clock, if it is going to.
+        walk(self.shop, self._style, 0, self._best_plans(1)[0], np.empty(0), new_state(self.random))
+
+    def cool(
+        self, coolings: Sequence[Cooling], steps: float, plans: Sequence[Sequences] = ()
+    ) -> list[Walked]:
+        """Give each cooling so many steps, on a plan of its own or else on the best."""
+        plans = plans or self._best_plans(len(coolings))
         if steps > _SLICES_WORTH_COMPILING * slice_steps():
             interpreter.end_turn()
         stages = math.ceil(steps / self._longest_stage)
@@ -69,20 +77,21 @@ class Annealer:
             plans = [each.sequences for each in walked]
         return walked
 
-    def cool_by_the_clock(
-        self, plans: Sequence[Sequences], coolings: Sequence[Cooling], steps: float
-    ) -> None:
+    def cool_by_the_clock(self, coolings: Sequence[Cooling], steps: float) -> None:
         """Take all the time that is left, which is thought to be about so many steps."""
-        began, seconds, share, stride = clock.now(), self.limits.seconds_left, 0.0, 0.0
+        plans = self._best_plans(len(coolings))
+        began, seconds, share, stride = clock.now(), self.limits.seconds_left + 1e-9, 0.0, 0.0
         steps = min(steps / _STAGES_BY_THE_CLOCK, self._longest_stage)
-        while True:
+        while not self.best.proven:
             # The cooling ends a little early, since its last stage gains the most.
             first, last = (min((share + part * stride) / 0.98, 1) for part in (0, 1))
             walked = self._stage(plans, [cooling.between(first, last) for cooling in coolings], steps)
             plans, stride = [each.sequences for each in walked], (clock.now() - began) / seconds - share
             share += stride
-            if self.best.proven:
-                return
+
+    def _best_plans(self, count: int) -> list[Sequences]:
+        assert self.best.sequences is not None
+        return [self.best.sequences] * count
 
     def _stage(self, plans: Sequence[Sequences], temperatures: list[Floats], steps: float) -> list[Walked]:
         self.limits.check_time()

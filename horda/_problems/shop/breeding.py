@@ -29,8 +29,9 @@ class Member:
         )
 
 
-def cross(jobs: Ticks, shop: Shop, one: Member, other: Member, random: np.random.Generator) -> list[Ints]:
-    """Linear order crossover: a span of time as in one plan, and the other jobs around it as in the other."""
+def cross(jobs: Ticks, shop: Shop, population: list[Member], random: np.random.Generator) -> list[Ints]:
+    """Linear order crossover: a span of time as in one member, and the other jobs around it as in another."""
+    one, other = (population[at] for at in random.choice(len(population), 2, replace=False))
     n, machines = len(one.order), len(one.sequences)
     length = int(n * random.uniform(0.25, 0.75))
     first = int(random.integers(-(length // 2), n - length // 2))
@@ -58,7 +59,7 @@ def _matched(ours: Ints, theirs: Ints, machines: int) -> Ints:
 
 
 def admit(child: Member, population: list[Member], too_near: float) -> None:
-    """A child competes with the member that is nearest to it if that is ``too_near``, and else with the worst."""
+    """A child competes with the nearest member if that is ``too_near``, and otherwise with the worst."""
     rival = min(population, key=child.distance)
     if child.distance(rival) > too_near:
         rival = max(population, key=lambda member: member.cost)

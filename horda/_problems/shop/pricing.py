@@ -30,7 +30,7 @@ class Pricing:
 
     @property
     def is_sharp(self) -> bool:
-        """Whether more bins would not repay their time. With setups the bound stays weak whatever they are."""
+        """Whether more bins would not repay their time. With setups the bound stays weak anyway."""
         most_places, fewest_bins = _WITH_SETUPS if self._jobs.setups else _WITHOUT_SETUPS
         is_dear = self._demand.length.size * self._relaxation.bins >= most_places and self.bins >= fewest_bins
         return is_dear or self.bins >= _MOST_BINS_A_JOB * len(self._jobs.due)

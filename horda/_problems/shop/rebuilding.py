@@ -65,7 +65,7 @@ def rebuild(shop: Shop, plan: Plan, repair: Repair, at: int, allowed: int, rando
 
 @inline_step
 def _choose_jobs(plan: Plan, repair: Repair, at: int, random: Ints) -> int:
-    """Short runs on any machines, around when the first job runs or is due. Return how many jobs they hold."""
+    """Short runs on any machines, around when the first job runs or is due. Return their jobs' count."""
     slots, wanted, count = plan.slots, 1 + below(random, _MOST_JOBS), 0
     time = min(slots[at].finish, slots[at].due) if below(random, 2) else slots[at].finish
     machine = slots[at].machine + 0

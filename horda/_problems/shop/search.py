@@ -1,13 +1,13 @@
 """The search for shops: simulated annealing, within a genetic algorithm once there is time for many coolings.
 
-It goes in rounds of growing effort, which are counted in steps. So the same call gives the same plan, unless
+It goes in rounds of growing effort, which is counted in steps. So the same call gives the same plan, unless
 the time limit is too near for a round. That one then follows the clock to the end.
 """
 
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from horda._kernels import clock
 from horda._kernels.limits import Limits
@@ -21,116 +21,117 @@ THOROUGH, BRIEF = 512, 8
 
 _GROWTH = 8
 _FEWEST_FOR_A_POPULATION = 30  # Coolings. With fewer, one slow cooling does better.
-_STEPS_A_SECOND = 2.5e8  # Of a usual core. No clock may decide when the search has done enough.
-_SECONDS_WITHOUT_A_LIMIT = 60
 _WORTH_ANOTHER_ROUND = 2.5  # Times a round's own length. With less time left, that round takes it all.
+_STEPS_A_SECOND = 2.5e8  # Of a usual core. No clock may decide whether the search has done enough.
+_SECONDS_WITHOUT_A_LIMIT = 60
 
-P = dict(hot=2.5, fall=40, clo=0.3, chi=1.5, cf=8, child=800, pop=0.6, init=4, fs=0.15, fp=0.005, near=0.3)
+_HOT, _CHILDREN_HOT = 2.5, (0.2, 2.0)  # In `_Rounds._heat`.
+# In mean weights: what a small change costs a late job. It keeps a shop with few of those from freezing.
+_SHARE_OF_A_SETUP, _SHARE_OF_A_JOB = 0.15, 0.005
+_TOO_NEAR = (0.3, 0.02)  # For two members, at a round's start and at its end.
 
 
-class _Search:
+class _Manner(NamedTuple):
+    cooling_steps: int
+    """For each pair of jobs."""
+    fall: float
+    childs_fall: float
+    breeding_heat: float
+    """Added, in mean w * p. Without setups the gap is small beside the barriers between good plans."""
+
+
+_WITH_SETUPS, _WITHOUT_SETUPS = _Manner(800, 40, 8, 0), _Manner(400, 100, 30, 0.08)
+
+
+class _Rounds:
     def __init__(self, annealer: Annealer, threads: int) -> None:
         self._annealer, self._best, self._limits = annealer, annealer.best, annealer.limits
         self._at_once = threads if annealer.sections == 1 else 1
-        jobs, n = self._best.jobs, len(self._best.p)
-        self.cooling_steps = P["child"] * n * max(n, 30)
-        # What a small change costs a late job. It keeps a shop with few of those from freezing at once.
-        self._least_heat = self._best.columns[2].mean() * (
-            P["fs"] * typical_setup(jobs) + P["fp"] * jobs.processing.mean()
+        jobs, n, weight = self._best.jobs, len(self._best.p), self._best.columns[2].mean()
+        self._manner = _WITH_SETUPS if jobs.setups else _WITHOUT_SETUPS
+        self.cooling_steps = self._manner.cooling_steps * n * max(n, 30)
+        self._mean_cost = weight * jobs.processing.mean()
+        self._least_heat = (
+            _SHARE_OF_A_SETUP * weight * typical_setup(jobs) + _SHARE_OF_A_JOB * self._mean_cost
         )
         self._began = clock.now()
 
     @property
     def _heat(self) -> float:
-        """A walk stays about a temperature for each job above the optimum, so what may be won sets the scale."""
+        """A walk costs about its temperature for each job, so what is left to win sets the scale."""
         return (self._best.cost - (self._best.bound or 0)) / len(self._best.p) + self._least_heat
 
     @property
     def steps_left(self) -> float:
         """By the speed so far."""
-        return self._limits.seconds_left * self._annealer.steps / max(clock.now() - self._began, 1e-6)
+        return max(self._limits.seconds_left, 0) * self._annealer.steps / max(clock.now() - self._began, 1e-6)
 
     def warm_up(self) -> None:
         """A quick cooling, which tells the heat and the speed."""
-        assert self._best.sequences is not None
-        steps = min(5000 * len(self._best.p), _STEPS_A_SECOND * self._limits.seconds / 10 + 1)
-        self._annealer.cool([self._best.sequences], [Cooling(self._heat / 8, 10)], steps)
+        steps = min(5000 * len(self._best.p), _STEPS_A_SECOND * self._limits.seconds / 20 + 1)
+        self._annealer.cool([Cooling(self._heat / 8, 10)], steps)
 
-    def round(self, steps: float, by_the_clock: bool) -> None:
-        assert self._best.sequences is not None
+    def run(self, steps: float, by_the_clock: bool) -> None:
         if steps >= _FEWEST_FOR_A_POPULATION * self.cooling_steps:
             self._breed(steps, by_the_clock)
-            return
-        plans, coolings = (
-            [self._best.sequences] * self._at_once,
-            [Cooling(P["hot"] * self._heat, P["fall"])] * self._at_once,
-        )
-        (self._annealer.cool_by_the_clock if by_the_clock else self._annealer.cool)(
-            plans, coolings, steps / self._at_once
-        )
+        else:
+            cool = self._annealer.cool_by_the_clock if by_the_clock else self._annealer.cool
+            coolings = [Cooling(_HOT * self._heat, self._manner.fall)] * self._at_once
+            cool(coolings, steps / self._at_once)
 
     def _breed(self, steps: float, by_the_clock: bool) -> None:
-        annealer, best, random = self._annealer, self._best, self._annealer.random
-        assert best.sequences is not None
-        size, first_step = max(round(P["pop"] * math.sqrt(steps / self.cooling_steps)), 4), annealer.steps
+        annealer, first_step = self._annealer, self._annealer.steps
         population: list[Member] = []
-        while len(population) < size and not best.proven:
-            coolings = [
-                Cooling(P["hot"] * self._heat * 2 ** random.uniform(-1, 1), P["fall"])
+        while len(population) < max(0.6 * math.sqrt(steps / self.cooling_steps), 4) and not self._best.proven:
+            coolings = self._coolings(_HOT / 2, 2 * _HOT, self._manner.fall)
+            population += map(Member, annealer.cool(coolings, self.cooling_steps))
+        while not self._best.proven and (by_the_clock or annealer.steps - first_step < steps):
+            done = annealer.steps - first_step
+            share = done / (done + self.steps_left if by_the_clock else steps)
+            plans = [
+                cross(self._best.jobs, annealer.shop, population, annealer.random)
                 for _ in range(self._at_once)
             ]
-            population += map(
-                Member, annealer.cool([best.sequences] * len(coolings), coolings, self.cooling_steps)
-            )
-        while not best.proven:
-            done = annealer.steps - first_step
-            left = self.steps_left if by_the_clock else steps - done
-            if left <= 0 and not by_the_clock:
-                return
-            pairs = [random.choice(len(population), 2, replace=False) for _ in range(self._at_once)]
-            plans = [
-                cross(best.jobs, annealer.shop, population[one], population[other], random)
-                for one, other in pairs
-            ]
-            coolings = [
-                Cooling(self._heat * P["clo"] * (P["chi"] / P["clo"]) ** random.random(), P["cf"])
-                for _ in plans
-            ]
-            for walked in annealer.cool(plans, coolings, self.cooling_steps):
-                admit(Member(walked), population, 0.02 + P["near"] * max(left, 0) / (done + max(left, 0)))
+            coolings = self._coolings(*_CHILDREN_HOT, self._manner.childs_fall)
+            for child in annealer.cool(coolings, self.cooling_steps, plans):
+                admit(Member(child), population, _TOO_NEAR[0] * (1 - share) + _TOO_NEAR[1])
+
+    def _coolings(self, coldest: float, hottest: float, fall: float) -> list[Cooling]:
+        """No one temperature suits every shop, so each cooling draws its own."""
+        heat = self._heat + self._manner.breeding_heat * self._mean_cost
+        shares = self._annealer.random.random(self._at_once)
+        return [Cooling(heat * coldest * (hottest / coldest) ** share, fall) for share in shares]
 
 
 def search(best: Incumbent, limits: Limits, seed: int, threads: int, enough: int) -> None:
-    """Go on to a round of ``enough`` coolings, and beyond it while rounds gain and the limit allows."""
+    """Go on to a round of ``enough`` coolings, and past a thorough one while rounds gain and fit."""
     has_limit = math.isfinite(limits.seconds)
     most_steps = _STEPS_A_SECOND * (limits.seconds if has_limit else _SECONDS_WITHOUT_A_LIMIT)
-    Annealer(best, limits, seed).cool([best.sequences or []], [Cooling(0, 1)], 1)  # Compiles, off the clock.
     with _threads(threads) as each:
-        rounds = _Search(Annealer(best, limits, seed, each), threads)
+        rounds, coolings = _Rounds(Annealer(best, limits, seed, each), threads), 1
         rounds.warm_up()
-        coolings, gains = 1, []
         while not best.proven:
-            steps, cost = coolings * rounds.cooling_steps, best.cost
+            steps, before = coolings * rounds.cooling_steps, best.cost
             if steps * (_WORTH_ANOTHER_ROUND if coolings < enough else 1) > rounds.steps_left:
-                rounds.round(max(rounds.steps_left, 1), by_the_clock=True)
+                rounds.run(max(rounds.steps_left, 1), by_the_clock=True)
                 return
-            rounds.round(steps if has_limit else min(steps, most_steps), by_the_clock=False)
-            gains.append(best.cost < cost)
-            fits = _GROWTH * steps <= most_steps
-            if coolings >= enough and not (gains[-1] and fits and enough == THOROUGH):
-                return
-            if not (fits or has_limit):
+            rounds.run(steps if has_limit else min(steps, most_steps), by_the_clock=False)
+            next_fits = _GROWTH * steps <= most_steps
+            if coolings < enough:
+                goes_on = next_fits or has_limit
+            else:
+                goes_on = next_fits and best.cost < before and enough == THOROUGH
+            if not goes_on:
                 return
             coolings *= _GROWTH
 
 
 def polish(best: Incumbent, limits: Limits) -> None:
-    """Walk without ever climbing, until that gains no more."""
+    """Walk without ever climbing, until that gains nothing, or on a long list next to nothing."""
     annealer, n, before = Annealer(best, limits, 0), len(best.p), math.inf
     while best.cost < before * (1 - 1e-4 * (n > 100)) and not best.proven:
-        assert best.sequences is not None
         before = best.cost
-        annealer.cool([best.sequences], [Cooling(0, 1)], 1000 * n * min(n, 100))
+        annealer.cool([Cooling(0, 1)], 1000 * n * min(n, 100))
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The Metropolis walk of simulated annealing, by random moves and by ruin and recreate in turn."""
+"""The Metropolis walk of simulated annealing, by rebuilding, random moves and dealing in turn."""
 
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, kernel
 from horda._model.timetable import Sequences
 from horda._problems.shop.chance import below
+from horda._problems.shop.dealing import Deal, new_deal, redeal
 from horda._problems.shop.moves import BOUND_ONLY, make, rise_of
 from horda._problems.shop.plan import Plan, begin, cost_of, new_plan, sequences_of
 from horda._problems.shop.proposals import Mates, propose
@@ -28,7 +29,8 @@ class Style(NamedTuple):
     shapes: Any
     mates: Mates
     rebuilding: float
-    """Its share of the steps."""
+    dealing: float
+    """With `rebuilding`: its share of the steps. Random moves have the rest."""
     exponential: Floats = _EXPONENTIAL
 
 
@@ -46,7 +48,15 @@ def walk(
     plan = new_plan(sequences)
     held = np.empty(2 * plan.capacity, np.int64)
     cost = _walk(
-        shop, style, plan, new_repair(plan), held, temperatures, steps / len(temperatures) + 2, random
+        shop,
+        style,
+        plan,
+        new_repair(plan),
+        new_deal(shop.jobs["quickest"].mean()),
+        held,
+        temperatures,
+        steps / max(len(temperatures), 1) + 2,
+        random,
     )
     slots = plan.slots
     return Walked(cost, sequences_of(plan), slots["finish"][plan.where] - slots["time"][plan.where])
@@ -58,18 +68,20 @@ def _walk(
     style: Style,
     plan: Plan,
     repair: Repair,
+    deal: Deal,
     held: Ints,
     temperatures: Floats,
     steps: float,
     random: Ints,
 ) -> int:
     begin(shop, plan)
-    cost = for_rebuilding = for_moves = 0
+    cost = for_rebuilding = for_moves = for_dealing = 0
     for machine in range(len(plan.ends)):
         cost += cost_of(plan, machine)
     for temperature in temperatures:
         for_rebuilding += int(steps * style.rebuilding)
-        for_moves += int(steps * (1 - style.rebuilding))
+        for_moves += int(steps * (1 - style.rebuilding - style.dealing))
+        for_dealing += int(steps * style.dealing)
         remember(plan, repair)
         while for_rebuilding > 0 and cost > 0:
             at = plan.where[below(random, len(plan.where))]
@@ -78,6 +90,9 @@ def _walk(
         while for_moves > 0 and cost > 0:
             rise, taken = _try_shape(shop, style, plan, held, temperature, random)
             cost, for_moves = cost + rise, for_moves - taken
+        while for_dealing > 0 and cost > 0:
+            rise, taken = redeal(shop, plan, deal, random)
+            cost, for_dealing = cost + rise, for_dealing - taken
     return cost
 
 

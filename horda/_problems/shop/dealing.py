@@ -1,0 +1,130 @@
+"""Deals two machines' jobs between them anew, in the order in which they run, by dynamic programming.
+
+This finds the subsets whose times just fit before the due dates, which random moves seldom hit on.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import inline_step, step
+from horda._model.jobs import BARRED
+from horda._problems.shop.chance import below
+from horda._problems.shop.plan import Plan, cost_of, retime
+from horda._problems.shop.shop import Shop, time_of
+
+MOST_JOBS_DEALT = 256
+"""On the two machines."""
+
+_STATE = np.dtype([("cost", np.int64), ("one", np.int64), ("other", np.int64)])
+"""Some jobs that are dealt, with the times at which the two machines are done with them."""
+
+_LEADS = 401  # States are told apart only by how far one machine is ahead, in so many steps.
+_LEAD_IN_JOBS = 4
+_NONE = 2**62
+
+
+class Deal(NamedTuple):
+    step: int
+    """Of the lead, in ticks."""
+    jobs: Ints
+    states: Any
+    """By lead: after an even number of jobs, and then after an odd one."""
+    came_from: Any
+    """By job and lead: twice the lead before it, plus 1 if it went to the other machine."""
+
+
+def new_deal(mean_time: float) -> Deal:
+    step = max(round(2 * _LEAD_IN_JOBS * mean_time / _LEADS), 1)
+    return Deal(
+        step,
+        np.empty(MOST_JOBS_DEALT, np.int64),
+        np.empty(2 * _LEADS, _STATE),
+        np.empty(MOST_JOBS_DEALT * _LEADS, np.int16),
+    )
+
+
+@step
+def redeal(shop: Shop, plan: Plan, deal: Deal, random: Ints) -> tuple[int, int]:
+    """For a shop without setups. Return the rise of the cost, never positive, and the steps taken."""
+    a = below(random, len(plan.ends))
+    b = (a + 1 + below(random, len(plan.ends) - 1)) % len(plan.ends)
+    count = plan.ends[a] + plan.ends[b] - (a + b) * plan.capacity - 2
+    if count > MOST_JOBS_DEALT:
+        return 0, _LEADS
+    before, states = cost_of(plan, a) + cost_of(plan, b), deal.states
+    _merge(plan, a, b, deal.jobs, below(random, 9))
+    for lead in range(_LEADS):
+        states[lead].cost = _NONE
+    states[0].cost, states[0].one, states[0].other = 0, shop.free_from[a], shop.free_from[b]
+    for at in range(count):
+        _deal_job(shop, a, b, deal, at, before, below(random, 2))
+    chosen, last = 0, count % 2 * _LEADS
+    for lead in range(_LEADS):
+        if states[last + lead].cost < states[last + chosen].cost:
+            chosen = lead
+    rise = states[last + chosen].cost - before
+    if rise > 0 or not _hand_out(shop, plan, a, b, deal, count, chosen):
+        rise = 0
+    return rise, (count + 1) * _LEADS
+
+
+@inline_step
+def _merge(plan: Plan, a: int, b: int, jobs: Ints, eighths: int) -> None:
+    """By the moment at which each has so many eighths of its time to go."""
+    slots, one, other, count = plan.slots, a * plan.capacity + 1, b * plan.capacity + 1, 0
+    while one < plan.ends[a] or other < plan.ends[b]:
+        ahead = 8 * (slots[one].finish - slots[other].finish) - eighths * (
+            slots[one].time - slots[other].time
+        )
+        is_one = other == plan.ends[b] or (one < plan.ends[a] and ahead <= 0)
+        jobs[count] = plan.order[one if is_one else other]
+        one, other, count = one + is_one, other + 1 - is_one, count + 1
+
+
+@inline_step
+def _deal_job(shop: Shop, a: int, b: int, deal: Deal, at: int, ceiling: int, first_side: int) -> None:
+    states, job = deal.states, deal.jobs[at]
+    record, old, new = shop.jobs[job], at % 2 * _LEADS, (1 - at % 2) * _LEADS
+    per_tick = 1 / deal.step
+    for lead in range(_LEADS):
+        states[new + lead].cost = _NONE
+    for turn in range(2):
+        side = turn ^ first_side
+        time = time_of(shop, b if side else a, job)
+        for lead in range(_LEADS * (time != BARRED)):
+            state = states[old + lead]
+            if state.cost == _NONE:
+                continue
+            finish = max(state.other if side else state.one, record.release) + time
+            cost = state.cost + record.weight * max(finish - record.due, 0)
+            one, other = (state.one, finish) if side else (finish, state.other)
+            to = int(min(max((one - other) * per_tick + _LEADS / 2, 0), _LEADS - 1))
+            rival = states[new + to]
+            if cost <= ceiling and (
+                cost < rival.cost or (cost == rival.cost and one + other < rival.one + rival.other)
+            ):
+                rival.cost, rival.one, rival.other = cost, one, other
+                deal.came_from[at * _LEADS + to] = 2 * lead + side
+
+
+@inline_step
+def _hand_out(shop: Shop, plan: Plan, a: int, b: int, deal: Deal, count: int, last_lead: int) -> bool:
+    """Follow the choices back, once to count them. Say whether both machines had room."""
+    lead, others = last_lead, 0
+    for at in range(count - 1, -1, -1):
+        choice = deal.came_from[at * _LEADS + lead]
+        lead, others = choice // 2, others + choice % 2
+    if max(others, count - others) + 2 > plan.capacity:
+        return False
+    one = plan.ends[a] = a * plan.capacity + 1 + count - others
+    other = plan.ends[b] = b * plan.capacity + 1 + others
+    lead = last_lead
+    for at in range(count - 1, -1, -1):
+        choice = deal.came_from[at * _LEADS + lead]
+        lead, one, other = choice // 2, one - 1 + choice % 2, other - choice % 2
+        plan.order[other if choice % 2 else one] = deal.jobs[at]
+    retime(shop, plan, a, one)
+    retime(shop, plan, b, other)
+    return True

@@ -1,0 +1,101 @@
+"""The way to a plan and its guarantee, which `auto` and `exact` share."""
+
+import contextlib
+import itertools
+
+import numpy as np
+
+from horda._kernels import interpreter
+from horda._kernels.limits import LimitReached, Limits
+from horda._model.incumbent import Incumbent
+from horda._model.timetable import timetable
+from horda._problems.problem import Options
+from horda._problems.shop.pricing import Pricing
+from horda._problems.shop.relaxation import cost_alone, demand_of
+from horda._problems.shop.rules import by_targets, in_turn, offer_atcs
+from horda._problems.shop.search import BRIEF, THOROUGH, polish, search
+from horda._problems.shop.shop import shop_of
+from horda._problems.shop.subsets import proof_steps, prove
+from horda._problems.weighted.rules import wspt_order
+
+# In `proof_steps`: what is quicker to prove than to search, what `auto` proves, and what `exact` tries.
+_PROOF_AT_ONCE, _QUICK_PROOF, _LONG_PROOF = 3e6, 2e8, 5e10
+_SHARE_FOR_RULES, _SHARE_FOR_PRICES = 0.5, 0.4  # Of the time that is left.
+_STEPS_FOR_RULES = 5 * 10**6  # For `atcs`, beyond its first try.
+_CAUTIONS = (0.25, 0.75)
+_THRIFTS = {False: (1e6,), True: (3.0, 30.0)}  # On like machines, none waits while there is work.
+
+
+def offer_in_turn(best: Incumbent, rule: str) -> None:
+    """List scheduling by ``edd``, ``spt`` or ``wspt``."""
+    keys = best.d if rule == "edd" else best.p
+    order = wspt_order(best.p, best.columns[2]) if rule == "wspt" else np.argsort(keys, kind="stable")
+    best.offer_plan(in_turn(shop_of(best.jobs), order))
+
+
+def fallback(best: Incumbent) -> None:
+    if not best.has_fallback:
+        best.raise_bound(cost_alone(demand_of(best.jobs)))
+        offer_in_turn(best, "edd")
+        offer_in_turn(best, "wspt")
+        best.has_fallback = True
+
+
+def price(best: Incumbent, limits: Limits) -> Pricing:
+    """Raise the bound, as far as the time allows."""
+    fallback(best)
+    assert best.sequences is not None
+    last_finish = timetable(best.jobs, best.sequences).finish.max()
+    pricing = Pricing(best.jobs, int(1.02 * last_finish + best.p.max() / 2))
+    with contextlib.suppress(LimitReached):
+        while not (best.proven or pricing.is_sharp):
+            pricing.sharpen(limits)
+            best.raise_bound(pricing.bound(limits))
+    return pricing
+
+
+def _start(best: Incumbent, limits: Limits) -> bool:
+    """Find a plan and a bound for the search to start from. Say whether the time sufficed for both."""
+    interpreter.end_turn()  # Compiled code rounds in its own way, and the plan must not depend on which ran.
+    has_rules = True
+    try:
+        offer_atcs(best, limits.share(_SHARE_FOR_RULES), 1 + _STEPS_FOR_RULES // len(best.p) ** 2)
+    except LimitReached:
+        has_rules = False
+    pricing = price(best, limits.share(_SHARE_FOR_PRICES))
+    if not (best.proven or best.jobs.setups):
+        shop = shop_of(best.jobs)
+        for caution, thrift in itertools.product(_CAUTIONS, _THRIFTS[best.jobs.times is not None]):
+            best.offer_plan(by_targets(shop, pricing.targets(caution) - best.p / 2, thrift, limits))
+    return has_rules and pricing.is_sharp
+
+
+def _plan(best: Incumbent, limits: Limits, options: Options, most_proof_steps: float) -> None:
+    fallback(best)
+    steps, is_whole = proof_steps(best.jobs), True
+    if not best.proven and steps > _PROOF_AT_ONCE:
+        is_whole = _start(best, limits)
+        if not best.proven:
+            search(best, limits, options.seed, options.threads, BRIEF if steps <= _QUICK_PROOF else THOROUGH)
+    if not best.proven and steps <= most_proof_steps:
+        prove(best, limits.share())
+    if not (best.proven or is_whole):
+        raise LimitReached("time_limit")
+
+
+def in_every_way(best: Incumbent, limits: Limits) -> None:
+    """The stages that a tiny shop passes over."""
+    price(best, limits)
+    offer_atcs(best, limits, 1)
+    by_targets(shop_of(best.jobs), best.d.astype(np.float64), 1.0, limits)
+    polish(best, limits)
+
+
+def exact(best: Incumbent, limits: Limits, options: Options) -> None:
+    _plan(best, limits, options, _LONG_PROOF)
+    if not best.proven:
+        raise LimitReached("memory_limit")
+
+
+def auto(best: Incumbent, limits: Limits, options: Options) -> None:
+    _plan(best, limits, options, _QUICK_PROOF)
