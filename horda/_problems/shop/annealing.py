@@ -11,6 +11,7 @@ from horda._kernels import clock, interpreter
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.limits import SLICE, Limits, slice_steps
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 from horda._model.timetable import Sequences
 from horda._problems.shop.chance import new_state
 from horda._problems.shop.dealing import MOST_JOBS_DEALT
@@ -19,9 +20,8 @@ from horda._problems.shop.shop import section, shop_of
 from horda._problems.shop.walk import Style, Walked, walk
 
 _SHAPES = 4096
-_REBUILDING_WITH_SETUPS, _REBUILDING_WITHOUT, _DEALING = 0.3, 0.05, 0.35  # Shares of the steps.
 _QUENCH = 0.08  # The last share of a cooling, in which the temperature falls a hundredfold more.
-_MACHINES_A_SECTION, _JOBS_A_SECTION = 5, 1000  # At least.
+_MACHINES_A_SECTION, _JOBS_A_SECTION = 4, 1000  # At least.
 _STAGES_BY_THE_CLOCK = 24  # At least.
 _SLICES_WORTH_COMPILING = 8
 
@@ -41,6 +41,16 @@ class Cooling(NamedTuple):
         return self.hot / self.fall**shares * 0.01 ** np.maximum((shares - 1) / _QUENCH + 1, 0)
 
 
+def _shares(jobs: Ticks) -> tuple[float, float]:
+    """Those of the steps that go to rebuilding and to dealing."""
+    machines = len(jobs.free_from)
+    if jobs.setups:
+        return 0.5 if machines > 1 else 0.3, 0.0
+    is_packing = jobs.times is None and not (jobs.release is not None and jobs.release.any())
+    can_deal = machines > 1 and 2 * len(jobs.due) <= machines * MOST_JOBS_DEALT
+    return 0.05 if is_packing else 0.3, 0.35 * can_deal
+
+
 class Annealer:
     """Offers each better plan that it passes to the incumbent. `steps` counts those of all its walks."""
 
@@ -50,13 +60,11 @@ class Annealer:
         """``each`` is `map`, or that of a pool of threads."""
         self.best, self.limits, self._each, self.steps = best, limits, each, 0.0
         self.random, self.shop = np.random.default_rng(seed), shop_of(best.jobs)
-        machines, has_setups = len(self.shop.free_from), best.jobs.setups is not None
-        self._style = Style(
+        shapes, mates = (
             random_shapes(best.jobs, _SHAPES, self.random),
             mates_in(self.shop, cheap_types(best.jobs)),
-            _REBUILDING_WITH_SETUPS if has_setups else _REBUILDING_WITHOUT,
-            _DEALING * (machines > 1 and not has_setups and 2 * len(best.p) <= machines * MOST_JOBS_DEALT),
         )
+        self._style, machines = Style(shapes, mates, *_shares(best.jobs)), len(self.shop.free_from)
         self.sections = max(min(machines // _MACHINES_A_SECTION, len(best.p) // _JOBS_A_SECTION), 1)
         self._longest_stage = SLICE * max(min(2 * self.sections, 6), self.sections / 4)
 

@@ -11,7 +11,7 @@ from horda._problems.shop.relaxation import Relaxation, demand_of
 _FIRST_BINS, _MOST_BINS_A_JOB = 8, 40
 _WITH_SETUPS, _WITHOUT_SETUPS = (3000, 16), (250_000, 128)  # Jobs times bins at most, but bins at least.
 _TEMPERATURE = 0.03  # What a bin's delay costs a mean job is 1. Colder is sharper, and converges more slowly.
-_CALLS = 50
+_CALLS, _FEW_CALLS, _MANY_JOBS = 50, 8, 2000
 _MOST_TIMES = 20_000  # Jobs times machines, for a price on each machine.
 _FINER_FOR_THE_BOUND = 4
 
@@ -26,6 +26,7 @@ class Pricing:
         self._jobs, self._demand, self._horizon = jobs, demand_of(jobs), max(horizon, 1)
         self._relaxation = self._on_bins(1)
         self._rates = np.zeros(self._relaxation.capacity.shape)
+        self._is_worth_it = jobs.setups is None or len(jobs.due) < _MANY_JOBS
         self.bins = _FIRST_BINS // 2
 
     @property
@@ -50,7 +51,9 @@ class Pricing:
                 relaxation.capacity * (1 + np.tanh(rates / softness / 2)) / 2 - used
             ).ravel()
 
-        rates = minimise(loss, self._rates_for(relaxation).ravel(), _CALLS, softness)
+        rates = minimise(
+            loss, self._rates_for(relaxation).ravel(), _CALLS if self._is_worth_it else _FEW_CALLS, softness
+        )
         loss(rates)
         self._relaxation, self._rates, self.bins = relaxation, rates.reshape(shape), 2 * self.bins
 

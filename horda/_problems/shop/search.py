@@ -1,7 +1,7 @@
 """The search for shops: simulated annealing, within a genetic algorithm once there is time for many coolings.
 
 It goes in rounds of growing effort, which is counted in steps. So the same call gives the same plan, unless
-the time limit is too near for a round. That one then follows the clock to the end.
+the time limit is too near for the next round. The present one then follows the clock to the end.
 """
 
 import math
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from horda._kernels import clock
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import BARRED, Ticks
 from horda._problems.shop.annealing import Annealer, Cooling
 from horda._problems.shop.breeding import Member, admit, cross
 from horda._problems.shop.rules import typical_setup
@@ -21,13 +22,13 @@ THOROUGH, BRIEF = 512, 8
 
 _GROWTH = 8
 _FEWEST_FOR_A_POPULATION = 30  # Coolings. With fewer, one slow cooling does better.
-_WORTH_ANOTHER_ROUND = 2.5  # Times a round's own length. With less time left, that round takes it all.
 _STEPS_A_SECOND = 2.5e8  # Of a usual core. No clock may decide whether the search has done enough.
 _SECONDS_WITHOUT_A_LIMIT = 60
 
 _HOT, _CHILDREN_HOT = 2.5, (0.2, 2.0)  # In `_Rounds._heat`.
 # In mean weights: what a small change costs a late job. It keeps a shop with few of those from freezing.
-_SHARE_OF_A_SETUP, _SHARE_OF_A_JOB = 0.15, 0.005
+_SHARE_OF_A_SETUP, _SHARE_OF_A_DETOUR, _SHARE_OF_A_JOB = 0.15, 1.0, 0.005
+_STEPS_A_JOB_FOR_FULL_HEAT = 6e5  # A quicker cooling could not make up for it.
 _TOO_NEAR = (0.3, 0.02)  # For two members, at a round's start and at its end.
 
 
@@ -54,6 +55,7 @@ class _Rounds:
         self._least_heat = (
             _SHARE_OF_A_SETUP * weight * typical_setup(jobs) + _SHARE_OF_A_JOB * self._mean_cost
         )
+        self._least_heat += _SHARE_OF_A_DETOUR * weight * _typical_detour(jobs)
         self._began = clock.now()
 
     @property
@@ -76,7 +78,8 @@ class _Rounds:
             self._breed(steps, by_the_clock)
         else:
             cool = self._annealer.cool_by_the_clock if by_the_clock else self._annealer.cool
-            coolings = [Cooling(_HOT * self._heat, self._manner.fall)] * self._at_once
+            haste = min(math.sqrt(steps / len(self._best.p) / _STEPS_A_JOB_FOR_FULL_HEAT), 1)
+            coolings = [Cooling(haste * _HOT * self._heat, self._manner.fall)] * self._at_once
             cool(coolings, steps / self._at_once)
 
     def _breed(self, steps: float, by_the_clock: bool) -> None:
@@ -103,6 +106,15 @@ class _Rounds:
         return [Cooling(heat * coldest * (hottest / coldest) ** share, fall) for share in shares]
 
 
+def _typical_detour(jobs: Ticks) -> float:
+    """How much longer a job takes on any machine that can run it than on its quickest."""
+    return (
+        0.0
+        if jobs.times is None
+        else float((jobs.times - jobs.processing[:, None])[jobs.times != BARRED].mean())
+    )
+
+
 def search(best: Incumbent, limits: Limits, seed: int, threads: int, enough: int) -> None:
     """Go on to a round of ``enough`` coolings, and past a thorough one while rounds gain and fit."""
     has_limit = math.isfinite(limits.seconds)
@@ -112,7 +124,7 @@ def search(best: Incumbent, limits: Limits, seed: int, threads: int, enough: int
         rounds.warm_up()
         while not best.proven:
             steps, before = coolings * rounds.cooling_steps, best.cost
-            if steps * (_WORTH_ANOTHER_ROUND if coolings < enough else 1) > rounds.steps_left:
+            if steps * (1 + _GROWTH if coolings < enough else 1) > rounds.steps_left:
                 rounds.run(max(rounds.steps_left, 1), by_the_clock=True)
                 return
             rounds.run(steps if has_limit else min(steps, most_steps), by_the_clock=False)

@@ -18,12 +18,13 @@ from horda._problems.shop.shop import shop_of
 from horda._problems.shop.subsets import proof_steps, prove
 from horda._problems.weighted.rules import wspt_order
 
-# In `proof_steps`: what is quicker to prove than to search, what `auto` proves, and what `exact` tries.
-_PROOF_AT_ONCE, _QUICK_PROOF, _LONG_PROOF = 3e6, 2e8, 5e10
-_SHARE_FOR_RULES, _SHARE_FOR_PRICES = 0.5, 0.4  # Of the time that is left.
-_STEPS_FOR_RULES = 5 * 10**6  # For `atcs`, beyond its first try.
+# In `proof_steps`: what needs no search first, what `auto` proves, and what `exact` tries.
+_PROOF_AT_ONCE, _QUICK_PROOF, _LONG_PROOF = 1e8, 4e9, 5e10
+_PROOF_STEPS_A_SECOND = 2e8  # At worst, as a rule.
+_SHARE_FOR_PRICES = 0.3  # Of the time that is left.
+_STEPS_FOR_ATCS = 5 * 10**6
 _CAUTIONS = (0.25, 0.75)
-_THRIFTS = {False: (1e6,), True: (3.0, 30.0)}  # On like machines, none waits while there is work.
+_THRIFTS, _NEVER_WAIT = (3.0, 30.0), 1e6
 
 
 def offer_in_turn(best: Incumbent, rule: str) -> None:
@@ -55,29 +56,33 @@ def price(best: Incumbent, limits: Limits) -> Pricing:
 
 
 def _start(best: Incumbent, limits: Limits) -> bool:
-    """Find a plan and a bound for the search to start from. Say whether the time sufficed for both."""
+    """Find a plan and a bound for the search to start from. Say whether the time sufficed for the bound."""
     interpreter.end_turn()  # Compiled code rounds in its own way, and the plan must not depend on which ran.
-    has_rules = True
-    try:
-        offer_atcs(best, limits.share(_SHARE_FOR_RULES), 1 + _STEPS_FOR_RULES // len(best.p) ** 2)
-    except LimitReached:
-        has_rules = False
+    jobs, shop = best.jobs, shop_of(best.jobs)
+    if tries := _STEPS_FOR_ATCS // len(best.p) ** 2:
+        offer_atcs(best, limits, tries)
+    best.offer_plan(by_targets(shop, best.d.astype(np.float64), _THRIFTS[-1], limits))
     pricing = price(best, limits.share(_SHARE_FOR_PRICES))
-    if not (best.proven or best.jobs.setups):
-        shop = shop_of(best.jobs)
-        for caution, thrift in itertools.product(_CAUTIONS, _THRIFTS[best.jobs.times is not None]):
+    if not (best.proven or jobs.setups):
+        for caution, thrift in itertools.product(
+            _CAUTIONS, _THRIFTS if jobs.times is not None else [_NEVER_WAIT]
+        ):
             best.offer_plan(by_targets(shop, pricing.targets(caution) - best.p / 2, thrift, limits))
-    return has_rules and pricing.is_sharp
+    return pricing.is_sharp
 
 
-def _plan(best: Incumbent, limits: Limits, options: Options, most_proof_steps: float) -> None:
+def _plan(best: Incumbent, limits: Limits, options: Options, longest_proof: float) -> None:
+    """A proof that will surely fit follows a brief search, or none. Any other follows a thorough one."""
     fallback(best)
     steps, is_whole = proof_steps(best.jobs), True
-    if not best.proven and steps > _PROOF_AT_ONCE:
+    is_quick = steps <= min(_QUICK_PROOF, _PROOF_STEPS_A_SECOND * limits.seconds)
+    if is_quick and steps <= _PROOF_AT_ONCE:
+        offer_atcs(best, limits, 1)  # A cheaper plan makes the proof shorter.
+    elif not best.proven:
         is_whole = _start(best, limits)
         if not best.proven:
-            search(best, limits, options.seed, options.threads, BRIEF if steps <= _QUICK_PROOF else THOROUGH)
-    if not best.proven and steps <= most_proof_steps:
+            search(best, limits, options.seed, options.threads, BRIEF if is_quick else THOROUGH)
+    if not best.proven and (is_quick or steps <= longest_proof):
         prove(best, limits.share())
     if not (best.proven or is_whole):
         raise LimitReached("time_limit")
@@ -98,4 +103,4 @@ def exact(best: Incumbent, limits: Limits, options: Options) -> None:
 
 
 def auto(best: Incumbent, limits: Limits, options: Options) -> None:
-    _plan(best, limits, options, _QUICK_PROOF)
+    _plan(best, limits, options, 0)
