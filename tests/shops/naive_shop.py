@@ -76,9 +76,13 @@ def type_of(shop, job):
     return shop["setup_types"][job] if "setup_types" in shop else job
 
 
+def depth_of(lists):
+    return 1 + depth_of(lists[0]) if isinstance(lists, list) else 0
+
+
 def setup_of(shop, machine, before, job):
     setups, kind = shop.get("setups", 0), type_of(shop, job)
-    depth = np.ndim(setups)
+    depth = depth_of(setups)
     if before is None:
         return shop["first_setups"][kind] if "first_setups" in shop else setups[job] if depth == 1 else 0
     if depth >= 2:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
-from horda._problems.shop.plan import Plan, retime
+from horda._problems.shop.plan import Plan, retime, room_on
 from horda._problems.shop.shop import Shop, setup_of, time_of
 
 IMPOSSIBLE = 2**60
@@ -48,19 +48,14 @@ def rise_of(shop: Shop, plan: Plan, move: Move, spare: int) -> tuple[int, int]:
     slots = plan.slots
     one, other = slots[move.first - 1], slots[move.second - 1]
     front = Front(one.finish, one.type + 0, 0, 0, 0)
-    growth = move.second_end - move.second - (move.first_end - move.first)
     a, b = one.machine + 0, other.machine + 0
-    is_foreign = a != b and shop.times_stride + shop.tables_stride > 0
-    if (
-        a != b
-        and max(plan.ends[a] + growth - a * plan.capacity, plan.ends[b] - growth - b * plan.capacity)
-        >= plan.capacity
-    ):
+    growth = move.second_end - move.second - (move.first_end - move.first)
+    if a != b and (growth > room_on(plan, a) or -growth > room_on(plan, b)):
         return IMPOSSIBLE, 0
+    is_foreign = a != b and shop.times_stride + shop.tables_stride > 0
+    middle_end = move.second if a == b else plan.ends[a]
     front = after_run(shop, slots, a, front, move.second, move.second_end, is_foreign, spare)
-    front = after_run(
-        shop, slots, a, front, move.first_end, move.second if a == b else plan.ends[a], False, spare
-    )
+    front = after_run(shop, slots, a, front, move.first_end, middle_end, False, spare)
     if a != b:
         front = Front(other.finish, other.type + 0, front.bound, front.excess, front.steps)
     front = after_run(shop, slots, b, front, move.first, move.first_end, is_foreign, spare)
@@ -72,6 +67,7 @@ def rise_of(shop: Shop, plan: Plan, move: Move, spare: int) -> tuple[int, int]:
 def after_run(
     shop: Shop, slots: Any, machine: int, front: Front, first: int, end: int, is_foreign: bool, spare: int
 ) -> Front:
+    """Go on with the jobs of some slots, which are foreign if their own machine has other times."""
     if first == end:
         return front
     if is_foreign:
@@ -133,6 +129,6 @@ def make(shop: Shop, plan: Plan, move: Move, held: Ints) -> int:
 
 @inline_step
 def _append(target: Ints, at: int, source: Ints, first: int, end: int) -> int:
-    for step_ in range(end - first):
-        target[at + step_] = source[first + step_]
+    for offset in range(end - first):
+        target[at + offset] = source[first + offset]
     return at + end - first

@@ -20,7 +20,10 @@ SLOT = np.dtype(
         *((name, np.int32) for name in ("stretch", "stretch_end")),
     ]
 )
-"""A place in a machine's sequence, with copies of what it needs of its job."""
+"""A place in a machine's sequence, with copies of what it needs of its job.
+
+Kernels add 0 to a field of 32 bits to widen it, so that Numba compiles each step once.
+"""
 
 
 class Plan(NamedTuple):
@@ -69,6 +72,12 @@ def begin(shop: Shop, plan: Plan) -> None:
 @inline_step
 def cost_of(plan: Plan, machine: int) -> int:
     return plan.slots[plan.ends[machine] - 1].cost
+
+
+@inline_step
+def room_on(plan: Plan, machine: int) -> int:
+    """For how many more jobs. One slot always stays empty."""
+    return (machine + 1) * plan.capacity - 1 - plan.ends[machine]
 
 
 @inline_step

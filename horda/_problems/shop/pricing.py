@@ -26,7 +26,7 @@ class Pricing:
         self._jobs, self._demand, self._horizon = jobs, demand_of(jobs), max(horizon, 1)
         self._relaxation = self._on_bins(1)
         self._rates = np.zeros(self._relaxation.capacity.shape)
-        self._is_worth_it = jobs.setups is None or len(jobs.due) < _MANY_JOBS
+        self._calls = _FEW_CALLS if jobs.setups and len(jobs.due) >= _MANY_JOBS else _CALLS
         self.bins = _FIRST_BINS // 2
 
     @property
@@ -47,14 +47,11 @@ class Pricing:
             rates = rates.reshape(shape)
             paid, used = relaxation.choose(rates, temperature, limits)
             charged = softness * (relaxation.capacity * np.logaddexp(0, rates / softness)).sum()
-            return charged - paid, (
-                relaxation.capacity * (1 + np.tanh(rates / softness / 2)) / 2 - used
-            ).ravel()
+            offered = relaxation.capacity * (1 + np.tanh(rates / softness / 2)) / 2
+            return charged - paid, (offered - used).ravel()
 
-        rates = minimise(
-            loss, self._rates_for(relaxation).ravel(), _CALLS if self._is_worth_it else _FEW_CALLS, softness
-        )
-        loss(rates)
+        rates = minimise(loss, self._rates_for(relaxation).ravel(), self._calls, softness)
+        loss(rates)  # Leaves the jobs' choices at these rates.
         self._relaxation, self._rates, self.bins = relaxation, rates.reshape(shape), 2 * self.bins
 
     def bound(self, limits: Limits) -> int:

@@ -83,9 +83,8 @@ def random_shapes(jobs: Ticks, count: int, random: np.random.Generator) -> Any:
     length = np.where(chance(0.35), 1, up_to(longest))
     give(chance(1), length, np.where(chance(0.45), 0, np.where(chance(0.4), length, up_to(longest))))
     parts = [_BATCH, _BATCH_TAIL, _BATCH_HEAD]
-    give(
-        chance(0.35 * has_batches), random.choice([_BATCH, *parts], count), random.choice([0, *parts], count)
-    )
+    length = random.choice([_BATCH, *parts], count)
+    give(chance(0.35 * has_batches), length, random.choice([0, *parts], count))
     give((aim == _BEHIND) & chance(0.1 if has_batches else 0.8), _CHEAPEST * up_to(6), 0)
     give((aim == _ACROSS) & chance(0.15 * (jobs.times is None)), _REST, _REST)
     return shapes

@@ -9,7 +9,7 @@ from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
 from horda._problems.shop.chance import below
 from horda._problems.shop.moves import BOUND_ONLY, Front, after_run
-from horda._problems.shop.plan import Plan, cost_of, retime, slot_at
+from horda._problems.shop.plan import Plan, cost_of, retime, room_on, slot_at
 from horda._problems.shop.shop import Shop, setup_of, time_of
 
 _MOST_JOBS, _LONGEST_RUN = 10, 4
@@ -124,7 +124,7 @@ def _cheapest_place(shop: Shop, plan: Plan, job: int, least: int, random: Ints) 
     slots, record, chosen, steps = plan.slots, shop.jobs[job], 0, 20
     for machine in range(len(plan.ends)):
         time, end = time_of(shop, machine, job), plan.ends[machine]
-        if time == BARRED or end + 1 >= (machine + 1) * plan.capacity:
+        if time == BARRED or not room_on(plan, machine):
             continue
         for at in range(end, machine * plan.capacity, -1):
             if at < end and slots[at].finish + time < record.release:

@@ -53,7 +53,7 @@ class Choices(NamedTuple):
     """By resource and bin, as is the next: the derivatives of all payments."""
     by_before: Floats
     places: Floats
-    """Room for one job's payments: by resource, those that start and those that end at each edge."""
+    """One job's payments by resource: to start at each edge, end at each, go first, and end when due."""
 
 
 def demand_of(jobs: Ticks) -> Demand:
@@ -85,21 +85,11 @@ def _least_setups(jobs: Ticks) -> Ints:
     return np.minimum(least, setups.first) if NO_TYPE in setups.set_up_for else least
 
 
-def cost_alone(demand: Demand) -> int:
-    """The bound at prices of 0, exactly."""
-    finish = np.where(demand.length == BARRED, np.iinfo(np.int64).max, demand.earliest + demand.length).min(
-        axis=0
-    )
-    return sum(
-        map(
-            math.prod,
-            zip(
-                np.maximum(finish - demand.due, 0).tolist(),
-                map(math.floor, demand.weight.tolist()),
-                strict=True,
-            ),
-        )
-    )
+def cost_alone(jobs: Ticks) -> int:
+    """The bound at prices of 0, exactly: each job as if it were the only one."""
+    demand = demand_of(jobs)
+    finish = np.min(demand.earliest + demand.length, 0, where=demand.length != BARRED, initial=2**62)
+    return int(np.maximum(finish - jobs.due, 0) @ np.asarray(jobs.weights))
 
 
 class Relaxation:
@@ -160,6 +150,7 @@ def _choose(
 
 @inline_step
 def _start_of(demand: Demand, width: int, bins: int, resource: int, job: int, place: int) -> int:
+    """Of one of `Choices.places`."""
     length, earliest = demand.length[resource, job], demand.earliest[resource, job]
     if place >= 2 * bins:
         return earliest if place == 2 * bins else max(demand.due[job] - length, earliest)
@@ -173,36 +164,25 @@ def _price_places(demand: Demand, prices: Prices, resource: int, job: int, place
     due, weight, width, bins = demand.due[job], demand.weight[job], prices.width, len(places) // 2 - 1
     rate, before = prices.rate[resource], prices.before[resource]
     whole, part = min(length // width, bins), length % width
-    first, first_end = (
-        min(max(-(-earliest // width), 1) - 1, bins),
-        min(max(-(-(earliest + length) // width), 1) - 1, bins),
-    )
-    if part == 0:
-        first_end = bins  # The same places again.
-    for place in range(first):
+    first_start = min(max(earliest - 1, 0) // width, bins)
+    # A job of whole bins ends at an edge just when it starts at one.
+    first_end = min(max(earliest + length - 1, 0) // width, bins) if part else bins
+    for place in range(first_start):
         places[place] = _UNUSABLE
     for place in range(first_end):
         places[bins + place] = _UNUSABLE
-    starts, head, tail, tail_rate = (
-        places[first:bins],
-        before[first + 1 :],
-        before[first + 1 + whole :],
-        rate[first + 1 + whole :],
-    )
-    late = float((first + 1) * width + length - due)
+    # Slices that start at 0 let these loops vectorise.
+    edge = first_start + 1
+    starts, late = places[first_start:bins], float(edge * width + length - due)
+    head, tail, tail_rate = before[edge:], before[edge + whole :], rate[edge + whole :]
     for at in range(len(starts)):
         starts[at] = tail[at] + part * tail_rate[at] - head[at] + weight * max(late + at * float(width), 0.0)
-    if first_end < bins:
-        ends, tail = places[bins + first_end : 2 * bins], before[first_end + 1 :]
-        head, head_rate = before[first_end - whole :], rate[first_end - whole :]
-        late = float((first_end + 1) * width - due)
-        for at in range(len(ends)):
-            ends[at] = (
-                tail[at]
-                - head[at]
-                - (width - part) * head_rate[at]
-                + weight * max(late + at * float(width), 0.0)
-            )
+    edge = first_end + 1
+    ends, late = places[bins + first_end : 2 * bins], float(edge * width - due)
+    head, head_rate, tail = before[first_end - whole :], rate[first_end - whole :], before[edge:]
+    for at in range(len(ends)):
+        paid = tail[at] - head[at] - (width - part) * head_rate[at]
+        ends[at] = paid + weight * max(late + at * float(width), 0.0)
     for place in range(2 * bins, 2 * bins + 2):
         start = _start_of(demand, width, bins, resource, job, place)
         tail_bin, head_bin = min((start + length) // width, bins), min(start // width, bins)

@@ -11,7 +11,7 @@ from horda._model.incumbent import Incumbent
 from horda._model.timetable import timetable
 from horda._problems.problem import Options
 from horda._problems.shop.pricing import Pricing
-from horda._problems.shop.relaxation import cost_alone, demand_of
+from horda._problems.shop.relaxation import cost_alone
 from horda._problems.shop.rules import by_targets, in_turn, offer_atcs
 from horda._problems.shop.search import BRIEF, THOROUGH, polish, search
 from horda._problems.shop.shop import shop_of
@@ -36,7 +36,7 @@ def offer_in_turn(best: Incumbent, rule: str) -> None:
 
 def fallback(best: Incumbent) -> None:
     if not best.has_fallback:
-        best.raise_bound(cost_alone(demand_of(best.jobs)))
+        best.raise_bound(cost_alone(best.jobs))
         offer_in_turn(best, "edd")
         offer_in_turn(best, "wspt")
         best.has_fallback = True
@@ -64,9 +64,8 @@ def _start(best: Incumbent, limits: Limits) -> bool:
     best.offer_plan(by_targets(shop, best.d.astype(np.float64), _THRIFTS[-1], limits))
     pricing = price(best, limits.share(_SHARE_FOR_PRICES))
     if not (best.proven or jobs.setups):
-        for caution, thrift in itertools.product(
-            _CAUTIONS, _THRIFTS if jobs.times is not None else [_NEVER_WAIT]
-        ):
+        thrifts = [_NEVER_WAIT] if jobs.times is None else _THRIFTS
+        for caution, thrift in itertools.product(_CAUTIONS, thrifts):
             best.offer_plan(by_targets(shop, pricing.targets(caution) - best.p / 2, thrift, limits))
     return pricing.is_sharp
 

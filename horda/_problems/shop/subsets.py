@@ -13,7 +13,7 @@ from horda._model.jobs import BARRED, Ticks
 from horda._problems.shop.shop import Shop, setup_of, shop_of, time_of
 
 LABEL = np.dtype(
-    [("finish", np.int64), ("cost", np.int64), ("parent", np.int32), ("job", np.int16), ("type", np.int16)]
+    [("finish", np.int64), ("cost", np.int64), ("parent", np.int32), ("job", np.int32), ("type", np.int32)]
 )
 """A sequence on one machine, as its last job and the label of the rest."""
 

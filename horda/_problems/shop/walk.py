@@ -46,18 +46,9 @@ def walk(
 ) -> Walked:
     """Share so many steps among the temperatures."""
     plan = new_plan(sequences)
-    held = np.empty(2 * plan.capacity, np.int64)
-    cost = _walk(
-        shop,
-        style,
-        plan,
-        new_repair(plan),
-        new_deal(shop.jobs["quickest"].mean()),
-        held,
-        temperatures,
-        steps / max(len(temperatures), 1) + 2,
-        random,
-    )
+    repair, deal = new_repair(plan), new_deal(shop.jobs["quickest"].mean())
+    held, steps = np.empty(2 * plan.capacity, np.int64), steps / max(len(temperatures), 1) + 2
+    cost = _walk(shop, style, plan, repair, deal, held, temperatures, steps, random)
     slots = plan.slots
     return Walked(cost, sequences_of(plan), slots["finish"][plan.where] - slots["time"][plan.where])
 
@@ -75,7 +66,9 @@ def _walk(
     random: Ints,
 ) -> int:
     begin(shop, plan)
-    cost = for_rebuilding = for_moves = for_dealing = 0
+    cost = for_rebuilding = for_moves = for_dealing = (
+        0  # Each kind's steps, of which any excess is carried on.
+    )
     for machine in range(len(plan.ends)):
         cost += cost_of(plan, machine)
     for temperature in temperatures:
