@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from horda._kernels import clock, interpreter, status
+from horda._kernels import clock, interpreter, interrupts, status
 from horda._kernels.store import Store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -62,7 +62,7 @@ def _compiled(function: Callable[..., Any], counted: bool = False) -> Any:
 
 def ready(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     """A kernel's dispatcher, compiled for these arguments. Numba does all its importing under the lock."""
-    with clock.stopped(), _one_thread:
+    with clock.stopped(), _one_thread, interrupts.held():
         dispatcher = _compiled(function)
         dispatcher.compile(tuple(map(dispatcher.typeof_pyval, arguments)))
         return dispatcher
@@ -92,17 +92,25 @@ def _dispatcher(function: Any, options: dict[str, Any]) -> Any:
 
 @contextmanager
 def _compiling(function: Any) -> Iterator[None]:
-    """Keep loading off the clock, and say so if the cache lacks a kernel."""
+    """Keep loading off the clock, say so if the cache lacks a kernel, and heed Ctrl-C between passes."""
     from numba.core import event
 
-    class Reporter(event.Listener):
-        def on_start(self, _: Any) -> None:
-            _report(function.__module__.rpartition(".")[2])
+    class Listener(event.Listener):
+        def on_start(self, started: Any) -> None:
+            interrupts.let_through()
+            if started.kind == "numba:compile":
+                _report(function.__module__.rpartition(".")[2])
 
         def on_end(self, _: Any) -> None:
             pass
 
-    with clock.stopped(), _one_thread, event.install_listener("numba:compile", Reporter()):
+    with (
+        clock.stopped(),
+        _one_thread,
+        interrupts.held(),
+        event.install_listener("numba:compile", Listener()),
+        event.install_listener("numba:run_pass", Listener()),
+    ):
         try:
             yield
         finally:

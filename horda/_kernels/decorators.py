@@ -28,7 +28,7 @@ def _kernel(function: Function, *, allocates: bool) -> Function:
     @functools.wraps(function)
     def run(*arguments: Any) -> Any:
         nonlocal machine_code
-        if interpreter.has_turn(function.__module__):
+        if interpreter.has_turn(function.__module__) or not (machine_code or interpreter.may_compile()):
             return interpreter.call(function, arguments)
         machine_code = machine_code or ready(run, arguments)
         return machine_code(*arguments)

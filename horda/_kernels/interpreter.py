@@ -30,6 +30,7 @@ class _Turn(threading.local):
 
     ends = (math.inf, math.inf) if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0") else None
     within_kernel = False
+    may_compile = True
 
 
 _turn = _Turn()
@@ -56,6 +57,20 @@ def if_small(jobs: int, time_limit: float | None = None) -> Iterator[None]:
 def always() -> AbstractContextManager[None]:
     """A context in which this thread's kernels all run as plain Python, where every index is checked."""
     return _turn_until(math.inf, math.inf)
+
+
+@contextmanager
+def without_compiling() -> Iterator[None]:
+    """Within, a kernel that is not loaded yet runs as plain Python. For short work that must not wait."""
+    earlier, _turn.may_compile = _turn.may_compile, False
+    try:
+        yield
+    finally:
+        _turn.may_compile = earlier
+
+
+def may_compile() -> bool:
+    return _turn.may_compile
 
 
 def end_turn() -> None:

@@ -236,6 +236,38 @@ def test_ctrl_c_ends_without_a_traceback(tmp_path):
     assert process.returncode == 130
 
 
+CTRL_C_WITHIN_NUMBA = """
+import signal, sys
+from horda._cli import main
+from horda._kernels import interpreter
+
+def press(event, arguments):
+    if event == "import" and arguments[0] == "numba.core.types" and not pressed:
+        pressed.append(True)
+        signal.raise_signal(signal.SIGINT)
+
+pressed = []
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(press)
+interpreter.retire()
+try:
+    main()
+finally:
+    from numba import njit
+    assert njit(lambda: 1)() == 1
+"""
+
+
+@pytest.mark.parametrize("flags", [[], ["--machines", "2"]])
+def test_ctrl_c_while_numba_loads_gives_a_plan_and_leaves_numba_whole(tmp_path, flags):
+    hard = write_hard_list(tmp_path / "hard.json", 300)
+    command = [sys.executable, "-c", CTRL_C_WITHIN_NUMBA, "solve", hard, "--json", *flags]
+    cold = os.environ | {"HORDA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DISABLE_JIT": "0"}
+    ended = subprocess.run(command, capture_output=True, text=True, env=cold)
+    assert "Traceback" not in ended.stderr and "Compiling" not in ended.stderr
+    assert (ended.returncode, json.loads(ended.stdout)["status"]) == (130, "interrupted")
+
+
 def test_a_fault_of_ours_shows_its_traceback_and_exits_with_1():
     code = "from horda._cli import main, solve; solve.Search.run = lambda _: int('x'); main()"
     ended = subprocess.run([sys.executable, "-c", code, "solve", PLAIN], capture_output=True, text=True)
