@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, TextIO
+from typing import Annotated, TextIO
 
 import typer
 
@@ -98,9 +98,8 @@ def solve(
             if stopped:
                 say("The remaining job lists were not solved" + ", so no file was written" * keep_going + ".")
                 raise KeyboardInterrupt
-            limits: dict[str, Any] = {"seed": seed, "threads": threads, "memory_limit": memory}
-            search = Search(jobs, method, time_limit, guide, start_from=jobs.previous, **limits)
-            schedule, stopped = _run(search, jobs)
+            search = Search(jobs, method, time_limit, guide, seed=seed, threads=threads, memory_limit=memory)
+            schedule, stopped = _run(search)
             gap = "\n" if plans else ""
             plans.append(plan := Plan(jobs, schedule, number))
             _show(as_json_line(plan) if as_json else gap + plan_text(plan), keep_going)
@@ -121,19 +120,13 @@ def _refuse_overwriting(flag: str, path: Path, changeovers: object) -> None:
         raise UsageError(f"{flag} {path}: that would overwrite the changeovers")
 
 
-def _run(search: Search, jobs: JobList) -> tuple[Schedule, bool]:
+def _run(search: Search) -> tuple[Schedule, bool]:
     """Return the schedule, and whether Ctrl-C cut it short."""
-    schedule = None
     try:
         with showing_progress(search.standing):
-            schedule = search.run()
-            if jobs.previous is not None:
-                from horda._replanning.undoing import with_fewest_moves
-
-                schedule = with_fewest_moves(jobs, schedule)
+            return search.run(), False
     except KeyboardInterrupt:
-        return schedule or search.interrupted(), True
-    return schedule, False
+        return search.interrupted(), True
 
 
 def _show_changes(plan: Plan, as_json: bool, keep_going: bool) -> None:

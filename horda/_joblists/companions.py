@@ -42,8 +42,8 @@ def changeover_grid(options: ReadOptions, workbook: bytes, name: str, fetch: Fet
     return file_grid(data, given, options.encoding, "change|set.?up")
 
 
-def previous_grid(path: str) -> Grid:
+def previous_grid(path: str, fetch: Fetch | None) -> Grid:
     """Return the rows of a plan that --out wrote."""
-    if (data := _local_file(path)) is None:
+    if (data := (fetch or _local_file)(path)) is None:
         raise UsageError(f"--previous {path}: there is no such file")
     return file_grid(data, path, None, "^schedule$")

@@ -150,7 +150,7 @@ def _job_lists(
         from horda._joblists.companions import previous_grid
         from horda._joblists.shop.previous import start_from_previous
 
-        start_from_previous(lists, previous_grid(options.previous))
+        start_from_previous(lists, previous_grid(options.previous, fetch))
     return lists
 
 

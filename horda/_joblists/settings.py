@@ -69,7 +69,9 @@ def _as_typed(name: str, value: Any, folder: Path) -> Any:
 
 def _is_path(name: str, text: str, folder: Path) -> bool:
     """The changeovers may be a time or a sheet instead."""
-    if name == "changeovers" and "://" not in text:
+    if "://" in text:
+        return False
+    if name == "changeovers":
         return Path(text).suffix[1:].isalpha() or (folder / text).is_file()
     return name in _PATHS
 

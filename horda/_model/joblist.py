@@ -44,7 +44,7 @@ class JobList(Instance):
         Whatever was assumed, skipped or left out and could change the answer.
     previous
         If the jobs were read with ``previous``: that plan with the new jobs fitted in, as a sequence for
-        each machine. Pass it to `horda.solve` as ``start_from``. Otherwise None.
+        each machine. `horda.solve` keeps to it where nothing is gained. Otherwise None.
     """
 
     list_number: int = 1

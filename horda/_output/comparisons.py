@@ -1,14 +1,19 @@
 """What a plan is measured against: taking the jobs in turn, and running a job before all others."""
 
 import copy
+from contextlib import nullcontext
 
 import numpy as np
 
+from horda._kernels import interpreter
 from horda._kernels.arrays import Ints
 from horda._model.instance import Instance
+from horda._model.joblist import JobList
 from horda._model.jobs import BARRED
 from horda._model.schedule import Schedule
 from horda._solving.solve import solve
+
+_MOST_STEPS = 200_000  # Jobs times machines. Plain Python takes these sooner than Numba loads.
 
 
 def in_file_order(jobs: Instance) -> Schedule:
@@ -28,7 +33,10 @@ def _in_turn(jobs: Instance, order: Ints) -> Schedule:
     # That is what the method edd does, once each job's turn stands in for its due date.
     ranked = copy.copy(jobs)
     ranked._ticks = jobs._ticks._replace(due=np.argsort(order))
-    found = solve(ranked, method="edd")
+    if isinstance(ranked, JobList):
+        ranked.previous = None
+    with interpreter.without_compiling() if len(jobs) * len(jobs.machines) <= _MOST_STEPS else nullcontext():
+        found = solve(ranked, method="edd")
     return Schedule(jobs, found.order, "feasible", "", 0.0, _assignment=found._assignment)
 
 

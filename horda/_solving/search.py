@@ -66,6 +66,9 @@ class Search:
         self._name += "+polish" * request.polish
         self._tasks, self._proves = _tasks_for(division, request), bool(spec and spec.proves)
         self._on_improve, self._reported = on_improve, 2**63
+        self._replanned: JobList | None = None
+        if start_from is None and isinstance(instance, JobList) and instance.previous is not None:
+            self._replanned, start_from = instance, instance.previous
         if start_from is not None:
             for task, share in self._shares_of(_as_start(start_from, instance)):
                 task.start_from(share)
@@ -81,16 +84,22 @@ class Search:
         try:
             with interpreter.if_small(len(self._instance), self._seconds):
                 self._begin()
-                return self._schedule(self._run_tasks())
+                schedule = self._schedule(self._run_tasks())
         except _Stopped:
             return self.interrupted()
+        if self._replanned is None:
+            return schedule
+        from horda._replanning.undoing import with_fewest_moves
+
+        return with_fewest_moves(self._replanned, schedule)
 
     def interrupted(self) -> Schedule:
         """The best that `run` had found when it was stopped."""
         self._on_improve = None
-        for task in self._tasks:
-            task.require_plan()
-        return self._schedule("interrupted")
+        with interpreter.without_compiling():
+            for task in self._tasks:
+                task.require_plan()
+            return self._schedule("interrupted")
 
     def standing(self) -> tuple[int | float, int | float | None] | None:
         """The best cost and bound so far, once there is a plan."""

@@ -64,7 +64,8 @@ def solve(
         What makes the jobs a shop. `Instance` describes them.
     start_from
         A `Schedule` of these jobs, a sequence for each machine, or an order for one machine. It is returned
-        unless a cheaper plan is found.
+        unless a cheaper plan is found. By default, the plan that the jobs were read with as ``previous``,
+        and then changes that gain nothing are undone too.
     seed
         Of the search on shops. The same call gives the same plan unless a time limit cuts it short.
     on_improve

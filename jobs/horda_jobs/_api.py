@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from horda import UsageError
 from horda._joblists.options import ReadOptions
+from horda._joblists.reader import options_from
 from horda_jobs._own.code import Code, pickled_code
 from horda_jobs._runtime.session import Session
 
@@ -125,9 +126,8 @@ def _named(method: str | Callable[..., Any], functions: dict[str, Code]) -> str:
 
 def _take_reading(options: dict[str, Any]) -> ReadOptions:
     """Remove the reader's options from `options`."""
-    return ReadOptions(
-        **{field.name: options.pop(field.name) for field in fields(ReadOptions) if field.name in options}
-    )
+    names = ["settings", *(field.name for field in fields(ReadOptions))]
+    return options_from({name: options.pop(name) for name in names if name in options})
 
 
 def _root(place: Place | None) -> "Root":

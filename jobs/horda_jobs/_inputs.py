@@ -100,13 +100,14 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
     Files keep the names under which the job that this is `resuming` knows them.
     """
     files = {str(file): file for place in places for file in _files_at(Location.parse(place), root)}
-    if options.previous is not None:
-        raise UsageError("--previous goes with one job list and its plan, so only `horda solve` takes it.")
     fetch, record = cache(_content_if_any), recorded_fields(options, _FIRST_READER_KEYS.split())
-    if isinstance(options.changeovers, str) and (table := fetch(options.changeovers)) is not None:
-        # Its content counts, as it has another path from another working folder. It is no job list.
-        record["changeovers"] = f"a file with the hash {_digest(table)}"
-        files.pop(str(Location.parse(options.changeovers)), None)
+    if options.previous is not None and fetch(options.previous) is None:
+        raise UsageError(f"--previous {options.previous}: there is no such file")
+    for key, companion in (("changeovers", options.changeovers), ("previous", options.previous)):
+        if isinstance(companion, str) and (table := fetch(companion)) is not None:
+            # Its content counts, as it has another path from another working folder. It is no job list.
+            record[key] = f"a file with the hash {_digest(table)}"
+            files.pop(str(Location.parse(companion)), None)
     known = recorded_settings(root.location, resuming).get(FILES_KEY, {})
     # From another working folder, the same files have other paths.
     earlier = defaultdict(list)

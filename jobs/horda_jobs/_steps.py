@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from horda import Model, UsageError
 from horda._joblists.options import ReadOptions
-from horda._model.jobs import Features
+from horda._model.jobs import PLAIN, Features
 from horda._output.terminal import say, warn
 from horda_jobs._attempt import FAILED
 from horda_jobs._benchmark.contenders import Roster, gather_code, list_contenders
@@ -50,6 +50,7 @@ def generate(
         raise UsageError("--like takes the place of the families, so it does not go with --family.")
     if not like and reading != _NO_READING:
         raise UsageError("The reader's options are for the files of --like.")
+    _refuse_previous(reading)
     chosen = revised(choose_recipe(recipe, root.location, "tune" if like else "default"), {"generate": keys})
     chosen = with_families(with_parent_count(chosen, instances), family)
     settings, patterns, source = chosen.generate, [], ""
@@ -94,15 +95,22 @@ def benchmark(
         raise UsageError(f"--jobs takes the place of the grid, so it does not go with --{grid[0]}.")
     if not jobs and reading != _NO_READING:
         raise UsageError("The reader's options are for the files of --jobs. A grid gets weights by --wmax.")
-    chosen = revised(choose_recipe(recipe, root.location), {"benchmark": keys}, asked=asked_features(reading))
-    settings, resuming = chosen.benchmark, None if overwrite else RESULTS
+    _refuse_previous(reading)
+    chosen, resuming = choose_recipe(recipe, root.location), None if overwrite else RESULTS
     inputs = read_inputs(jobs, reading, root, resuming) if jobs else None
+    asked = asked_features(reading) | (inputs.features if inputs else PLAIN)
+    settings = revised(chosen, {"benchmark": keys}, asked=asked).benchmark
     features = inputs.features if inputs else settings.features
     guides = _models(settings, models, features, root, resuming)
     inputs = inputs and without_training_lists(inputs, guides)
     code = gather_code(settings.methods, functions or {})
     roster = Roster(list_contenders(settings, list(guides), features), guides, code)
     return compare(session, root, settings, roster, overwrite, inputs)
+
+
+def _refuse_previous(reading: ReadOptions) -> None:
+    if reading.previous is not None:
+        raise UsageError("--previous is for planning again, so only `solve` takes it.")
 
 
 def _models(

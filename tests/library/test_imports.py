@@ -83,7 +83,7 @@ def test_no_parts_of_the_library_import_one_another_in_a_circle():
 
 
 def test_no_solver_reaches_the_reader_or_the_outputs():
-    solvers = {"horda._problems", "horda._learning", "horda._solving"}
+    solvers = {"horda._problems", "horda._learning", "horda._replanning", "horda._solving"}
     assert reached_from(*solvers) == solvers | {"horda._base", "horda._kernels", "horda._model"}
     assert "horda._joblists" not in reached_from("horda._output")
     top_level = ast.parse(SOURCES["horda._model.schedule"].read_text()).body
