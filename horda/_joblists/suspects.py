@@ -6,6 +6,7 @@ from horda._base.errors import UsageError
 from horda._joblists.choosing import chosen, how_to_use, on_trial
 from horda._joblists.clock import Clock
 from horda._joblists.layout.columns import Columns, as_argument
+from horda._joblists.layout.header import is_written_plan
 from horda._joblists.layout.headings import constraint_of, read_heading, rules_out
 from horda._joblists.layout.resemblance import Sample, finished_words
 from horda._joblists.layout.roles import Role
@@ -14,11 +15,23 @@ from horda._joblists.table import Row, Table, quote, texts_of
 from horda._kernels.arrays import Times
 
 _SAMPLE_SIZE = 2000
+_RESULTS = {
+    "position",
+    "start",
+    "finish",
+    "tardiness",
+    "cost",
+    "calendar_due",
+    "calendar_start",
+    "calendar_finish",
+}
 
 
 def warn_of_suspects(clock: Clock, jobs: list[Row], due: Times, columns: Columns, unused: list[int]) -> None:
     """Give one warning for each kind of constraint, which names the flag."""
     table = clock.table
+    if is_written_plan(table.header):
+        unused = [at for at in unused if table.header[at] not in _RESULTS]
     over = [at for at in unused if _warned_of_finished(table, jobs, at)]
     unknown = [at for at in unused if at not in over and _says_nothing(table.header[at])]
     has_machines = Role.MACHINE in columns.asked or columns.by is not None or columns.machines

@@ -152,3 +152,26 @@ def test_undoing_costs_nothing_and_moves_fewer_jobs():
         before += len(moved_jobs(jobs._earlier, found.sequences))
         after += len(moved_jobs(jobs._earlier, kept.sequences))
     assert after < before
+
+
+def test_python_keeps_to_the_previous_plan_unless_another_start_is_given(tmp_path):
+    (tmp_path / "jobs.csv").write_text("job,p,d\nA,1,90\nB,2,80\nC,3,70\nD,4,4\n")
+    (tmp_path / "plan.csv").write_text("job\nB\nA\nC\nD\n")
+    jobs = horda.read(tmp_path / "jobs.csv", previous=tmp_path / "plan.csv")
+    assert horda.solve(jobs).order == [3, 1, 0, 2]
+    assert horda.solve(jobs, start_from=[3, 0, 2, 1]).order == [3, 0, 2, 1]
+
+
+def test_due_date_order_owes_nothing_to_the_previous_plan(run):
+    command = ("solve", SHOPS / "choice-of-machine.csv", "--json", "--out", "plan.csv")
+    first, again = json.loads(run(*command)[1]), json.loads(run(*command, "--previous", "plan.csv")[1])
+    for key in ("due_date_order_objective", "file_order_objective"):
+        assert first[key] == again[key]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_written_plan_is_read_as_a_job_list_without_doubts(run, suffix):
+    Path("jobs.csv").write_text("job,p,d,machine\nA,4,4,X\nB,2,6,X\nC,3,5,X\nD,3,2,Y\nE,2,9,Y\n")
+    total = json.loads(run("solve", "jobs.csv", "--json", "--out", f"plan.{suffix}")[1])["objective"]
+    status, output, remarks = run("solve", f"plan.{suffix}", "--json")
+    assert (status, json.loads(output)["objective"], "warning" in remarks) == (0, total, False)

@@ -19,7 +19,7 @@ from horda._joblists.formats.formulas import (
     uncalculated_cells,
 )
 from horda._joblists.formats.sheet_cells import as_shown
-from horda._joblists.layout.header import HEADER_SEARCH_ROWS, has_header
+from horda._joblists.layout.header import HEADER_SEARCH_ROWS, has_header, is_written_plan
 from horda._joblists.limits import MAX_ROWS, check_jobs, check_unpacked, damage_refused
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Cell, Grid, Row, quote
@@ -90,6 +90,9 @@ def _choose(sheets: list[Any], name: str, options: ReadOptions) -> Any:
         if sheet.sheet_state == "visible"
     }
     filled = [sheet for sheet, sample in samples.items() if sample.rows]
+    for sheet in filled:
+        if sheet.title == "Schedule" and is_written_plan(samples[sheet].rows[0].cells):
+            return sheet
     candidates = [sheet for sheet in filled if has_header(samples[sheet], options)] or filled
     if not candidates:
         raise UsageError(f"{name}: the workbook is empty")

@@ -1,6 +1,7 @@
 """From a grid to tables: finds the header, along the top or down the side."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +21,7 @@ from horda._joblists.layout.spaced import join_titles
 from horda._joblists.layout.uncalculated import ADVICE
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, Table, Uncalculated, as_text, quote, squash
+from horda._joblists.table import Cell, Grid, Row, Table, Uncalculated, as_text, quote, squash
 from horda._joblists.values.numbers import count_values, holds_value
 
 HEADER_SEARCH_ROWS = 100
@@ -29,6 +30,11 @@ _MOST_COLUMNS = 500
 _ROWS_COMPARED = 10
 _MOST_SHOWN = 12
 SETTING = re.compile(r"([^\d:=]{1,40})[:=]? ?(\d{1,9})")
+
+
+def is_written_plan(header: Iterable[Cell]) -> bool:
+    """Whether these are the columns that --out writes."""
+    return {"position", "job", "processing", "due", "start", "finish", "tardiness"} <= set(header)
 
 
 def has_header(grid: Grid, options: ReadOptions) -> bool:
