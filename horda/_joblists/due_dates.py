@@ -8,7 +8,7 @@ from typing import Any
 from horda._joblists.options import ReadOptions
 from horda._joblists.summer_time import check_offsets
 from horda._joblists.table import Cell, Row, Table, as_text, cells_of, quote
-from horda._joblists.values.dates import looks_like_date, read_dates
+from horda._joblists.values.dates import is_end_of_day, looks_like_date, read_dates
 from horda._joblists.values.durations import clock_seconds
 from horda._joblists.values.iso import parse_iso
 from horda._joblists.values.numbers import readings
@@ -72,9 +72,20 @@ def calendar_moments(
     return moments
 
 
+def ends_days(moments: list[datetime], cells: list[Cell], options: ReadOptions) -> bool:
+    """Whether each due date that falls at midnight was given as 24:00, in its cell or by --due-time."""
+    return options.due_time_of_day == timedelta(days=1) or all(
+        is_end_of_day(cell)
+        for moment, cell in zip(moments, cells, strict=False)
+        if moment.time() == time() and moment.year < LAST_MOMENT.year
+    )
+
+
 def _are_whole_days(dates: list[date], cells: list[Cell]) -> bool:
     """Whether all fall at midnight, which is how pandas and databases keep dates that have no time."""
     if any(isinstance(day, datetime) and day.time() != time() for day in dates):
+        return False
+    if any(map(is_end_of_day, cells)):
         return False
     # Whoever types 00:00 after some dates and not after others means it.
     typed = {type(day) for day, cell in zip(dates, cells, strict=True) if isinstance(cell, str)}

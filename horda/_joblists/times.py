@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._joblists.clock import Cells, Clock, refuse_negative
-from horda._joblists.due_dates import calendar_moments, check_for_disguised_dates
+from horda._joblists.due_dates import calendar_moments, check_for_disguised_dates, ends_days
 from horda._joblists.layout.columns import Columns, TimeColumns
 from horda._joblists.layout.headings import Heading, read_heading
 from horda._joblists.summer_time import check_shifts
@@ -37,6 +37,7 @@ class JobTimes(NamedTuple):
     due: Times
     dates: list[datetime]
     """The due dates as the file gave them, if they are on the calendar."""
+    ends_days: bool
 
     @property
     def least(self) -> Times:
@@ -68,7 +69,7 @@ def timeline_of(clock: Clock, times: JobTimes) -> Timeline | None:
     start, length = clock.options.start_time, clock.length(clock.unit) if clock.unit else None
     if not (start and length):
         return None
-    timeline = Timeline(start, length, clock.options.working_hours, times.dates)
+    timeline = Timeline(start, length, clock.options.working_hours, times.dates, times.ends_days)
     check_shifts(clock.table, timeline, times.due.min(initial=0), times.least.sum(dtype=float))
     return timeline
 
@@ -93,7 +94,7 @@ def _read_both(clock: Clock, jobs: list[Row], columns: TimeColumns) -> JobTimes:
     if jobs and not clock.dated and due.min() > processing.sum(dtype=float):
         typed = due.tolist() if plain else [duration.amount for duration in durations[columns.due]]
         check_for_disguised_dates(table, jobs, columns.due, typed, clock.options)
-    return JobTimes(processing, due, dates)
+    return JobTimes(processing, due, dates, ends_days(dates, cells_of(jobs, columns.due), clock.options))
 
 
 def _calendar_dates(clock: Clock, jobs: list[Row], column: int, unit: Unit | None) -> list[datetime]:

@@ -18,6 +18,8 @@ class Timeline(NamedTuple):
     hours: WorkingHours | None = None
     due: Sequence[datetime] = ()
     """The due dates if the file gave dates. Working time cannot say where in a break they fall."""
+    ends_days: bool = True
+    """Whether people are shown midnight as 24:00. They are not if the file's due dates have it as 00:00."""
 
     def moments(self, times: Sequence[float], *, resuming: bool = False) -> list[datetime]:
         """Return dates and times, to the second. One at a break is its end if `resuming`."""

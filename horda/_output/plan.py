@@ -121,8 +121,8 @@ class Plan:
 
     @property
     def ends_days(self) -> bool:
-        """Whether midnight is shown as 24:00. It is not if the list's dates were taken as 00:00."""
-        return not any("falls at 00:00" in warning for warning in self.jobs.warnings)
+        """Whether midnight is shown as 24:00."""
+        return self.jobs._timeline is None or self.jobs._timeline.ends_days
 
     @cached_property
     def late_jobs(self) -> int:

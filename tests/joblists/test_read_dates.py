@@ -148,3 +148,10 @@ def test_a_bare_offset_cannot_follow_due_dates_into_summer_time():
     days = {"start": "2027-03-26T08:00+01:00", "hours": "Mon-Fri 08:00-16:00"}
     assert "summer time" in read_one(listed("2027-03-29T10:00+02:00"), **days).warnings[0]
     assert read_one(listed("2027-03-26T10:00Z"), **days).warnings == []
+
+
+@pytest.mark.parametrize("due", ["2027-03-05 24:00", "2027-03-05T24:00:00", "05.03.2027 24:00"])
+@pytest.mark.parametrize("due_time", [None, "24:00"])
+def test_a_due_date_may_be_typed_as_the_end_of_its_day(due, due_time):
+    jobs = read_one(f"job,p (h),due\nA,1,{due}\n", start="2027-03-05T08:00", due_time=due_time)
+    assert (jobs.due.tolist(), jobs.warnings) == ([16], [])

@@ -94,3 +94,9 @@ def test_a_due_date_shows_as_the_day_that_the_file_gave(solve, flag, shown):
     Path("jobs.csv").write_text("job,p (h),due\nA,1,2027-03-05\n")
     assert shown in solve(f"jobs.csv --start 2027-03-01T08:00 {flag} --gantt plan.html")
     assert f"Fri 2027-{shown}" in Path("plan.html").read_text()
+
+
+@pytest.mark.parametrize("due", ["2027-03-05 00:00", "2027-03-05 24:00"])
+def test_a_due_date_at_midnight_shows_as_it_was_typed(solve, due):
+    Path("jobs.csv").write_text(f"job,p (h),due\nA,1,{due}\nB,1,2027-03-04 12:00\n")
+    assert due in solve("jobs.csv --start 2027-03-01T08:00")

@@ -3,7 +3,7 @@
 import re
 import warnings
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import MAXYEAR, date, datetime, timedelta
 
 from horda._joblists.options import DATE_ORDERS
 from horda._joblists.table import Cell, Row, Table, cells_of
@@ -16,6 +16,7 @@ _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.
 _FRACTION_OF_TIME = re.compile(r"\d[ T,]+\d\d?(:\d\d)?\.\d+(?![\d.])")
 _LONGEST_DATE = 60
 # 27/03/05 is not in 2005 when the machine starts in 2027.
+_END_OF_DAY = r"(?<=[ T])24:00(?=(:00)?(Z|[-+][\d:]+)?$)"
 _NEAR_YEARS = 5
 
 
@@ -51,20 +52,31 @@ def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, st
             "has day and month in another order than the dates above" if found else invalid, job, column
         )
         candidates[at] = dict.fromkeys(orders, start.date())
-    orders = [order for order in orders if order in table.date_orders] or orders
+    shared = [order for order in orders if order in table.date_orders]
+    # Where two columns disagree, a date that fits the order of either is in doubt.
+    orders, possible = shared or orders, shared or [*orders, *table.date_orders]
     for job, found in zip(jobs, candidates, strict=True):
-        if len({found[order] for order in orders}) > 1:
-            choices = " or ".join(f"{found[order]:%d %B %Y} (--date-order {order})" for order in orders)
+        fitting = [order for order in possible if order in found]
+        if len({found[order] for order in fitting}) > 1:
+            choices = " or ".join(f"{found[order]:%d %B %Y} (--date-order {order})" for order in fitting)
             table.complain(f"could be {choices}", job, column)
             break
     table.date_orders = table.date_orders or orders
     return [found[orders[0]] for found in candidates]
 
 
+def is_end_of_day(cell: Cell) -> bool:
+    """Whether it is such as "2027-03-05 24:00"."""
+    return isinstance(cell, str) and "24:00" in cell and bool(re.search(_END_OF_DAY, cell))
+
+
 def _readings(cell: Cell, orders: list[str], year: int) -> dict[str, date]:
     """Return the date that a cell is under each order that fits it."""
     if isinstance(cell, date):
         return dict.fromkeys(orders, cell)
+    if is_end_of_day(cell):
+        begun = _readings(re.sub(_END_OF_DAY, "00:00", str(cell)), orders, year)
+        return {order: at + timedelta(days=at.year < MAXYEAR) for order, at in begun.items()}
     text = standardised(str(cell))
     numeric = _NUMERIC.fullmatch(text)
     if numeric and len(numeric[1]) < 4:
