@@ -244,3 +244,22 @@ def test_a_list_of_dicts():
 def test_the_start_may_be_now():
     jobs = horda.read(io.StringIO("p (h),d (h)\n1,2\n"), start="now")
     assert abs(jobs.start - datetime.now()) < timedelta(minutes=30)
+
+
+@pytest.mark.parametrize("cell", ["M1 & M2", "M1-M3", "M1 oder M2", "all except M1", "M 1", "m-02", "2"])
+def test_a_cell_that_may_invent_a_machine_is_doubted(cell):
+    text = f"job,p,d,machine\nA,3,3,M1\nB,4,4,M2\nC,4,4,{cell}\n"
+    (warning,) = read_one(text).warnings
+    assert f'row 4: "{cell}" was read as a machine of its own' in warning
+    assert not read_one(text, machines=["M1", "M2", cell]).warnings
+
+
+@pytest.mark.parametrize(("cell", "count"), [("M10", 3), ("Cut & Fold", 3), ("Any machine", 2), ("alle", 2)])
+def test_other_machines_and_words_for_any_raise_no_doubt(cell, count):
+    jobs = read_one(f"job,p,d,machine\nA,3,3,M1\nB,4,4,M2\nC,4,4,{cell}\n")
+    assert (len(jobs.machines), jobs.warnings) == (count, [])
+
+
+def test_release_dates_in_another_order_than_the_due_dates_are_refused():
+    text = "job,hours,due,release\nA,3,04/13/2027,04/02/2027\nB,4,04/16/2027,15/04/2027\n"
+    assert 'row 2, column "release": "04/02/2027" could be' in refusal(text, start="2027-03-31T08:00")

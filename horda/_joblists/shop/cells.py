@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -13,10 +14,14 @@ from horda._kernels.arrays import Times
 Choice = tuple[str, ...]
 """The machines that a job may use. With none named, it may use any."""
 
+_MOST_DOUBTS = 5
 _ALREADY = re.compile(r"0+([.,]0*)?|now|\d.* ago", re.IGNORECASE)
 _BACKWARDS = re.compile(r"\bago\b|\bsince .*(arriv|releas|ready|availab)")
 _BETWEEN_MACHINES = re.compile(r"[,;/|\n]| or ", re.IGNORECASE)
 _ANY = {"any", "all", "either", "*", "?", "tbd", "tba", "unassigned", "not assigned"}
+_ANY |= {"any machine", "all machines", "alle", "beliebig", "toutes", "todas", "cualquiera", "qualquer"}
+_JOINERS = r"[&+]|\.\.|(?<=\d) ?[-\u2013]| - | (?:and|und|et|y|e|oder|ou|o|to|bis) "
+_JOINERS += r"|\b(?:not|nicht|except|but|only|nur)\b"
 
 
 def is_already_here(cell: Cell) -> bool:
@@ -52,14 +57,31 @@ def read_choices(chosen: Chosen) -> list[Choice]:
     """Read the machines that each job may use."""
     texts = texts_of(chosen.jobs, chosen.column)
     choices = choices_in(texts, chosen.clock.options.machine_names)
-    for text in [text for text in choices if may_be_one_name(text, choices)][:1]:
-        if not chosen.clock.options.machine_names:
-            chosen.table.warn(
-                f'"{text}" was read as a choice of {len(choices[text])} machines; '
-                "if it is the name of one, list the machines with --machines",
-                chosen.jobs[texts.index(text)],
-            )
+    if not chosen.clock.options.machine_names:
+        for text, doubt in islice(_doubts(choices), _MOST_DOUBTS):
+            chosen.table.warn(doubt, chosen.jobs[texts.index(text)])
     return [choices[text] for text in texts]
+
+
+def _doubts(choices: dict[str, Choice]) -> Iterator[tuple[str, str]]:
+    """Yield the cells that may have given the shop a machine that it lacks, each with its warning."""
+    for text in islice((text for text in choices if may_be_one_name(text, choices)), 1):
+        advice = "if it is the name of one, list the machines with --machines"
+        yield text, f'"{text}" was read as a choice of {len(choices[text])} machines; {advice}'
+    names = {plain_spelling(name): (name, text) for text, choice in choices.items() for name in choice}
+    firsts: dict[str, str] = {}
+    for key, (name, text) in names.items():
+        parts = (part.strip() for part in re.split(_JOINERS, key))
+        other = next((names[part][0] for part in parts if part != key and part in names), None)
+        other = other or firsts.setdefault(_skeleton(key), name)
+        if other != name:
+            advice = "spell each machine in one way, and put commas between those that a job may use"
+            yield text, f'"{name}" was read as a machine of its own, beside "{other}"; {advice}'
+
+
+def _skeleton(name: str) -> str:
+    """Return what "M 2", "m-02", "2" and "2.0" have in common."""
+    return re.sub(r"^m(achine)?(?=\d)|(?<!\d)0+(?=\d)", "", re.sub(r"\.0$|[ _#-]", "", name))
 
 
 def choices_in(texts: Iterable[str], known: Iterable[str] = ()) -> dict[str, Choice]:
