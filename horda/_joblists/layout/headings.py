@@ -20,8 +20,9 @@ class Heading(NamedTuple):
     """What stands in brackets and is neither a unit nor a symbol."""
 
 
-_PATTERNS = [(re.compile(role.value.headers), role, False) for role in Role if role.value.headers]
-_PATTERNS += [(re.compile(role.value.vague), role, True) for role in Role if role.value.vague]
+# Each is compiled when it is first tried, as most files need only the first few.
+_PATTERNS = [(role.value.headers, role, False) for role in Role if role.value.headers]
+_PATTERNS += [(role.value.vague, role, True) for role in Role if role.value.vague]
 _FILLERS = {"job", "jobs", "task", "order", "of", "the", "in", "est", "estimated", "expected", "planned"}
 _FILLERS |= {"total", "required", "remaining", "customer"}
 _OF_LATENESS = {"of", "unit", "time", "late", "lateness", "delay", "tardiness"}
@@ -74,7 +75,7 @@ def without_asides(title: str) -> str:
 def _match(words: list[str], *, vague: bool = False) -> Heading | None:
     for key in ("".join(words), "".join(word for word in words if word not in _FILLERS)):
         for pattern, role, vague_pattern in _PATTERNS:
-            if pattern.fullmatch(key):
+            if re.fullmatch(pattern, key):
                 return Heading(role, vague or vague_pattern)
     return None
 

@@ -14,7 +14,6 @@ from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.search import bins_for, follow_prices, raise_bound
 from horda._problems.problem import Method, Problem, Run, Stage
 from horda._problems.tardiness.proof import prove
-from horda._problems.weighted.exact.solver import rehearse, solve_exactly
 from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
 from horda._problems.weighted.search import SHORT_LINE, iterate, keep_searching, polish
@@ -23,6 +22,13 @@ _SHARE_FOR_THE_PROOF = 0.75
 _PATIENCE_BEFORE_THE_PROOF, _PATIENCE_WITHOUT_A_PROOF = 10, 200  # Rounds in a row that gain nothing.
 # For `dynasearch`: jobs times rounds, in all and in a row without a gain.
 _JOB_ROUNDS, _JOB_ROUNDS_IN_VAIN, _FEWEST_ROUNDS, _MOST_PATIENCE = 40_000, 4000, 4, 100
+
+
+def _rehearse(best: Incumbent, limits: Limits) -> None:
+    """The proof is imported on first use, so that lists without weights do not wait for it."""
+    from horda._problems.weighted.exact.solver import rehearse
+
+    rehearse(best, limits)
 
 
 def _offer_simple_orders(best: Incumbent) -> None:
@@ -59,6 +65,8 @@ def _exact(best: Incumbent, limits: Limits, share_for_the_proof: float = 1) -> N
         # The proof's tables grow with the gap, and on a long line more rounds cost little beside them.
         keep_searching(best, limits, _PATIENCE_BEFORE_THE_PROOF)
     if not best.proven:
+        from horda._problems.weighted.exact.solver import solve_exactly
+
         solve_exactly(best, pricing, limits.share(share_for_the_proof))
 
 
@@ -98,8 +106,8 @@ def _alone(rule: Callable[[Ints, Ints, Ints, Limits], Ints]) -> Method:
 
 
 _METHODS = {
-    "auto": Method(_running(_auto), proves=True, default_time_limit=30, long_way=rehearse),
-    "exact": Method(_running(_exact), proves=True, long_way=rehearse),
+    "auto": Method(_running(_auto), proves=True, default_time_limit=30, long_way=_rehearse),
+    "exact": Method(_running(_exact), proves=True, long_way=_rehearse),
     "prices": Method(_running(_price)),
     "dynasearch": Method(_running(_dynasearch)),
     "wspt": _alone(lambda p, _, w, __: wspt_order(p, w)),
