@@ -1,19 +1,22 @@
 """Plan jobs so that their total tardiness is least."""
 
-from horda import learning, methods
-from horda._base.errors import UsageError
-from horda._base.version import __version__
-from horda._joblists.reader import read, read_all
-from horda._learning.design import Design
-from horda._learning.model import Model
-from horda._model.instance import Instance
-from horda._model.joblist import JobList
-from horda._model.machines import Machine
-from horda._model.schedule import Schedule
-from horda._problems import catalogue as _catalogue
-from horda._problems.generator import generate
-from horda._solving.precompile import precompile
-from horda._solving.solve import lower_bound, solve
+from horda._base.collector import collector_paused as _collector_paused
+
+with _collector_paused():
+    from horda import learning, methods
+    from horda._base.errors import UsageError
+    from horda._base.version import __version__
+    from horda._joblists.reader import read, read_all
+    from horda._learning.design import Design
+    from horda._learning.model import Model
+    from horda._model.instance import Instance
+    from horda._model.joblist import JobList
+    from horda._model.machines import Machine
+    from horda._model.schedule import Schedule
+    from horda._problems import catalogue as _catalogue
+    from horda._problems.generator import generate
+    from horda._solving.precompile import precompile
+    from horda._solving.solve import lower_bound, solve
 
 FAMILIES = tuple(name for name, family in _catalogue.FAMILIES.items() if not family.features)
 """The names that `horda.generate` takes as ``family`` for one machine, with all jobs ready and no setups."""

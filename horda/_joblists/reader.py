@@ -15,7 +15,6 @@ from horda._joblists.formats.delimited import split_text
 from horda._joblists.formats.documents import document_tables, parse_json
 from horda._joblists.formats.frames import frame_tables, is_frame, record_tables
 from horda._joblists.formats.labelled import labelled_table, refuse_model_data
-from horda._joblists.formats.orlibrary import wt_tables
 from horda._joblists.layout.header import grid_tables
 from horda._joblists.limits import MAX_BYTES, check_size, check_text
 from horda._joblists.options import ReadOptions
@@ -195,6 +194,8 @@ def _text_tables(text: str, name: str, options: ReadOptions) -> list[Table]:
         return document_tables(parse_json(text, name), name, options)
     check_text(name, text)
     if options.format == "wt":
+        from horda._joblists.formats.orlibrary import wt_tables
+
         return wt_tables(text, name, options.jobs_per_list)
     if options.format not in ("csv", "tsv"):
         refuse_model_data(text, name)

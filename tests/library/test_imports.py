@@ -105,6 +105,7 @@ def test_only_the_catalogue_knows_a_problem_by_name():
             {"pandas", "matplotlib", "pyarrow", "tensorflow", "ray"},
         ),
         ("import horda._cli.solve", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
+        ("import horda._cli.solve", {"horda._problems.weighted.exact", "horda._replanning"}),
         ("import horda_jobs._cli", {"tensorflow", "keras", "matplotlib"}),
     ],
 )
@@ -113,3 +114,9 @@ def test_heavy_libraries_load_only_when_needed(code, unwanted):
     loaded = set(subprocess.run(command, text=True, capture_output=True, check=True).stdout.split())
     assert "horda" in loaded
     assert not loaded & unwanted
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_importing_leaves_the_garbage_collector_as_it_was(enabled):
+    code = f"import gc; {enabled} or gc.disable(); import horda; assert gc.isenabled() is {enabled}"
+    subprocess.run([sys.executable, "-c", code], check=True)

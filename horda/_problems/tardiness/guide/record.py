@@ -17,7 +17,6 @@ from horda._problems.tardiness.drafting.rows import Drafts
 from horda._problems.tardiness.greedy import run_horda
 from horda._problems.tardiness.guide.drafted import estimate_from_draft, run_drafted
 from horda._problems.tardiness.guide.features import encode, network_target
-from horda._problems.tardiness.guide.harvest import labels_by
 from horda._problems.tardiness.guide.near_ties import FEATURES
 from horda._problems.tardiness.guide.regressor import estimate, network_regressor
 
@@ -26,6 +25,8 @@ _DRAFT_COLUMNS = {"draft": np.int32, "surcharge": np.float32, "margin": np.float
 
 
 def _rows(generator: str, jobs: Incumbent, how: Labelling) -> Iterator[Rows]:
+    from horda._problems.tardiness.guide.harvest import labels_by  # A solve needs none of it.
+
     for labels in labels_by(generator, jobs, how):
         rows = {name: getattr(labels, name) for name in ("processing", "due", "optimum", *DECISION_COLUMNS)}
         rows |= dict(zip(_DRAFT_COLUMNS, labels.drafts or (), strict=False), n=np.diff(labels.offsets))
