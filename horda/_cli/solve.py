@@ -11,7 +11,7 @@ import typer
 import horda
 from horda._base.atomic import write_whole
 from horda._base.errors import UsageError
-from horda._cli.flags import parse_size
+from horda._cli.flags import QuickCommand, parse_size
 from horda._cli.reading import with_reader_flags
 from horda._cli.running import discard, new_app
 from horda._joblists.options import ReadOptions
@@ -35,7 +35,7 @@ def _option(metavar: str, text: str, *names: str) -> object:
     return typer.Option(*names, metavar=metavar, help=text)
 
 
-@app.command()
+@app.command(cls=QuickCommand)
 @with_reader_flags
 def solve(
     file: Annotated[
