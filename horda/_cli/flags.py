@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, get_args, get_type_hints
 
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 from horda._base.errors import UsageError
 
@@ -23,6 +23,23 @@ class QuickCommand(TyperCommand):
         kinds = get_type_hints(self.callback)
         for each in self.params:
             vars(each)["process_value"] = functools.partial(_processed, each, kinds[each.name or ""])
+
+    def get_help_option(self, ctx: Any) -> Any:
+        return _off_by_default(super().get_help_option(ctx))
+
+
+class QuickGroup(TyperGroup):
+    """The same, for what comes before a subcommand."""
+
+    def get_help_option(self, ctx: Any) -> Any:
+        return _off_by_default(super().get_help_option(ctx))
+
+
+def _off_by_default(switch: Any) -> Any:
+    """Typer needs no validator for False, as it does for None."""
+    if switch is not None:
+        switch.default = False
+    return switch
 
 
 def _processed(parameter: Any, kind: Any, context: Any, value: Any) -> Any:

@@ -11,6 +11,7 @@ import typer
 
 from horda._base.errors import UsageError
 from horda._base.version import __version__
+from horda._cli.flags import QuickGroup
 from horda._output.terminal import describe, say
 
 EXIT_MISTAKE = 2
@@ -26,6 +27,7 @@ def discard(stream: TextIO) -> None:
 def new_app(summary: str) -> typer.Typer:
     """Return a command with subcommands, `--version` and plain help."""
     app = typer.Typer(
+        cls=QuickGroup,
         help=summary,
         add_completion=False,
         no_args_is_help=True,

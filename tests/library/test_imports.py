@@ -106,6 +106,11 @@ def test_only_the_catalogue_knows_a_problem_by_name():
         ),
         ("import horda._cli.solve", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
         ("import horda._cli.solve", {"horda._problems.weighted.exact", "horda._replanning"}),
+        (
+            "from horda._cli.solve import app; "
+            f"app(['solve', {str(REPOSITORY / 'datasets/examples/workshop.csv')!r}], standalone_mode=False)",
+            {"pydantic"},
+        ),
         ("import horda_jobs._cli", {"tensorflow", "keras", "matplotlib"}),
     ],
 )
