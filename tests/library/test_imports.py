@@ -83,7 +83,7 @@ def test_no_parts_of_the_library_import_one_another_in_a_circle():
 
 
 def test_no_solver_reaches_the_reader_or_the_outputs():
-    solvers = {"horda._problems", "horda._learning", "horda._solving"}
+    solvers = {"horda._problems", "horda._learning", "horda._replanning", "horda._solving"}
     assert reached_from(*solvers) == solvers | {"horda._base", "horda._kernels", "horda._model"}
     assert "horda._joblists" not in reached_from("horda._output")
     top_level = ast.parse(SOURCES["horda._model.schedule"].read_text()).body
@@ -105,6 +105,12 @@ def test_only_the_catalogue_knows_a_problem_by_name():
             {"pandas", "matplotlib", "pyarrow", "tensorflow", "ray"},
         ),
         ("import horda._cli.solve", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
+        ("import horda._cli.solve", {"horda._problems.weighted.exact", "horda._replanning"}),
+        (
+            "from horda._cli.solve import app; "
+            f"app(['solve', {str(REPOSITORY / 'datasets/examples/workshop.csv')!r}], standalone_mode=False)",
+            {"pydantic"},
+        ),
         ("import horda_jobs._cli", {"tensorflow", "keras", "matplotlib"}),
     ],
 )
@@ -113,3 +119,9 @@ def test_heavy_libraries_load_only_when_needed(code, unwanted):
     loaded = set(subprocess.run(command, text=True, capture_output=True, check=True).stdout.split())
     assert "horda" in loaded
     assert not loaded & unwanted
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_importing_leaves_the_garbage_collector_as_it_was(enabled):
+    code = f"import gc; {enabled} or gc.disable(); import horda; assert gc.isenabled() is {enabled}"
+    subprocess.run([sys.executable, "-c", code], check=True)
