@@ -120,10 +120,12 @@ from numba.core.dispatcher import Dispatcher
 def compiled():
     return sum(len(each.overloads) for each in gc.get_objects() if isinstance(each, Dispatcher))
 
-horda.precompile("atcs+polish", "mdd", shops=True)
+horda.precompile("auto", "mdd", shops=True)
 before = compiled()
 for family in horda.SHOP_FAMILIES:
     horda.solve(horda.generate(30, family=family), method="atcs+polish")
+    horda.solve(horda.generate(30, family=family), time_limit=0.2)
+    horda.solve(horda.generate(10, family=family))
 print(json.dumps([before, compiled()]))
 """
 
