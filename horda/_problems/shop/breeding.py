@@ -8,25 +8,30 @@ from horda._problems.shop.rules import in_turn
 from horda._problems.shop.shop import Shop
 from horda._problems.shop.walk import Walked
 
+_MANY_JOBS_GIVEN_UP = 10
+
 
 class Member:
     """A plan of the population."""
 
-    def __init__(self, walked: Walked) -> None:
+    def __init__(self, walked: Walked, shop: Ticks) -> None:
         self.cost, self.sequences = walked.cost, walked.sequences
         jobs, lengths = np.concatenate(walked.sequences), list(map(len, walked.sequences))
         self.order = jobs[np.argsort(walked.starts[jobs], kind="stable")]
-        self.machine, self.successor = np.empty_like(jobs), np.full_like(jobs, -1)
+        self.machine = np.empty_like(jobs)
         self.machine[jobs] = np.arange(len(lengths)).repeat(lengths)
-        self.successor[jobs[:-1]] = np.where(self.machine[jobs[:-1]] == self.machine[jobs[1:]], jobs[1:], -1)
+        # With setups, plans differ in which job follows which. Without, jobs that are on time can follow one
+        # another in countless ways, and what tells plans apart is which jobs are given up.
+        if shop.setups:
+            self._traits, self._far = np.full_like(jobs, -1), len(jobs)
+            is_followed = self.machine[jobs[:-1]] == self.machine[jobs[1:]]
+            self._traits[jobs[:-1]] = np.where(is_followed, jobs[1:], -1)
+        else:
+            self._traits, self._far = walked.starts > shop.due - shop.processing, _MANY_JOBS_GIVEN_UP
 
     def distance(self, other: "Member") -> float:
-        """The share of jobs with another successor. Plans of one cost count as the same."""
-        return (
-            0.0
-            if self.cost == other.cost
-            else np.count_nonzero(self.successor != other.successor) / len(self.order)
-        )
+        """About 1 for plans that have little in common. Those of one cost count as the same."""
+        return 0.0 if self.cost == other.cost else np.count_nonzero(self._traits != other._traits) / self._far
 
 
 def cross(jobs: Ticks, shop: Shop, population: list[Member], random: np.random.Generator) -> list[Ints]:

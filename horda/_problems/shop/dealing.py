@@ -54,7 +54,7 @@ def redeal(shop: Shop, plan: Plan, deal: Deal, random: Ints) -> tuple[int, int]:
     if count > MOST_JOBS_DEALT:
         return 0, _LEADS
     before, states = cost_of(plan, a) + cost_of(plan, b), deal.states
-    _merge(plan, a, b, deal.jobs, below(random, 9))
+    _merge(plan, a, b, deal.jobs, random)
     for lead in range(_LEADS):
         states[lead].cost = _NONE
     states[0].cost, states[0].one, states[0].other = 0, shop.free_from[a], shop.free_from[b]
@@ -71,16 +71,20 @@ def redeal(shop: Shop, plan: Plan, deal: Deal, random: Ints) -> tuple[int, int]:
 
 
 @inline_step
-def _merge(plan: Plan, a: int, b: int, jobs: Ints, eighths: int) -> None:
-    """By the moment at which each has so many eighths of its time to go."""
-    slots, one, other, count = plan.slots, a * plan.capacity + 1, b * plan.capacity + 1, 0
-    while one < plan.ends[a] or other < plan.ends[b]:
-        ahead = 8 * (slots[one].finish - slots[other].finish) - eighths * (
-            slots[one].time - slots[other].time
-        )
-        is_one = other == plan.ends[b] or (one < plan.ends[a] and ahead <= 0)
-        jobs[count] = plan.order[one if is_one else other]
-        one, other, count = one + is_one, other + 1 - is_one, count + 1
+def _merge(plan: Plan, a: int, b: int, jobs: Ints, random: Ints) -> None:
+    """Keep each machine's order. A job goes by some moment of its run, or as late as its due date allows."""
+    slots, one, other = plan.slots, plan.ends[a] - 1, plan.ends[b] - 1
+    eighths, by_due_date = below(random, 9), below(random, 2)
+    for at in range(one + other - (a + b) * plan.capacity - 1, -1, -1):
+        ahead = _moment(slots[one], eighths, by_due_date) - _moment(slots[other], eighths, by_due_date)
+        is_one = other == b * plan.capacity or (one > a * plan.capacity and ahead > 0)
+        jobs[at] = plan.order[one if is_one else other]
+        one, other = one - is_one, other - 1 + is_one
+
+
+@inline_step
+def _moment(slot: Any, eighths: int, by_due_date: int) -> int:
+    return max(slot.finish, slot.due * by_due_date) - eighths * slot.time // 8
 
 
 @inline_step

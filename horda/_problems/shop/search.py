@@ -18,10 +18,10 @@ from horda._problems.shop.breeding import Member, admit, cross
 from horda._problems.shop.rules import typical_setup
 
 THOROUGH, BRIEF = 512, 8
-"""Rounds, in coolings: one that is unlikely to be bettered, and one that will do before a proof."""
+"""Efforts of a round, the first of which is 1: one that is unlikely to be bettered, and one before a proof."""
 
 _GROWTH = 8
-_FEWEST_FOR_A_POPULATION = 30  # Coolings. With fewer, one slow cooling does better.
+_LEAST_EFFORT_TO_BREED = 30  # With less, one slow cooling does better.
 _STEPS_A_SECOND = 2.5e8  # Of a usual core. No clock may decide whether the search has done enough.
 _SECONDS_WITHOUT_A_LIMIT = 60
 
@@ -33,15 +33,19 @@ _TOO_NEAR = (0.3, 0.02)  # For two members, at a round's start and at its end.
 
 
 class _Manner(NamedTuple):
-    cooling_steps: int
-    """For each pair of jobs."""
+    first_steps: int
+    """Of the first round, for each pair of jobs."""
+    coolings: int
+    """How many members that effort breeds."""
     fall: float
     childs_fall: float
     breeding_heat: float
     """Added, in mean w * p. Without setups the gap is small beside the barriers between good plans."""
+    founders_heat: float
+    """A factor, so that the first members forget the plan that they start from."""
 
 
-_WITH_SETUPS, _WITHOUT_SETUPS = _Manner(800, 40, 8, 0), _Manner(400, 100, 30, 0.08)
+_WITH_SETUPS, _WITHOUT_SETUPS = _Manner(800, 1, 40, 8, 0, 1), _Manner(480, 3, 100, 30, 0.08, 4)
 
 
 class _Rounds:
@@ -50,7 +54,7 @@ class _Rounds:
         self._at_once = threads if annealer.sections == 1 else 1
         jobs, n, weight = self._best.jobs, len(self._best.p), self._best.columns[2].mean()
         self._manner = _WITH_SETUPS if jobs.setups else _WITHOUT_SETUPS
-        self.cooling_steps = self._manner.cooling_steps * n * max(n, 30)
+        self.first_steps = self._manner.first_steps * n * max(n, 30)
         self._mean_cost = weight * jobs.processing.mean()
         self._least_heat = (
             _SHARE_OF_A_SETUP * weight * typical_setup(jobs) + _SHARE_OF_A_JOB * self._mean_cost
@@ -74,7 +78,7 @@ class _Rounds:
         self._annealer.cool([Cooling(self._heat / 8, 10)], steps)
 
     def run(self, steps: float, by_the_clock: bool) -> None:
-        if steps >= _FEWEST_FOR_A_POPULATION * self.cooling_steps:
+        if steps >= _LEAST_EFFORT_TO_BREED * self.first_steps:
             self._breed(steps, by_the_clock)
         else:
             cool = self._annealer.cool_by_the_clock if by_the_clock else self._annealer.cool
@@ -83,21 +87,19 @@ class _Rounds:
             cool(coolings, steps / self._at_once)
 
     def _breed(self, steps: float, by_the_clock: bool) -> None:
-        annealer, first_step = self._annealer, self._annealer.steps
-        population: list[Member] = []
-        while len(population) < max(0.6 * math.sqrt(steps / self.cooling_steps), 4) and not self._best.proven:
-            coolings = self._coolings(_HOT / 2, 2 * _HOT, self._manner.fall)
-            population += map(Member, annealer.cool(coolings, self.cooling_steps))
+        annealer, jobs, first_step = self._annealer, self._best.jobs, self._annealer.steps
+        manner, each_steps = self._manner, self.first_steps / self._manner.coolings
+        hot, population = _HOT * manner.founders_heat, list[Member]()
+        while len(population) < max(0.6 * math.sqrt(steps / each_steps), 4) and not self._best.proven:
+            coolings = self._coolings(hot / 2, 2 * hot, manner.fall * manner.founders_heat)
+            population += [Member(each, jobs) for each in annealer.cool(coolings, each_steps)]
         while not self._best.proven and (by_the_clock or annealer.steps - first_step < steps):
             done = annealer.steps - first_step
             share = done / (done + self.steps_left if by_the_clock else steps)
-            plans = [
-                cross(self._best.jobs, annealer.shop, population, annealer.random)
-                for _ in range(self._at_once)
-            ]
-            coolings = self._coolings(*_CHILDREN_HOT, self._manner.childs_fall)
-            for child in annealer.cool(coolings, self.cooling_steps, plans):
-                admit(Member(child), population, _TOO_NEAR[0] * (1 - share) + _TOO_NEAR[1])
+            plans = [cross(jobs, annealer.shop, population, annealer.random) for _ in range(self._at_once)]
+            coolings = self._coolings(*_CHILDREN_HOT, manner.childs_fall)
+            for child in annealer.cool(coolings, each_steps, plans):
+                admit(Member(child, jobs), population, _TOO_NEAR[0] * (1 - share) + _TOO_NEAR[1])
 
     def _coolings(self, coldest: float, hottest: float, fall: float) -> list[Cooling]:
         """No one temperature suits every shop, so each cooling draws its own."""
@@ -116,26 +118,26 @@ def _typical_detour(jobs: Ticks) -> float:
 
 
 def search(best: Incumbent, limits: Limits, seed: int, threads: int, enough: int) -> None:
-    """Go on to a round of ``enough`` coolings, and past a thorough one while rounds gain and fit."""
+    """Go on to a round of ``enough`` effort, and past a thorough one while rounds gain and fit."""
     has_limit = math.isfinite(limits.seconds)
     most_steps = _STEPS_A_SECOND * (limits.seconds if has_limit else _SECONDS_WITHOUT_A_LIMIT)
     with _threads(threads) as each:
-        rounds, coolings = _Rounds(Annealer(best, limits, seed, each), threads), 1
+        rounds, effort = _Rounds(Annealer(best, limits, seed, each), threads), 1
         rounds.warm_up()
         while not best.proven:
-            steps, before = coolings * rounds.cooling_steps, best.cost
-            if steps * (1 + _GROWTH if coolings < enough else 1) > rounds.steps_left:
+            steps, before = effort * rounds.first_steps, best.cost
+            if steps * (1 + _GROWTH if effort < enough else 1) > rounds.steps_left:
                 rounds.run(max(rounds.steps_left, 1), by_the_clock=True)
                 return
             rounds.run(steps if has_limit else min(steps, most_steps), by_the_clock=False)
             next_fits = _GROWTH * steps <= most_steps
-            if coolings < enough:
+            if effort < enough:
                 goes_on = next_fits or has_limit
             else:
                 goes_on = next_fits and best.cost < before and enough == THOROUGH
             if not goes_on:
                 return
-            coolings *= _GROWTH
+            effort *= _GROWTH
 
 
 def polish(best: Incumbent, limits: Limits) -> None:
