@@ -14,6 +14,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import horda
+from horda._model.jobs import WEIGHTS
+from horda._problems.catalogue import PROBLEMS
 
 SOLVER = """
 import sys, time, horda
@@ -25,6 +27,7 @@ for line in sys.stdin:
     objective = horda.solve(jobs, method=method).objective
     print(time.thread_time() - began, objective, flush=True)
 """
+ONE_MACHINE = dict.fromkeys(name for each in PROBLEMS if each.features <= WEIGHTS for name in each.methods)
 COMMAND = "from horda._cli import main; main()"
 SECONDS_A_CASE = 1.0
 
@@ -81,7 +84,7 @@ def show(case: str, seconds: list[float], remark: str = "") -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path, help="the other checkout, which this Python can run")
-    parser.add_argument("--methods", nargs="+", default=[*horda.methods.NAMES, "edd+polish"])
+    parser.add_argument("--methods", nargs="+", default=[*ONE_MACHINE, "edd+polish"])
     parser.add_argument("--instances", type=int, default=2)
     arguments = parser.parse_args()
     checkouts = [Path(__file__).resolve().parents[1], arguments.checkout]

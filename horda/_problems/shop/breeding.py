@@ -22,6 +22,7 @@ class Member:
         self.machine[jobs] = np.arange(len(lengths)).repeat(lengths)
         # With setups, plans differ in which job follows which. Without, jobs that are on time can follow one
         # another in countless ways, and what tells plans apart is which jobs are given up.
+        self._traits: np.ndarray
         if shop.setups:
             self._traits, self._far = np.full_like(jobs, -1), len(jobs)
             is_followed = self.machine[jobs[:-1]] == self.machine[jobs[1:]]

@@ -18,7 +18,7 @@ from horda._problems.shop.breeding import Member, admit, cross
 from horda._problems.shop.rules import typical_setup
 
 THOROUGH, BRIEF = 512, 8
-"""Efforts of a round, the first of which is 1: one that is unlikely to be bettered, and one before a proof."""
+"""Efforts of a round, where the first has 1: one that is unlikely to be bettered, and one before a proof."""
 
 _GROWTH = 8
 _LEAST_EFFORT_TO_BREED = 30  # With less, one slow cooling does better.

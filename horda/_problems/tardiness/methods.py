@@ -10,8 +10,7 @@ from horda._kernels.limits import LimitReached, Limits
 from horda._learning.design import Design
 from horda._learning.model import shipped_model, untrained
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import PLAIN, Ticks
-from horda._model.timetable import timetable
+from horda._model.jobs import PLAIN
 from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.search import bins_for, raise_bound
 from horda._problems.problem import Method, Options, Problem, Run, led_by
@@ -68,7 +67,11 @@ def _horda_in_every_way(best: Incumbent, limits: Limits) -> None:
 
 
 def _guided_by(heuristic: Heuristic) -> Run:
-    regressor = estimating(lambda p, d, limits: timetable(Ticks(p, d), [heuristic(p, d, limits)]).cost)
+    def estimate(p: Ints, d: Ints, limits: Limits) -> int:
+        order = heuristic(p, d, limits)
+        return int(np.maximum(p[order].cumsum() - d[order], 0).sum())
+
+    regressor = estimating(estimate)
     return lambda best, limits, options: run_horda(best, regressor, options.decomposition, limits)
 
 

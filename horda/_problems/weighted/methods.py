@@ -16,7 +16,7 @@ from horda._problems.problem import Method, Problem, Run, Stage
 from horda._problems.tardiness.proof import prove
 from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
-from horda._problems.weighted.search import SHORT_LINE, iterate, keep_searching, polish
+from horda._problems.weighted.search import SHORT_LINE, STRETCHES, iterate, keep_searching, polish
 
 _SHARE_FOR_THE_PROOF = 0.75
 _PATIENCE_BEFORE_THE_PROOF, _PATIENCE_WITHOUT_A_PROOF = 10, 200  # Rounds in a row that gain nothing.
@@ -87,7 +87,7 @@ def _dynasearch(best: Incumbent, limits: Limits) -> None:
     (p, d, w), n = best.columns, len(best.p)
     best.offer(wmdd_order(p, d, w, limits))
     patience = min(max(_JOB_ROUNDS_IN_VAIN // n, _FEWEST_ROUNDS), _MOST_PATIENCE)
-    keep_searching(best, limits, patience, _JOB_ROUNDS // n if n <= SHORT_LINE else _FEWEST_ROUNDS)
+    keep_searching(best, limits, patience, _JOB_ROUNDS // n if n <= SHORT_LINE else len(STRETCHES))
 
 
 def _bound(best: Incumbent, limits: Limits) -> None:

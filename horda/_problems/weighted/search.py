@@ -11,7 +11,7 @@ from horda._problems.search.descent import descend
 from horda._problems.weighted.dynasearch import improve
 
 SHORT_LINE = 400  # Jobs. A kick of a longer line costs too many passes, each of n squared steps.
-_STRETCHES = (100, 300)  # Jobs, by turns.
+STRETCHES = (100, 300)  # Jobs, by turns.
 _KICKS_A_JOB = 0.3
 _KICKS_A_STRETCH = 10
 _REACH = 1000
@@ -42,7 +42,7 @@ def iterate(best: Incumbent, limits: Limits, seed: int = 0) -> None:
 
 
 def _kick_stretches(order: Ints, p: Ints, d: Ints, w: Ints, limits: Limits, seed: int) -> None:
-    start, length = 0, _STRETCHES[seed % len(_STRETCHES)]
+    start, length = 0, STRETCHES[seed % len(STRETCHES)]
     # Each round cuts the line in other places.
     for end in range(length - seed * 37 % length, len(p) + length, length):
         limits.check_time()
