@@ -19,17 +19,17 @@ test: install
 	$(PYTEST)
 
 test-library: install
-	$(PYTEST) tests/library tests/joblists
+	$(PYTEST) tests/library tests/joblists tests/outputs tests/shops
 
 test-indices: install
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m "kernels and not skipif" tests/library tests/training/test_training_batches.py
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m "kernels and not skipif" tests/library tests/shops tests/training/test_training_batches.py
 
 # With each direct dependency at its lower bound.
 test-oldest:
 	$(PYTHON) -m venv --clear $(OLDEST)
 	sed -n '/^dependencies/,/^]/s/^ *"\([a-z0-9-]*\)[^>]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(OLDEST)/bounds.txt
 	$(OLDEST)/bin/python -m pip install --quiet $(PIP_FLAGS) --constraint $(OLDEST)/bounds.txt --editable '.[dev]'
-	$(OLDEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/library tests/joblists
+	$(OLDEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/library tests/joblists tests/outputs tests/shops
 	$(OLDEST)/bin/horda-jobs run --recipe quick --out $(OLDEST)/quick
 
 lint: install
