@@ -21,12 +21,16 @@ with _collector_paused():
 FAMILIES = tuple(name for name, family in _catalogue.FAMILIES.items() if not family.features)
 """The names that `horda.generate` takes as ``family`` for one machine, with all jobs ready and no setups."""
 
-SHOP_FAMILIES = tuple(name for name in _catalogue.FAMILIES if name not in FAMILIES)
+WEIGHTED_FAMILIES = tuple(_catalogue.WEIGHTED.families)
+"""Those that it takes for such lists with weights of their own."""
+
+SHOP_FAMILIES = tuple(name for name in _catalogue.FAMILIES if name not in FAMILIES + WEIGHTED_FAMILIES)
 """Those that it takes for shops."""
 
 __all__ = [
     "FAMILIES",
     "SHOP_FAMILIES",
+    "WEIGHTED_FAMILIES",
     "Design",
     "Instance",
     "JobList",

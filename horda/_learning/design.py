@@ -10,6 +10,7 @@ from horda._kernels.arrays import Ints
 from horda._learning.guide import GUIDES, Guide, Input, Output
 
 RecurrentCell = Literal["lstm", "gru"]
+Cell = Literal[RecurrentCell, "pool"]
 Decomposition = Literal["edd", "spt", "shorter"]
 
 
@@ -22,19 +23,22 @@ class Design:
     Attributes
     ----------
     cell, units
-        The recurrent layer: ``lstm`` or ``gru``, and its size.
+        The layer that reads the jobs together, and its size: ``lstm``, ``gru``, or for a network that chooses
+        also ``pool``, which takes their mean and maximum.
     features
-        What it sees of each job: ``paper``, ``rich`` or ``near-ties``.
+        What it sees of each job. For ``tardiness`` that is ``paper``, ``rich`` or ``near-ties``, for
+        ``weighted`` it is ``last-job``, and for ``shop`` it is ``next-job``.
     target
-        What its output means: ``sumproc``, ``gapeddinv`` or ``correction``, and for ``near-ties`` always
-        ``draft-gain``.
+        What its output means: ``sumproc``, ``gapeddinv`` or ``correction``; for ``near-ties`` always
+        ``draft-gain``; and for the other problems ``choice``.
     decomposition
         What it solves with unless told otherwise: ``shorter``, ``edd`` or ``spt``.
     problem
-        The problem that it guides, which has features and targets of its own: ``tardiness``.
+        The problem that it guides, which has features and targets of its own: ``tardiness``, ``weighted``
+        or ``shop``.
     """
 
-    cell: RecurrentCell
+    cell: Cell
     units: int
     features: str
     target: str
@@ -43,9 +47,9 @@ class Design:
 
     def __post_init__(self) -> None:
         require_choice("problem", self.problem, GUIDES)
-        require_choice("cell", self.cell, get_args(RecurrentCell))
         require_choice("features", self.features, self._guide.inputs)
         require_choice("target", self.target, self._guide.outputs)
+        require_choice("cell", self.cell, get_args(Cell if self.chooses else RecurrentCell))
         require_choice("decomposition", self.decomposition, get_args(Decomposition))
         if not isinstance(self.units, int) or self.units < 1:
             raise UsageError(f"units must be a whole number of at least 1, not {self.units!r}.")
@@ -62,6 +66,11 @@ class Design:
     def sums_steps(self) -> bool:
         """Whether the output is a sum over the jobs read, and corrects the cost of a schedule."""
         return self._output.sums_steps
+
+    @property
+    def chooses(self) -> bool:
+        """Whether the network scores the candidates of a decision, and estimates no cost."""
+        return self._output.chooses
 
     @property
     def _guide(self) -> Guide:
@@ -85,3 +94,15 @@ def jobs_read(design: Design, sizes: Ints) -> Ints:
     """How many jobs the network reads of subproblems of these sizes."""
     most = design._input.most_jobs
     return sizes if most is None else np.minimum(sizes, most)
+
+
+def dense_layers(design: Design) -> dict[str, int]:
+    """The inputs of each layer of a network that chooses. `horda._learning.scorer` says how they join."""
+    units, states = design.units, design.cell != "pool"
+    return {
+        "first": feature_count(design),
+        "second": units,
+        "context": units * (2 - states),
+        "mixed": units * (1 + states),
+        "last": units,
+    }

@@ -1,7 +1,7 @@
 """The record that describes a guide to the model file, to `solve` and to the batch system.
 
 A guide learns from labels, which are solved subproblems. Its network reads a row of features for some or all
-of a subproblem's jobs, and gives one number.
+of a subproblem's jobs. It then estimates the optimum, or gives each job a score by which one is chosen.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -13,7 +13,9 @@ import numpy as np
 
 from horda._kernels.arrays import Floats, Floats32
 from horda._kernels.limits import LimitReached, Limits
+from horda._learning.decisions import Decisions, Score
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 
 Rows = Mapping[str, np.ndarray]
 """Labels by the columns of their shards: ``n`` and ``optimum`` by row, and ``processing`` and ``due`` by job.
@@ -26,6 +28,9 @@ Chunk = TypeVar("Chunk")
 DECISION_COLUMNS = ("node", "split", "split_tardiness")
 """By row, for a loss that compares choices: the decision, the choice, and what that costs beside its rows."""
 
+CHOICE_COLUMNS = ("proven", "stake", "candidates", "regret", "features")
+"""Of a label that is one of some `Decisions`: two by row, two by candidate, and each candidate's features."""
+
 
 class Labelling(NamedTuple):
     """What a generator is told. It uses what applies to it."""
@@ -34,6 +39,10 @@ class Labelling(NamedTuple):
     walks: int
     seed: int
     limits: Limits
+    effort: float = 1
+    """How much work a search may do, where 1 is the usual."""
+    leader: Score | None = None
+    """The network whose own states are to be labelled, if any."""
 
 
 class Generator(NamedTuple):
@@ -44,7 +53,7 @@ class Generator(NamedTuple):
     memory: Callable[[int], int]
     """The bytes to try an instance of so many jobs with."""
     columns: tuple[str, ...] = ()
-    """Those of `DECISION_COLUMNS` and of the guide's own that it fills."""
+    """Those of `DECISION_COLUMNS`, of `CHOICE_COLUMNS` and of the guide's own that it fills."""
 
 
 class Input(NamedTuple):
@@ -53,9 +62,9 @@ class Input(NamedTuple):
     width: int
     """The features of each job."""
     columns: tuple[str, ...] = ()
-    """Those of the guide's own that they are made from."""
+    """Those that they are made from, beside the times."""
     most_jobs: int | None = None
-    """How many jobs of a row are read, if not all."""
+    """How many jobs of a row are read at most, if not all."""
 
 
 class Output(NamedTuple):
@@ -69,6 +78,8 @@ class Output(NamedTuple):
     """Whether it is a sum over the jobs read, which starts at 0, or else the output after the last."""
     good_untrained: bool = False
     """Whether zeros make a good guide already, which training has to beat."""
+    chooses: bool = False
+    """Whether it is a score for each candidate of a decision, and no estimate."""
 
 
 class Examples(NamedTuple):
@@ -90,12 +101,16 @@ class Guide:
     """No two guides may share a name here."""
     inputs: Mapping[str, Input]
     outputs: Mapping[str, Output]
-    examples: Callable[..., Examples]
-    """Takes a `Design` and `Rows`."""
-    estimate: Callable[..., float]
-    """Takes a `Design`, its weights and `Ticks` in due-date order, and estimates the optimum."""
     run: Callable[..., None]
     """The pass. Takes the `Incumbent` that it offers to, a `Design`, weights, a decomposition and limits."""
+    examples: Callable[..., Examples] | None = None
+    """For a network that estimates, as is the next. Takes a `Design` and `Rows`."""
+    estimate: Callable[..., float] | None = None
+    """Takes a `Design`, its weights and `Ticks` in due-date order, and estimates the optimum."""
+    decisions: Callable[[Ticks, Limits], Decisions] | None = None
+    """For a network that chooses: the start of its pass."""
+    reference: Callable[[Incumbent], None] | None = None
+    """Finds the plan that validation takes the gap to, by a bounded search. Without it, that is proven."""
     columns: Mapping[str, type[np.generic]] = field(default_factory=dict)
     """Its own columns of labels, each with a value for every job, and how those are stored."""
     shipped: Path | None = None

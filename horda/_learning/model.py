@@ -1,4 +1,4 @@
-"""A trained regressor, and its file: a NumPy archive of weights with JSON metadata."""
+"""A trained network, and its file: a NumPy archive of weights with JSON metadata."""
 
 import copy
 import dataclasses
@@ -16,12 +16,12 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from horda._base.atomic import write_whole
-from horda._base.errors import UsageError
+from horda._base.errors import UsageError, require_choice
 from horda._base.frozen import FrozenArray, FrozenDict
 from horda._base.recording import recorded_fields
 from horda._kernels import interpreter
 from horda._kernels.arrays import Floats32
-from horda._learning.design import Design, feature_count
+from horda._learning.design import Design, dense_layers, feature_count
 from horda._learning.guide import GUIDES
 from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
@@ -34,7 +34,7 @@ ModelFile = str | os.PathLike[str] | BinaryIO
 
 
 class Model:
-    """A network that estimates the least total tardiness of a set of jobs.
+    """A network that guides ``horda``: it estimates the least total tardiness of some jobs, or chooses one.
 
     Get one from `Model.load` or `Model.shipped`. ``horda-jobs train`` makes new ones. Its design and
     weights cannot be changed: make a new model from changed copies.
@@ -93,9 +93,10 @@ class Model:
         raise UsageError(f"{name} has {novelty}, which needs a newer Horda.")
 
     @staticmethod
-    def shipped() -> "Model":
-        """The model that comes with Horda."""
-        model = copy.copy(shipped_model(Design.problem))
+    def shipped(problem: str = Design.problem) -> "Model":
+        """The model that comes with Horda for ``tardiness``, ``weighted`` or ``shop``."""
+        require_choice("problem", problem, GUIDES)
+        model = copy.copy(shipped_model(problem))
         model.provenance = copy.deepcopy(model.provenance)
         return model
 
@@ -122,11 +123,13 @@ class Model:
 
     def estimate(self, processing: Iterable[Any], due: Iterable[Any]) -> float:
         """The network's estimate of the least total tardiness of these jobs."""
+        if (estimate := self.design._guide.estimate) is None:
+            raise UsageError(f"The {self.design.problem} model chooses jobs, and estimates no cost.")
         instance = Instance(processing, due)
         if features := instance._features:
             raise UsageError(f"An estimate cannot use {in_words(features)}: give one time for each job.")
         with interpreter.if_small(len(instance)):
-            ticks = self.design._guide.estimate(self.design, self.weights, Incumbent(*instance._ticks).jobs)
+            ticks = estimate(self.design, self.weights, Incumbent(*instance._ticks).jobs)
         return float(instance._scale.times(ticks))
 
     def __repr__(self) -> str:
@@ -156,16 +159,19 @@ def _recorded(design: Design) -> dict[str, Any]:
 
 
 def untrained(design: Design) -> Model:
-    """A model of zeros. Where the network corrects a schedule's cost, its estimate is that cost."""
+    """A model of zeros. It leaves a schedule's cost as it is, or chooses the first candidate."""
     return Model(design, {name: np.zeros(shape) for name, shape in _weight_shapes(design).items()})
 
 
 def _weight_shapes(design: Design) -> dict[str, tuple[int, ...]]:
-    gates = design.units * (4 if design.cell == "lstm" else 3)
-    return {
-        "kernel": (feature_count(design), gates),
-        "recurrent_kernel": (design.units, gates),
-        "bias": (gates,) if design.cell == "lstm" else (2, gates),
-        "head_kernel": (design.units, 1),
-        "head_bias": (1,),
-    }
+    """In the order of Keras's variables."""
+    width, units = feature_count(design), design.units
+    shapes: dict[str, tuple[int, ...]] = {}
+    if design.cell != "pool":
+        gates = units * (4 if design.cell == "lstm" else 3)
+        shapes |= {"kernel": (width, gates), "recurrent_kernel": (units, gates)}
+        shapes["bias"] = (gates,) if design.cell == "lstm" else (2, gates)
+    if design.chooses:
+        for name, inputs in dense_layers(design).items():
+            shapes |= {f"{name}_kernel": (inputs, units), f"{name}_bias": (units,)}
+    return shapes | {"head_kernel": (units, 1), "head_bias": (1,)}

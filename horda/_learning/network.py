@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Floats, Floats32, Ints
-from horda._kernels.decorators import step, vector_step
+from horda._kernels.decorators import inline_step, step, variable, vector_step
 from horda._learning.design import Design
 
 _UNROLL = 8  # Inputs that one sweep over the gates takes in.
@@ -33,20 +33,20 @@ class Network(NamedTuple):
 
 def new_network(design: Design, weights: Mapping[str, Floats32]) -> Network:
     gates = weights["kernel"].shape[1]
-    inputs, units = (-(-len(weights[name]) // _UNROLL) * _UNROLL for name in ("kernel", "recurrent_kernel"))
+    inputs, units = (padded(len(weights[name])) for name in ("kernel", "recurrent_kernel"))
     network = Network(
         is_gru=design.cell == "gru",
         sums_steps=design.sums_steps,
-        kernel=_aligned_zeros(inputs, gates),
-        recurrent_kernel=_aligned_zeros(units, gates),
-        bias=_aligned_zeros(2, gates),
+        kernel=aligned_zeros(inputs, gates),
+        recurrent_kernel=aligned_zeros(units, gates),
+        bias=aligned_zeros(2, gates),
         head_kernel=weights["head_kernel"].flatten(),
         head_bias=float(weights["head_bias"][0]),
-        inputs=_aligned_zeros(2, inputs),
-        hidden=_aligned_zeros(2, units),
-        memory=_aligned_zeros(2, units),
-        from_input=_aligned_zeros(2, gates),
-        from_state=_aligned_zeros(2, gates),
+        inputs=aligned_zeros(2, inputs),
+        hidden=aligned_zeros(2, units),
+        memory=aligned_zeros(2, units),
+        from_input=aligned_zeros(2, gates),
+        from_state=aligned_zeros(2, gates),
     )
     for name in ("kernel", "recurrent_kernel", "bias"):
         values = np.atleast_2d(weights[name])
@@ -54,7 +54,12 @@ def new_network(design: Design, weights: Mapping[str, Floats32]) -> Network:
     return network
 
 
-def _aligned_zeros(rows: int, columns: int) -> Floats32:
+def padded(inputs: int) -> int:
+    """The number that `affine` takes."""
+    return -(-inputs // _UNROLL) * _UNROLL
+
+
+def aligned_zeros(rows: int, columns: int) -> Floats32:
     raw = np.zeros(rows * columns + _CACHE_LINE // 4, np.float32)
     skip = -raw.ctypes.data % _CACHE_LINE // 4
     return raw[skip : skip + rows * columns].reshape(rows, columns)
@@ -76,29 +81,53 @@ def forward(network: Network, features: Floats32, offsets: Ints, rows: Ints, out
 
 @step
 def _run_pair(network: Network, features: Floats32, offsets: Ints, pair: Ints, outputs: Floats) -> None:
-    for lane in range(2):
-        for unit in range(network.hidden.shape[1]):
-            network.hidden[lane, unit] = network.memory[lane, unit] = 0
+    _clear(network)
     lanes = len(pair)
     for t in range(offsets[pair[0] + 1] - offsets[pair[0]]):
         lanes -= offsets[pair[lanes - 1]] + t == offsets[pair[lanes - 1] + 1]
         for lane in range(lanes):
             for column in range(features.shape[1]):
                 network.inputs[lane, column] = features[offsets[pair[lane]] + t, column]
-        _affine(network.inputs, network.kernel, network.bias[0], network.from_input)
-        _affine(network.hidden, network.recurrent_kernel, network.bias[1], network.from_state)
+        _advance(network, lanes)
         for lane in range(lanes):
-            x, h, hidden = network.from_input[lane], network.from_state[lane], network.hidden[lane]
-            if network.is_gru:
-                _gru_cell(x, h, hidden[: len(network.head_kernel)])
-            else:
-                _lstm_cell(x, h, network.memory[lane], hidden[: len(network.head_kernel)])
             carried = outputs[pair[lane]] if network.sums_steps else 0.0
-            outputs[pair[lane]] = carried + _dot(network.head_kernel, hidden) + network.head_bias
+            outputs[pair[lane]] = carried + dot(network.head_kernel, network.hidden[lane]) + network.head_bias
+
+
+@step
+def run_states(network: Network, features: Floats32, states: Floats32, first_column: int) -> None:
+    """Run one sequence, and write the state after each job into its row of ``states``."""
+    _clear(network)
+    for t in range(len(features)):
+        for column in range(features.shape[1]):
+            network.inputs[0, column] = features[t, column]
+        _advance(network, variable(1))
+        for unit in range(len(network.head_kernel)):
+            states[t, first_column + unit] = network.hidden[0, unit]
+
+
+@inline_step
+def _clear(network: Network) -> None:
+    for lane in range(2):
+        for unit in range(network.hidden.shape[1]):
+            network.hidden[lane, unit] = network.memory[lane, unit] = 0
+
+
+@inline_step
+def _advance(network: Network, lanes: int) -> None:
+    affine(network.inputs, network.kernel, network.bias[0], network.from_input)
+    affine(network.hidden, network.recurrent_kernel, network.bias[1], network.from_state)
+    for lane in range(lanes):
+        x, h = network.from_input[lane], network.from_state[lane]
+        hidden = network.hidden[lane][: len(network.head_kernel)]
+        if network.is_gru:
+            _gru_cell(x, h, hidden)
+        else:
+            _lstm_cell(x, h, network.memory[lane], hidden)
 
 
 @vector_step
-def _affine(x: Floats32, weights: Floats32, bias: Floats32, out: Floats32) -> None:
+def affine(x: Floats32, weights: Floats32, bias: Floats32, out: Floats32) -> None:
     """out = x @ weights + bias, for two rows."""
     upper, lower = out[0], out[1]
     for j in range(len(bias)):
@@ -125,7 +154,7 @@ def _dot_eight(a: tuple[float, ...], b: tuple[float, ...]) -> float:
 
 
 @vector_step
-def _dot(a: Floats32, b: Floats32) -> float:
+def dot(a: Floats32, b: Floats32) -> float:
     total = np.float32(0)
     for i in range(len(a)):
         total += a[i] * b[i]

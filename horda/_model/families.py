@@ -1,13 +1,14 @@
 """What random instances are made with: the record of a family, and random numbers that never change."""
 
-from collections.abc import Callable
-from typing import Literal, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from horda._kernels.arrays import Floats, Ints
 from horda._model.jobs import PLAIN, Features, Ticks
 
+Choice = TypeVar("Choice")
 Stream = Literal["benchmark", "train", "validation"]
 
 STREAMS: dict[Stream, int] = {"benchmark": 0, "train": 1, "validation": 2}
@@ -26,6 +27,13 @@ class Sampler:
     def uniform(self, low: int, high: int, count: int | None = None) -> Ints:
         raw = self._bits.random_raw(self._n if count is None else count)
         return low + (raw % np.uint64(high - low + 1)).astype(np.int64)
+
+    def one_of(self, choices: Sequence[Choice]) -> Choice:
+        return choices[int(self.uniform(0, len(choices) - 1, 1)[0])]
+
+    def between(self, low: float, high: float) -> float:
+        """One number."""
+        return low + (high - low) * int(self.uniform(0, 2**20, 1)[0]) / 2**20
 
     def normal(self, mean: float, deviation: float) -> Floats:
         """By the method of Box and Muller."""

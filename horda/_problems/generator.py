@@ -42,11 +42,11 @@ def generate(
     stream
         Keeps the instances used for training, for selecting models and for benchmarks apart.
     family
-        One of `horda.FAMILIES` or `horda.SHOP_FAMILIES`. The others than ``uniform`` fix some of ``pmax``,
-        ``rdd`` and ``tf`` for themselves, and ignore those arguments.
+        One of `horda.FAMILIES`, `horda.WEIGHTED_FAMILIES` or `horda.SHOP_FAMILIES`. The others than
+        ``uniform`` fix some of ``pmax``, ``rdd`` and ``tf`` for themselves, and ignore those arguments.
     wmax
-        Adds weights that are uniform on 1 to ``wmax``. The times stay the same. Shops have weights
-        up to 10 without it.
+        Adds weights that are uniform on 1 to ``wmax``. The times stay the same. They replace those
+        of a family that has its own.
     """
     require_choice("family", family, FAMILIES)
     pmax, rdd, tf = FAMILIES[family].class_of(pmax, rdd, tf)
@@ -77,9 +77,10 @@ def drawn_features(family: str, wmax: int | None = None) -> Features:
     return FAMILIES[family].features | (WEIGHTS if (wmax or 1) > 1 else PLAIN)
 
 
-def require_family_fits(guided: str, family: str) -> None:
-    """Refuse to label or validate on a family that the problem named ``guided`` does not take."""
+def require_family_fits(guided: str, family: str, wmax: int | None = None) -> None:
+    """Refuse to label or validate on instances that the problem named ``guided`` does not take."""
     try:
-        require_guide_fits(guided, drawn_features(family))
+        require_guide_fits(guided, drawn_features(family, wmax))
     except UsageError as error:
-        raise UsageError(f"The family {family} can be benchmarked, but not trained on. {error}") from None
+        weights = f"with a wmax of {wmax}" if wmax else "with no wmax"
+        raise UsageError(f"The family {family}, {weights}, does not suit this guide. {error}") from None

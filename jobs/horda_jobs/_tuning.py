@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import horda
 from horda._output.terminal import warn
 from horda._problems.catalogue import require_guide_fits
-from horda_jobs._generate.likeness import FEWEST_JOBS, Pattern, pattern_of
+from horda_jobs._generate.likeness import FEWEST_JOBS, Pattern, digest_of, pattern_of
 from horda_jobs._inputs import Inputs
 
 
@@ -23,7 +23,7 @@ def patterns_to_follow(inputs: Inputs, problem: str) -> list[Pattern]:
         raise horda.UsageError(f"--like needs a list of at least {FEWEST_JOBS} jobs that take time.")
     if len(usable) < len(patterns):
         warn(f"Leaving out {len(patterns) - len(usable):,} lists with under {FEWEST_JOBS} jobs, or no work.")
-    by_digest = {pattern.digest: pattern for pattern in usable}
+    by_digest = {digest_of(pattern): pattern for pattern in usable}
     return [by_digest[digest] for digest in sorted(by_digest)]
 
 
@@ -32,7 +32,7 @@ def without_training_lists(inputs: Inputs, models: Mapping[str, horda.Model]) ->
     for name, model in models.items():
         if not (seen := set(model.provenance.get("like", ()))):
             continue
-        fresh = [each for each in inputs.entries if not each.jobs or pattern_of(each.jobs).digest not in seen]
+        fresh = [each for each in inputs.entries if not each.jobs or digest_of(pattern_of(each.jobs)) not in seen]
         if not fresh:
             raise horda.UsageError(
                 f"The model `{name}` was tuned to these very lists. Score it on others from the same source."

@@ -5,7 +5,7 @@ import pytest
 
 import horda
 import horda_jobs
-from horda_jobs._generate.likeness import draw_like, pattern_of
+from horda_jobs._generate.likeness import digest_of, draw_like, pattern_of
 
 TINY_TUNING = """
 extends = "tune"
@@ -40,7 +40,7 @@ def traits(instance):
 def test_drawn_instances_are_new_but_alike(original, most, tolerance):
     drawn = [draw_like([pattern_of(original)], most, 0, index, "train") for index in range(30)]
     assert {len(each) for each in drawn} == {most}
-    assert len({pattern_of(each).digest for each in [original, *drawn]}) == 31
+    assert len({digest_of(pattern_of(each)) for each in [original, *drawn]}) == 31
     np.testing.assert_allclose(
         np.mean([traits(each) for each in drawn], axis=0), traits(original), rtol=tolerance
     )
@@ -49,14 +49,14 @@ def test_drawn_instances_are_new_but_alike(original, most, tolerance):
 def test_a_draw_depends_only_on_its_arguments_and_the_streams_differ():
     patterns = [pattern_of(shop(0))]
     draws = [draw_like(patterns, 500, 1, 2, stream) for stream in ("train", "train", "validation")]
-    first, again, other = (pattern_of(each).digest for each in draws)
+    first, again, other = (digest_of(pattern_of(each)) for each in draws)
     assert first == again != other and len(draws[0]) == 120
 
 
 def test_a_pattern_ignores_the_order_and_keeps_fractions():
     p, d = np.array([0.5, 0.25, 0.125]), np.array([0.7, 0.1, 0.4])
     pattern = pattern_of(horda.Instance(p, d))
-    assert pattern.digest == pattern_of(horda.Instance(p[::-1], d[::-1])).digest
+    assert digest_of(pattern) == digest_of(pattern_of(horda.Instance(p[::-1], d[::-1])))
     np.testing.assert_allclose(pattern.processing / pattern.due, [2.5, 0.125 / 0.4, 0.5 / 0.7], rtol=1e-4)
 
 

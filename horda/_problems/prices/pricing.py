@@ -9,7 +9,7 @@ from horda._kernels.limits import Limits
 from horda._problems.prices.bound import Quote, quote
 from horda._problems.prices.jobs import work_of
 from horda._problems.prices.relaxation import Relaxation
-from horda._problems.prices.rounding import rounded_order
+from horda._problems.prices.rounding import Spread, rounded_order
 from horda._problems.prices.tariff import Tariff, new_tariff
 from horda._problems.prices.windows import any_time, find_windows
 
@@ -20,8 +20,8 @@ class Pricing:
     def __init__(self, p: Ints, d: Ints, w: Ints) -> None:
         self._timed, self._instant = np.flatnonzero(p), np.flatnonzero(p == 0)
         self._instant_cost = int((w[self._instant] * np.maximum(-d[self._instant], 0)).sum())
-        self._work = work_of(p[self._timed], d[self._timed], w[self._timed])
-        self._relaxation = Relaxation(self._work)
+        self.work = work_of(p[self._timed], d[self._timed], w[self._timed])
+        self._relaxation = Relaxation(self.work)
         self._quote: Quote | None = None
 
     @property
@@ -49,15 +49,19 @@ class Pricing:
 
     def lower_bound(self, limits: Limits) -> int:
         """The best bound from any prices that this was asked about so far."""
-        latest = quote(self._work, self.tariff, limits)
+        latest = quote(self.work, self.tariff, limits)
         if self._quote is None or latest.bound > self._quote.bound:
             self._quote = latest
         return self._instant_cost + max(math.ceil(self._quote.bound - self._quote.error), 0)
 
+    def spread(self) -> Spread:
+        """The relaxation's solution, for the jobs that take time."""
+        return self._relaxation.spread()
+
     def orders(self, *cautions: float) -> list[Ints]:
         """The relaxation, rounded in several ways."""
-        spread = self._relaxation.spread()
-        rounded = (rounded_order(self._work, spread, caution) for caution in cautions)
+        spread = self.spread()
+        rounded = (rounded_order(self.work, spread, caution) for caution in cautions)
         return [np.concatenate([self._instant, self._timed[order]]) for order in rounded]
 
     def windows(self, ceiling: int, limits: Limits, share: float = 1) -> np.ndarray:
@@ -67,6 +71,6 @@ class Pricing:
         """
         windows = any_time(len(self._timed) + len(self._instant))
         windows[self._timed] = find_windows(
-            self._work, self.quote, ceiling - self._instant_cost, share, limits
+            self.work, self.quote, ceiling - self._instant_cost, share, limits
         )
         return windows

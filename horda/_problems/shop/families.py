@@ -7,6 +7,7 @@ from horda._kernels.arrays import Ints
 from horda._model.families import Family, Sampler
 from horda._model.jobs import ALL_FEATURES, BARRED, NO_TYPE, WEIGHTS, Machines, Setups, Ticks
 from horda._model.setups import MOST_ENTRIES
+from horda._problems.weighted.families import mixed_due_dates, mixed_times, mixed_weights
 
 
 def _shares(sampler: Sampler, low: float, high: float, whole: float) -> Ints:
@@ -63,10 +64,57 @@ def unrelated(sampler: Sampler, machines: int, types: int) -> Ticks:
     return Ticks(p, due, w, release, _machines(machines, times), setups)
 
 
+def _mixed(sampler: Sampler, *_: float) -> Ticks:
+    """Any mix of machines, setups and arrivals, from nearly punctual to far behind."""
+    p = mixed_times(sampler)
+    n, w, mean = len(p), mixed_weights(sampler, p), p.sum() / max(len(p), 1)
+    count = min(sampler.one_of((1, 1, 2, 2, 3, 4, 5, 8, 12)), max(n // 6, 1))
+    times = _mixed_machines(sampler, p, count)
+    p = p if times is None else np.where(times == BARRED, times.max(initial=0), times).min(axis=1)
+    size = mean * np.exp(sampler.between(-2, 0.8))
+    setups = _mixed_setups(sampler, n, max(int(size), 1), count) if n and sampler.between(0, 1) < 0.85 else None
+    capacity = count if times is None else (p.sum() / np.where(times == BARRED, np.inf, times).clip(min=1).mean(where=times != BARRED, axis=0) / n).sum()
+    horizon = (p.sum() + bool(setups) * size * min(2 * n**0.5, n)) / capacity
+    if sampler.between(0, 1) < 0.6 and (setups or count > 1):
+        release, due = None, mixed_due_dates(sampler, p, horizon * 1.1)
+    else:
+        release = _shares(sampler, sampler.one_of((0, 0, -0.2)), sampler.between(0.2, 1.1), horizon).clip(min=0)
+        allowance = sampler.one_of((0.05 * horizon, 0.2 * horizon, 0.5 * horizon, 3 * mean, 10 * mean))
+        due = release + p + _shares(sampler, 0, 1, allowance)
+    return Ticks(p, due, w, release, _machines(count, times) if count > 1 else None, setups)
+
+
+def _mixed_machines(sampler: Sampler, p: Ints, count: int) -> Ints | None:
+    """Alike, of different speeds, unrelated, or alike but for what they may run."""
+    n, shape = len(p), sampler.one_of(range(5))
+    if count == 1 or shape < 2 or not n:
+        return None
+    most = 1000 if shape == 4 else sampler.one_of((1300, 2000, 3500))
+    slowness = sampler.uniform(1000, most, count if shape == 2 else n * count).reshape(-1, count)
+    is_barred = sampler.uniform(1, 10, n * count).reshape(n, count) <= sampler.one_of((0, 0, 3, 5)) + 2 * (shape == 4)
+    is_barred[np.arange(n), sampler.uniform(0, count - 1)] = False
+    return np.where(is_barred, BARRED, (p[:, None] * slowness + 500) // 1000)
+
+
+def _mixed_setups(sampler: Sampler, n: int, size: int, machines: int) -> Setups:
+    """A random table, one time for any change, or a time for each type. Some types are far more common."""
+    count, shape = min(sampler.one_of((2, 4, 6, 10, 20, 50, min(n, 1000))), n), sampler.one_of(range(4))
+    shares = (sampler.uniform(0, 999) / 1000) ** sampler.one_of((1, 1, 2))
+    types = np.arange(n) if count == n else (count * shares).astype(np.int64)
+    if shape < 2 or count == n:
+        spread = sampler.between(0.3, 1)
+        setups = _changeovers(sampler, types, count, int(size * (1 - spread)), int(size * (1 + spread)) + 1, machines)
+    else:
+        own = np.full(n, size) if shape == 2 else sampler.uniform(size // 3, 2 * size, count)[types]
+        setups = Setups(types, own, own, None, np.full(machines, NO_TYPE))
+    return setups._replace(first=setups.first * sampler.one_of((0, 1, 1)))
+
+
 FAMILIES = {
     "arrivals": Family(7, _arrivals, 100, 0.0, 0.0, WEIGHTS | {"release"}),
     "identical": Family(8, _identical, 100, 0.0, 0.0, WEIGHTS | {"machines"}),
     "colours": Family(9, _colours, 100, 0.0, 0.0, WEIGHTS | {"machines", "setups"}),
     "job-setups": Family(10, _job_setups, 150, 0.0, 0.0, WEIGHTS | {"setups"}),
     "unrelated": Family(11, lambda sampler, *_: unrelated(sampler, 5, 12), 100, 0.0, 0.0, ALL_FEATURES),
+    "mixed-shop": Family(13, _mixed, 5000, 0.0, 0.0, ALL_FEATURES),
 }

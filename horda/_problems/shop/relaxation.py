@@ -58,7 +58,7 @@ class Choices(NamedTuple):
 
 def demand_of(jobs: Ticks) -> Demand:
     assert jobs.weights is not None and jobs.release is not None
-    setup = _least_setups(jobs)
+    setup = least_setups(jobs)
     times = jobs.processing[None] if jobs.times is None else jobs.times.T
     free_from = jobs.free_from.min(keepdims=True) if jobs.times is None else jobs.free_from
     return Demand(
@@ -69,7 +69,7 @@ def demand_of(jobs: Ticks) -> Demand:
     )
 
 
-def _least_setups(jobs: Ticks) -> Ints:
+def least_setups(jobs: Ticks) -> Ints:
     if (setups := jobs.setups) is None:
         return np.zeros_like(jobs.due)
     size = max(setups.types.max(), setups.set_up_for.max()) + 1

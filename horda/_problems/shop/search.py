@@ -140,6 +140,13 @@ def search(best: Incumbent, limits: Limits, seed: int, threads: int, enough: int
             effort *= _GROWTH
 
 
+def search_by_steps(best: Incumbent, seed: int, steps: float) -> None:
+    """One round of so many steps, whatever the clock says."""
+    rounds = _Rounds(Annealer(best, Limits(), seed), 1)
+    rounds.warm_up()
+    rounds.run(steps, by_the_clock=False)
+
+
 def polish(best: Incumbent, limits: Limits) -> None:
     """Walk without ever climbing, until that gains nothing, or on a long list next to nothing."""
     annealer, n, before = Annealer(best, limits, 0), len(best.p), math.inf

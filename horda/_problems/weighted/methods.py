@@ -14,6 +14,7 @@ from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.search import bins_for, follow_prices, raise_bound
 from horda._problems.problem import Method, Problem, Run, Stage
 from horda._problems.tardiness.proof import prove
+from horda._problems.weighted.families import FAMILIES
 from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
 from horda._problems.weighted.search import SHORT_LINE, STRETCHES, iterate, keep_searching, polish
@@ -134,4 +135,5 @@ WEIGHTED = Problem(
     exact_memory=lambda n: 50 * 10**6 + 1500 * n**2,
     quick_proof=200,
     compared=("exact", "prices", "dynasearch", "wspt", "wmdd", "atc", "atc+polish"),
+    families=FAMILIES,
 )

@@ -1,13 +1,16 @@
 """Solving parent instances and packing their labels into row groups."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 import horda
 from horda._kernels.limits import Limits
+from horda._learning.decisions import Score
 from horda._learning.guide import GUIDES, Generator, Labelling, Rows, within_memory
+from horda._learning.scorer import scorer
 from horda._problems.catalogue import GENERATORS
 from horda_jobs._generate.likeness import FAMILY, Pattern, draw_like
 from horda_jobs._generate.parents import Parent, parents_of_shard
@@ -21,51 +24,62 @@ ROW_GROUP_JOBS = 2**19
 _Chunk = tuple[Parent, Rows]
 
 
+class Lead(NamedTuple):
+    """What makes a later round: the model whose states are labelled, and parents that are new."""
+
+    model: horda.Model
+    first_parent: int
+
+
 def generator_named(name: str) -> Generator:
     return GUIDES[GENERATORS[name].name].generators[name]
 
 
-def compile_generator(name: str) -> None:
+def compile_generator(name: str, lead: Lead | None = None) -> None:
     """Label a small instance, which reaches all its kernels."""
-    list(_labels_of(horda.generate(**GENERATORS[name].sample), name, Labelling("shorter", 4, 0, Limits())))
+    how = Labelling("shorter", 4, 0, Limits(), leader=_leader(lead))
+    list(_labels_of(horda.generate(**GENERATORS[name].sample), name, how))
 
 
 def label_row_groups(
-    settings: GenerateSettings, shard: int, patterns: Sequence[Pattern] = ()
+    settings: GenerateSettings, shard: int, patterns: Sequence[Pattern] = (), lead: Lead | None = None
 ) -> Iterator[pa.Table]:
     """A shard's labels. Chunks are never cut, so the rows of a node stay in one row group."""
     chunks: list[_Chunk] = []
-    jobs = 0
-    for parent, instance in _instances(settings, shard, patterns):
-        for labels in _harvest(instance, parent.id, settings):
-            if jobs and jobs + len(labels["due"]) > ROW_GROUP_JOBS:
+    held, leader = 0, _leader(lead)
+    for parent in parents_of_shard(settings, shard, lead.first_parent if lead else 0):
+        seed = int(np.random.SeedSequence([settings.seed, parent.id]).generate_state(1)[0])
+        limits = Limits(memory=declared_memory())
+        how = Labelling(settings.decomposition, settings.walks, seed, limits, settings.effort, leader)
+        drawn, instance = _drawn(parent, settings.seed, patterns)
+        for labels in _labels_of(instance, settings.generator, how):
+            size = size_in_jobs(len(labels["due"]), np.size(labels.get("features", ())))
+            if held and held + size > ROW_GROUP_JOBS:
                 yield _table(chunks, settings.seed)
-                chunks, jobs = [], 0
-            chunks.append((parent, labels))
-            jobs += len(labels["due"])
-    if jobs:
+                chunks, held = [], 0
+            chunks.append((drawn, labels))
+            held += size
+    if held:
         yield _table(chunks, settings.seed)
 
 
-def _instances(
-    settings: GenerateSettings, shard: int, patterns: Sequence[Pattern]
-) -> Iterator[tuple[Parent, horda.Instance]]:
-    for parent in parents_of_shard(settings, shard):
-        if patterns:
-            instance = draw_like(patterns, parent.n, settings.seed, parent.id, "train")
-            yield Parent(parent.id, len(instance), 0, 0, 0, FAMILY), instance
-        else:
-            shape = parent.n, parent.pmax, parent.rdd, parent.tf
-            yield (
-                parent,
-                horda.generate(*shape, settings.seed, index=parent.id, stream="train", family=parent.family),
-            )
+def size_in_jobs(jobs: int, features: int) -> int:
+    """A measure of memory, in which four features take what a job's two times do."""
+    return max(jobs, features // 4)
 
 
-def _harvest(instance: horda.Instance, parent_id: int, settings: GenerateSettings) -> Iterator[Rows]:
-    walk_seed = int(np.random.SeedSequence([settings.seed, parent_id]).generate_state(1)[0])
-    how = Labelling(settings.decomposition, settings.walks, walk_seed, Limits(memory=declared_memory()))
-    return _labels_of(instance, settings.generator, how)
+def _leader(lead: Lead | None) -> Score | None:
+    return scorer(lead.model.design, lead.model.weights) if lead else None
+
+
+def _drawn(parent: Parent, seed: int, patterns: Sequence[Pattern]) -> tuple[Parent, horda.Instance]:
+    if patterns:
+        instance = draw_like(patterns, parent.n, seed, parent.id, "train")
+        return Parent(parent.id, len(instance), 0, 0, 0, FAMILY), instance
+    shape = parent.n, parent.pmax, parent.rdd, parent.tf
+    return parent, horda.generate(
+        *shape, seed, index=parent.id, stream="train", family=parent.family, wmax=parent.wmax
+    )
 
 
 def _labels_of(instance: horda.Instance, generator: str, how: Labelling) -> Iterator[Rows]:
@@ -76,14 +90,15 @@ def _labels_of(instance: horda.Instance, generator: str, how: Labelling) -> Iter
 def _table(chunks: list[_Chunk], seed: int) -> pa.Table:
     parents, harvests = zip(*chunks, strict=True)
     joined = {name: np.concatenate([rows[name] for rows in harvests]) for name in harvests[0]}
-    count, offsets = len(joined["n"]), pa.array(np.append(0, np.cumsum(joined["n"])), pa.int32())
+    count, lengths = len(joined["n"]), dict.fromkeys(joined, joined["n"])
+    if (choices := joined.pop("choices", None)) is not None:
+        lengths |= {"candidates": choices, "regret": choices, "features": choices * joined["features"].shape[1]}
     columns = {field.name: pa.nulls(count, field.type) for field in LABELS.schema}
-    for name, values in (joined | {"seed": np.full(count, seed)}).items():
-        kind = LABELS.schema.field(name).type
-        by_job = pa.types.is_list(kind)
-        columns[name] = (
-            pa.ListArray.from_arrays(offsets, pa.array(values, kind.value_type), kind) if by_job else values
-        )
+    for name, values in ({"proven": np.ones(count, bool), "seed": np.full(count, seed)} | joined).items():
+        columns[name] = values
+        if pa.types.is_list(kind := LABELS.schema.field(name).type):
+            offsets = pa.array(np.append(0, np.cumsum(lengths[name])), pa.int32())
+            columns[name] = pa.ListArray.from_arrays(offsets, pa.array(values.ravel(), kind.value_type), kind)
     chunk_of_row = np.repeat(np.arange(len(chunks)), [len(rows["n"]) for rows in harvests])
     for field, of_parents in zip(Parent._fields, zip(*parents, strict=True), strict=True):
         columns[f"parent_{field}"] = pa.array(of_parents).take(chunk_of_row)

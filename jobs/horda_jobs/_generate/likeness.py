@@ -2,8 +2,8 @@
 
 import hashlib
 import io
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 import horda
 from horda._kernels.arrays import Ints
 from horda._model.families import STREAMS, Sampler, Stream
+from horda._model.jobs import Machines, Setups, Ticks
 from horda_jobs._store import Dataset
 
 FAMILY = "job-lists"
@@ -24,27 +25,29 @@ _NEIGHBOURS = 8
 _FINE_MEAN, _MOST_TOTAL = 10**6, 2**36
 
 
-class Pattern(NamedTuple):
-    """A job list's times as whole numbers, in due-date order."""
-
-    processing: Ints
-    due: Ints
-
-    @property
-    def digest(self) -> str:
-        """A short hash, which the names and the order of the jobs do not change."""
-        return hashlib.sha256(np.array(self, "<i8").tobytes()).hexdigest()[:16]
+Pattern = Ticks
+"""A job list as whole numbers, in due-date order."""
 
 
 def pattern_of(jobs: horda.Instance) -> Pattern:
+    ticks = jobs._ticks if jobs._features else _rounded(jobs)
+    columns = [column for column in reversed(ticks[:4]) if column is not None]
+    return ticks.taken(np.lexsort((*columns[:-2], ticks.processing, ticks.due)))
+
+
+def _rounded(jobs: horda.Instance) -> Ticks:
     p, d = np.array([jobs.processing.ravel(), jobs.due], float)
     total = p.sum()
     d = d.clip(-total, 2 * total)  # Further out, a due date changes no order.
     if total and (total > _MOST_TOTAL or (p % 1).any() or (d % 1).any()):
         p, d = np.array([p, d]) * (min(_FINE_MEAN * len(p), _MOST_TOTAL) / total)
-    p, d = np.rint([p, d]).astype(np.int64)
-    order = np.lexsort((p, d))
-    return Pattern(p[order], d[order])
+    return Ticks(*np.rint([p, d]).astype(np.int64))
+
+
+def digest_of(pattern: Pattern) -> str:
+    """A short hash, which the names and the order of the jobs do not change."""
+    columns = [column for column in pattern[:4] if column is not None]
+    return hashlib.sha256(np.array(columns, "<i8").tobytes()).hexdigest()[:16]
 
 
 def draw_like(
@@ -52,24 +55,40 @@ def draw_like(
 ) -> horda.Instance:
     """A new instance of up to `most` jobs, as a pure function of the arguments. The patterns take turns.
 
-    Each job has the due date of one of the pattern's, and the length of one that is due at about that time.
-    Due dates then follow the new running total of work, so that the load over time stays as it was.
+    Each job has the due date of one of the pattern's, and all else of one that is due at about that time.
+    Dates then follow the new running total of work, so that the load over time stays as it was.
     """
-    p, d = patterns[index % len(patterns)]
+    pattern = patterns[index % len(patterns)]
+    (p, d), machines = pattern[:2], len(pattern.free_from)
     n = min(most, len(p))
     sampler = Sampler([STREAMS[stream], seed, index, n], n)
     slots = (np.arange(n) * len(p) + sampler.uniform(0, len(p) - 1)) // n
     reach = _NEIGHBOURS * len(p) // n
     # Mirrored at the ends, so that every job is drawn equally often.
     donors = np.pad(np.arange(len(p)), reach, "symmetric")[slots + sampler.uniform(0, 2 * reach)]
-    processing = _blurred(p[donors], p, sampler)
+    jobs = pattern.taken(donors)
+    processing = _blurred(jobs.processing, p, sampler) if jobs.times is None else jobs.processing
 
     knots = np.unique([0, *range(sampler.uniform(1, _NEIGHBOURS)[0], n, _NEIGHBOURS), n])
     before = np.append(0, np.cumsum(p))[knots * len(p) // n]
     after = np.append(0, np.cumsum(processing))[knots]
-    due, pace = _blurred(d[slots], d, sampler), after[-1] / max(before[-1], 1)
-    return horda.Instance(
-        processing, np.rint(pace * due + np.interp(due, before, after - pace * before)).astype(np.int64)
+    pace = after[-1] / max(before[-1], 1)
+
+    def moved(dates: Ints) -> Ints:
+        shift = np.interp(dates * machines, before, after - pace * before) / machines
+        return np.rint(pace * dates + shift).astype(np.int64)
+
+    setups = pattern.setups
+    has_own_types = setups is not None and len(np.unique(setups.types)) == len(p)  # No two may share one.
+    return horda.Instance._from_ticks(
+        Ticks(
+            processing,
+            moved(_blurred(d[slots], d, sampler)),
+            jobs.weights,
+            None if pattern.release is None else moved(pattern.release[slots]).clip(min=0),
+            jobs.machines and jobs.machines._replace(free_from=moved(pattern.free_from).clip(min=0)),
+            setups.taken(slots) if setups and has_own_types else jobs.setups,
+        )
     )
 
 
@@ -84,7 +103,14 @@ def _blurred(values: Ints, among: Ints, sampler: Sampler) -> Ints:
 def patterns_bytes(patterns: Sequence[Pattern]) -> bytes:
     """The content of the file that keeps them beside the labels, for training to validate on their like."""
     content = io.BytesIO()
-    np.savez_compressed(content, allow_pickle=False, **{each.digest: np.array(each) for each in patterns})
+    arrays = {}
+    for pattern in patterns:
+        arrays[name := digest_of(pattern)] = np.array(pattern[:2])
+        for part in pattern, pattern.machines, pattern.setups:
+            for field, values in part._asdict().items() if part else ():
+                if isinstance(values, np.ndarray) and field not in Ticks._fields[:2]:
+                    arrays[f"{name}.{field}"] = values
+    np.savez_compressed(content, allow_pickle=False, **arrays)
     return content.getvalue()
 
 
@@ -95,8 +121,17 @@ def read_patterns(labels: Dataset) -> list[Pattern]:
     file = labels.location / PATTERNS_FILE
     try:
         with np.lib.npyio.NpzFile(io.BytesIO(file.read_bytes() if file.is_file() else b"")) as arrays:
-            return [Pattern(*arrays[digest]) for digest in digests]
+            return [_stored(arrays, digest) for digest in digests]
     except (BadZipFile, KeyError, ValueError):
         raise horda.UsageError(
             f"{file} is missing or damaged. Repeat the `horda-jobs generate --like` command to restore it."
         ) from None
+
+
+def _stored(arrays: Mapping[str, Ints], name: str) -> Pattern:
+    def fields(names: Sequence[str]) -> list[Any]:
+        return [arrays.get(f"{name}.{field}") for field in names]
+
+    machines, setups = Machines(*fields(Machines._fields)), Setups(*fields(Setups._fields))
+    parts = [None if part[0] is None else part for part in (machines, setups)]
+    return Ticks._make([*arrays[name], *fields(["weights", "release"]), *parts])

@@ -16,15 +16,16 @@ class Parent(NamedTuple):
     rdd: float
     tf: float
     family: str
+    wmax: int | None = None
 
 
-def parents_of_shard(settings: GenerateSettings, shard: int) -> list[Parent]:
-    """A shard's parents, largest first. They are dealt like cards, so that shards are alike."""
-    parents, first = [], 0
+def parents_of_shard(settings: GenerateSettings, shard: int, first: int = 0) -> list[Parent]:
+    """A shard's parents, largest first, with ids from `first`. They are dealt like cards, so shards are alike."""
+    parents = []
     for group in settings.parents:
         sizes = sorted(group.n, reverse=True)
         classes = [
-            (*FAMILIES[family].class_of(pmax, rdd, tf), family)
+            (*FAMILIES[family].class_of(pmax, rdd, tf), family, group.wmax)
             for pmax, rdd, tf, family in product(group.pmax, group.rdd, group.tf, group.family)
         ]
         for parent_id in _dealt_to(shard, settings.shards, range(first, first + group.count)):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Literal, Self
 
-from pydantic import Field, PositiveInt, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PositiveFloat, PositiveInt, ValidationInfo, field_validator, model_validator
 
 from horda._cli.flags import parse_size
 from horda._model.jobs import PLAIN, Features
@@ -34,6 +34,7 @@ class ParentGroup(Settings):
     rdd: Shares = (0.2,)
     tf: Shares = (0.6,)
     family: Families = ("uniform",)
+    wmax: PositiveInt | None = None
 
 
 class GenerateSettings(Settings):
@@ -44,14 +45,16 @@ class GenerateSettings(Settings):
     generator: Literal[tuple(GENERATORS)]  # type: ignore[valid-type]
     decomposition: Decomposition = "shorter"
     walks: PositiveInt = 4
+    effort: PositiveFloat = 1
     seed: Seed = 0
     shards: int = Field(default=64, ge=1, le=_MOST_SHARDS)
     parents: tuple[ParentGroup, ...] = Field(min_length=1)
 
     @model_validator(mode="after")
     def _families_fit(self) -> Self:
-        for family in {family for group in self.parents for family in group.family}:
-            require_family_fits(self.problem.name, family)
+        for group in self.parents:
+            for family in group.family:
+                require_family_fits(self.problem.name, family, group.wmax)
         return self
 
     @property

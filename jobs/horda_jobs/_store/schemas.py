@@ -60,6 +60,7 @@ _LABEL_SCALARS = (
     "parent_rdd",
     "parent_tf",
     "parent_family",
+    "parent_wmax",
     "seed",
     "node",
     "split",
@@ -71,6 +72,8 @@ _GUIDE_COLUMNS = {
     if problem.guide
     for name, kind in problem.guide.columns.items()
 }
+
+_CANDIDATE_COLUMNS = {"candidates": pa.int32(), "regret": pa.int64(), "features": pa.float32()}
 
 LABELS = Format(
     name="labels",
@@ -92,15 +95,19 @@ LABELS = Format(
         pa.field("split_tardiness", pa.int64()),
         pa.field("parent_family", pa.string()),
         *(pa.field(name, _list_of(kind)) for name, kind in _GUIDE_COLUMNS.items()),
+        pa.field("parent_wmax", pa.int64()),
+        pa.field("proven", pa.bool_()),
+        pa.field("stake", pa.float64()),
+        *(pa.field(name, _list_of(kind)) for name, kind in _CANDIDATE_COLUMNS.items()),
     ],
-    defaults={"parent_family": "uniform"},
+    defaults={"parent_family": "uniform", "proven": True},
     # Due dates rise and processing times repeat. This is faster and smaller than the defaults.
     parquet_options={
         "column_encoding": {
             f"{name}.list.element": "BYTE_STREAM_SPLIT"
             if pa.types.is_floating(kind)
             else "DELTA_BINARY_PACKED"
-            for name, kind in {"due": pa.int64(), **_GUIDE_COLUMNS}.items()
+            for name, kind in {"due": pa.int64(), **_GUIDE_COLUMNS, **_CANDIDATE_COLUMNS}.items()
         },
         "use_dictionary": ["processing.list.element", *_LABEL_SCALARS],
         "write_statistics": ["optimum", *_LABEL_SCALARS],

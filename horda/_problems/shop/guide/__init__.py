@@ -1,0 +1,1 @@
+"""The guide for shops, which chooses the next job of the machine that is free first."""

@@ -1,0 +1,126 @@
+"""Gives the machine that is free first its next job, again and again."""
+
+import math
+
+import numpy as np
+
+from horda._kernels.arrays import Ints
+from horda._kernels.decorators import kernel
+from horda._kernels.limits import Limits
+from horda._learning.decisions import NO_JOB, Decisions
+from horda._model.jobs import BARRED, Ticks
+from horda._model.timetable import Sequences
+from horda._problems.prices.outlook import outlook
+from horda._problems.shop.guide.candidates import new_survey
+from horda._problems.shop.guide.features import offer
+from horda._problems.shop.guide.floor import CLOSED, WAITING, Floor, Prospect, finish_on
+from horda._problems.shop.guide.record import MOST_CANDIDATES, WIDTH
+from horda._problems.shop.relaxation import least_setups
+from horda._problems.shop.rules import typical_setup
+from horda._problems.shop.shop import shop_of
+
+_PRICED_AGAIN_AT = 0.7  # Of the jobs that were left the time before.
+_MOST_BINS = 32
+_POOL, _FOR_ONE_MACHINE = 2048, 64
+_FINE = 100.0  # The mean job's length for the prices, whose bins are no shorter than a tick.
+
+
+class Forward(Decisions):
+    """A decision looks only at a pool of jobs, which is filled now and then. `machine` is the one that chooses."""
+
+    def __init__(self, jobs: Ticks, limits: Limits) -> None:
+        super().__init__(n := len(jobs.due), MOST_CANDIDATES, WIDTH, limits)
+        shop = shop_of(jobs)
+        # Without setups, no job ever needs a change.
+        types = shop.set_up_for.copy() if jobs.setups else np.zeros_like(shop.set_up_for)
+        self.floor = Floor(shop, shop.free_from.copy(), types, np.zeros(0, WAITING), self.is_left)
+        self.machine, self._sequences = 0, [list[int]() for _ in types]
+        self._count = self._price_at = self._pool_at = n
+        self._work, self._typical_setup = float(jobs.processing.sum()), typical_setup(jobs)
+        self._waiting = np.zeros(n, WAITING)
+        self._waiting["job"], self._waiting["least_setup"] = np.arange(n), least_setups(jobs)
+        self._speeds = _speeds(jobs)
+        self._survey = new_survey(int(shop.jobs["type"].max()) + 1, min(n, _POOL + _FOR_ONE_MACHINE))
+
+    def take(self, job: int) -> None:
+        """`NO_JOB` closes the machine."""
+        if job == NO_JOB:
+            self.floor.free[self.machine] = CLOSED
+            return
+        self._work -= _place(self.floor, self.machine, job)
+        self._sequences[self.machine].append(job)
+        self._count -= 1
+
+    def plan(self) -> Sequences:
+        return [np.array(sequence, np.int64) for sequence in self._sequences]
+
+    def _offer(self) -> int | None:
+        if not self._count:
+            return None
+        self.machine = int(self.floor.free.argmin())
+        if self._count <= self._price_at:
+            self._price()
+        if self._count <= self._pool_at:
+            self._fill_pool()
+        count = self._offer_from(self.floor)
+        if not count and len(self._by_target) > _POOL:
+            count = self._offer_from(self.floor._replace(pool=self._waiting[self._runnable()]))
+        return count
+
+    def _offer_from(self, floor: Floor) -> int:
+        self._survey.kinds["seen_at"] = -1
+        return offer(
+            floor, self._prospect, self._survey, self.machine, self._count, self._work, self._jobs_offered, self._ratios
+        )
+
+    def _price(self) -> None:
+        """Take the machines as one, and each setup as the job's least and a share of the usual rest."""
+        jobs, free = np.flatnonzero(self.is_left), self.floor.free
+        records, least = self.floor.shop.jobs[jobs], self._waiting["least_setup"][jobs]
+        time, weight = max(records["quickest"].mean(), 1.0), max(records["weight"].mean(), 1e-3)
+        machines = max(self._speeds[free != CLOSED].sum(), 0.1)
+        rest = max(self._typical_setup - least.mean(), 0) * min(1.5 / math.sqrt(min(len(jobs), 2000)), 1)
+        share = np.maximum(records["quickest"] + least + rest, time / 100) / machines
+        origin, scale = float(np.median(free[free != CLOSED])), _FINE / share.mean()
+        due = records["due"] - records["quickest"] + share - origin
+        order = np.argsort(due, kind="stable")
+        jobs, records, share, due = jobs[order], records[order], share[order], due[order]
+        weights = np.maximum(records["weight"], weight / 1000)
+        seen = outlook(share * scale, due * scale, weights, min(2 * len(jobs), _MOST_BINS), self.limits)
+        waiting = self._waiting
+        waiting["share"][jobs], waiting["log_ratio"][jobs] = share, np.log((records["quickest"] + time / 100) / weights)
+        for name in ("payment", "if_due", "if_late"):
+            waiting[name][jobs] = getattr(seen, name) / scale
+        is_kept = seen.if_due <= seen.if_late
+        waiting["target"][jobs] = origin + np.where(is_kept, due - share, seen.late_start / scale)
+        setup = max(self._typical_setup, time / 10)
+        self._prospect = Prospect(origin + seen.tariff.edges / scale, seen.tariff.opening, float(machines), float(time), float(setup), float(weight))
+        self._by_target = jobs[np.argsort(np.maximum(waiting["target"][jobs], records["release"]), kind="stable")]
+        self._price_at, self._pool_at = int(_PRICED_AGAIN_AT * len(jobs)), len(jobs)
+
+    def _fill_pool(self) -> None:
+        self._by_target = jobs = self._by_target[self.is_left[self._by_target]]
+        self.floor = self.floor._replace(pool=self._waiting[jobs[:_POOL]])
+        self._pool_at = len(jobs) - _POOL // 8
+
+    def _runnable(self) -> Ints:
+        """The machine's next jobs beyond the pool."""
+        shop, jobs = self.floor.shop, self._by_target[_POOL:]
+        return jobs[self.is_left[jobs] & (shop.times[self.machine * shop.times_stride + jobs] != BARRED)][:_FOR_ONE_MACHINE]
+
+
+def _speeds(jobs: Ticks) -> np.ndarray:
+    """By machine: its speed on the share of the jobs that suit it best, where each job's quickest has 1."""
+    if jobs.times is None:
+        return np.ones(len(jobs.free_from))
+    some = slice(None, None, len(jobs.due) // 2000 + 1)
+    speeds = np.where(jobs.times[some] == BARRED, 0, (jobs.processing[some, None] + 1) / (np.abs(jobs.times[some]) + 1))
+    return np.asarray(np.sort(speeds, axis=0)[-len(speeds) // speeds.shape[1] :].mean(axis=0))
+
+
+@kernel
+def _place(floor: Floor, machine: int, job: int) -> int:
+    """Return the job's least time."""
+    floor.free[machine], floor.is_left[job] = finish_on(floor, machine, job), False
+    floor.type[machine] = floor.shop.jobs[job].type
+    return floor.shop.jobs[job].quickest
