@@ -15,6 +15,7 @@ with _collector_paused():
     from horda._model.schedule import Schedule
     from horda._problems import catalogue as _catalogue
     from horda._problems.generator import generate
+    from horda._solving.own import Budget
     from horda._solving.precompile import precompile
     from horda._solving.solve import lower_bound, solve
 
@@ -27,6 +28,7 @@ SHOP_FAMILIES = tuple(name for name in _catalogue.FAMILIES if name not in FAMILI
 __all__ = [
     "FAMILIES",
     "SHOP_FAMILIES",
+    "Budget",
     "Design",
     "Instance",
     "JobList",

@@ -191,6 +191,8 @@ def _job_list(whole: _Whole, group: str | None, members: list[int]) -> JobList:
     except UsageError as error:
         raise table.error(str(error)) from None
     jobs.list_number, jobs.group, jobs._timeline = table.list_number or 1, group, timeline
+    if len(members) == len(names):  # An optimum of the whole list is not that of a group.
+        jobs._stated = table.stated
     jobs.notes, jobs.warnings = list(table.notes), list(dict.fromkeys(table.warnings))
     jobs._carried = {title: _of(members, texts) for title, texts in whole.carried.items()}
     if jobs.rounded:

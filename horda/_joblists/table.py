@@ -83,6 +83,8 @@ class Table:
     list_number: int | None = None
     """Its place, from 1, in a file of several lists."""
     stated_count: int | None = None
+    stated: dict[str, Cell] = field(default_factory=dict)
+    """The list's own "name" and "optimum", which a published set gives beside the jobs."""
     settings: dict[str, list[Cell]] = field(default_factory=dict)
     """What stands beside the jobs, such as how many machines there are."""
     only_jobs: bool = False

@@ -88,6 +88,8 @@ class JobList(Instance):
         self.warnings: list[str] = []
         # The planner's own columns that were not used, by header: a text for each job.
         self._carried: dict[str, list[str]] = {}
+        # The list's own "name" and "optimum", if the file gives them.
+        self._stated: dict[str, Any] = {}
 
     def __repr__(self) -> str:
         group = "" if self.group is None else f" for {self.group}"

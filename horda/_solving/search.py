@@ -13,7 +13,7 @@ from horda._model.joblist import JobList
 from horda._model.schedule import Schedule, Status
 from horda._model.timetable import Sequences, timetable
 from horda._problems.catalogue import problem_for
-from horda._solving.own import OwnMethod, OwnRegressor, guided_by
+from horda._solving.own import Budget, OwnMethod, OwnRegressor, guided_by, run_own
 from horda._solving.parts import Division, divide
 from horda._solving.spec import parse_method
 from horda._solving.task import Request, Task, as_decomposition, as_model
@@ -113,8 +113,7 @@ class Search:
 
     def _begin(self) -> None:
         if self._own and len(self._instance):
-            for task, share in self._shares_of(self._instance._checked(self._own(self._instance))):
-                task.best.offer_input_plan(share)
+            run_own(self._own, self._instance, Budget(self._limits, self._offer))
         if len(self._tasks) > 1 and self._proves:
             for task in self._tasks:  # So that the shop has a plan to show while the first part is solved.
                 task.require_plan()
@@ -122,6 +121,11 @@ class Search:
             for task in self._tasks:
                 task.best.on_improve = self._report
             self._report()
+
+    def _offer(self, plan: Any) -> None:
+        for task, share in self._shares_of(self._instance._checked(plan)):
+            task.best.offer_input_plan(share)
+        self._report()
 
     def _shares_of(self, plan: Sequences) -> Iterator[tuple[Task, list[Ints]]]:
         for part, task in zip(self._division.parts, self._tasks, strict=True):

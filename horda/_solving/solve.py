@@ -50,6 +50,7 @@ def solve(
         One of `horda.methods.NAMES`, such as ``auto``, ``exact``, ``prices`` or ``horda``.
         The command line's ``+polish`` and ``@SECONDS`` work here too. Or your own function from an
         `Instance` to an order, or to a sequence for each machine, which no time limit can interrupt.
+        If it requires a second argument, it gets a `Budget`.
     time_limit
         Seconds, after which the best schedule known is returned. By default 30 for ``auto`` and none
         for the others.

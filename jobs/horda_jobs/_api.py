@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from horda import UsageError
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import options_from
+from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._own.code import Code, pickled_code
 from horda_jobs._runtime.session import Session
 
@@ -78,6 +79,7 @@ def benchmark(
     methods: str | Iterable[str | Callable[..., Any]] | None = None,
     model: Place | Iterable[Place] = (),
     jobs: Place | Iterable[Place] = (),
+    optima: Place | None = None,
     overwrite: bool = False,
     address: str | None = None,
     cpus: int | None = None,
@@ -95,8 +97,33 @@ def benchmark(
     if not isinstance(methods, str | None):
         methods = [_named(method, functions) for method in ([methods] if callable(methods) else methods)]
     options |= {"models": _texts(model), "jobs": _texts(jobs), "methods": methods, "functions": functions}
+    options["optima"] = _text(optima)
     with Session(address, cpus) as session:
         return _steps.benchmark(session, _root(out), _text(recipe), overwrite, reading=reading, **options)
+
+
+def compare(
+    a: Place,
+    b: Place,
+    root: Place | Iterable[Place] | None = None,
+    *,
+    method: str | None = None,
+    model: str | None = None,
+    gap: Gap = "paper",
+) -> "pd.Series":
+    """Pair two methods, models or roots by instance, as ``horda-jobs compare`` does.
+
+    The result has the keys of that command's JSON, among them ``mean_difference``, ``low``, ``high``,
+    ``wins``, ``ties``, ``losses`` and ``p_value``. They are of `a`'s gap less `b`'s, and a win is `a`'s.
+    """
+    import pandas as pd
+
+    from horda_jobs._benchmark import sides
+
+    roots = [_root(place) for place in _texts(root or ())] or [_root(None)]
+    return pd.Series(
+        sides.compare(os.fspath(a), os.fspath(b), roots, method=method, model=model, gap=gap).record()
+    )
 
 
 def query(sql: str | None = None, root: Place | None = None) -> "pd.DataFrame":

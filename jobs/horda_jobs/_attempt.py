@@ -7,6 +7,8 @@ import horda
 from horda._solving.precompile import precompile_on
 
 FAILED = "failed"
+SECONDS_TO_STOP = 1.0
+"""How long after its time limit a benchmark still waits for a method's first plan."""
 
 
 class Attempt(NamedTuple):

@@ -40,14 +40,15 @@ def _sharded(root: Root, kind: Format, verify: bool) -> Iterator[str]:
         return
     yield _line(
         kind.name,
-        f"{'complete' if dataset.complete else 'incomplete'}: {len(dataset.shards):,} of "
+        f"{'complete' if dataset.complete else 'incomplete'}: {dataset.done:,} of "
         f"{dataset.manifest.shards:,} shards done, {dataset.rows:,} rows, {decimal(dataset.size)}",
     )
     yield from (_line("", text) for text in _faults(dataset, verify))
 
 
 def _faults(dataset: Dataset, verify: bool) -> Iterator[str]:
-    for fault, numbers in (("missing", dataset.missing), ("damaged", dataset.damaged)):
+    faults = {"missing": dataset.missing, "damaged": dataset.damaged, "yet to grow": dataset.outgrown}
+    for fault, numbers in faults.items():
         if numbers:
             names = ", ".join(map(dataset.manifest.shard_name, numbers[:_NAMES_SHOWN]))
             yield f"{len(numbers):,} {fault}: {names}{', ...' * (len(numbers) > _NAMES_SHOWN)}"

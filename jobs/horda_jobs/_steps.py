@@ -13,6 +13,7 @@ from horda._output.terminal import say, warn
 from horda_jobs._attempt import FAILED
 from horda_jobs._benchmark.contenders import Roster, gather_code, list_contenders
 from horda_jobs._benchmark.job import GRID_KEYS, benchmark_job
+from horda_jobs._benchmark.stated import with_optima
 from horda_jobs._generate.job import generate_job
 from horda_jobs._inputs import Inputs, asked_features, read_inputs
 from horda_jobs._own.code import Code
@@ -23,7 +24,7 @@ from horda_jobs._runtime.runner import run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Dataset, Location, Root
 from horda_jobs._store.manifest import recorded_settings
-from horda_jobs._store.models import choose_models
+from horda_jobs._store.models import SHIPPED, choose_models, with_model_before_tuning
 from horda_jobs._store.schemas import RESULTS, Format
 from horda_jobs._tuning import patterns_to_follow, without_training_lists
 
@@ -87,6 +88,7 @@ def benchmark(
     models: Sequence[str] = (),
     jobs: Sequence[str] = (),
     reading: ReadOptions = _NO_READING,
+    optima: str | None = None,
     functions: Mapping[str, Code] | None = None,
     **keys: Any,
 ) -> "pd.DataFrame":
@@ -95,9 +97,11 @@ def benchmark(
         raise UsageError(f"--jobs takes the place of the grid, so it does not go with --{grid[0]}.")
     if not jobs and reading != _NO_READING:
         raise UsageError("The reader's options are for the files of --jobs. A grid gets weights by --wmax.")
+    if not jobs and optima is not None:
+        raise UsageError("--optima is for the lists of --jobs.")
     _refuse_previous(reading)
     chosen, resuming = choose_recipe(recipe, root.location), None if overwrite else RESULTS
-    inputs = read_inputs(jobs, reading, root, resuming) if jobs else None
+    inputs = with_optima(read_inputs(jobs, reading, root, resuming), optima) if jobs else None
     asked = asked_features(reading) | (inputs.features if inputs else PLAIN)
     settings = revised(chosen, {"benchmark": keys}, asked=asked).benchmark
     features = inputs.features if inputs else settings.features
@@ -105,7 +109,18 @@ def benchmark(
     inputs = inputs and without_training_lists(inputs, guides)
     code = gather_code(settings.methods, functions or {})
     roster = Roster(list_contenders(settings, list(guides), features), guides, code)
-    return compare(session, root, settings, roster, overwrite, inputs)
+    results = run_roster(session, root, settings, roster, overwrite, inputs)
+    _remark_on_tuning(roster)
+    return results
+
+
+def _remark_on_tuning(roster: Roster) -> None:
+    """The tables say whether tuning helped, except for these models."""
+    for name, model in roster.models.items():
+        if (start := model.provenance.get("start_from")) == model.fingerprint:
+            say(f"Tuning did not help: `{name}` has the weights that it started from.")
+        elif start and name not in (SHIPPED, *roster.tuned_from):
+            say(f"To learn if tuning helped `{name}`, add the --model that it began as ({start}).")
 
 
 def _refuse_previous(reading: ReadOptions) -> None:
@@ -124,12 +139,13 @@ def _models(
     # Release 2 gave `auto` no model on a grid with a wmax of 1, and such a job goes on as it began.
     began_without = settings.wmax == 1 and recorded_settings(root.location, resuming).get("models") == {}
     if (any(each.model for each in needs) and not began_without) or (wanted and features):
-        return choose_models(wanted, root, resuming, features, untrained=settings.untrained)
+        models = choose_models(wanted, root, resuming, features, untrained=settings.untrained)
+        return with_model_before_tuning(models) if settings.before_tuning else models
     say("No model is used: none of the methods needs one.")
     return {}
 
 
-def compare(
+def run_roster(
     session: Session,
     root: Root,
     settings: BenchmarkSettings,
@@ -138,9 +154,12 @@ def compare(
     inputs: Inputs | None = None,
 ) -> "pd.DataFrame":
     """Run the `roster` on the grid of `settings` or on `inputs`, and return all results."""
-    results = run_job(
-        benchmark_job(settings, roster, root.results, inputs), session, overwrite=overwrite
-    ).frame()
+    from horda_jobs._benchmark.findings import contradictions  # It loads pandas.
+
+    job = benchmark_job(settings, roster, root.results, inputs, grow=not overwrite)
+    results = run_job(job, session, overwrite=overwrite).frame()
+    for contradiction in contradictions(results):
+        warn(contradiction)
     if len(errors := results.loc[results["status"] == FAILED, "error"]):
         warn(f"{len(errors):,} solves failed; see the column `error`. The first: {errors.iloc[0]}")
     if unproven := results.loc[results["optimum"].isna(), "instance_id"].nunique():

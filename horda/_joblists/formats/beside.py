@@ -9,6 +9,7 @@ from horda._joblists.table import Cell, Table, as_text, squash, to_cell
 from horda._joblists.values.numbers import holds_value, is_whole
 
 _COUNT_KEYS = {"n", "count", "jobs", "njobs", "numjobs", "jobcount", "numberofjobs"}
+_STATED_KEYS = {"name", "optimum"}
 _MACHINES = (Role.MACHINE, Role.MACHINE_COUNT)
 
 
@@ -18,6 +19,8 @@ def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
         role = constraint_of(key)
         if alone and squash(key) in _COUNT_KEYS and is_whole(value):
             table.stated_count = int(value)
+        elif alone and squash(key) in _STATED_KEYS and not isinstance(value, list | dict):
+            table.stated.setdefault(squash(key), to_cell(value))
         elif role is Role.MACHINE_COUNT and isinstance(value, list | dict) and not _repeats(value):
             # Only words are names. Objects and numbers may hold more, such as speeds.
             are_names = isinstance(value, list) and all(str(item)[:1].isalpha() for item in value)

@@ -6,10 +6,10 @@ import pandas as pd
 
 from horda._output.terminal import say
 from horda_jobs import _steps
-from horda_jobs._ablate.variations import BASE, SOLVING_STUDY, Variation
+from horda_jobs._ablate.variations import BASE, SOLVING_STUDY, Variation, side_effects
 from horda_jobs._benchmark.contenders import Contender, Roster
 from horda_jobs._benchmark.summary import size_bands, summarise, with_gaps
-from horda_jobs._benchmark.tables import figures, gaps
+from horda_jobs._benchmark.tables import MARGIN_TITLE, figures, gaps
 from horda_jobs._recipes import GenerateSettings
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
@@ -22,6 +22,8 @@ def ablate(variations: Sequence[Variation], root: Root, session: Session, overwr
 
     `root` gets the base's labels and model and everyone's results, so the other commands work on it.
     """
+    for remark in side_effects(variations):
+        say(remark)
     labels: dict[GenerateSettings, Location] = {}
     models = {}
     # Solving another way needs no other network.
@@ -42,8 +44,9 @@ def ablate(variations: Sequence[Variation], root: Root, session: Session, overwr
     settings = variations[0].recipe.benchmark.model_copy(
         update={"methods": ("horda",), "decomposition": decompositions}
     )
-    results = with_gaps(_steps.compare(session, root, settings, Roster(contenders, models), overwrite))
-    return f"{_caption(variations[0])}\n\n{_table(variations, contenders, results)}"
+    results = with_gaps(_steps.run_roster(session, root, settings, Roster(contenders, models), overwrite))
+    caption = "\n".join([_caption(variations[0]), *side_effects(variations)])
+    return f"{caption}\n\n{_table(variations, contenders, results)}"
 
 
 def _caption(base: Variation) -> str:
@@ -66,6 +69,7 @@ def _table(variations: Sequence[Variation], contenders: Sequence[Contender], res
         columns[f"n {band}"] = gaps(in_order(rows))
     overall = in_order(results)
     columns["all"] = gaps(overall)
-    columns["deviation"] = figures(overall["gap_deviation"], "{:.3f}")
-    columns["CPU seconds"] = figures(overall["seconds_mean"], "{:.5f}")
+    columns[MARGIN_TITLE] = figures(overall["gap_margin"])
+    columns["deviation"] = figures(overall["gap_deviation"])
+    columns["CPU seconds"] = figures(overall["seconds_mean"], "{:.5f}".format)
     return format_table(columns, text_columns=2)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, get_args
 from horda import UsageError
 from horda.methods import Decomposition
 from horda_jobs._recipes import Recipe, load_recipe, revised
+from horda_jobs._store.manifest import describe_differences
 
 BASE = "base"
 _CAPACITIES = (32, 64, 128, 256)
@@ -15,7 +16,7 @@ _Changes = Iterator[tuple[str, dict[str, Any]]]
 
 
 class Variation(NamedTuple):
-    """A recipe that differs from the base in one respect."""
+    """A recipe that differs from the base in one respect, and in any that this forces."""
 
     study: str
     name: str
@@ -105,3 +106,12 @@ def variations(base: Recipe, studies: Sequence[str]) -> list[Variation]:
             if (recipe := revised(base, changes, f"The variation {name}")) != base:
                 found.append(Variation(study, name, recipe))
     return found
+
+
+def side_effects(found: Sequence[Variation]) -> Iterator[str]:
+    """A line for each variation that needs other features, another target or another loss than the base."""
+    for study, name, recipe in found[1:]:
+        keys = {"features", "loss"} | (set() if study == "normalisation" else {"target"})
+        before, after = (each.train.model_dump(include=keys) for each in (found[0].recipe, recipe))
+        if differences := describe_differences(before, after):
+            yield f"{name} differs from the base in more than its {study}: {differences}."

@@ -27,6 +27,16 @@ class Roster(NamedTuple):
     models: Mapping[str, horda.Model] = {}
     code: Mapping[str, Code] = {}
 
+    @property
+    def tuned_from(self) -> dict[str | None, str]:
+        """For each model that was tuned from another of these, that one's name."""
+        return {
+            name: other
+            for name, model in self.models.items()
+            for other, start in self.models.items()
+            if start.fingerprint == model.provenance.get("start_from") != model.fingerprint
+        }
+
     def record(self) -> dict[str, Any]:
         """The fingerprints that results depend on."""
         code = {method: each.fingerprint for method, each in self.code.items()}

@@ -1,11 +1,12 @@
 """The benchmark job, as the runner sees it."""
 
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from horda._solving.precompile import precompile_for
 from horda_jobs._benchmark.contenders import Roster
 from horda_jobs._benchmark.grid import portions
+from horda_jobs._benchmark.growth import EarlierShard, grown_from
 from horda_jobs._benchmark.lists import list_portions
 from horda_jobs._benchmark.results import Portion, result_row_groups
 from horda_jobs._inputs import Inputs
@@ -20,25 +21,31 @@ GRID_KEYS = ("n", "pmax", "rdd", "tf", "family", "wmax", "instances", "seed")
 
 
 def benchmark_job(
-    settings: BenchmarkSettings, roster: Roster, folder: Location, inputs: Inputs | None
+    settings: BenchmarkSettings, roster: Roster, folder: Location, inputs: Inputs | None, *, grow: bool
 ) -> ShardedJob:
-    """The job that runs the `roster` on the job lists of `inputs`, or else on the grid of `settings`."""
-    by_shard: list[Portion] = [*(list_portions(inputs) if inputs else portions(settings))]
-    record: dict[str, Any] = (
-        settings.record(leave_out=GRID_KEYS) | inputs.record if inputs else settings.record()
-    )
+    """The job that runs the `roster` on the job lists of `inputs`, or else on the grid of `settings`.
+
+    With `grow`, it keeps the rows of a smaller benchmark in `folder`.
+    """
+    lists = list_portions(inputs) if inputs else []
+    by_shard: list[Portion] = [*(lists or portions(settings))]
+    # `before_tuning` only adds a model, and the roster records that.
+    record = settings.record(leave_out=("before_tuning", *(GRID_KEYS if inputs else ())))
+    record |= (inputs.record if inputs else {}) | roster.record()
     kind = RESULTS.as_made_with(record)
 
     def work(shard: int) -> Work:
-        portion = by_shard[shard]
+        portion, file = by_shard[shard], folder / job.manifest.shard_name(shard)
         memory = memory_to_declare(portion.jobs, portion.features, settings.memory_limit)
-        return Work(partial(result_row_groups, portion, schema=kind.schema), memory)
+        # A task that is repeated may find the shard as it has already written it.
+        earlier = EarlierShard(file, (*smaller, job.manifest.fingerprint)) if smaller else None
+        return Work(partial(result_row_groups, portion, schema=kind.schema, earlier=earlier), memory)
 
     def warm_up() -> None:
         ours = [method for method in settings.methods if not is_own(method)]
         for features in {portion.features for portion in by_shard}:
             precompile_for(features, ["exact", *ours])
 
-    return ShardedJob(
-        kind, folder, record | roster.record(), len(by_shard), work, (settings, roster), warm_up=warm_up
-    )
+    job = ShardedJob(kind, folder, record, len(by_shard), work, (settings, roster), warm_up=warm_up)
+    smaller = grown_from(folder, job.manifest, lists) if grow else ()
+    return replace(job, grown_from=smaller)

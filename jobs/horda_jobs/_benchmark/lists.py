@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import horda
 from horda._model.jobs import PLAIN, Features
+from horda_jobs._benchmark.stated import stated_columns
 from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._inputs import Inputs
 
@@ -27,12 +28,12 @@ class ListPortion(NamedTuple):
         """Each with the columns that identify it."""
         unused = dict.fromkeys(("pmax", "rdd", "tf", "seed"), 0) | {"family": FAMILY}
         for name, jobs in self.lists.items():
-            yield unused | {"instance_id": name, "instance_index": jobs.list_number, "n": len(jobs)}, jobs
+            identity = {"instance_id": name, "instance_index": jobs.list_number, "n": len(jobs)}
+            yield unused | identity | stated_columns(jobs), jobs
 
 
 def list_portions(inputs: Inputs) -> list[ListPortion]:
-    """One portion for each shard. No file may be unreadable, as a comparison without it would mislead."""
-    inputs.require_readable()
+    """One portion for each shard."""
     lists_in = Counter(source for source, _ in {(entry.source, entry.number) for entry in inputs.entries})
 
     def name(source: str, jobs: horda.JobList) -> str:

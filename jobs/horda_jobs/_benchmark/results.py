@@ -1,5 +1,6 @@
 """Running the contenders on a portion of instances."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any
@@ -9,75 +10,60 @@ import pyarrow as pa
 import horda
 from horda._model.gap import gap_percent
 from horda._problems.catalogue import problem_for
-from horda_jobs._attempt import Attempt, attempt
+from horda_jobs._attempt import attempt
 from horda_jobs._benchmark.contenders import Contender, Roster
+from horda_jobs._benchmark.gaps import GAPS
 from horda_jobs._benchmark.grid import GridPortion
+from horda_jobs._benchmark.growth import EarlierShard
+from horda_jobs._benchmark.known import known_totals
 from horda_jobs._benchmark.lists import ListPortion
+from horda_jobs._benchmark.trace import Trace
 from horda_jobs._own.host import Host
+from horda_jobs._own.reference import time_limit_of
 from horda_jobs._recipes import BenchmarkSettings
+from horda_jobs._store.runs import processor
 from horda_jobs._store.schemas import RESULTS
 
 Portion = GridPortion | ListPortion
+_Row = dict[str, Any]
 
 _EXACT, _AUTO = Contender("exact"), Contender("auto")
-_GAPS = {
-    "gap_percent": "optimum",
-    "gap_to_bound_percent": "lower_bound",
-    "gap_to_best_percent": "best_objective",
-}
 
 
 def result_row_groups(
-    portion: Portion, settings: BenchmarkSettings, roster: Roster, schema: pa.Schema = RESULTS.schema
+    portion: Portion,
+    settings: BenchmarkSettings,
+    roster: Roster,
+    schema: pa.Schema = RESULTS.schema,
+    earlier: EarlierShard | None = None,
 ) -> Iterator[pa.Table]:
-    """A row for each instance of the portion and each contender."""
+    """A row for each instance of the portion and each contender. Those in the `earlier` shard are kept."""
+    kept: dict[str, dict[Contender, _Row]] = defaultdict(dict)
+    for row in earlier.rows(schema) if earlier else ():
+        kept[row["instance_id"]][Contender(*(row[key] for key in Contender._fields))] = row
     with ExitStack() as stack:
         hosts = {
             method: stack.enter_context(Host(method, code, portion.features))
             for method, code in roster.code.items()
         }
-        rows = [
-            identity | row
-            for identity, instance in portion.instances()
-            for row in _compare(instance, settings, roster, hosts)
-        ]
-    # PyArrow refuses to round a large whole number to a float.
-    for column in (field.name for field in schema if field.type == pa.float64()):
-        for row in rows:
-            row[column] = None if row.get(column) is None else float(row[column])
-    yield pa.Table.from_pylist(rows, schema)
+        rows: list[_Row] = []
+        for identity, instance in portion.instances():
+            its_rows = kept[identity["instance_id"]]
+            for contender in _still_to_run(instance, roster.contenders, its_rows):
+                its_rows[contender] = _solve(instance, contender, settings, roster, hosts)
+            common = identity | {"machines": len(instance.machines)}
+            rows += _scored(its_rows, common, roster)
+    yield pa.Table.from_pylist([_with_floats(row, schema) for row in rows], schema)
 
 
-def _compare(
-    instance: horda.Instance, settings: BenchmarkSettings, roster: Roster, hosts: Mapping[str, Host]
-) -> Iterator[dict[str, Any]]:
-    contenders = roster.contenders
-
-    def run(contender: Contender) -> Attempt:
-        if contender.method in hosts:
-            return hosts[contender.method].attempt(instance, contender.decomposition)
-        return attempt(
-            instance,
-            contender.method,
-            time_limit=settings.optimum_time_limit if contender == _EXACT else None,
-            model=roster.models[contender.model] if contender.model else None,
-            decomposition=contender.decomposition,
-            memory_limit=settings.memory_limit,
-        )
-
+def _still_to_run(
+    instance: horda.Instance, contenders: Sequence[Contender], kept: Mapping[Contender, _Row]
+) -> list[Contender]:
+    if kept:  # These rows hold what the reference solve found.
+        return [contender for contender in contenders if contender not in kept]
     # The reference solve is also its method's row, if that is asked for.
     reference = _AUTO if _AUTO in contenders and _is_beyond_proof(instance) else _EXACT
-    attempts = {contender: run(contender) for contender in dict.fromkeys([reference, *contenders])}
-    known = _known_from([each.schedule for each in attempts.values() if each.schedule is not None])
-    for contender in contenders:
-        row = contender._asdict() | attempts[contender].columns() | known
-        if schedule := attempts[contender].schedule:
-            row |= {
-                gap: gap_percent(schedule.objective, known[total])
-                for gap, total in _GAPS.items()
-                if known[total] is not None
-            }
-        yield row | {"machines": len(instance.machines)}
+    return list(dict.fromkeys([reference, *contenders]))
 
 
 def _is_beyond_proof(instance: horda.Instance) -> bool:
@@ -89,11 +75,56 @@ def _is_beyond_proof(instance: horda.Instance) -> bool:
     return not problem.methods["auto"].proves and len(instance) > 2 * problem.quick_proof
 
 
-def _known_from(schedules: Sequence[horda.Schedule]) -> dict[str, Any]:
-    """The totals that gaps are taken to."""
-    bounds = [each.lower_bound for each in schedules if each.lower_bound is not None]
-    return {
-        "optimum": next((each.objective for each in schedules if each.optimal), None),
-        "lower_bound": max(bounds, default=None),
-        "best_objective": min((each.objective for each in schedules), default=None),
-    }
+def _solve(
+    instance: horda.Instance,
+    contender: Contender,
+    settings: BenchmarkSettings,
+    roster: Roster,
+    hosts: Mapping[str, Host],
+) -> _Row:
+    """A row, with the bound and the best plan of this solve alone. Those hold even if they came too late."""
+    trace = Trace(time_limit_of(contender.method))
+    if contender.method in hosts:
+        outcome = hosts[contender.method].attempt(instance, contender.decomposition, trace.note)
+    else:
+        outcome = attempt(
+            instance,
+            contender.method,
+            time_limit=settings.optimum_time_limit if contender == _EXACT else None,
+            model=roster.models[contender.model] if contender.model else None,
+            decomposition=contender.decomposition,
+            memory_limit=settings.memory_limit,
+            on_improve=trace.note,
+        )
+    row = contender._asdict() | trace.columns(outcome) | {"processor": processor()}
+    if schedule := outcome.schedule:
+        row |= {"lower_bound": schedule.lower_bound, "best_objective": schedule.objective}
+    return row
+
+
+def _scored(rows: Mapping[Contender, _Row], common: _Row, roster: Roster) -> Iterator[_Row]:
+    """The contenders' rows, with the `common` columns, what all `rows` together show, and the gaps to it."""
+    known = known_totals(
+        (_value(row, column) for row in rows.values() for column in ("objective", "best_objective")),
+        (_value(row, "lower_bound") for row in rows.values()),
+        common.get("stated_optimum"),
+    )
+    for contender in roster.contenders:
+        cost = _value(rows[contender], "objective")
+        gaps = {
+            gap: None if cost is None or known[total] is None else gap_percent(cost, known[total])
+            for gap, total in GAPS.items()
+        }
+        yield rows[contender] | common | known | gaps | {"tuned_from": roster.tuned_from.get(contender.model)}
+
+
+def _value(row: _Row, column: str) -> Any:
+    """A row that an older release wrote has it in the column's twin. A stated optimum is no bound."""
+    value = row.get(column)
+    return row.get(RESULTS.twins[column]) if value is None and row.get("stated_optimum") is None else value
+
+
+def _with_floats(row: _Row, schema: pa.Schema) -> _Row:
+    """PyArrow refuses to round a large whole number to a float."""
+    columns = (field.name for field in schema if field.type == pa.float64())
+    return row | {column: float(row[column]) for column in columns if row.get(column) is not None}

@@ -1,4 +1,4 @@
-"""Mean gap, deviation and time of benchmark results."""
+"""Mean gap, interval and time of benchmark results, and the names of their series."""
 
 import math
 from collections.abc import Sequence
@@ -6,46 +6,80 @@ from collections.abc import Sequence
 import pandas as pd
 
 from horda_jobs._attempt import FAILED
+from horda_jobs._benchmark.gaps import GAPS, Gap, gaps_between
+from horda_jobs._benchmark.statistics import margin
 
-SERIES = ["method", "model", "decomposition"]
+SERIES = ["method", "model", "decomposition", "root"]
+"""What tells one contender's rows from another's. `root` is empty unless several are read together."""
+
 _BAND_WIDTH = 50
 _MOST_SIZES_UNBANDED = 16
 
 
-def with_gaps(results: pd.DataFrame) -> pd.DataFrame:
+def with_gaps(results: pd.DataFrame, gap: Gap = "paper") -> pd.DataFrame:
     """Add the `gap` to the optimum or else to the bound, whether it is `bounded` so, and `gap_to_best`."""
-    gap = results["gap_percent"].astype(float).fillna(results["gap_to_bound_percent"].astype(float))
-    to_best = results["gap_to_best_percent"].astype(float)
+    to_optimum, to_bound, to_best = (
+        (
+            results[stored] if gap == "paper" else gaps_between(results["objective"], results[total], gap)
+        ).astype(float)
+        for stored, total in GAPS.items()
+    )
+    bounded = results["gap_percent"].isna() & to_bound.notna()
+    known = to_optimum.mask(bounded, to_bound)
     # Older shards have it only where the optimum is proven, and a mean of those alone would mislead.
-    is_complete = not (gap.notna() & to_best.isna()).any()
+    is_complete = not (known.notna() & to_best.isna()).any()
     return results.assign(
-        gap=gap,
-        bounded=gap.notna() & results["gap_percent"].isna(),
-        gap_to_best=to_best if is_complete else math.nan,
+        gap=known, bounded=bounded, gap_to_best=to_best if is_complete else math.nan, root=results.get("root")
     )
 
 
 def summarise(results: pd.DataFrame, by: Sequence[str] = ("n",)) -> pd.DataFrame:
     """One row for each value of the columns `by` and each series, of results `with_gaps`.
 
-    The gap figures cover the `proven` instances, and the `bounded` ones that have only a lower bound. With
-    any of those, the true mean and worst gap are at most these. `unfinished` counts failures and solves that
-    a limit cut short. `gap_to_best` is the mean gap to the best plan found, which the true one is at least.
+    `proven` instances have a known optimum, and the series `reached` some of those. The gap figures cover the
+    `scored` instances, among them the `bounded` ones that have only a lower bound. With any of those, the
+    true mean and worst gap are at most these. `gap_margin` is half the 95% interval of the mean. `unfinished`
+    counts the `failed` solves and those that a limit cut short. `gap_to_best` is the mean gap to the best
+    plan found, which the true one is at least.
     """
-    marked = results.assign(unfinished=results["status"].isin([FAILED, "time_limit", "memory_limit"]))
+    marked = results.assign(
+        unfinished=results["status"].isin([FAILED, "time_limit", "memory_limit"]),
+        failed=results["status"] == FAILED,
+        overran=results["overran"].eq(True),
+        reached=results["gap_percent"] == 0,
+    )
     summary = marked.groupby([*by, *SERIES], dropna=False, sort=False, observed=True).agg(
         instances=("status", "size"),
-        proven=("gap_percent", "count"),
-        bounded=("bounded", "sum"),
-        unfinished=("unfinished", "sum"),
+        proven=("optimum", "count"),
+        scored=("gap", "count"),
+        **{name: (name, "sum") for name in ("bounded", "unfinished", "failed", "overran", "reached")},
         gap_mean=("gap", "mean"),
         gap_deviation=("gap", "std"),
         gap_max=("gap", "max"),
         gap_to_best=("gap_to_best", "mean"),
+        gap_to_best_deviation=("gap_to_best", "std"),
+        scored_to_best=("gap_to_best", "count"),
         seconds_mean=("cpu_seconds", "mean"),
     )
-    flat = summary.reset_index()
+    flat = summary.assign(
+        gap_margin=margin(summary["gap_deviation"], summary["scored"]),
+        gap_to_best_margin=margin(summary["gap_to_best_deviation"], summary["scored_to_best"]),
+    ).reset_index()
     return flat.sort_values(list(by), kind="stable", ignore_index=True) if by else flat
+
+
+def list_series(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each series once, with its name in the column `series`. A name has only what tells series apart."""
+    series = rows[SERIES].drop_duplicates(ignore_index=True)
+    varying = [column for column in SERIES[1:] if series[column].nunique() > 1]
+    details = [", ".join(row[varying].dropna()) for _, row in series.iterrows()]
+    pairs = zip(series["method"], details, strict=True)
+    return series.assign(series=[f"{method} ({detail})" if detail else method for method, detail in pairs])
+
+
+def with_series(rows: pd.DataFrame) -> pd.DataFrame:
+    """Add to results `with_gaps` the column `series`."""
+    return rows.merge(list_series(rows), on=SERIES, how="left")
 
 
 def needs_gap_to_best(rows: pd.DataFrame) -> bool:

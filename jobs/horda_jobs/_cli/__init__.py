@@ -1,9 +1,12 @@
 """The ``horda-jobs`` command. Each subcommand imports its heavy parts itself, to keep --help quick."""
 
+import sys
+
 from horda._cli.running import new_app, run
 from horda._output.terminal import say
 from horda_jobs._cli import compiling, experiments, inspection, solving, steps
 from horda_jobs._runtime import UnfinishedJobError
+from horda_jobs._store.runs import typed_arguments
 
 EXIT_UNFINISHED = 1
 
@@ -18,6 +21,7 @@ for _command in (
     steps.train,
     steps.benchmark,
     solving.solve,
+    inspection.compare,
     inspection.query,
     inspection.report,
     inspection.status,
@@ -29,8 +33,11 @@ for _command in (
 
 def main() -> None:
     """The entry point."""
+    token = typed_arguments.set(sys.argv[1:])
     try:
         run(app)
     except UnfinishedJobError as error:
         say(f"error: {error}")
         raise SystemExit(EXIT_UNFINISHED) from None
+    finally:
+        typed_arguments.reset(token)

@@ -6,6 +6,7 @@ import typer
 
 from horda import FAMILIES, SHOP_FAMILIES
 from horda._cli.flags import flag, gathering
+from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._recipes import SHIPPED_RECIPES
 from horda_jobs._runtime.session import Session
 from horda_jobs._store.root import ROOT_VARIABLE
@@ -88,6 +89,10 @@ GridFamily = Annotated[
     str | None, option("--family", "LIST", f"{_SHAPES} Or shops: {', '.join(SHOP_FAMILIES)}.")
 ]
 CellInstances = Annotated[int | None, option("--instances", "N", "Instances in each cell of the grid.")]
+GapKind = Annotated[
+    Gap,
+    option("--gap", "KIND", "paper divides by the method's cost, and literature by the optimum."),
+]
 MemoryLimit = Annotated[
     str | None, option("--memory-limit", "SIZE", "Memory for each exact solve, such as 4GB.")
 ]

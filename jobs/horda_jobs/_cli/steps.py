@@ -98,9 +98,20 @@ def benchmark(
         bool | None,
         typer.Option("--untrained/--no-untrained", help="Also run the model with all its weights at zero."),
     ] = None,
+    before_tuning: Annotated[
+        bool | None,
+        typer.Option(
+            "--before-tuning/--no-before-tuning",
+            help="Also run the shipped model if the model was tuned from it, and say whether tuning helped.",
+        ),
+    ] = None,
     jobs: Annotated[
         list[str] | None,
         option("--jobs", "FILE_OR_DIR", "Job lists to run on, in place of the grid. May be repeated."),
+    ] = None,
+    optima: Annotated[
+        str | None,
+        option("--optima", "FILE", "Published optima: a number for each list of --jobs, as in wtopt40.txt."),
     ] = None,
     n: options.Sizes = None,
     pmax: options.Pmax = None,
@@ -142,14 +153,16 @@ def benchmark(
         ),
     ] = None,
     memory_limit: options.MemoryLimit = None,
+    gap: options.GapKind = "paper",
     overwrite: options.Overwrite = False,
     *,
     session: Session,
 ) -> None:
     """Compare methods with proven optima or bounds, in DIR/results.
 
-    Prints the mean gap, its deviation and the mean CPU time, by size and method. The options from
-    --format on are for the files of --jobs.
+    Prints the mean gap with its 95% interval, the optima reached and the mean CPU time, by size and method.
+    With more methods or models than before, it runs only those. The options from --format on are for the
+    files of --jobs.
     """
     from horda_jobs import _steps
     from horda_jobs._benchmark.tables import benchmark_tables
@@ -158,5 +171,6 @@ def benchmark(
     keys |= {"instances": instances, "seed": seed, "methods": methods, "decomposition": decomposition}
     keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit, "untrained": untrained}
     keys |= {"models": model or [], "jobs": jobs or [], "reading": reading}
+    keys |= {"optima": optima, "before_tuning": before_tuning}
     with session:
-        print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys)))
+        print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys), gap))

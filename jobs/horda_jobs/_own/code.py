@@ -1,4 +1,4 @@
-"""Gathering the source of a function, so that it can travel to the workers and into a fingerprint."""
+"""Gathering the source and data of a function, so that they travel to the workers and into a fingerprint."""
 
 import ast
 import hashlib
@@ -14,6 +14,7 @@ from horda import UsageError
 from horda_jobs._own.reference import Reference
 
 _OURS = {"horda", "horda_jobs"}
+_DECLARATION = "HORDA_FILES"
 
 
 class Code(NamedTuple):
@@ -43,7 +44,7 @@ class Code(NamedTuple):
 
 
 def find_code(reference: Reference) -> Code:
-    """The file or module, with what it imports from its own folder."""
+    """The file or module, with what it imports from its own folder and the data files that those declare."""
     if reference.place.endswith(".py"):
         file = Path(reference.place).expanduser().absolute()
         if not file.is_file():
@@ -54,10 +55,10 @@ def find_code(reference: Reference) -> Code:
     if home is None:
         raise UsageError(f"There is no module {top}, neither installed nor in this folder.")
     if top in _OURS or any(map(home.is_relative_to, [*site.getsitepackages(), site.getusersitepackages()])):
+        files = _sources(home)
+        files += [data for file in files for data in _declared(file.read_bytes(), file)]
         return Code(
-            reference.place,
-            None,
-            {str(file.relative_to(home.parent)): file.read_bytes() for file in _sources(home)},
+            reference.place, None, {str(file.relative_to(home.parent)): file.read_bytes() for file in files}
         )
     return Code(reference.place, str(home.parent), _with_neighbours(home.parent, _sources(home)))
 
@@ -83,18 +84,51 @@ def _with_neighbours(folder: Path, files: list[Path]) -> dict[str, bytes]:
     for file in files:
         if (name := file.relative_to(folder).as_posix()) not in found:
             found[name] = file.read_bytes()
+            files += _declared(found[name], file)
             for module in set(_imported(found[name], file)) - _OURS - sys.stdlib_module_names:
                 homes = (folder / module, folder / f"{module}.py")
                 files += [source for home in homes if home.exists() for source in _sources(home)]
     return found
 
 
-def _imported(source: bytes, file: Path) -> Iterator[str]:
+def _parsed(source: bytes, file: Path) -> ast.Module:
     try:
-        tree = ast.parse(source) if file.suffix == ".py" else ast.Module([], [])
+        return ast.parse(source) if file.suffix == ".py" else ast.Module([], [])
     except (SyntaxError, ValueError) as error:
         raise UsageError(f"{file} is not valid Python: {error}") from None
-    for node in ast.walk(tree):
+
+
+def _declared(source: bytes, file: Path) -> Iterator[Path]:
+    """The data files that a module names. They are read off its text, so none of it runs here."""
+    for node in _parsed(source, file).body if _DECLARATION.encode() in source else ():
+        match node:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
+                ast.Name(name), _, ast.expr() as value
+            ) if name == _DECLARATION:
+                for pattern in _patterns(value, file):
+                    yield from _matching(pattern, file)
+
+
+def _patterns(value: ast.expr, file: Path) -> Iterator[str]:
+    for item in value.elts if isinstance(value, ast.List | ast.Tuple) else [value]:
+        if not (isinstance(item, ast.Constant) and isinstance(item.value, str)):
+            raise UsageError(f'{file}: {_DECLARATION} must be a list of plain names, as in ["weights.npz"].')
+        yield item.value
+
+
+def _matching(pattern: str, file: Path) -> list[Path]:
+    path = Path(pattern)
+    if path.is_absolute() or ".." in path.parts or not path.parts:
+        raise UsageError(f"{file}: {_DECLARATION} names {pattern!r}, which is not inside that file's folder.")
+    places = [inner for place in file.parent.glob(pattern) for inner in (place, *place.rglob("*"))]
+    # Running the code may write caches, which would then change its fingerprint.
+    if found := [place for place in places if place.is_file() and "__pycache__" not in place.parts]:
+        return found
+    raise UsageError(f"{file}: {_DECLARATION} names {pattern!r}, and there is no such file beside it.")
+
+
+def _imported(source: bytes, file: Path) -> Iterator[str]:
+    for node in ast.walk(_parsed(source, file)):
         if isinstance(node, ast.Import):
             yield from (alias.name.partition(".")[0] for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:

@@ -1,4 +1,4 @@
-"""The process that runs the user's function. It answers each request with a result or with a complaint."""
+"""The process that runs the user's function. It answers each request with plans or with a complaint."""
 
 import importlib
 import importlib.util
@@ -17,8 +17,10 @@ from types import ModuleType
 from typing import Any
 
 import horda
+from horda._model.schedule import Status
 from horda._solving.precompile import precompile_own
 from horda_jobs._own.code import Code
+from horda_jobs._own.messages import Plan
 from horda_jobs._own.reference import Reference
 
 
@@ -39,7 +41,7 @@ def serve(connection: Connection) -> None:
     while True:
         request = connection.recv()
         try:
-            connection.send(_solve(reference, function, *request))
+            _solve(connection, reference, function, *request)
         except (Exception, SystemExit) as error:
             connection.send(_complaint(error))
 
@@ -69,14 +71,23 @@ def _load_under_another_name(file: Path) -> ModuleType:
 
 
 def _solve(
-    reference: Reference, function: Callable[..., Any], instance: horda.Instance, decomposition: str | None
-) -> tuple[list[list[int]], float, float]:
+    connection: Connection,
+    reference: Reference,
+    function: Callable[..., Any],
+    instance: horda.Instance,
+    decomposition: str | None,
+) -> None:
     how: dict[str, Any] = (
         {"method": "horda", "regressor": function} if reference.is_regressor else {"method": function}
     )
+    how |= {"polish": reference.polish, "time_limit": reference.time_limit, "decomposition": decomposition}
     began = _cpu_seconds()
-    schedule = horda.solve(instance, polish=reference.polish, decomposition=decomposition, **how)
-    return schedule.sequences, schedule.seconds, _cpu_seconds() - began
+
+    def send(schedule: horda.Schedule, status: Status | None = None) -> None:
+        connection.send(Plan(schedule.sequences, schedule.seconds, status, began, _cpu_seconds()))
+
+    schedule = horda.solve(instance, on_improve=send, **how)
+    send(schedule, schedule.status)
 
 
 def _cpu_seconds() -> float:

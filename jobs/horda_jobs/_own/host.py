@@ -7,26 +7,32 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from pathlib import Path
+from resource import RUSAGE_CHILDREN, getrusage
 from typing import Any, Self
 
 import horda
 from horda._model.jobs import PLAIN, Features
+from horda._model.schedule import Status
 from horda._model.timetable import timetable
-from horda_jobs._attempt import Attempt
+from horda_jobs._attempt import SECONDS_TO_STOP, Attempt
 from horda_jobs._own.code import Code
+from horda_jobs._own.messages import Plan
 from horda_jobs._own.reference import parse_reference
 
-# A function's own time is measured where it runs. This is for the way there and back.
-_SPARE_SECONDS = 1.0
 _SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class GuestError(Exception):
     """The user's code gave no usable answer."""
+
+
+class _Overdue(Exception):
+    """The guest is still at work, long after its limit."""
 
 
 class Host:
@@ -63,40 +69,65 @@ class Host:
             )
         self._guest = process, ours
         try:
-            self._ask((self._reference, self._code, folder, self._features), None)
+            # The files are in the folder by now, and data files can be large.
+            self._send((self._reference, self._code._replace(files={}), folder, self._features))
+            self._receive(math.inf)
         except GuestError:
             self._dismiss()
             raise
 
-    def attempt(self, instance: horda.Instance, decomposition: str | None) -> Attempt:
-        """The guest gives only a plan, which is checked and costed here."""
-        limit = self._reference.time_limit
+    def attempt(
+        self,
+        instance: horda.Instance,
+        decomposition: str | None,
+        on_improve: Callable[[horda.Schedule], None] = lambda _: None,
+    ) -> Attempt:
+        """Solve an instance. If the guest has to be stopped, the plans that it has handed in stand."""
+        limit, plan = self._reference.time_limit, None
         try:
             self.start()
-            plan, seconds, cpu_seconds = self._ask((instance, decomposition), limit)
-            if limit is not None and seconds > limit:
-                raise GuestError(f"It took {seconds:.3g} s, and its limit is {limit:g} s.")
-            sequences = instance._checked(plan)
-        except (GuestError, horda.UsageError) as error:
+            self._send((instance, decomposition))
+            began = time.monotonic()
+            deadline = math.inf if limit is None else began + limit + SECONDS_TO_STOP
+            while (plan := self._receive(deadline)).status is None:
+                on_improve(self._costed(instance, plan, "feasible"))
+            schedule = self._costed(instance, plan, plan.status)
+            return Attempt(schedule, cpu_seconds=plan.cpu_now - plan.cpu_before)
+        except GuestError as error:
             return Attempt(None, str(error))
-        table = timetable(instance._ticks, sequences)
-        status = "feasible" if table.cost else "optimal"
-        schedule = horda.Schedule._of(instance, sequences, table, status, self._method, seconds)
-        return Attempt(schedule, cpu_seconds=cpu_seconds)
+        except _Overdue:
+            seconds, cpu_seconds = time.monotonic() - began, self._stop()
+            if plan is None:
+                return Attempt(None, f"It was stopped at its limit of {limit:g} s, and had given no plan.")
+            schedule = self._costed(instance, plan._replace(seconds=seconds), "time_limit")
+            return Attempt(schedule, cpu_seconds=cpu_seconds - plan.cpu_before)
 
-    def _ask(self, request: tuple[Any, ...], limit: float | None) -> Any:
+    def _costed(self, instance: horda.Instance, plan: Plan, status: Status) -> horda.Schedule:
+        """The guest gives only sequences, which are checked and costed here."""
+        try:
+            sequences = instance._checked(plan.sequences)
+        except horda.UsageError as error:
+            self._dismiss()  # Or its further plans would be taken for those of the next instance.
+            raise GuestError(str(error)) from None
+        table = timetable(instance._ticks, sequences)
+        status = "optimal" if not table.cost else "feasible" if status == "optimal" else status
+        return horda.Schedule._of(instance, sequences, table, status, self._method, plan.seconds)
+
+    def _send(self, request: tuple[Any, ...]) -> None:
+        assert self._guest
+        with suppress(OSError):  # If the guest has ended, `_receive` says how.
+            self._guest[1].send(request)
+
+    def _receive(self, deadline: float) -> Any:
         assert self._guest
         process, connection = self._guest
         try:
-            connection.send(request)
-            deadline = math.inf if limit is None else time.monotonic() + limit + _SPARE_SECONDS
-            while not connection.poll(_SECONDS_BETWEEN_LOOKS):
+            while time.monotonic() < deadline and not connection.poll(_SECONDS_BETWEEN_LOOKS):
                 # A child that C code has forked still holds the line, so its end is no sign to wait for.
                 if process.poll() is not None and not connection.poll():
                     raise EOFError
-                if time.monotonic() > deadline:
-                    self._dismiss()
-                    raise GuestError(f"It was stopped at its limit of {limit:g} s.")
+            if time.monotonic() >= deadline:
+                raise _Overdue
             answer = connection.recv()
         except (EOFError, OSError):
             self._dismiss()
@@ -106,6 +137,13 @@ class Host:
         if isinstance(answer, str):
             raise GuestError(answer)
         return answer
+
+    def _stop(self) -> float:
+        """End the guest, and return all the CPU time that it has had, which the system tells only then."""
+        before = getrusage(RUSAGE_CHILDREN)
+        self._dismiss()
+        after = getrusage(RUSAGE_CHILDREN)
+        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
     def _dismiss(self) -> None:
         if self._guest:

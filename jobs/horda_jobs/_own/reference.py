@@ -44,6 +44,11 @@ def parse_reference(method: str) -> Reference:
     return Reference(match[2], match[3], bool(match[1]), polish, time_limit)
 
 
+def time_limit_of(method: str) -> float | None:
+    """The ``@SECONDS`` of any method, ours or the user's."""
+    return (parse_reference(method) if is_own(method) else parse_method(method)).time_limit
+
+
 def needs_of(method: str, features: Features) -> Needs:
     """For any method, ours or the user's, on jobs with these features. Refuses one that cannot use them."""
     if is_own(method):

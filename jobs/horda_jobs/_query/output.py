@@ -39,7 +39,7 @@ def print_json(relation: duckdb.DuckDBPyRelation) -> None:
     columns, separator = _distinct(relation.columns), "\n"
     sys.stdout.write("[")
     for row in relation.iter_rows():
-        sys.stdout.write(separator + _json(dict(zip(columns, row, strict=True))))
+        sys.stdout.write(separator + json_text(dict(zip(columns, row, strict=True))))
         separator = ",\n"
     sys.stdout.write("\n]\n")
 
@@ -59,10 +59,11 @@ def _distinct(columns: list[str]) -> list[str]:
 def _csv_cell(value: Any) -> Any:
     if isinstance(value, str):
         return inert(printable_lines(value))
-    return _json(value) if isinstance(value, list | tuple | dict) else value
+    return json_text(value) if isinstance(value, list | tuple | dict) else value
 
 
-def _json(value: Any) -> str:
+def json_text(value: Any) -> str:
+    """Valid JSON, whatever the values."""
     return json.dumps(_for_json(value), default=str)
 
 

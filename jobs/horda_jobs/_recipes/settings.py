@@ -92,6 +92,7 @@ class BenchmarkSettings(Settings):
     seed: Seed = 0
     methods: Names
     untrained: bool = False
+    before_tuning: bool = False
     decomposition: Decompositions = ()
     optimum_time_limit: float | None = Field(default=None, gt=0)
     memory_limit: PositiveInt | None = None

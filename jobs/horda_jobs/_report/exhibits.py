@@ -1,7 +1,7 @@
 """What a report is made of: sections of plots and tables, each with its files."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from horda._output.drawing import render
+from horda_jobs._benchmark.gaps import gap_text
 
 _MISSING, _AT_MOST = "–", "≤ "
 _LATEX_ESCAPES = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", _MISSING: "--"}
-    | {"[": "{[}", "<": r"\textless{}", ">": r"\textgreater{}", "≤": r"$\le$"}
+    | {"[": "{[}", "<": r"\textless{}", ">": r"\textgreater{}", "≤": r"$\le$", "±": r"$\pm$"}
 )
 
 
@@ -35,12 +36,17 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class Section:
-    """What the report shows of one folder. `warning` says that the folder is incomplete."""
+    """What the report shows of one folder. `warning` says that the folder is incomplete, or worse."""
 
     title: str
     summary: str
     exhibits: list[Exhibit] = field(default_factory=list)
     warning: str | None = None
+
+    def of_root(self, name: str, number: int) -> "Section":
+        """The same as one of several, with a title and files of its own."""
+        exhibits = [replace(each, name=f"{each.name}-{number}") for each in self.exhibits]
+        return replace(self, title=f"{self.title}: {name}", exhibits=exhibits)
 
 
 def plot(name: str, title: str, caption: str, figure: Figure) -> Exhibit:
@@ -83,7 +89,7 @@ def show_count(count: float) -> str:
 
 def show_gap(percent: float) -> str:
     """Write a gap, with enough decimals to tell the best methods apart."""
-    return f"{percent:.3f}" if percent < 10 else f"{percent:.1f}"
+    return gap_text(percent, decimals=3, digits=3) if percent < 10 else f"{percent:.1f}"
 
 
 def show_seconds(seconds: float) -> str:

@@ -9,6 +9,7 @@ from importlib.resources import files
 
 import pandas as pd
 
+from horda_jobs._benchmark.summary import with_gaps
 from horda_jobs._report.exhibits import Exhibit, show_gap, show_seconds, table
 from horda_jobs._report.series import Results
 
@@ -38,7 +39,7 @@ _TIMES = {
 
 def paper_tables(results: Results) -> list[Exhibit]:
     """Compare gaps and times in each of the paper's bands of sizes that the results cover in full."""
-    rows = results.rows
+    rows = with_gaps(results.rows, "paper")
     is_plain = (rows["family"] == "uniform") & rows["wmax"].isna() & ~rows["bounded"]
     rows = rows[is_plain & (rows[list(_CLASS)] == pd.Series(_CLASS)).all(axis="columns")]
     paper = _published(set(rows["n"]))
@@ -46,7 +47,7 @@ def paper_tables(results: Results) -> list[Exhibit]:
         return []
     bands = {n: band for band, sizes in paper["sizes"].items() for n in sizes}
     ours = results.summary(["band"], rows.assign(band=rows["n"].map(bands)).dropna(subset="band"))
-    gaps = f"Mean gap in percent, by number of jobs. {_CREDIT}."
+    gaps = f"The paper's mean gap in percent, by number of jobs. {_CREDIT}."
     times = f"Mean CPU seconds for an instance, by number of jobs. {_CREDIT}. The machines differ."
     return [
         _exhibit(

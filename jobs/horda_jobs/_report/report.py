@@ -7,29 +7,30 @@ from horda import UsageError
 from horda._output.drawing import house_style
 from horda._output.page import fill_page
 from horda._output.terminal import warn
+from horda_jobs._benchmark.gaps import Gap
+from horda_jobs._benchmark.pooling import name_roots
+from horda_jobs._report.exhibits import Section
 from horda_jobs._report.labels import labels_section
 from horda_jobs._report.results import results_section
+from horda_jobs._report.runs import runs_section
 from horda_jobs._report.schedules import schedules_section
 from horda_jobs._report.training import training_section
-from horda_jobs._store import Location, Root
+from horda_jobs._store import Location, Root, find_dataset
+from horda_jobs._store.schemas import RESULTS
 
 PAGE = "index.html"
 _INVENTORY = "_files.json"
+_SECTIONS_OF_A_ROOT = (training_section, labels_section, schedules_section, runs_section)
 
 
-def write_report(location: Location) -> Location:
-    """Write the report of the root at `location` into its `report` folder, and return the page."""
-    root = Root(location)
+def write_report(*locations: Location, out: Location | None = None, gap: Gap = "paper") -> Location:
+    """Write the report of the roots at `locations` into the `report` folder of `out` or of the first.
+
+    Return the page.
+    """
+    roots, folder = name_roots([Root(each) for each in locations]), Root(out or locations[0]).report
     with house_style():
-        found = [
-            make(root) for make in (results_section, training_section, labels_section, schedules_section)
-        ]
-    sections = [section for section in found if section is not None]
-    if not sections:
-        raise UsageError(
-            f"There is nothing to report in {root}: no results, training history, labels or schedules. "
-            "Make some with `horda-jobs run`."
-        )
+        sections = _sections(roots, gap)
     for section in sections:
         if section.warning:
             warn(section.warning)
@@ -40,10 +41,25 @@ def write_report(location: Location) -> Location:
         for kind, content in exhibit.files.items()
     }
     files[PAGE] = fill_page(
-        __package__, "report.html", title=f"Horda report: {location.name}", sections=sections
+        __package__, "report.html", title=f"Horda report: {', '.join(roots)}", sections=sections
     )
-    _replace_files(root.report, files)
-    return root.report / PAGE
+    _replace_files(folder, files)
+    return folder / PAGE
+
+
+def _sections(roots: dict[str, Root], gap: Gap) -> list[Section]:
+    """One section holds the results of all roots. The others are each of one root."""
+    datasets = {name: found for name, root in roots.items() if (found := find_dataset(root.results, RESULTS))}
+    sections = []
+    for number, (name, root) in enumerate(roots.items(), 1):
+        own = [section for make in _SECTIONS_OF_A_ROOT if (section := make(root))]
+        if not own and name not in datasets:
+            raise UsageError(
+                f"There is nothing to report in {root}: no results, training history, labels or schedules. "
+                "Make some with `horda-jobs run`."
+            )
+        sections += [section.of_root(name, number) for section in own] if len(roots) > 1 else own
+    return [results_section(datasets, gap), *sections] if datasets else sections
 
 
 def _replace_files(folder: Location, files: dict[str, bytes]) -> None:

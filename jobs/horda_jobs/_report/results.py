@@ -3,17 +3,21 @@
 import pandas as pd
 
 from horda import SHOP_FAMILIES
+from horda_jobs._benchmark.findings import contradictions, tuning_verdicts
+from horda_jobs._benchmark.gaps import Gap, definition
+from horda_jobs._benchmark.pooling import pooled_results
 from horda_jobs._benchmark.summary import needs_gap_to_best
 from horda_jobs._generate.likeness import FAMILY
-from horda_jobs._report.exhibits import Exhibit, Section, plot, show_count, show_gap, show_seconds, table
+from horda_jobs._report.exhibits import Exhibit, Section, plot
 from horda_jobs._report.paper import paper_tables
+from horda_jobs._report.plots.convergence import draw_convergence
 from horda_jobs._report.plots.gap_by_class import draw_gap_by_class
 from horda_jobs._report.plots.gap_by_size import draw_gap_by_size, draw_gap_to_best
 from horda_jobs._report.plots.gap_by_time import draw_gap_by_time
 from horda_jobs._report.plots.time_by_size import draw_time_by_size
 from horda_jobs._report.series import Results
-from horda_jobs._store import Root, find_dataset
-from horda_jobs._store.schemas import RESULTS
+from horda_jobs._report.tables import result_tables
+from horda_jobs._store import Dataset
 
 _MOST_LISTED = 6
 _BANDS = "Means, with a band of one standard deviation. Any faint lines are the other methods."
@@ -23,32 +27,25 @@ _TO_THE_BOUND = (
 _TO_THE_BEST = (
     "The gap to the best plan that any method found is at most the true one, however weak the bound."
 )
-_SUMMARY_COLUMNS = {
-    "instances": ("instances", show_count),
-    "proven": ("with a gap", show_count),
-    "bounded": ("with a gap to the bound only", show_count),
-    "unfinished": ("failed or cut short", show_count),
-    "gap_mean": ("mean gap (%)", show_gap),
-    "gap_deviation": ("deviation (%)", show_gap),
-    "gap_max": ("worst gap (%)", show_gap),
-    "gap_to_best": ("mean gap to the best found (%)", show_gap),
-    "seconds_mean": ("mean CPU time (s)", show_seconds),
-}
+_CONVERGENCE = (
+    "The mean gap of the best plan so far, on the largest instances. A line starts when every instance has a "
+    "plan, and its marker is where the last solve ended."
+)
 
 
-def results_section(root: Root) -> Section | None:
-    """Show the gaps and times of the methods, if `root` holds results."""
-    dataset = find_dataset(root.results, RESULTS)
-    if dataset is None:
-        return None
-    if not dataset.rows:
-        return Section("Benchmark", "There are no results yet.", warning=dataset.warning)
-    results = Results(dataset.frame())
-    exhibits = [*_summary_tables(results), *paper_tables(results), *_plots(results)]
-    return Section("Benchmark", _describe(results.rows), exhibits, dataset.warning)
+def results_section(datasets: dict[str, Dataset], gap: Gap) -> Section:
+    """Show the gaps and times of the methods in the results of some roots, given by name."""
+    warnings = [each.warning for each in datasets.values() if each.warning]
+    if not (filled := {name: each for name, each in datasets.items() if each.rows}):
+        return Section("Benchmark", "There are no results yet.", warning=" ".join(warnings))
+    results = Results(pooled_results(filled), gap)
+    rows = results.rows
+    exhibits = [*result_tables(results), *paper_tables(results), *_plots(results)]
+    summary = " ".join([*_describe_instances(rows), *_describe_gaps(rows, gap), *tuning_verdicts(rows, gap)])
+    return Section("Benchmark", summary, exhibits, " ".join(contradictions(rows) + warnings))
 
 
-def _describe(rows: pd.DataFrame) -> str:
+def _describe_instances(rows: pd.DataFrame) -> list[str]:
     grid, classed = f"n {_values(rows['n'])}", rows[~rows["family"].isin(SHOP_FAMILIES)]
     if len(classed):
         grid += "".join(f"; {title} {_values(classed[title.lower()])}" for title in ("pmax", "RDD", "TF"))
@@ -63,11 +60,25 @@ def _describe(rows: pd.DataFrame) -> str:
     sentences = [f"{rows['instance_id'].nunique():,} instances: {grid}."]
     if models := list(rows["model"].dropna().unique()):
         sentences.append(f"{'Models' if len(models) > 1 else 'Model'}: {', '.join(models)}.")
-    sentences.append("Gaps are taken against proven optima.")
+    if processors := list(rows["processor"].dropna().unique()):
+        sentences.append(f"Solved on {' and '.join(processors)}.")
+    if (rows.groupby("root")["instance_id"].nunique() < rows["instance_id"].nunique()).any():
+        sentences.append("The roots differ in their instances, so their means do not compare.")
+    return sentences
+
+
+def _describe_gaps(rows: pd.DataFrame, gap: Gap) -> list[str]:
+    solved = rows.dropna(subset=["objective", "total_tardiness"])
+    is_weighted = (rows["wmax"] > 1).any() or (solved["objective"] != solved["total_tardiness"]).any()
+    sentences = [
+        f"The cost is the total {'weighted ' * bool(is_weighted)}tardiness, and the gap is {definition(gap)}."
+    ]
+    if stated := rows.loc[rows["optimum"] > rows["lower_bound"], "instance_id"].nunique():
+        sentences.append(f"{stated:,} optima are taken as their lists state them, and were not proven here.")
     if unproven := rows.loc[rows["optimum"].isna(), "instance_id"].nunique():
         sentences.append(f"{unproven:,} instances have no proven optimum")
         sentences[-1] += f": {_TO_THE_BOUND}" if rows["bounded"].any() else ", and so no gap."
-    return " ".join(sentences + [_TO_THE_BEST] * needs_gap_to_best(rows))
+    return sentences + [_TO_THE_BEST] * needs_gap_to_best(rows)
 
 
 def _values(column: pd.Series) -> str:
@@ -77,24 +88,6 @@ def _values(column: pd.Series) -> str:
         if len(values) <= _MOST_LISTED
         else f"{values[0]} to {values[-1]} ({len(values)} values)"
     )
-
-
-def _summary_tables(results: Results) -> list[Exhibit]:
-    tables = [_summary_table("methods", "Over all instances.", results.summary(), [])]
-    if results.rows["family"].nunique() > 1:
-        by_family = results.summary(["family"]).sort_values("family", kind="stable", ignore_index=True)
-        tables.append(_summary_table("families", "Over all instances of each family.", by_family, ["family"]))
-    return tables
-
-
-def _summary_table(name: str, caption: str, summary: pd.DataFrame, by: list[str]) -> Exhibit:
-    bounded = summary.index[summary["bounded"] > 0]
-    is_shown = {"bounded": len(bounded) > 0, "gap_to_best": needs_gap_to_best(summary)}
-    columns = {key: value for key, value in _SUMMARY_COLUMNS.items() if is_shown.get(key, True)}
-    titles = {"series": "method"} | {column: title for column, (title, _) in columns.items()}
-    at_most = [(row, titles[column]) for row in bounded for column in ("gap_mean", "gap_max")]
-    frame = summary[[*by, *titles]].rename(columns=titles)
-    return table(name, name.capitalize(), caption, frame, dict(columns.values()), at_most=at_most)
 
 
 def _plots(results: Results) -> list[Exhibit]:
@@ -107,8 +100,13 @@ def _plots(results: Results) -> list[Exhibit]:
     if (rows["cpu_seconds"] > 0).any():
         plots.append(plot("time-by-size", "Time against size", _BANDS, draw_time_by_size(results)))
     if has_gaps:
-        caption = "Means over the largest instances that have a gap. Lower and further left is better."
+        caption = (
+            "Means over the largest instances that have a gap. Lower and further left is better. "
+            "A hollow marker leaves out instances on which the method failed."
+        )
         plots.append(plot("gap-by-time", "Gap against time", caption, draw_gap_by_time(results)))
+        if (rows["gap"].notna() & rows["trace_seconds"].notna()).any():
+            plots.append(plot("convergence", "Gap as time passes", _CONVERGENCE, draw_convergence(results)))
         caption = (
             "Mean gap in percent on uniform instances, by range of due dates (RDD) and tardiness factor (TF)."
         )

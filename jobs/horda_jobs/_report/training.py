@@ -1,5 +1,7 @@
 """The report's section on training."""
 
+from contextlib import suppress
+
 import pandas as pd
 
 from horda import UsageError
@@ -8,6 +10,8 @@ from horda_jobs._report.plots.loss import draw_loss
 from horda_jobs._report.plots.validation_gap import draw_validation_gap
 from horda_jobs._store import Root
 from horda_jobs._store.history import read_history
+from horda_jobs._store.models import read_model
+from horda_jobs._train.progress.checkpoint import Check, best_of
 
 
 def training_section(root: Root) -> Section | None:
@@ -23,19 +27,32 @@ def training_section(root: Root) -> Section | None:
         exhibits.append(
             plot("loss", "Loss", "Validation labels come from other parent instances.", draw_loss(history))
         )
-    if history["validation_gap_percent"].notna().any():
-        caption = "The mean gap of HORDA on the validation instances. The ring marks the least."
-        exhibits.append(plot("validation-gap", "Validation gap", caption, draw_validation_gap(history)))
-    return Section("Training", _describe(history), exhibits)
+    summary = _describe(history)
+    if kept := _kept_check(root, history):
+        caption = (
+            "The mean gap of HORDA on the validation instances. The ring marks the network that is kept."
+        )
+        exhibits.append(plot("validation-gap", "Validation gap", caption, draw_validation_gap(history, kept)))
+        summary += (
+            f" The network that is kept has a validation gap of {show_gap(kept.validation_gap_percent)}%"
+        )
+        summary += f", at step {kept.step:,} of seed {kept.seed}."
+    return Section("Training", summary, exhibits)
+
+
+def _kept_check(root: Root, history: pd.DataFrame) -> Check | None:
+    """The one that the model names, or while there is none, the best so far."""
+    measured = history.dropna(subset="validation_gap_percent")[list(Check._fields)]
+    checks = {(row.seed, row.step): Check(*row) for row in measured.itertuples(index=False)}
+    selected = {}
+    with suppress(UsageError):  # `status` tells of a damaged model.
+        if root.model_file.is_file():
+            selected = read_model(root.model_file).provenance.get("selected", {})
+    named = checks.get((selected.get("seed"), selected.get("step")))
+    return named or (best_of(list(checks.values())) if checks else None)
 
 
 def _describe(history: pd.DataFrame) -> str:
     ends = history.groupby("seed")[["step", "seconds"]].max()
     seeds = f" over {len(ends)} seeds" if len(ends) > 1 else ""
-    text = f"{ends['step'].sum():,} steps{seeds} in {ends['seconds'].sum() / 60:,.1f} minutes."
-    for best in (
-        history.dropna(subset="validation_gap_percent").nsmallest(1, "validation_gap_percent").itertuples()
-    ):
-        text += f" The least validation gap is {show_gap(best.validation_gap_percent)}%"
-        text += f", at step {best.step:,} of seed {best.seed}."
-    return text
+    return f"{ends['step'].sum():,} steps{seeds} in {ends['seconds'].sum() / 60:,.1f} minutes."

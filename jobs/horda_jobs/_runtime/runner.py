@@ -21,6 +21,7 @@ from horda_jobs._store.claim import exclusive_use, remove_shards, require_same_s
 from horda_jobs._store.dataset import survey
 from horda_jobs._store.manifest import Manifest
 from horda_jobs._store.patience import StorageUnavailableError
+from horda_jobs._store.runs import note_run
 from horda_jobs._store.schemas import Format
 from horda_jobs._store.shard import count_rows, damage_note, write_shard
 
@@ -43,6 +44,7 @@ class ShardedJob:
     `arguments` go to every shard's function: they are for what is too large to send each time.
     `companions` are files to keep beside the shards, by name, or None for one that must not be there.
     `warm_up` runs the kernels that the shards need, on next to nothing.
+    `grown_from` is the manifest's: `work` keeps the rows of such shards, and adds the others.
     """
 
     format: Format
@@ -54,12 +56,14 @@ class ShardedJob:
     recipe: dict[str, Any] | None = None
     companions: Mapping[str, bytes | None] = field(default_factory=dict)
     warm_up: Callable[[], object] = lambda: None
+    grown_from: tuple[str, ...] = ()
 
     @cached_property
     def manifest(self) -> Manifest:
         """The job's record, with its settings as they read back from JSON."""
         settings = json.loads(json.dumps(self.settings))
-        return Manifest(self.format.name, self.format.version, self.shards, settings, self.recipe)
+        kind = self.format
+        return Manifest(kind.name, kind.version, self.shards, settings, self.recipe, self.grown_from)
 
     def write_record(self) -> None:
         """Store the manifest and its companions."""
@@ -115,7 +119,9 @@ def _fill(job: ShardedJob, session: Session, overwrite: bool) -> Dataset:
         if overwrite:
             remove_shards(job.folder, job.format)
         job.write_record()
-        seconds = _write_shards(job, job.survey(), marker)
+        found = job.survey()
+        note_run(job.folder, afresh=not found.shards)
+        seconds = _write_shards(job, found, marker)
     dataset = job.survey()
     if not dataset.complete:
         raise UnfinishedJobError(dataset.warning)
@@ -125,11 +131,15 @@ def _fill(job: ShardedJob, session: Session, overwrite: bool) -> Dataset:
 
 def _write_shards(job: ShardedJob, found: Dataset, marker: Location) -> float:
     """Write what `found` lacks, going on past shards that fail. Return the seconds taken."""
-    done, rows, failures = len(found.shards), 0, 0
+    done, rows, failures = found.done, 0, 0
     if done or found.damaged:
         say(f"{job.folder}: keeping {done:,} whole shards, rebuilding {len(found.damaged):,} damaged.")
+    if found.outgrown:
+        say(
+            f"{job.folder}: keeping the rows of {len(found.outgrown):,} shards, and running only what is new."
+        )
     present = job.folder.files()
-    calls = (_call(job, number, marker) for number in sorted(found.missing + found.damaged))
+    calls = (_call(job, number, marker) for number in sorted(found.missing + found.damaged + found.outgrown))
 
     def show() -> None:
         progress.update(done, f"{rows / progress.seconds:,.0f} {job.format.name}/s")

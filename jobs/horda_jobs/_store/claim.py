@@ -14,7 +14,7 @@ from horda_jobs._store.schemas import Format
 from horda_jobs._store.shard import damage_note
 
 LOCK_FILE = "_lock"
-_WAYS_OUT = "Give another --out to keep them, or --overwrite to replace them."
+WAYS_OUT = "Give another --out to keep them, or --overwrite to replace them."
 
 
 class OtherSettingsError(UsageError):
@@ -53,16 +53,16 @@ def require_same_settings(folder: Location, kind: Format, wanted: Manifest) -> N
         found = read_manifest(folder, kind)
     except DamagedManifestError:
         found = None
-    if not shard_names or (found and found.fingerprint == wanted.fingerprint):
+    if not shard_names or (found and found.fingerprint in (wanted.fingerprint, *wanted.grown_from)):
         return
     if found:
         raise OtherSettingsError(
-            f"{folder} holds {kind.name} made with other settings: {found.differences(wanted)}. {_WAYS_OUT}"
+            f"{folder} holds {kind.name} made with other settings: {found.differences(wanted)}. {WAYS_OUT}"
         )
     # Each shard names the settings that made it, so a lost manifest can be restored.
     if not survey(folder, kind, wanted).shards:
         raise OtherSettingsError(
-            f"{folder} holds {kind.name} made with other settings, whose record is lost. {_WAYS_OUT}"
+            f"{folder} holds {kind.name} made with other settings, whose record is lost. {WAYS_OUT}"
         )
 
 

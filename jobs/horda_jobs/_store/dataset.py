@@ -1,7 +1,7 @@
 """Reading a folder of shards, with an account of what is whole, missing or damaged."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -31,7 +31,7 @@ class Shard(NamedTuple):
 
 @dataclass(frozen=True)
 class Dataset:
-    """A folder of shards as it was found. `missing` and `damaged` hold shard numbers."""
+    """A folder of shards as it was found. `missing`, `damaged` and `outgrown` hold shard numbers."""
 
     location: Location
     format: Format
@@ -39,11 +39,18 @@ class Dataset:
     shards: list[Shard]
     missing: list[int]
     damaged: list[int]
+    outgrown: list[int] = field(default_factory=list)
+    """Those of the whole `shards` that still lack the rows which were added to the settings."""
 
     @property
     def complete(self) -> bool:
-        """Whether every shard is whole."""
-        return not (self.missing or self.damaged)
+        """Whether every shard is whole, and has all its rows."""
+        return not (self.missing or self.damaged or self.outgrown)
+
+    @property
+    def done(self) -> int:
+        """The number of shards that need no more work."""
+        return len(self.shards) - len(self.outgrown)
 
     @property
     def rows(self) -> int:
@@ -68,7 +75,8 @@ class Dataset:
         return (
             f"{self.location} is incomplete: {len(self.shards)} of {self.manifest.shards} shards "
             f"are whole, {len(self.missing)} missing and {len(self.damaged)} damaged. "
-            f"Repeat the `horda-jobs {self.format.command}` command to finish it."
+            + f"{len(self.outgrown)} lack the methods or models that were added. " * bool(self.outgrown)
+            + f"Repeat the `horda-jobs {self.format.command}` command to finish it."
         )
 
     def arrow(self) -> "pyarrow.dataset.Dataset":
@@ -104,18 +112,23 @@ def survey(folder: Location, kind: Format, manifest: Manifest, *, verify: bool =
         folder, kind.as_made_with(manifest.settings), manifest, shards=[], missing=[], damaged=[]
     )
 
-    def rows_of(name: str) -> int | None:
-        if name not in sizes or (damage_note(name) in sizes and not verify):
-            return None
-        return count_rows(folder / name, manifest.fingerprint, verify=verify)
+    def rows_of(name: str) -> tuple[int | None, str | None]:
+        """With the fingerprint under which the shard is whole."""
+        if name in sizes and (verify or damage_note(name) not in sizes):
+            for fingerprint in (manifest.fingerprint, *manifest.grown_from):
+                if (rows := count_rows(folder / name, fingerprint, verify=verify)) is not None:
+                    return rows, fingerprint
+        return None, None
 
     numbers = iter(range(manifest.shards))
     with ThreadPoolExecutor(_READERS) as pool:
         while names := {n: manifest.shard_name(n) for n in islice(numbers, _SHARDS_PER_ROUND)}:
             counts = pool.map(rows_of, names.values())
-            for (number, name), rows in zip(names.items(), counts, strict=True):
+            for (number, name), (rows, fingerprint) in zip(names.items(), counts, strict=True):
                 if rows is not None:
                     dataset.shards.append(Shard(number, folder / name, rows, sizes[name]))
+                    if fingerprint != manifest.fingerprint:
+                        dataset.outgrown.append(number)
                 else:
                     (dataset.damaged if name in sizes else dataset.missing).append(number)
     return dataset

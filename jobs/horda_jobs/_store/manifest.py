@@ -31,6 +31,8 @@ class Manifest:
     shards: int
     settings: dict[str, Any]
     recipe: dict[str, Any] | None = None
+    grown_from: tuple[str, ...] = ()
+    """The fingerprints of earlier settings whose shards hold some of the rows that these call for."""
 
     @cached_property
     def fingerprint(self) -> str:
@@ -60,7 +62,8 @@ def read_manifest(folder: Location, kind: Format) -> Manifest | None:
         record = json.loads(file.read_bytes())
         if (record["format"], record["version"]) == (kind.name, kind.version):
             shards, settings = int(record["shards"]), dict(record["settings"])
-            return Manifest(kind.name, kind.version, shards, settings, record.get("recipe"))
+            earlier = tuple(record.get("grown_from", ()))
+            return Manifest(kind.name, kind.version, shards, settings, record.get("recipe"), earlier)
     except (ValueError, KeyError, TypeError) as error:
         raise DamagedManifestError(
             f"{file} is damaged. Repeat the `horda-jobs {kind.command}` command that made it, "

@@ -33,25 +33,47 @@ def choose_models(
     else:
         files = [root.model_file if root.model_file.is_file() else None]
     models: dict[str, Model] = {}
+    recorded = _recorded_models(root, resuming)
     for file in files:
-        if file is None and (earlier := _shipped_when_begun(root, resuming)):
+        if file is None and (earlier := _earlier_shipped(recorded.get(SHIPPED))):
             _add(models, SHIPPED, earlier, "the one that came with Horda when this job began")
         else:
             model = read_model(file, problem.name if problem.guide else Design.problem)
             require_guide_fits(model.design.problem, features)
-            _add(models, _name(file, root), model, str(file or "the one that comes with Horda"))
+            name = _name(file)
+            if file and file.path == root.model_file.path:
+                # The root's own model keeps the name that the job began with, however it is asked for.
+                names = [name, TRAINED] if wanted else [TRAINED, name]
+                name = next((each for each in names if recorded.get(each) == model.fingerprint), names[0])
+            _add(models, name, model, str(file or "the one that comes with Horda"))
     if untrained:
         first = next(iter(models.values()))
         _add(models, UNTRAINED, with_zeros(first.design), "the same network with all weights at zero")
     return models
 
 
-def _shipped_when_begun(root: Root, resuming: Format | None) -> Model | None:
-    """An earlier release's model, if the job began with it."""
+def with_model_before_tuning(models: dict[str, Model]) -> dict[str, Model]:
+    """Add the shipped model, if the first of the `models` was tuned from it."""
+    first = next(iter(models.values()))
+    start = first.provenance.get("start_from")
+    if start is None or start in [model.fingerprint for model in models.values()]:
+        return models
+    shipped = _earlier_shipped(start) or shipped_model(first.design.problem)
+    if shipped.fingerprint == start:
+        _add(models := dict(models), SHIPPED, shipped, "the one that tuning started from")
+    return models
+
+
+def _recorded_models(root: Root, resuming: Format | None) -> dict[str, str]:
+    """The fingerprints by name of those that the job began with."""
     settings = recorded_settings(root.location, resuming)
-    recorded = settings.get("models", {settings.get("model"): settings.get("model_fingerprint")}).get(SHIPPED)
-    files = sorted(Path(__file__).parent.glob("shipped-*.npz")) if recorded else []
-    return next((model for model in map(Model.load, files) if model.fingerprint == recorded), None)
+    return settings.get("models", {settings.get("model"): settings.get("model_fingerprint")})
+
+
+def _earlier_shipped(fingerprint: str | None) -> Model | None:
+    """The model of an earlier release that has this fingerprint."""
+    files = sorted(Path(__file__).parent.glob("shipped-*.npz")) if fingerprint else []
+    return next((model for model in map(Model.load, files) if model.fingerprint == fingerprint), None)
 
 
 def _add(models: dict[str, Model], name: str, model: Model, origin: str) -> None:
@@ -82,11 +104,9 @@ def find_model(text: str) -> Location | None:
     raise UsageError(f"There is no model at {location}. Give a model file, a root with one, or `{SHIPPED}`.")
 
 
-def _name(file: Location | None, root: Root) -> str:
+def _name(file: Location | None) -> str:
     """Name a model after the nearest part of its path that tells it from others."""
     if file is None:
         return SHIPPED
-    if file.path == root.model_file.path:
-        return TRAINED
     path = PurePosixPath(file.path)
     return next((part for part in (path.stem, *reversed(path.parent.parts)) if part != "model"), path.stem)

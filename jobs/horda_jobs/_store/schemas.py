@@ -137,6 +137,13 @@ RESULTS = Format(
         pa.field("machines", pa.int32()),
         pa.field("best_objective", pa.int64()),
         pa.field("gap_to_best_percent", pa.float64()),
+        pa.field("trace_seconds", _list_of(pa.float64())),
+        pa.field("trace_objective", _list_of(pa.float64())),
+        pa.field("overran", pa.bool_()),
+        pa.field("instance_name", pa.string()),
+        pa.field("stated_optimum", pa.float64()),
+        pa.field("tuned_from", pa.string()),
+        pa.field("processor", pa.string()),
     ],
     defaults={"family": "uniform", "machines": 1},
     twins={

@@ -30,6 +30,8 @@ def lines_by_size(results: Results, column: str, floor: float, scale: Callable[[
     for shape, rows in known.groupby("shape", sort=False):
         named = results.named(rows.assign(band=size_bands(rows["n"]))).groupby("series", sort=False)
         curves[shape] = {name: _curve(series, column, floor) for name, series in named}
+    if known["n"].nunique() == 1:
+        return _side_by_side(curves, results, scale)
     figure = (_together if len(results.looks) <= _MOST_IN_A_PANEL else _apart)(curves, results)
     for axes in figure.axes:
         axes.xaxis.set_major_locator(
@@ -48,6 +50,19 @@ def _curve(series: pd.DataFrame, column: str, floor: float) -> pd.DataFrame:
     mean, deviation = bands[column].mean(), bands[column].std().fillna(0)
     low = np.maximum(mean - deviation, floor * mean)
     return pd.DataFrame({"n": bands["n"].mean(), "mean": mean, "low": low, "high": mean + deviation})
+
+
+def _side_by_side(curves: _Curves, results: Results, scale: Callable[[Axes], None]) -> Figure:
+    """With one size there is no line to draw, so each series gets a place of its own on the axis."""
+    figure, column = panels(len(curves))
+    for axes, (shape, series) in zip(column, curves.items(), strict=True):
+        labels = results.labels(results.rows[results.rows["shape"] == shape])
+        for place, (name, curve) in enumerate(series.items()):
+            _draw_band(axes, curve.assign(n=place), results.looks[name], marker_size=7)
+        axes.set_xticks(range(len(series)), [labels[name] for name in series], rotation=20, ha="right")
+        axes.set(title=f"{shape}, {curve['n'].item():.0f} jobs", xlim=(-0.5, len(series) - 0.5))
+        scale(axes)
+    return figure
 
 
 def _together(curves: _Curves, results: Results) -> Figure:
@@ -80,8 +95,8 @@ def _apart(curves: _Curves, results: Results) -> Figure:
     return figure
 
 
-def _draw_band(axes: Axes, curve: pd.DataFrame, look: dict[str, Any]) -> None:
-    axes.plot(curve["n"], curve["mean"], markersize=3.5, linewidth=1.4, **look)
+def _draw_band(axes: Axes, curve: pd.DataFrame, look: dict[str, Any], marker_size: float = 3.5) -> None:
+    axes.plot(curve["n"], curve["mean"], markersize=marker_size, linewidth=1.4, **look)
     if len(curve) > 1:
         axes.fill_between(
             curve["n"], curve["low"], curve["high"], color=look["color"], alpha=0.15, linewidth=0

@@ -5,18 +5,18 @@ from matplotlib.figure import Figure
 
 from horda._output.drawing import INK
 from horda_jobs._report.plots.axes import add_key, panels, plain_ticks
+from horda_jobs._train.progress.checkpoint import Check
 
 _GAP = "validation_gap_percent"
 
 
-def draw_validation_gap(history: pd.DataFrame) -> Figure:
-    """Draw a line for each seed, and ring the least gap."""
+def draw_validation_gap(history: pd.DataFrame, kept: Check) -> Figure:
+    """Draw a line for each seed, and ring the check whose network is `kept`."""
     measured = history.dropna(subset=_GAP)
     figure, (axes,) = panels(key_lines=history["seed"].nunique())
     for seed, run in measured.groupby("seed"):
         axes.plot(run["step"], run[_GAP], marker=".", label=f"seed {seed}")
-    best = measured.nsmallest(1, _GAP)
-    axes.plot(best["step"], best[_GAP], "o", color=INK, markersize=11, fillstyle="none")
+    axes.plot(kept.step, kept.validation_gap_percent, "o", color=INK, markersize=11, fillstyle="none")
     axes.set(xlabel="Step", ylabel="Gap to the optimum (%)")
     if measured[_GAP].min() > 0:
         axes.set_yscale("log")

@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from zipfile import BadZipFile
@@ -25,6 +26,16 @@ class Check(NamedTuple):
     training_loss: float
     validation_loss: float | None
     validation_gap_percent: float
+
+
+def best_of(history: Sequence[Check], *, keeps_start: bool = True) -> Check:
+    """The check with the least gap. Of equals it is the last, which has trained longer.
+
+    But the starting weights, which are checked at step 0, stay unless training beats them.
+    """
+    return min(
+        reversed(history), key=lambda check: (check.validation_gap_percent, keeps_start and check.step > 0)
+    )
 
 
 @dataclass
@@ -54,11 +65,13 @@ class Checkpoint:
     """The weights and the optimizer's variables; empty before a seed's first step."""
     best: Model | None = None
     """The network at `best_check`."""
+    keeps_start: bool = True
+    """False in a run of release 2, whose `best` is a later network even if that only equals the first."""
 
     @property
     def best_check(self) -> Check:
-        """The check with the least gap. Of equals it is the last, which has trained longer."""
-        return min(reversed(self.history), key=lambda check: check.validation_gap_percent)
+        """The check whose network becomes the model."""
+        return best_of(self.history, keeps_start=self.keeps_start)
 
     def write(self, file: Location) -> None:
         """Store this as arrays and JSON."""
@@ -68,6 +81,7 @@ class Checkpoint:
             "optima": self.optima,
             "position": vars(self.position),
             "history": self.history,
+            "keeps_start": self.keeps_start,
         }
         content = io.BytesIO()
         best = np.frombuffer(model_bytes(self.best) if self.best else b"", np.uint8)
@@ -90,6 +104,7 @@ def read_checkpoint(file: Location) -> Checkpoint:
                 history=[Check(*check) for check in record["history"]],
                 state=[arrays[name] for name in arrays if name.startswith("arr_")],
                 best=Model.load(io.BytesIO(best)) if best else None,
+                keeps_start=record.get("keeps_start", False),
             )
     except (BadZipFile, EOFError, KeyError, TypeError, ValueError) as error:
         raise UsageError(f"Cannot resume from {file}: {error}. Add --overwrite to train anew.") from error

@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 from horda import Model, UsageError
 from horda_jobs._store import Root
 from horda_jobs._store.manifest import describe_differences
+from horda_jobs._store.runs import note_run
 from horda_jobs._store.schemas import HISTORY
 from horda_jobs._train.progress.checkpoint import CHECKPOINT_FILE, Checkpoint, model_bytes, read_checkpoint
 
@@ -23,7 +24,7 @@ class ModelFolder:
         self.checkpoint_file = root.model / CHECKPOINT_FILE
 
     def earlier_run(self, identity: dict[str, Any]) -> Checkpoint | None:
-        """The checkpoint to go on from, if any. Another run's work is refused."""
+        """The checkpoint to go on from, if any. Going on is recorded, and another run's work is refused."""
         if not self.checkpoint_file.is_file():
             if self.model_file.is_file():
                 raise UsageError(f"{self.location} holds a model already. {_WAYS_OUT}")
@@ -31,6 +32,8 @@ class ModelFolder:
         found = self.load()
         differences = describe_differences(found.identity, identity)
         if not differences:
+            if not self.model_file.is_file():
+                note_run(self.location, afresh=False)
             return found
         if found.history or found.state:
             raise UsageError(
@@ -42,6 +45,7 @@ class ModelFolder:
         """Replace whatever an earlier run left. The checkpoint goes last, as it vouches for the rest."""
         self.model_file.delete()
         self._history.delete()
+        note_run(self.location, afresh=True)
         checkpoint.write(self.checkpoint_file)
 
     def load(self) -> Checkpoint:

@@ -1,0 +1,16 @@
+"""What the guest process tells its host."""
+
+from typing import NamedTuple
+
+from horda._model.schedule import Status
+
+
+class Plan(NamedTuple):
+    """A better plan, or with a `status` the last word on an instance."""
+
+    sequences: list[list[int]]
+    seconds: float
+    status: Status | None
+    cpu_before: float
+    cpu_now: float
+    """The guest's CPU time at the start of the solve, and now."""
