@@ -5,6 +5,7 @@ signature has one file with a checksum, and nothing that goes wrong with it cost
 """
 
 import hashlib
+import importlib
 import pickle
 import sys
 import time
@@ -33,6 +34,7 @@ class Store:
 
         if (content := self._whole_content(signature)) is None:
             return None
+        _load_array_math()
         context.refresh()
         return CompileResult._rebuild(context, *pickle.loads(content))
 
@@ -72,6 +74,25 @@ class Store:
             return None
         checksum, content = stored[:32], stored[32:]
         return content if hashlib.sha256(content).digest() == checksum else None
+
+
+def _load_array_math() -> None:
+    """Numba would load SciPy's BLAS with it, if that is installed, and so delay every start.
+
+    No kernel needs that. All that Numba loses is its faster way to convolve.
+    """
+    if "numba.np.arraymath" in sys.modules or "scipy.linalg" in sys.modules:
+        return
+    from numba.np import linalg
+
+    def absent() -> None:
+        raise ImportError
+
+    ensure_blas, linalg.ensure_blas = linalg.ensure_blas, absent
+    try:
+        importlib.import_module("numba.np.arraymath")
+    finally:
+        linalg.ensure_blas = ensure_blas
 
 
 def _wait_for_lock(file: IO[bytes]) -> None:

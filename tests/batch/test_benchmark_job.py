@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import horda
 from horda_jobs._benchmark.contenders import Roster, list_contenders
@@ -69,7 +70,10 @@ def test_a_solve_that_fails_becomes_a_row(monkeypatch):
     rows = results_of("spt,mdd")
     assert rows["status"].tolist() == ["failed", "feasible"] * 3
     assert rows["error"][0] == "ZeroDivisionError: division by zero"
-    assert summarise(with_gaps(rows))[["proven", "unfinished"]].to_numpy().tolist() == [[0, 3], [3, 0]]
+    assert summarise(with_gaps(rows))[["proven", "scored", "failed"]].to_numpy().tolist() == [
+        [3, 0, 3],
+        [3, 3, 0],
+    ]
 
 
 def test_many_sizes_are_grouped_as_in_the_paper():
@@ -91,7 +95,8 @@ def test_the_printed_table_holds_the_means_of_the_rows(ray_session, jobs):
         (["5000", "0.6", "0.6"], edd[edd["rdd"] == 0.6]),
     ):
         gaps = chosen["gap_percent"]
-        expected = [*start, "edd", "-", str(len(gaps)), f"{gaps.mean():.4f}", f"{gaps.std():.4f}"]
+        figures = gaps.mean(), stats.t.ppf(0.975, len(gaps) - 1) * gaps.sem(), gaps.std(), gaps.max()
+        expected = [*start, "edd", "-", str(len(gaps)), *(f"{each:.4f}" for each in figures), "0"]
         assert expected in [line[: len(expected)] for line in lines]
 
 
@@ -113,6 +118,8 @@ def test_the_roots_own_model_is_used_and_a_change_of_it_is_refused(ray_session, 
     assert "complete already" in jobs(line, "--model", "datasets").err
     save_other_model(here / "datasets/model/model.npz", 2)
     assert "models.trained was" in jobs(line, status=2).err
+    assert "Model `datasets`" in jobs(line, "--model", "datasets", "--overwrite").err
+    assert "complete already" in jobs(line).err
 
 
 def test_without_a_proof_the_gap_is_to_the_bound_and_marked():

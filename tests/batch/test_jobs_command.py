@@ -121,7 +121,7 @@ def test_ablate_shares_labels_and_prints_one_table(ray_session, jobs, here, stud
     assert len(list(here.rglob("model.npz"))) == len(networks)
     rows = pd.read_parquet("datasets/ablation/results")
     gaps = rows[rows["decomposition"] == "spt"]["gap_percent"]
-    assert out.splitlines()[-1].split()[-3] == f"{gaps.mean():.4f}"
+    assert float(out.splitlines()[-1].split()[-4]) == pytest.approx(gaps.mean(), abs=5e-5)
 
 
 def test_a_query_keeps_columns_of_one_name_and_prints_nothing_that_a_terminal_obeys(jobs):

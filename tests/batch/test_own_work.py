@@ -1,5 +1,7 @@
 """A researcher's own methods and job lists on the bench, from the command and from Python."""
 
+import dataclasses
+import math
 import shutil
 from pathlib import Path
 
@@ -9,6 +11,8 @@ from batch_support import TINY_RECIPE
 
 import horda
 import horda_jobs
+from horda_jobs._attempt import Attempt
+from horda_jobs._benchmark.trace import Trace
 from horda_jobs._own.code import find_code
 from horda_jobs._own.host import Host
 from horda_jobs._own.reference import parse_reference
@@ -203,3 +207,97 @@ def test_the_steps_from_python(ray_session, here):
     assert results["objective"][1] == horda.generate(12, 5000).objective(range(12))
     with pytest.raises(horda.UsageError, match=r"unknown key benchmark\.size"):
         horda_jobs.benchmark("other", size=3)
+
+
+def test_a_method_that_requires_a_budget_gets_one_and_its_best_plan_counts():
+    def anytime(instance, budget):
+        seen.append((budget.seconds, 0 < budget.seconds_left <= budget.seconds))
+        for order in ([0, 1, 2], [1, 2, 0], [2, 1, 0]):
+            budget.offer(order)
+
+    def with_an_option(instance, budget=7):
+        seen.append(budget)
+        return [0, 1, 2]
+
+    seen, costs, jobs = [], [], horda.Instance([3, 1, 2], [0, 0, 0])
+    best = horda.solve(jobs, method=anytime, time_limit=600, on_improve=lambda s: costs.append(s.objective))
+    assert (best.order, costs) == ([1, 2, 0], [13, 10])
+    horda.solve(jobs, method=anytime)
+    horda.solve(jobs, method=with_an_option)
+    assert seen == [(600, True), (math.inf, True), 7]
+    with pytest.raises(horda.UsageError):
+        horda.solve(jobs, method=lambda instance, budget: None)
+
+
+ENDLESS = """
+import time
+
+def solve(instance, budget):
+    assert budget.seconds == 0.5
+    budget.offer([0, 1, 2])
+    budget.offer([2, 1, 0])
+    time.sleep(0.6)
+    budget.offer([1, 2, 0])
+    time.sleep(600)
+"""
+
+
+def test_a_method_that_has_to_be_stopped_keeps_what_it_handed_in_within_its_limit(here):
+    (here / "endless.py").write_text(ENDLESS)
+    trace = Trace(0.5)
+    with Host("endless.py:solve@0.5", find_code(parse_reference("endless.py:solve"))) as host:
+        row = trace.columns(host.attempt(horda.Instance([3, 1, 2], [0, 0, 0]), None, trace.note))
+    assert (row["status"], row["objective"], row["overran"]) == ("time_limit", 11, False)
+    assert row["trace_objective"][:2] == [13, 11] and row["cpu_seconds"] < row["seconds"]
+
+
+@pytest.mark.parametrize(
+    ("times", "expected"),
+    [
+        ((1, 2, 2.1), ("feasible", 10, False)),
+        ((1, 2.1, 2.5), ("time_limit", 10, False)),
+        ((1, 2.5, 2.5), ("time_limit", 13, False)),
+        ((2.5, 2.6, 2.6), ("time_limit", 13, True)),
+        ((3.5, 3.6, 3.6), ("failed", None, None)),
+    ],
+)
+def test_the_best_plan_at_the_limit_counts(times, expected):
+    jobs, trace = horda.Instance([3, 1, 2], [0, 0, 0]), Trace(2)
+    first, better = (horda.Schedule(jobs, order, "feasible", "any", 0) for order in ([0, 1, 2], [1, 2, 0]))
+    *found, last = (
+        dataclasses.replace(plan, seconds=at) for plan, at in zip((first, better, better), times, strict=True)
+    )
+    for plan in found:
+        trace.note(plan)
+    row = trace.columns(Attempt(last))
+    assert (row["status"], row.get("objective"), row.get("overran")) == expected
+
+
+WITH_DATA = """
+from pathlib import Path
+
+HORDA_FILES = {}
+SIGN = int(Path(__file__).with_name("sign.txt").read_text())
+
+def solve(instance):
+    return (SIGN * instance.processing).argsort()
+"""
+
+
+def test_declared_data_files_travel_and_count_in_the_fingerprint(here):
+    def code_with(declared):
+        (here / "signed.py").write_text(WITH_DATA.format(declared))
+        return find_code(parse_reference("signed.py:solve"))
+
+    (here / "sign.txt").write_text("-1")
+    (here / "tables").mkdir()
+    (here / "tables/a.bin").write_bytes(b"\xff")
+    code = code_with('["*.txt", "tables"]')
+    assert set(code.files) == {"signed.py", "sign.txt", "tables/a.bin"}
+    (here / "sign.txt").write_text("1")
+    assert code_with('["*.txt", "tables"]').fingerprint != code.fingerprint
+    with Host("signed.py:solve", code) as host:  # It no longer finds the files that it was given here.
+        assert host.attempt(horda.Instance([3, 1, 2], [0, 0, 0]), None).schedule.order == [0, 2, 1]
+    for declared, message in ('["absent"]', "no such file"), ('["../x"]', "not inside"), ("[NAME]", "plain"):
+        with pytest.raises(horda.UsageError, match=message):
+            code_with(declared)

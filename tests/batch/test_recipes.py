@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from horda_jobs._ablate.variations import STUDIES, variations
+from horda_jobs._ablate.variations import STUDIES, side_effects, variations
 from horda_jobs._benchmark.grid import portions
 from horda_jobs._generate.parents import parents_of_shard
 from horda_jobs._recipes import SHIPPED_RECIPES, GenerateSettings, load_recipe, revised
@@ -117,3 +117,12 @@ def test_every_study_varies_every_shipped_recipe(name):
         == len({variation.name for variation in found})
         == len(found)
     )
+
+
+def test_an_ablation_says_what_else_it_has_to_change():
+    remarks = list(side_effects(variations(load_recipe("learn"), ["normalisation", "cell"])))
+    assert remarks == [
+        f'{name} differs from the base in more than its normalisation: loss was "siblings", now "squared".'
+        for name in ("gapeddinv", "sumproc")
+    ]
+    assert not list(side_effects(variations(load_recipe("paper"), list(STUDIES))))

@@ -96,7 +96,10 @@ def test_a_model_is_tuned_to_some_lists_and_scored_on_others(ray_session, jobs, 
 
     assert "tuned to these very lists" in jobs("benchmark --out shop --jobs past", status=2).err
     write_lists(here / "past", [2])
-    assert "Leaving out 2 lists" in jobs("benchmark --out shop --jobs past --methods horda --untrained").err
+    out, err = jobs("benchmark --out shop --jobs past --methods horda --untrained")
+    assert "Leaving out 2 lists" in err
     rows = horda_jobs.query("SELECT instance_id, model FROM results ORDER BY model", "shop").to_numpy()
-    assert rows.tolist() == [["past/week-2.csv", "trained"], ["past/week-2.csv", "untrained"]]
+    models = ["shipped"] * bool(change) + ["trained", "untrained"]
+    assert rows.tolist() == [["past/week-2.csv", model] for model in models]
+    assert ("Tuning is not shown to have helped" in out) if change else ("Tuning did not help" in err)
     assert "like was" in jobs("generate --like past --out shop", status=2).err

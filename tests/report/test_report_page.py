@@ -14,11 +14,13 @@ import pytest
 from horda_jobs._report import write_report
 from horda_jobs._report.labels import due_date_classes
 from horda_jobs._report.paper import paper_tables
+from horda_jobs._report.plots.convergence import mean_curve
 from horda_jobs._report.plots.gap_by_class import draw_gap_by_class
 from horda_jobs._report.plots.gap_by_size import draw_gap_by_size
 from horda_jobs._report.plots.gap_by_time import draw_gap_by_time
 from horda_jobs._report.plots.label_sizes import draw_label_sizes
 from horda_jobs._report.series import Results
+from horda_jobs._report.tables import result_tables
 from horda_jobs._store import Location, Root
 from horda_jobs._store.manifest import Manifest
 from horda_jobs._store.schemas import HISTORY, LABELS, RESULTS, SCHEDULES
@@ -98,7 +100,7 @@ def full_report(tmp_path_factory):
 def test_every_exhibit_is_on_the_page_and_in_files(full_report):
     plots = ["gap-by-size", "time-by-size", "gap-by-time", "gap-by-class", "loss", "validation-gap"]
     plots += ["label-sizes", "label-classes"]
-    tables = ["methods", "paper-gaps", "paper-times", "schedules"]
+    tables = ["methods", "sizes", "paper-gaps", "paper-times", "schedules"]
     expected = {f"{name}.{kind}" for name in plots for kind in ("svg", "png", "pdf")}
     expected |= {f"{name}.{kind}" for name in tables for kind in ("csv", "tex")}
     page = full_report.read_text()
@@ -219,3 +221,38 @@ def test_without_a_proof_the_gap_to_the_best_plan_has_a_column_and_a_plot(root):
     page = page_of(root)
     assert "n 60; families colours; machines 2." in page and "gap-to-best.png" in page
     assert pd.read_csv(f"{root.report.path}/methods.csv")["mean gap to the best found (%)"].tolist() == [4]
+
+
+def test_tables_keep_small_gaps_and_give_each_size_its_interval():
+    rows = result_rows([10, 20], series=[("horda", "a", 0.00024), ("exact", None, 0)])
+    _, sizes = result_tables(results_of(rows))
+    # Of two values, the interval reaches 12.706 times half their distance to each side.
+    assert r"20 & horda & 2 & 2 & 0 & 0 & 0.00024 & 0.00152 &" in sizes.files["tex"].decode()
+    assert r"10 & exact & 2 & 2 & 0 & 2 & 0.000 & 0.000 &" in sizes.files["tex"].decode()
+
+
+def test_a_mean_that_leaves_out_failures_is_marked():
+    rows = result_rows([10])
+    rows[0] |= {"status": "failed", "gap_percent": None}
+    lines = draw_gap_by_time(results_of(rows)).axes[0].lines
+    assert [(line.get_label(), line.get_fillstyle()) for line in lines[:2]] == [
+        ("nbr\nfailed on 1 of 2", "none"),
+        ("horda (shipped)", "full"),
+    ]
+
+
+def test_with_one_size_each_series_has_a_place_and_a_colour():
+    (axes,) = draw_gap_by_size(results_of(result_rows([100]))).axes
+    assert [label.get_text() for label in axes.get_xticklabels()][:2] == ["nbr", "horda (shipped)"]
+    assert [line.get_xdata()[0] for line in axes.lines] == [0, 1, 2]
+    assert len({line.get_color() for line in axes.lines}) == 3
+
+
+def test_the_curve_is_the_mean_gap_of_the_plans_that_count():
+    traces = [
+        {"trace_seconds": [1, 3], "trace_objective": [4000, 1000], "objective": 1000, "seconds": 3},
+        {"trace_seconds": [2, 4, 9], "trace_objective": [2000, 1250, 1000], "objective": 1250, "seconds": 9},
+    ]
+    rows = results_of([a | b for a, b in zip(result_rows([10], series=SERIES[:1]), traces, strict=True)]).rows
+    assert mean_curve(rows, "paper").to_dict() == {2: (75 + 50) / 2, 3: 50 / 2, 4: 20 / 2, 9: 20 / 2}
+    assert mean_curve(rows, "literature").tolist() == [200, 50, 12.5, 12.5]

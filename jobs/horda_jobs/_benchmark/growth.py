@@ -51,7 +51,7 @@ def grown_from(folder: Location, wanted: Manifest, lists: Sequence[ListPortion])
     if left_out := _left_out(found.settings, wanted.settings):
         raise OtherSettingsError(
             f"{folder} holds results made with other settings: {found.differences(wanted)}. "
-            f"To add to them, also name {', '.join(left_out)}. {WAYS_OUT}"
+            f"{WAYS_OUT} To add to them, name these too: {', '.join(left_out)}."
         )
     names = {name for portion in lists for name in portion.lists}
     if lists and not names.issuperset(stored.arrow().to_table(["instance_id"])["instance_id"].to_pylist()):

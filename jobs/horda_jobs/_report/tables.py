@@ -7,7 +7,7 @@ from horda_jobs._benchmark.summary import needs_gap_to_best, size_bands
 from horda_jobs._report.exhibits import Exhibit, show_count, show_gap, show_seconds, table
 from horda_jobs._report.series import Results
 
-_MARGIN = "The 95% confidence interval of a mean gap reaches as far to each side as the column after it says."
+_MARGIN = "A mean gap, less and plus the figure after it, is its 95% confidence interval."
 _COLUMNS = {
     "instances": ("instances", show_count),
     "proven": ("with a known optimum", show_count),

@@ -12,9 +12,9 @@ def draw_gap_by_time(results: Results) -> Figure:
     figure, (axes,) = panels(key_lines=len(results.looks))
     labels = results.labels(rows)
     for point in results.summary(rows=rows).itertuples():
-        look = dict(results.looks[point.series], fillstyle="none" if point.failed else "full")
+        look = {**results.looks[point.series], "label": labels[point.series]}
         place = point.seconds_mean, point.gap_mean
-        axes.plot(*place, markersize=8, linewidth=0, label=labels[point.series], **look)
+        axes.plot(*place, markersize=8, linewidth=0, fillstyle="none" if point.failed else "full", **look)
     axes.set(title=f"{size} jobs", xscale="log", xlabel="CPU time (s)")
     plain_ticks(axes.xaxis)
     gap_axis(axes, bounded=rows["bounded"].any())
