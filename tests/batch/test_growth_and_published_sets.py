@@ -118,7 +118,7 @@ def test_the_benchmark_ends_by_saying_whether_tuning_helped(ray_session, jobs, h
     spoilt = shipped.weights | {"head_kernel": -30 * shipped.weights["head_kernel"]}
     (here / "datasets/model").mkdir(parents=True)
     horda.Model(shipped.design, spoilt, {"start_from": shipped.fingerprint}).save("datasets/model/model.npz")
-    line = "benchmark --recipe tune --n 200 --family overload --instances 25 --methods horda"
+    line = "benchmark --recipe tune --n 200 --family overload --instances 100 --methods horda"
     assert "To learn if tuning helped" in jobs(line, "--no-before-tuning").err
     verdict = jobs(line).out.splitlines()[-1]
     found = horda_jobs.compare("trained", "shipped")

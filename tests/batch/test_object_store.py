@@ -113,7 +113,7 @@ def test_repair_refusal_and_overwriting(ray_session, jobs, bucket, endpoint):
 
     assert "shards was 4, now 1" in jobs("generate --shards 1 --out", root, status=2).err
     jobs("generate --shards 1 --overwrite --out", root)
-    names = {"_manifest.json", "labels-00000-of-00001.parquet", "mine.txt"}
+    names = {"_manifest.json", "_runs.json", "labels-00000-of-00001.parquet", "mine.txt"}
     assert keys_in(bucket) == {f"run/labels/{name}" for name in names}
     assert jobs(*summed).out == whole
 

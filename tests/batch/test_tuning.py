@@ -102,4 +102,7 @@ def test_a_model_is_tuned_to_some_lists_and_scored_on_others(ray_session, jobs, 
     models = ["shipped"] * bool(change) + ["trained", "untrained"]
     assert rows.tolist() == [["past/week-2.csv", model] for model in models]
     assert ("Tuning is not shown to have helped" in out) if change else ("Tuning did not help" in err)
+    jobs("benchmark --out all --jobs past --methods horda")
+    grown = jobs("benchmark --out all --jobs past --methods horda --model shipped --model shop", status=2)
+    assert "lists that a new model was tuned to" in grown.err
     assert "like was" in jobs("generate --like past --out shop", status=2).err

@@ -115,6 +115,7 @@ def test_a_warm_cache_holds_every_kernel_that_real_work_needs():
     horda.precompile()
     horda.precompile(weighted=True)
     code = """
+import sys
 import horda
 from numba.core import event
 horda.precompile()
@@ -127,10 +128,10 @@ with event.install_recorder("numba:compiler_lock") as loaded:
     horda.solve(horda.generate(90), method="horda", model="tests/releases/1/root/model/model.npz")
     for n in (12, 30, 120, 500):
         horda.solve(horda.generate(n, wmax=10), polish=True, time_limit=2)
-print(len(loaded.buffer))
+print(len(loaded.buffer), "scipy.linalg" in sys.modules)
 """
     ended = python(code, cwd=Path(__file__).parents[2])
-    assert (ended.stdout, ended.stderr) == ("0\n", "")
+    assert (ended.stdout, ended.stderr) == ("0 False\n", "")
 
 
 @pytest.mark.kernels

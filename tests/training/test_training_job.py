@@ -97,6 +97,7 @@ def test_overwrite_replaces_a_run_and_nothing_else(ray_session, labels, root):
         "model.npz",
         "history.parquet",
         "_checkpoint.npz",
+        "_runs.json",
         "notes.txt",
     }
 

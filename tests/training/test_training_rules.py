@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from training_kit import small, write_labels
 
+import horda
+from horda_jobs._report.training import training_section
 from horda_jobs._runtime.nodes import Capacity, nodes_at_limit
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location, Root
@@ -122,3 +124,18 @@ def test_unfit_labels_are_reported_before_ray_starts(tmp_path, capsys):
     with pytest.raises(ValueError, match='needs labels made with generator = "siblings"'):
         train(small(), never_started, root.labels, root, recipe="test")
     assert "incomplete: 3 of 4 shards" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("gaps", "step"), [({0: 0, 60: 0, 120: 0}, 0), ({0: 2, 60: 1, 120: 1}, 120), ({60: 0, 120: 0}, 120)]
+)
+def test_the_starting_weights_stay_unless_they_are_beaten(tmp_path, gaps, step):
+    root = Root(Location.parse(tmp_path))
+    folder, history = ModelFolder(root), [Check(0, at, at, 1.0, 1.0 + at, gap) for at, gap in gaps.items()]
+    folder.save(Checkpoint({}, [], Position(0), history))
+    assert folder.load().best_check.step == step
+    assert f"at step {step} of" in training_section(root).summary
+    # Release 2 kept the last of equals, and the report must ring what the model holds.
+    folder.save(Checkpoint({}, [], Position(0), history, best=horda.Model.shipped(), keeps_start=False))
+    folder.publish(folder.load(), {})
+    assert "at step 120 of" in training_section(root).summary
