@@ -24,7 +24,7 @@ from horda_jobs._runtime.runner import run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Dataset, Location, Root
 from horda_jobs._store.manifest import recorded_settings
-from horda_jobs._store.models import SHIPPED, choose_models, with_model_before_tuning
+from horda_jobs._store.models import SHIPPED, add_model_before_tuning, choose_models
 from horda_jobs._store.schemas import RESULTS, Format
 from horda_jobs._tuning import patterns_to_follow, without_training_lists
 
@@ -115,12 +115,12 @@ def benchmark(
 
 
 def _remark_on_tuning(roster: Roster) -> None:
-    """The tables say whether tuning helped, except for these models."""
+    """The tables say whether tuning helped only where the model has changed, and its start was run too."""
     for name, model in roster.models.items():
         if (start := model.provenance.get("start_from")) == model.fingerprint:
             say(f"Tuning did not help: `{name}` has the weights that it started from.")
         elif start and name not in (SHIPPED, *roster.tuned_from):
-            say(f"To learn if tuning helped `{name}`, add the --model that it began as ({start}).")
+            say(f"To learn if tuning helped `{name}`, also give the model that it started from as --model.")
 
 
 def _refuse_previous(reading: ReadOptions) -> None:
@@ -140,7 +140,9 @@ def _models(
     began_without = settings.wmax == 1 and recorded_settings(root.location, resuming).get("models") == {}
     if (any(each.model for each in needs) and not began_without) or (wanted and features):
         models = choose_models(wanted, root, resuming, features, untrained=settings.untrained)
-        return with_model_before_tuning(models) if settings.before_tuning else models
+        if settings.before_tuning:
+            add_model_before_tuning(models)
+        return models
     say("No model is used: none of the methods needs one.")
     return {}
 

@@ -27,7 +27,7 @@ class EarlierShard(NamedTuple):
     fingerprints: Sequence[str]
 
     def rows(self, schema: pa.Schema) -> list[dict[str, Any]]:
-        """None if it is missing or damaged."""
+        """There are none if it is missing or damaged."""
         if not self.file.is_file() or all(
             count_rows(self.file, each, verify=True) is None for each in self.fingerprints
         ):

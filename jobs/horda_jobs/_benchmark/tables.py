@@ -47,6 +47,8 @@ def _table(summary: pd.DataFrame, by: list[str]) -> str:
     if (summary["proven"] < summary["instances"]).any():
         counts.append("proven")
     counts += [name for name in ("unfinished", "failed", "overran") if summary[name].any()]
+    if (summary["scored"] + summary["failed"] < summary["instances"]).any():
+        counts.append("scored")
     columns = {name: figures(summary[name], str) for name in names + counts}
     columns |= {
         "gap %": gaps(summary),

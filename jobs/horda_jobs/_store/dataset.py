@@ -72,11 +72,11 @@ class Dataset:
         """What to tell anyone who reads an incomplete data set; None if it is complete."""
         if self.complete:
             return None
+        outgrown = f"{len(self.outgrown)} lack the methods or models that were added. " * bool(self.outgrown)
         return (
             f"{self.location} is incomplete: {len(self.shards)} of {self.manifest.shards} shards "
             f"are whole, {len(self.missing)} missing and {len(self.damaged)} damaged. "
-            + f"{len(self.outgrown)} lack the methods or models that were added. " * bool(self.outgrown)
-            + f"Repeat the `horda-jobs {self.format.command}` command to finish it."
+            f"{outgrown}Repeat the `horda-jobs {self.format.command}` command to finish it."
         )
 
     def arrow(self) -> "pyarrow.dataset.Dataset":

@@ -52,16 +52,15 @@ def choose_models(
     return models
 
 
-def with_model_before_tuning(models: dict[str, Model]) -> dict[str, Model]:
+def add_model_before_tuning(models: dict[str, Model]) -> None:
     """Add the shipped model, if the first of the `models` was tuned from it."""
     first = next(iter(models.values()))
     start = first.provenance.get("start_from")
     if start is None or start in [model.fingerprint for model in models.values()]:
-        return models
+        return
     shipped = _earlier_shipped(start) or shipped_model(first.design.problem)
     if shipped.fingerprint == start:
-        _add(models := dict(models), SHIPPED, shipped, "the one that tuning started from")
-    return models
+        _add(models, SHIPPED, shipped, "the one that tuning started from")
 
 
 def _recorded_models(root: Root, resuming: Format | None) -> dict[str, str]:

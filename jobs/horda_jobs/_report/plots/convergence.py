@@ -22,7 +22,9 @@ def draw_convergence(results: Results) -> Figure:
         axes.step(curve.index, curve, where="post", markevery=[-1], label=labels[name], **results.looks[name])
     axes.set(title=f"{size} jobs", xscale="log", xlabel="Time on the clock (s)")
     plain_ticks(axes.xaxis)
-    gap_axis(axes, bounded=rows["bounded"].any())
+    gap_axis(axes, bounded=False)
+    if rows["bounded"].any():
+        axes.set_ylabel("Gap to the optimum or the best found (%)")
     add_key(figure)
     return figure
 
@@ -33,7 +35,8 @@ def mean_curve(rows: pd.DataFrame, gap: Gap) -> pd.Series:
     plans = plans.astype({"trace_seconds": float, "trace_objective": float})
     # A plan that came after the time limit does not count.
     plans = plans[plans["trace_objective"] >= plans["objective"]]
-    gaps = gaps_between(plans["trace_objective"], plans["optimum"].fillna(plans["lower_bound"]), gap)
+    # A weak bound would flatten every curve.
+    gaps = gaps_between(plans["trace_objective"], plans["optimum"].fillna(plans["best_objective"]), gap)
     changes = gaps - gaps.groupby(level=0).shift(fill_value=0.0)
     curve = changes.groupby(plans["trace_seconds"].to_numpy()).sum().cumsum().clip(lower=0) / len(rows)
     times = curve.index[curve.index >= plans["trace_seconds"].groupby(level=0).min().max()]
