@@ -135,9 +135,7 @@ def _write_shards(job: ShardedJob, found: Dataset, marker: Location) -> float:
     if done or found.damaged:
         say(f"{job.folder}: keeping {done:,} whole shards, rebuilding {len(found.damaged):,} damaged.")
     if found.outgrown:
-        say(
-            f"{job.folder}: keeping the rows of {len(found.outgrown):,} shards, and running only what is new."
-        )
+        say(f"{job.folder}: keeping {found.rows:,} {job.format.name}, and running only what is new.")
     present = job.folder.files()
     calls = (_call(job, number, marker) for number in sorted(found.missing + found.damaged + found.outgrown))
 

@@ -14,7 +14,7 @@ from horda_jobs._report.plots.axes import WIDTH, small_title
 from horda_jobs._report.series import Results
 
 _PALEST_GAP = 0.001
-_CELLS_ACROSS = 16
+_CELLS_ACROSS = 12
 
 
 def draw_gap_by_class(results: Results, rows: pd.DataFrame) -> Figure:
