@@ -55,7 +55,7 @@ class Model:
         self._design = design
         self._weights: dict[str, FrozenArray] = {}
         self.provenance = copy.deepcopy(dict(provenance or {}))
-        for name, shape in _weight_shapes(design).items():
+        for name, shape in weight_shapes(design).items():
             if name not in weights or np.shape(weights[name]) != shape:
                 raise UsageError(f"The model needs weights named {name!r} of shape {shape}.")
             array = np.asarray(weights[name], np.float32)
@@ -160,10 +160,10 @@ def _recorded(design: Design) -> dict[str, Any]:
 
 def untrained(design: Design) -> Model:
     """A model of zeros. It leaves a schedule's cost as it is, or chooses the first candidate."""
-    return Model(design, {name: np.zeros(shape) for name, shape in _weight_shapes(design).items()})
+    return Model(design, {name: np.zeros(shape) for name, shape in weight_shapes(design).items()})
 
 
-def _weight_shapes(design: Design) -> dict[str, tuple[int, ...]]:
+def weight_shapes(design: Design) -> dict[str, tuple[int, ...]]:
     """In the order of Keras's variables."""
     width, units = feature_count(design), design.units
     shapes: dict[str, tuple[int, ...]] = {}

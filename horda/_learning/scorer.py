@@ -43,10 +43,18 @@ def scorer(design: Design, weights: Mapping[str, Floats32]) -> Score:
     """The scores leave out the head's bias, which is the same for all. The next call overwrites them."""
     rows, layers = 2 * -(-(design._input.most_jobs or 0) // 2), []
     for name, inputs in dense_layers(design).items():
-        layer = _Dense(aligned_zeros(rows, padded(inputs)), aligned_zeros(padded(inputs), design.units), weights[f"{name}_bias"].copy())
+        layer = _Dense(
+            aligned_zeros(rows, padded(inputs)),
+            aligned_zeros(padded(inputs), design.units),
+            weights[f"{name}_bias"].copy(),
+        )
         layer.kernel[:inputs] = weights[f"{name}_kernel"]
         layers.append(layer)
-    rest = weights["head_kernel"].flatten(), aligned_zeros(2, design.units), np.zeros(design.units, np.float32)
+    rest = (
+        weights["head_kernel"].flatten(),
+        aligned_zeros(2, design.units),
+        np.zeros(design.units, np.float32),
+    )
     arrays = _Scorer._make([*layers, *rest, np.zeros(rows, np.float32)])
     recurrent = None if design.cell == "pool" else new_network(design, weights)
 

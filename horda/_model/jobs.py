@@ -1,5 +1,6 @@
 """Jobs as solvers see them, and the features that tell one problem from another."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,6 +89,17 @@ class Ticks(NamedTuple):
         """Some of the jobs, or all in another order."""
         columns = [None if column is None else column[jobs] for column in self[:4]]
         return Ticks._make([*columns, *(part and part.taken(jobs) for part in self[4:])])
+
+    def after(self, sequences: Sequence[Ints], finish: Ints) -> "Ticks":
+        """The same jobs, with the machines as some first sequences leave them. ``finish`` is by job."""
+        free_from, setups = self.free_from.copy(), self.setups
+        setups = setups and setups._replace(set_up_for=setups.set_up_for.copy())
+        for machine, sequence in enumerate(sequences):
+            if len(sequence):
+                free_from[machine] = finish[sequence[-1]]
+                if setups:
+                    setups.set_up_for[machine] = setups.types[sequence[-1]]
+        return self._replace(machines=Machines(free_from, self.times), setups=setups)
 
     def widened(self, features: Features) -> "Ticks":
         """The same jobs, for a solver that expects any weights and release dates among ``features``."""

@@ -15,7 +15,7 @@ class Options(NamedTuple):
     """The arguments of `solve` that some methods take."""
 
     model: Any
-    """A `Model` for the methods that use one. One that proves gets only the user's own, or None."""
+    """A `Model` for the methods that use one. All but ``horda`` get only the user's own, or None."""
     decomposition: str
     seed: int = 0
     threads: int = 1

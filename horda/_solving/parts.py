@@ -70,14 +70,9 @@ def _after(pinned: Sequences, jobs: Ticks) -> tuple[Ticks, int]:
     """The shop with its machines as the pinned jobs leave them, and what those jobs cost."""
     fixed, ends = np.concatenate(pinned), np.cumsum(list(map(len, pinned)))
     table = timetable(jobs.taken(fixed), np.split(np.arange(len(fixed)), ends[:-1]))
-    free_from, setups = jobs.free_from.copy(), jobs.setups
-    setups = setups and setups._replace(set_up_for=setups.set_up_for.copy())
-    for machine, sequence in enumerate(pinned):
-        if len(sequence):
-            free_from[machine] = table.finish[ends[machine] - 1]
-            if setups:
-                setups.set_up_for[machine] = setups.types[sequence[-1]]
-    return jobs._replace(machines=Machines(free_from, jobs.times), setups=setups), table.cost
+    finish = np.zeros_like(jobs.due)
+    finish[fixed] = table.finish
+    return jobs.after(pinned, finish), table.cost
 
 
 def _groups(jobs: Ticks) -> list[tuple[Ints, list[int]]]:

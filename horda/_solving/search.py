@@ -12,7 +12,7 @@ from horda._model.instance import Instance
 from horda._model.joblist import JobList
 from horda._model.schedule import Schedule, Status
 from horda._model.timetable import Sequences, timetable
-from horda._problems.catalogue import problem_for
+from horda._problems.catalogue import problem_for, require_guide_fits
 from horda._solving.own import Budget, OwnMethod, OwnRegressor, guided_by, run_own
 from horda._solving.parts import Division, divide
 from horda._solving.spec import parse_method
@@ -64,7 +64,7 @@ class Search:
         self._instance, self._own = instance, method if callable(method) else None
         self._name = spec.name if spec else getattr(method, "__name__", type(method).__name__)
         self._name += "+polish" * request.polish
-        self._tasks, self._proves = _tasks_for(division, request), bool(spec and spec.proves)
+        self._tasks, self._proves = _tasks_for(instance, division, request), bool(spec and spec.proves)
         self._on_improve, self._reported = on_improve, 2**63
         self._replanned: JobList | None = None
         if start_from is None and isinstance(instance, JobList) and instance.previous is not None:
@@ -174,7 +174,11 @@ class Search:
         return self._instance._scale.cost(self._division.total([bound or 0 for bound in bounds]))
 
 
-def _tasks_for(division: Division, request: Request) -> list[Task]:
+def _tasks_for(instance: Instance, division: Division, request: Request) -> list[Task]:
+    if request.model and request.spec and request.spec.uses_model and division.parts:
+        guided = request.model.design.problem
+        if guided != problem_for(instance._features).name:  # It may be for the simpler problem that is left.
+            require_guide_fits(guided, division.features)
     if request.spec and len(division.parts) > 1:
         problem_for(division.features, request.spec.name)  # Its refusal names methods that suit every part.
     return [Task(part.jobs, request) for part in division.parts]

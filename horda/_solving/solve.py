@@ -55,8 +55,8 @@ def solve(
         Seconds, after which the best schedule known is returned. By default 30 for ``auto`` and none
         for the others.
     model
-        A `Model` or its file, for ``horda``. By default the shipped one. ``auto`` tries your own if its
-        proof does not fit.
+        A `Model` or its file, for ``horda``. By default the shipped one for the problem. ``auto`` tries
+        your own if a plain list's proof does not fit, and starts from it on a long shop with setups.
     polish
         Improve the method's schedule by local search.
     weights

@@ -11,7 +11,7 @@ from horda._learning.model import Model, shipped_model
 from horda._model.jobs import Ticks
 from horda._model.schedule import Status
 from horda._model.timetable import Sequences
-from horda._problems.catalogue import problem_for, require_guide_fits
+from horda._problems.catalogue import problem_for, problem_named
 from horda._problems.problem import Method, Options
 from horda._solving.spec import MethodSpec
 
@@ -32,12 +32,12 @@ class Request(NamedTuple):
 
 class Task:
     def __init__(self, jobs: Ticks, request: Request) -> None:
-        spec = request.spec
+        spec, model = request.spec, request.model
         self.problem = problem_for(jobs.features, spec.name if spec else None)
+        if model and spec and spec.name == "horda":  # A shop's model also takes its simpler parts.
+            self.problem = problem_named(model.design.problem)
         own = self.problem.methods[spec.name] if spec else Method(lambda *_: None)
         self.method = request.replacement or own
-        if request.model is not None and spec and spec.uses_model:
-            require_guide_fits(request.model.design.problem, jobs.features)
         self.best = self.problem.incumbent(jobs)
         self._polish, self._options = request.polish, self._options_for(request)
         self._start: tuple[list[Ints], int] | None = None
@@ -75,8 +75,10 @@ class Task:
 
     def _options_for(self, request: Request) -> Options:
         model = request.model if self.method.uses_model else None
-        # Loading the shipped one would delay a small list's proof.
-        if model is None and self.method.uses_model and not self.method.proves:
+        if model and model.design.problem != self.problem.name:
+            model = None
+        # Loading the shipped one for `auto` would delay a small list's proof.
+        if model is None and self.method.uses_model and request.spec and request.spec.name == "horda":
             model = shipped_model(self.problem.name)
         decomposition = request.decomposition or (model.design.decomposition if model else "shorter")
         return Options(model, decomposition, request.seed, request.threads)

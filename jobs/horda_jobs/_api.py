@@ -34,8 +34,8 @@ def generate(
 ) -> "pd.DataFrame":
     """Write labels, as ``horda-jobs generate`` does, and return each shard's file, rows and bytes.
 
-    `options` are ``instances``, ``family``, the keys of a recipe's ``[generate]`` table, and those of
-    `horda.read` for the files of `like`.
+    `options` are ``instances``, ``family``, ``wmax``, the keys of a recipe's ``[generate]`` table, and
+    those of `horda.read` for the files of `like`.
     """
     import pandas as pd
 

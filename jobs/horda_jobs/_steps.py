@@ -19,7 +19,8 @@ from horda_jobs._inputs import Inputs, asked_features, read_inputs
 from horda_jobs._own.code import Code
 from horda_jobs._own.reference import needs_of
 from horda_jobs._recipes import BenchmarkSettings, Recipe, revised
-from horda_jobs._recipes.choosing import choose_recipe, with_families, with_parent_count
+from horda_jobs._recipes.choosing import choose_recipe, with_parent_count, with_shapes
+from horda_jobs._recipes.loading import asked_by
 from horda_jobs._runtime.runner import run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Dataset, Location, Root
@@ -42,21 +43,26 @@ def generate(
     *,
     instances: int | None = None,
     family: Any = None,
+    wmax: int | None = None,
     like: Sequence[str] = (),
     reading: ReadOptions = _NO_READING,
     **keys: Any,
 ) -> Dataset:
     """Write the labels, of the recipe's own instances or of ones that resemble the lists in `like`."""
-    if like and family is not None:
-        raise UsageError("--like takes the place of the families, so it does not go with --family.")
+    if like and (family is not None or wmax is not None):
+        flag = "--wmax" if family is None else "--family"
+        raise UsageError(f"--like takes the place of the families, so it does not go with {flag}.")
     if not like and reading != _NO_READING:
         raise UsageError("The reader's options are for the files of --like.")
     _refuse_previous(reading)
-    chosen = revised(choose_recipe(recipe, root.location, "tune" if like else "default"), {"generate": keys})
-    chosen = with_families(with_parent_count(chosen, instances), family)
+    inputs = read_inputs(like, reading, root, None) if like else None
+    features = inputs.features if inputs else asked_by(family, None if wmax == 1 else wmax)
+    chosen = choose_recipe(recipe, root.location, "tune" if like else "default", features)
+    chosen = with_parent_count(revised(chosen, {"generate": keys}), instances)
+    chosen = with_shapes(chosen, family=family, wmax=wmax)
     settings, patterns, source = chosen.generate, [], ""
-    if like:
-        patterns = patterns_to_follow(read_inputs(like, reading, root, None), settings.problem.name)
+    if inputs:
+        patterns = patterns_to_follow(inputs, settings.problem.name)
         source = f" that resemble {len(patterns):,} job list{'s' * (len(patterns) > 1)}"
     say(f"Labels from {settings.instances:,} instances{source}, by the {settings.generator} generator.")
     return run_job(generate_job(chosen, root.labels, patterns), session, overwrite=overwrite)

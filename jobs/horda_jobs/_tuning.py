@@ -32,7 +32,9 @@ def without_training_lists(inputs: Inputs, models: Mapping[str, horda.Model]) ->
     for name, model in models.items():
         if not (seen := set(model.provenance.get("like", ()))):
             continue
-        fresh = [each for each in inputs.entries if not each.jobs or digest_of(pattern_of(each.jobs)) not in seen]
+        fresh = [
+            each for each in inputs.entries if not each.jobs or digest_of(pattern_of(each.jobs)) not in seen
+        ]
         if not fresh:
             raise horda.UsageError(
                 f"The model `{name}` was tuned to these very lists. Score it on others from the same source."

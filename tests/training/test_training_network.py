@@ -65,7 +65,7 @@ def test_training_and_the_pass_get_the_same_estimates_of_drafts_from_the_shipped
     model = horda.Model.shipped()
     network = KerasNetwork(model.design, 0, packed)
     network.set_weights(list(model.weights.values()))
-    rows = read_side(list_row_groups(drafts), 0, model.design._input.columns, held_out=False).slice(0, 60)
+    rows = read_side(list_row_groups(drafts), 0, model.design, held_out=False).slice(0, 60)
     lengths = jobs_read(model.design, np.array(rows["n"], np.int64))
     (layout,) = pack(lengths, np.arange(61), 4096, np.random.default_rng(0))
     batch = make_batch(model.design, rows, node_starts(rows, siblings=False), layout)

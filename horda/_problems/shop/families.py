@@ -72,13 +72,25 @@ def _mixed(sampler: Sampler, *_: float) -> Ticks:
     times = _mixed_machines(sampler, p, count)
     p = p if times is None else np.where(times == BARRED, times.max(initial=0), times).min(axis=1)
     size = mean * np.exp(sampler.between(-2, 0.8))
-    setups = _mixed_setups(sampler, n, max(int(size), 1), count) if n and sampler.between(0, 1) < 0.85 else None
-    capacity = count if times is None else (p.sum() / np.where(times == BARRED, np.inf, times).clip(min=1).mean(where=times != BARRED, axis=0) / n).sum()
+    setups = (
+        _mixed_setups(sampler, n, max(int(size), 1), count) if n and sampler.between(0, 1) < 0.85 else None
+    )
+    capacity = (
+        count
+        if times is None
+        else (
+            p.sum()
+            / np.where(times == BARRED, np.inf, times).clip(min=1).mean(where=times != BARRED, axis=0)
+            / n
+        ).sum()
+    )
     horizon = (p.sum() + bool(setups) * size * min(2 * n**0.5, n)) / capacity
     if sampler.between(0, 1) < 0.6 and (setups or count > 1):
         release, due = None, mixed_due_dates(sampler, p, horizon * 1.1)
     else:
-        release = _shares(sampler, sampler.one_of((0, 0, -0.2)), sampler.between(0.2, 1.1), horizon).clip(min=0)
+        release = _shares(sampler, sampler.one_of((0, 0, -0.2)), sampler.between(0.2, 1.1), horizon).clip(
+            min=0
+        )
         allowance = sampler.one_of((0.05 * horizon, 0.2 * horizon, 0.5 * horizon, 3 * mean, 10 * mean))
         due = release + p + _shares(sampler, 0, 1, allowance)
     return Ticks(p, due, w, release, _machines(count, times) if count > 1 else None, setups)
@@ -91,7 +103,9 @@ def _mixed_machines(sampler: Sampler, p: Ints, count: int) -> Ints | None:
         return None
     most = 1000 if shape == 4 else sampler.one_of((1300, 2000, 3500))
     slowness = sampler.uniform(1000, most, count if shape == 2 else n * count).reshape(-1, count)
-    is_barred = sampler.uniform(1, 10, n * count).reshape(n, count) <= sampler.one_of((0, 0, 3, 5)) + 2 * (shape == 4)
+    is_barred = sampler.uniform(1, 10, n * count).reshape(n, count) <= sampler.one_of((0, 0, 3, 5)) + 2 * (
+        shape == 4
+    )
     is_barred[np.arange(n), sampler.uniform(0, count - 1)] = False
     return np.where(is_barred, BARRED, (p[:, None] * slowness + 500) // 1000)
 
@@ -103,7 +117,9 @@ def _mixed_setups(sampler: Sampler, n: int, size: int, machines: int) -> Setups:
     types = np.arange(n) if count == n else (count * shares).astype(np.int64)
     if shape < 2 or count == n:
         spread = sampler.between(0.3, 1)
-        setups = _changeovers(sampler, types, count, int(size * (1 - spread)), int(size * (1 + spread)) + 1, machines)
+        setups = _changeovers(
+            sampler, types, count, int(size * (1 - spread)), int(size * (1 + spread)) + 1, machines
+        )
     else:
         own = np.full(n, size) if shape == 2 else sampler.uniform(size // 3, 2 * size, count)[types]
         setups = Setups(types, own, own, None, np.full(machines, NO_TYPE))

@@ -13,7 +13,7 @@ from horda._problems.problem import Options
 from horda._problems.shop.pricing import Pricing
 from horda._problems.shop.relaxation import cost_alone
 from horda._problems.shop.rules import by_targets, in_turn, offer_atcs
-from horda._problems.shop.search import BRIEF, THOROUGH, polish, search
+from horda._problems.shop.search import BRIEF, THOROUGH, polish, search, search_by_steps
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.subsets import proof_steps, prove
 from horda._problems.weighted.rules import wspt_order
@@ -85,6 +85,18 @@ def _plan(best: Incumbent, limits: Limits, options: Options, longest_proof: floa
         prove(best, limits.share())
     if not (best.proven or is_whole):
         raise LimitReached("time_limit")
+
+
+def plan_by_steps(best: Incumbent, seed: int, steps: float) -> None:
+    """For labels: no clock ends this, and no model has a part in it. With setups the bound would not pay."""
+    fallback(best)
+    offer_atcs(best, limits := Limits(), 1)
+    if proof_steps(best.jobs) <= min(steps, _PROOF_AT_ONCE):
+        prove(best, limits)
+    elif not best.jobs.setups:
+        _start(best, limits)
+    if not best.proven:
+        search_by_steps(best, seed, steps)
 
 
 def in_every_way(best: Incumbent, limits: Limits) -> None:

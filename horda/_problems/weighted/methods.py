@@ -6,15 +6,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from horda._base.later import later
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import LimitReached, Limits
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import WEIGHTS
 from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.search import bins_for, follow_prices, raise_bound
-from horda._problems.problem import Method, Problem, Run, Stage
+from horda._problems.problem import Method, Problem, Run, Stage, led_by
 from horda._problems.tardiness.proof import prove
 from horda._problems.weighted.families import FAMILIES
+from horda._problems.weighted.guide.record import GUIDE
 from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
 from horda._problems.weighted.search import SHORT_LINE, STRETCHES, iterate, keep_searching, polish
@@ -24,12 +26,7 @@ _PATIENCE_BEFORE_THE_PROOF, _PATIENCE_WITHOUT_A_PROOF = 10, 200  # Rounds in a r
 # For `dynasearch`: jobs times rounds, in all and in a row without a gain.
 _JOB_ROUNDS, _JOB_ROUNDS_IN_VAIN, _FEWEST_ROUNDS, _MOST_PATIENCE = 40_000, 4000, 4, 100
 
-
-def _rehearse(best: Incumbent, limits: Limits) -> None:
-    """The proof is imported on first use, so that lists without weights do not wait for it."""
-    from horda._problems.weighted.exact.solver import rehearse
-
-    rehearse(best, limits)
+_REHEARSE = later(f"{__package__}.exact.solver", "rehearse")
 
 
 def _offer_simple_orders(best: Incumbent) -> None:
@@ -107,9 +104,10 @@ def _alone(rule: Callable[[Ints, Ints, Ints, Limits], Ints]) -> Method:
 
 
 _METHODS = {
-    "auto": Method(_running(_auto), proves=True, default_time_limit=30, long_way=_rehearse),
-    "exact": Method(_running(_exact), proves=True, long_way=_rehearse),
+    "auto": Method(_running(_auto), proves=True, default_time_limit=30, long_way=_REHEARSE),
+    "exact": Method(_running(_exact), proves=True, long_way=_REHEARSE),
     "prices": Method(_running(_price)),
+    "horda": Method(led_by(GUIDE), uses_model=True),
     "dynasearch": Method(_running(_dynasearch)),
     "wspt": _alone(lambda p, _, w, __: wspt_order(p, w)),
     "wmdd": _alone(wmdd_order),
@@ -136,4 +134,5 @@ WEIGHTED = Problem(
     quick_proof=200,
     compared=("exact", "prices", "dynasearch", "wspt", "wmdd", "atc", "atc+polish"),
     families=FAMILIES,
+    guide=GUIDE,
 )

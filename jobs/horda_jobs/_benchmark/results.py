@@ -21,6 +21,7 @@ from horda_jobs._benchmark.trace import Trace
 from horda_jobs._own.host import Host
 from horda_jobs._own.reference import time_limit_of
 from horda_jobs._recipes import BenchmarkSettings
+from horda_jobs._store.models import model_for
 from horda_jobs._store.runs import processor
 from horda_jobs._store.schemas import RESULTS
 
@@ -91,7 +92,7 @@ def _solve(
             instance,
             contender.method,
             time_limit=settings.optimum_time_limit if contender == _EXACT else None,
-            model=roster.models[contender.model] if contender.model else None,
+            model=model_for(instance, contender.model, roster.models.get(contender.model or "")),
             decomposition=contender.decomposition,
             memory_limit=settings.memory_limit,
             on_improve=trace.note,

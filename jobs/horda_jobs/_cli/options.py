@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from horda import FAMILIES, SHOP_FAMILIES
+from horda import FAMILIES, SHOP_FAMILIES, WEIGHTED_FAMILIES
 from horda._cli.flags import flag, gathering
 from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._recipes import SHIPPED_RECIPES
@@ -72,6 +72,10 @@ Workers = Annotated[int | None, option("--workers", "N", "Data-parallel training
 Minutes = Annotated[float | None, option("--minutes", "M", "Training budget of each network, in minutes.")]
 Steps = Annotated[int | None, option("--steps", "N", "Training budget of each network, in steps.")]
 Seeds = Annotated[int | None, option("--seeds", "K", "Train K networks and keep the best on validation.")]
+Rounds = Annotated[
+    int | None,
+    option("--rounds", "K", "Train K times, and in between label the states that the network reaches."),
+]
 Device = Annotated[
     str | None, option("--device", "DEVICE", "cpu, gpu, or auto to train on GPUs if the cluster has any.")
 ]
@@ -83,10 +87,14 @@ Sizes = Annotated[
 Pmax = Annotated[str | None, option("--pmax", "LIST", "Longest processing times, such as 100,5000.")]
 Rdd = Annotated[str | None, option("--rdd", "LIST", "Relative ranges of due dates, from 0 to 1.")]
 Tf = Annotated[str | None, option("--tf", "LIST", "Tardiness factors, from 0 to 1.")]
-_SHAPES = f"Shapes of instances, with commas: {', '.join(FAMILIES)}."
-Family = Annotated[str | None, option("--family", "LIST", _SHAPES)]
-GridFamily = Annotated[
-    str | None, option("--family", "LIST", f"{_SHAPES} Or shops: {', '.join(SHOP_FAMILIES)}.")
+Family = Annotated[
+    str | None,
+    option(
+        "--family",
+        "LIST",
+        f"Shapes of instances, with commas: {', '.join(FAMILIES + WEIGHTED_FAMILIES)}. "
+        f"Or shops: {', '.join(SHOP_FAMILIES)}.",
+    ),
 ]
 CellInstances = Annotated[int | None, option("--instances", "N", "Instances in each cell of the grid.")]
 GapKind = Annotated[

@@ -26,6 +26,10 @@ def generate(
         int | None, option("--instances", "N", "Parent instances in all, in the recipe's proportions.", min=1)
     ] = None,
     family: options.Family = None,
+    wmax: Annotated[
+        int | None,
+        option("--wmax", "N", "Give the jobs weights from 1 to N, by default for the recipe weighted."),
+    ] = None,
     like: Annotated[
         list[str] | None,
         option(
@@ -44,7 +48,13 @@ def generate(
     """
     from horda_jobs import _steps
 
-    keys: dict[str, Any] = {"instances": instances, "family": family, "shards": shards, "seed": seed}
+    keys: dict[str, Any] = {
+        "instances": instances,
+        "family": family,
+        "wmax": wmax,
+        "shards": shards,
+        "seed": seed,
+    }
     with session:
         _steps.generate(session, Root.parse(out), recipe, overwrite, like=like or [], reading=reading, **keys)
 
@@ -65,6 +75,7 @@ def train(
     steps: options.Steps = None,
     seed: Annotated[int | None, option("--seed", "N", "Seed of the first weights and the batches.")] = None,
     seeds: options.Seeds = None,
+    rounds: options.Rounds = None,
     device: options.Device = None,
     overwrite: options.Overwrite = False,
     *,
@@ -74,7 +85,7 @@ def train(
     from horda_jobs import _steps
 
     keys: dict[str, Any] = {"minutes": minutes, "steps": steps, "seed": seed, "seeds": seeds}
-    keys |= {"start_from": start_from, "workers": workers, "device": device}
+    keys |= {"rounds": rounds, "start_from": start_from, "workers": workers, "device": device}
     with session:
         _steps.train(session, Root.parse(out), recipe, overwrite, data=data, **keys)
 
@@ -117,7 +128,7 @@ def benchmark(
     pmax: options.Pmax = None,
     rdd: options.Rdd = None,
     tf: options.Tf = None,
-    family: options.GridFamily = None,
+    family: options.Family = None,
     wmax: Annotated[
         int | None,
         option(

@@ -25,7 +25,9 @@ def generate_job(recipe: Recipe, folder: Location, patterns: Sequence[Pattern] =
 
 def round_job(first: Dataset, number: int, model: horda.Model, folder: Location) -> ShardedJob:
     """The job that labels what `model` reaches, on as many parents as the `first` round had, but new ones."""
-    recorded = {key: value for key, value in first.manifest.settings.items() if key in GenerateSettings.model_fields}
+    recorded = {
+        key: value for key, value in first.manifest.settings.items() if key in GenerateSettings.model_fields
+    }
     settings = GenerateSettings(**recorded, shards=first.manifest.shards)
     job = _job(settings, folder, read_patterns(first), Lead(model, (number - 1) * settings.instances))
     return replace(job, settings=job.settings | {"round": number, "led_by": model.fingerprint})

@@ -92,7 +92,11 @@ def _table(chunks: list[_Chunk], seed: int) -> pa.Table:
     joined = {name: np.concatenate([rows[name] for rows in harvests]) for name in harvests[0]}
     count, lengths = len(joined["n"]), dict.fromkeys(joined, joined["n"])
     if (choices := joined.pop("choices", None)) is not None:
-        lengths |= {"candidates": choices, "regret": choices, "features": choices * joined["features"].shape[1]}
+        lengths |= {
+            "candidates": choices,
+            "regret": choices,
+            "features": choices * joined["features"].shape[1],
+        }
     columns = {field.name: pa.nulls(count, field.type) for field in LABELS.schema}
     for name, values in ({"proven": np.ones(count, bool), "seed": np.full(count, seed)} | joined).items():
         columns[name] = values

@@ -20,7 +20,7 @@ class Parent(NamedTuple):
 
 
 def parents_of_shard(settings: GenerateSettings, shard: int, first: int = 0) -> list[Parent]:
-    """A shard's parents, largest first, with ids from `first`. They are dealt like cards, so shards are alike."""
+    """A shard's parents, largest first, with ids from `first`. Dealing them out makes the shards alike."""
     parents = []
     for group in settings.parents:
         sizes = sorted(group.n, reverse=True)

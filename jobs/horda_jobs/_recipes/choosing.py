@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from horda._model.jobs import PLAIN, Features
 from horda._output.terminal import say
+from horda._problems.catalogue import problem_for
 from horda_jobs._own.reference import is_own
 from horda_jobs._recipes.loading import load_recipe, recipe_from, revised
 from horda_jobs._recipes.settings import Recipe
@@ -10,12 +12,27 @@ from horda_jobs._store import Location
 from horda_jobs._store.manifest import read_manifest
 from horda_jobs._store.schemas import LABELS
 
+_COUNTERPARTS = {"default": "{}", "guide": "{}", "quick": "{}-quick", "tune": "{}-tune"}
+"""What these recipes are called for a problem with more features than theirs."""
 
-def choose_recipe(named: Recipe | str | None, data: Location, fallback: str = "default") -> Recipe:
-    """The recipe `named`, else the one recorded with the labels in `data`, else `fallback`."""
-    if named is None:
-        return _recorded_or(fallback, data)
-    return named if isinstance(named, Recipe) else load_recipe(named)
+
+def choose_recipe(
+    named: Recipe | str | None, data: Location, fallback: str = "default", features: Features = PLAIN
+) -> Recipe:
+    """The recipe `named`, else the one recorded with the labels in `data`, else `fallback`.
+
+    For instances with `features`, a shipped recipe gives way to its counterpart for their problem.
+    """
+    if isinstance(named, Recipe):
+        return named
+    if named is None and (recorded := _recorded(data)):
+        return recorded
+    name = named or fallback
+    if features and name in _COUNTERPARTS:
+        name = _COUNTERPARTS[name].format(problem_for(features).name)
+    if name != named:
+        say(f"Following the recipe {name}.")
+    return load_recipe(name)
 
 
 def with_parent_count(recipe: Recipe, count: int | None) -> Recipe:
@@ -25,23 +42,22 @@ def with_parent_count(recipe: Recipe, count: int | None) -> Recipe:
     return revised(recipe, {"generate": {"parents": recipe.generate.parents_scaled_to(count)}})
 
 
-def with_families(recipe: Recipe, families: Any) -> Recipe:
-    """`recipe` with the parents of every group drawn from those families, if any are given."""
-    if families is None:
+def with_shapes(recipe: Recipe, **keys: Any) -> Recipe:
+    """`recipe` with these keys in every group of parents, apart from those that are None."""
+    if not (given := {key: value for key, value in keys.items() if value is not None}):
         return recipe
-    parents = [group.model_dump() | {"family": families} for group in recipe.generate.parents]
+    parents = [group.model_dump() | given for group in recipe.generate.parents]
     return revised(recipe, {"generate": {"parents": parents}})
 
 
-def _recorded_or(fallback: str, data: Location) -> Recipe:
+def _recorded(data: Location) -> Recipe | None:
     for folder in (data / LABELS.name, data):
         manifest = read_manifest(folder, LABELS)
         if manifest and manifest.recipe:
             recipe = recipe_from(manifest.recipe, f"The recipe recorded in {folder}")
             say(f"Following the recipe {recipe.name}, as recorded in {folder}.")
             return _without_code(recipe)
-    say(f"Following the recipe {fallback}.")
-    return load_recipe(fallback)
+    return None
 
 
 def _without_code(recipe: Recipe) -> Recipe:

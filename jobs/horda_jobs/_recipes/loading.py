@@ -9,13 +9,16 @@ from pydantic import TypeAdapter, ValidationError
 
 from horda import UsageError
 from horda._model.jobs import PLAIN, WEIGHTS, Features
-from horda._problems.catalogue import problem_for
+from horda._problems.catalogue import problem_for, require_guide_fits
 from horda_jobs._own.reference import needs_of
 from horda_jobs._recipes.settings import BenchmarkSettings, Recipe, grid_features
 from horda_jobs._store import Location
 from horda_jobs._values import Families
 
-SHIPPED_RECIPES = ("quick", "default", "paper", "nn2020", "guide", "learn", "tune")
+SHIPPED_RECIPES = (
+    *("quick", "default", "paper", "nn2020", "guide", "learn", "tune"),
+    *("weighted", "weighted-quick", "weighted-tune", "shop", "shop-quick", "shop-tune"),
+)
 _BUDGET_KEYS = ("steps", "minutes")
 _SECONDS_FOR_A_HARDER_PROOF = 30
 
@@ -24,7 +27,9 @@ def load_recipe(name: str) -> Recipe:
     """A shipped recipe by name, or a TOML file laid over the shipped recipe that it `extends`."""
     if name in SHIPPED_RECIPES:
         text = resources.files(__package__).joinpath(f"{name}.toml").read_text(encoding="utf-8")
-        return recipe_from(tomllib.loads(text) | {"name": name}, f"The recipe {name}")
+        tables, origin = tomllib.loads(text) | {"name": name}, f"The recipe {name}"
+        base = tables.pop("extends", None)
+        return revised(load_recipe(base), tables, origin) if base else recipe_from(tables, origin)
     file = Location.parse(name)
     choices = ", ".join(SHIPPED_RECIPES)
     if not file.is_file():
@@ -50,7 +55,7 @@ def revised(
     if isinstance(benchmark, Mapping):
         asked |= _gained(recipe.benchmark, benchmark)
     if asked:
-        tables["benchmark"] |= _adapted(recipe.benchmark, asked)
+        tables["benchmark"] |= _adapted(recipe, asked)
     return recipe_from(_merged(tables, changes), origin)
 
 
@@ -74,26 +79,34 @@ def _merged(base: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     return base | given
 
 
+def asked_by(family: Any, wmax: Any) -> Features:
+    """The features that these flags ask for. If they are wrong, checking the whole recipe will say so."""
+    weights = PLAIN if wmax is None else WEIGHTS
+    try:
+        return weights | grid_features(TypeAdapter(Families).validate_python(family), None)
+    except ValidationError:
+        return weights
+
+
 def _gained(benchmark: BenchmarkSettings, changes: Mapping[str, Any]) -> Features:
     """The features of a new wmax, and all those of new families that have any which the grid lacked."""
-    gained = WEIGHTS if changes.get("wmax") is not None and benchmark.wmax is None else PLAIN
-    try:
-        drawn = grid_features(TypeAdapter(Families).validate_python(changes.get("family")), None)
-    except ValidationError:  # There are none, or checking the whole recipe will say what is wrong.
-        return gained
+    gained = asked_by(None, changes.get("wmax") if benchmark.wmax is None else None)
+    drawn = asked_by(changes.get("family"), None)
     return gained if drawn <= benchmark.features else gained | drawn
 
 
-def _adapted(benchmark: BenchmarkSettings, features: Features) -> dict[str, Any]:
+def _adapted(recipe: Recipe, features: Features) -> dict[str, Any]:
     """A table made for a simpler problem has other methods, and sizes whose proof could now take days."""
+    benchmark, problem = recipe.benchmark, problem_for(features)
     changes: dict[str, Any] = {
         "optimum_time_limit": benchmark.optimum_time_limit or _SECONDS_FOR_A_HARDER_PROOF
     }
     try:
         for method in benchmark.methods:
-            needs_of(method, features)
+            if needs_of(method, features).model and method.startswith("horda"):
+                require_guide_fits(recipe.train.problem, features)
     except UsageError:
-        changes["methods"] = problem_for(features).compared
+        changes["methods"] = problem.compared
     return changes
 
 

@@ -10,6 +10,7 @@ from horda import Model, Schedule, UsageError
 from horda._model.jobs import WEIGHTS
 from horda_jobs._attempt import attempt
 from horda_jobs._inputs import Entry
+from horda_jobs._store.models import model_for
 from horda_jobs._store.schemas import SCHEDULES
 
 UNREADABLE = "unreadable"
@@ -42,7 +43,11 @@ def _solved(entry: Entry, settings: SolveSettings, model: Model | None) -> dict[
     if jobs is None:
         return {"status": UNREADABLE, "error": entry.error}
     outcome = attempt(
-        jobs, settings.method, time_limit=settings.time_limit, model=model, memory_limit=settings.memory_limit
+        jobs,
+        settings.method,
+        time_limit=settings.time_limit,
+        model=model_for(jobs, settings.model, model),
+        memory_limit=settings.memory_limit,
     )
     row = outcome.columns() | {
         "n": len(jobs),

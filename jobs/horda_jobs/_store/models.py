@@ -4,7 +4,7 @@ import io
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
-from horda import Design, Model, UsageError
+from horda import Design, Instance, Model, UsageError
 from horda._learning.model import shipped_model
 from horda._learning.model import untrained as with_zeros
 from horda._model.jobs import Features
@@ -24,14 +24,15 @@ def choose_models(
 ) -> dict[str, Model]:
     """The models by the names that results give them, and a line to say what each is.
 
-    With none wanted, that is the model trained in `root` if there is one, and else the shipped.
+    With none wanted, that is the model trained in `root` if it is for the problem, and else the shipped.
     `untrained` adds the first one's design with all weights at zero. All must suit the `features`.
     """
     problem = problem_for(features)
     if wanted:
         files = [find_model(text) for text in wanted]
     else:
-        files = [root.model_file if root.model_file.is_file() else None]
+        is_trained = root.model_file.is_file() and read_model(root.model_file).design.problem == problem.name
+        files = [root.model_file if is_trained else None]
     models: dict[str, Model] = {}
     recorded = _recorded_models(root, resuming)
     for file in files:
@@ -50,6 +51,12 @@ def choose_models(
         first = next(iter(models.values()))
         _add(models, UNTRAINED, with_zeros(first.design), "the same network with all weights at zero")
     return models
+
+
+def model_for(instance: Instance, name: str | None, model: Model | None) -> Model | None:
+    """Among lists of several problems, `shipped` is each one's own."""
+    is_other = model and name == SHIPPED and model.design.problem != problem_for(instance._features).name
+    return None if is_other else model
 
 
 def add_model_before_tuning(models: dict[str, Model]) -> None:

@@ -24,6 +24,10 @@ class Root:
         self.schedules = location / "schedules"
         self.report = location / "report"
 
+    def round(self, number: int) -> "Root":
+        """A root within this one, for the labels of a round after the first and a model before the last."""
+        return Root(self.location / "rounds" / str(number))
+
     @classmethod
     def parse(cls, text: str) -> Self:
         """Read a path or URI from the command line, refusing what cannot be a root."""

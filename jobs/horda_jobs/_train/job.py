@@ -9,8 +9,10 @@ from horda._learning.guide import DECISION_COLUMNS
 from horda._output.terminal import say, warn
 from horda._problems.catalogue import problem_named
 from horda._solving.precompile import precompile_for
+from horda_jobs._generate.job import round_job
 from horda_jobs._runtime.nodes import survey_cluster
 from horda_jobs._runtime.progress import clock
+from horda_jobs._runtime.runner import run_job
 from horda_jobs._runtime.session import Session, is_embedded
 from horda_jobs._runtime.sharing import require_visible_everywhere, shared_storage
 from horda_jobs._store import Dataset, Location, Root, open_dataset
@@ -20,7 +22,7 @@ from horda_jobs._train.capacity import choose_pool
 from horda_jobs._train.data.labels import list_row_groups
 from horda_jobs._train.gpus import UnusableGpuError, require_usable_gpu
 from horda_jobs._train.messages import Assignment, WorkerPool
-from horda_jobs._train.origin import Origin, find_origin
+from horda_jobs._train.origin import LATER_LABELS, Origin, find_origin
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
 from horda_jobs._train.progress.folder import ModelFolder
 from horda_jobs._train.progress.validation import solve_optima, validation_set
@@ -42,7 +44,32 @@ def train(
     labels = open_dataset(data, LABELS)
     if labels.warning:
         warn(labels.warning)
-    folder, origin = ModelFolder(root), find_origin(settings, labels, root)
+    origin = find_origin(settings, labels, root)
+    if settings.rounds > 1 and not overwrite and _is_past_the_rounds(settings, origin, ModelFolder(root)):
+        say(f"Training in {root.model} is complete already.")
+        return
+    for number in range(1, settings.rounds):
+        say(f"Round {number} of {settings.rounds}.")
+        finished = _train_round(settings, session, origin, root.round(number), recipe, overwrite)
+        assert finished.best is not None
+        job = round_job(labels, number + 1, finished.best, root.round(number + 1).labels)
+        later = run_job(job, session, overwrite=overwrite)
+        origin = origin._replace(later_labels=(*origin.later_labels, later), last_round=finished)
+    _train_round(settings, session, origin, root, recipe, overwrite)
+
+
+def _is_past_the_rounds(settings: TrainSettings, origin: Origin, folder: ModelFolder) -> bool:
+    """Whether the last round's model is there. Another run's is refused now, and not hours later."""
+    identity = origin.identity(settings)
+    if folder.checkpoint_file.is_file() and (later := folder.load().identity.get(LATER_LABELS)):
+        identity[LATER_LABELS] = later
+    return folder.model_file.is_file() & (folder.earlier_run(identity) is not None)
+
+
+def _train_round(
+    settings: TrainSettings, session: Session, origin: Origin, root: Root, recipe: str, overwrite: bool
+) -> Checkpoint:
+    folder = ModelFolder(root)
     with exclusive_use(folder.location):
         earlier = None if overwrite else folder.earlier_run(origin.identity(settings))
         if earlier and earlier.position.seed == settings.seed + settings.seeds:
@@ -57,6 +84,7 @@ def train(
         finished = folder.load()
         folder.publish(finished, {"recipe": recipe} | origin.provenance() | finished.identity)
     say(f"Wrote {folder.model_file} from {describe_check(finished.best_check)}.")
+    return finished
 
 
 def require_hardware(settings: TrainSettings, session: Session) -> None:
@@ -105,7 +133,7 @@ def _fit(
     settings: TrainSettings, session: Session, origin: Origin, folder: ModelFolder, start: Checkpoint | None
 ) -> None:
     _require_columns(settings, origin.labels)
-    labels, groups = origin.labels.location, list_row_groups(origin.labels)
+    labels, groups = origin.labels.location, list_row_groups(origin.labels, *origin.later_labels)
     session.start()
     session.compile_ahead(
         lambda: precompile_for(problem_named(settings.problem).features, ["exact", "horda"])
@@ -115,14 +143,16 @@ def _fit(
     with shared_storage(folder.location) as marker, supervisor() as actor:
         folder.location.delete_scratch_files(keep=marker)
         if start is None:
-            optima = solve_optima(validation_set(settings.validation, origin.patterns))
+            cases, before = validation_set(settings.validation, origin.patterns), origin.last_round
+            optima = before.optima if before else solve_optima(cases, settings.problem)
             start = Checkpoint(origin.identity(settings), optima, Position(settings.seed))
             folder.begin(start)
         else:
             at = start.position
             say(f"Resuming seed {at.seed} at step {at.step:,}, after {clock(at.seconds)} of training.")
         follow(
-            actor, Assignment(settings, pool, labels, groups, folder, marker, origin.patterns, origin.model)
+            actor,
+            Assignment(settings, pool, labels, groups, folder, marker, origin.patterns, origin.first_weights),
         )
 
 

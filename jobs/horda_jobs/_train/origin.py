@@ -7,7 +7,10 @@ from horda import Model, UsageError
 from horda_jobs._generate.likeness import Pattern, read_patterns
 from horda_jobs._store import Dataset, Root
 from horda_jobs._store.models import find_model, read_model
+from horda_jobs._train.progress.checkpoint import Checkpoint
 from horda_jobs._train.settings import TrainSettings
+
+LATER_LABELS = "later_labels"
 
 # A run may go on with whatever hardware there is now, and wherever its first model lies.
 _INCIDENTAL = {"workers", "cpus_per_worker", "device", "start_from"}
@@ -17,13 +20,23 @@ class Origin(NamedTuple):
     labels: Dataset
     patterns: list[Pattern]
     model: Model | None
+    later_labels: tuple[Dataset, ...] = ()
+    """Those of the rounds after the first, so far."""
+    last_round: Checkpoint | None = None
+
+    @property
+    def first_weights(self) -> Model | None:
+        return self.last_round.best if self.last_round else self.model
 
     def identity(self, settings: TrainSettings) -> dict[str, Any]:
         """What must stay the same for a run to go on from a checkpoint."""
-        return {
+        identity = {
             "train": settings.record(leave_out=_INCIDENTAL),
             "labels": {"fingerprint": self.labels.fingerprint, "rows": self.labels.rows},
-        } | ({"start_from": self.model.fingerprint} if self.model else {})
+        }
+        later = [{"fingerprint": each.fingerprint, "rows": each.rows} for each in self.later_labels]
+        optional = {"start_from": self.model and self.model.fingerprint, LATER_LABELS: later}
+        return identity | {key: value for key, value in optional.items() if value}
 
     def provenance(self) -> dict[str, Any]:
         """What the model file says of its data. It names no place."""

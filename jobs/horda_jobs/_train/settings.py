@@ -5,8 +5,8 @@ from typing import Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from horda import UsageError
+from horda._learning.design import Cell, Design
 from horda._problems.generator import require_family_fits
-from horda.learning import Design, RecurrentCell
 from horda_jobs._values import Decomposition, Families, LongestTimes, Settings, Shares, Sizes
 
 
@@ -24,6 +24,7 @@ class ValidationSettings(Settings):
     rdd: Shares = (0.2,)
     tf: Shares = (0.6,)
     family: Families = ("uniform",)
+    wmax: PositiveInt | None = None
     instances: PositiveInt = 10
     """Instances in each cell of n x family x pmax x RDD x TF on which HORDA's gap is measured."""
 
@@ -37,7 +38,7 @@ class TrainSettings(Settings):
     )
 
     problem: str = Design.problem
-    cell: RecurrentCell = "lstm"
+    cell: Cell = "lstm"
     units: PositiveInt = 32
     features: str = "rich"
     target: str = "correction"
@@ -46,7 +47,7 @@ class TrainSettings(Settings):
 
     start_from: str | None = None
     """A model of this design whose weights training begins with: a file, a root or ``shipped``."""
-    loss: Literal["squared", "siblings", "regret"] = "siblings"
+    loss: Literal["squared", "siblings", "regret", "choice"] = "siblings"
     learning_rate: PositiveFloat = 5e-3
     """Adam's peak rate: reached after a short warm-up, then falling linearly to zero."""
     batch_jobs: int = Field(default=8192, ge=256)
@@ -57,6 +58,8 @@ class TrainSettings(Settings):
     seed: int = Field(default=0, ge=0, lt=2**31)
     seeds: PositiveInt = 1
     """Networks to train, from `seed` upward. The one with the least validation gap is kept."""
+    rounds: PositiveInt = 1
+    """Each after the first labels the states that the network reaches, and goes on with the same budget."""
     validation: ValidationSettings = ValidationSettings()
 
     workers: PositiveInt | None = None
@@ -73,7 +76,7 @@ class TrainSettings(Settings):
     @property
     def compares_siblings(self) -> bool:
         """Whether the loss takes the splits of a decision together."""
-        return self.loss != "squared"
+        return self.loss in ("siblings", "regret")
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -90,5 +93,9 @@ class TrainSettings(Settings):
                 f'use loss = "{design._output.losses[0]}" with this target'
             )
         for family in self.validation.family:
-            require_family_fits(self.problem, family)
+            require_family_fits(self.problem, family, self.validation.wmax)
+        if self.rounds > 1 and not design.chooses:
+            raise UsageError(
+                f'rounds are for a network that chooses jobs, not for the target "{self.target}"'
+            )
         return self

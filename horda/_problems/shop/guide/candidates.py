@@ -24,7 +24,7 @@ KIND = np.dtype(
         ("seen_at", np.int64),
         ("leader", np.int64, RULES),
         ("key", np.float64, RULES),
-        # Its jobs that are due about now at three scales, and what it would cost to put it off for three times.
+        # How many of its jobs are within each of `_NEAR`, and what each of `_DELAYS` would cost them.
         *((name, np.float64, 3) for name in ("near", "loss")),
         *((name, np.float64) for name in ("jobs", "weight", "work", "slack", "reduced")),
     ]
@@ -134,7 +134,9 @@ def _scan(floor: Floor, prospect: Prospect, moment: Moment, survey: Survey) -> i
         waiting.reduced = reduced = reduced + 0.02 * prospect.weight * max(slack, 0.0)
         keys = (
             reduced + moment.waste_price * waste,
-            waiting.log_ratio + (max(slack, 0.0) / 3 + 3 * wait + 2 * detour) * per_time + 3 * setup * per_setup,
+            waiting.log_ratio
+            + (max(slack, 0.0) / 3 + 3 * wait + 2 * detour) * per_time
+            + 3 * setup * per_setup,
             max(waiting.target, float(now)) + 20.0 * waste + 1e-6 * waiting.log_ratio,
         )
         kind = survey.kinds[record.type]
@@ -153,7 +155,11 @@ def _scan(floor: Floor, prospect: Prospect, moment: Moment, survey: Survey) -> i
             later = min(max(_DELAYS[scale] * turn - max(slack, float(wait)), 0.0), _DELAYS[scale] * turn)
             kind.loss[scale] += max(record.weight * later - waiting.share * falls[scale], 0.0)
         urgency = (4 * turn / (4 * turn + max(slack, 0.0) + 4 * wait)) ** 2
-        kind.jobs, kind.weight, kind.work = kind.jobs + 1, kind.weight + urgency * record.weight, kind.work + urgency * time
+        kind.jobs, kind.weight, kind.work = (
+            kind.jobs + 1,
+            kind.weight + urgency * record.weight,
+            kind.work + urgency * time,
+        )
         kind.slack, kind.reduced = min(kind.slack, slack), min(kind.reduced, reduced)
     return types
 

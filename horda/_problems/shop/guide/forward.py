@@ -26,7 +26,7 @@ _FINE = 100.0  # The mean job's length for the prices, whose bins are no shorter
 
 
 class Forward(Decisions):
-    """A decision looks only at a pool of jobs, which is filled now and then. `machine` is the one that chooses."""
+    """A decision looks only at a pool of jobs, which is filled now and then. It is for `machine`."""
 
     def __init__(self, jobs: Ticks, limits: Limits) -> None:
         super().__init__(n := len(jobs.due), MOST_CANDIDATES, WIDTH, limits)
@@ -70,7 +70,14 @@ class Forward(Decisions):
     def _offer_from(self, floor: Floor) -> int:
         self._survey.kinds["seen_at"] = -1
         return offer(
-            floor, self._prospect, self._survey, self.machine, self._count, self._work, self._jobs_offered, self._ratios
+            floor,
+            self.prospect,
+            self._survey,
+            self.machine,
+            self._count,
+            self._work,
+            self._jobs_offered,
+            self._ratios,
         )
 
     def _price(self) -> None:
@@ -88,14 +95,26 @@ class Forward(Decisions):
         weights = np.maximum(records["weight"], weight / 1000)
         seen = outlook(share * scale, due * scale, weights, min(2 * len(jobs), _MOST_BINS), self.limits)
         waiting = self._waiting
-        waiting["share"][jobs], waiting["log_ratio"][jobs] = share, np.log((records["quickest"] + time / 100) / weights)
+        waiting["share"][jobs], waiting["log_ratio"][jobs] = (
+            share,
+            np.log((records["quickest"] + time / 100) / weights),
+        )
         for name in ("payment", "if_due", "if_late"):
             waiting[name][jobs] = getattr(seen, name) / scale
         is_kept = seen.if_due <= seen.if_late
         waiting["target"][jobs] = origin + np.where(is_kept, due - share, seen.late_start / scale)
         setup = max(self._typical_setup, time / 10)
-        self._prospect = Prospect(origin + seen.tariff.edges / scale, seen.tariff.opening, float(machines), float(time), float(setup), float(weight))
-        self._by_target = jobs[np.argsort(np.maximum(waiting["target"][jobs], records["release"]), kind="stable")]
+        self.prospect = Prospect(
+            origin + seen.tariff.edges / scale,
+            seen.tariff.opening,
+            float(machines),
+            float(time),
+            float(setup),
+            float(weight),
+        )
+        self._by_target = jobs[
+            np.argsort(np.maximum(waiting["target"][jobs], records["release"]), kind="stable")
+        ]
         self._price_at, self._pool_at = int(_PRICED_AGAIN_AT * len(jobs)), len(jobs)
 
     def _fill_pool(self) -> None:
@@ -106,7 +125,9 @@ class Forward(Decisions):
     def _runnable(self) -> Ints:
         """The machine's next jobs beyond the pool."""
         shop, jobs = self.floor.shop, self._by_target[_POOL:]
-        return jobs[self.is_left[jobs] & (shop.times[self.machine * shop.times_stride + jobs] != BARRED)][:_FOR_ONE_MACHINE]
+        return jobs[self.is_left[jobs] & (shop.times[self.machine * shop.times_stride + jobs] != BARRED)][
+            :_FOR_ONE_MACHINE
+        ]
 
 
 def _speeds(jobs: Ticks) -> np.ndarray:
@@ -114,7 +135,9 @@ def _speeds(jobs: Ticks) -> np.ndarray:
     if jobs.times is None:
         return np.ones(len(jobs.free_from))
     some = slice(None, None, len(jobs.due) // 2000 + 1)
-    speeds = np.where(jobs.times[some] == BARRED, 0, (jobs.processing[some, None] + 1) / (np.abs(jobs.times[some]) + 1))
+    speeds = np.where(
+        jobs.times[some] == BARRED, 0, (jobs.processing[some, None] + 1) / (np.abs(jobs.times[some]) + 1)
+    )
     return np.asarray(np.sort(speeds, axis=0)[-len(speeds) // speeds.shape[1] :].mean(axis=0))
 
 

@@ -60,7 +60,9 @@ def labels_by(generator: str, jobs: Incumbent, how: Labelling) -> Iterator[Label
         solve_exactly(jobs, how.limits)
         yield Labels(np.array([0, len(jobs.p)]), jobs.p, jobs.d, np.array([jobs.cost]))
     else:
-        yield from (draft_labels if generator == "drafts" else sibling_labels)(jobs.p, jobs.d, *how)
+        yield from (draft_labels if generator == "drafts" else sibling_labels)(
+            jobs.p, jobs.d, how.decomposition, how.walks, how.seed, how.limits
+        )
 
 
 def _memo_labels(p: Ints, d: Ints, decomposition: str, limits: Limits) -> Iterator[Labels]:

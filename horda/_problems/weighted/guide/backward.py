@@ -78,12 +78,20 @@ class Backward(Decisions):
     def _fill_pool(self) -> None:
         """The jobs that are due last, and those that the prices would have near the end."""
         left = np.flatnonzero(self.is_left[self._priced])
-        jobs, seen = self._priced[left], Outlook(self._outlook.tariff, *(each[left] for each in self._outlook[1:]))
+        jobs, seen = (
+            self._priced[left],
+            Outlook(self._outlook.tariff, *(each[left] for each in self._outlook[1:])),
+        )
         size = max(_FEWEST_IN_THE_POOL, 4 * math.isqrt(len(jobs)))
         chosen = np.arange(len(jobs)) if len(jobs) <= size else self._nearest(jobs, seen, size)
         self._pool = pool = np.zeros(len(chosen), RIVAL)
         p = self._p[jobs]
-        pool["job"], pool["p"], pool["d"], pool["w"] = jobs[chosen], p[chosen], self._d[jobs[chosen]], self._w[jobs[chosen]]
+        pool["job"], pool["p"], pool["d"], pool["w"] = (
+            jobs[chosen],
+            p[chosen],
+            self._d[jobs[chosen]],
+            self._w[jobs[chosen]],
+        )
         for name in Outlook._fields[1:]:
             pool[name] = getattr(seen, name)[chosen]
         for kind, work in enumerate([p, p * (seen.kept > 0.01), p * seen.kept]):

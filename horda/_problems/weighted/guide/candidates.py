@@ -18,9 +18,9 @@ RIVAL = np.dtype(
         ("job", np.int64),
         *((name, np.float64) for name in ("p", "d", "w", "reduced")),
         *((name, np.float64) for name in ("payment", "kept", "if_due", "if_late", "late_start")),  # `Outlook`
-        # Three kinds of work: all, that of jobs which the relaxation has partly on time, and just those parts.
-        # A job has its own, and that which is due before it outside the pool. Run in due-date order, each kind
-        # reaches a greatest lateness before the job, and one after.
+        # Three kinds of work: all, that of the jobs which the relaxation has partly on time, and just those
+        # parts. A job has its own, and that which is due before it outside the pool. Run in due-date order,
+        # each kind reaches a greatest lateness before the job, and one after.
         *((name, np.float64, _KINDS) for name in ("work", "outside", "peak_before", "peak_after")),
     ]
 )
@@ -126,14 +126,21 @@ def _describe_alone(job: Any, best: Any, tariff: Tariff, scales: _Scales, row: F
     """``best`` is the candidate with the least reduced cost."""
     finish, time, weight = scales.finish, scales.time, scales.weight
     late, cost, unit = finish - job.d, job.w * (finish - job.d), time * weight
-    sizes = job.p / time, job.w / weight, job.w * best.p / (job.p * best.w), cost / (best.w * (finish - best.d))
+    sizes = (
+        job.p / time,
+        job.w / weight,
+        job.w * best.p / (job.p * best.w),
+        cost / (best.w * (finish - best.d)),
+    )
     for size in sizes:
         column = append(row, column, (2 * math.log(size),))
     column = append(row, column, (job.p / time, 10 * math.log(sizes[2]), math.log(late / job.p)))
     column = append(row, column, (min(late / time, _LONG_LIST), min(late / finish, 2.0), 2 * job.kept - 1))
     behind = (job.reduced - best.reduced) / unit
     column = append(row, column, (2 * job.reduced / unit, behind, 30 * behind))
-    column = append(row, column, (job.if_due / unit, job.if_late / unit, 2 * (job.if_due - job.reduced) / unit))
+    column = append(
+        row, column, (job.if_due / unit, job.if_late / unit, 2 * (job.if_due - job.reduced) / unit)
+    )
     sooner = max(finish - time, job.p), max(finish - 4 * time, job.p)
     for end in sooner:
         column = append(row, column, (8 * (_reduced_cost(job, tariff, end) - job.reduced) / unit,))

@@ -7,7 +7,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from horda._kernels.arrays import Floats, Ints
-from horda.learning import Design, jobs_read
+from horda.learning import Design, feature_count, jobs_read
 from horda_jobs._train.data.packing import Layout
 
 Array = Any
@@ -52,11 +52,19 @@ class Truth(NamedTuple):
     """Like `node_jobs`, a total over both sides of a split: it leaves out the splitting job."""
 
 
+class Faults(NamedTuple):
+    """The same for a network that chooses, by candidate."""
+
+    row: Array
+    fault: Array
+    """Its regret beyond the least of its row, as a share of the row's stake, and at most 1."""
+
+
 class Batch(NamedTuple):
     """One step's input and truth, as float32 and int32 arrays."""
 
     sequences: Sequences
-    truth: Truth
+    truth: Truth | Faults
 
 
 def node_starts(rows: pa.RecordBatch, siblings: bool) -> NDArray[np.bool_]:
@@ -72,11 +80,23 @@ def make_batch(design: Design, window: pa.RecordBatch, starts: NDArray[np.bool_]
     rows = window.take(layout.rows)
     labels = {name: _numbers(rows, name) for name in ("n", "optimum")}
     labels |= {name: np.array(rows[name].values) for name in ("processing", "due", *design._input.columns)}
+    assert design._guide.examples is not None
     examples, sizes = design._guide.examples(design, labels), labels["n"]
     work = np.add.reduceat(labels["processing"], np.cumsum(sizes) - sizes)
     truth = Truth(examples.target, examples.scale, **_splits(rows, starts[layout.rows], examples.base, work))
     sequences = _sequences(examples.features, jobs_read(design, sizes), layout)
     return Batch(Sequences(*map(_narrow, sequences)), Truth(*map(_narrow, truth)))
+
+
+def make_choice_batch(design: Design, window: pa.RecordBatch, layout: Layout) -> Batch:
+    """The labels hold their features already."""
+    rows = window.take(layout.rows)
+    features = rows["features"].values.to_numpy().reshape(-1, feature_count(design))
+    lengths, regret = np.diff(rows["regret"].offsets), rows["regret"].values.to_numpy()
+    sequences = _sequences(features, lengths, layout)
+    least = np.minimum.reduceat(regret, np.cumsum(lengths) - lengths)
+    fault = np.minimum((regret - least[sequences.rows]) / rows["stake"].to_numpy()[sequences.rows], 1)
+    return Batch(Sequences(*map(_narrow, sequences)), Faults(_narrow(sequences.rows), _narrow(fault)))
 
 
 def _sequences(features: Array, lengths: Ints, layout: Layout) -> Sequences:

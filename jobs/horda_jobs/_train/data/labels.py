@@ -9,41 +9,49 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from horda import UsageError
+from horda import Design, UsageError
 from horda._kernels.arrays import Ints
 from horda._learning.guide import DECISION_COLUMNS
+from horda_jobs._generate.labels import size_in_jobs
 from horda_jobs._store import Dataset, Location
 from horda_jobs._store.patience import is_storage_failure
 
 WINDOW_JOBS = 2**24
 """The size of a worker's shuffle buffer: 256 MB of times, and 192 MB more with drafts."""
 
-_COLUMNS = ["n", "processing", "due", "optimum", "parent_id", *DECISION_COLUMNS]
+_OF_ESTIMATES = ["parent_id", "n", "processing", "due", "optimum", *DECISION_COLUMNS]
+_OF_CHOICES = ["parent_id", "stake", "regret"]
 _READERS = 16
 # 2**64 over the golden ratio: it spreads any run of ids evenly, whatever grid they cycle through.
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 class RowGroup(NamedTuple):
-    """One row group of a shard."""
+    """One row group of a shard, with its `size_in_jobs`."""
 
     shard: Location
     number: int
     jobs: int
 
 
-def list_row_groups(dataset: Dataset) -> list[RowGroup]:
+def list_row_groups(*datasets: Dataset) -> list[RowGroup]:
     """Every row group of the whole shards, from their footers."""
     with ThreadPoolExecutor(_READERS) as pool:
-        found = pool.map(_row_groups, [shard.location for shard in dataset.shards])
+        found = pool.map(_row_groups, [shard.location for dataset in datasets for shard in dataset.shards])
         return [group for groups in found for group in groups if group.jobs]
 
 
 def _row_groups(shard: Location) -> list[RowGroup]:
     footer = shard.read(pq.read_metadata)
     names = [footer.schema.column(index).path.partition(".")[0] for index in range(footer.num_columns)]
-    due, numbers = names.index("due"), range(footer.num_row_groups)
-    return [RowGroup(shard, number, footer.row_group(number).column(due).num_values) for number in numbers]
+
+    def values(number: int, name: str) -> int:
+        return int(footer.row_group(number).column(names.index(name)).num_values) if name in names else 0
+
+    return [
+        RowGroup(shard, number, size_in_jobs(values(number, "due"), values(number, "features")))
+        for number in range(footer.num_row_groups)
+    ]
 
 
 def is_held_out(parents: Ints, share: float) -> NDArray[np.bool_]:
@@ -52,10 +60,11 @@ def is_held_out(parents: Ints, share: float) -> NDArray[np.bool_]:
 
 
 def read_side(
-    groups: Sequence[RowGroup], share: float, own: Sequence[str] = (), *, held_out: bool
+    groups: Sequence[RowGroup], share: float, design: Design, *, held_out: bool
 ) -> pa.RecordBatch | None:
-    """The rows on one side of the validation split, with the guide's `own` columns, or None if none are."""
-    parts = [part for group in groups for part in _read_group(group, share, [*_COLUMNS, *own], held_out)]
+    """What the design needs of the rows on one side of the validation split, or None if there are none."""
+    columns = [*(_OF_CHOICES if design.chooses else _OF_ESTIMATES), *design._input.columns]
+    parts = [part for group in groups for part in _read_group(group, share, columns, held_out)]
     return pa.concat_batches(parts) if parts else None
 
 

@@ -77,6 +77,13 @@ def pad(lengths: Ints, bounds: Ints, batch_jobs: int, random: np.random.Generato
     return [Layout(rows, np.arange(len(rows)), 0 * rows, len(rows), lengths[rows].max()) for rows in shuffled]
 
 
+def deal(count: int, length: int, batch_jobs: int, random: np.random.Generator) -> list[Layout]:
+    """Rows that are all short: in random order, with a lane of one `length` for each."""
+    lanes, order = max(batch_jobs // length, 1), random.permutation(count)
+    batches = (order[first : first + lanes] for first in range(0, count, lanes))
+    return [Layout(rows, np.arange(len(rows)), 0 * rows, lanes, length) for rows in batches]
+
+
 @kernel
 def _unplaced(following: Ints, index: int) -> int:
     while following[index] != index:

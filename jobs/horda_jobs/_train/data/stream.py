@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from horda import UsageError
 from horda.learning import jobs_read
-from horda_jobs._train.data.batches import Batch, make_batch, node_starts
+from horda_jobs._train.data.batches import Batch, make_batch, make_choice_batch, node_starts
 from horda_jobs._train.data.labels import WINDOW_JOBS, RowGroup, read_side, windows
-from horda_jobs._train.data.packing import Layout, pack
+from horda_jobs._train.data.packing import Layout, deal, pack
 from horda_jobs._train.settings import TrainSettings
 
 _VALIDATION_JOBS = 2**19
@@ -45,7 +45,7 @@ def training_batches(
     """Each batch from `start` on, with the cursor after it. The arguments alone decide them."""
     empty = 0
     for number, window in islice(enumerate(windows(groups, seed, rank, workers)), start.window, None):
-        rows = read_side(window, settings.validation.share, settings.design._input.columns, held_out=False)
+        rows = read_side(window, settings.validation.share, settings.design, held_out=False)
         empty = empty + 1 if rows is None else 0
         if empty == _EMPTY_WINDOWS_IN_A_ROW:
             raise UsageError("Every label is held out. Lower train.validation.share, or generate more.")
@@ -76,7 +76,7 @@ def validation_batches(
     drawn = [groups[i] for i in np.random.default_rng(0).permutation(len(groups))[:_VALIDATION_GROUPS]]
     expected = np.cumsum([group.jobs * share for group in drawn])
     enough = drawn[: np.searchsorted(expected, WINDOW_JOBS / 4) + 1]
-    rows = read_side(enough, share, settings.design._input.columns, held_out=True)
+    rows = read_side(enough, share, settings.design, held_out=True)
     return list(
         islice(_batches(rows, settings, lay_out, (0,)), max(1, _VALIDATION_JOBS // settings.batch_jobs))
     )
@@ -91,9 +91,14 @@ def _batches(
 ) -> Iterator[Batch]:
     if rows is None:
         return
-    design, starts = settings.design, node_starts(rows, siblings=settings.compares_siblings)
+    design, random = settings.design, np.random.default_rng(entropy)
+    if design.chooses:
+        for layout in deal(rows.num_rows, design._input.most_jobs or 1, settings.batch_jobs, random)[skip:]:
+            yield make_choice_batch(design, rows, layout)
+        return
+    starts = node_starts(rows, siblings=settings.compares_siblings)
     bounds = np.append(np.flatnonzero(starts), rows.num_rows)
     lengths = jobs_read(design, np.array(rows["n"], np.int64))
-    layouts = lay_out(lengths, bounds, settings.batch_jobs, np.random.default_rng(entropy))
+    layouts = lay_out(lengths, bounds, settings.batch_jobs, random)
     for layout in layouts[skip:]:
         yield make_batch(design, rows, starts, layout)

@@ -6,8 +6,8 @@ import tensorflow as tf
 
 from horda import Model
 from horda._kernels.arrays import Floats32
-from horda.learning import feature_count
-from horda_jobs._train.data.batches import Batch, Sequences, Truth
+from horda.learning import Design, feature_count
+from horda_jobs._train.data.batches import Batch, Faults, Sequences, Truth
 from horda_jobs._train.network.losses import LOSSES
 from horda_jobs._train.network.model import KerasNetwork
 from horda_jobs._train.settings import TrainSettings
@@ -26,7 +26,7 @@ class Learner:
         self._optimizer = keras.optimizers.Adam(epsilon=_EPSILON, global_clipnorm=_GRADIENT_NORM)
         self._optimizer.build(self._weights)
         self._objective = LOSSES[settings.loss]
-        signature = [_signature(feature_count(settings.design))]
+        signature = [_signature(settings.design)]
         self._loss = tf.function(self._trace_loss, signature, autograph=False)
         self._gradient = tf.function(self._trace_gradient, signature, autograph=False)
         self._apply = tf.function(self._trace_apply, jit_compile=True, autograph=False)
@@ -75,15 +75,17 @@ class Learner:
         self._optimizer.apply(shaped, self._weights)
 
 
-def _signature(features: int) -> Batch:
+def _signature(design: Design) -> Batch:
     """Any batch, so that one trace serves them all."""
     real, index = tf.TensorSpec([None], tf.float32), tf.TensorSpec([None], tf.int32)
     sequences = Sequences(
-        features=tf.TensorSpec([None, features], tf.float32),
+        features=tf.TensorSpec([None, feature_count(design)], tf.float32),
         lengths=index,
         rows=index,
         places=tf.TensorSpec([None, 2], tf.int32),
         carry=tf.TensorSpec([None, None], tf.float32),
     )
+    if design.chooses:
+        return Batch(sequences, Faults(index, real))
     indices = {"row_split", "split_node", "node_best"}
     return Batch(sequences, Truth(*(index if name in indices else real for name in Truth._fields)))

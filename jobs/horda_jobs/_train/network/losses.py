@@ -1,12 +1,13 @@
-"""The losses, each from the network's output for every row of a batch to one number."""
+"""The losses, each from the network's outputs for a batch to one number."""
 
 from collections.abc import Callable
 
 import tensorflow as tf
 
-from horda_jobs._train.data.batches import Truth
+from horda_jobs._train.data.batches import Faults, Truth
 
 _GAMBLING_CHARGE, _MOST_CHARGED, _OWN_SHARE = 0.1, 8.0, 0.01
+_LEAST_LOG_ODDS = -40.0
 
 
 def squared(outputs: tf.Tensor, truth: Truth) -> tf.Tensor:
@@ -61,4 +62,17 @@ def regret(outputs: tf.Tensor, truth: Truth) -> tf.Tensor:
     return tf.reduce_mean(expected) + _OWN_SHARE * tf.reduce_mean(own)
 
 
-LOSSES = {"squared": squared, "siblings": siblings, "regret": regret}
+def choice(scores: tf.Tensor, truth: Faults) -> tf.Tensor:
+    """The cross-entropy of choosing well. Any candidate without fault will do, so ties cost nothing."""
+    top = tf.stop_gradient(tf.gather(tf.math.segment_max(scores, truth.row), truth.row))
+    odds = tf.exp(tf.maximum(scores - top, _LEAST_LOG_ODDS))
+    whole, good = (tf.math.segment_sum(odds * share, truth.row) for share in (1.0, 1 - truth.fault))
+    return tf.reduce_mean(tf.math.log(whole) - tf.math.log(good))
+
+
+LOSSES: dict[str, Callable[..., tf.Tensor]] = {
+    "squared": squared,
+    "siblings": siblings,
+    "regret": regret,
+    "choice": choice,
+}

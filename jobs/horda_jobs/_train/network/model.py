@@ -4,59 +4,79 @@ import keras
 import tensorflow as tf
 
 from horda import Model
-from horda.learning import Design, feature_count
+from horda._learning.design import Design, dense_layers, feature_count
+from horda._learning.model import weight_shapes
 from horda_jobs._train.data.batches import Sequences
 from horda_jobs._train.network.recurrence import run_packed
 
 _LAYERS = {"lstm": keras.layers.LSTM, "gru": keras.layers.GRU}
-_WEIGHT_NAMES = ("kernel", "recurrent_kernel", "bias", "head_kernel", "head_bias")
 
 
 class KerasNetwork(keras.Model):
-    """One recurrent layer and a dense head, giving one number for each row.
+    """The twin of the compiled forward pass. It gives a number for each row, or a score for each candidate.
 
-    `packed` picks the fast way on a CPU. Otherwise Keras runs the layer, with cuDNN on a GPU.
+    `packed` picks the fast way to run a recurrent layer on a CPU. Otherwise Keras does, with cuDNN on a GPU.
     """
 
     def __init__(self, design: Design, seed: int, packed: bool) -> None:
         super().__init__()
         self.design, self.packed = design, packed
-        self.summed = design.sums_steps
         seeds = keras.random.SeedGenerator(seed)
-        self.recurrent = _LAYERS[design.cell](
-            design.units,
-            return_sequences=True,
-            kernel_initializer=keras.initializers.GlorotUniform(seeds),
-            recurrent_initializer=keras.initializers.Orthogonal(seed=seeds),
-        )
+        glorot = keras.initializers.GlorotUniform(seeds)
+        if design.cell in _LAYERS:
+            self.recurrent = _LAYERS[design.cell](
+                design.units,
+                return_sequences=True,
+                kernel_initializer=glorot,
+                recurrent_initializer=keras.initializers.Orthogonal(seed=seeds),
+            )
+            self.recurrent.build((None, None, feature_count(design)))
+        inputs = dense_layers(design) if design.chooses else {}
+        self.dense = [keras.layers.Dense(design.units, kernel_initializer=glorot) for _ in inputs]
+        for layer, width in zip(self.dense, inputs.values(), strict=True):
+            layer.build((None, width))
         # A random sum over a thousand jobs would start far worse than no correction at all.
-        start = "zeros" if self.summed else keras.initializers.GlorotUniform(seeds)
-        self.head = keras.layers.Dense(1, kernel_initializer=start)
-        self.recurrent.build((None, None, feature_count(design)))
+        self.head = keras.layers.Dense(1, kernel_initializer="zeros" if design.sums_steps else glorot)
         self.head.build((None, design.units))
         self.built = True
 
     def call(self, sequences: Sequences) -> tf.Tensor:
-        """The head's output after each row's last job, or its sum over the row's jobs."""
-        per_job = self._run_packed(sequences) if self.packed else self._run_padded(sequences)
-        if self.summed:
+        """Unless it chooses: the head's output after each row's last job, or its sum over the row's jobs."""
+        if self.design.chooses:
+            return self._scores(sequences)
+        per_job = self.head(self._states(sequences))[:, 0]
+        if self.design.sums_steps:
             return tf.math.segment_sum(per_job, sequences.rows)
-        return tf.gather(per_job, tf.cumsum(sequences.lengths) - 1)
+        return _last_of_each(per_job, sequences)
 
     def export(self) -> Model:
         """The present weights, for the compiled forward pass."""
-        arrays = self.recurrent.get_weights() + self.head.get_weights()
-        return Model(self.design, dict(zip(_WEIGHT_NAMES, arrays, strict=True)))
+        return Model(self.design, dict(zip(weight_shapes(self.design), self.get_weights(), strict=True)))
 
-    def _run_packed(self, sequences: Sequences) -> tf.Tensor:
+    def _scores(self, sequences: Sequences) -> tf.Tensor:
+        first, second, context, mixed, last = self.dense
+        own = tf.nn.relu(second(tf.nn.relu(first(sequences.features))))
+        if self.design.cell in _LAYERS:
+            states = self._states(sequences)
+            own, whole = tf.concat([own, states], axis=1), _last_of_each(states, sequences)
+        else:
+            mean = tf.math.segment_sum(own, sequences.rows) / tf.cast(sequences.lengths, own.dtype)[:, None]
+            whole = tf.concat([mean, tf.math.segment_max(own, sequences.rows)], axis=1)
+        both = tf.nn.relu(mixed(own) + tf.gather(context(whole), sequences.rows))
+        return self.head(tf.nn.relu(last(both)))[:, 0]
+
+    def _states(self, sequences: Sequences) -> tf.Tensor:
+        """The recurrent layer's, by job."""
+        if not self.packed:
+            rows, mask = pad_right(sequences)
+            return tf.boolean_mask(self.recurrent(rows, mask=mask), mask)
         shape = tf.concat([tf.shape(sequences.carry), sequences.features.shape[1:]], axis=0)
         grid = tf.scatter_nd(sequences.places, sequences.features, shape)
-        states = run_packed(self.recurrent, grid, sequences.carry)
-        return tf.gather_nd(self.head(states)[:, :, 0], sequences.places)
+        return tf.gather_nd(run_packed(self.recurrent, grid, sequences.carry), sequences.places)
 
-    def _run_padded(self, sequences: Sequences) -> tf.Tensor:
-        rows, mask = pad_right(sequences)
-        return tf.boolean_mask(self.head(self.recurrent(rows, mask=mask))[:, :, 0], mask)
+
+def _last_of_each(by_job: tf.Tensor, sequences: Sequences) -> tf.Tensor:
+    return tf.gather(by_job, tf.cumsum(sequences.lengths) - 1)
 
 
 def pad_right(sequences: Sequences) -> tuple[tf.Tensor, tf.Tensor]:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import horda
 from horda import UsageError
+from horda._kernels.limits import Limits
+from horda._learning.guide import GUIDES
 from horda._model.gap import gap_percent
-from horda._model.jobs import PLAIN, Features
-from horda._problems.catalogue import FAMILIES
-from horda._problems.generator import drawn_features
+from horda._problems.catalogue import FAMILIES, problem_named
 from horda._solving.precompile import precompile_for
 from horda_jobs._generate.likeness import Pattern, draw_like
 from horda_jobs._runtime.dispatch import Call, dispatch
@@ -25,7 +25,6 @@ class Case(NamedTuple):
 
     jobs: int
     make: Callable[[], horda.Instance]
-    features: Features = PLAIN
 
 
 def validation_set(settings: ValidationSettings, patterns: Sequence[Pattern] = ()) -> list[Case]:
@@ -46,17 +45,19 @@ def validation_set(settings: ValidationSettings, patterns: Sequence[Pattern] = (
     return [
         Case(
             n,
-            partial(horda.generate, n, *shape, index=index, stream="validation", family=family),
-            drawn_features(family),
+            partial(
+                horda.generate, n, *shape, index=index, stream="validation", family=family, wmax=settings.wmax
+            ),
         )
         for n, (family, shape), index in product(sizes, shapes, indices)
     ]
 
 
-def solve_optima(cases: Sequence[Case]) -> list[int]:
-    """Solve every validation instance exactly, as Ray tasks."""
+def solve_optima(cases: Sequence[Case], problem: str) -> list[int]:
+    """Solve every validation instance as a Ray task: exactly, or as the guide's reference does."""
+    features = problem_named(problem).features
     calls = [
-        Call(key, partial(_optimum, case), memory_to_declare(case.jobs, case.features))
+        Call(key, partial(_optimum, case, problem), memory_to_declare(case.jobs, features))
         for key, case in enumerate(cases)
     ]
     optima: dict[int, int] = {}
@@ -73,9 +74,12 @@ def solve_optima(cases: Sequence[Case]) -> list[int]:
     return [optima[call.key] for call in calls]
 
 
-def _optimum(case: Case) -> int:
-    precompile_for(case.features, ["exact"])
-    instance = case.make()
+def _optimum(case: Case, name: str) -> int:
+    problem, instance = problem_named(name), case.make()
+    precompile_for(problem.features, ["exact"])
+    if reference := GUIDES[name].reference:
+        reference(best := problem.incumbent(instance._ticks))
+        return best.cost
     schedule = horda.solve(instance, method="exact")
     if not schedule.optimal:
         raise UsageError(f"{len(instance):,} jobs reached the {schedule.status}. Lower train.validation.n.")
@@ -84,8 +88,12 @@ def _optimum(case: Case) -> int:
 
 def share_of_gap(model: horda.Model, cases: Sequence[Case], optima: list[int], part: slice) -> float:
     """What one `part` of the instances adds to HORDA's mean gap in percent."""
-    gaps = [
-        gap_percent(int(horda.solve(case.make(), method="horda", model=model).objective), optimum)
-        for case, optimum in zip(cases[part], optima[part], strict=True)
-    ]
+    design, gaps = model.design, []
+    for case, optimum in zip(cases[part], optima[part], strict=True):
+        best = problem_named(design.problem).incumbent(case.make()._ticks)
+        design._guide.run(best, design, model.weights, design.decomposition, Limits())
+        # A reference that is not proven can be beaten, and by any factor.
+        gaps.append(
+            gap_percent(best.cost, optimum) if best.cost >= optimum else -gap_percent(optimum, best.cost)
+        )
     return sum(gaps) / len(optima)
