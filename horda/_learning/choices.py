@@ -8,7 +8,7 @@ import numpy as np
 
 from horda._kernels.arrays import Floats32, Ints
 from horda._kernels.limits import Limits
-from horda._learning.decisions import Decisions
+from horda._learning.decisions import Decisions, Score
 from horda._learning.design import Design
 from horda._learning.guide import CHOICE_COLUMNS, Generator, Guide, Input, Output, Rows
 from horda._model.incumbent import Incumbent
@@ -21,7 +21,7 @@ def choosing_guide(
     name: str,
     width: int,
     most_candidates: int,
-    decisions: Callable[[Ticks, Limits], Decisions],
+    choose: Callable[[Incumbent, Score, Limits], None],
     generator: Generator,
     reference: Callable[[Incumbent], None],
     shipped: Path,
@@ -31,14 +31,14 @@ def choosing_guide(
     def run(best: Incumbent, design: Design, weights: Mapping[str, Floats32], _: str, limits: Limits) -> None:
         from horda._learning.scorer import scorer
 
-        best.offer_plan(decisions(best.jobs, limits).finish(scorer(design, weights)))
+        choose(best, scorer(design, weights), limits)
 
     return Guide(
         generators={name: generator._replace(columns=CHOICE_COLUMNS)},
         inputs={name: Input(width, ("features",), most_candidates)},
         outputs={"choice": Output((name,), ("choice",), chooses=True)},
         run=run,
-        decisions=decisions,
+        choose=choose,
         reference=reference,
         columns=_COLUMNS,
         shipped=shipped,

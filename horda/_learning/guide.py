@@ -13,9 +13,8 @@ import numpy as np
 
 from horda._kernels.arrays import Floats, Floats32
 from horda._kernels.limits import LimitReached, Limits
-from horda._learning.decisions import Decisions, Score
+from horda._learning.decisions import Score
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import Ticks
 
 Rows = Mapping[str, np.ndarray]
 """Labels by the columns of their shards: ``n`` and ``optimum`` by row, and ``processing`` and ``due`` by job.
@@ -107,8 +106,8 @@ class Guide:
     """For a network that estimates, as is the next. Takes a `Design` and `Rows`."""
     estimate: Callable[..., float] | None = None
     """Takes a `Design`, its weights and `Ticks` in due-date order, and estimates the optimum."""
-    decisions: Callable[[Ticks, Limits], Decisions] | None = None
-    """For a network that chooses: the start of its pass."""
+    choose: Callable[[Incumbent, Score, Limits], None] | None = None
+    """For a network that chooses: the same pass with any scores."""
     reference: Callable[[Incumbent], None] | None = None
     """Finds the plan that validation takes the gap to, by a bounded search. Without it, that is proven."""
     columns: Mapping[str, type[np.generic]] = field(default_factory=dict)

@@ -66,40 +66,38 @@ def unrelated(sampler: Sampler, machines: int, types: int) -> Ticks:
 
 def _mixed(sampler: Sampler, *_: float) -> Ticks:
     """Any mix of machines, setups and arrivals, from nearly punctual to far behind."""
-    p = mixed_times(sampler)
-    n, w, mean = len(p), mixed_weights(sampler, p), p.sum() / max(len(p), 1)
-    count = min(sampler.one_of((1, 1, 2, 2, 3, 4, 5, 8, 12)), max(n // 6, 1))
-    times = _mixed_machines(sampler, p, count)
-    p = p if times is None else np.where(times == BARRED, times.max(initial=0), times).min(axis=1)
-    size = mean * np.exp(sampler.between(-2, 0.8))
-    setups = (
-        _mixed_setups(sampler, n, max(int(size), 1), count) if n and sampler.between(0, 1) < 0.85 else None
+    usual = mixed_times(sampler)
+    if not (n := len(usual)):
+        return Ticks(usual, usual)
+    weights, count = (
+        mixed_weights(sampler, usual),
+        min(sampler.one_of((1, 1, 2, 2, 3, 4, 5, 8, 12)), n // 6 + 1),
     )
-    capacity = (
-        count
-        if times is None
-        else (
-            p.sum()
-            / np.where(times == BARRED, np.inf, times).clip(min=1).mean(where=times != BARRED, axis=0)
-            / n
-        ).sum()
+    times = _mixed_machines(sampler, usual, count)
+    p = usual if times is None else np.where(times == BARRED, times.max(), times).min(axis=1)
+    setup = (
+        max(int(usual.mean() * np.exp(sampler.between(-2, 0.8))), 1) if sampler.between(0, 1) < 0.85 else 0
     )
-    horizon = (p.sum() + bool(setups) * size * min(2 * n**0.5, n)) / capacity
+    setups = _mixed_setups(sampler, n, setup, count) if setup else None
+    detours = 0 if times is None else (times - p[:, None])[times != BARRED].mean() / 3
+    horizon = (p.sum() + n * detours + setup * min(2 * n**0.5, n)) / count
     if sampler.between(0, 1) < 0.6 and (setups or count > 1):
-        release, due = None, mixed_due_dates(sampler, p, horizon * 1.1)
+        release, due = None, mixed_due_dates(sampler, p, 1.1 * horizon)
     else:
         release = _shares(sampler, sampler.one_of((0, 0, -0.2)), sampler.between(0.2, 1.1), horizon).clip(
             min=0
         )
-        allowance = sampler.one_of((0.05 * horizon, 0.2 * horizon, 0.5 * horizon, 3 * mean, 10 * mean))
+        allowance = sampler.one_of(
+            (0.05 * horizon, 0.2 * horizon, 0.5 * horizon, 3 * p.mean(), 10 * p.mean())
+        )
         due = release + p + _shares(sampler, 0, 1, allowance)
-    return Ticks(p, due, w, release, _machines(count, times) if count > 1 else None, setups)
+    return Ticks(p, due, weights, release, _machines(count, times) if count > 1 else None, setups)
 
 
 def _mixed_machines(sampler: Sampler, p: Ints, count: int) -> Ints | None:
     """Alike, of different speeds, unrelated, or alike but for what they may run."""
     n, shape = len(p), sampler.one_of(range(5))
-    if count == 1 or shape < 2 or not n:
+    if count == 1 or shape < 2:
         return None
     most = 1000 if shape == 4 else sampler.one_of((1300, 2000, 3500))
     slowness = sampler.uniform(1000, most, count if shape == 2 else n * count).reshape(-1, count)

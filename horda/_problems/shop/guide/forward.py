@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from horda._kernels.arrays import Ints
+from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
-from horda._learning.decisions import NO_JOB, Decisions
+from horda._learning.decisions import NO_JOB, Decisions, Score
+from horda._model.incumbent import Incumbent
 from horda._model.jobs import BARRED, Ticks
 from horda._model.timetable import Sequences
 from horda._problems.prices.outlook import outlook
@@ -19,10 +20,24 @@ from horda._problems.shop.relaxation import least_setups
 from horda._problems.shop.rules import typical_setup
 from horda._problems.shop.shop import shop_of
 
-_PRICED_AGAIN_AT = 0.7  # Of the jobs that were left the time before.
-_MOST_BINS = 32
+_MOST_PASSES, _JOBS_IN_ALL_PASSES, _TEMPERATURE = 8, 1000, 0.4
+_PRICED_AGAIN_AT = 0.6  # Of the jobs that were left the time before.
+_FEWEST_BINS, _MOST_BINS, _JOBS_A_BIN = 8, 32, 16
 _POOL, _FOR_ONE_MACHINE = 2048, 64
 _FINE = 100.0  # The mean job's length for the prices, whose bins are no shorter than a tick.
+
+
+def choose(best: Incumbent, score: Score, limits: Limits) -> None:
+    """On a short list one slip weighs much, so further passes toss up the close decisions."""
+    random = np.random.default_rng(0)
+
+    def tossed(features: Floats32) -> np.ndarray:
+        return score(features) + random.gumbel(0, _TEMPERATURE, len(features))
+
+    for again in range(min(max(_JOBS_IN_ALL_PASSES // len(best.p), 1), _MOST_PASSES)):
+        best.offer_plan(Forward(best.jobs, limits).finish(tossed if again else score))
+        if not best.cost:
+            return
 
 
 class Forward(Decisions):
@@ -81,41 +96,35 @@ class Forward(Decisions):
         )
 
     def _price(self) -> None:
-        """Take the machines as one, and each setup as the job's least and a share of the usual rest."""
-        jobs, free = np.flatnonzero(self.is_left), self.floor.free
-        records, least = self.floor.shop.jobs[jobs], self._waiting["least_setup"][jobs]
-        time, weight = max(records["quickest"].mean(), 1.0), max(records["weight"].mean(), 1e-3)
-        machines = max(self._speeds[free != CLOSED].sum(), 0.1)
-        rest = max(self._typical_setup - least.mean(), 0) * min(1.5 / math.sqrt(min(len(jobs), 2000)), 1)
-        share = np.maximum(records["quickest"] + least + rest, time / 100) / machines
-        origin, scale = float(np.median(free[free != CLOSED])), _FINE / share.mean()
-        due = records["due"] - records["quickest"] + share - origin
-        order = np.argsort(due, kind="stable")
-        jobs, records, share, due = jobs[order], records[order], share[order], due[order]
-        weights = np.maximum(records["weight"], weight / 1000)
-        seen = outlook(share * scale, due * scale, weights, min(2 * len(jobs), _MOST_BINS), self.limits)
-        waiting = self._waiting
-        waiting["share"][jobs], waiting["log_ratio"][jobs] = (
-            share,
-            np.log((records["quickest"] + time / 100) / weights),
-        )
+        """Take the machines as one, which ignores release dates."""
+        jobs, shop, is_open = np.flatnonzero(self.is_left), self.floor.shop, self.floor.free != CLOSED
+        quickest, weights = shop.jobs["quickest"][jobs], shop.jobs["weight"][jobs]
+        time, weight = max(float(quickest.mean()), 1.0), max(float(weights.mean()), 1e-3)
+        machines, origin = max(float(self._speeds[is_open].sum()), 0.1), np.median(self.floor.free[is_open])
+        share = np.maximum(quickest + self._likely_setups(jobs), time / 100) / machines
+        start_by, weights = shop.jobs["due"][jobs] - quickest, np.maximum(weights, weight / 1000)
+        self._waiting["share"][jobs] = share
+        self._waiting["log_ratio"][jobs] = np.log((quickest + time / 100) / weights)
+
+        order, scale = np.argsort(start_by + share, kind="stable"), _FINE / share.mean()
+        jobs, share, start_by, weights = jobs[order], share[order], start_by[order], weights[order]
+        bins = min(max(len(jobs) // _JOBS_A_BIN, _FEWEST_BINS), _MOST_BINS)
+        seen = outlook(share * scale, (start_by + share - origin) * scale, weights, bins, self.limits)
         for name in ("payment", "if_due", "if_late"):
-            waiting[name][jobs] = getattr(seen, name) / scale
-        is_kept = seen.if_due <= seen.if_late
-        waiting["target"][jobs] = origin + np.where(is_kept, due - share, seen.late_start / scale)
-        setup = max(self._typical_setup, time / 10)
-        self.prospect = Prospect(
-            origin + seen.tariff.edges / scale,
-            seen.tariff.opening,
-            float(machines),
-            float(time),
-            float(setup),
-            float(weight),
-        )
-        self._by_target = jobs[
-            np.argsort(np.maximum(waiting["target"][jobs], records["release"]), kind="stable")
-        ]
+            self._waiting[name][jobs] = getattr(seen, name) / scale
+        target = np.where(seen.if_due <= seen.if_late, start_by, origin + seen.late_start / scale)
+        self._waiting["target"][jobs] = target
+
+        edges, setup = origin + seen.tariff.edges / scale, max(self._typical_setup, time / 10)
+        self.prospect = Prospect(edges, seen.tariff.opening, machines, time, setup, weight)
+        self._by_target = jobs[np.argsort(np.maximum(target, shop.jobs["release"][jobs]), kind="stable")]
         self._price_at, self._pool_at = int(_PRICED_AGAIN_AT * len(jobs)), len(jobs)
+
+    def _likely_setups(self, jobs: Ints) -> Floats:
+        """Each job's least, and a part of the usual rest. Good plans pay that about as often as √n grows."""
+        least, types = self._waiting["least_setup"][jobs], self.floor.shop.jobs["type"][jobs]
+        share = max(1.5 / math.sqrt(min(len(jobs), 2000)), (np.bincount(types) > 1).sum() / len(jobs))
+        return np.asarray(least + max(self._typical_setup - least.mean(), 0) * min(share, 1))
 
     def _fill_pool(self) -> None:
         self._by_target = jobs = self._by_target[self.is_left[self._by_target]]
@@ -130,7 +139,7 @@ class Forward(Decisions):
         ]
 
 
-def _speeds(jobs: Ticks) -> np.ndarray:
+def _speeds(jobs: Ticks) -> Floats:
     """By machine: its speed on the share of the jobs that suit it best, where each job's quickest has 1."""
     if jobs.times is None:
         return np.ones(len(jobs.free_from))

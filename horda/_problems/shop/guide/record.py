@@ -12,7 +12,7 @@ GUIDE = choosing_guide(
     "next-job",
     WIDTH,
     MOST_CANDIDATES,
-    decisions=later(f"{__package__}.forward", "Forward"),
+    choose=later(f"{__package__}.forward", "choose"),
     generator=Generator(
         later(f"{__package__}.labels", "label_plans"), memory=lambda jobs: 10**8 + 30 * min(jobs, 3000) ** 2
     ),

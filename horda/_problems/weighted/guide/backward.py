@@ -6,7 +6,8 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
-from horda._learning.decisions import Decisions
+from horda._learning.decisions import Decisions, Score
+from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
 from horda._model.timetable import Sequences
 from horda._problems.prices.outlook import Outlook, outlook
@@ -16,6 +17,10 @@ from horda._problems.weighted.guide.record import MOST_CANDIDATES, WIDTH
 _PRICED_AGAIN_AT = 0.75  # Of the jobs that were left the time before.
 _MOST_BINS = 256
 _FEWEST_IN_THE_POOL = 256
+
+
+def choose(best: Incumbent, score: Score, limits: Limits) -> None:
+    best.offer_plan(Backward(best.jobs, limits).finish(score))
 
 
 class Backward(Decisions):

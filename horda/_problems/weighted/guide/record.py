@@ -12,7 +12,7 @@ GUIDE = choosing_guide(
     "last-job",
     WIDTH,
     MOST_CANDIDATES,
-    decisions=later(f"{__package__}.backward", "Backward"),
+    choose=later(f"{__package__}.backward", "choose"),
     generator=Generator(later(f"{__package__}.labels", "label_heads"), memory=lambda jobs: 10**8),
     reference=later(f"{__package__}.labels", "solve_within_bounds"),
     shipped=Path(__file__).with_name("shipped.npz"),
