@@ -129,9 +129,14 @@ def _scan(floor: Floor, prospect: Prospect, moment: Moment, survey: Survey) -> i
         waste, slack = setup + wait + detour, float(record.due - now - record.quickest)
         if waste > moment.work_left and _is_sooner_last_elsewhere(floor, moment, job, waste):
             continue
+        # Its payment is that of the best place which has not passed yet.
         reduced = record.weight * max(-slack, 0.0) + waiting.share * price - waiting.payment
-        # Where time costs nothing, the jobs should still go by their due dates.
-        waiting.reduced = reduced = reduced + 0.02 * prospect.weight * max(slack, 0.0)
+        if slack < 0:
+            reduced = max(reduced - waiting.if_late, 0.0) if waiting.late_start > now else 0.0
+        # Jobs with like reduced costs should go by their due dates, and then by what waiting costs them.
+        waiting_costs = record.weight * min(max(2 * turn - slack, 0.0), 2 * turn) - waiting.share * falls[0]
+        reduced += 0.02 * prospect.weight * max(slack, 0.0) - 0.25 * max(waiting_costs, 0.0)
+        waiting.reduced = reduced
         keys = (
             reduced + moment.waste_price * waste,
             waiting.log_ratio

@@ -16,7 +16,7 @@ WAITING = np.dtype(
     [
         ("job", np.int64),
         # From the `Outlook` of the shop as one machine, where it takes `share` and starts at `target`.
-        *((name, np.float64) for name in ("share", "payment", "if_due", "if_late", "target")),
+        *((name, np.float64) for name in ("share", "payment", "if_due", "if_late", "late_start", "target")),
         *((name, np.float64) for name in ("log_ratio", "least_setup")),
         # At the present decision: what starting it now would cost the plan, apart from any time wasted.
         ("reduced", np.float64),

@@ -112,8 +112,8 @@ class Forward(Decisions):
         seen = outlook(share * scale, (start_by + share - origin) * scale, weights, bins, self.limits)
         for name in ("payment", "if_due", "if_late"):
             self._waiting[name][jobs] = getattr(seen, name) / scale
-        target = np.where(seen.if_due <= seen.if_late, start_by, origin + seen.late_start / scale)
-        self._waiting["target"][jobs] = target
+        self._waiting["late_start"][jobs] = late_start = origin + seen.late_start / scale
+        self._waiting["target"][jobs] = target = np.where(seen.if_due <= seen.if_late, start_by, late_start)
 
         edges, setup = origin + seen.tariff.edges / scale, max(self._typical_setup, time / 10)
         self.prospect = Prospect(edges, seen.tariff.opening, machines, time, setup, weight)

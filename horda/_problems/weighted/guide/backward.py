@@ -109,6 +109,7 @@ class Backward(Decisions):
         reduced = np.full(len(jobs), np.inf)
         for end in self._finish * (1 - np.array([0, size / 4 / len(jobs)])):
             price = np.interp(end - p / 2, seen.tariff.edges, seen.tariff.opening)
-            reduced = np.minimum(reduced, w * np.maximum(end - d, 0) + p * price - seen.payment)
+            here = w * np.maximum(end - d, 0) + p * price - seen.payment
+            reduced = np.minimum(reduced, here - np.where(seen.late_start + p > end, seen.if_due, 0))
         reduced[-size // 4 :] = -np.inf
         return np.sort(np.argsort(reduced, kind="stable")[:size])

@@ -16,7 +16,7 @@ _KINDS = 3
 RIVAL = np.dtype(
     [
         ("job", np.int64),
-        *((name, np.float64) for name in ("p", "d", "w", "reduced")),
+        *((name, np.float64) for name in ("p", "d", "w", "reduced", "key")),
         *((name, np.float64) for name in ("payment", "kept", "if_due", "if_late", "late_start")),  # `Outlook`
         # Three kinds of work: all, that of the jobs which the relaxation has partly on time, and just those
         # parts. A job has its own, and that which is due before it outside the pool. Run in due-date order,
@@ -31,7 +31,7 @@ _LONG_LIST = 1000
 
 
 class Room(NamedTuple):
-    """For shortlists: by reduced cost, and of the candidates."""
+    """For shortlists: by key, and of the candidates."""
 
     keys: Floats
     places: Ints
@@ -60,8 +60,8 @@ def offer(
     count = 0
     for at in range(len(pool)):
         if is_left[pool[at].job]:
-            pool[at].reduced = _reduced_cost(pool[at], tariff, finish)
-            count = shortlist(room.keys, room.places, count, pool[at].reduced, at)
+            _rate(pool[at], tariff, finish, finish / left)
+            count = shortlist(room.keys, room.places, count, pool[at].key, at)
     chosen = room.chosen[: _choose(pool, is_left, room, count)]
     log_time = log_weight = 0.0
     for at in chosen:
@@ -79,6 +79,14 @@ def offer(
             before, after = job.peak_before[kind] / scales.time, job.peak_after[kind] / scales.time
             column = append(row, column, (2 * before, 4 * after, 4 * (after - job.work[kind] / scales.time)))
     return len(chosen)
+
+
+@inline_step
+def _rate(job: Any, tariff: Tariff, finish: float, mean_time: float) -> None:
+    """The key is its reduced cost in the last place. Once its late place is gone, that less its next best."""
+    job.key = job.reduced = _reduced_cost(job, tariff, finish)
+    if job.late_start + job.p > finish:
+        job.key -= min(job.if_due, _reduced_cost(job, tariff, max(finish - mean_time, job.p)))
 
 
 @step
@@ -123,7 +131,7 @@ def _find_peaks(pool: Any, is_left: Any, floor: float) -> None:
 
 @step
 def _describe_alone(job: Any, best: Any, tariff: Tariff, scales: _Scales, row: Floats32, column: int) -> int:
-    """``best`` is the candidate with the least reduced cost."""
+    """``best`` is the candidate with the least key."""
     finish, time, weight = scales.finish, scales.time, scales.weight
     late, cost, unit = finish - job.d, job.w * (finish - job.d), time * weight
     sizes = (
@@ -136,8 +144,8 @@ def _describe_alone(job: Any, best: Any, tariff: Tariff, scales: _Scales, row: F
         column = append(row, column, (2 * math.log(size),))
     column = append(row, column, (job.p / time, 10 * math.log(sizes[2]), math.log(late / job.p)))
     column = append(row, column, (min(late / time, _LONG_LIST), min(late / finish, 2.0), 2 * job.kept - 1))
-    behind = (job.reduced - best.reduced) / unit
-    column = append(row, column, (2 * job.reduced / unit, behind, 30 * behind))
+    behind = (job.key - best.key) / unit
+    column = append(row, column, (2 * job.reduced / unit, 4 * job.key / unit, behind, 30 * behind))
     column = append(
         row, column, (job.if_due / unit, job.if_late / unit, 2 * (job.if_due - job.reduced) / unit)
     )

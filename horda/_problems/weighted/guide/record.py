@@ -6,7 +6,7 @@ from horda._base.later import later
 from horda._learning.choices import choosing_guide
 from horda._learning.guide import Generator
 
-MOST_CANDIDATES, WIDTH = 12, 38
+MOST_CANDIDATES, WIDTH = 12, 39
 
 GUIDE = choosing_guide(
     "last-job",
