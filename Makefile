@@ -19,10 +19,10 @@ test: install
 	$(PYTEST)
 
 test-library: install
-	$(PYTEST) tests/library tests/joblists tests/outputs tests/shops
+	$(PYTEST) tests/library tests/joblists tests/outputs tests/shops tests/guides/test_passes.py
 
 test-indices: install
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m "kernels and not skipif" tests/library tests/shops tests/training/test_training_batches.py
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m "kernels and not skipif" tests/library tests/shops tests/guides tests/training/test_training_batches.py
 
 # With each direct dependency at its lower bound.
 test-oldest:

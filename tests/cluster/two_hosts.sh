@@ -78,6 +78,7 @@ write_settings() {
         cluster-ssh.yaml > "$work/cluster.yaml"
     # A training worker that takes all of a host's CPUs leaves the other host to the second.
     printf 'extends = "quick"\n[train]\nworkers = 2\ncpus_per_worker = %d\n' "$(nproc --all)" > "$work/recipe.toml"
+    sed 's/"quick"/"weighted-quick"/; $a steps = 300\nrounds = 2' "$work/recipe.toml" > "$work/rounds.toml"
 }
 
 # Shows the command's output as plain lines, without the log of `ray exec` itself.
@@ -108,6 +109,13 @@ run_pipeline() {
     announce "Benchmark"
     on_head "horda-jobs benchmark --recipe $work/recipe.toml --n 50:$((49 + shards)) && $inspect tasks $head $worker"
     on_head "horda-jobs status"
+
+    announce "The guide for weights, in two rounds"
+    on_head "horda-jobs generate --recipe $work/rounds.toml --out $work/shared/rounds --instances 200"
+    on_head "horda-jobs train --out $work/shared/rounds"
+    expect "Started 2 workers .* on $head, $worker"
+    expect "Finished $work/shared/rounds/rounds/2/labels"
+    expect "Wrote $work/shared/rounds/model/model.npz"
 
     announce "After a restart, a weighted benchmark with a method from a file that only the head has"
     "$venv/bin/ray" up --yes --no-config-cache --restart-only "$work/cluster.yaml"

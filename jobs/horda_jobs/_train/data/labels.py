@@ -75,7 +75,12 @@ def _read_group(group: RowGroup, share: float, columns: list[str], held_out: boo
         wanted = is_held_out(parents, share) == held_out
         if not wanted.any():
             return []
-        return list(shard.read_row_group(group.number, columns).filter(wanted).to_batches())
+        # A parent's rows are adjacent, and slices of lists are far quicker than a filter.
+        rows, runs = (
+            shard.read_row_group(group.number, columns),
+            np.flatnonzero(np.diff(wanted, prepend=0, append=0)),
+        )
+        return [part for first, end in runs.reshape(-1, 2) for part in rows[first:end].to_batches()]
 
     try:
         return group.shard.read(read)

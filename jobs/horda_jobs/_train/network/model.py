@@ -10,6 +10,7 @@ from horda_jobs._train.data.batches import Sequences
 from horda_jobs._train.network.recurrence import run_packed
 
 _LAYERS = {"lstm": keras.layers.LSTM, "gru": keras.layers.GRU}
+_BLOCK = 256
 
 
 class KerasNetwork(keras.Model):
@@ -55,15 +56,22 @@ class KerasNetwork(keras.Model):
 
     def _scores(self, sequences: Sequences) -> tf.Tensor:
         first, second, context, mixed, last = self.dense
-        own = tf.nn.relu(second(tf.nn.relu(first(sequences.features))))
+        count, decisions = tf.size(sequences.rows), tf.size(sequences.lengths)
+        # Products of shapes that were seen before are quicker, so one more decision fills up a block.
+        filling = [0, _BLOCK - count % _BLOCK]
+        rows = tf.pad(sequences.rows, [filling], constant_values=decisions)
+        own = tf.nn.relu(second(tf.nn.relu(first(tf.pad(sequences.features, [filling, [0, 0]])))))
         if self.design.cell in _LAYERS:
             states = self._states(sequences)
-            own, whole = tf.concat([own, states], axis=1), _last_of_each(states, sequences)
+            own = tf.concat([own, tf.pad(states, [filling, [0, 0]])], axis=1)
+            whole = tf.pad(_last_of_each(states, sequences), [[0, 1], [0, 0]])
         else:
-            mean = tf.math.segment_sum(own, sequences.rows) / tf.cast(sequences.lengths, own.dtype)[:, None]
-            whole = tf.concat([mean, tf.math.segment_max(own, sequences.rows)], axis=1)
-        both = tf.nn.relu(mixed(own) + tf.gather(context(whole), sequences.rows))
-        return self.head(tf.nn.relu(last(both)))[:, 0]
+            lengths = tf.cast(tf.pad(sequences.lengths, [[0, 1]], constant_values=1), own.dtype)[:, None]
+            whole = tf.concat(
+                [tf.math.segment_sum(own, rows) / lengths, tf.math.segment_max(own, rows)], axis=1
+            )
+        both = tf.nn.relu(mixed(own) + tf.gather(context(whole), rows))
+        return self.head(tf.nn.relu(last(both)))[:count, 0]
 
     def _states(self, sequences: Sequences) -> tf.Tensor:
         """The recurrent layer's, by job."""

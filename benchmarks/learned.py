@@ -1,0 +1,271 @@
+"""The guides for weights and for shops: how good their passes are, how quick, and what each part adds.
+
+The folder of --data is that of weighted.py. Name parts to run only those. The part `ablation` trains eight
+small networks in the folder of --out, and goes on where it stopped.
+"""
+
+import argparse
+import math
+import time
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+from pathlib import Path
+from statistics import fmean, geometric_mean
+from unittest.mock import patch
+
+import numpy as np
+from unit import add_yardstick_option, measure_unit
+from weighted import cases
+
+import horda
+from horda._kernels.limits import Limits
+from horda._learning.decisions import Score
+from horda._learning.guide import GUIDES, Labelling
+from horda._learning.model import untrained
+from horda._learning.scorer import scorer
+from horda._model.gap import gap_percent
+from horda._problems.catalogue import problem_named
+from horda._problems.shop import stages
+from horda._problems.shop.guide.forward import Forward
+from horda_jobs._benchmark.statistics import margin
+
+WITH_SETUPS = ("colours", "job-setups", "unrelated")
+SHOPS_A_CELL = {60: 10, 300: 4, 1000: 2}
+CLASSES = list(product((0.2, 0.4, 0.6, 0.8, 1.0), repeat=2))
+
+# Each takes the candidate with the least of one feature. docs/guides.md lists those.
+BACKWARD_RULES = {"least cost": 5, "least w / p": 4, "least reduced cost": 13, "two steps by prices": 24}
+
+
+def paint_shop(n: int, index: int) -> horda.Instance:
+    """Unlike any shop of the training: lighter colours are dear, and orders come in waves."""
+    random = np.random.default_rng([n, index])
+    p, colours = np.ceil(random.gamma(2, 25, n)).astype(int), np.arange(10)
+    times, shift = np.ceil(p[:, None] * [1, 1.25, 1.6]).astype(int), p.sum() // 25
+    release = shift * random.integers(0, 8, n)
+    changes = np.where(colours[:, None] > colours, 30 + 8 * (colours[:, None] - colours), 10) * (
+        1 - np.eye(10)
+    )
+    return horda.Instance(
+        times,
+        release + shift * random.choice([1, 2, 4], n),
+        weights=random.choice([1, 2, 8], n, p=[0.6, 0.3, 0.1]),
+        release=release,
+        setup_types=random.zipf(1.5, n) % 10,
+        setups=changes,
+    )
+
+
+def shown(values: Sequence[float], digits: int = 3) -> str:
+    return f"{fmean(values):.{digits}f} +- {margin(np.array(values)):.{digits}f}"
+
+
+def score_of(model: horda.Model) -> Score:
+    return scorer(model.design, model.weights)
+
+
+def backward_gaps(lists: Iterable[tuple[horda.Instance, float]], score: Score) -> list[float]:
+    gaps, choose = [], GUIDES["weighted"].choose
+    assert choose is not None
+    for instance, optimum in lists:
+        choose(best := problem_named("weighted").incumbent(instance._ticks), score, Limits())
+        gaps.append(gap_percent(best.cost, optimum))
+    return gaps
+
+
+def with_optima(instances: Iterable[horda.Instance]) -> list[tuple[horda.Instance, float]]:
+    """A list that is not proven counts with its bound, which can only overstate a gap."""
+    return [(each, horda.solve(each).lower_bound or 0) for each in instances]
+
+
+def weights(_: float, arguments: argparse.Namespace) -> None:
+    sets = {
+        name: [(case.make(), float(case.optimum)) for case in cases(arguments.data, name)]
+        for name in ("wt40", "wt50", "wt100", "wt150", "wt200", "wt250", "geiger1000")
+    }
+    sets["wt40 to wt250"] = [each for name, lists in sets.items() if name.startswith("wt") for each in lists]
+    sets["bimodal"] = with_optima(
+        horda.generate(n, 1, rdd, tf, index=index, family="bimodal", wmax=10)
+        for n, (rdd, tf), index in product((50, 100), CLASSES, range(3))
+    )
+    sets["overload"] = with_optima(
+        horda.generate(n, index=index, family="overload", wmax=10)
+        for n, index in product((30, 50), range(50))
+    )
+    print(f"Mean gaps in percent of the network, its worst, and of the rules: {', '.join(BACKWARD_RULES)}.")
+    for name, lists in sets.items():
+        ours = backward_gaps(lists, score_of(horda.Model.shipped("weighted")))
+        rules = [fmean(backward_gaps(lists, lambda rows: -rows[:, at])) for at in BACKWARD_RULES.values()]  # noqa: B023
+        print(f"{name:<14} {shown(ours)}  {max(ours):5.2f}  ", *(f"{gap:.3f}" for gap in rules), flush=True)
+
+
+def one_pass(shop: horda.Instance, model: horda.Model) -> float:
+    best = problem_named("shop").incumbent(shop._ticks)
+    return best.offer_plan(Forward(best.jobs, Limits()).finish(score_of(model)))
+
+
+def shops(unit: float, _: argparse.Namespace) -> None:
+    """`auto` starts from the guide too, which can only make the way longer."""
+    print(
+        "The way from atcs to auto at 1 unit, in percent: horda, its first pass alone. Then shares of atcs."
+    )
+    model, all_gains = horda.Model.shipped("shop"), {}
+    for family, (n, count) in product((*WITH_SETUPS, "paint"), SHOPS_A_CELL.items()):
+        gains = []
+        for index in range(count):
+            shop = (
+                paint_shop(n, index) if family == "paint" else horda.generate(n, index=index, family=family)
+            )
+            rule, guided, searched = (
+                horda.solve(shop, method=m).objective for m in ("atcs", "horda", f"auto@{unit}")
+            )
+            gains.append(np.log(rule / np.array([guided, one_pass(shop, model), searched])))
+        all_gains[family, n] = np.mean(gains, axis=0)
+        print_way(f"{family} {n}", [all_gains[family, n]])
+    for n in SHOPS_A_CELL:
+        print_way(f"the three at {n}", [all_gains[family, n] for family in WITH_SETUPS])
+    print_way("the three", [gain for (family, _), gain in all_gains.items() if family != "paint"])
+    print_way("paint, left out", [all_gains["paint", n] for n in SHOPS_A_CELL])
+
+
+def print_way(name: str, gains: list[np.ndarray]) -> None:
+    guided, alone, searched = np.mean(gains, axis=0)
+    shares = f"horda {math.exp(-guided):.2f}, auto {math.exp(-searched):.2f}"
+    print(f"{name:<18} {100 * guided / searched:4.0f} {100 * alone / searched:4.0f}   {shares}", flush=True)
+
+
+def speed(unit: float, _: argparse.Namespace) -> None:
+    shapes = {f"weights, TF {tf}": {"wmax": 10, "tf": tf} for tf in (0.6, 1.0)}
+    shapes |= {family: {"family": family} for family in ("arrivals", "identical", *WITH_SETUPS)}
+    for (name, options), n in product(shapes.items(), (1000, 20_000)):
+        if (name, n) != ("job-setups", 20_000):  # Its table would not fit.
+            instance = horda.generate(n, **options)  # type: ignore[arg-type]
+            seconds = min(horda.solve(instance, method="horda").seconds for _ in range(2))
+            print(f"{name:<16} {n:>6,} jobs: {seconds / unit:.3f} units", flush=True)
+
+
+def start(unit: float, _: argparse.Namespace) -> None:
+    print("The cost of auto in half a unit, as a share of the same search from the rules alone.")
+    for n in (1000, 5000):
+        shares: dict[str, list[float]] = {}
+        for family, index in product((*WITH_SETUPS, "paint"), range(3)):
+            if (family, n) != ("job-setups", 5000):
+                shop = (
+                    paint_shop(n, index)
+                    if family == "paint"
+                    else horda.generate(n, index=index, family=family)
+                )
+                guided = horda.solve(shop, time_limit=unit / 2).objective
+                with patch.object(stages, "_FEWEST_JOBS_TO_GUIDE", math.inf):
+                    shares.setdefault(family, []).append(
+                        guided / horda.solve(shop, time_limit=unit / 2).objective
+                    )
+        cells = ", ".join(f"{family} {geometric_mean(each):.3f}" for family, each in shares.items())
+        print(f"{n:,} jobs: {geometric_mean(map(geometric_mean, shares.values())):.3f}; {cells}", flush=True)
+
+
+def labels(*_: object) -> None:
+    shapes = {"weighted": [{"wmax": 10, "rdd": rdd, "tf": tf} for rdd, tf in CLASSES]}
+    shapes["shop"] = [{"family": family} for family in WITH_SETUPS * 3]  # type: ignore[dict-item]
+    for problem, options in shapes.items():
+        (generator,) = GUIDES[problem].generators.values()
+        parents = [horda.generate(100, index=index, **each) for index, each in enumerate(options)]  # type: ignore[arg-type]
+        for _ in range(2):  # The first time compiles.
+            count, first_seconds, began = 0, 0.0, time.process_time()
+            for parent in parents:
+                solving = time.process_time()
+                rows = generator.label(
+                    problem_named(problem).incumbent(parent._ticks), Labelling("edd", 1, 0, Limits())
+                )
+                count += next(rows, None) is not None
+                first_seconds += time.process_time() - solving
+                count += sum(1 for _ in rows)
+            seconds = time.process_time() - began
+        print(
+            f"{problem}, 100 jobs: {count / seconds:,.0f} labels a second, or {len(parents) / first_seconds:,.0f} with one a solve"
+        )
+
+
+def ablation(_: float, arguments: argparse.Namespace) -> None:
+    lists = with_optima(
+        horda.generate(n, 100, *shape, index=i, wmax=10)
+        for n, shape, i in product((50, 100), CLASSES, range(12))
+    )
+    floors = [
+        horda.generate(n, index=i, family=each) for each, n, i in product(WITH_SETUPS, (60, 300), range(30))
+    ]
+    rules = [horda.solve(shop, method="atcs").objective for shop in floors]
+    measures: dict[str, Callable[[horda.Model], list[float]]] = {
+        "weighted": lambda model: backward_gaps(lists, score_of(model)),
+        "shop": lambda model: [
+            100 * math.log(one_pass(shop, model) / rule) for shop, rule in zip(floors, rules, strict=True)
+        ],
+    }
+    print("Weights: the gap in percent. Shops: 100 log(one pass / atcs). Then the difference from the base.")
+    for problem, measure in measures.items():
+        models = train_variations(problem, arguments.out / problem)
+        base = np.array(measure(models["base"]))
+        for name, model in models.items():
+            values, began = measure(model), time.process_time()
+            horda.solve(
+                horda.generate(1000, wmax=10, family="uniform" if problem == "weighted" else "colours"),
+                method="horda",
+                model=model,
+            )
+            took = f"{time.process_time() - began:.2f} s for 1,000 jobs"
+            print(
+                f"{problem:<9} {name:<21} {fmean(values):8.3f}  {shown(list(values - base))}  {took}",
+                flush=True,
+            )
+
+
+def train_variations(problem: str, folder: Path) -> dict[str, horda.Model]:
+    """All take the same steps in all. Rounds also share out the base's parents."""
+    import horda_jobs
+
+    parents, steps, recipe = {"weighted": 900, "shop": 240}[problem], 4500, f"{problem}-quick"
+    variations = {
+        "base": (parents, {}),
+        "LSTM": (parents, {"cell": "lstm"}),
+        "three rounds": (parents // 3, {"rounds": 3, "steps": steps // 3}),
+        "ten times the labels": (10 * parents, {}),
+    }
+    models = {}
+    for name, (count, changes) in variations.items():
+        data, root = folder / f"{count}-parents", folder / name.replace(" ", "-")
+        horda_jobs.generate(data, recipe=recipe, instances=count)
+        horda_jobs.train(root, data=data, **{"steps": steps, "validation": {"checks": 1}} | changes)  # type: ignore[arg-type]
+        models[name] = horda.Model.load(root / "model" / "model.npz")
+    return (
+        {"weights at zero": untrained(models["base"].design)}
+        | models
+        | {"shipped": horda.Model.shipped(problem)}
+    )
+
+
+PARTS = {
+    "weights": weights,
+    "shops": shops,
+    "speed": speed,
+    "start": start,
+    "labels": labels,
+    "ablation": ablation,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True, help="the folder of the public weighted lists")
+    parser.add_argument("--out", type=Path, default=Path("datasets/learned"), help="for the ablation")
+    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
+    add_yardstick_option(parser)
+    arguments = parser.parse_args()
+    horda.precompile("horda", "auto", weighted=True)
+    horda.precompile("horda", "auto", "atcs", shops=True)
+    unit = measure_unit(arguments.against)
+    for name in arguments.parts:
+        PARTS[name](unit, arguments)
+
+
+if __name__ == "__main__":
+    main()
