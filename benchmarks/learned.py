@@ -181,9 +181,10 @@ def labels(*_: object) -> None:
                 first_seconds += time.process_time() - solving
                 count += sum(1 for _ in rows)
             seconds = time.process_time() - began
-        print(
-            f"{problem}, 100 jobs: {count / seconds:,.0f} labels a second, or {len(parents) / first_seconds:,.0f} with one a solve"
+        rates = (
+            f"{count / seconds:,.0f} labels a second, or {len(parents) / first_seconds:,.0f} with one a solve"
         )
+        print(f"{problem}, 100 jobs: {rates}")
 
 
 def ablation(_: float, arguments: argparse.Namespace) -> None:

@@ -7,9 +7,11 @@ import numpy as np
 
 from horda._kernels import interpreter
 from horda._kernels.limits import LimitReached, Limits
+from horda._learning.model import shipped_model
 from horda._model.incumbent import Incumbent
 from horda._model.timetable import timetable
-from horda._problems.problem import Options
+from horda._problems.problem import Options, led_by
+from horda._problems.shop.guide.record import GUIDE
 from horda._problems.shop.pricing import Pricing
 from horda._problems.shop.relaxation import cost_alone
 from horda._problems.shop.rules import by_targets, in_turn, offer_atcs
@@ -21,7 +23,8 @@ from horda._problems.weighted.rules import wspt_order
 # In `proof_steps`: what needs no search first, what `auto` proves, and what `exact` tries.
 _PROOF_AT_ONCE, _QUICK_PROOF, _LONG_PROOF = 1e8, 4e9, 5e10
 _PROOF_STEPS_A_SECOND = 2e8  # At worst, as a rule.
-_SHARE_FOR_PRICES = 0.3  # Of the time that is left.
+_SHARE_FOR_THE_GUIDE, _SHARE_FOR_PRICES = 0.7, 0.3  # Of the time that is left.
+_FEWEST_JOBS_TO_GUIDE: float = 500
 _STEPS_FOR_ATCS = 5 * 10**6
 _CAUTIONS = (0.25, 0.75)
 _THRIFTS, _NEVER_WAIT = (3.0, 30.0), 1e6
@@ -70,6 +73,14 @@ def _start(best: Incumbent, limits: Limits) -> bool:
     return pricing.is_sharp
 
 
+def _follow_guide(best: Incumbent, limits: Limits, options: Options) -> None:
+    """On a shorter list, or without setups, the search soon forgets where it began."""
+    if best.jobs.setups and len(best.p) >= _FEWEST_JOBS_TO_GUIDE:
+        with contextlib.suppress(LimitReached):
+            model = options.model or shipped_model("shop")
+            led_by(GUIDE)(best, limits.share(_SHARE_FOR_THE_GUIDE), options._replace(model=model))
+
+
 def _plan(best: Incumbent, limits: Limits, options: Options, longest_proof: float) -> None:
     """A proof that will surely fit follows a brief search, or none. Any other follows a thorough one."""
     fallback(best)
@@ -78,6 +89,7 @@ def _plan(best: Incumbent, limits: Limits, options: Options, longest_proof: floa
     if is_quick and steps <= _PROOF_AT_ONCE:
         offer_atcs(best, limits, 1)  # A cheaper plan makes the proof shorter.
     elif not best.proven:
+        _follow_guide(best, limits, options)
         is_whole = _start(best, limits)
         if not best.proven:
             search(best, limits, options.seed, options.threads, BRIEF if is_quick else THOROUGH)
@@ -104,6 +116,7 @@ def in_every_way(best: Incumbent, limits: Limits) -> None:
     price(best, limits)
     offer_atcs(best, limits, 1)
     by_targets(shop_of(best.jobs), best.d.astype(np.float64), 1.0, limits)
+    led_by(GUIDE)(best, limits, Options(shipped_model("shop"), "shorter"))
     polish(best, limits)
 
 
