@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from pathlib import Path
-from statistics import fmean, geometric_mean
+from statistics import fmean, geometric_mean, stdev
 from unittest.mock import patch
 
 import numpy as np
@@ -57,7 +57,7 @@ def paint_shop(n: int, index: int) -> horda.Instance:
 
 
 def shown(values: Sequence[float], digits: int = 3) -> str:
-    return f"{fmean(values):.{digits}f} +- {margin(np.array(values)):.{digits}f}"
+    return f"{fmean(values):.{digits}f} +- {margin(stdev(values), len(values)):.{digits}f}"
 
 
 def score_of(model: horda.Model) -> Score:
