@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from horda._kernels.arrays import Floats, Floats32
+from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.limits import LimitReached, Limits
 from horda._learning.decisions import Score
 from horda._model.incumbent import Incumbent
@@ -20,6 +20,12 @@ Rows = Mapping[str, np.ndarray]
 """Labels by the columns of their shards: ``n`` and ``optimum`` by row, and ``processing`` and ``due`` by job.
 
 The jobs of the rows stand end to end, each row's in due-date order from time 0.
+"""
+
+Outputs = Callable[[Floats32, Ints], np.ndarray]
+"""Any network. It takes the features of some rows end to end, and each row's number of jobs, which is not 0.
+
+It gives a number for each row, or if it chooses, for each job.
 """
 
 Chunk = TypeVar("Chunk")
@@ -103,9 +109,11 @@ class Guide:
     run: Callable[..., None]
     """The pass. Takes the `Incumbent` that it offers to, a `Design`, weights, a decomposition and limits."""
     examples: Callable[..., Examples] | None = None
-    """For a network that estimates, as is the next. Takes a `Design` and `Rows`."""
+    """For a network that estimates, as are the next two. Takes a `Design` and `Rows`."""
     estimate: Callable[..., float] | None = None
     """Takes a `Design`, its weights and `Ticks` in due-date order, and estimates the optimum."""
+    consult: Callable[..., None] | None = None
+    """The same as `run`, with any `Outputs` in place of the weights."""
     choose: Callable[[Incumbent, Score, Limits], None] | None = None
     """For a network that chooses: the same pass with any scores."""
     reference: Callable[[Incumbent], None] | None = None

@@ -21,8 +21,9 @@ from horda._base.frozen import FrozenArray, FrozenDict
 from horda._base.recording import recorded_fields
 from horda._kernels import interpreter
 from horda._kernels.arrays import Floats32
+from horda._kernels.limits import Limits
 from horda._learning.design import Design, dense_layers, feature_count
-from horda._learning.guide import GUIDES
+from horda._learning.guide import GUIDES, Guide
 from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
 from horda._model.jobs import in_words
@@ -55,7 +56,7 @@ class Model:
         self._design = design
         self._weights: dict[str, FrozenArray] = {}
         self.provenance = copy.deepcopy(dict(provenance or {}))
-        for name, shape in weight_shapes(design).items():
+        for name, shape in self._shapes().items():
             if name not in weights or np.shape(weights[name]) != shape:
                 raise UsageError(f"The model needs weights named {name!r} of shape {shape}.")
             array = np.asarray(weights[name], np.float32)
@@ -86,11 +87,16 @@ class Model:
             metadata = json.loads(str(arrays.pop("metadata")))
             if metadata["format"] != _FORMAT:
                 raise UsageError(f"its format is {metadata['format']!r}")
-            if (novelty := _novelty(metadata)) is None:
-                return cls(Design(**metadata["design"]), arrays, metadata["provenance"])
+            novelty = _novelty(metadata)
+            if not novelty and (model := cls._from_file(Design(**metadata["design"]), arrays, metadata)):
+                return model
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
             raise UsageError(f"{name} is not a Horda model, or it is damaged: {error}") from None
-        raise UsageError(f"{name} has {novelty}, which needs a newer Horda.")
+        if novelty:
+            raise UsageError(f"{name} has {novelty}, which needs a newer Horda.")
+        raise UsageError(
+            f"{name} is for a Keras network of your own, which only `horda-jobs benchmark` runs."
+        )
 
     @staticmethod
     def shipped(problem: str = Design.problem) -> "Model":
@@ -102,10 +108,8 @@ class Model:
 
     def save(self, target: ModelFile) -> None:
         """Write the model to a path or a binary file."""
-        design = _recorded(self.design)
-        metadata = {"format": _FORMAT, "version": _VERSION, "design": design, "provenance": self.provenance}
         buffer = io.BytesIO()
-        np.savez(buffer, allow_pickle=False, metadata=json.dumps(metadata), **self.weights)
+        np.savez(buffer, allow_pickle=False, metadata=json.dumps(self._metadata()), **self.weights)
         if isinstance(target, str | os.PathLike):
             write_whole(target, buffer.getvalue())
         else:
@@ -133,7 +137,29 @@ class Model:
         return float(instance._scale.times(ticks))
 
     def __repr__(self) -> str:
-        return f"<Model {self.fingerprint}: {self.design.cell.upper()} of {self.design.units} units>"
+        return f"<Model {self.fingerprint}: {self._architecture}>"
+
+    # The batch system replaces the following for a Keras network of the user's.
+
+    @property
+    def _architecture(self) -> str:
+        return f"{self.design.cell.upper()} of {self.design.units} units"
+
+    @classmethod
+    def _from_file(
+        cls, design: Design, arrays: Mapping[str, Any], metadata: dict[str, Any]
+    ) -> "Model | None":
+        return None if "network" in metadata else cls(design, arrays, metadata["provenance"])
+
+    def _metadata(self) -> dict[str, Any]:
+        design = _recorded(self.design)
+        return {"format": _FORMAT, "version": _VERSION, "design": design, "provenance": self.provenance}
+
+    def _shapes(self) -> dict[str, tuple[int, ...]]:
+        return weight_shapes(self.design)
+
+    def _lead(self, guide: Guide, best: Incumbent, decomposition: str, limits: Limits) -> None:
+        guide.run(best, self.design, self.weights, decomposition, limits)
 
 
 @functools.cache

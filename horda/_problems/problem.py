@@ -73,6 +73,4 @@ class Problem:
 
 def led_by(guide: Guide) -> Run:
     """A guide's pass, as the method ``horda`` runs it."""
-    return lambda best, limits, options: guide.run(
-        best, options.model.design, options.model.weights, options.decomposition, limits
-    )
+    return lambda best, limits, options: options.model._lead(guide, best, options.decomposition, limits)

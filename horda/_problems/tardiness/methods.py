@@ -60,9 +60,11 @@ def _exact_memo(best: Incumbent, limits: Limits, options: Options) -> None:
 
 
 def _horda_in_every_way(best: Incumbent, limits: Limits) -> None:
-    """With both kinds of network, and as on a list that is too long to read."""
+    """With both kinds of network, compiled or the user's, and as on a list that is too long to read."""
     for design in Design("lstm", 1, "rich", "correction"), Design("lstm", 1, "near-ties", "draft-gain"):
         _horda(best, limits, Options(untrained(design), "edd"))
+        assert GUIDE.consult
+        GUIDE.consult(best, design, lambda _, lengths: 0 * lengths, "edd", limits)
     split_large(new_walk(best.p, best.d, "edd"), first_draft(best.p, best.d, limits), 1, limits)
 
 

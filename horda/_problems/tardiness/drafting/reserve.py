@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._kernels.decorators import step
+from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
 from horda._problems.search.moves import new_line
 from horda._problems.tardiness.drafting.draft import Draft
@@ -31,12 +31,12 @@ def new_reserve(draft: Draft, limits: Limits) -> Reserve:
     return Reserve(entries, np.array([len(first)]))
 
 
-@step
+@kernel
 def has_room(reserve: Reserve, jobs: int) -> bool:
     return reserve.used[0] + jobs + _TRAILER <= len(reserve.entries)
 
 
-@step
+@kernel
 def keep_cheapest(reserve: Reserve, walk: Walk, trial: Trial) -> None:
     """Keep the cheapest of the drafts that were asked about, unless the best split has one as cheap."""
     state, question = walk.state[0], walk.question

@@ -1,6 +1,7 @@
 """HORDA led by a network that reads drafts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import PAUSED, LimitReached, Limits
 from horda._learning.design import Design
+from horda._learning.guide import Outputs
 from horda._learning.network import Network, forward, new_network
 from horda._model.incumbent import Incumbent
 from horda._problems.tardiness.drafting.draft import first_draft
@@ -23,10 +25,14 @@ from horda._problems.tardiness.drafting.reserve import (
 from horda._problems.tardiness.drafting.rows import Drafts, draft_each
 from horda._problems.tardiness.drafting.trial import MOST_READ, Trial, decide, new_trial, pose
 from horda._problems.tardiness.greedy import ASKING, Walk, weigh_answer
+from horda._problems.tardiness.guide.features import outputs_of_rows
 from horda._problems.tardiness.guide.near_ties import Reading, new_reading, read_drafts
 
 _RESERVE_FULL = 0
 _STEPS_A_JOB = 256
+
+_Guide = Callable[[Walk, Trial, Reserve], Callable[[int], int]]
+"""Gives the function that takes the walk some steps further."""
 
 
 class _Judge(NamedTuple):
@@ -38,7 +44,27 @@ class _Judge(NamedTuple):
 def run_drafted(
     best: Incumbent, design: Design, weights: Mapping[str, Floats32], decomposition: str, limits: Limits
 ) -> None:
-    """Offer HORDA's order. If time runs out, the subproblems that are left keep their drafts."""
+    """Offer HORDA's order, by the compiled forward pass."""
+
+    def guide(walk: Walk, trial: Trial, reserve: Reserve) -> Callable[[int], int]:
+        return partial(
+            _guide, walk, trial, _new_judge(design, weights, len(trial.cost), len(trial.keys)), reserve
+        )
+
+    _run(best, guide, decomposition, limits)
+
+
+def consult_drafted(best: Incumbent, outputs: Outputs, decomposition: str, limits: Limits) -> None:
+    """The same by any network."""
+
+    def guide(walk: Walk, trial: Trial, reserve: Reserve) -> Callable[[int], int]:
+        return partial(_consult, walk, trial, new_reading(len(trial.cost), len(trial.keys)), outputs, reserve)
+
+    _run(best, guide, decomposition, limits)
+
+
+def _run(best: Incumbent, guide: _Guide, decomposition: str, limits: Limits) -> None:
+    """If time runs out, the subproblems that are left keep their drafts."""
     p, d = best.p, best.d
     if not p.any() or np.all(np.cumsum(p) <= d):
         best.offer(np.arange(len(p)))
@@ -46,11 +72,10 @@ def run_drafted(
     draft = first_draft(p, d, limits)
     best.offer(np.argsort(draft.finish, kind="stable"))
     (walk, trial), reserve = new_trial(draft, decomposition), new_reserve(draft, limits)
-    judge = _new_judge(design, weights, len(trial.cost), len(trial.keys))
     try:
         limits.check_time()
         split_large(walk, draft, MOST_READ, limits)
-        limits.run(lambda steps: _guide(walk, trial, judge, reserve, steps), reserve.entries)
+        limits.run(guide(walk, trial, reserve), reserve.entries)
     except LimitReached:
         for begin, end, _ in walk.stack[: walk.state["depth"][0]].tolist():
             jobs = walk.order[begin:end]
@@ -98,4 +123,24 @@ def _guide(walk: Walk, trial: Trial, judge: _Judge, reserve: Reserve, steps: int
         keep_cheapest(reserve, walk, trial)
         decide(walk, trial)
         steps -= _STEPS_A_JOB * offsets[len(offsets) - 1]
+    return PAUSED
+
+
+def _consult(
+    walk: Walk, trial: Trial, reading: Reading, outputs: Outputs, reserve: Reserve, steps: int
+) -> int:
+    """One turn of `_guide`, with all the rows of the decision in one batch."""
+    if not has_room(reserve, len(trial.keys)):
+        return _RESERVE_FULL
+    if (outcome := pose(walk, trial, steps)) != ASKING:
+        return outcome
+    question, count = walk.question, 2 * walk.question.splits[0]
+    read_drafts(reading, question.offsets[: count + 1], question.p, question.d, trial.drafts)
+    rows = np.flatnonzero(reading.base[:count] > 0)
+    gains = reading.scale[rows] * outputs_of_rows(outputs, reading.features, reading.offsets, rows)
+    question.estimate[:count] = 0
+    question.estimate[rows] = reading.base[rows] - gains
+    weigh_answer(walk)
+    keep_cheapest(reserve, walk, trial)
+    decide(walk, trial)
     return PAUSED

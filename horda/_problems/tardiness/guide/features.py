@@ -20,6 +20,7 @@ from horda._base.errors import UsageError
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._learning.design import Design, feature_count
+from horda._learning.guide import Outputs
 from horda._problems.search.moves import Line, best_move
 from horda._problems.tardiness.baseline import Baseline, fill_baseline, new_baseline
 from horda._problems.tardiness.drafting.rows import Drafts, draft_each
@@ -106,6 +107,14 @@ def network_target(design: Design, encoded: Encoded, optimum: Ints) -> Floats:
     if design.target == "gapeddinv":
         return 1 / (1 + (encoded.base - optimum) / np.maximum(encoded.base, 1))
     return (optimum if design.target == "sumproc" else encoded.base - optimum) / encoded.scale
+
+
+def outputs_of_rows(outputs: Outputs, features: Floats32, offsets: Ints, rows: Ints) -> Floats:
+    """Ask a network about some of the rows ``offsets[row]:offsets[row + 1]``, all at once."""
+    if not len(rows):
+        return np.empty(0)
+    jobs = np.concatenate([features[offsets[row] : offsets[row + 1]] for row in rows])
+    return np.array(outputs(jobs, offsets[rows + 1] - offsets[rows]), np.float64)
 
 
 @step

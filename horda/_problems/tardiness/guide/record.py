@@ -9,16 +9,26 @@ import numpy as np
 from horda._kernels.arrays import Floats32
 from horda._kernels.limits import Limits
 from horda._learning.design import Design
-from horda._learning.guide import DECISION_COLUMNS, Examples, Generator, Guide, Input, Labelling, Output, Rows
+from horda._learning.guide import (
+    DECISION_COLUMNS,
+    Examples,
+    Generator,
+    Guide,
+    Input,
+    Labelling,
+    Output,
+    Outputs,
+    Rows,
+)
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
 from horda._problems.tardiness.drafting.distant import TIES
 from horda._problems.tardiness.drafting.rows import Drafts
 from horda._problems.tardiness.greedy import run_horda
-from horda._problems.tardiness.guide.drafted import estimate_from_draft, run_drafted
+from horda._problems.tardiness.guide.drafted import consult_drafted, estimate_from_draft, run_drafted
 from horda._problems.tardiness.guide.features import encode, network_target
 from horda._problems.tardiness.guide.near_ties import FEATURES
-from horda._problems.tardiness.guide.regressor import estimate, network_regressor
+from horda._problems.tardiness.guide.regressor import consulting_regressor, estimate, network_regressor
 
 _DRAFT_COLUMNS = {"draft": np.int32, "surcharge": np.float32, "margin": np.float32}
 """The fields of `Drafts`."""
@@ -60,6 +70,13 @@ def _run(
         run_horda(best, network_regressor(design, weights, len(best.p)), decomposition, limits)
 
 
+def _consult(best: Incumbent, design: Design, outputs: Outputs, decomposition: str, limits: Limits) -> None:
+    if design.reads_drafts:
+        consult_drafted(best, outputs, decomposition, limits)
+    else:
+        run_horda(best, consulting_regressor(design, outputs, len(best.p)), decomposition, limits)
+
+
 GUIDE = Guide(
     generators={
         "subproblems": Generator(partial(_rows, "subproblems"), lambda jobs: jobs**6 // 10_000),
@@ -79,6 +96,7 @@ GUIDE = Guide(
     examples=_examples,
     estimate=_estimate,
     run=_run,
+    consult=_consult,
     columns=_DRAFT_COLUMNS,
     shipped=Path(__file__).with_name("shipped.npz"),
 )
