@@ -2,9 +2,11 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from horda import UsageError
 from horda._joblists.options import ReadOptions
@@ -78,6 +80,7 @@ def benchmark(
     recipe: Place | None = None,
     methods: str | Iterable[str | Callable[..., Any]] | None = None,
     model: Place | Iterable[Place] = (),
+    network: str | Iterable[str] = (),
     jobs: Place | Iterable[Place] = (),
     optima: Place | None = None,
     overwrite: bool = False,
@@ -97,9 +100,33 @@ def benchmark(
     if not isinstance(methods, str | None):
         methods = [_named(method, functions) for method in ([methods] if callable(methods) else methods)]
     options |= {"models": _texts(model), "jobs": _texts(jobs), "methods": methods, "functions": functions}
-    options["optima"] = _text(optima)
+    options |= {"optima": _text(optima), "networks": _texts(network)}
     with Session(address, cpus) as session:
         return _steps.benchmark(session, _root(out), _text(recipe), overwrite, reading=reading, **options)
+
+
+def sweep(
+    out: Place | None = None,
+    *,
+    vary: Mapping[str, Iterable[Any]],
+    recipe: Place | None = None,
+    data: Place | None = None,
+    overwrite: bool = False,
+    address: str | None = None,
+    cpus: int | None = None,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Try lists of a recipe's values, as ``horda-jobs sweep`` does, and return the benchmark's results.
+
+    `vary` is such as ``{"train.units": [16, 32]}``. `options` are the keys of a recipe's ``[train]`` table.
+    """
+    from horda_jobs._sweep import job
+
+    axes = {key: _values(values) for key, values in vary.items()}
+    with Session(address, cpus) as session:
+        outcome = job.sweep(session, _root(out), _text(recipe), overwrite, axes, data=_text(data), **options)
+    outcome.require_complete()
+    return outcome.results
 
 
 def compare(
@@ -149,6 +176,14 @@ def _named(method: str | Callable[..., Any], functions: dict[str, Code]) -> str:
     if module == "__main__" or getattr(sys.modules.get(module), method.__name__, None) is not method:
         functions[name] = pickled_code(method)
     return name
+
+
+def _values(values: Any) -> list[Any]:
+    """One value or several, and NumPy's as Python's."""
+    several = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+    return [
+        each.item() if isinstance(each, np.generic) else each for each in (values if several else [values])
+    ]
 
 
 def _take_reading(options: dict[str, Any]) -> ReadOptions:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import horda
 from horda._solving.precompile import precompile_on
+from horda_jobs._own.model import OwnModel
 
 FAILED = "failed"
 SECONDS_TO_STOP = 1.0
@@ -30,8 +31,12 @@ def attempt(instance: horda.Instance, method: str, **options: Any) -> Attempt:
     """Call `horda.solve`, and keep any error. Its time is always that of compiled code."""
     try:
         precompile_on(instance, method)
-        began = time.thread_time()
+        clock = time.thread_time
+        if isinstance(model := options.get("model"), OwnModel):
+            model.outputs()
+            clock = time.process_time  # TensorFlow works in threads of its own.
+        began = clock()
         schedule = horda.solve(instance, method=method, **options)
-        return Attempt(schedule, cpu_seconds=time.thread_time() - began)
+        return Attempt(schedule, cpu_seconds=clock() - began)
     except Exception as error:
         return Attempt(None, f"{type(error).__name__}: {error}")

@@ -69,5 +69,4 @@ def _model(root: Root) -> str:
         model = read_model(root.model_file)
     except UsageError as error:
         return f"damaged: {error}"
-    design = model.design
-    return f"complete: {design.cell.upper()} of {design.units} units, fingerprint {model.fingerprint}"
+    return f"complete: {model._architecture}, fingerprint {model.fingerprint}"

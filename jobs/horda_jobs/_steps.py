@@ -4,12 +4,15 @@ Each takes a recipe or its name, and as `keys` the changes to its own table. The
 """
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from horda import Model, UsageError
 from horda._joblists.options import ReadOptions
+from horda._learning.model import shipped_model
 from horda._model.jobs import PLAIN, Features
 from horda._output.terminal import say, warn
+from horda._problems.catalogue import problem_for, require_guide_fits
 from horda_jobs._attempt import FAILED
 from horda_jobs._benchmark.contenders import Roster, gather_code, list_contenders
 from horda_jobs._benchmark.job import GRID_KEYS, benchmark_job
@@ -17,7 +20,10 @@ from horda_jobs._benchmark.stated import with_optima
 from horda_jobs._generate.job import generate_job
 from horda_jobs._inputs import Inputs, asked_features, read_inputs
 from horda_jobs._own.code import Code
-from horda_jobs._own.reference import needs_of
+from horda_jobs._own.model import OwnModel
+from horda_jobs._own.network import find_network
+from horda_jobs._own.probe import require_buildable
+from horda_jobs._own.reference import names_function, needs_of
 from horda_jobs._recipes import BenchmarkSettings, Recipe, revised
 from horda_jobs._recipes.choosing import choose_recipe, with_parent_count, with_shapes
 from horda_jobs._recipes.loading import asked_by
@@ -27,6 +33,7 @@ from horda_jobs._store import Dataset, Location, Root
 from horda_jobs._store.manifest import recorded_settings
 from horda_jobs._store.models import SHIPPED, add_model_before_tuning, choose_models
 from horda_jobs._store.schemas import RESULTS, Format
+from horda_jobs._train.settings import TrainSettings
 from horda_jobs._tuning import patterns_to_follow, without_training_lists
 
 if TYPE_CHECKING:
@@ -81,7 +88,7 @@ def train(
     from horda_jobs._train import job  # Ray Train is slow to import.
 
     labels = Location.parse(data) if isinstance(data, str) else data or root.location
-    chosen = revised(choose_recipe(recipe, labels), {"train": keys})
+    chosen = revised(choose_recipe(recipe, labels, needs_network=not keys.get("network")), {"train": keys})
     job.train(chosen.train, session, labels, root, recipe=chosen.name, overwrite=overwrite)
 
 
@@ -91,14 +98,18 @@ def benchmark(
     recipe: Recipe | str | None,
     overwrite: bool,
     *,
-    models: Sequence[str] = (),
+    models: Sequence[str | Location] = (),
+    networks: Sequence[str] = (),
     jobs: Sequence[str] = (),
     reading: ReadOptions = _NO_READING,
     optima: str | None = None,
     functions: Mapping[str, Code] | None = None,
     **keys: Any,
 ) -> "pd.DataFrame":
-    """Run the recipe's methods on its grid or on the lists in `jobs`. `functions` are some methods' code."""
+    """Run the recipe's methods on its grid or on the lists in `jobs`.
+
+    `networks` name the code that some models need, as the recipe may too. `functions` are some methods' code.
+    """
     if jobs and (grid := [key for key in GRID_KEYS if keys.get(key) is not None]):
         raise UsageError(f"--jobs takes the place of the grid, so it does not go with --{grid[0]}.")
     if not jobs and reading != _NO_READING:
@@ -109,9 +120,10 @@ def benchmark(
     chosen, resuming = choose_recipe(recipe, root.location), None if overwrite else RESULTS
     inputs = with_optima(read_inputs(jobs, reading, root, resuming), optima) if jobs else None
     asked = asked_features(reading) | (inputs.features if inputs else PLAIN)
-    settings = revised(chosen, {"benchmark": keys}, asked=asked).benchmark
+    chosen = revised(chosen, {"benchmark": keys}, asked=asked)
+    settings = chosen.benchmark
     features = inputs.features if inputs else settings.features
-    guides = _models(settings, models, features, root, resuming)
+    guides = _models(chosen, models, networks, features, root, resuming)
     inputs = inputs and without_training_lists(inputs, guides)
     code = gather_code(settings.methods, functions or {})
     roster = Roster(list_contenders(settings, list(guides), features), guides, code)
@@ -135,22 +147,42 @@ def _refuse_previous(reading: ReadOptions) -> None:
 
 
 def _models(
-    settings: BenchmarkSettings,
-    wanted: Sequence[str],
+    recipe: Recipe,
+    wanted: Sequence[str | Location],
+    networks: Sequence[str],
     features: Features,
     root: Root,
     resuming: Format | None,
 ) -> dict[str, Model]:
+    settings = recipe.benchmark
     needs = [needs_of(method, features) for method in settings.methods]
     # Release 2 gave `auto` no model on a grid with a wmax of 1, and such a job goes on as it began.
     began_without = settings.wmax == 1 and recorded_settings(root.location, resuming).get("models") == {}
     if (any(each.model for each in needs) and not began_without) or (wanted and features):
-        models = choose_models(wanted, root, resuming, features, untrained=settings.untrained)
+        models = choose_models(
+            [_as_built(each, recipe.train, features) or each for each in wanted],
+            root,
+            resuming,
+            features,
+            networks=[find_network(name, {}) for name in (*networks, recipe.train.network) if name],
+            untrained=settings.untrained,
+            each_seed=settings.each_seed,
+        )
         if settings.before_tuning:
             add_model_before_tuning(models)
         return models
     say("No model is used: none of the methods needs one.")
     return {}
+
+
+def _as_built(name: str | Location, train: TrainSettings, features: Features) -> OwnModel | None:
+    """The model that a function builds, weights and all, if `name` is a function's and no file's."""
+    if not isinstance(name, str) or not names_function(name) or Path(name).exists():
+        return None
+    if name != train.network:
+        return OwnModel(find_network(name, {}), shipped_model(problem_for(features).name).design)
+    require_guide_fits(train.problem, features)
+    return OwnModel(find_network(name, train.network_options), train.design)
 
 
 def run_roster(
@@ -165,6 +197,8 @@ def run_roster(
     from horda_jobs._benchmark.findings import contradictions  # It loads pandas.
 
     job = benchmark_job(settings, roster, root.results, inputs, grow=not overwrite)
+    if roster.has_own_network and (overwrite or not job.survey().complete):
+        require_buildable(roster.models.values(), session)
     results = run_job(job, session, overwrite=overwrite).frame()
     for contradiction in contradictions(results):
         warn(contradiction)

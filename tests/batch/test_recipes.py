@@ -51,6 +51,15 @@ def test_a_file_changes_only_the_keys_that_it_names(tmp_path):
     )
 
 
+def test_a_file_extends_another_from_its_own_folder(tmp_path):
+    (tmp_path / "common").mkdir()
+    (tmp_path / "common/first.toml").write_text('extends = "quick"\ntrain = {units = 5, seeds = 2}')
+    (tmp_path / "common/second.toml").write_text('extends = "../common/first.toml"\ntrain.units = 6')
+    mine = recipe_file(tmp_path, 'extends = "common/second.toml"\ntrain.steps = 7')
+    assert (mine.name, mine.train.seeds, mine.train.units, mine.train.steps) == ("mine.toml", 2, 6, 7)
+    assert mine.generate == load_recipe("quick").generate
+
+
 def test_a_budget_replaces_the_inherited_one_whole():
     by_steps = revised(load_recipe("quick"), {"train": {"steps": 5, "minutes": None}})
     by_minutes = revised(by_steps, {"train": {"steps": None, "minutes": 9}})
@@ -74,6 +83,8 @@ def test_a_budget_replaces_the_inherited_one_whole():
         ("[benchmark]\nmethods = ['best']", "benchmark.methods: .*best"),
         ("generate = 3", "generate is 3"),
         ("extends = 'other.toml'", "extends 'other.toml'"),
+        ("extends = './mine.toml'", "extend one another"),
+        ("train.network = 'mine.py'", "train.network: 'mine.py' does not name a function"),
         ("[generate", "not valid TOML"),
     ],
 )

@@ -2,7 +2,7 @@
 
 A page's blocks run in turn, all pages in one folder. A block under `<!-- not run: why -->` takes too long or
 needs other machines, so only its commands' flags are checked. A TOML block is saved under the name in its
-first comment.
+first comment, and so is a Python block that starts with a file's name.
 """
 
 import doctest
@@ -62,10 +62,10 @@ def test_the_samples_of_the_pages_run(tmp_path, monkeypatch, horda_jobs, ray_ses
         names = {}
         for not_run, language, text in blocks(page):
             ran += not not_run
-            if language == "python" and not not_run:
-                exec(compile(text, page.name, "exec"), names)
-            elif language == "toml":
+            if language == "toml" or re.match(r"# \S+\.py\n", text):
                 Path(re.match(r"# (\S+)", text)[1]).write_text(text)
+            elif language == "python" and not not_run:
+                exec(compile(text, page.name, "exec"), names)
             for line in commands(text) if language == "sh" else ():
                 if not_run or line.startswith(INSTALLING):
                     check_flags(line)
@@ -77,6 +77,8 @@ def test_the_samples_of_the_pages_run(tmp_path, monkeypatch, horda_jobs, ray_ses
                     )
                     assert ended.returncode == 0, f"{line}\n{ended.stderr}"
     assert ran > 15
+    seeds = Path("attention/report/seeds.tex").read_text()
+    assert re.search(r"^all & horda & 3 & 20( & [\d.]+){6} ", seeds, re.MULTILINE), seeds
 
 
 def test_a_wrong_flag_in_a_sample_is_noticed():

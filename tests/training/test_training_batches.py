@@ -85,7 +85,7 @@ def test_prefetching_works_ahead_keeps_the_order_and_passes_on_errors():
 
 
 def test_a_batch_states_each_splits_true_cost_and_regret(labels):
-    rows = read_side(list_row_groups(labels), 0, held_out=False)
+    rows = read_side(list_row_groups(labels), 0, small().design, held_out=False)
     starts = node_starts(rows, siblings=True)
     bounds = np.append(np.flatnonzero(starts), len(starts))
     layout = pack(np.array(rows["n"], np.int64), bounds, 4096, np.random.default_rng(0))[0]
@@ -111,7 +111,7 @@ def test_a_batch_states_each_splits_true_cost_and_regret(labels):
 
 
 def test_no_parent_is_on_both_sides_of_the_validation_split(labels):
-    sides = [read_side(list_row_groups(labels), 0.2, held_out=side) for side in (False, True)]
+    sides = [read_side(list_row_groups(labels), 0.2, small().design, held_out=side) for side in (False, True)]
     kept, held_out = (set(side["parent_id"].to_pylist()) for side in sides)
     assert kept and held_out and not kept & held_out
     assert sum(side.num_rows for side in sides) == labels.rows

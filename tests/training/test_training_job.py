@@ -131,7 +131,9 @@ def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedd
         small(validation=VALIDATION | {"checks": 1}),
         ModelFolder(Root(Location.parse(tmp_path))),
     )
-    folder.begin(Checkpoint({}, solve_optima(validation_set(settings.validation)), Position(0)))
+    folder.begin(
+        Checkpoint({}, solve_optima(validation_set(settings.validation), settings.problem), Position(0))
+    )
     workers = WorkerPool(workers=2, cpus=1, gpu=False, embedded=embedded)
     assignment = Assignment(
         settings, workers, labels.location, list_row_groups(labels), folder, folder.checkpoint_file

@@ -45,7 +45,7 @@ def test_the_compiled_forward_pass_equals_keras(labels, cell, features, target):
     # Outputs well inside each target's range, so that no clipping of an estimate hides an error.
     network.head.kernel.assign(0.1 * network.head.kernel)
     network.head.bias.assign([0.02 if target == "correction" else 0.8])
-    rows = read_side(list_row_groups(labels), 0, held_out=False)
+    rows = read_side(list_row_groups(labels), 0, design, held_out=False)
     rows = rows.filter(np.array(rows["optimum"]) > 2000).slice(0, 40)
     (layout,) = pack(np.array(rows["n"], np.int64), np.arange(41), 4096, np.random.default_rng(0))
     batch = make_batch(design, rows, node_starts(rows, siblings=False), layout)

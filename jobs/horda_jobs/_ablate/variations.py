@@ -97,6 +97,8 @@ DEFAULT_STUDIES = tuple(name for name in STUDIES if not name.startswith("parent-
 
 def variations(base: Recipe, studies: Sequence[str]) -> list[Variation]:
     """The base, then each variation of the `studies` that really differs from it. All train from scratch."""
+    if base.train.network:
+        raise UsageError("The studies are of Horda's own networks. `horda-jobs sweep` varies one of yours.")
     base = base.model_copy(update={"train": base.train.model_copy(update={"start_from": None})})
     found = [Variation(BASE, BASE, base)]
     for study in dict.fromkeys(studies):

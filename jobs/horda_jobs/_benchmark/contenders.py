@@ -8,6 +8,7 @@ import horda
 from horda._model.jobs import Features
 from horda_jobs._own.code import Code, find_code
 from horda_jobs._own.host import GuestError, Host
+from horda_jobs._own.model import OwnModel
 from horda_jobs._own.reference import is_own, needs_of, parse_reference
 from horda_jobs._recipes import BenchmarkSettings
 
@@ -36,6 +37,10 @@ class Roster(NamedTuple):
             for other, start in self.models.items()
             if start.fingerprint == model.provenance.get("start_from") != model.fingerprint
         }
+
+    @property
+    def has_own_network(self) -> bool:
+        return any(isinstance(model, OwnModel) for model in self.models.values())
 
     def record(self) -> dict[str, Any]:
         """The fingerprints that results depend on."""

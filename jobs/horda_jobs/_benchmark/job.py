@@ -29,8 +29,8 @@ def benchmark_job(
     """
     lists = list_portions(inputs) if inputs else []
     by_shard: list[Portion] = [*(lists or portions(settings))]
-    # `before_tuning` only adds a model, and the roster records that.
-    record = settings.record(leave_out=("before_tuning", *(GRID_KEYS if inputs else ())))
+    # The first two only add models, and the roster records those.
+    record = settings.record(leave_out=("before_tuning", "each_seed", *(GRID_KEYS if inputs else ())))
     record |= (inputs.record if inputs else {}) | roster.record()
     kind = RESULTS.as_made_with(record)
 

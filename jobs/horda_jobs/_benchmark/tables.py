@@ -8,6 +8,7 @@ import pandas as pd
 from horda._output.terminal import printable
 from horda_jobs._benchmark.findings import contradictions, tuning_verdicts
 from horda_jobs._benchmark.gaps import Gap, definition, gap_text
+from horda_jobs._benchmark.seeds import over_seeds
 from horda_jobs._benchmark.summary import SERIES, needs_gap_to_best, size_bands, summarise, with_gaps
 from horda_jobs._tables import format_table
 
@@ -16,7 +17,7 @@ _CLASS = ["pmax", "rdd", "tf"]
 
 
 def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
-    """A table by size and method, after one by class if the grid has several. Any findings come last."""
+    """A table by size and method, after one by class if the grid has several. Seeds and findings follow."""
     tables, results = [], with_gaps(results, gap)
     by = ["family"] * bool((results["family"] != "uniform").any()) + _CLASS
     if len(results[by].drop_duplicates()) > 1:
@@ -26,7 +27,10 @@ def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
         by_size = pd.concat([by_size, summarise(results.assign(n="all"))], ignore_index=True)
     remarks = [f"The gap is {definition(gap)}."] * (gap != "paper")
     remarks += tuning_verdicts(results, gap) + contradictions(results)
-    return "\n\n".join([*tables, _table(by_size, ["n"]), *map(printable, remarks)])
+    tables.append(_table(by_size, ["n"]))
+    if (seeds := over_seeds(results)) is not None:
+        tables += ["Over the seeds' mean gaps:", _seeds_table(seeds)]
+    return "\n\n".join([*tables, *map(printable, remarks)])
 
 
 def figures(column: pd.Series, show: Callable[[Any], str] = gap_text) -> list[str]:
@@ -38,6 +42,18 @@ def gaps(summary: pd.DataFrame, name: str = "gap_mean") -> list[str]:
     """A column of gaps as text, with a mark where some were taken to a bound."""
     cells = zip(figures(summary[name]), summary["bounded"], strict=True)
     return [f"<={text}" if bounded else text for text, bounded in cells]
+
+
+def _seeds_table(seeds: pd.DataFrame) -> str:
+    names = [name for name in ["n", *SERIES] if seeds[name].notna().any()]
+    columns = {name: figures(seeds[name], str) for name in names}
+    columns["seeds"] = figures(seeds["seeds"], "{:.0f}".format)
+    if seeds["failed"].any():
+        columns["failed"] = figures(seeds["failed"], str)
+    columns["gap %"] = gaps(seeds)
+    titles = {MARGIN_TITLE: "gap_margin", "deviation": "gap_deviation", "best": "gap_min", "worst": "gap_max"}
+    columns |= {title: figures(seeds[name]) for title, name in titles.items()}
+    return format_table(columns, text_columns=len(names))
 
 
 def _table(summary: pd.DataFrame, by: list[str]) -> str:

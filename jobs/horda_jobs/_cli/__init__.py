@@ -25,6 +25,7 @@ for _command in (
     inspection.query,
     inspection.report,
     inspection.status,
+    experiments.sweep,
     experiments.ablate,
     compiling.compile,
 ):

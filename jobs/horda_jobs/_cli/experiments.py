@@ -1,6 +1,6 @@
-"""The subcommands that chain several steps: run and ablate."""
+"""The subcommands that chain several steps: run, sweep and ablate."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from horda import UsageError
 from horda._output.terminal import say
@@ -37,16 +37,17 @@ def run(
     from horda_jobs import _steps
     from horda_jobs._benchmark.tables import benchmark_tables
     from horda_jobs._report import write_report
-    from horda_jobs._train.job import require_hardware
+    from horda_jobs._train.job import require_trainable
 
     root = Root.parse(out)
     training = {"workers": workers, "minutes": minutes, "device": device}
     chosen = revised(
-        choose_recipe(recipe, root.location), {"generate": {"shards": shards}, "train": training}
+        choose_recipe(recipe, root.location, needs_network=True),
+        {"generate": {"shards": shards}, "train": training},
     )
     with session:
         if overwrite or not root.model_file.is_file():
-            require_hardware(chosen.train, session)
+            require_trainable([chosen.train], session)
         _steps.generate(session, root, chosen, overwrite)
         _steps.train(session, root, chosen, overwrite)
         try:
@@ -56,6 +57,49 @@ def run(
                 f"{error} To keep the labels and the model, give --overwrite to `horda-jobs benchmark` only."
             ) from error
     say(f"The report is {write_report(root.location)}.")
+
+
+@options.with_ray_flags
+def sweep(
+    vary: Annotated[
+        list[str],
+        option(
+            "--vary",
+            "KEY=A,B",
+            "A key of the recipe and the values to try, such as train.units=16,32. "
+            "Repeat it, and every combination is tried.",
+        ),
+    ],
+    recipe: options.RecipeName = None,
+    out: options.Out = DEFAULT_ROOT,
+    data: Annotated[
+        str | None,
+        option("--data", "DIR", "Labels, or a root with them. Without it the sweep makes its own."),
+    ] = None,
+    minutes: options.Minutes = None,
+    steps: options.Steps = None,
+    seeds: options.Seeds = None,
+    workers: options.Workers = None,
+    device: options.Device = None,
+    gap: options.GapKind = "paper",
+    overwrite: options.Overwrite = False,
+    *,
+    session: Session,
+) -> None:
+    """Try lists of a recipe's values on Ray Tune, in DIR/sweep.
+
+    The trials share their labels, and are benchmarked on the same instances. Repeating the command, with the
+    same values or with more, trains only what is missing.
+    """
+    from horda_jobs._sweep import job
+    from horda_jobs._sweep.trials import parse_axes
+
+    keys: dict[str, Any] = {"minutes": minutes, "steps": steps, "seeds": seeds}
+    keys |= {"workers": workers, "device": device}
+    with session:
+        outcome = job.sweep(session, Root.parse(out), recipe, overwrite, parse_axes(vary), data=data, **keys)
+    print(outcome.tables(gap), flush=True)
+    outcome.require_complete()
 
 
 @options.with_ray_flags

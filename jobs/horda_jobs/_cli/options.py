@@ -71,7 +71,9 @@ Shards = Annotated[
 Workers = Annotated[int | None, option("--workers", "N", "Data-parallel training workers.")]
 Minutes = Annotated[float | None, option("--minutes", "M", "Training budget of each network, in minutes.")]
 Steps = Annotated[int | None, option("--steps", "N", "Training budget of each network, in steps.")]
-Seeds = Annotated[int | None, option("--seeds", "K", "Train K networks and keep the best on validation.")]
+Seeds = Annotated[
+    int | None, option("--seeds", "K", "Train K networks. The best on validation becomes the model.")
+]
 Rounds = Annotated[
     int | None,
     option("--rounds", "K", "Train K times, and in between label the states that the network reaches."),

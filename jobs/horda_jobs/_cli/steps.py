@@ -70,6 +70,10 @@ def train(
         str | None,
         option("--start-from", "MODEL", "Go on training a model file, a root with one, or `shipped`."),
     ] = None,
+    network: Annotated[
+        str | None,
+        option("--network", "FILE.py:FUNCTION", "Train the Keras model that this function builds."),
+    ] = None,
     workers: options.Workers = None,
     minutes: options.Minutes = None,
     steps: options.Steps = None,
@@ -86,6 +90,7 @@ def train(
 
     keys: dict[str, Any] = {"minutes": minutes, "steps": steps, "seed": seed, "seeds": seeds}
     keys |= {"rounds": rounds, "start_from": start_from, "workers": workers, "device": device}
+    keys |= {"network": network}
     with session:
         _steps.train(session, Root.parse(out), recipe, overwrite, data=data, **keys)
 
@@ -101,8 +106,21 @@ def benchmark(
         option(
             "--model",
             "MODEL",
-            "A model file, a root with one, or `shipped`. Repeat it to compare models. "
+            "A model file, a root with one, `shipped`, or a FILE.py:FUNCTION that builds a Keras model with "
+            "its weights. Repeat it to compare models. "
             "Without it: the model trained in DIR, or else the shipped one.",
+        ),
+    ] = None,
+    network: Annotated[
+        list[str] | None,
+        option(
+            "--network", "FILE.py:FUNCTION", "The network that a model was trained with. May be repeated."
+        ),
+    ] = None,
+    each_seed: Annotated[
+        bool | None,
+        typer.Option(
+            "--each-seed/--no-each-seed", help="Also run each seed's network, for a table over seeds."
         ),
     ] = None,
     untrained: Annotated[
@@ -182,6 +200,7 @@ def benchmark(
     keys |= {"instances": instances, "seed": seed, "methods": methods, "decomposition": decomposition}
     keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit, "untrained": untrained}
     keys |= {"models": model or [], "jobs": jobs or [], "reading": reading}
-    keys |= {"optima": optima, "before_tuning": before_tuning}
+    keys |= {"optima": optima, "before_tuning": before_tuning, "each_seed": each_seed}
+    keys |= {"networks": network or []}
     with session:
         print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys), gap))

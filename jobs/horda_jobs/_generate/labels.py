@@ -10,10 +10,12 @@ import horda
 from horda._kernels.limits import Limits
 from horda._learning.decisions import Score
 from horda._learning.guide import GUIDES, Generator, Labelling, Rows, within_memory
+from horda._learning.model import untrained
 from horda._learning.scorer import scorer
 from horda._problems.catalogue import GENERATORS
 from horda_jobs._generate.likeness import FAMILY, Pattern, draw_like
 from horda_jobs._generate.parents import Parent, parents_of_shard
+from horda_jobs._own.model import OwnModel
 from horda_jobs._recipes import GenerateSettings
 from horda_jobs._runtime.dispatch import declared_memory
 from horda_jobs._store.schemas import LABELS
@@ -37,6 +39,8 @@ def generator_named(name: str) -> Generator:
 
 def compile_generator(name: str, lead: Lead | None = None) -> None:
     """Label a small instance, which reaches all its kernels."""
+    if lead:  # A network of the user's would load TensorFlow here, and zeros reach the same kernels.
+        lead = lead._replace(model=untrained(lead.model.design))
     how = Labelling("shorter", 4, 0, Limits(), leader=_leader(lead))
     list(_labels_of(horda.generate(**GENERATORS[name].sample), name, how))
 
@@ -69,6 +73,8 @@ def size_in_jobs(jobs: int, features: int) -> int:
 
 
 def _leader(lead: Lead | None) -> Score | None:
+    if lead and isinstance(lead.model, OwnModel):
+        return lead.model.score()
     return scorer(lead.model.design, lead.model.weights) if lead else None
 
 

@@ -1,1 +1,1 @@
-"""A researcher's own code: naming it, finding it, and running it in a process of its own."""
+"""A researcher's own code: naming it, finding it, and running it as a method or as a network."""

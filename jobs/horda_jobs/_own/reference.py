@@ -1,4 +1,4 @@
-"""How a benchmark's methods name a function. Reading such a name runs nothing."""
+"""How a method or a network names a function. Reading such a name runs nothing."""
 
 import re
 from typing import NamedTuple
@@ -42,6 +42,19 @@ def parse_reference(method: str) -> Reference:
             "regressor=mine.py:estimate"
         )
     return Reference(match[2], match[3], bool(match[1]), polish, time_limit)
+
+
+def parse_network(name: str) -> Reference:
+    if not (match := _OWN.fullmatch(name)) or match[1]:
+        raise UsageError(
+            f"{name!r} does not name a function; write it as mine.py:build or package.module:build"
+        )
+    return Reference(match[2], match[3], is_regressor=False, polish=False, time_limit=None)
+
+
+def names_function(text: str) -> bool:
+    """Whether what may also be a path or a URI has the form ``PLACE:FUNCTION``."""
+    return _OWN.fullmatch(text) is not None
 
 
 def time_limit_of(method: str) -> float | None:

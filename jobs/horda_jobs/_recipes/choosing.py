@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from horda import UsageError
 from horda._model.jobs import PLAIN, Features
 from horda._output.terminal import say
 from horda._problems.catalogue import problem_for
@@ -17,16 +18,22 @@ _COUNTERPARTS = {"default": "{}", "guide": "{}", "quick": "{}-quick", "tune": "{
 
 
 def choose_recipe(
-    named: Recipe | str | None, data: Location, fallback: str = "default", features: Features = PLAIN
+    named: Recipe | str | None,
+    data: Location,
+    fallback: str = "default",
+    features: Features = PLAIN,
+    *,
+    needs_network: bool = False,
 ) -> Recipe:
     """The recipe `named`, else the one recorded with the labels in `data`, else `fallback`.
 
     For instances with `features`, a shipped recipe gives way to its counterpart for their problem.
+    A command that `needs_network` to train is refused if only the record names the user's.
     """
     if isinstance(named, Recipe):
         return named
     if named is None and (recorded := _recorded(data)):
-        return recorded
+        return _without_code(recorded, needs_network)
     name = named or fallback
     if features and name in _COUNTERPARTS:
         name = _COUNTERPARTS[name].format(problem_for(features).name)
@@ -56,12 +63,18 @@ def _recorded(data: Location) -> Recipe | None:
         if manifest and manifest.recipe:
             recipe = recipe_from(manifest.recipe, f"The recipe recorded in {folder}")
             say(f"Following the recipe {recipe.name}, as recorded in {folder}.")
-            return _without_code(recipe)
+            return recipe
     return None
 
 
-def _without_code(recipe: Recipe) -> Recipe:
+def _without_code(recipe: Recipe, needs_network: bool) -> Recipe:
     """Whoever can write to a root must not thereby get to run code on the machines that read it."""
+    if recipe.train.network and needs_network:
+        raise UsageError(
+            f"It names the network {recipe.train.network}, but code runs only when the command asks for it. "
+            "Give the --recipe file, or give `horda-jobs train` the --network."
+        )
+    recipe = recipe.model_copy(update={"train": recipe.train.model_copy(update={"network": None})})
     methods = recipe.benchmark.methods
     if own := list(filter(is_own, methods)):
         say(f"It names {', '.join(own)}, but code runs only when --methods or a --recipe file asks for it.")

@@ -19,29 +19,40 @@ SHIPPED_RECIPES = (
     *("quick", "default", "paper", "nn2020", "guide", "learn", "tune"),
     *("weighted", "weighted-quick", "weighted-tune", "shop", "shop-quick", "shop-tune"),
 )
+_CHOICES = ", ".join(SHIPPED_RECIPES)
 _BUDGET_KEYS = ("steps", "minutes")
 _SECONDS_FOR_A_HARDER_PROOF = 30
 
 
 def load_recipe(name: str) -> Recipe:
-    """A shipped recipe by name, or a TOML file laid over the shipped recipe that it `extends`."""
+    """A shipped recipe by name, or a TOML file laid over the recipe that it `extends`."""
     if name in SHIPPED_RECIPES:
         text = resources.files(__package__).joinpath(f"{name}.toml").read_text(encoding="utf-8")
         tables, origin = tomllib.loads(text) | {"name": name}, f"The recipe {name}"
         base = tables.pop("extends", None)
         return revised(load_recipe(base), tables, origin) if base else recipe_from(tables, origin)
-    file = Location.parse(name)
-    choices = ", ".join(SHIPPED_RECIPES)
-    if not file.is_file():
-        raise UsageError(f"There is no recipe {file}. Give a TOML file or one of: {choices}.")
+    if not (file := Location.parse(name)).is_file():
+        raise UsageError(f"There is no recipe {file}. Give a TOML file or one of: {_CHOICES}.")
+    return _load_file(file, ())
+
+
+def _load_file(file: Location, extended_by: tuple[Location, ...]) -> Recipe:
+    if file in extended_by:
+        raise UsageError(f"The recipes extend one another: {', '.join(map(str, (*extended_by, file)))}.")
     try:
         tables = tomllib.loads(file.read_bytes().decode("utf-8-sig"))
     except ValueError as error:
         raise UsageError(f"The recipe {file} is not valid TOML: {error}") from error
-    base = tables.pop("extends", "default")
-    if base not in SHIPPED_RECIPES:
-        raise UsageError(f"The recipe {file} extends {base!r}, which is not one of: {choices}.")
-    return revised(load_recipe(base), {"name": file.name} | tables, f"The recipe {file}")
+    name = tables.pop("extends", "default")
+    if name in SHIPPED_RECIPES:
+        base = load_recipe(name)
+    elif isinstance(name, str) and (other := file.parent.follow(name)).is_file():
+        base = _load_file(other, (*extended_by, file))
+    else:
+        raise UsageError(
+            f"The recipe {file} extends {name!r}, which is no file beside it, nor one of: {_CHOICES}."
+        )
+    return revised(base, {"name": file.name} | tables, f"The recipe {file}")
 
 
 def revised(

@@ -96,6 +96,7 @@ class BenchmarkSettings(Settings):
     methods: Names
     untrained: bool = False
     before_tuning: bool = False
+    each_seed: bool = False
     decomposition: Decompositions = ()
     optimum_time_limit: float | None = Field(default=None, gt=0)
     memory_limit: PositiveInt | None = None

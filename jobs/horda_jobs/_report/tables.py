@@ -3,7 +3,8 @@
 import pandas as pd
 
 from horda_jobs._benchmark.findings import instance_names
-from horda_jobs._benchmark.summary import needs_gap_to_best, size_bands
+from horda_jobs._benchmark.seeds import over_seeds
+from horda_jobs._benchmark.summary import needs_gap_to_best, size_bands, with_series
 from horda_jobs._report.exhibits import Exhibit, show_count, show_gap, show_seconds, table
 from horda_jobs._report.series import Results
 
@@ -25,10 +26,21 @@ _COLUMNS = {
     "gap_to_best_margin": ("its ± 95%", show_gap),
     "seconds_mean": ("mean CPU time (s)", show_seconds),
 }
+_SEED_COLUMNS = {
+    "seeds": ("seeds", show_count),
+    **{key: _COLUMNS[key] for key in ("instances", "failed", "gap_mean", "gap_margin", "gap_deviation")},
+    "gap_min": ("best seed (%)", show_gap),
+    "gap_max": ("worst seed (%)", show_gap),
+    "seconds_mean": _COLUMNS["seconds_mean"],
+}
+_OVER_SEEDS = (
+    "Each seed's network has a mean gap. Their mean, its 95% confidence interval and their deviation "
+    "say what another training would give on these instances."
+)
 
 
 def result_tables(results: Results) -> list[Exhibit]:
-    """A summary of all results, then those by size, by family and by list that say more."""
+    """A summary of all results, then those by size, by family, over seeds and by list that say more."""
     rows = results.rows
     tables = [_summary_table("methods", "Over all instances.", results.summary(), [])]
     for name, column, values in (
@@ -39,6 +51,8 @@ def result_tables(results: Results) -> list[Exhibit]:
             summary = results.summary([column], rows.assign(**{column: values}))
             summary = summary.sort_values(column, kind="stable", ignore_index=True)
             tables.append(_summary_table(name, f"Over all instances of each {column}.", summary, [column]))
+    if (seeds := over_seeds(rows)) is not None:
+        tables.append(_seeds_table(seeds))
     if rows[["instance_name", "stated_optimum"]].notna().any(axis=None):
         tables.append(_instances_table(results))
     return tables
@@ -55,6 +69,14 @@ def _summary_table(name: str, caption: str, summary: pd.DataFrame, by: list[str]
     frame = summary[[*by, *titles]].rename(columns=titles)
     caption = f"{caption} {_MARGIN}"
     return table(name, name.capitalize(), caption, frame, dict(columns.values()), at_most=at_most)
+
+
+def _seeds_table(seeds: pd.DataFrame) -> Exhibit:
+    columns = {key: value for key, value in _SEED_COLUMNS.items() if key != "failed" or seeds[key].any()}
+    titles = {"n": "n", "series": "method"} | {column: title for column, (title, _) in columns.items()}
+    at_most = [(row, titles["gap_mean"]) for row in seeds.index[seeds["bounded"] > 0]]
+    frame = with_series(seeds)[list(titles)].rename(columns=titles)
+    return table("seeds", "Seeds", _OVER_SEEDS, frame, dict(columns.values()), at_most=at_most)
 
 
 def _instances_table(results: Results) -> Exhibit:

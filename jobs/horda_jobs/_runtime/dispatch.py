@@ -90,7 +90,8 @@ _holds_kernels = ray.remote(num_cpus=0, max_retries=0)(holds_kernels)
 
 
 # Ray would repeat a task that it kills for memory for ever, unless it may repeat none at all.
-@ray.remote(num_cpus=1, max_retries=0)
+# Naming the strategy keeps the tasks of a sweep's trial out of its placement group, which has no CPU.
+@ray.remote(num_cpus=1, max_retries=0, scheduling_strategy="DEFAULT")
 def _run(function: bytes, arguments: bytes) -> int:
     # Left to Ray, arrays would arrive read-only, and Numba would compile each kernel again for that.
     return pickle.loads(function)(*pickle.loads(arguments))

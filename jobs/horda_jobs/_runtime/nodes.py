@@ -43,7 +43,9 @@ def survey_cluster() -> Capacity:
     if is_embedded():
         return Capacity(live, [])
     # Left to itself, Ray would repeat this for ever on a head that is short of memory.
-    read_on_head = ray.remote(num_cpus=0, resources={_HEAD: 0.001}, max_retries=0)(_read_yaml)
+    read_on_head = ray.remote(
+        num_cpus=0, resources={_HEAD: 0.001}, max_retries=0, scheduling_strategy="DEFAULT"
+    )(_read_yaml)
     for _ in range(_TRIES):
         with suppress(OutOfMemoryError, WorkerCrashedError):
             return Capacity(live, nodes_at_limit(ray.get(read_on_head.remote(_CLUSTER_FILE)), live))

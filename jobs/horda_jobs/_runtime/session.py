@@ -27,6 +27,12 @@ def is_embedded() -> bool:
     return _embedded.is_set()
 
 
+def share_embedded(embedded: bool) -> None:
+    """In a worker that runs a step for the driver, take over the driver's `is_embedded`."""
+    if embedded:
+        _embedded.set()
+
+
 class Session:
     """One command's use of Ray, as a context manager.
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, Self, TypeVar
 
 import pyarrow as pa
@@ -104,6 +104,25 @@ class Location:
     def name(self) -> str:
         """The last part of the path."""
         return self.path.rpartition("/")[2]
+
+    @property
+    def parent(self) -> "Location":
+        """The folder that holds this."""
+        if self.parts:
+            return Location(self.base, self.parts[:-1])
+        place, mark, options = (self.base, "", "") if self.is_local else self.base.partition("?")
+        return Location((place.rstrip("/").rpartition("/")[0] or "/") + mark + options)
+
+    def follow(self, text: str) -> "Location":
+        """Read a path or a URI that counts from this folder, if it is relative."""
+        if "://" in text or text.startswith(("/", "~")):
+            return Location.parse(text)
+        if self.is_local:
+            return Location.parse(Path(self.path, text))
+        place = self
+        for name in PurePosixPath(text).parts:
+            place = place.parent if name == ".." else place / name
+        return place
 
     def is_file(self) -> bool:
         """Whether a file is here."""

@@ -1,15 +1,18 @@
 """Finding the models that ``--model`` names."""
 
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 
 from horda import Design, Instance, Model, UsageError
 from horda._learning.model import shipped_model
 from horda._learning.model import untrained as with_zeros
 from horda._model.jobs import Features
-from horda._output.terminal import say
+from horda._output.terminal import say, warn
 from horda._problems.catalogue import problem_for, require_guide_fits
+from horda_jobs._own.model import OwnModel
+from horda_jobs._own.network import Network
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import recorded_settings
 from horda_jobs._store.root import MODEL_FILE, Root
@@ -17,40 +20,89 @@ from horda_jobs._store.schemas import Format
 
 SHIPPED = "shipped"
 TRAINED, UNTRAINED = "trained", "untrained"
+SEED_MARK = "-seed-"
+"""Models named ``NAME-seed-K`` are the seeds of NAME."""
+
+Wanted = str | Location | OwnModel
+"""What the user typed, a model's file, or a network that runs as it is built."""
 
 
 def choose_models(
-    wanted: Sequence[str], root: Root, resuming: Format | None, features: Features, *, untrained: bool = False
+    wanted: Sequence[Wanted],
+    root: Root,
+    resuming: Format | None,
+    features: Features,
+    *,
+    networks: Sequence[Network] = (),
+    untrained: bool = False,
+    each_seed: bool = False,
 ) -> dict[str, Model]:
     """The models by the names that results give them, and a line to say what each is.
 
     With none wanted, that is the model trained in `root` if it is for the problem, and else the shipped.
-    `untrained` adds the first one's design with all weights at zero. All must suit the `features`.
+    `untrained` adds the first one's design with all weights at zero, and `each_seed` the seeds of each.
+    All must suit the `features`. One for a network of the user's needs that among the `networks`.
     """
     problem = problem_for(features)
     if wanted:
-        files = [find_model(text) for text in wanted]
+        files = [find_model(each) if isinstance(each, str) else each for each in wanted]
     else:
         is_trained = root.model_file.is_file() and read_model(root.model_file).design.problem == problem.name
         files = [root.model_file if is_trained else None]
     models: dict[str, Model] = {}
     recorded = _recorded_models(root, resuming)
     for file in files:
-        if file is None and (earlier := _earlier_shipped(recorded.get(SHIPPED))):
+        if isinstance(file, OwnModel):
+            _add(models, file.network.name, file, "as its function builds it")
+        elif file is None and (earlier := _earlier_shipped(recorded.get(SHIPPED))):
             _add(models, SHIPPED, earlier, "the one that came with Horda when this job began")
         else:
-            model = read_model(file, problem.name if problem.guide else Design.problem)
+            model = _runnable(file, problem.name if problem.guide else Design.problem, networks)
             require_guide_fits(model.design.problem, features)
             name = _name(file)
             if file and file.path == root.model_file.path:
                 # The root's own model keeps the name that the job began with, however it is asked for.
                 names = [name, TRAINED] if wanted else [TRAINED, name]
                 name = next((each for each in names if recorded.get(each) == model.fingerprint), names[0])
-            _add(models, name, model, str(file or "the one that comes with Horda"))
+            name = _add(models, name, model, str(file or "the one that comes with Horda"))
+            for seed, its_file in _seeds_of(file, model).items() if each_seed and file else ():
+                _add(
+                    models,
+                    f"{name}{SEED_MARK}{seed}",
+                    _runnable(its_file, problem.name, networks),
+                    str(its_file),
+                )
     if untrained:
         first = next(iter(models.values()))
         _add(models, UNTRAINED, with_zeros(first.design), "the same network with all weights at zero")
     return models
+
+
+def _runnable(file: Location | None, problem: str, networks: Sequence[Network]) -> Model:
+    model = read_model(file, problem)
+    return model.with_code(networks, file) if isinstance(model, OwnModel) else model
+
+
+def seed_file(model_file: Location, seed: int) -> Location:
+    """Where training keeps one seed's network."""
+    return model_file.parent / f"seed-{seed}.npz"
+
+
+def seed_files(model_file: Location) -> dict[int, Location]:
+    """Those that are there, by seed."""
+    found = (re.fullmatch(r"seed-(\d+)\.npz", name) for name in model_file.parent.files())
+    return {seed: seed_file(model_file, seed) for seed in sorted(int(match[1]) for match in found if match)}
+
+
+def _seeds_of(file: Location, model: Model) -> Mapping[int, Location]:
+    """Of a model that was the best of several."""
+    seeds = model.provenance.get("train", {}).get("seeds", 1)
+    if seeds == 1:
+        return {}
+    found = seed_files(file) if file.name == MODEL_FILE else {}
+    if len(found) != seeds:
+        warn(f"{file} is one of {seeds} seeds, and {len(found)} of their networks are kept with it.")
+    return found
 
 
 def model_for(instance: Instance, name: str | None, model: Model | None) -> Model | None:
@@ -82,11 +134,12 @@ def _earlier_shipped(fingerprint: str | None) -> Model | None:
     return next((model for model in map(Model.load, files) if model.fingerprint == fingerprint), None)
 
 
-def _add(models: dict[str, Model], name: str, model: Model, origin: str) -> None:
+def _add(models: dict[str, Model], name: str, model: Model, origin: str) -> str:
     if name in models and models[name].fingerprint != model.fingerprint:
         name = f"{name}-{model.fingerprint}"
     models[name] = model
     say(f"Model `{name}`: {origin} (fingerprint {model.fingerprint}).")
+    return name
 
 
 def read_model(file: Location | None, problem: str = Design.problem) -> Model:
@@ -94,7 +147,7 @@ def read_model(file: Location | None, problem: str = Design.problem) -> Model:
     if file is None:
         return shipped_model(problem)
     try:
-        return Model.load(io.BytesIO(file.read_bytes()))
+        return OwnModel.load(io.BytesIO(file.read_bytes()))
     except UsageError as error:
         raise UsageError(f"{file}: {error}") from None
 

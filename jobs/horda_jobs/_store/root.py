@@ -23,10 +23,15 @@ class Root:
         self.results = location / "results"
         self.schedules = location / "schedules"
         self.report = location / "report"
+        self.sweep = location / "sweep"
 
     def round(self, number: int) -> "Root":
         """A root within this one, for the labels of a round after the first and a model before the last."""
         return Root(self.location / "rounds" / str(number))
+
+    def trial(self, name: str) -> "Root":
+        """A root within that of a sweep."""
+        return Root(self.location / "trials" / name)
 
     @classmethod
     def parse(cls, text: str) -> Self:

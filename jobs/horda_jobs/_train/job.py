@@ -1,7 +1,7 @@
 """The training job, as the driver runs it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from horda import UsageError
@@ -10,6 +10,8 @@ from horda._output.terminal import say, warn
 from horda._problems.catalogue import problem_named
 from horda._solving.precompile import precompile_for
 from horda_jobs._generate.job import round_job
+from horda_jobs._own.model import OwnModel
+from horda_jobs._own.probe import require_buildable
 from horda_jobs._runtime.nodes import survey_cluster
 from horda_jobs._runtime.progress import clock
 from horda_jobs._runtime.runner import run_job
@@ -22,7 +24,7 @@ from horda_jobs._train.capacity import choose_pool
 from horda_jobs._train.data.labels import list_row_groups
 from horda_jobs._train.gpus import UnusableGpuError, require_usable_gpu
 from horda_jobs._train.messages import Assignment, WorkerPool
-from horda_jobs._train.origin import LATER_LABELS, Origin, find_origin
+from horda_jobs._train.origin import LATER_LABELS, Origin, find_origin, own_network
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
 from horda_jobs._train.progress.folder import ModelFolder
 from horda_jobs._train.progress.validation import solve_optima, validation_set
@@ -44,23 +46,29 @@ def train(
     labels = open_dataset(data, LABELS)
     if labels.warning:
         warn(labels.warning)
-    origin = find_origin(settings, labels, root)
-    if settings.rounds > 1 and not overwrite and _is_past_the_rounds(settings, origin, ModelFolder(root)):
+    train_from(settings, session, find_origin(settings, labels, root), root, recipe, overwrite)
+
+
+def train_from(
+    settings: TrainSettings, session: Session, origin: Origin, root: Root, recipe: str, overwrite: bool
+) -> None:
+    """The same once all that it begins with is found, which needs the user's working folder."""
+    if settings.rounds > 1 and not overwrite and is_trained(settings, origin, root):
         say(f"Training in {root.model} is complete already.")
         return
     for number in range(1, settings.rounds):
         say(f"Round {number} of {settings.rounds}.")
         finished = _train_round(settings, session, origin, root.round(number), recipe, overwrite)
-        assert finished.best is not None
-        job = round_job(labels, number + 1, finished.best, root.round(number + 1).labels)
+        origin = origin._replace(last_round=finished)
+        job = round_job(origin.labels, number + 1, origin.leader, root.round(number + 1).labels)
         later = run_job(job, session, overwrite=overwrite)
-        origin = origin._replace(later_labels=(*origin.later_labels, later), last_round=finished)
+        origin = origin._replace(later_labels=(*origin.later_labels, later))
     _train_round(settings, session, origin, root, recipe, overwrite)
 
 
-def _is_past_the_rounds(settings: TrainSettings, origin: Origin, folder: ModelFolder) -> bool:
+def is_trained(settings: TrainSettings, origin: Origin, root: Root) -> bool:
     """Whether the last round's model is there. Another run's is refused now, and not hours later."""
-    identity = origin.identity(settings)
+    identity, folder = origin.identity(settings), ModelFolder(root)
     if folder.checkpoint_file.is_file() and (later := folder.load().identity.get(LATER_LABELS)):
         identity[LATER_LABELS] = later
     return folder.model_file.is_file() & (folder.earlier_run(identity) is not None)
@@ -87,12 +95,14 @@ def _train_round(
     return finished
 
 
-def require_hardware(settings: TrainSettings, session: Session) -> None:
-    """Refuse now, before hours go into labels, a GPU that was insisted on and cannot be had."""
-    if settings.device == "gpu":
+def require_trainable(runs: Sequence[TrainSettings], session: Session) -> None:
+    """Refuse now, before hours go into labels, a network that cannot be built or a GPU that cannot be had."""
+    own = [OwnModel(network, each.design) for each in runs if (network := own_network(each))]
+    require_buildable(own, session)
+    if insisting := next((each for each in runs if each.device == "gpu"), None):
         session.start()
         with _advising_cpus():
-            _usable_pool(settings)
+            _usable_pool(insisting)
 
 
 def _usable_pool(settings: TrainSettings) -> WorkerPool:
@@ -150,10 +160,8 @@ def _fit(
         else:
             at = start.position
             say(f"Resuming seed {at.seed} at step {at.step:,}, after {clock(at.seconds)} of training.")
-        follow(
-            actor,
-            Assignment(settings, pool, labels, groups, folder, marker, origin.patterns, origin.first_weights),
-        )
+        beginnings = origin.patterns, origin.first_weights, origin.network
+        follow(actor, Assignment(settings, pool, labels, groups, folder, marker, *beginnings))
 
 
 def _require_columns(settings: TrainSettings, labels: Dataset) -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from horda import Model
 from horda_jobs._generate.likeness import Pattern
+from horda_jobs._own.network import Network
 from horda_jobs._store import Location
 from horda_jobs._train.data.labels import RowGroup
 from horda_jobs._train.progress.checkpoint import Check
@@ -38,6 +39,7 @@ class Assignment:
     marker: Location
     patterns: Sequence[Pattern] = ()
     first_model: Model | None = None
+    network: Network | None = None
 
 
 class Started(NamedTuple):

@@ -1,10 +1,12 @@
-"""What a run begins with besides its settings: the labels, the job lists behind them and any first model."""
+"""What a run begins with besides its settings: the labels, their job lists, any first model and any code."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from horda import Model, UsageError
 from horda_jobs._generate.likeness import Pattern, read_patterns
+from horda_jobs._own.model import OwnModel
+from horda_jobs._own.network import Network, find_network
 from horda_jobs._store import Dataset, Root
 from horda_jobs._store.models import find_model, read_model
 from horda_jobs._train.progress.checkpoint import Checkpoint
@@ -12,14 +14,15 @@ from horda_jobs._train.settings import TrainSettings
 
 LATER_LABELS = "later_labels"
 
-# A run may go on with whatever hardware there is now, and wherever its first model lies.
-_INCIDENTAL = {"workers", "cpus_per_worker", "device", "start_from"}
+# A run may go on with whatever hardware there is now, and wherever its first model and its code lie.
+_INCIDENTAL = {"workers", "cpus_per_worker", "device", "start_from", "network", "network_options"}
 
 
 class Origin(NamedTuple):
     labels: Dataset
     patterns: list[Pattern]
     model: Model | None
+    network: Network | None = None
     later_labels: tuple[Dataset, ...] = ()
     """Those of the rounds after the first, so far."""
     last_round: Checkpoint | None = None
@@ -28,6 +31,17 @@ class Origin(NamedTuple):
     def first_weights(self) -> Model | None:
         return self.last_round.best if self.last_round else self.model
 
+    @property
+    def leader(self) -> Model:
+        """The last round's network, able to run."""
+        best = self.first_weights
+        assert best is not None
+        return (
+            best.with_code([self.network], "The round")
+            if self.network and isinstance(best, OwnModel)
+            else best
+        )
+
     def identity(self, settings: TrainSettings) -> dict[str, Any]:
         """What must stay the same for a run to go on from a checkpoint."""
         identity = {
@@ -35,7 +49,8 @@ class Origin(NamedTuple):
             "labels": {"fingerprint": self.labels.fingerprint, "rows": self.labels.rows},
         }
         later = [{"fingerprint": each.fingerprint, "rows": each.rows} for each in self.later_labels]
-        optional = {"start_from": self.model and self.model.fingerprint, LATER_LABELS: later}
+        optional: dict[str, Any] = {"start_from": self.model and self.model.fingerprint, LATER_LABELS: later}
+        optional["network"] = self.network and self.network.record()
         return identity | {key: value for key, value in optional.items() if value}
 
     def provenance(self) -> dict[str, Any]:
@@ -47,7 +62,14 @@ class Origin(NamedTuple):
 
 def find_origin(settings: TrainSettings, labels: Dataset, root: Root) -> Origin:
     model = None if settings.start_from is None else _first_model(settings.start_from, settings, root)
-    return Origin(labels, read_patterns(labels), model)
+    return Origin(labels, read_patterns(labels), model, own_network(settings))
+
+
+def own_network(settings: TrainSettings) -> Network | None:
+    """The user's, with its code, if the settings name one."""
+    if settings.network is None and settings.network_options:
+        raise UsageError("train.network_options are for a network of your own, and train.network names none.")
+    return find_network(settings.network, settings.network_options) if settings.network else None
 
 
 def _first_model(name: str, settings: TrainSettings, root: Root) -> Model:
@@ -55,6 +77,10 @@ def _first_model(name: str, settings: TrainSettings, root: Root) -> Model:
     if file and file.path == root.model_file.path:
         raise UsageError(f"Training would replace {file}, which it starts from. Give another --out.")
     model, wanted = read_model(file, settings.problem), settings.design
+    if isinstance(model, OwnModel) and not settings.network:
+        raise UsageError(
+            f"To start from {name}, the recipe's [train] table needs its network, {model.network.name}."
+        )
     design = vars(replace(model.design, decomposition=wanted.decomposition))
     if keys := [f"{key} = {value!r}" for key, value in design.items() if value != getattr(wanted, key)]:
         raise UsageError(f"To start from {name}, the recipe's [train] table needs {', '.join(keys)}.")

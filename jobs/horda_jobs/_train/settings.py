@@ -2,11 +2,12 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, JsonValue, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from horda import UsageError
 from horda._learning.design import Cell, Design
 from horda._problems.generator import require_family_fits
+from horda_jobs._own.reference import parse_network
 from horda_jobs._values import Decomposition, Families, LongestTimes, Settings, Shares, Sizes
 
 
@@ -44,6 +45,10 @@ class TrainSettings(Settings):
     target: str = "correction"
     decomposition: Decomposition = "shorter"
     """The decomposition that the model solves with; the labels may come from another."""
+    network: str | None = None
+    """The user's function that builds a Keras model, in place of `cell`."""
+    network_options: dict[str, JsonValue] = Field(default_factory=dict)
+    """Its keywords."""
 
     start_from: str | None = None
     """A model of this design whose weights training begins with: a file, a root or ``shipped``."""
@@ -57,7 +62,7 @@ class TrainSettings(Settings):
     """With `steps`, the budget of each seed: training ends when either is spent."""
     seed: int = Field(default=0, ge=0, lt=2**31)
     seeds: PositiveInt = 1
-    """Networks to train, from `seed` upward. The one with the least validation gap is kept."""
+    """Networks to train, from `seed` upward. The one with the least validation gap becomes the model."""
     rounds: PositiveInt = 1
     """Each after the first labels the states that the network reaches, and goes on with the same budget."""
     validation: ValidationSettings = ValidationSettings()
@@ -77,6 +82,17 @@ class TrainSettings(Settings):
     def compares_siblings(self) -> bool:
         """Whether the loss takes the splits of a decision together."""
         return self.loss in ("siblings", "regret")
+
+    @property
+    def all_seeds(self) -> range:
+        return range(self.seed, self.seed + self.seeds)
+
+    @field_validator("network")
+    @classmethod
+    def _names_a_function(cls, name: str | None) -> str | None:
+        if name is not None:
+            parse_network(name)
+        return name
 
     @model_validator(mode="after")
     def _check(self) -> Self:

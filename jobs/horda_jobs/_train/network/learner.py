@@ -7,9 +7,11 @@ import tensorflow as tf
 from horda import Model
 from horda._kernels.arrays import Floats32
 from horda.learning import Design, feature_count
+from horda_jobs._own.network import Network
 from horda_jobs._train.data.batches import Batch, Faults, Sequences, Truth
 from horda_jobs._train.network.losses import LOSSES
 from horda_jobs._train.network.model import KerasNetwork
+from horda_jobs._train.network.own import OwnNetwork
 from horda_jobs._train.settings import TrainSettings
 
 _GRADIENT_NORM = 1.0
@@ -20,11 +22,13 @@ _EPSILON = 1e-10
 class Learner:
     """Gradients come out, and go back in, as one flat vector that workers can average."""
 
-    def __init__(self, settings: TrainSettings, *, packed: bool = True) -> None:
-        self.network = KerasNetwork(settings.design, settings.seed, packed)
+    def __init__(self, settings: TrainSettings, *, packed: bool = True, own: Network | None = None) -> None:
+        self._design, self._packed, self._own = settings.design, packed, own
+        self.network = self._new_network(settings.seed)
         self._weights = self.network.trainable_variables
         self._optimizer = keras.optimizers.Adam(epsilon=_EPSILON, global_clipnorm=_GRADIENT_NORM)
         self._optimizer.build(self._weights)
+        self._variables = _variables_of(self.network) + self._optimizer.variables
         self._objective = LOSSES[settings.loss]
         signature = [_signature(settings.design)]
         self._loss = tf.function(self._trace_loss, signature, autograph=False)
@@ -46,26 +50,35 @@ class Learner:
 
     def state(self) -> list[Floats32]:
         """The weights and all that the optimizer remembers."""
-        return [variable.numpy() for variable in self._weights + self._optimizer.variables]
+        return [variable.numpy() for variable in self._variables]
 
     def restore(self, state: list[Floats32]) -> None:
         """Go back to what `state` returned."""
-        for variable, value in zip(self._weights + self._optimizer.variables, state, strict=True):
+        for variable, value in zip(self._variables, state, strict=True):
             variable.assign(value)
 
     def fresh_state(self, seed: int, model: Model | None = None) -> list[Floats32]:
         """The first state, from `model` or by `seed`. Restoring it saves compiling again."""
-        model = model or KerasNetwork(self.network.design, seed, self.network.packed).export()
+        network = self._new_network(seed)
+        if model:
+            network.assign(model.weights)
         memory = [np.zeros(variable.shape, variable.dtype) for variable in self._optimizer.variables]
-        return [*model.weights.values(), *memory]
+        return [*(variable.numpy() for variable in _variables_of(network)), *memory]
 
-    def _trace_loss(self, batch: Batch) -> tf.Tensor:
-        return self._objective(self.network.call(batch.sequences), batch.truth)
+    def _new_network(self, seed: int) -> KerasNetwork | OwnNetwork:
+        if self._own:
+            return OwnNetwork(self._own, self._design, seed)
+        return KerasNetwork(self._design, seed, self._packed)
+
+    def _trace_loss(self, batch: Batch, training: bool = False) -> tf.Tensor:
+        return self._objective(self.network.call(batch.sequences, training), batch.truth)
 
     def _trace_gradient(self, batch: Batch) -> tuple[tf.Tensor, tf.Tensor]:
         with tf.GradientTape() as tape:
-            loss = self._trace_loss(batch)
-        parts = tape.gradient(loss, self._weights)
+            loss = self._trace_loss(batch, training=True)
+            loss = sum(self.network.losses, loss)  # Those of any regularisers.
+        found = zip(tape.gradient(loss, self._weights), self._weights, strict=True)
+        parts = [tf.zeros(weight.shape) if part is None else part for part, weight in found]
         return loss, tf.concat([tf.reshape(part, [-1]) for part in parts], axis=0)
 
     def _trace_apply(self, gradient: tf.Tensor, rate: tf.Tensor) -> None:
@@ -73,6 +86,11 @@ class Learner:
         self._optimizer.learning_rate = rate
         shaped = [tf.reshape(part, weight.shape) for part, weight in zip(parts, self._weights, strict=True)]
         self._optimizer.apply(shaped, self._weights)
+
+
+def _variables_of(network: KerasNetwork | OwnNetwork) -> list[keras.Variable]:
+    """With those that no gradient changes, such as the state of dropout."""
+    return [*network.trainable_variables, *network.non_trainable_variables]
 
 
 def _signature(design: Design) -> Batch:

@@ -1,9 +1,12 @@
 """The Keras network, and its export to a `horda.Model`."""
 
+from collections.abc import Mapping
+
 import keras
 import tensorflow as tf
 
 from horda import Model
+from horda._kernels.arrays import Floats32
 from horda._learning.design import Design, dense_layers, feature_count
 from horda._learning.model import weight_shapes
 from horda_jobs._train.data.batches import Sequences
@@ -40,7 +43,7 @@ class KerasNetwork(keras.Model):
         self.head.build((None, design.units))
         self.built = True
 
-    def call(self, sequences: Sequences) -> tf.Tensor:
+    def call(self, sequences: Sequences, training: bool = False) -> tf.Tensor:
         """Unless it chooses: the head's output after each row's last job, or its sum over the row's jobs."""
         if self.design.chooses:
             return self._scores(sequences)
@@ -48,6 +51,10 @@ class KerasNetwork(keras.Model):
         if self.design.sums_steps:
             return tf.math.segment_sum(per_job, sequences.rows)
         return _last_of_each(per_job, sequences)
+
+    def assign(self, weights: Mapping[str, Floats32]) -> None:
+        """Take a model's weights."""
+        self.set_weights(list(weights.values()))
 
     def export(self) -> Model:
         """The present weights, for the compiled forward pass."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from horda import Model, UsageError
 from horda._kernels.arrays import Floats32
+from horda_jobs._own.model import OwnModel
 from horda_jobs._store import Location
 
 CHECKPOINT_FILE = "_checkpoint.npz"
@@ -67,11 +68,26 @@ class Checkpoint:
     """The network at `best_check`."""
     keeps_start: bool = True
     """False in a run of release 2, whose `best` is a later network even if that only equals the first."""
+    by_seed: dict[int, Model] = field(default_factory=dict)
+    """With several seeds, the network at each one's `best_check_of`. Releases 1 and 2 kept none."""
 
     @property
     def best_check(self) -> Check:
         """The check whose network becomes the model."""
         return best_of(self.history, keeps_start=self.keeps_start)
+
+    def best_check_of(self, seed: int) -> Check:
+        """The same for one seed. The starting weights are checked once, for all seeds."""
+        own = [check for check in self.history if check.seed == seed or not check.step]
+        return best_of(own, keeps_start=self.keeps_start)
+
+    def note(self, check: Check, model: Model, seeds: range) -> None:
+        """Add a check to the history, and keep its network where that is the best."""
+        self.history.append(check)
+        if self.best_check is check:
+            self.best = model
+        if len(seeds) > 1 and self.best_check_of(check.seed) is check:
+            self.by_seed |= dict.fromkeys([check.seed] if check.step else seeds, model)
 
     def write(self, file: Location) -> None:
         """Store this as arrays and JSON."""
@@ -82,10 +98,15 @@ class Checkpoint:
             "position": vars(self.position),
             "history": self.history,
             "keeps_start": self.keeps_start,
+            "seeds": list(self.by_seed),
         }
         content = io.BytesIO()
-        best = np.frombuffer(model_bytes(self.best) if self.best else b"", np.uint8)
-        np.savez(content, *self.state, record=json.dumps(record), best=best)
+        models = {"best": self.best} | {f"seed_{seed}": model for seed, model in self.by_seed.items()}
+        files: dict[str, Any] = {
+            name: np.frombuffer(model_bytes(model) if model else b"", np.uint8)
+            for name, model in models.items()
+        }
+        np.savez(content, *self.state, record=json.dumps(record), **files)
         file.write_bytes(content.getvalue())
 
 
@@ -94,7 +115,7 @@ def read_checkpoint(file: Location) -> Checkpoint:
     content = file.read_bytes()
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-            record, best = json.loads(str(arrays["record"])), arrays["best"].tobytes()
+            record = json.loads(str(arrays["record"]))
             if record["version"] != _VERSION:
                 raise UsageError(f"it has format version {record['version']}, not {_VERSION}")
             return Checkpoint(
@@ -103,11 +124,16 @@ def read_checkpoint(file: Location) -> Checkpoint:
                 position=Position(**record["position"]),
                 history=[Check(*check) for check in record["history"]],
                 state=[arrays[name] for name in arrays if name.startswith("arr_")],
-                best=Model.load(io.BytesIO(best)) if best else None,
+                best=_model_in(arrays["best"]) if arrays["best"].size else None,
                 keeps_start=record.get("keeps_start", False),
+                by_seed={seed: _model_in(arrays[f"seed_{seed}"]) for seed in record.get("seeds", ())},
             )
     except (BadZipFile, EOFError, KeyError, TypeError, ValueError) as error:
         raise UsageError(f"Cannot resume from {file}: {error}. Add --overwrite to train anew.") from error
+
+
+def _model_in(content: np.ndarray) -> Model:
+    return OwnModel.load(io.BytesIO(content.tobytes()))
 
 
 def model_bytes(model: Model) -> bytes:

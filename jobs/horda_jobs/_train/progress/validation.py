@@ -91,7 +91,7 @@ def share_of_gap(model: horda.Model, cases: Sequence[Case], optima: list[int], p
     design, gaps = model.design, []
     for case, optimum in zip(cases[part], optima[part], strict=True):
         best = problem_named(design.problem).incumbent(case.make()._ticks)
-        design._guide.run(best, design, model.weights, design.decomposition, Limits())
+        model._lead(design._guide, best, design.decomposition, Limits())
         # A reference that is not proven can be beaten, and by any factor.
         gaps.append(
             gap_percent(best.cost, optimum) if best.cost >= optimum else -gap_percent(optimum, best.cost)

@@ -38,7 +38,7 @@ class Loop:
     def __init__(
         self, assignment: Assignment, peers: Peers, checkpoint: Checkpoint, tell: Callable[[News], None]
     ) -> None:
-        self.learner = Learner(assignment.settings, packed=not assignment.pool.gpu)
+        self.learner = Learner(assignment.settings, packed=not assignment.pool.gpu, own=assignment.network)
         self._assignment, self._settings = assignment, assignment.settings
         self._peers, self._checkpoint, self._tell = peers, checkpoint, tell
         self._mine = slice(peers.rank, None, peers.count)
@@ -51,7 +51,7 @@ class Loop:
 
     def run(self) -> None:
         """Train until every seed's budget is spent."""
-        while (position := self._checkpoint.position).seed < self._settings.seed + self._settings.seeds:
+        while (position := self._checkpoint.position).seed in self._settings.all_seeds:
             self._train_seed(position)
             self._checkpoint.position, self._checkpoint.state = Position(position.seed + 1), []
             self._saved_at = self._told_at = 0.0
@@ -124,7 +124,7 @@ class Loop:
         self._check(position, 0)
 
     def _check(self, position: Position, checks: int) -> None:
-        """Validate, each worker its part, and keep the network if it is the best so far."""
+        """Validate, each worker its part, and keep the network if none so far is better."""
         checkpoint, model = self._checkpoint, self.learner.network.export()
         gap = share_of_gap(model, self._cases, checkpoint.optima, self._mine)
         mine = [gap, sum(map(self.learner.loss, self._held_out)), len(self._held_out)]
@@ -137,9 +137,7 @@ class Loop:
             validation_loss=loss / batches if batches else None,
             validation_gap_percent=gap,
         )
-        checkpoint.history.append(check)
-        if checkpoint.best_check is check:
-            checkpoint.best = model
+        checkpoint.note(check, model, self._settings.all_seeds)
         position.checks, position.loss_sum, position.loss_steps = checks, 0.0, 0
         self._tell(check)
 

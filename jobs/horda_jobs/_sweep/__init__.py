@@ -1,0 +1,1 @@
+"""The sweep: a recipe with lists of values, trained on Ray Tune and compared."""
