@@ -122,7 +122,9 @@ def test_scaling_gives_exactly_the_instances_asked_for(counts, wanted):
 @pytest.mark.parametrize("name", SHIPPED_RECIPES)
 def test_every_study_varies_every_shipped_recipe(name):
     found = variations(load_recipe(name), list(STUDIES))
-    assert {variation.study for variation in found} == {"base", *STUDIES}
+    of_choices = ("capacity", "cell", "parent-size", "parent-count")
+    studies = of_choices if found[0].recipe.train.design.chooses else STUDIES
+    assert {variation.study for variation in found} == {"base", *studies}
     assert (
         len({variation.recipe for variation in found})
         == len({variation.name for variation in found})

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from batch_support import COMMAND, stamps, wait_for
 from scipy import stats
-from tracing import assert_only_loopback, start_traced
+from tracing import assert_only_loopback, kill_traced, start_traced
 
 import horda
 from horda_jobs._benchmark.seeds import over_seeds
@@ -62,7 +62,7 @@ def test_a_killed_sweep_keeps_to_loopback_and_finishes_without_repeating_a_trial
         try:
             wait_for(lambda: (second / "_checkpoint.npz").exists() or traced.poll() is not None, seconds=300)
         finally:
-            traced.kill()
+            kill_traced(traced)
     assert (first / "model.npz").exists() and not (second / "model.npz").exists()
     assert_only_loopback(here / "trace.txt")
 

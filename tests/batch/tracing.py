@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 
+import psutil
 import pytest
 
 from isolation import namespaces
@@ -29,7 +30,7 @@ def addresses(trace):
 
 
 def start_traced(command, **options):
-    """Start a shell command, with its trace in trace.txt. Killing the process ends all that it started."""
+    """Start a shell command, with its trace in trace.txt."""
     if not shutil.which("strace"):
         pytest.skip("needs strace")
     prefix = namespaces("--net", "--pid", "--fork", "--kill-child", "--mount-proc", check=NETWORK)
@@ -40,6 +41,13 @@ def start_traced(command, **options):
     variables = {name: value for name, value in os.environ.items() if not name.startswith(("RAY_", "AWS_"))}
     variables |= {name: os.environ[name] for name in ("RAY_TMPDIR", "RAY_worker_niceness")}
     return subprocess.Popen([*prefix, "sh", "-c", script], env=variables, text=True, **options)
+
+
+def kill_traced(process):
+    """Kill the namespace's first process. It ends only when all the others have, and their locks are free."""
+    for first in psutil.Process(process.pid).children() if process.poll() is None else ():
+        first.kill()
+    process.wait()
 
 
 def assert_only_loopback(trace):

@@ -41,7 +41,7 @@ def twins(tmp_path, monkeypatch):
 def random_model(design):
     random = np.random.default_rng(0)
     weights = {name: random.normal(0, 0.3, shape) for name, shape in weight_shapes(design).items()}
-    model = horda.Model(design, weights | {"head_bias": [0.7]})
+    model = horda.Model(design, weights | {"head_bias": [1.5]})
     model.save(f"{model.fingerprint}.npz")
     return model
 
@@ -63,7 +63,7 @@ def test_the_shipped_weights_in_keras_score_as_the_shipped_model(ray_session, ho
     [
         (horda.Design("lstm", 6, "near-ties", "draft-gain", "edd"), {"n": 200, "family": "overload"}),
         (horda.Design("lstm", 6, "rich", "correction"), {"n": 60}),
-        (horda.Design("lstm", 6, "paper", "sumproc"), {"n": 60}),
+        (horda.Design("lstm", 6, "paper", "gapeddinv"), {"n": 60}),
         (horda.Design("pool", 16, "last-job", "choice", problem="weighted"), {"n": 40, "wmax": 10}),
         (horda.Design("pool", 16, "next-job", "choice", problem="shop"), {"n": 40, "family": "colours"}),
     ],

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, get_args
 
 from horda import UsageError
+from horda._output.terminal import say
 from horda.methods import Decomposition
 from horda_jobs._recipes import Recipe, load_recipe, revised
 from horda_jobs._store.manifest import describe_differences
@@ -92,6 +93,7 @@ STUDIES: dict[str, Callable[[Recipe], _Changes]] = {
     "parent-size": _parent_size,
     "parent-count": _parent_count,
 }
+_OF_ESTIMATES = ("normalisation", "generator", "data-decomposition", SOLVING_STUDY)
 DEFAULT_STUDIES = tuple(name for name in STUDIES if not name.startswith("parent-"))
 
 
@@ -104,6 +106,9 @@ def variations(base: Recipe, studies: Sequence[str]) -> list[Variation]:
     for study in dict.fromkeys(studies):
         if study not in STUDIES:
             raise UsageError(f"Unknown study {study!r}. Choose from {', '.join(STUDIES)}.")
+        if base.train.design.chooses and study in _OF_ESTIMATES:
+            say(f"Leaving out the study {study}, which is not for a network that chooses jobs.")
+            continue
         for name, changes in STUDIES[study](base):
             if (recipe := revised(base, changes, f"The variation {name}")) != base:
                 found.append(Variation(study, name, recipe))

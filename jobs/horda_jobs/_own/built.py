@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,17 +29,13 @@ class BuiltNetwork:
         # The network may open its data files for as long as it lives.
         self._spare = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         keras.utils.set_random_seed(seed)
-        signature = [
-            tf.TensorSpec([None, feature_count(design)], tf.float32),
-            tf.TensorSpec([None], tf.int32),
-        ]
         try:
             with forgetting(network.code):
                 folder = network.code.folder_here(Path(self._spare.name))
                 build = load_function(parse_network(network.name), network.code, folder)
                 self.layers = build(design, **network.options)
                 self._is_by_job = self._try_out()
-                self._infer = tf.function(self.outputs, autograph=False).get_concrete_function(*signature)
+                self._infer = self._trace()
         except (Exception, SystemExit) as error:
             raise UsageError(f"Cannot build {network.name}: {complaint(error, network.code)}") from None
 
@@ -72,6 +68,14 @@ class BuiltNetwork:
         if given != own:
             raise UsageError(f"The model has weights of the shapes {given}, but {self._name} now has {own}.")
         self.layers.set_weights(list(weights.values()))
+
+    def _trace(self) -> Callable[[tf.Tensor, tf.Tensor], tf.Tensor]:
+        """One graph for all shapes. Its first call optimises it, which no solve should be timed for."""
+        width = feature_count(self._design)
+        signature = tf.TensorSpec([None, width], tf.float32), tf.TensorSpec([None], tf.int32)
+        graph = tf.function(self.outputs, autograph=False).get_concrete_function(*signature)
+        graph(tf.zeros((_TRIAL_JOBS, width)), tf.constant([1, _TRIAL_JOBS - 1]))
+        return graph
 
     def _try_out(self) -> bool:
         """Call it once, which makes any weights that are still missing. Say whether it answers by job."""

@@ -19,9 +19,10 @@ from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._runtime.nodes import survey_cluster
 from horda_jobs._runtime.session import Session, is_embedded
 from horda_jobs._store import Dataset, Location, Root, open_dataset
-from horda_jobs._store.claim import exclusive_use
+from horda_jobs._store.claim import OtherSettingsError, exclusive_use
+from horda_jobs._store.manifest import recorded_settings
 from horda_jobs._store.models import read_model
-from horda_jobs._store.schemas import LABELS
+from horda_jobs._store.schemas import LABELS, RESULTS
 from horda_jobs._sweep.trials import Axes, Trial, list_trials
 from horda_jobs._tables import format_table
 from horda_jobs._train.capacity import choose_pool, most_workers
@@ -70,17 +71,14 @@ def sweep(
             require_trainable([each.recipe.train for each in unfinished], session)
         labels = _labels(session, root, trials, overwrite, given)
         failed = _train(session, root, trials, labels, overwrite)
-        files = {each.name: _model_file(root, each) for each in trials if each.name not in failed}
-        if not files:
+        if not (trained := [each for each in trials if each.name not in failed]):
             raise UnfinishedJobError("Every trial failed.")
-        networks = list({network for each in trials if (network := each.recipe.train.network)})
-        results = _steps.benchmark(
-            session, root, base, overwrite, models=list(files.values()), networks=networks, each_seed=True
-        )
-    selected = {name: read_model(file).provenance["selected"] for name, file in files.items()}
-    return Outcome(
-        {name: check["validation_gap_percent"] for name, check in selected.items()}, results, failed
-    )
+        results = _benchmark(session, root, base, trained, overwrite)
+    return Outcome({each.name: _validation_gap(root, each) for each in trained}, results, failed)
+
+
+def _validation_gap(root: Root, trial: Trial) -> float:
+    return float(read_model(_model_file(root, trial)).provenance["selected"]["validation_gap_percent"])
 
 
 def _model_file(root: Root, trial: Trial) -> Location:
@@ -145,3 +143,20 @@ def _room_for(trials: Sequence[Trial]) -> int:
     return int(
         min(len(trials), *(most_workers(capacity, pool.cpus, pool.gpu) / pool.workers for pool in pools))
     )
+
+
+def _benchmark(
+    session: Session, root: Root, base: Recipe, trials: Sequence[Trial], overwrite: bool
+) -> pd.DataFrame:
+    # `untrained` is made from the first model, which must stay the first when the sweep takes more values.
+    first = next(
+        iter(recorded_settings(root.location, None if overwrite else RESULTS).get("models", ())), None
+    )
+    models = [_model_file(root, trial) for trial in sorted(trials, key=lambda trial: trial.name != first)]
+    networks = sorted({network for trial in trials if (network := trial.recipe.train.network)})
+    try:
+        return _steps.benchmark(
+            session, root, base, overwrite, models=models, networks=networks, each_seed=True
+        )
+    except OtherSettingsError as error:
+        raise UsageError(f"{error} To keep the trials, remove only {root.results}.") from error

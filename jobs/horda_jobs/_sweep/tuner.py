@@ -24,6 +24,8 @@ _RESTARTS = 3
 _ENVIRONMENT = {
     # Ctrl-C ends the command as it ends any other.
     "TUNE_DISABLE_SIGINT_HANDLER": "1",
+    # Only the older display can be silent, and standard output is for the tables.
+    "RAY_AIR_NEW_OUTPUT": "0",
     # Each trial writes its own history and curves.
     "TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1",
 }

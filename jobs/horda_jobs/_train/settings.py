@@ -73,6 +73,10 @@ class TrainSettings(Settings):
     device: Literal["auto", "cpu", "gpu"] = "auto"
     """``auto`` takes GPUs when the cluster has them or can scale up to them."""
 
+    def __hash__(self) -> int:
+        """Pydantic's own fails on the dict of options."""
+        return hash(tuple(value for key, value in self if key != "network_options"))
+
     @property
     def design(self) -> Design:
         """What the model file says of the network."""
