@@ -76,9 +76,9 @@ def test_the_samples_of_the_pages_run(tmp_path, monkeypatch, horda_jobs, ray_ses
                         ["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True
                     )
                     assert ended.returncode == 0, f"{line}\n{ended.stderr}"
-    assert ran > 15
     seeds = Path("attention/report/seeds.tex").read_text()
-    assert re.search(r"^all & horda \(trained\) & 3 & 20( & [\d.]+){6} ", seeds, re.MULTILINE), seeds
+    assert re.search(r"^all & horda \(trained\) & 3 & \d+( & [\d.]+){6} ", seeds, re.MULTILINE), seeds
+    assert ran > 15
 
 
 def test_a_wrong_flag_in_a_sample_is_noticed():

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from horda import Design, Instance, Model, UsageError
@@ -65,13 +65,8 @@ def choose_models(
                 names = [name, TRAINED] if wanted else [TRAINED, name]
                 name = next((each for each in names if recorded.get(each) == model.fingerprint), names[0])
             name = _add(models, name, model, str(file or "the one that comes with Horda"))
-            for seed, its_file in _seeds_of(file, model).items() if each_seed and file else ():
-                _add(
-                    models,
-                    f"{name}{SEED_MARK}{seed}",
-                    _runnable(its_file, problem.name, networks),
-                    str(its_file),
-                )
+            if each_seed and file:
+                _add_seeds(models, name, file, networks)
     if untrained:
         first = next(iter(models.values()))
         _add(models, UNTRAINED, with_zeros(first.design), "the same network with all weights at zero")
@@ -94,15 +89,16 @@ def seed_files(model_file: Location) -> dict[int, Location]:
     return {seed: seed_file(model_file, seed) for seed in sorted(int(match[1]) for match in found if match)}
 
 
-def _seeds_of(file: Location, model: Model) -> Mapping[int, Location]:
-    """Of a model that was the best of several."""
-    seeds = model.provenance.get("train", {}).get("seeds", 1)
-    if seeds == 1:
-        return {}
+def _add_seeds(models: dict[str, Model], name: str, file: Location, networks: Sequence[Network]) -> None:
+    """Add the networks that the model `name` was the best of, if there were several."""
+    if (seeds := models[name].provenance.get("train", {}).get("seeds", 1)) == 1:
+        return
     found = seed_files(file) if file.name == MODEL_FILE else {}
     if len(found) != seeds:
         warn(f"{file} is one of {seeds} seeds, and {len(found)} of their networks are kept with it.")
-    return found
+    for seed, its_file in found.items():
+        model = _runnable(its_file, models[name].design.problem, networks)
+        _add(models, f"{name}{SEED_MARK}{seed}", model, str(its_file))
 
 
 def model_for(instance: Instance, name: str | None, model: Model | None) -> Model | None:

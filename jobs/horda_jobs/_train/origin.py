@@ -36,11 +36,9 @@ class Origin(NamedTuple):
         """The last round's network, able to run."""
         best = self.first_weights
         assert best is not None
-        return (
-            best.with_code([self.network], "The round")
-            if self.network and isinstance(best, OwnModel)
-            else best
-        )
+        if self.network and isinstance(best, OwnModel):
+            return best.with_code([self.network], "The last round's model")
+        return best
 
     def identity(self, settings: TrainSettings) -> dict[str, Any]:
         """What must stay the same for a run to go on from a checkpoint."""

@@ -47,9 +47,8 @@ def run_drafted(
     """Offer HORDA's order, by the compiled forward pass."""
 
     def guide(walk: Walk, trial: Trial, reserve: Reserve) -> Callable[[int], int]:
-        return partial(
-            _guide, walk, trial, _new_judge(design, weights, len(trial.cost), len(trial.keys)), reserve
-        )
+        judge = _new_judge(design, weights, len(trial.cost), len(trial.keys))
+        return partial(_guide, walk, trial, judge, reserve)
 
     _run(best, guide, decomposition, limits)
 
