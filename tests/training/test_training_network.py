@@ -153,6 +153,8 @@ def test_a_perfect_network_has_no_loss(labels, name):
 
 def test_seeds_decide_the_first_weights():
     learner = Learner(small(seed=3))
+    # Stored checkpoints hold each weight with Adam's two moments, its step and its rate.
+    assert len(learner.state()) == 3 * len(learner.network.export().weights) + 2
     assert all(map(np.array_equal, learner.fresh_state(3)[:5], learner.state()))
     assert not np.array_equal(learner.fresh_state(4)[0], learner.state()[0])
 

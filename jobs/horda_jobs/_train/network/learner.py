@@ -89,8 +89,9 @@ class Learner:
 
 
 def _variables_of(network: KerasNetwork | OwnNetwork) -> list[keras.Variable]:
-    """With those that no gradient changes, such as the state of dropout."""
-    return [*network.trainable_variables, *network.non_trainable_variables]
+    """Those of a checkpoint. The user's network may also change some without a gradient, as dropout does."""
+    others = network.non_trainable_variables if isinstance(network, OwnNetwork) else []
+    return [*network.trainable_variables, *others]
 
 
 def _signature(design: Design) -> Batch:
