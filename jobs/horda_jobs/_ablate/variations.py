@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, get_args
 
 from horda import UsageError
+from horda._output.terminal import say
 from horda.methods import Decomposition
 from horda_jobs._recipes import Recipe, load_recipe, revised
 from horda_jobs._store.manifest import describe_differences
@@ -92,16 +93,22 @@ STUDIES: dict[str, Callable[[Recipe], _Changes]] = {
     "parent-size": _parent_size,
     "parent-count": _parent_count,
 }
+_OF_ESTIMATES = ("normalisation", "generator", "data-decomposition", SOLVING_STUDY)
 DEFAULT_STUDIES = tuple(name for name in STUDIES if not name.startswith("parent-"))
 
 
 def variations(base: Recipe, studies: Sequence[str]) -> list[Variation]:
     """The base, then each variation of the `studies` that really differs from it. All train from scratch."""
+    if base.train.network:
+        raise UsageError("The studies are of Horda's own networks. `horda-jobs sweep` varies one of yours.")
     base = base.model_copy(update={"train": base.train.model_copy(update={"start_from": None})})
     found = [Variation(BASE, BASE, base)]
     for study in dict.fromkeys(studies):
         if study not in STUDIES:
             raise UsageError(f"Unknown study {study!r}. Choose from {', '.join(STUDIES)}.")
+        if base.train.design.chooses and study in _OF_ESTIMATES:
+            say(f"Leaving out the study {study}, which is not for a network that chooses jobs.")
+            continue
         for name, changes in STUDIES[study](base):
             if (recipe := revised(base, changes, f"The variation {name}")) != base:
                 found.append(Variation(study, name, recipe))
