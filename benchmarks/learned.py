@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from pathlib import Path
 from statistics import fmean, geometric_mean, stdev
+from typing import Any
 from unittest.mock import patch
 
 import numpy as np
@@ -33,8 +34,13 @@ WITH_SETUPS = ("colours", "job-setups", "unrelated")
 SHOPS_A_CELL = {60: 10, 300: 4, 1000: 2}
 CLASSES = list(product((0.2, 0.4, 0.6, 0.8, 1.0), repeat=2))
 
-# Each takes the candidate with the least of one feature. docs/guides.md lists those.
-BACKWARD_RULES = {"least cost": 5, "least w / p": 4, "least reduced cost": 13, "two steps by prices": 24}
+# Each scores by one or two of the features, which docs/guides.md lists. So the rules have the prices too.
+BACKWARD_RULES: dict[str, Score] = {
+    "least cost": lambda rows: -rows[:, 5],
+    "least cost / p": lambda rows: np.sinh(rows[:, 2]) - np.sinh(rows[:, 5]),
+    "least reduced cost": lambda rows: -rows[:, 13],
+    "that of two steps": lambda rows: -rows[:, 24],
+}
 
 
 def paint_shop(n: int, index: int) -> horda.Instance:
@@ -54,6 +60,10 @@ def paint_shop(n: int, index: int) -> horda.Instance:
         setup_types=random.zipf(1.5, n) % 10,
         setups=changes,
     )
+
+
+def shop_of(family: str, n: int, index: int) -> horda.Instance:
+    return paint_shop(n, index) if family == "paint" else horda.generate(n, index=index, family=family)
 
 
 def shown(values: Sequence[float], digits: int = 3) -> str:
@@ -95,7 +105,7 @@ def weights(_: float, arguments: argparse.Namespace) -> None:
     print(f"Mean gaps in percent of the network, its worst, and of the rules: {', '.join(BACKWARD_RULES)}.")
     for name, lists in sets.items():
         ours = backward_gaps(lists, score_of(horda.Model.shipped("weighted")))
-        rules = [fmean(backward_gaps(lists, lambda rows: -rows[:, at])) for at in BACKWARD_RULES.values()]  # noqa: B023
+        rules = [fmean(backward_gaps(lists, rule)) for rule in BACKWARD_RULES.values()]
         print(f"{name:<14} {shown(ours)}  {max(ours):5.2f}  ", *(f"{gap:.3f}" for gap in rules), flush=True)
 
 
@@ -113,9 +123,7 @@ def shops(unit: float, _: argparse.Namespace) -> None:
     for family, (n, count) in product((*WITH_SETUPS, "paint"), SHOPS_A_CELL.items()):
         gains = []
         for index in range(count):
-            shop = (
-                paint_shop(n, index) if family == "paint" else horda.generate(n, index=index, family=family)
-            )
+            shop = shop_of(family, n, index)
             rule, guided, searched = (
                 horda.solve(shop, method=m).objective for m in ("atcs", "horda", f"auto@{unit}")
             )
@@ -135,113 +143,91 @@ def print_way(name: str, gains: list[np.ndarray]) -> None:
 
 
 def speed(unit: float, _: argparse.Namespace) -> None:
-    shapes = {f"weights, TF {tf}": {"wmax": 10, "tf": tf} for tf in (0.6, 1.0)}
+    shapes: dict[str, Any] = {f"weights, TF {tf}": {"wmax": 10, "tf": tf} for tf in (0.6, 1.0)}
     shapes |= {family: {"family": family} for family in ("arrivals", "identical", *WITH_SETUPS)}
     for (name, options), n in product(shapes.items(), (1000, 20_000)):
         if (name, n) != ("job-setups", 20_000):  # Its table would not fit.
-            instance = horda.generate(n, **options)  # type: ignore[arg-type]
+            instance = horda.generate(n, **options)
             seconds = min(horda.solve(instance, method="horda").seconds for _ in range(2))
             print(f"{name:<16} {n:>6,} jobs: {seconds / unit:.3f} units", flush=True)
 
 
 def start(unit: float, _: argparse.Namespace) -> None:
-    print("The cost of auto in half a unit, as a share of the same search from the rules alone.")
+    def share(shop: horda.Instance) -> float:
+        guided = horda.solve(shop, time_limit=unit / 2).objective
+        with patch.object(stages, "_FEWEST_JOBS_TO_GUIDE", math.inf):
+            return guided / horda.solve(shop, time_limit=unit / 2).objective
+
+    print("The cost of auto in half a unit, as a share of the same search from atcs and the other rules.")
     for n in (1000, 5000):
-        shares: dict[str, list[float]] = {}
-        for family, index in product((*WITH_SETUPS, "paint"), range(3)):
-            if (family, n) != ("job-setups", 5000):
-                shop = (
-                    paint_shop(n, index)
-                    if family == "paint"
-                    else horda.generate(n, index=index, family=family)
-                )
-                guided = horda.solve(shop, time_limit=unit / 2).objective
-                with patch.object(stages, "_FEWEST_JOBS_TO_GUIDE", math.inf):
-                    shares.setdefault(family, []).append(
-                        guided / horda.solve(shop, time_limit=unit / 2).objective
-                    )
-        cells = ", ".join(f"{family} {geometric_mean(each):.3f}" for family, each in shares.items())
-        print(f"{n:,} jobs: {geometric_mean(map(geometric_mean, shares.values())):.3f}; {cells}", flush=True)
+        shares = {
+            family: geometric_mean(share(shop_of(family, n, index)) for index in range(3))
+            for family in (*WITH_SETUPS, "paint")
+        }
+        cells = ", ".join(f"{family} {each:.3f}" for family, each in shares.items())
+        print(f"{n:,} jobs: {geometric_mean(shares.values()):.3f}; {cells}", flush=True)
 
 
 def labels(*_: object) -> None:
-    shapes = {"weighted": [{"wmax": 10, "rdd": rdd, "tf": tf} for rdd, tf in CLASSES]}
-    shapes["shop"] = [{"family": family} for family in WITH_SETUPS * 3]  # type: ignore[dict-item]
-    for problem, options in shapes.items():
-        (generator,) = GUIDES[problem].generators.values()
-        parents = [horda.generate(100, index=index, **each) for index, each in enumerate(options)]  # type: ignore[arg-type]
-        for _ in range(2):  # The first time compiles.
-            count, first_seconds, began = 0, 0.0, time.process_time()
-            for parent in parents:
-                solving = time.process_time()
-                rows = generator.label(
-                    problem_named(problem).incumbent(parent._ticks), Labelling("edd", 1, 0, Limits())
-                )
-                count += next(rows, None) is not None
-                first_seconds += time.process_time() - solving
-                count += sum(1 for _ in rows)
-            seconds = time.process_time() - began
-        rates = (
-            f"{count / seconds:,.0f} labels a second, or {len(parents) / first_seconds:,.0f} with one a solve"
-        )
-        print(f"{problem}, 100 jobs: {rates}")
+    parents = {
+        "weighted": [horda.generate(100, 100, rdd, tf, wmax=10) for rdd, tf in CLASSES],
+        "shop": [shop_of(family, 100, index) for family, index in product(WITH_SETUPS, range(3))],
+    }
+    for problem, instances in parents.items():
+        label_rates(problem, instances)  # This compiles.
+        many, one = label_rates(problem, instances)
+        print(f"{problem}, 100 jobs: {many:,.0f} labels a second, or {one:,.0f} with one label a solve")
+
+
+def label_rates(problem: str, parents: list[horda.Instance]) -> tuple[float, float]:
+    (generator,), how = GUIDES[problem].generators.values(), Labelling("edd", 1, 0, Limits())
+    solves = [generator.label(problem_named(problem).incumbent(each._ticks), how) for each in parents]
+    began = time.process_time()
+    firsts = sum(next(rows, None) is not None for rows in solves)
+    seconds = time.process_time() - began
+    others = sum(1 for rows in solves for _ in rows)
+    return (firsts + others) / (time.process_time() - began), firsts / seconds
 
 
 def ablation(_: float, arguments: argparse.Namespace) -> None:
     lists = with_optima(
-        horda.generate(n, 100, *shape, index=i, wmax=10)
-        for n, shape, i in product((50, 100), CLASSES, range(12))
+        horda.generate(n, 100, rdd, tf, index=index, wmax=10)
+        for n, (rdd, tf), index in product((50, 100), CLASSES, range(12))
     )
-    floors = [
-        horda.generate(n, index=i, family=each) for each, n, i in product(WITH_SETUPS, (60, 300), range(30))
-    ]
-    rules = [horda.solve(shop, method="atcs").objective for shop in floors]
-    measures: dict[str, Callable[[horda.Model], list[float]]] = {
-        "weighted": lambda model: backward_gaps(lists, score_of(model)),
-        "shop": lambda model: [
-            100 * math.log(one_pass(shop, model) / rule) for shop, rule in zip(floors, rules, strict=True)
-        ],
+    floors = [shop_of(*cell) for cell in product(WITH_SETUPS, (60, 300), range(30))]
+    rules = np.array([horda.solve(shop, method="atcs").objective for shop in floors])
+    measures: dict[str, Callable[[horda.Model], Any]] = {
+        "weighted": lambda model: np.array(backward_gaps(lists, score_of(model))),
+        "shop": lambda model: 100 * np.log([one_pass(shop, model) for shop in floors] / rules),
     }
     print("Weights: the gap in percent. Shops: 100 log(one pass / atcs). Then the difference from the base.")
     for problem, measure in measures.items():
         models = train_variations(problem, arguments.out / problem)
-        base = np.array(measure(models["base"]))
+        base = measure(models["base"])
         for name, model in models.items():
-            values, began = measure(model), time.process_time()
-            horda.solve(
-                horda.generate(1000, wmax=10, family="uniform" if problem == "weighted" else "colours"),
-                method="horda",
-                model=model,
-            )
-            took = f"{time.process_time() - began:.2f} s for 1,000 jobs"
-            print(
-                f"{problem:<9} {name:<21} {fmean(values):8.3f}  {shown(list(values - base))}  {took}",
-                flush=True,
-            )
+            began, values = time.process_time(), measure(model)
+            figures = f"{values.mean():8.3f}  {shown((values - base).tolist())}"
+            print(f"{problem:<9} {name:<21} {figures}  in {time.process_time() - began:.1f} s", flush=True)
 
 
 def train_variations(problem: str, folder: Path) -> dict[str, horda.Model]:
     """All take the same steps in all. Rounds also share out the base's parents."""
     import horda_jobs
 
-    parents, steps, recipe = {"weighted": 900, "shop": 240}[problem], 4500, f"{problem}-quick"
-    variations = {
-        "base": (parents, {}),
-        "LSTM": (parents, {"cell": "lstm"}),
-        "three rounds": (parents // 3, {"rounds": 3, "steps": steps // 3}),
-        "ten times the labels": (10 * parents, {}),
+    parents, steps, recipe = {"weighted": 900, "shop": 240}[problem], 3000, f"{problem}-quick"
+    variations: dict[str, tuple[int, dict[str, Any]]] = {
+        "base": (parents, {"steps": steps}),
+        "LSTM": (parents, {"steps": steps, "cell": "lstm"}),
+        "three rounds": (parents // 3, {"steps": steps // 3, "rounds": 3}),
+        "ten times the labels": (10 * parents, {"steps": steps}),
     }
-    models = {}
-    for name, (count, changes) in variations.items():
+    models = {"weights at zero": untrained(horda.Model.shipped(problem).design)}
+    for name, (count, keys) in variations.items():
         data, root = folder / f"{count}-parents", folder / name.replace(" ", "-")
         horda_jobs.generate(data, recipe=recipe, instances=count)
-        horda_jobs.train(root, data=data, **{"steps": steps, "validation": {"checks": 1}} | changes)  # type: ignore[arg-type]
+        horda_jobs.train(root, data=data, validation={"checks": 1}, **keys)
         models[name] = horda.Model.load(root / "model" / "model.npz")
-    return (
-        {"weights at zero": untrained(models["base"].design)}
-        | models
-        | {"shipped": horda.Model.shipped(problem)}
-    )
+    return models | {"shipped": horda.Model.shipped(problem)}
 
 
 PARTS = {

@@ -14,6 +14,8 @@ from horda._model.timetable import Sequences
 Score = Callable[[Floats32], np.ndarray]
 """From the features of a decision's candidates to a number for each. The highest is chosen."""
 
+Numbers = tuple[float, ...]
+
 NO_JOB = -1
 """What is chosen where there is no candidate."""
 
@@ -79,9 +81,14 @@ def shortlist(keys: Floats, items: Ints, count: int, key: float, item: int) -> i
 
 
 @inline_step
-def append(row: Floats32, at: int, values: tuple[float, ...]) -> int:
+def append(row: Floats32, at: int, values: Numbers) -> int:
     """Write some features from the column ``at`` on, and return the next column."""
     for value in values:
         row[at] = value
         at += 1
     return at
+
+
+@inline_step
+def within(value: float, most: float) -> float:
+    return min(max(value, -most), most)

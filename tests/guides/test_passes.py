@@ -83,6 +83,13 @@ def test_pools_far_smaller_than_the_list_lose_no_job(seed, monkeypatch):
     assert sorted(order) == list(range(200))
 
 
+def test_a_machine_stays_open_for_a_job_far_beyond_the_pool_that_only_it_can_run(monkeypatch):
+    monkeypatch.setattr(forward, "_POOL", 8)
+    monkeypatch.setattr(forward, "_FOR_ONE_MACHINE", 2)
+    times = [[5, 10**6]] * 30 + [[None, 5]]
+    assert horda.solve(times, range(0, 310, 10), method="horda").sequences[1] == [30]
+
+
 def test_a_very_slow_machine_holds_up_no_job():
     p = np.arange(10, 50)
     for seed in range(5):

@@ -9,22 +9,21 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, step
 from horda._learning.decisions import shortlist
 from horda._model.jobs import BARRED
-from horda._problems.shop.guide.floor import Floor, Moment, Prospect, price_at, soonest_elsewhere
+from horda._problems.shop.guide.floor import DELAYS, Floor, Moment, Prospect, soonest_elsewhere
 from horda._problems.shop.guide.record import MOST_CANDIDATES
 from horda._problems.shop.shop import setup_of, time_of
 
 RULES = 3
 """By prices, by apparent tardiness cost and by target times."""
 _NEAR = (0.04, 0.2, 1.0)  # Reduced costs, in prices of a setup.
-_DELAYS = (2.0, 8.0, 32.0)  # In turns.
 _EACH_RULE, _WITHOUT_A_CHANGE, _IN_FRONT = MOST_CANDIDATES // RULES, 4, 64
 
 KIND = np.dtype(
     [
-        ("seen_at", np.int64),
+        ("look", np.int64),  # The last at which it was seen.
         ("leader", np.int64, RULES),
         ("key", np.float64, RULES),
-        # How many of its jobs are within each of `_NEAR`, and what each of `_DELAYS` would cost them.
+        # How many of its jobs are within each of `_NEAR`, and what each of `DELAYS` would cost them.
         *((name, np.float64, 3) for name in ("near", "loss")),
         *((name, np.float64) for name in ("jobs", "weight", "work", "slack", "reduced")),
     ]
@@ -33,6 +32,8 @@ KIND = np.dtype(
 
 
 class Survey(NamedTuple):
+    looks: Ints
+    """Their count so far."""
     kinds: Any
     """By type."""
     types: Ints
@@ -45,13 +46,27 @@ class Survey(NamedTuple):
     front: Ints
     """The leaders of the types that are soonest due by prices."""
     chosen: Ints
-    chosen_keys: Floats
+    rule_keys: Floats
     """By place in the pool and rule."""
+
+
+class _Fit(NamedTuple):
+    """A job as the machine's next."""
+
+    weight: int
+    time: int
+    setup: int
+    wait: int
+    """For its release."""
+    detour: int
+    """What it takes longer than on its quickest machine."""
+    slack: float
 
 
 def new_survey(types: int, pool: int) -> Survey:
     lists = 2 * RULES, _EACH_RULE
     return Survey(
+        np.zeros(1, np.int64),
         np.zeros(types, KIND),
         np.zeros(types, np.int64),
         np.zeros(lists),
@@ -94,7 +109,7 @@ def _enter(survey: Survey, which: int, key: float, at: int) -> None:
 
 @inline_step
 def _admit(survey: Survey, count: int, at: int) -> int:
-    chosen, keys = survey.chosen, survey.chosen_keys
+    chosen, keys = survey.chosen, survey.rule_keys
     for rank in range(count):
         if chosen[rank] == at:
             return count
@@ -109,69 +124,83 @@ def _admit(survey: Survey, count: int, at: int) -> int:
 @step
 def _scan(floor: Floor, prospect: Prospect, moment: Moment, survey: Survey) -> int:
     """Return the number of types."""
-    shop, machine, now, turn = floor.shop, moment.machine, moment.now, moment.turn
-    price = price_at(prospect, now + prospect.time / prospect.machines / 2)
-    falls = (
-        price - price_at(prospect, now + _DELAYS[0] * turn),
-        price - price_at(prospect, now + _DELAYS[1] * turn),
-        price - price_at(prospect, now + _DELAYS[2] * turn),
-    )
-    per_time, per_setup, per_change = 1 / prospect.time, 1 / prospect.setup, 1 / moment.change_price
-    types = 0
+    shop, machine, types = floor.shop, moment.machine, 0
+    survey.looks[0] += 1
     for at in range(len(floor.pool)):
-        waiting = floor.pool[at]
-        job = waiting.job
+        waiting, job = floor.pool[at], floor.pool[at].job
         time = time_of(shop, machine, job)
         if not floor.is_left[job] or time == BARRED:
             continue
         record, setup = shop.jobs[job], setup_of(shop, machine, floor.type[machine], job)
-        wait, detour = max(record.release - now - setup, 0), time - record.quickest
-        waste, slack = setup + wait + detour, float(record.due - now - record.quickest)
+        wait, slack = max(record.release - moment.now - setup, 0), record.due - moment.now - record.quickest
+        fit = _Fit(record.weight, time, setup, wait, time - record.quickest, float(slack))
+        waste = setup + wait + fit.detour
         if waste > moment.work_left and _is_sooner_last_elsewhere(floor, moment, job, waste):
             continue
-        # Its payment is that of the best place which has not passed yet.
-        reduced = record.weight * max(-slack, 0.0) + waiting.share * price - waiting.payment
-        if slack < 0:
-            reduced = max(reduced - waiting.if_late, 0.0) if waiting.late_start > now else 0.0
-        # Jobs with like reduced costs should go by their due dates, and then by what waiting costs them.
-        waiting_costs = record.weight * min(max(2 * turn - slack, 0.0), 2 * turn) - waiting.share * falls[0]
-        reduced += 0.02 * prospect.weight * max(slack, 0.0) - 0.25 * max(waiting_costs, 0.0)
-        waiting.reduced = reduced
-        keys = (
-            reduced + moment.waste_price * waste,
-            waiting.log_ratio
-            + (max(slack, 0.0) / 3 + 3 * wait + 2 * detour) * per_time
-            + 3 * setup * per_setup,
-            max(waiting.target, float(now)) + 20.0 * waste + 1e-6 * waiting.log_ratio,
-        )
         kind = survey.kinds[record.type]
-        if kind.seen_at != moment.jobs_left * len(floor.free) + machine:
-            _clear(kind, moment.jobs_left * len(floor.free) + machine)
+        if kind.look != survey.looks[0]:
+            _clear(kind, survey.looks[0])
             survey.types[types], types = record.type, types + 1
+        waiting.reduced = _reduced_cost(waiting, fit, prospect, moment)
+        _add_to(kind, waiting, fit, moment)
+        keys = _keys(waiting, fit, prospect, moment)
         for rule in range(RULES):
-            survey.chosen_keys[at, rule] = keys[rule]
+            survey.rule_keys[at, rule] = keys[rule]
             if keys[rule] < kind.key[rule]:
                 kind.key[rule], kind.leader[rule] = keys[rule], at
             if record.type == floor.type[machine]:
                 _enter(survey, rule, keys[rule], at)
-        reduced += moment.waste_price * (detour + 0.3 * max(wait - turn, 0.0))
-        for scale in range(3):
-            kind.near[scale] += min(max(1 - reduced * per_change * (1 / _NEAR[scale]), 0.0), 1.0)
-            later = min(max(_DELAYS[scale] * turn - max(slack, float(wait)), 0.0), _DELAYS[scale] * turn)
-            kind.loss[scale] += max(record.weight * later - waiting.share * falls[scale], 0.0)
-        urgency = (4 * turn / (4 * turn + max(slack, 0.0) + 4 * wait)) ** 2
-        kind.jobs, kind.weight, kind.work = (
-            kind.jobs + 1,
-            kind.weight + urgency * record.weight,
-            kind.work + urgency * time,
-        )
-        kind.slack, kind.reduced = min(kind.slack, slack), min(kind.reduced, reduced)
     return types
 
 
 @inline_step
-def _clear(kind: Any, seen_at: int) -> None:
-    kind.seen_at, kind.jobs, kind.weight, kind.work = seen_at, 0.0, 0.0, 0.0
+def _reduced_cost(waiting: Any, fit: _Fit, prospect: Prospect, moment: Moment) -> float:
+    """Of starting now, against the job's best place that has not passed yet."""
+    reduced = fit.weight * max(-fit.slack, 0.0) + waiting.share * moment.price - waiting.payment
+    if fit.slack < 0:
+        reduced = max(reduced - waiting.if_late, 0.0) if waiting.late_start > moment.now else 0.0
+    # Jobs with like reduced costs should go by their due dates, and then by what waiting costs them.
+    reduced += 0.02 * prospect.weight * max(fit.slack, 0.0)
+    return reduced - 0.25 * _cost_of_delay(waiting, fit.weight, fit.slack, moment, 0)
+
+
+@inline_step
+def _cost_of_delay(waiting: Any, weight: int, slack: float, moment: Moment, which: int) -> float:
+    delay = DELAYS[which] * moment.turn
+    return max(weight * min(max(delay - slack, 0.0), delay) - waiting.share * moment.falls[which], 0.0)
+
+
+@inline_step
+def _keys(waiting: Any, fit: _Fit, prospect: Prospect, moment: Moment) -> tuple[float, float, float]:
+    """By each of the `RULES`. Less is sooner."""
+    waste = fit.setup + fit.wait + fit.detour
+    put_off = max(fit.slack, 0.0) / 3 + 3 * fit.wait + 2 * fit.detour
+    return (
+        waiting.reduced + moment.waste_price * waste,
+        waiting.log_ratio + put_off * (1 / prospect.time) + 3 * fit.setup * (1 / prospect.setup),
+        max(waiting.target, float(moment.now)) + 20.0 * waste + 1e-6 * waiting.log_ratio,
+    )
+
+
+@inline_step
+def _add_to(kind: Any, waiting: Any, fit: _Fit, moment: Moment) -> None:
+    """Within a batch a job pays no setup, and has a while to arrive."""
+    reduced = waiting.reduced + moment.waste_price * (fit.detour + 0.3 * max(fit.wait - moment.turn, 0.0))
+    for scale in range(3):
+        kind.near[scale] += min(max(1 - reduced * (1 / (moment.change_price * _NEAR[scale])), 0.0), 1.0)
+        kind.loss[scale] += _cost_of_delay(
+            waiting, fit.weight, max(fit.slack, float(fit.wait)), moment, scale
+        )
+    urgency = (4 * moment.turn / (4 * moment.turn + max(fit.slack, 0.0) + 4 * fit.wait)) ** 2
+    kind.jobs += 1
+    kind.weight += urgency * fit.weight
+    kind.work += urgency * fit.time
+    kind.slack, kind.reduced = min(kind.slack, fit.slack), min(kind.reduced, reduced)
+
+
+@inline_step
+def _clear(kind: Any, look: int) -> None:
+    kind.look, kind.jobs, kind.weight, kind.work = look, 0.0, 0.0, 0.0
     kind.slack = kind.reduced = math.inf
     for at in range(3):
         kind.key[at], kind.near[at], kind.loss[at] = math.inf, 0.0, 0.0

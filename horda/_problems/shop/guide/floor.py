@@ -5,12 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Floats, Ints
-from horda._kernels.decorators import inline_step
+from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
 from horda._problems.shop.shop import Shop, setup_of, time_of
 
 CLOSED = 2**62
 """When a machine is free that takes no more jobs."""
+
+DELAYS = (2.0, 8.0, 32.0)
+"""In turns: how far a decision looks ahead."""
 
 WAITING = np.dtype(
     [
@@ -62,6 +65,10 @@ class Moment(NamedTuple):
     """That of a usual setup. It is the unit of costs."""
     turn: float
     """A usual job's time with its setup."""
+    price: float
+    """Of the time of all machines, for a job that starts now."""
+    falls: tuple[float, float, float]
+    """How much less that is after each of the `DELAYS`."""
 
 
 @inline_step
@@ -90,3 +97,17 @@ def price_at(prospect: Prospect, time: float) -> float:
         piece += 1
     share = min(max((time - edges[piece]) / (edges[piece + 1] - edges[piece]), 0.0), 1.0)
     return prices[piece] + share * (prices[piece + 1] - prices[piece])
+
+
+@step
+def moment_of(floor: Floor, prospect: Prospect, machine: int, jobs_left: int, work_left: float) -> Moment:
+    now, turn = floor.free[machine], prospect.time + prospect.setup / 2
+    waste_price = price_at(prospect, float(now)) / prospect.machines + prospect.weight / 2
+    price = price_at(prospect, now + prospect.time / prospect.machines / 2)
+    falls = (
+        price - price_at(prospect, now + DELAYS[0] * turn),
+        price - price_at(prospect, now + DELAYS[1] * turn),
+        price - price_at(prospect, now + DELAYS[2] * turn),
+    )
+    work_each, change_price = work_left / prospect.machines, waste_price * prospect.setup
+    return Moment(machine, now, jobs_left, work_each, waste_price, change_price, turn, price, falls)

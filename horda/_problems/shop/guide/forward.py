@@ -1,6 +1,7 @@
 """Gives the machine that is free first its next job, again and again."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class Forward(Decisions):
         self._waiting = np.zeros(n, WAITING)
         self._waiting["job"], self._waiting["least_setup"] = np.arange(n), least_setups(jobs)
         self._speeds = _speeds(jobs)
-        self._survey = new_survey(int(shop.jobs["type"].max()) + 1, min(n, _POOL + _FOR_ONE_MACHINE))
+        self._survey = new_survey(int(shop.jobs["type"].max()) + 1, min(n, _POOL))
 
     def take(self, job: int) -> None:
         """`NO_JOB` closes the machine."""
@@ -78,12 +79,13 @@ class Forward(Decisions):
         if self._count <= self._pool_at:
             self._fill_pool()
         count = self._offer_from(self.floor)
-        if not count and len(self._by_target) > _POOL:
-            count = self._offer_from(self.floor._replace(pool=self._waiting[self._runnable()]))
+        if not count:  # The machine may close only once it has seen every job that it can run.
+            for pool in self._pools_beyond():
+                if count := self._offer_from(self.floor._replace(pool=pool)):
+                    break
         return count
 
     def _offer_from(self, floor: Floor) -> int:
-        self._survey.kinds["seen_at"] = -1
         return offer(
             floor,
             self.prospect,
@@ -131,12 +133,12 @@ class Forward(Decisions):
         self.floor = self.floor._replace(pool=self._waiting[jobs[:_POOL]])
         self._pool_at = len(jobs) - _POOL // 8
 
-    def _runnable(self) -> Ints:
-        """The machine's next jobs beyond the pool."""
+    def _pools_beyond(self) -> Iterator[np.ndarray]:
+        """The other jobs that the machine can run, a few at a time."""
         shop, jobs = self.floor.shop, self._by_target[_POOL:]
-        return jobs[self.is_left[jobs] & (shop.times[self.machine * shop.times_stride + jobs] != BARRED)][
-            :_FOR_ONE_MACHINE
-        ]
+        jobs = jobs[self.is_left[jobs] & (shop.times[self.machine * shop.times_stride + jobs] != BARRED)]
+        for first in range(0, len(jobs), _FOR_ONE_MACHINE):
+            yield self._waiting[jobs[first : first + _FOR_ONE_MACHINE]]
 
 
 def _speeds(jobs: Ticks) -> Floats:

@@ -67,6 +67,10 @@ def encode(
 
     The ``near-ties`` features are of ``drafts``, which take some milliseconds each to make if none are given.
     """
+    if design.chooses:
+        raise UsageError(
+            f"The {design.problem} guide's features are in its labels. Only plain lists are encoded."
+        )
     offsets, processing, due = (np.require(a, np.int64, ["C", "W"]) for a in (offsets, processing, due))
     _check_rows(offsets, processing, due)
     rows, largest = len(offsets) - 1, int(np.diff(offsets).max(initial=0))

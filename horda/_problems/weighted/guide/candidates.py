@@ -1,4 +1,7 @@
-"""Which jobs are candidates for the last place, and what the network sees of each."""
+"""Which jobs are candidates for the last place, and what the network sees of each.
+
+Stored models depend on every figure here. The factors bring what matters to about 1.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -7,7 +10,7 @@ import numpy as np
 
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import inline_step, kernel, step
-from horda._learning.decisions import append, shortlist
+from horda._learning.decisions import Numbers, append, shortlist
 from horda._problems.prices.outlook import paid_between
 from horda._problems.prices.tariff import Tariff
 from horda._problems.weighted.guide.record import MOST_CANDIDATES
@@ -73,8 +76,8 @@ def offer(
         job, row = pool[chosen[rank]], rows[rank]
         jobs[rank] = job.job
         column = append(row, 0, (min(left, _LONG_LIST) / 20, math.log(scales.time / scales.mean_time)))
-        column = _describe_alone(job, pool[chosen[0]], tariff, scales, row, column)
-        column = _describe_next(pool, chosen, rank, tariff, scales, row, column)
+        column = append(row, column, _of_the_job(job, pool[chosen[0]], tariff, scales))
+        column = append(row, column, _one_step_further(pool, chosen, rank, tariff, scales))
         for kind in range(_KINDS):
             before, after = job.peak_before[kind] / scales.time, job.peak_after[kind] / scales.time
             column = append(row, column, (2 * before, 4 * after, 4 * (after - job.work[kind] / scales.time)))
@@ -130,56 +133,66 @@ def _find_peaks(pool: Any, is_left: Any, floor: float) -> None:
 
 
 @step
-def _describe_alone(job: Any, best: Any, tariff: Tariff, scales: _Scales, row: Floats32, column: int) -> int:
+def _of_the_job(job: Any, best: Any, tariff: Tariff, scales: _Scales) -> Numbers:
     """``best`` is the candidate with the least key."""
-    finish, time, weight = scales.finish, scales.time, scales.weight
-    late, cost, unit = finish - job.d, job.w * (finish - job.d), time * weight
-    sizes = (
-        job.p / time,
-        job.w / weight,
-        job.w * best.p / (job.p * best.w),
-        cost / (best.w * (finish - best.d)),
-    )
-    for size in sizes:
-        column = append(row, column, (2 * math.log(size),))
-    column = append(row, column, (job.p / time, 10 * math.log(sizes[2]), math.log(late / job.p)))
-    column = append(row, column, (min(late / time, _LONG_LIST), min(late / finish, 2.0), 2 * job.kept - 1))
-    behind = (job.key - best.key) / unit
-    column = append(row, column, (2 * job.reduced / unit, 4 * job.key / unit, behind, 30 * behind))
-    column = append(
-        row, column, (job.if_due / unit, job.if_late / unit, 2 * (job.if_due - job.reduced) / unit)
-    )
-    sooner = max(finish - time, job.p), max(finish - 4 * time, job.p)
-    for end in sooner:
-        column = append(row, column, (8 * (_reduced_cost(job, tariff, end) - job.reduced) / unit,))
+    finish, time, unit = scales.finish, scales.time, scales.time * scales.weight
+    late, log_ratio = finish - job.d, math.log(job.w * best.p / (job.p * best.w))
     price = paid_between(tariff, finish - job.p, finish) - job.p * paid_between(tariff, finish - 1, finish)
-    return append(row, column, ((finish - job.p - job.late_start) / time, price / unit))
+    return (
+        2 * math.log(job.p / time),
+        2 * math.log(job.w / scales.weight),
+        2 * log_ratio,
+        2 * math.log(job.w * late / (best.w * (finish - best.d))),
+        job.p / time,
+        10 * log_ratio,
+        math.log(late / job.p),
+        min(late / time, _LONG_LIST),
+        min(late / finish, 2.0),
+        2 * job.kept - 1,
+        2 * job.reduced / unit,
+        4 * job.key / unit,
+        (job.key - best.key) / unit,
+        30 * (job.key - best.key) / unit,
+        job.if_due / unit,
+        job.if_late / unit,
+        2 * (job.if_due - job.reduced) / unit,
+        8 * (_reduced_cost(job, tariff, max(finish - time, job.p)) - job.reduced) / unit,
+        8 * (_reduced_cost(job, tariff, max(finish - 4 * time, job.p)) - job.reduced) / unit,
+        (finish - job.p - job.late_start) / time,
+        price / unit,
+    )
 
 
 @step
-def _describe_next(
-    pool: Any, chosen: Ints, rank: int, tariff: Tariff, scales: _Scales, row: Floats32, column: int
-) -> int:
-    """One step further: the best job to go before this one, and whether the two had better change places."""
+def _one_step_further(pool: Any, chosen: Ints, rank: int, tariff: Tariff, scales: _Scales) -> Numbers:
+    """The best job to go before this one, and whether the two had better change places."""
     job, unit = pool[chosen[rank]], scales.time * scales.weight
     start, latest_due = scales.finish - job.p, -math.inf
     least, its_gain, most_gain, cheapest = math.inf, 0.0, -math.inf, math.inf
     for at in chosen:
         if at != chosen[rank]:
             other = pool[at]
-            gain = _cost_of_two(other, job, scales.finish) - _cost_of_two(job, other, scales.finish)
-            reduced = _reduced_cost(other, tariff, start)
+            reduced, gain = _reduced_cost(other, tariff, start), _gain_by_a_swap(other, job, scales.finish)
             if reduced < least:
                 least, its_gain = reduced, gain
             most_gain, latest_due = max(most_gain, gain), max(latest_due, other.d)
             cheapest = min(cheapest, other.w * max(start - other.d, 0.0))
     if len(chosen) == 1:
         least = most_gain = cheapest = latest_due = 0.0
-    both, best = job.reduced + least, pool[chosen[0]]
-    against_best = _cost_of_two(best, job, scales.finish) - _cost_of_two(job, best, scales.finish)
-    column = append(row, column, (4 * least / unit, 4 * both / unit, cheapest / unit))
-    column = append(row, column, (20 * its_gain / unit, 20 * most_gain / unit, 20 * against_best / unit))
-    return append(row, column, (4 * min((start - latest_due) / scales.time, _LONG_LIST),))
+    return (
+        4 * least / unit,
+        4 * (job.reduced + least) / unit,
+        cheapest / unit,
+        20 * its_gain / unit,
+        20 * most_gain / unit,
+        20 * _gain_by_a_swap(pool[chosen[0]], job, scales.finish) / unit,
+        4 * min((start - latest_due) / scales.time, _LONG_LIST),
+    )
+
+
+@inline_step
+def _gain_by_a_swap(first: Any, last: Any, finish: float) -> float:
+    return _cost_of_two(first, last, finish) - _cost_of_two(last, first, finish)
 
 
 @inline_step
