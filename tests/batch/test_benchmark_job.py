@@ -155,7 +155,7 @@ def test_a_weighted_grid_is_run_queried_and_reported(ray_session, jobs):
     answer = jobs("query --format csv", "SELECT DISTINCT wmax, family FROM results").out
     assert answer.split() == ["wmax,family", "10,uniform"]
     assert "weights from 1 to 10" in Path(jobs("report").out.strip()).read_text()
-    assert "horda cannot use weights" in jobs("benchmark --wmax 10 --methods horda", status=2).err
+    assert "nbr cannot use weights" in jobs("benchmark --wmax 10 --methods nbr", status=2).err
 
 
 def test_the_bench_and_the_library_agree_on_what_has_weights(ray_session, jobs, here):

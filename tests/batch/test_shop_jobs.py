@@ -30,11 +30,11 @@ def results_of(methods, n, family="colours"):
 
 
 def test_the_families_are_run_queried_and_reported(ray_session, jobs):
-    families = ["uniform", *horda.SHOP_FAMILIES]
+    families = ["uniform", *horda.SHOP_FAMILIES[:5]]
     out, err = jobs(f"benchmark --family {','.join(families)} --n 8 --instances 2")
     rows = pd.read_parquet("datasets/results")
-    assert "No model is used" in err and "to best" not in out
-    assert {"auto", "edd", "atcs+polish"} <= set(rows["method"])
+    assert "Model `shipped`" in err and "to best" not in out
+    assert {"auto", "horda", "edd", "atcs+polish"} <= set(rows["method"])
     for row in rows.itertuples():
         instance = horda.generate(8, row.pmax, family=row.family, index=row.instance_index)
         assert row.objective == horda.solve(instance, method=row.method).objective
@@ -105,19 +105,23 @@ def test_a_recipe_keeps_the_methods_that_suit_a_new_family():
     [
         ("benchmark --family colours --methods mdd", "mdd cannot use weights, machines and setups. Choose"),
         ("benchmark --family arrivals --methods regressor=mine.py:guess", "regressor cannot use"),
-        ("benchmark --family arrivals --model shipped", "model cannot use weights and release dates"),
+        (
+            "benchmark --family arrivals --model plain.npz",
+            "tardiness model cannot use weights and release dates",
+        ),
         ("benchmark --family job-setups --n 6000", "5,000 jobs at most"),
-        ("generate --family uniform,colours", "family colours can be benchmarked, but not trained on"),
-        ("train --recipe shops.toml", "family arrivals can be benchmarked, but not trained on"),
+        ("generate --family uniform,colours", "family uniform, with no wmax, does not suit this guide"),
+        ("train --recipe shops.toml", "family arrivals, with no wmax, does not suit this guide"),
     ],
 )
 def test_what_cannot_heed_a_shop_refuses_before_any_work(jobs, here, line, words):
+    horda.Model.shipped().save(here / "plain.npz")
     (here / "shops.toml").write_text('[train.validation]\nfamily = "arrivals"')
     assert words in jobs(line, status=2).err
     assert not (here / "datasets").exists()
 
 
-def test_no_labels_are_made_like_a_shop():
+def test_no_plain_labels_are_made_like_a_shop():
     shop = horda.JobList([1] * 8, [1] * 8, "abcdefgh", release=range(8))
     with pytest.raises(horda.UsageError, match=r"shop.csv: .* cannot use release dates"):
         patterns_to_follow(Inputs([Entry("shop.csv", 1, shop)], {}), "tardiness")

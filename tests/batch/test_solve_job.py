@@ -53,7 +53,7 @@ def test_weights_groups_and_working_hours_reach_the_rows(ray_session, jobs, here
     assert (saw.group_name, saw.objective, saw.lower_bound, saw.total_tardiness) == ("saw", 20, 20, 14)
     assert (list(saw.weight), list(saw.cost), drill.objective) == ([2.5, 1], [10, 10], 0)
     assert saw.calendar_finish[-1] == pd.Timestamp("2027-03-08 10:00")
-    assert "cannot use weights" in jobs("solve shop.csv --weighted --method horda", status=2).err
+    assert "cannot use weights" in jobs("solve shop.csv --weighted --method nbr", status=2).err
 
 
 def test_a_repeat_may_start_from_another_folder(ray_session, jobs, lists, monkeypatch):

@@ -65,7 +65,7 @@ def test_a_pattern_ignores_the_order_and_keeps_fractions():
     [
         ("p,d\n1,2\n3,4\n", "", "at least 6 jobs"),
         ("nothing of use", "", "cannot be read"),
-        ("p,d,weight\n" + "1,2,3\n3,4,1\n" * 4, "--weighted", "cannot use weights"),
+        ("p,d,weight\n" + "1,2,3\n3,4,1\n" * 4, "--weighted --recipe learn", "cannot use weights"),
         ("p,d\n" + "1,2\n" * 8, "--family weekly", "does not go with --family"),
     ],
 )

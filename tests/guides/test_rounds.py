@@ -75,9 +75,9 @@ def test_the_compiled_forward_pass_equals_keras(labelled, cell, packed):
 
 def test_ties_cost_nothing_in_the_loss():
     rows, scores = tf.constant([0, 0, 0, 1, 1]), tf.math.log([1.0, 2, 5, 1, 3])
-    assert choice(scores, Faults(rows, tf.zeros(5))) == pytest.approx(0, abs=1e-6)
+    assert float(choice(scores, Faults(rows, tf.zeros(5)))) == pytest.approx(0, abs=1e-6)
     loss = choice(scores, Faults(rows, tf.constant([0, 0, 1, 0, 0.5])))
-    assert loss == pytest.approx(-(np.log(3 / 8) + np.log(2.5 / 4)) / 2)
+    assert float(loss) == pytest.approx(-(np.log(3 / 8) + np.log(2.5 / 4)) / 2)
 
 
 def test_training_learns_to_choose(labelled):

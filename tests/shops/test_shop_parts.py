@@ -100,7 +100,7 @@ def test_with_every_job_pinned_there_is_one_plan():
 )
 def test_a_method_that_cannot_heed_a_feature_names_those_that_can(shop, words):
     shop = {"processing": P, "due": D} | shop
-    for method in "mdd", "horda":
+    for method in "mdd", "horda-nbr":
         with pytest.raises(UsageError, match=f"{method} cannot use {words}. Choose from") as refused:
             horda.solve(**shop, method=method)
     for method in str(refused.value).rstrip(".").split("from ")[1].split(", "):
