@@ -147,4 +147,4 @@ def test_every_output_shows_weight_and_cost(run):
 
 def test_a_method_without_weights_is_refused(run):
     status, output, remarks = run("solve", FOLDER / "penalties.csv", "--weighted", "--method", "nbr")
-    assert (status, output, "horda cannot use weights" in remarks) == (2, "", True)
+    assert (status, output, "nbr cannot use weights" in remarks) == (2, "", True)
