@@ -71,11 +71,14 @@ class Ruler:
             yield Marks(step, places, [f"{place:,.12g}" for place in places])
 
     def _clock(self, grid: list[datetime]) -> Marks:
-        """Only the moments at which the shop is open."""
+        """Only the moments at which the shop is open, and none that a break brings too near the next."""
         within = [(at, moment) for at, moment in zip(self._times(grid), grid, strict=True) if at >= 0]
         resumed = self._moments([at for at, _ in within])
-        kept = [pair for pair, moment in zip(within, resumed, strict=True) if pair[1] == moment]
-        step = (grid[1] - grid[0]).total_seconds() * self._second
+        step, kept = (grid[1] - grid[0]).total_seconds() * self._second, list[tuple[float, datetime]]()
+        for (at, moment), first_open in zip(within[::-1], resumed[::-1], strict=True):
+            if moment == first_open and (not kept or kept[-1][0] - at > step - self._second):
+                kept.append((at, moment))
+        kept.reverse()
         return self._marks([at for at, _ in kept], [moment for _, moment in kept], "%H:%M", step)
 
     def _marks(self, times: list[float], moments: list[datetime], form: str, step: float = 0) -> Marks:

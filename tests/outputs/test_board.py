@@ -86,6 +86,14 @@ def test_closed_hours_are_narrow_bands_in_which_no_job_starts_or_ends():
     assert hours.places[4] == pytest.approx(lunch[1])
 
 
+def test_a_short_last_hour_does_not_crowd_the_next_mornings_label():
+    jobs = read("p (h),d (h)\n20,20\n", start="2027-03-01T06:00", hours="Mon-Fri 06:00-14:30")
+    scales = board_of([planned(jobs)]).ruler.times()
+    assert all(np.all(np.diff(marks.places) > 0.99 * marks.step) for marks in scales)
+    two_hours = next(marks for marks in scales if marks.step == pytest.approx(2))
+    assert two_hours.labels[:5] == ["06:00", "08:00", "10:00", "12:00", "06:00"]
+
+
 def test_a_day_on_which_the_clocks_change_is_an_hour_short():
     jobs = read("p (h),d (h)\n60,60\n", start=datetime(2027, 3, 27, tzinfo=ZoneInfo("Europe/Berlin")))
     assert Ruler(planned(jobs).timeline, 60).days()[0].places == pytest.approx([0, 24, 47])
