@@ -11,7 +11,7 @@ from horda_jobs._store.runs import typed_arguments
 EXIT_UNFINISHED = 1
 
 app = new_app(
-    "Generate labels, train a model and benchmark methods for total tardiness on one machine, "
+    "Generate labels, train a model and benchmark methods for total tardiness, "
     "on this computer or a Ray cluster. The steps find one another's output under one root, "
     "and repeating a command does only what is missing."
 )
