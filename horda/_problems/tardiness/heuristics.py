@@ -34,7 +34,7 @@ def nbr_order(p: Ints, d: Ints, limits: Limits) -> Ints:
     return order
 
 
-@step
+@kernel
 def tardiness_of(p: Ints, d: Ints, order: Ints) -> int:
     t = total = 0
     for job in order[: len(p)]:

@@ -19,7 +19,7 @@ from horda._problems.tardiness.drafting.far import split_large
 from horda._problems.tardiness.families import FAMILIES
 from horda._problems.tardiness.greedy import estimating, new_walk, run_horda
 from horda._problems.tardiness.guide.record import GUIDE
-from horda._problems.tardiness.heuristics import mdd_order, nbr_order, psk_order
+from horda._problems.tardiness.heuristics import mdd_order, nbr_order, psk_order, tardiness_of
 from horda._problems.tardiness.memo import ROOT, fill_memo, optimal_order
 from horda._problems.tardiness.polish import polish
 from horda._problems.tardiness.proof import offer_baseline, offer_simple_orders, price, prove, prove_by_prices
@@ -69,11 +69,7 @@ def _horda_in_every_way(best: Incumbent, limits: Limits) -> None:
 
 
 def _guided_by(heuristic: Heuristic) -> Run:
-    def estimate(p: Ints, d: Ints, limits: Limits) -> int:
-        order = heuristic(p, d, limits)
-        return int(np.maximum(p[order].cumsum() - d[order], 0).sum())
-
-    regressor = estimating(estimate)
+    regressor = estimating(lambda p, d, limits: tardiness_of(p, d, heuristic(p, d, limits)))
     return lambda best, limits, options: run_horda(best, regressor, options.decomposition, limits)
 
 

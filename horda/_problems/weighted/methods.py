@@ -19,12 +19,13 @@ from horda._problems.weighted.families import FAMILIES
 from horda._problems.weighted.guide.record import GUIDE
 from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.rules import atc_order, wmdd_order, wspt_order
-from horda._problems.weighted.search import SHORT_LINE, STRETCHES, iterate, keep_searching, polish
+from horda._problems.weighted.search import SHORT_LINE, iterate, keep_searching, polish
 
 _SHARE_FOR_THE_PROOF = 0.75
 _PATIENCE_BEFORE_THE_PROOF, _PATIENCE_WITHOUT_A_PROOF = 10, 200  # Rounds in a row that gain nothing.
 # For `dynasearch`: jobs times rounds, in all and in a row without a gain.
-_JOB_ROUNDS, _JOB_ROUNDS_IN_VAIN, _FEWEST_ROUNDS, _MOST_PATIENCE = 40_000, 4000, 4, 100
+_JOB_ROUNDS, _JOB_ROUNDS_IN_VAIN = 40_000, 4000
+_MOST_PATIENCE, _ROUNDS_ON_A_LONG_LINE = 100, 4
 
 _REHEARSE = later(f"{__package__}.exact.solver", "rehearse")
 
@@ -84,8 +85,11 @@ def _dynasearch(best: Incumbent, limits: Limits) -> None:
     """A round takes longer the more jobs there are, so a long line gets fewer."""
     (p, d, w), n = best.columns, len(best.p)
     best.offer(wmdd_order(p, d, w, limits))
-    patience = min(max(_JOB_ROUNDS_IN_VAIN // n, _FEWEST_ROUNDS), _MOST_PATIENCE)
-    keep_searching(best, limits, patience, _JOB_ROUNDS // n if n <= SHORT_LINE else len(STRETCHES))
+    if n <= SHORT_LINE:
+        keep_searching(best, limits, min(_JOB_ROUNDS_IN_VAIN // n, _MOST_PATIENCE), _JOB_ROUNDS // n)
+    else:
+        for seed in range(_ROUNDS_ON_A_LONG_LINE):
+            iterate(best, limits, seed)
 
 
 def _bound(best: Incumbent, limits: Limits) -> None:

@@ -11,7 +11,7 @@ from horda._problems.search.descent import descend
 from horda._problems.weighted.dynasearch import improve
 
 SHORT_LINE = 400  # Jobs. A kick of a longer line costs too many passes, each of n squared steps.
-STRETCHES = (100, 300)  # Jobs, by turns.
+_STRETCHES = (100, 300)  # Jobs, by turns.
 _KICKS_A_JOB = 0.3
 _KICKS_A_STRETCH = 10
 _REACH = 1000
@@ -22,11 +22,11 @@ def keep_searching(best: Incumbent, limits: Limits, patience: float, most_rounds
     rounds = in_vain = 0
     while in_vain < patience and rounds < most_rounds and not best.proven:
         cost, rounds = best.cost, rounds + 1
-        iterate(best, limits, rounds)
+        iterate(best, limits, rounds, _STRETCHES[rounds % len(_STRETCHES)])
         in_vain = in_vain + 1 if best.cost == cost else 0
 
 
-def iterate(best: Incumbent, limits: Limits, seed: int = 0) -> None:
+def iterate(best: Incumbent, limits: Limits, seed: int = 0, stretch: int = _STRETCHES[0]) -> None:
     """One round of kicks, whose number depends only on the length of the line."""
     assert best.order is not None
     limits.check_time()
@@ -35,14 +35,14 @@ def iterate(best: Incumbent, limits: Limits, seed: int = 0) -> None:
         if len(p) <= SHORT_LINE:
             improve(order, p, d, w, limits, kicks=int(_KICKS_A_JOB * len(p)), seed=seed)
         else:
-            _kick_stretches(order, p, d, w, limits, seed)
+            _kick_stretches(order, p, d, w, limits, seed, stretch)
             descend(order, p, d, w, _REACH, limits)
     finally:
         best.offer(order)
 
 
-def _kick_stretches(order: Ints, p: Ints, d: Ints, w: Ints, limits: Limits, seed: int) -> None:
-    start, length = 0, STRETCHES[seed % len(STRETCHES)]
+def _kick_stretches(order: Ints, p: Ints, d: Ints, w: Ints, limits: Limits, seed: int, length: int) -> None:
+    start = 0
     # Each round cuts the line in other places.
     for end in range(length - seed * 37 % length, len(p) + length, length):
         limits.check_time()
