@@ -14,6 +14,7 @@ from horda._learning.scorer import scorer
 from horda._model.gap import gap_percent
 from horda._problems.catalogue import problem_named
 from horda._problems.prices.outlook import outlook
+from horda._problems.shop import stages
 from horda._problems.shop.guide import forward
 from horda._problems.weighted.guide import backward
 
@@ -183,6 +184,22 @@ def test_the_shipped_model_for_shops_is_far_below_the_best_rule(family):
     instances = [horda.generate(200, index=index, family=family) for index in range(3)]
     ours = [horda.solve(each, method="horda").objective for each in instances]
     assert mean_gap(instances, ours, method="atcs") > 25
+
+
+@pytest.mark.parametrize(("seconds_a_decision", "is_followed"), [(0, True), (1, False)])
+def test_auto_starts_a_long_shop_from_the_guide_if_its_pass_can_end(
+    seconds_a_decision, is_followed, monkeypatch
+):
+    monkeypatch.setattr(stages, "_SECONDS_A_DECISION", seconds_a_decision)
+    shop, costs = horda.generate(600, family="colours"), []
+    guided = horda.solve(shop, method="horda").objective
+
+    def stop_at_the_guides_cost(plan):
+        costs.append(plan.objective)
+        return plan.objective <= guided
+
+    horda.solve(shop, time_limit=300, on_improve=stop_at_the_guides_cost)
+    assert (guided in costs) == is_followed
 
 
 LISTS = {
