@@ -5,6 +5,7 @@ The two take turns, so that a drift in the machine's speed meets them alike, and
 
 import argparse
 import compileall
+import math
 import os
 import subprocess
 import sys
@@ -22,10 +23,13 @@ import sys, time, horda
 for line in sys.stdin:
     method, wmax, family, index = line.split()
     jobs = horda.generate(1000, 100, family=family, wmax=int(wmax) or None, index=int(index))
-    horda.precompile(method, weighted=jobs.weights is not None)
-    began = time.thread_time()
-    objective = horda.solve(jobs, method=method).objective
-    print(time.thread_time() - began, objective, flush=True)
+    try:
+        horda.precompile(method, weighted=jobs.weights is not None)
+        began = time.thread_time()
+        objective = horda.solve(jobs, method=method).objective
+        print(time.thread_time() - began, objective, flush=True)
+    except horda.UsageError:
+        print("inf 0", flush=True)
 """
 ONE_MACHINE = dict.fromkeys(name for each in PROBLEMS if each.features <= WEIGHTS for name in each.methods)
 COMMAND = "from horda._cli import main; main()"
@@ -47,6 +51,9 @@ def compare_methods(checkouts: list[Path], cases: list[str], instances: int) -> 
             for each in checkouts
         ]
         for case in cases:
+            if math.isinf(seconds_to_solve(solvers[1], f"{case} 0")[0]):
+                print(f"{case:<40} refused by the other checkout", flush=True)
+                continue
             seconds, costs = [0.0, 0.0], [0, 0]
             for index in range(instances):
                 turns: list[list[tuple[float, int]]] = []

@@ -85,7 +85,7 @@ def proofs(unit: float, _: argparse.Namespace) -> None:
 
 
 def annealer(unit: float, arguments: argparse.Namespace) -> None:
-    """`auto` in 1 unit over the yardstick in 10."""
+    """`auto` in 1 unit over the yardstick in 10. A `mixed-shop` is of any kind, so it is in no mean."""
     guarantees = []
     for n in SIZES:
         with_setups = []
@@ -94,11 +94,13 @@ def annealer(unit: float, arguments: argparse.Namespace) -> None:
             command = [*shlex.split(arguments.annealer), str(10 * unit)]
             answer = subprocess.run(command, input=as_text(shop), text=True, capture_output=True, check=True)
             schedule = horda.solve(shop, time_limit=unit)
-            ratio = schedule.objective / int(answer.stdout.split()[0])
+            ratio = max(schedule.objective, 1) / max(int(answer.stdout.split()[0]), 1)
             print(
                 f"{family:<11} {n:5} jobs  {ratio:.4f} of the yardstick  gap {schedule.gap_percent:.2f}%",
                 flush=True,
             )
+            if family == "mixed-shop":
+                continue
             if shop.setups is None:
                 guarantees.append(guarantee(schedule))
             else:
