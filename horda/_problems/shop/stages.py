@@ -25,6 +25,7 @@ _PROOF_AT_ONCE, _QUICK_PROOF, _LONG_PROOF = 1e8, 4e9, 5e10
 _PROOF_STEPS_A_SECOND = 2e8  # At worst, as a rule.
 _SHARE_FOR_THE_GUIDE, _SHARE_FOR_PRICES = 0.7, 0.3  # Of the time that is left.
 _FEWEST_JOBS_TO_GUIDE: float = 500
+_MOST_MACHINES_TO_GUIDE = 16  # The start gains a tenth on 12 machines, and loses up to as much on 25 to 60.
 _SECONDS_A_DECISION, _MORE_FOR_A_TYPE = 1.2e-4, 4e-8  # On a usual core.
 _STEPS_FOR_ATCS = 5 * 10**6
 _CAUTIONS = (0.25, 0.75)
@@ -82,7 +83,7 @@ def _follow_guide(best: Incumbent, limits: Limits, options: Options) -> None:
     if not (setups := best.jobs.setups) or len(best.p) < _FEWEST_JOBS_TO_GUIDE:
         return
     seconds = len(best.p) * (_SECONDS_A_DECISION + _MORE_FOR_A_TYPE * setups.types.max())
-    if seconds <= _SHARE_FOR_THE_GUIDE * limits.seconds:
+    if seconds <= _SHARE_FOR_THE_GUIDE * limits.seconds and len(setups.set_up_for) <= _MOST_MACHINES_TO_GUIDE:
         with contextlib.suppress(LimitReached):
             model = options.model or shipped_model("shop")
             led_by(GUIDE)(best, limits.share(_SHARE_FOR_THE_GUIDE), options._replace(model=model))
