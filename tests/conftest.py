@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import tempfile
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from typing import NamedTuple
 
 import pytest
@@ -23,6 +23,8 @@ os.environ.pop("HORDA_ROOT", None)
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 # Or the other test process would starve Ray's workers.
 os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
+# As in a worker, so that training in a test's own process adds up in the same order.
+os.environ.update(TF_NUM_INTRAOP_THREADS="1", TF_NUM_INTEROP_THREADS="1")
 # A shell's background jobs ignore Ctrl-C, and the commands that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -61,6 +63,20 @@ def ray_session(_shared_ray):
     session = _shared_ray.enter_context(Session(address="local", cpus=SHARED_CPUS))
     session.start()
     return session
+
+
+@pytest.fixture
+def trains_here(ray_session, monkeypatch):
+    """A `ray_session` whose one training worker runs in this process.
+
+    Ray Train starts four processes and loads TensorFlow anew for each network, which is most of a small
+    training's time. Tests of what happens between those processes take the plain `ray_session`.
+    """
+    from training_kit import follow_here
+
+    monkeypatch.setattr("horda_jobs._train.job.supervisor", nullcontext)
+    monkeypatch.setattr("horda_jobs._train.job.follow", follow_here)
+    return ray_session
 
 
 @pytest.fixture

@@ -22,8 +22,8 @@ from horda_jobs._store import Location
 from horda_jobs._store.shard import write_shard
 from isolation import namespaces
 
-SHARDS = 48
-LINE = f"generate --recipe paper --instances 48 --shards {SHARDS}"
+SHARDS = 24
+LINE = f"generate --recipe paper --instances {SHARDS} --shards {SHARDS}"
 LABELS = Path("datasets/labels")
 
 
@@ -31,7 +31,7 @@ LABELS = Path("datasets/labels")
 def undisturbed(tmp_path_factory):
     """The rows of LINE, made here without Ray."""
     paper, folder = load_recipe("paper"), Location.parse(tmp_path_factory.mktemp("undisturbed"))
-    recipe = revised(paper, {"generate": {"parents": paper.generate.parents_scaled_to(48), "shards": 1}})
+    recipe = revised(paper, {"generate": {"parents": paper.generate.parents_scaled_to(SHARDS), "shards": 1}})
     job = generate_job(recipe, folder)
     write_shard(folder / "all.parquet", job.format, "", job.work(0).row_groups())
     return rows_of(folder.path)

@@ -113,7 +113,7 @@ def test_a_truncated_shard_is_reported_skipped_and_rebuilt(ray_session, jobs):
 
 
 @pytest.mark.parametrize(("studies", "networks"), [("", ["base"]), ("cell,", ["base", "gru"])])
-def test_ablate_shares_labels_and_prints_one_table(ray_session, jobs, here, studies, networks):
+def test_ablate_shares_labels_and_prints_one_table(trains_here, jobs, here, studies, networks):
     out = jobs(f"ablate --recipe tiny.toml --studies {studies}solve-decomposition").out
     names = [line.split()[1] for line in out.splitlines()[-2 - len(networks) :]]
     assert names == [*networks, "solve-edd", "solve-spt"]

@@ -130,7 +130,7 @@ def test_a_missing_bucket_is_a_plain_mistake(ray_session, jobs, endpoint):
     assert "no-such-bucket" in jobs("generate --recipe tiny.toml --out", root, status=2).err
 
 
-def test_a_busy_store_changes_no_row_and_damages_no_shard(ray_session, jobs, bucket, endpoint, gate):
+def test_a_busy_store_changes_no_row_and_damages_no_shard(trains_here, jobs, bucket, endpoint, gate):
     calm, busy = (uri(bucket, endpoint, path) for path in ("calm", "busy"))
     summed = "SELECT count(*), sum(hash(labels)) FROM labels"
     jobs("generate --recipe tiny.toml --out", calm)

@@ -46,7 +46,7 @@ def test_a_benchmark_refuses_a_previous_plan(tmp_path):
 def test_a_benchmark_takes_methods_that_suit_its_files(tmp_path, monkeypatch, header, settings):
     (tmp_path / "jobs.csv").write_text(f"job,p,d,{header}\nA,1,2,0\nB,3,9,4\n", encoding="utf-8")
     (tmp_path / "shop.toml").write_text(settings, encoding="utf-8")
-    monkeypatch.setattr(_steps, "compare", lambda session, root, settings, *_: settings.methods)
+    monkeypatch.setattr(_steps, "run_roster", lambda session, root, settings, *_: settings.methods)
     files = {"jobs": tmp_path / "jobs.csv", "settings": tmp_path / "shop.toml"}
     methods = horda_jobs.benchmark(tmp_path / "out", recipe="quick", **files)
-    assert "atcs" in methods and "horda" not in methods
+    assert "atcs" in methods and "nbr" not in methods

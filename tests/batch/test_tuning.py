@@ -74,7 +74,7 @@ def test_unfit_lists_are_refused(jobs, here, content, flags, message):
     assert message in jobs(f"generate --like list.csv {flags}", status=2).err
 
 
-def test_a_model_is_tuned_to_some_lists_and_scored_on_others(ray_session, jobs, here):
+def test_a_model_is_tuned_to_some_lists_and_scored_on_others(trains_here, jobs, here):
     (here / "tuning.toml").write_text(TINY_TUNING)
     write_lists(here / "past", [0, 1])
     jobs("generate --recipe tuning.toml --like past --out shop")

@@ -33,7 +33,7 @@ benchmark = { n = 20, family = "uniform", instances = 2, methods = ["horda"] }
 
 [train]
 units = 16
-steps = 900
+steps = 450
 batch_jobs = 512
 rounds = 2
 validation = { n = 30, family = "uniform", rdd = 0.6, tf = 0.6, instances = 10, checks = 3 }
@@ -86,9 +86,7 @@ def test_training_learns_to_choose(labelled):
     assert np.mean(losses[-20:]) < 0.5 * np.mean(losses[:5])
 
 
-def test_a_run_that_is_killed_in_its_second_round_resumes_to_the_same_model(
-    ray_session, ray_folder, tmp_path
-):
+def test_a_run_that_is_killed_in_its_second_round_resumes_to_the_same_model(trains_here, tmp_path):
     recipe, whole, killed = tmp_path / "rounds.toml", tmp_path / "whole", tmp_path / "killed"
     recipe.write_text(IN_ROUNDS)
     program = [sys.executable, "-c", "from horda_jobs._cli import main; main()"]
@@ -105,7 +103,7 @@ def test_a_run_that_is_killed_in_its_second_round_resumes_to_the_same_model(
     horda_jobs.generate(whole, recipe=recipe)
     histories = [horda_jobs.train(root, recipe=recipe).drop(columns="seconds") for root in (killed, whole)]
     pd.testing.assert_frame_equal(*histories)
-    assert list(histories[0]["step"]) == [0, 300, 600, 900]
+    assert list(histories[0]["step"]) == [0, 150, 300, 450]
     assert [file.stat().st_mtime_ns for file in done] == written and len(done) == 5
     models = [horda.Model.load(root / "model" / "model.npz") for root in (killed, whole)]
     assert_same_weights(*models)

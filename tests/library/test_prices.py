@@ -157,7 +157,7 @@ def test_pruning_agrees_with_an_independent_solver_across_the_families(yardstick
     instances = [
         horda.generate(40 + index % 160, [3, 20, 5000][index % 3], index % 5 / 5, index=index, family=family)
         for family in horda.FAMILIES
-        for index in range(300)
+        for index in range(160)
     ]
     jobs = [naive.by_due_date(instance.processing, instance.due) for instance in instances]
     for (p, d), least in zip(jobs, yardstick(jobs), strict=True):

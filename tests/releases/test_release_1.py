@@ -105,7 +105,7 @@ def test_finished_training_stays_finished(horda_jobs):
     assert (now.fingerprint, now.provenance) == (then.fingerprint, then.provenance)
 
 
-def test_unfinished_training_resumes_and_ends_alike(horda_jobs, ray_session):
+def test_unfinished_training_resumes_and_ends_alike(horda_jobs, trains_here):
     Path("root/model/model.npz").unlink()
     shutil.copy("unfinished-checkpoint.npz", "root/model/_checkpoint.npz")
     assert "Resuming seed 0 at step 100" in horda_jobs("train --out root").err
@@ -114,7 +114,7 @@ def test_unfinished_training_resumes_and_ends_alike(horda_jobs, ray_session):
     np.testing.assert_allclose(history["training_loss"], stored("history")["training_loss"], rtol=0.05)
 
 
-def test_the_labels_train_a_new_model(ray_session):
+def test_the_labels_train_a_new_model(trains_here):
     assert train("new", data="root", steps=3)["step"].max() == 3
     new, old = (horda.Model.load(f"{root}/model/model.npz") for root in ("new", "root"))
     assert new.provenance["labels"] == old.provenance["labels"]

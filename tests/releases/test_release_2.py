@@ -88,7 +88,7 @@ def test_finished_training_stays_finished(horda_jobs):
     assert (now.fingerprint, now.provenance) == (then.fingerprint, then.provenance)
 
 
-def test_the_labels_train_the_model_further_and_it_starts_with_the_same_loss(ray_session):
+def test_the_labels_train_the_model_further_and_it_starts_with_the_same_loss(trains_here):
     history = train("new", data="root", start_from="root", steps=3)
     then = horda.Model.load("root/model/model.npz").provenance["selected"]
     assert history["step"].tolist() == [0, 1, 2, 3]

@@ -123,7 +123,7 @@ def test_a_slip_is_named(body, message):
         OwnModel(find_network("slip.py:build", {}), horda.Model.shipped("weighted").design).outputs()
 
 
-def test_rounds_and_seeds_of_a_network_that_runs_only_when_named(ray_session, horda_jobs, twins):
+def test_rounds_and_seeds_of_a_network_that_runs_only_when_named(trains_here, horda_jobs, twins):
     from tensorflow.compat.v1.train import summary_iterator
 
     Path("mine.toml").write_text(RECIPE)

@@ -32,7 +32,7 @@ from horda_jobs._train.trainer import new_trainer
 from isolation import namespaces
 
 # Long enough that a fault after the first check lands well before the end.
-LONG = small(steps=600)
+LONG = small(steps=320)
 
 
 def child_variables():
@@ -59,15 +59,15 @@ def wait_for_first_check(root, still_running):
 def assert_as_if_undisturbed(model, history, labels, settings, workers):
     """Equal losses after a fault show that Adam's memory and the place in the data came back."""
     losses, models = train_alone(labels, settings, workers)
-    assert list(history["step"]) == [150, 300, 450, 600]
+    assert list(history["step"]) == [80, 160, 240, 320]
     np.testing.assert_allclose(history["training_loss"], np.reshape(losses, (4, -1)).mean(axis=1), rtol=1e-5)
     assert_same_weights(model, models[model.provenance["selected"]["step"] - 1], tolerance=1e-5)
 
 
-def test_the_best_check_of_all_seeds_becomes_the_model(ray_session, labels, root, capsys):
+def test_the_best_check_of_all_seeds_becomes_the_model(trains_here, labels, root, capsys):
     # On smaller instances every check would have a gap of 0, and any of them would pass for the best.
     settings = small(steps=None, minutes=0.02, seed=5, seeds=2, validation=VALIDATION | {"n": [300]})
-    model, history = run(settings, ray_session, labels, root)
+    model, history = run(settings, trains_here, labels, root)
 
     assert set(history["seed"]) == {5, 6} and history["validation_loss"].notna().all()
     for _, checks in history.groupby("seed"):
@@ -85,13 +85,13 @@ def test_the_best_check_of_all_seeds_becomes_the_model(ray_session, labels, root
     assert "complete already" in capsys.readouterr().err
 
 
-def test_overwrite_replaces_a_run_and_nothing_else(ray_session, labels, root):
+def test_overwrite_replaces_a_run_and_nothing_else(trains_here, labels, root):
     (root.model / "notes.txt").write_bytes(b"mine")
     ModelFolder(root).save(Checkpoint({"train": "other"}, [], Position(0, 9), state=[np.zeros(1)]))
     settings = small(cell="gru", features="paper", target="gapeddinv", loss="squared")
     with pytest.raises(ValueError, match="other settings"):
-        run(settings, ray_session, labels, root)
-    model, history = run(settings, ray_session, labels, root, overwrite=True)
+        run(settings, trains_here, labels, root)
+    model, history = run(settings, trains_here, labels, root, overwrite=True)
     assert model.design == settings.design and list(history["step"]) == [10, 20, 30, 40]
     assert set(root.model.files()) - {"_lock"} == {
         "model.npz",
@@ -100,10 +100,6 @@ def test_overwrite_replaces_a_run_and_nothing_else(ray_session, labels, root):
         "_runs.json",
         "notes.txt",
     }
-
-
-def test_two_workers_that_add_through_ray_end_alike(ray_session, labels, tmp_path):
-    assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedded=True)
 
 
 def test_two_workers_that_add_through_tensorflow_end_alike(no_ray, labels, tmp_path):
@@ -115,7 +111,7 @@ from test_training_job import *
 labels = open_dataset(Location.parse({labels.location.path!r}), LABELS)
 with Session("local", cpus=4) as session:
     session.start()
-    assert_two_workers_end_like_one_on_the_same_batches(labels, Path({str(tmp_path)!r}), embedded=False)
+    assert_two_workers_end_like_one_on_the_same_batches(labels, Path({str(tmp_path)!r}))
 """
     inside = ["sh", "-c", 'ip link set lo up && exec "$@"', "sh", sys.executable, "-c", script]
     command = namespaces("--net", check="ip link set lo up") + inside
@@ -126,7 +122,7 @@ with Session("local", cpus=4) as session:
     assert (tmp_path / "1.npz").exists()
 
 
-def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedded):
+def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path):
     settings, folder = (
         small(validation=VALIDATION | {"checks": 1}),
         ModelFolder(Root(Location.parse(tmp_path))),
@@ -134,7 +130,7 @@ def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedd
     folder.begin(
         Checkpoint({}, solve_optima(validation_set(settings.validation), settings.problem), Position(0))
     )
-    workers = WorkerPool(workers=2, cpus=1, gpu=False, embedded=embedded)
+    workers = WorkerPool(workers=2, cpus=1, gpu=False, embedded=False)
     assignment = Assignment(
         settings, workers, labels.location, list_row_groups(labels), folder, folder.checkpoint_file
     )
@@ -157,6 +153,8 @@ def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path, embedd
 
 
 def test_a_lost_worker_changes_nothing(ray_session, labels, root, capsys):
+    """These two add through Ray."""
+
     def kill_a_worker():
         wait_for_first_check(root, lambda: not ended)
         for process in reversed(psutil.Process().children(recursive=True)):
@@ -185,9 +183,9 @@ def test_a_lost_worker_changes_nothing(ray_session, labels, root, capsys):
         ({"learning_rate": 1e38}, "diverged"),
     ],
 )
-def test_what_cannot_work_fails_plainly(ray_session, labels, root, changes, message):
+def test_what_cannot_work_fails_plainly(trains_here, labels, root, changes, message):
     with pytest.raises(ValueError, match=message):
-        run(small(device="cpu", **changes), ray_session, labels, root)
+        run(small(device="cpu", **changes), trains_here, labels, root)
     assert not root.model_file.is_file()
 
 

@@ -1,10 +1,7 @@
 """One worker's loop without Ray, on the design of the shipped model, as a CPU and as a GPU would run it."""
 
-from types import SimpleNamespace
-
-import numpy as np
 import pytest
-from training_kit import SHIPPED_DESIGN, VALIDATION, small, write_labels
+from training_kit import SHIPPED_DESIGN, VALIDATION, follow_here, small, write_labels
 
 import horda
 from horda_jobs._store import Location, Root
@@ -13,13 +10,8 @@ from horda_jobs._train.messages import Assignment, WorkerPool
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
 from horda_jobs._train.progress.folder import ModelFolder
 from horda_jobs._train.progress.validation import validation_set
-from horda_jobs._train.workers.loop import Loop
 
 pytestmark = pytest.mark.filterwarnings("ignore:Layer .* does not support masking")
-
-ALONE = SimpleNamespace(
-    rank=0, count=1, sum=np.asarray, gather=lambda numbers: [list(numbers)], from_first=lambda make: make()
-)
 
 
 @pytest.fixture(scope="module")
@@ -33,10 +25,10 @@ def test_regret_falls_on_labels_that_were_held_out(many_drafts, tmp_path, gpu):
     settings = small(**SHIPPED_DESIGN, steps=150, batch_jobs=2048, validation=validation)
     folder = ModelFolder(Root(Location.parse(tmp_path)))
     optima = [horda.solve(case.make()).objective for case in validation_set(settings.validation)]
-    folder.begin(checkpoint := Checkpoint({}, optima, Position(0)))
+    folder.begin(Checkpoint({}, optima, Position(0)))
     pool, groups = WorkerPool(1, 1, gpu, embedded=True), list_row_groups(many_drafts)
     assignment = Assignment(settings, pool, many_drafts.location, groups, folder, folder.checkpoint_file)
-    Loop(assignment, ALONE, checkpoint, lambda news: None).run()
+    follow_here(None, assignment)
 
     untrained, trained = folder.load().history
     assert (untrained.step, trained.step) == (0, 150) and trained.seconds > 0

@@ -1,5 +1,7 @@
 """Small label sets, settings, and training without Ray, to compare the job with."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 from horda_jobs._generate.job import generate_job
@@ -15,6 +17,9 @@ from horda_jobs._train.settings import TrainSettings
 
 VALIDATION = {"n": [30], "instances": 6, "share": 0.1, "checks": 4}
 SHIPPED_DESIGN = {"features": "near-ties", "target": "draft-gain", "loss": "regret", "decomposition": "edd"}
+ALONE = SimpleNamespace(
+    rank=0, count=1, sum=np.asarray, gather=lambda numbers: [list(numbers)], from_first=lambda make: make()
+)
 
 
 def small(**changes):
@@ -38,6 +43,14 @@ def stream(labels, settings, rank=0, workers=1, seed=None):
     seed = settings.seed if seed is None else seed
     pairs = training_batches(list_row_groups(labels), settings, seed, rank, workers, Cursor())
     return (batch for batch, _ in pairs)
+
+
+def follow_here(_supervisor, assignment):
+    """What a Ray Train job of one worker does, done by this process."""
+    from horda_jobs._train.workers.loop import Loop
+
+    assert assignment.pool.workers == 1
+    Loop(assignment, ALONE, assignment.folder.load(), lambda news: None).run()
 
 
 def train_alone(labels, settings, workers=1):
