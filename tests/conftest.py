@@ -1,5 +1,6 @@
 """Ray for the tests. Whichever way a test starts it, it stays on loopback."""
 
+import gc
 import os
 import signal
 import sys
@@ -23,6 +24,10 @@ os.environ.pop("HORDA_ROOT", None)
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 # Or the other test process would starve Ray's workers.
 os.environ["RAY_worker_niceness"] = "0"  # noqa: SIM112
+# An idle Ray would spend a tenth of a core on logs and statistics that no test reads.
+os.environ.update(RAY_LOG_MONITOR_MANY_FILES_THRESHOLD="0", REPORTER_UPDATE_INTERVAL_MS="60000")
+# Numba and TensorFlow make millions of objects, which the collector would keep walking through.
+gc.set_threshold(50_000)
 # As in a worker, so that training in a test's own process adds up in the same order.
 os.environ.update(TF_NUM_INTRAOP_THREADS="1", TF_NUM_INTEROP_THREADS="1")
 # A shell's background jobs ignore Ctrl-C, and the commands that tests interrupt would inherit that.

@@ -35,7 +35,8 @@ def module_folder(module: str) -> Path:
 
     host = llvmlite.binding
     processor = host.get_process_triple(), host.get_host_cpu_name(), host.get_host_cpu_features().flatten()
-    chosen = numba.config.CPU_NAME, numba.config.CPU_FEATURES, bool(numba.config.BOUNDSCHECK)
+    config = numba.config
+    chosen = config.CPU_NAME, config.CPU_FEATURES, bool(config.BOUNDSCHECK), int(config.OPT)
     build = (sys.version, numba.__version__, processor, chosen)
     return _source_folder(module) / hashlib.sha256(repr(build).encode()).hexdigest()[:8]
 

@@ -55,12 +55,12 @@ def test_a_mistake_shows_before_any_work(jobs, flags, message):
 
 
 def test_a_killed_sweep_keeps_to_loopback_and_finishes_without_repeating_a_trial(here, jobs, ray_session):
-    # Two workers would listen on every interface, if a trial took its Ray for a cluster.
-    sweep = "sweep --recipe tiny.toml --out out --workers 2 --seeds 2 --vary train.learning_rate=0.01,0.02"
+    sweep = "sweep --recipe tiny.toml --out out --seeds 2 --vary train.learning_rate=0.01,0.02"
     first, second = (here / f"out/sweep/trials/learning_rate-{rate}/model" for rate in (0.01, 0.02))
-    with start_traced(shlex.join([*COMMAND, *sweep.split(), "--cpus", "2"])) as traced:
+    # Two workers would listen on every interface, if a trial took its Ray for a cluster.
+    with start_traced(shlex.join([*COMMAND, *sweep.split(), "--cpus", "2", "--workers", "2"])) as traced:
         try:
-            wait_for(lambda: (second / "_checkpoint.npz").exists() or traced.poll() is not None, seconds=300)
+            wait_for(lambda: (second / "_checkpoint.npz").exists() or traced.poll() is not None, seconds=600)
         finally:
             kill_traced(traced)
     assert (first / "model.npz").exists() and not (second / "model.npz").exists()

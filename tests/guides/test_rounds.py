@@ -1,6 +1,7 @@
 """Training a network that chooses, alone and in rounds."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -89,6 +90,11 @@ def test_training_learns_to_choose(labelled):
 def test_a_run_that_is_killed_in_its_second_round_resumes_to_the_same_model(trains_here, tmp_path):
     recipe, whole, killed = tmp_path / "rounds.toml", tmp_path / "whole", tmp_path / "killed"
     recipe.write_text(IN_ROUNDS)
+    horda_jobs.generate(whole, recipe=recipe)
+    undisturbed = horda_jobs.train(whole, recipe=recipe)
+
+    for first_round in "labels", "rounds/1":
+        shutil.copytree(whole / first_round, killed / first_round)
     program = [sys.executable, "-c", "from horda_jobs._cli import main; main()"]
     command = [*program, "run", "--recipe", recipe, "--out", killed, "--address", "local", "--cpus", "2"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as process:
@@ -100,10 +106,9 @@ def test_a_run_that_is_killed_in_its_second_round_resumes_to_the_same_model(trai
     done = [killed / "rounds" / "1" / "model" / "_checkpoint.npz", *killed.glob("**/labels-*.parquet")]
     written = [file.stat().st_mtime_ns for file in done]
 
-    horda_jobs.generate(whole, recipe=recipe)
-    histories = [horda_jobs.train(root, recipe=recipe).drop(columns="seconds") for root in (killed, whole)]
-    pd.testing.assert_frame_equal(*histories)
-    assert list(histories[0]["step"]) == [0, 150, 300, 450]
+    resumed = horda_jobs.train(killed, recipe=recipe)
+    pd.testing.assert_frame_equal(resumed.drop(columns="seconds"), undisturbed.drop(columns="seconds"))
+    assert list(resumed["step"]) == [0, 150, 300, 450]
     assert [file.stat().st_mtime_ns for file in done] == written and len(done) == 5
     models = [horda.Model.load(root / "model" / "model.npz") for root in (killed, whole)]
     assert_same_weights(*models)

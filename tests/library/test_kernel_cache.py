@@ -48,12 +48,13 @@ def test_an_unwritable_installation_caches_elsewhere_and_says_so_once(installati
     assert list(installation.glob(("cache/horda" if home_is_usable else "horda-*") + "/**/*fill_mdd*.nbc"))
 
 
-def test_an_edit_of_a_step_or_checking_indices_compiles_again(installation, empty_cache):
-    def compiles(checked="0"):
+def test_an_edit_of_a_step_or_a_setting_of_numba_compiles_again(installation, empty_cache):
+    def compiles(**settings):
         code = "import horda; horda.precompile('mdd')"
-        return "Compiling" in python(code, installation, NUMBA_BOUNDSCHECK=checked, **empty_cache).stderr
+        return "Compiling" in python(code, installation, **empty_cache | settings).stderr
 
-    assert [compiles(), compiles(), compiles(checked="1")] == [True, False, True]
+    assert compiles() and not compiles()
+    assert compiles(NUMBA_BOUNDSCHECK="1") and compiles(NUMBA_OPT="1")
     with (installation / "horda/_problems/tardiness/heap.py").open("a") as steps:
         steps.write("# Changed.\n")
     assert compiles()
