@@ -22,7 +22,7 @@ from horda_jobs._store import Location
 from horda_jobs._store.shard import write_shard
 from isolation import namespaces
 
-SHARDS = 24
+SHARDS = 48
 LINE = f"generate --recipe paper --instances {SHARDS} --shards {SHARDS}"
 LABELS = Path("datasets/labels")
 
