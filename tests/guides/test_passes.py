@@ -18,8 +18,6 @@ from horda._problems.shop import stages
 from horda._problems.shop.guide import forward
 from horda._problems.weighted.guide import backward
 
-pytestmark = pytest.mark.kernels
-
 FEATURES = {"weighted": "last-job", "shop": "next-job"}
 
 
@@ -186,11 +184,18 @@ def test_the_shipped_model_for_shops_is_far_below_the_best_rule(family):
     assert mean_gap(instances, ours, method="atcs") > 25
 
 
-@pytest.mark.parametrize(("seconds_a_decision", "is_followed"), [(0, True), (1, False)])
-def test_auto_starts_a_long_shop_from_the_guide_if_its_pass_can_end(
-    seconds_a_decision, is_followed, monkeypatch
+@pytest.mark.parametrize(
+    ("setting", "value", "is_followed"),
+    [
+        ("_SECONDS_A_DECISION", 0, True),
+        ("_SECONDS_A_DECISION", 1, False),
+        ("_MOST_MACHINES_TO_GUIDE", 1, False),
+    ],
+)
+def test_auto_starts_a_long_shop_of_few_machines_from_the_guide_if_its_pass_can_end(
+    setting, value, is_followed, monkeypatch
 ):
-    monkeypatch.setattr(stages, "_SECONDS_A_DECISION", seconds_a_decision)
+    monkeypatch.setattr(stages, setting, value)
     shop, costs = horda.generate(600, family="colours"), []
     guided = horda.solve(shop, method="horda").objective
 

@@ -80,10 +80,11 @@ def _follow_guide(best: Incumbent, limits: Limits, options: Options) -> None:
 
     A pass that the limit cuts short leaves no plan, so one that is unlikely to end is not begun.
     """
-    if not (setups := best.jobs.setups) or len(best.p) < _FEWEST_JOBS_TO_GUIDE:
+    setups, n, machines = best.jobs.setups, len(best.p), len(best.jobs.free_from)
+    if not setups or n < _FEWEST_JOBS_TO_GUIDE or machines > _MOST_MACHINES_TO_GUIDE:
         return
-    seconds = len(best.p) * (_SECONDS_A_DECISION + _MORE_FOR_A_TYPE * setups.types.max())
-    if seconds <= _SHARE_FOR_THE_GUIDE * limits.seconds and len(setups.set_up_for) <= _MOST_MACHINES_TO_GUIDE:
+    seconds = n * (_SECONDS_A_DECISION + _MORE_FOR_A_TYPE * setups.types.max())
+    if seconds <= _SHARE_FOR_THE_GUIDE * limits.seconds:
         with contextlib.suppress(LimitReached):
             model = options.model or shipped_model("shop")
             led_by(GUIDE)(best, limits.share(_SHARE_FOR_THE_GUIDE), options._replace(model=model))
