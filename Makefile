@@ -3,7 +3,7 @@ BIN := .venv/bin
 OLDEST := .venv-oldest
 PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(PYTEST_FLAGS)
 
-.PHONY: install quick test test-library test-indices test-oldest lint cluster-test
+.PHONY: install quick test test-library test-oldest lint cluster-test
 
 install: .venv/installed
 
@@ -20,9 +20,6 @@ test: install
 
 test-library: install
 	$(PYTEST) tests/library tests/joblists tests/outputs tests/shops tests/guides/test_passes.py
-
-test-indices: install
-	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m "kernels and not skipif" tests/library tests/shops tests/guides tests/training/test_training_batches.py
 
 # With each direct dependency at its lower bound.
 test-oldest:

@@ -5,7 +5,6 @@ The two take turns, so that a drift in the machine's speed meets them alike, and
 
 import argparse
 import compileall
-import math
 import os
 import subprocess
 import sys
@@ -29,17 +28,21 @@ for line in sys.stdin:
         objective = horda.solve(jobs, method=method).objective
         print(time.thread_time() - began, objective, flush=True)
     except horda.UsageError:
-        print("inf 0", flush=True)
+        print("refused", flush=True)
 """
 ONE_MACHINE = dict.fromkeys(name for each in PROBLEMS if each.features <= WEIGHTS for name in each.methods)
 COMMAND = "from horda._cli import main; main()"
 SECONDS_A_CASE = 1.0
 
 
-def seconds_to_solve(solver: subprocess.Popen[str], case: str) -> tuple[float, int]:
+def ask(solver: subprocess.Popen[str], case: str) -> list[str]:
     assert solver.stdin and solver.stdout
     print(case, file=solver.stdin, flush=True)
-    seconds, objective = solver.stdout.readline().split()
+    return solver.stdout.readline().split()
+
+
+def seconds_to_solve(solver: subprocess.Popen[str], case: str) -> tuple[float, int]:
+    seconds, objective = ask(solver, case)
     return float(seconds), int(objective)
 
 
@@ -51,7 +54,7 @@ def compare_methods(checkouts: list[Path], cases: list[str], instances: int) -> 
             for each in checkouts
         ]
         for case in cases:
-            if math.isinf(seconds_to_solve(solvers[1], f"{case} 0")[0]):
+            if ask(solvers[1], f"{case} 0") == ["refused"]:
                 print(f"{case:<40} refused by the other checkout", flush=True)
                 continue
             seconds, costs = [0.0, 0.0], [0, 0]

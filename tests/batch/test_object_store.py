@@ -152,7 +152,9 @@ def test_a_busy_store_changes_no_row_and_damages_no_shard(trains_here, jobs, buc
     jobs("train --out", calm)
     trained = jobs("query --format csv --root", calm, history).out
     for request, times in ("GET .*parquet", 2), ("GET .*parquet", 12), ("PUT .*history", 1):
-        gate.close_at(request, times)  # In the driver, in the worker, and at a checkpoint.
+        gate.close_at(
+            request, times
+        )  # While the labels are listed, while they are read, and at a checkpoint.
         assert "damaged" not in jobs("train --overwrite --out", busy).err and gate.refused
         assert jobs("query --format csv --root", busy, history).out == trained
 

@@ -30,7 +30,6 @@ def least(p, d, w):
     return horda.solve(p, d, "exact", weights=w).objective if len(p) else 0
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("led", [False, True])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_weighted_label_has_the_optimum_and_no_regret_below_the_true_one(seed, led):
@@ -50,7 +49,6 @@ def test_a_weighted_label_has_the_optimum_and_no_regret_below_the_true_one(seed,
     assert np.mean(exact) > 0.7
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("seed", range(25))
 def test_the_first_label_of_a_small_shop_agrees_with_trying_every_plan(seed):
     shop = naive_shop.random_shop(seed, n=6, pins=False) | {
@@ -65,7 +63,6 @@ def test_the_first_label_of_a_small_shop_agrees_with_trying_every_plan(seed):
         assert labels[0]["optimum"][0] == naive_shop.optimum(shop)
 
 
-@pytest.mark.kernels
 @pytest.mark.parametrize("family", ["job-setups", "unrelated"])
 def test_a_regret_in_a_shop_is_at_least_that_of_the_best_plan_with_that_job_first(family):
     instance = horda.generate(9, family=family, index=1)

@@ -19,8 +19,6 @@ from horda._problems.tardiness.drafting.draft import first_draft
 from horda._problems.tardiness.drafting.rows import draft_each
 from naive import random_jobs
 
-pytestmark = pytest.mark.kernels
-
 
 def naive_shift(more, p, middles, span):
     """What each option costs above staying, once the prices have shifted."""

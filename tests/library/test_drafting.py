@@ -23,8 +23,6 @@ from horda._problems.tardiness.guide import drafted
 from horda.learning import Design, Drafts, encode, harvest, jobs_read, network_target
 from naive import random_jobs, seeded, tie_heavy
 
-pytestmark = pytest.mark.kernels
-
 DESIGN = Design("lstm", 12, "near-ties", "draft-gain", "edd")
 
 

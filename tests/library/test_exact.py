@@ -20,8 +20,6 @@ from horda._problems.tardiness.exact.oracle import Oracle
 from horda._problems.tardiness.exact.solver import BoundedGraph
 from naive import SHARED, needs_shared, random_jobs, seeded, tie_heavy
 
-pytestmark = pytest.mark.kernels
-
 
 def members(graph, index):
     if index == EMPTY:

@@ -11,8 +11,6 @@ from horda._problems.tardiness.greedy import MOST_SPLITS, estimating, run_horda
 from horda._problems.tardiness.polish import WINDOW
 from naive import random_jobs, seeded, tie_heavy
 
-pytestmark = pytest.mark.kernels
-
 DECOMPOSITIONS = ["edd", "spt", "shorter"]
 
 

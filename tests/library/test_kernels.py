@@ -134,7 +134,6 @@ print(len(loaded.buffer), "scipy.linalg" in sys.modules)
     assert (ended.stdout, ended.stderr) == ("0 False\n", "")
 
 
-@pytest.mark.kernels
 def test_indices_are_checked_just_when_that_is_asked_for():
     order, heap = np.zeros((2, 9), np.int64)
     checked = os.environ.get("NUMBA_BOUNDSCHECK") == "1"

@@ -16,8 +16,6 @@ from horda._problems.tardiness.guide.features import encode, network_target
 from horda._problems.tardiness.guide.harvest import harvest
 from naive import random_jobs, seeded, tie_heavy
 
-pytestmark = pytest.mark.kernels
-
 RICH = Design("lstm", 12, "rich", "correction")
 
 

@@ -27,8 +27,6 @@ from horda._problems.tardiness import proof
 from horda._problems.tardiness.exact.solver import solve_exactly
 from naive import SHARED, needs_shared, random_jobs, seeded, tie_heavy, weighted
 
-pytestmark = pytest.mark.kernels
-
 
 def priced(p, d, w, bins=40):
     pricing = Pricing(p, d, w)

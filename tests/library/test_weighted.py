@@ -18,8 +18,6 @@ from horda._problems.weighted.crossover import best_of_both
 from horda._problems.weighted.dynasearch import improve
 from naive import SHARED, needs_shared, random_jobs, seeded, tie_heavy, weighted
 
-pytestmark = pytest.mark.kernels
-
 METHODS = [name for name in horda.methods.NAMES if horda.methods.parse_method(name).takes_weights]
 
 

@@ -31,8 +31,6 @@ from horda._problems.weighted.exact.solver import by_slots, by_subsets
 from horda._problems.weighted.exact.sublimation import Sublimation
 from naive import random_jobs, seeded, tie_heavy, weighted
 
-pytestmark = pytest.mark.kernels
-
 
 def live(p, d, w):
     return Jobs(p + 1, d + np.arange(len(p)) // 2, w + 1)

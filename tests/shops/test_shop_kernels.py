@@ -22,8 +22,6 @@ from horda._problems.shop.plan import begin, new_plan, sequences_of
 from horda._problems.shop.relaxation import Relaxation, demand_of
 from horda._problems.shop.shop import shop_of
 
-pytestmark = pytest.mark.kernels
-
 
 def drawn(seed, n, **options):
     """A random shop as its solver sees it, and a random plan."""

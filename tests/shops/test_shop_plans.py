@@ -7,8 +7,6 @@ from naive_shop import random_shop
 
 import horda
 
-pytestmark = pytest.mark.kernels
-
 RULES = ["edd", "spt", "wspt", "atcs"]
 
 

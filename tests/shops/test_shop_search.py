@@ -20,7 +20,6 @@ def shop_of(n, family):
     return horda.generate(n, family=family, stream="validation")
 
 
-@pytest.mark.kernels
 def test_the_search_alone_reaches_the_optima_of_small_shops():
     for seed in range(16):
         instance = horda.Instance(**random_shop(seed, 12, most_time=50, pins=False))
@@ -62,7 +61,6 @@ def test_without_setups_prices_give_a_close_bound_and_plan(family):
     assert 0.95 * best.cost < min(best.bound, horda.lower_bound(instance))
 
 
-@pytest.mark.kernels
 def test_threads_share_a_large_shop_and_find_the_same_plans():
     instance = horda.Instance._from_ticks(unrelated(Sampler([2], 2400), machines=9, types=10))
 

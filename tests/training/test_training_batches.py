@@ -16,8 +16,6 @@ from horda_jobs._train.data.labels import RowGroup, is_held_out, list_row_groups
 from horda_jobs._train.data.packing import pack, pad
 from horda_jobs._train.data.stream import Cursor, prefetched, training_batches, validation_batches
 
-pytestmark = pytest.mark.kernels
-
 
 def packed(bundles, batch_jobs):
     lengths = np.concatenate(bundles).astype(np.int64)
