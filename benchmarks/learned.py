@@ -1,6 +1,6 @@
 """The guides for weights and for shops: how good their passes are, how quick, and what each part adds.
 
-The folder of --data is that of weighted.py. Name parts to run only those. The part `ablation` trains eight
+The folder of --data is that of weighted.py. Name parts to run only those. The part `ablation` trains ten
 small networks in the folder of --out, and goes on where it stopped.
 """
 
@@ -220,6 +220,7 @@ def train_variations(problem: str, folder: Path) -> dict[str, horda.Model]:
         "LSTM": (parents, {"steps": steps, "cell": "lstm"}),
         "three rounds": (parents // 3, {"steps": steps // 3, "rounds": 3}),
         "ten times the labels": (10 * parents, {"steps": steps}),
+        "LSTM on those labels": (10 * parents, {"steps": steps, "cell": "lstm"}),
     }
     models = {"weights at zero": untrained(horda.Model.shipped(problem).design)}
     for name, (count, keys) in variations.items():

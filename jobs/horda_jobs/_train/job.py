@@ -63,6 +63,8 @@ def train_from(
         job = round_job(origin.labels, number + 1, origin.leader, root.round(number + 1).labels)
         later = run_job(job, session, overwrite=overwrite)
         origin = origin._replace(later_labels=(*origin.later_labels, later))
+    if settings.rounds > 1:
+        say(f"Round {settings.rounds} of {settings.rounds}.")
     _train_round(settings, session, origin, root, recipe, overwrite)
 
 
