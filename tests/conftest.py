@@ -38,6 +38,12 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a skipped test unless it cannot run here")
 
 
+def pytest_collection_modifyitems(items):
+    """Files that need Ray go first. They take longest, and would keep one process waiting for another."""
+    slow = {item.path for item in items if "ray_folder" in item.fixturenames}
+    items.sort(key=lambda item: item.path not in slow)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
