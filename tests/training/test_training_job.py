@@ -24,7 +24,7 @@ from horda_jobs._store import Location, Root
 from horda_jobs._train import watch
 from horda_jobs._train.data.labels import list_row_groups
 from horda_jobs._train.job import train
-from horda_jobs._train.messages import Assignment, WorkerPool
+from horda_jobs._train.messages import Assignment, Failed, WorkerPool
 from horda_jobs._train.progress.checkpoint import Checkpoint, Position
 from horda_jobs._train.progress.folder import ModelFolder
 from horda_jobs._train.progress.validation import solve_optima, validation_set
@@ -213,21 +213,30 @@ def test_a_gpu_from_zero_is_asked_for_and_given_up_if_unusable(
     cluster_file = root.location / "ray_bootstrap_config.yaml"
     cluster_file.write_bytes(b"available_node_types: {gpu: {max_workers: 1, resources: {CPU: 0, GPU: 1}}}")
     monkeypatch.setattr(nodes, "_CLUSTER_FILE", cluster_file.path)
-    mind_silence = watch._Watcher.mind_silence
+    mind_silence, hear = watch._Watcher.mind_silence, watch._Watcher.hear
+
+    def requests_for_a_gpu():
+        groups = ray.util.placement_group_table().values()
+        return [group["state"] for group in groups if group["bundles"][0] == {"GPU": 1}]
+
+    def hear_late(watcher, news):
+        time.sleep(2 if isinstance(news, Failed) else 0)  # Time enough for Ray Train to start again.
+        hear(watcher, news)
 
     def play_autoscaler(watcher):
-        wanted = [group["bundles"][0] for group in ray.util.placement_group_table().values()]
-        if {"GPU": 1} in wanted and not cluster.worker_nodes:
+        if requests_for_a_gpu() and not cluster.worker_nodes:
             # To Ray this node has a GPU. TensorFlow finds none, as if it lacked the CUDA libraries.
             with environment({"CUDA_VISIBLE_DEVICES": "99"}):
                 cluster.add_node(num_cpus=0, num_gpus=1)
         mind_silence(watcher)
 
     monkeypatch.setattr(watch._Watcher, "mind_silence", play_autoscaler)
+    monkeypatch.setattr(watch._Watcher, "hear", hear_late)
     monkeypatch.setattr(nodes, "_MINUTES_TO_WAIT", 3)
     with ray_cluster(num_cpus=1) as cluster, Session(cluster.address) as session:
         assert run(small(steps=4), session, labels, root)[1]["step"].max() == 4
         assert re.search("cannot use it: it needs .* Training on CPUs instead", capsys.readouterr().err)
+        assert requests_for_a_gpu() == ["REMOVED"]
 
         err = horda_jobs("run --recipe quick --device gpu --out", root.location / "other", status=2).err
     assert "cannot use it" in err and "--device cpu" in err

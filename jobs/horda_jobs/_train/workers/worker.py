@@ -1,5 +1,6 @@
 """One Ray Train worker: setting up its process, and telling the driver what goes wrong."""
 
+import threading
 import traceback
 from collections.abc import Callable
 
@@ -26,6 +27,9 @@ def work(assignment: Assignment, supervisor: ActorHandle) -> None:
     except Exception as error:
         if failure := _worth_reporting(error, assignment.pool):
             ray.get(supervisor.post.remote(Failed(failure)))
+            # The driver ends this worker. Ray Train would answer an error with a new placement group,
+            # which could come too late for the driver to remove it, and would keep its CPUs or GPU.
+            threading.Event().wait()
         raise
 
 
