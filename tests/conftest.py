@@ -14,7 +14,7 @@ from horda._kernels import interpreter
 from horda_jobs._runtime.loopback import environment, loopback_only
 from horda_jobs._runtime.session import Session
 
-SHARED_CPUS = 4
+SHARED_CPUS = 2  # Each has a worker process, which loads Numba or TensorFlow anew.
 
 # Which form of the kernels a test gets must not depend on the tests before it.
 interpreter.retire()
@@ -70,7 +70,7 @@ def _shared_ray(ray_folder):
 
 @pytest.fixture
 def ray_session(_shared_ray):
-    """A started, embedded Session with four logical CPUs. Consecutive tests share its Ray."""
+    """A started, embedded Session with two CPUs. Consecutive tests share its Ray."""
     session = _shared_ray.enter_context(Session(address="local", cpus=SHARED_CPUS))
     session.start()
     return session

@@ -5,6 +5,7 @@ import shlex
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -47,19 +48,33 @@ def still_running(processes):
     return list(filter(runs, processes))
 
 
+@pytest.fixture(scope="module")
+def agents():
+    """Ray's agents outlive a killed driver by a minute. They write no shard, so the tests go on meanwhile."""
+    yield (found := [])
+    wait_for(lambda: not still_running(found))
+
+
+def is_agent(process):
+    with suppress(psutil.NoSuchProcess):
+        return any(word.endswith("Agent") for word in process.cmdline())
+
+
 @pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT], ids=["kill -9", "Ctrl-C"])
-def test_a_stopped_driver(ray_session, jobs, undisturbed, blow):
+def test_a_stopped_driver(ray_session, jobs, undisturbed, agents, blow):
     command = [*COMMAND, *LINE.split(), "--cpus", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as driver:
         wait_for(lambda: shards_in(LABELS) or driver.poll() is not None)
         assert driver.poll() is None, driver.stderr.read()
         family = psutil.Process(driver.pid).children(recursive=True)
+        if blow == signal.SIGKILL:
+            agents += filter(is_agent, family)
         # A terminal sends Ctrl-C to the whole group.
         (os.killpg if blow == signal.SIGINT else os.kill)(driver.pid, blow)
         err = driver.communicate()[1]
     if blow == signal.SIGINT:
         assert (driver.returncode, "Traceback" in err, "Interrupted" in err) == (130, False, True), err
-    wait_for(lambda: not still_running(family))
+    wait_for(lambda: not still_running(set(family) - set(agents)))
     kept = stamps(LABELS)
     assert 0 < len(kept) < SHARDS
 

@@ -151,10 +151,9 @@ def test_a_busy_store_changes_no_row_and_damages_no_shard(trains_here, jobs, buc
     history = "SELECT seed, step, training_loss, validation_loss, validation_gap_percent FROM history"
     jobs("train --out", calm)
     trained = jobs("query --format csv --root", calm, history).out
+    # While the labels are listed, while they are read, and at a checkpoint.
     for request, times in ("GET .*parquet", 2), ("GET .*parquet", 12), ("PUT .*history", 1):
-        gate.close_at(
-            request, times
-        )  # While the labels are listed, while they are read, and at a checkpoint.
+        gate.close_at(request, times)
         assert "damaged" not in jobs("train --overwrite --out", busy).err and gate.refused
         assert jobs("query --format csv --root", busy, history).out == trained
 

@@ -51,10 +51,8 @@ def test_an_unwritable_installation_caches_elsewhere_and_says_so_once(installati
 def test_an_edit_of_a_step_or_a_setting_of_numba_compiles_again(installation, empty_cache):
     def compiles(**settings):
         code = "import horda; horda.precompile('mdd')"
-        return (
-            "Compiling"
-            in python(code, installation, **empty_cache | {"NUMBA_BOUNDSCHECK": "0"} | settings).stderr
-        )
+        variables = empty_cache | {"NUMBA_BOUNDSCHECK": "0"} | settings
+        return "Compiling" in python(code, installation, **variables).stderr
 
     assert compiles() and not compiles()
     assert compiles(NUMBA_BOUNDSCHECK="1") and compiles(NUMBA_OPT="1")

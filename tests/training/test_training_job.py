@@ -109,7 +109,7 @@ from horda_jobs._store import open_dataset
 from horda_jobs._store.schemas import LABELS
 from test_training_job import *
 labels = open_dataset(Location.parse({labels.location.path!r}), LABELS)
-with Session("local", cpus=4) as session:
+with Session("local", cpus=2) as session:
     session.start()
     assert_two_workers_end_like_one_on_the_same_batches(labels, Path({str(tmp_path)!r}))
 """
@@ -178,7 +178,7 @@ def test_a_lost_worker_changes_nothing(ray_session, labels, root, capsys):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"workers": 5}, "needs 5 workers with 1 CPU, but this machine has room for 4"),
+        ({"workers": 3}, "needs 3 workers with 1 CPU, but this machine has room for 2"),
         ({"cpus_per_worker": 99}, "room for 0"),
         ({"learning_rate": 1e38}, "diverged"),
     ],
