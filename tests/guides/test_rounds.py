@@ -1,6 +1,7 @@
 """Training a network that chooses, alone and in rounds."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -87,14 +88,16 @@ def test_training_learns_to_choose(labelled):
     assert np.mean(losses[-20:]) < 0.5 * np.mean(losses[:5])
 
 
-def test_a_run_that_is_killed_in_its_second_round_resumes_to_the_same_model(trains_here, tmp_path):
+def test_a_run_that_is_killed_in_its_second_round_resumes_to_the_same_model(trains_here, tmp_path, capsys):
     recipe, whole, killed = tmp_path / "rounds.toml", tmp_path / "whole", tmp_path / "killed"
     recipe.write_text(IN_ROUNDS)
     horda_jobs.generate(whole, recipe=recipe)
     undisturbed = horda_jobs.train(whole, recipe=recipe)
+    _, first_round, second_round = re.split(r"Round \d of 2", capsys.readouterr().err)
+    assert "rounds/2/labels" in second_round and "rounds/2/labels" not in first_round
 
-    for first_round in "labels", "rounds/1":
-        shutil.copytree(whole / first_round, killed / first_round)
+    for folder in "labels", "rounds/1":
+        shutil.copytree(whole / folder, killed / folder)
     program = [sys.executable, "-c", "from horda_jobs._cli import main; main()"]
     command = [*program, "run", "--recipe", recipe, "--out", killed, "--address", "local", "--cpus", "2"]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as process:

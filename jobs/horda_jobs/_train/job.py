@@ -56,16 +56,16 @@ def train_from(
     if settings.rounds > 1 and not overwrite and is_trained(settings, origin, root):
         say(f"Training in {root.model} is complete already.")
         return
-    for number in range(1, settings.rounds):
-        say(f"Round {number} of {settings.rounds}.")
-        finished = _train_round(settings, session, origin, root.round(number), recipe, overwrite)
+    for number in range(1, settings.rounds + 1):
+        if settings.rounds > 1:
+            say(f"Round {number} of {settings.rounds}.")
+        if number > 1:
+            job = round_job(origin.labels, number, origin.leader, root.round(number).labels)
+            later = run_job(job, session, overwrite=overwrite)
+            origin = origin._replace(later_labels=(*origin.later_labels, later))
+        its_root = root if number == settings.rounds else root.round(number)
+        finished = _train_round(settings, session, origin, its_root, recipe, overwrite)
         origin = origin._replace(last_round=finished)
-        job = round_job(origin.labels, number + 1, origin.leader, root.round(number + 1).labels)
-        later = run_job(job, session, overwrite=overwrite)
-        origin = origin._replace(later_labels=(*origin.later_labels, later))
-    if settings.rounds > 1:
-        say(f"Round {settings.rounds} of {settings.rounds}.")
-    _train_round(settings, session, origin, root, recipe, overwrite)
 
 
 def is_trained(settings: TrainSettings, origin: Origin, root: Root) -> bool:
