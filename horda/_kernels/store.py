@@ -39,9 +39,12 @@ class Store:
         return CompileResult._rebuild(context, *pickle.loads(content))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        from numba import config
         from numba.core.serialize import dumps
 
         if compiled.library.has_dynamic_globals:
+            if not int(config.OPT):  # Unoptimised code keeps addresses that it does not use.
+                return
             raise RuntimeError(f"The kernel {self._name} holds an address, so it cannot be cached.")
         content, scratch = dumps(compiled._reduce()), self.cache_path / uuid.uuid4().hex
         try:

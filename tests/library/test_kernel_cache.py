@@ -61,6 +61,10 @@ def test_an_edit_of_a_step_or_a_setting_of_numba_compiles_again(installation, em
     assert compiles()
 
 
+def test_unoptimised_kernels_run_though_they_cannot_be_kept(empty_cache):
+    assert python(SOLVE, NUMBA_OPT="0", **empty_cache).stdout == "[0, 1, 2]\n"
+
+
 def test_a_damaged_kernel_is_compiled_again_once(empty_cache):
     python(SOLVE, **empty_cache)
     (file,) = Path(empty_cache["HORDA_CACHE_DIR"]).rglob("*.nbc")
