@@ -4,50 +4,13 @@ import functools
 import inspect
 import re
 from collections.abc import Callable, Sequence
-from typing import Any, get_args, get_type_hints
-
-from typer.core import TyperCommand, TyperGroup
+from typing import Any
 
 from horda._base.errors import UsageError
 
 Command = Callable[..., None]
 
 _SIZE = re.compile(r"(\d+\.?\d*|\.\d+) ?([KMGT])(I?)B?", re.IGNORECASE)
-
-
-class QuickCommand(TyperCommand):
-    """Passes over values that need no converting. Typer would import Pydantic and build a validator each."""
-
-    def __init__(self, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
-        kinds = get_type_hints(self.callback)
-        for each in self.params:
-            vars(each)["process_value"] = functools.partial(_processed, each, kinds[each.name or ""])
-
-    def get_help_option(self, ctx: Any) -> Any:
-        return _off_by_default(super().get_help_option(ctx))
-
-
-class QuickGroup(TyperGroup):
-    """The same, for what comes before a subcommand."""
-
-    def get_help_option(self, ctx: Any) -> Any:
-        return _off_by_default(super().get_help_option(ctx))
-
-
-def _off_by_default(switch: Any) -> Any:
-    """Typer needs no validator for False, as it does for None."""
-    if switch is not None:
-        switch.default = False
-    return switch
-
-
-def _processed(parameter: Any, kind: Any, context: Any, value: Any) -> Any:
-    if value is None and not parameter.required:
-        return () if parameter.multiple else None
-    if value is not None and type(value) in (kind, *get_args(kind)) and parameter.callback is None:
-        return value
-    return type(parameter).process_value(parameter, context, value)
 
 
 def flag(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:

@@ -10,12 +10,11 @@ from typing import NoReturn, TextIO
 import typer
 
 from horda._base.errors import UsageError
+from horda._base.starting import EXIT_INTERRUPTED
 from horda._base.version import __version__
-from horda._cli.flags import QuickGroup
 from horda._output.terminal import describe, say
 
 EXIT_MISTAKE = 2
-EXIT_INTERRUPTED = 130
 EXIT_PIPE_CLOSED = 141
 
 
@@ -27,7 +26,6 @@ def discard(stream: TextIO) -> None:
 def new_app(summary: str) -> typer.Typer:
     """Return a command with subcommands, `--version` and plain help."""
     app = typer.Typer(
-        cls=QuickGroup,
         help=summary,
         add_completion=False,
         no_args_is_help=True,

@@ -8,18 +8,18 @@ from typing import Annotated, TextIO
 
 import typer
 
-import horda
 from horda._base.atomic import write_whole
 from horda._base.errors import UsageError
-from horda._cli.flags import QuickCommand, parse_size
+from horda._cli.flags import parse_size
 from horda._cli.reading import with_reader_flags
-from horda._cli.running import discard, new_app
+from horda._cli.running import discard
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
+from horda._learning.model import Model
 from horda._model.joblist import JobList
 from horda._model.schedule import Schedule
 from horda._output.chart import CHART_SUFFIXES, MOST_GROUPS, gantt_file
-from horda._output.destination import check_destination
+from horda._output.destination import check_destination, refuse_replacing
 from horda._output.files import WRITERS, as_json_line
 from horda._output.plan import Plan
 from horda._output.progress import showing_progress
@@ -28,14 +28,11 @@ from horda._output.text import groups_text, plan_text
 from horda._solving.search import Search
 from horda.methods import NAMES, parse_method
 
-app = new_app("Plan jobs so that their total tardiness is least.")
-
 
 def _option(metavar: str, text: str, *names: str) -> object:
     return typer.Option(*names, metavar=metavar, help=text)
 
 
-@app.command(cls=QuickCommand)
 @with_reader_flags
 def solve(
     file: Annotated[
@@ -67,19 +64,22 @@ def solve(
     gantt: Annotated[
         Path | None, _option("FILE", f"Also draw a Gantt chart: {', '.join(CHART_SUFFIXES)}.")
     ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a file that Horda did not write.")] = False,
     select: Annotated[int | None, _option("N", "In a file of several job lists, solve only the Nth.")] = None,
 ) -> None:
     """Find the best plan for the jobs in FILE.
 
-    The columns are found from their headers. Weights and setups count only on request.
+    Whatever the file says clearly is used. Anything that could mean two things is asked, with the flags that
+    answer it.
     Ctrl-C prints the best plan found so far.
     """
     spec = parse_method(method)
     memory = None if memory_limit is None else parse_size(memory_limit)
     for flag, path, suffixes in (("--out", out, WRITERS), ("--gantt", gantt, CHART_SUFFIXES)):
         if path is not None:
-            check_destination(flag, path, suffixes, file)
-            _refuse_overwriting(flag, path, reading.changeovers)
+            check_destination(flag, path, suffixes, file, reading.changeovers)
+            if not force:
+                refuse_replacing(flag, path)
     keep_going, stopped = bool(out or gantt), False
     if sys.__stdout__ is None and not keep_going:
         raise UsageError("standard output is closed, so the schedule would go nowhere; give --out")
@@ -88,7 +88,7 @@ def solve(
         raise UsageError(f"--gantt draws one job list and {file} holds {len(lists)}; choose with --select")
     if gantt is not None and max(map(len, lists.values())) > MOST_GROUPS:
         raise UsageError(f"--gantt draws up to {MOST_GROUPS} groups, and --by makes more of {file}")
-    guide = None if model is None else horda.Model.load(model)
+    guide = None if model is None else Model.load(model)
     if guide is not None and not spec.uses_model:
         warn(f"the method {spec.name} uses no model, so --model has no effect")
 
@@ -113,11 +113,6 @@ def solve(
         _write(gantt, gantt_file(plans, gantt.suffix.lower()))
     if stopped:
         raise KeyboardInterrupt
-
-
-def _refuse_overwriting(flag: str, path: Path, changeovers: object) -> None:
-    if isinstance(changeovers, str) and path.resolve() == Path(changeovers).expanduser().resolve():
-        raise UsageError(f"{flag} {path}: that would overwrite the changeovers")
 
 
 def _run(search: Search) -> tuple[Schedule, bool]:

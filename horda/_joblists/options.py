@@ -1,123 +1,226 @@
-"""What a user can tell the reader where a guess is impossible."""
+"""The reader's options. The flags, the keys of a settings file and the keywords all come from here."""
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import shlex
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from horda._base.errors import UsageError
 from horda._joblists.listing import Rows, as_rows, items_as_text, items_in, pairs_as_texts, pairs_in, several
 from horda._joblists.values.iso import parse_iso
-from horda._model.hours import WorkingHours
+from horda._joblists.values.shifts import Calendar, read_calendar
 from horda._model.machines import MOST_MACHINES
 from horda._model.units import Unit, find_unit
 
-FORMATS = ("csv", "tsv", "xlsx", "json", "jsonl", "parquet", "pairs", "rows", "wt")
-DATE_ORDERS = ("dmy", "mdy", "ymd")
-REPEATED = ("ignore_columns", "hours", "closed")
-LISTS = ("machines", "time_columns")
-PAIRS = ("free_from", "set_up_for", "pin", "skip", "weight_values")
+CHANGEOVERS = "changeovers"
+"""Stands for their times in --unit, as a header does for a column."""
 
 _DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
+class Option(NamedTuple):
+    """All that the commands and a settings file need to know of one option."""
+
+    metavar: str
+    help: str
+    kind: Any = str
+    """The type of its flag. One of `list[str]` may be repeated."""
+    form: Callable[[Any], Any] | None = None
+    """Turns a list, a mapping or a path into the one form that is kept and recorded."""
+    choices: Sequence[str] = ()
+    adds: bool = False
+    """Whether an answer adds to the values that it has, instead of replacing them."""
+
+
+def _option(metavar: str, text: str, **more: Any) -> Any:
+    return field(default=None, metadata={"option": Option(metavar, text, **more)})
+
+
+def _column(text: str) -> Any:
+    return _option("COLUMN", f"The column of {text}.")
+
+
+def _switch(text: str) -> Any:
+    return field(default=False, metadata={"option": Option("", text, bool)})
+
+
+def _repeated(metavar: str, text: str, *, adds: bool = False) -> Any:
+    form = pairs_as_texts if "=" in metavar else several
+    return field(default=(), metadata={"option": Option(metavar, text, list[str], form, adds=adds)})
+
+
+def _as_changeovers(given: Any) -> str | Rows:
+    """Return a path, a sheet or a time as text, and a table in memory as its rows."""
+    if hasattr(given, "columns") or isinstance(given, Mapping | list | tuple):
+        return as_rows(given)
+    return str(given)
+
+
+def _as_units(given: Any) -> str | None:
+    """Return all units as one text, with the one for any column first."""
+    return ",".join(sorted(pairs_as_texts(given), key=lambda text: "=" in text)) or None
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """The reader's options as they were typed, checked on creation. See `horda.read`."""
+    """The options as they were typed, checked on creation."""
 
-    format: str | None = None
-    sheet: str | None = None
-    name_column: str | int | None = None
-    processing_column: str | int | None = None
-    due_column: str | int | None = None
-    ignore_columns: Sequence[str | int] = ()
-    start: str | datetime | None = None
-    due_time: str | None = None
-    unit: str | None = None
-    decimal: str | None = None
-    date_order: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    jobs_per_list: int | None = None
-    by: str | int | None = None
-    hours: Sequence[str] = ()
-    closed: Sequence[str | date] = ()
-    weighted: bool = False
-    weight_column: str | int | None = None
-    weight_values: Sequence[str] = ()
-    quantity_column: str | int | None = None
-    blank_due: str | None = None
-    skip: Sequence[str] = ()
-    release_column: str | int | None = None
-    machines: str | None = None
-    machine_column: str | int | None = None
-    time_columns: str | None = None
-    setups: bool = False
-    setup_column: str | int | None = None
-    type_column: str | int | None = None
-    changeovers: str | Rows | None = None
-    free_from: Sequence[str] = ()
-    set_up_for: Sequence[str] = ()
-    pin: Sequence[str] = ()
-    previous: str | None = None
+    format: str | None = _option(
+        "FORMAT",
+        "Needed only for wt (OR-Library), and where the file leaves it open.",
+        choices=("csv", "tsv", "xlsx", "json", "jsonl", "parquet", "pairs", "rows", "wt"),
+    )
+    sheet: str | None = _option("SHEET", "The sheet of a workbook, by name or by number from 1.")
+    encoding: str | None = _option("NAME", "The encoding of a text file, such as cp1250.")
+    separator: str | None = _option("CHAR", "The character between cells, or tab or space.")
+    jobs_per_list: int | None = _option("N", "The number of jobs in each instance of a wt file.", kind=int)
+
+    name_column: str | int | None = _column("job names, by header or by number from 1")
+    processing_column: str | int | None = _column("processing times")
+    due_column: str | int | None = _column("due dates")
+    weight_column: str | int | None = _column("weights, in which larger counts more")
+    quantity_column: str | int | None = _column("quantities. A processing time is then for one piece")
+    remaining_column: str | int | None = _column("the time that a job still needs")
+    progress_column: str | int | None = _column("the percentage of a job that is done")
+    status_column: str | int | None = _column("statuses, such as Open, Running and Completed")
+    release_column: str | int | None = _column("release dates, before which a job cannot start")
+    machine_column: str | int | None = _column("the machine, or the list of machines, that each job may use")
+    setup_column: str | int | None = _column("each job's own setup")
+    type_column: str | int | None = _column("each job's type, such as its colour, product or tool")
+    time_columns: str | None = _option(
+        "A,B",
+        "A column of times for each machine. Blank means that it cannot run the job.",
+        form=items_as_text,
+    )
+    by: str | int | None = _option("COLUMN", "Solve the jobs of each machine or person as a separate list.")
+    ignore_columns: Sequence[str | int] = _repeated("COLUMN", "A column to plan without.", adds=True)
+    ignore_sheets: Sequence[str] = _repeated("SHEET", "Another sheet to plan without.", adds=True)
+    show: str | None = _option("C,C", "The columns to carry to the handouts.", form=items_as_text)
+
+    skip: Sequence[str] = _repeated("C=V,V", "Leave out the rows with these values.", adds=True)
+    keep: Sequence[str] = _repeated("C=V,V", "Plan the rows with these values as any others.", adds=True)
+    hidden_rows: str | None = _option("WHAT", "What to do with hidden rows.", choices=("skip", "keep"))
+    separate_rows: bool = _switch("Rows that share an order are separate jobs, and not its steps.")
+    weighted: bool = _switch("The file must have weights or penalties.")
+    weight_values: Sequence[str] = _repeated("V=W,V=W", "The weight of each word or rank: Rush=10,Normal=1.")
+    blank_due: str | None = _option("WHAT", "A job with no due date is never late.", choices=("never",))
+
+    start: str | datetime | None = _option("WHEN", "When the work starts: 2027-03-01T06:00, or now.")
+    due_time: str | None = _option("HH:MM", "When a due date without a time falls. Default: 24:00.")
+    hours: Sequence[str] = _repeated("HOURS", 'When the shop works: "Mon-Fri 08:00-12:00,13:00-17:00".')
+    closed: Sequence[str | date] = _repeated("DATE", "A date without work, or 2027-08-02..2027-08-13.")
+    unit: str | None = _option(
+        "[C=]UNIT",
+        "The unit of column C, or of all whose header gives none: s, min, h, days or weeks.",
+        kind=list[str],
+        form=_as_units,
+        adds=True,
+    )
+    decimal: str | None = _option("MARK", "For numbers such as 1,250.", choices=tuple(_DECIMAL_MARKS))
+    date_order: str | None = _option("ORDER", "For dates such as 03/04/2027.", choices=("dmy", "mdy", "ymd"))
+
+    machines: str | None = _option(
+        "N|A,B", "How many machines there are, or their names.", form=items_as_text
+    )
+    machine_alias: Sequence[str] = _repeated("TEXT=A,B", "The machines that a text means, or any.", adds=True)
+    setups: bool = _switch("The file must have each job's own setup.")
+    changeovers: str | Rows | None = _option(
+        "X",
+        "One time for any change of type, or a file or a sheet with a table of them.",
+        form=_as_changeovers,
+    )
+    changeovers_from: str | None = _option(
+        "WHERE", "Where that table has the types that come first: rows, columns, or a column's header."
+    )
+    free_from: Sequence[str] = _repeated("A=WHEN", "When a machine that is busy becomes free.")
+    set_up_for: Sequence[str] = _repeated("A=TYPE", "The type that a machine ran last.")
+    pin: Sequence[str] = _repeated("A=JOB,JOB", "The jobs that a machine must run first.", adds=True)
+    previous: str | None = _option(
+        "PLAN", "A file that --out wrote. Start from it, and keep to it where nothing is gained.", form=str
+    )
 
     def __post_init__(self) -> None:
-        self._write_as_flags()
-        self._check_shop()
-        if not isinstance(self.by, str | int | None):
-            raise UsageError(f"--by takes one column, by its header or its number, not {self.by!r}")
-        _check_choice("--format", self.format, FORMATS)
-        _check_choice("--date-order", self.date_order, DATE_ORDERS)
-        _check_choice("--decimal", self.decimal, tuple(_DECIMAL_MARKS))
-        _check_encoding(self.encoding)
-        if self.jobs_per_list is not None and self.jobs_per_list < 1:
-            raise UsageError("--jobs-per-list must be at least 1")
-        # Parsing them now reports a mistake once, before any file is opened.
-        _ = self.start_time, self.due_time_of_day, self.default_unit, self.delimiter, self.working_hours
-
-    def _write_as_flags(self) -> None:
-        """Python may give lists, mappings and paths. A record of the options holds one form of each."""
-        forms: dict[str, Any] = dict.fromkeys(LISTS, items_as_text) | {"previous": str}
-        for name, form in (forms | {"changeovers": _as_changeovers}).items():
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, form(getattr(self, name)))
-        for name in (*REPEATED, *PAIRS):
-            object.__setattr__(
-                self, name, (pairs_as_texts if name in PAIRS else several)(getattr(self, name))
-            )
+        for name, option in OPTIONS.items():
+            value = getattr(self, name)
+            if option.form and (value is not None or option.kind == list[str]):
+                object.__setattr__(self, name, option.form(value))
+            if option.choices and value not in (None, *option.choices):
+                raise UsageError(
+                    f"{flag_of(name)} {value!r} is unknown; use one of: {' '.join(option.choices)}"
+                )
         if isinstance(self.start, str) and self.start.strip().casefold() == "now":
             object.__setattr__(self, "start", datetime.now().isoformat(timespec="minutes"))
+        self._check_values()
+        self._check_combinations()
+        # Parsing them now reports a mistake once, before any file is opened.
+        _ = (
+            self.start_time,
+            self.due_time_of_day,
+            self.units,
+            self.delimiter,
+            self.word_weights,
+            self.calendar,
+        )
 
-    def _check_shop(self) -> None:
-        _check_choice("--blank-due", self.blank_due, ("never",))
-        _check_pairs("--skip", self.skip, "Status=Completed,Cancelled")
-        _check_pairs("--weight-values", self.weight_values, "Rush=10,Normal=1")
+    def _check_values(self) -> None:
+        for name in ("skip", "keep", "weight_values", "machine_alias"):
+            for key, values in pairs_in(getattr(self, name)):
+                if key is None:
+                    raise UsageError(
+                        f"{flag_of(name)} {','.join(values)!r} needs the form {OPTIONS[name].metavar}"
+                    )
+        try:
+            "".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise UsageError(f"--encoding {self.encoding!r} is unknown; try utf-8 or cp1252") from None
+        if not isinstance(self.by, str | int | None):
+            raise UsageError(f"--by takes one column, by its header or its number, not {self.by!r}")
+        if self.jobs_per_list is not None and self.jobs_per_list < 1:
+            raise UsageError("--jobs-per-list must be at least 1")
         if not isinstance(self.setups, bool | None):
             raise UsageError("setups is True or False here; a time or a table of them goes to changeovers")
-        if self.wants_setups and self.changeovers is not None:
-            raise UsageError("give either each job's own setup or --changeovers, not both")
-        if self.time_columns is not None and self.processing_column is not None:
-            raise UsageError("--time-columns takes the place of --processing-column; give one of them")
         if self.machine_count is not None and not 1 <= self.machine_count <= MOST_MACHINES:
             raise UsageError(f"--machines must be from 1 to {MOST_MACHINES:,}, or their names")
         for flag, names in (("--machines", self.machine_names), ("--time-columns", self.time_titles)):
             if not all(names) or len({name.casefold() for name in names}) < len(names):
                 raise UsageError(f"{flag} {','.join(names)!r} must name each machine once, as in A,B")
-        _ = self.word_weights
+
+    def _check_combinations(self) -> None:
+        if self.wants_setups and self.changeovers is not None:
+            raise UsageError("give either each job's own setup or --changeovers, not both")
+        if self.time_columns is not None and self.processing_column is not None:
+            raise UsageError("--time-columns takes the place of --processing-column; give one of them")
+        if self.closed and not self.hours:
+            raise UsageError('--closed needs --hours; round the clock is --hours "Mon-Sun 00:00-24:00"')
+
+    def flags_for(self, answer: Mapping[str, Any]) -> str:
+        """Return an answer as flags to paste. They repeat the values that they would replace in a file."""
+        words = []
+        for name, value in answer.items():
+            earlier = several(getattr(self, name)) if OPTIONS[name].adds else ()
+            for each in (*earlier, *several(value)):
+                words += [flag_of(name)] if each is True else [flag_of(name), _for_a_shell(str(each))]
+        return " ".join(words)
 
     @property
     def wants_weights(self) -> bool:
-        """Whether the jobs are to have weights."""
+        """Whether the jobs must have weights."""
         return bool(self.weighted or self.weight_values) or self.weight_column is not None
 
     @property
     def wants_setups(self) -> bool:
-        """Whether each job is to have a setup of its own."""
+        """Whether each job must have a setup of its own."""
         return bool(self.setups) or self.setup_column is not None
+
+    @property
+    def picks_times(self) -> bool:
+        """Whether the user has named both columns of times."""
+        return self.processing_column is not None and self.due_column is not None
 
     @property
     def describes_machines(self) -> bool:
@@ -155,22 +258,13 @@ class ReadOptions:
         return weights
 
     @cached_property
-    def working_hours(self) -> WorkingHours | None:
-        """When the machine works, unless that is round the clock."""
-        if not self.hours:
-            if self.closed:
-                raise UsageError('--closed needs --hours; round the clock is --hours "Mon-Sun 00:00-24:00"')
-            return None
-        # pandas gives a date as its midnight.
-        closed = [f"{day:%Y-%m-%d}" if isinstance(day, date) else str(day) for day in self.closed]
-        hours = WorkingHours([str(text) for text in self.hours], closed)
-        if self.start is None:
-            raise UsageError("--hours needs to know when the work begins, as in --start 2027-03-01T08:00")
-        return hours
+    def calendar(self) -> Calendar | None:
+        """When the shop works, unless that is round the clock."""
+        return read_calendar(self.hours, self.closed) if self.hours else None
 
     @cached_property
     def start_time(self) -> datetime | None:
-        """When the machine starts. A datetime keeps its zone, which knows of summer time."""
+        """When the work starts. A datetime keeps its zone, which knows of summer time."""
         if self.start is None:
             return None
         start = parse_iso(str(self.start).strip())
@@ -185,22 +279,22 @@ class ReadOptions:
     @property
     def due_time_of_day(self) -> timedelta:
         """How long after midnight a due date without a time falls."""
-        hours, _, minutes = (self.due_time or "0:00").partition(":")
+        hours, _, minutes = (self.due_time or "24:00").partition(":")
         if hours.isdecimal() and minutes.isdecimal():
             clock = int(hours), int(minutes)
             if clock <= (24, 0) and clock[1] < 60:
                 return timedelta(hours=clock[0], minutes=clock[1])
         raise UsageError(f"--due-time {self.due_time!r} is not a time from 00:00 to 24:00")
 
-    @property
-    def default_unit(self) -> Unit | None:
-        """The unit of a column whose header gives none."""
-        if self.unit is None:
-            return None
-        unit = find_unit(self.unit)
-        if unit is None:
-            raise UsageError(f"--unit {self.unit!r} is unknown; use s, min, h, days or weeks")
-        return unit
+    @cached_property
+    def units(self) -> dict[str | None, Unit]:
+        """The unit of each column that --unit names, and under None that of any other without one."""
+        units = {}
+        for column, words in pairs_in(several(self.unit)):
+            if len(set(words)) > 1 or (unit := find_unit(words[0])) is None:
+                raise UsageError(f"--unit {','.join(words)!r} is unknown; use s, min, h, days or weeks")
+            units[column] = unit
+        return units
 
     @property
     def decimal_mark(self) -> str | None:
@@ -218,6 +312,20 @@ class ReadOptions:
         return delimiter
 
 
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(ReadOptions)}
+
+
+def flag_of(name: str) -> str:
+    """Return the flag of a keyword. One that is repeated names a single column or sheet each time."""
+    return "--" + (name.removesuffix("s") if name.startswith("ignore_") else name).replace("_", "-")
+
+
+def _for_a_shell(text: str) -> str:
+    """Double quotes work in every shell, unless they hold a character that some shell acts on."""
+    quoted = shlex.quote(text)
+    return quoted if quoted == text or re.search(r'["$`\\!]', text) else f'"{text}"'
+
+
 def _in_its_zone(moment: datetime) -> datetime:
     """Return a plain datetime. A zone of pytz holds one offset for good, so it gives way to the real one."""
     from zoneinfo import ZoneInfo
@@ -226,28 +334,3 @@ def _in_its_zone(moment: datetime) -> datetime:
     zone = ZoneInfo(name) if name else moment.tzinfo
     plain = datetime.combine(moment.date(), moment.timetz())
     return plain.astimezone(zone) if name else plain
-
-
-def _as_changeovers(given: Any) -> str | Rows:
-    """Return a path, a sheet or a time as text, and a table in memory as its rows."""
-    if hasattr(given, "columns") or isinstance(given, Mapping | list | tuple):
-        return as_rows(given)
-    return str(given)
-
-
-def _check_pairs(flag: str, texts: Sequence[str], example: str) -> None:
-    for key, values in pairs_in(texts):
-        if key is None:
-            raise UsageError(f"{flag} {','.join(values)!r} needs a name and =, as in {flag} {example}")
-
-
-def _check_choice(flag: str, value: str | None, choices: Sequence[str]) -> None:
-    if value is not None and value not in choices:
-        raise UsageError(f"{flag} {value!r} is unknown; use one of: {' '.join(choices)}")
-
-
-def _check_encoding(encoding: str | None) -> None:
-    try:
-        "".encode(encoding or "utf-8")
-    except LookupError:
-        raise UsageError(f"--encoding {encoding!r} is unknown; try utf-8 or cp1252") from None

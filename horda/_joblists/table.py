@@ -1,15 +1,17 @@
-"""The two shapes that every format passes through: a grid of cells, then a table with a header."""
+"""The shapes that every format passes through: a grid of cells, a table with a header, and its columns."""
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 from horda._base.errors import UsageError
+from horda._joblists.findings import Answer, Findings, QuestionError
 from horda._joblists.layout.guess import Guess
-from horda._joblists.problems import Problems
 
 Cell = str | int | float | Decimal | date | time | timedelta | None
 """Text is trimmed, and a blank cell is None."""
@@ -55,6 +57,13 @@ class Row(NamedTuple):
         return " ".join(map(as_text, self.filled))
 
 
+class Hidden(NamedTuple):
+    """What a sheet does not show. Rows and columns both count from 1."""
+
+    rows: frozenset[int] = frozenset()
+    columns: frozenset[int] = frozenset()
+
+
 class Grid(NamedTuple):
     """The rows of a text file or a sheet that are not blank. Only text has a `delimiter`."""
 
@@ -62,6 +71,7 @@ class Grid(NamedTuple):
     rows: list[Row]
     delimiter: str | None = None
     uncalculated: bool = False
+    hidden: Hidden = Hidden()
 
     @property
     def decimal_point(self) -> bool:
@@ -85,8 +95,9 @@ class Table:
     stated_count: int | None = None
     stated: dict[str, Cell] = field(default_factory=dict)
     """The list's own "name" and "optimum", which a published set gives beside the jobs."""
-    settings: dict[str, list[Cell]] = field(default_factory=dict)
-    """What stands beside the jobs, such as how many machines there are."""
+    beside: dict[str, list[Cell]] = field(default_factory=dict)
+    """What stands beside the jobs, by its title: how many machines there are, or a block of numbers."""
+    hidden: Hidden = field(default_factory=Hidden)
     only_jobs: bool = False
     """Whether its format has no room for comments and totals, so that every row is a job."""
     titles: list[Row] = field(default_factory=list)
@@ -97,16 +108,11 @@ class Table:
     """Whether any of its cells may be `Uncalculated`."""
     layout: str | None = None
     """For a file with no header, how it was understood."""
-    decimal_mark: str | None = None
-    date_orders: list[str] = field(default_factory=list)
-    """This and the mark are what some columns have shown, and they settle others that leave it open."""
-    problems: Problems = field(default_factory=Problems)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    findings: Findings = field(default_factory=Findings)
 
-    def add_setting(self, title: str, cells: list[Cell]) -> None:
+    def add_beside(self, title: str, cells: list[Cell]) -> None:
         """Record what stands beside the jobs. A title may come more than once."""
-        self.settings.setdefault(title, []).extend(cells)
+        self.beside.setdefault(title, []).extend(cells)
 
     def label(self, column: int) -> str:
         """Name a column for a message."""
@@ -128,51 +134,96 @@ class Table:
         """Return the refusal to raise."""
         return UsageError(f"{self.place(row, column)}: {message}")
 
-    def cell_error(self, complaint: str, row: Row, column: int) -> UsageError:
-        """Return a refusal that begins with the cell, as in '"x" is not a number'."""
-        return self.error(f"{quote(row.at(column))} {complaint}", row, column)
-
-    def complain(self, complaint: str, row: Row, column: int) -> None:
-        """Note such a refusal, and let the reading go on to find the others."""
-        self.problems.add(self.cell_error(complaint, row, column))
+    def note(self, message: str) -> None:
+        """Record how something was read."""
+        self.findings.notes.append(f"{self.source}: {message}")
 
     def warn(self, message: str, row: Row | None = None) -> None:
-        """Record a doubt. One about the whole table reads the same for every list of a file."""
-        self.warnings.append(f"{self.place(row) if row else self.source}: {message}")
+        """Record a warning. One about the whole table reads the same for every list of a file."""
+        self.findings.warnings.append(f"{self.place(row) if row else self.source}: {message}")
+
+    def column(self, at: int, rows: list[Row]) -> "Column":
+        """Return the cells that some of the rows have in one column."""
+        title, number = self.header[at], str(at + 1)
+        is_unique = title and self.header.count(title) == 1 and title == " ".join(title.split())
+
+        def place(job: int | None) -> str:
+            return self.place(None if job is None else rows[job], at)
+
+        argument = title if is_unique else number
+        return Column(title, self.label(at), argument, cells_of(rows, at), place, self, at + 1)
 
 
-class Given(Table):
-    """The value of a flag as a table of one cell, so that it is read as cells are."""
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells that are read alike: those of the jobs under one header, or the value of a flag."""
+
+    title: str
+    label: str
+    """What messages call it."""
+    argument: str
+    """What names it after a flag."""
+    cells: list[Cell]
+    place: Callable[[int | None], str]
+    """Says where the column is, or one of its cells."""
+    table: Table
+    number: int | None = None
+    """Its place in the header, from 1."""
+
+    @property
+    def is_hidden(self) -> bool:
+        return self.number in self.table.hidden.columns
 
     @classmethod
-    def beside(cls, table: Table, flag: str, text: str) -> "Given":
-        return cls(flag, [""], [Row(1, [text])], warnings=table.warnings, problems=table.problems)
+    def of_flag(cls, table: Table, flag: str, argument: str, text: str) -> "Column":
+        return cls("", f"{flag} {quote(text)}", argument, [text], lambda _: flag, table)
 
-    def label(self, column: int) -> str:
-        return quote(self.rows[0].at(0))
+    @cached_property
+    def values(self) -> list[Cell]:
+        """Each different cell once, without blanks and marks such as "-"."""
+        return [cell for cell in dict.fromkeys(self.cells) if not is_nothing(cell)]
 
-    def place(self, row: Row | None = None, column: int | None = None) -> str:
-        return self.source
+    @cached_property
+    def texts(self) -> list[str]:
+        """The cells as they were typed."""
+        # JSON can spell half of a surrogate pair, which no output format can hold.
+        return [
+            text if text.isascii() else text.encode(errors="backslashreplace").decode()
+            for text in map(as_text, self.cells)
+        ]
 
+    def taken(self, jobs: Sequence[int]) -> "Column":
+        """Return some of the cells, which keep their places in messages."""
+        cells = [self.cells[job] for job in jobs]
+        return replace(self, cells=cells, place=lambda at: self.place(None if at is None else jobs[at]))
 
-class Stacked(Table):
-    """Cells from all over a table as one column, whose rows are numbered from 0."""
+    def with_blanks(self) -> "Column":
+        """Return it with a blank for each cell such as "-" or "n/a"."""
+        filled = set(self.values)
+        return replace(self, cells=[cell if cell in filled else None for cell in self.cells])
 
-    origin: Table
-    places: list[tuple[Row, int]]
+    def refuse(self, message: str, job: int | None = None) -> None:
+        """Note a problem, and let the reading go on to find the others."""
+        self.table.findings.add(UsageError(f"{self.place(job)}: {message}"))
 
-    @classmethod
-    def of(cls, table: Table, places: list[tuple[Row, int]]) -> "Stacked":
-        stacked = cls(table.source, [""], [], table.delimiter, table.decimal_point)
-        stacked.warnings, stacked.problems = table.warnings, table.problems
-        stacked.origin, stacked.places = table, places
-        return stacked
+    def complain(self, complaint: str, job: int) -> None:
+        """Note a problem that begins with its cell, as in '"x" is not a number'."""
+        self.refuse(f"{quote(self.cells[job])} {complaint}", job)
 
-    def label(self, column: int) -> str:
-        return "the table"
+    def refuse_blanks(self) -> None:
+        for job, cell in enumerate(self.cells if None in self.cells else ()):
+            if cell is None:
+                self.refuse("the cell is blank", job)
 
-    def place(self, row: Row | None = None, column: int | None = None) -> str:
-        return self.source if row is None else self.origin.place(*self.places[row.number])
+    def ask(self, doubt: str, *answers: Answer, job: int | None = None) -> None:
+        self.table.findings.add(self.question(doubt, *answers, job=job))
+
+    def question(self, doubt: str, *answers: Answer, job: int | None = None) -> QuestionError:
+        return QuestionError(f"{self.place(job)}: {doubt}", *answers)
+
+    def without(self, meaning: str = "To plan without it") -> Answer:
+        """Return the answer that leaves this column out."""
+        return Answer(meaning, ignore_columns=self.argument)
 
 
 def cells_of(rows: list[Row], column: int) -> list[Cell]:
@@ -181,15 +232,6 @@ def cells_of(rows: list[Row], column: int) -> list[Cell]:
         return [row.cells[column] for row in rows]
     except IndexError:
         return [row.at(column) for row in rows]
-
-
-def texts_of(rows: list[Row], column: int) -> list[str]:
-    """Return a whole column as text."""
-    # JSON can spell half of a surrogate pair, which no output format can hold.
-    return [
-        text if text.isascii() else text.encode(errors="backslashreplace").decode()
-        for text in map(as_text, cells_of(rows, column))
-    ]
 
 
 def is_nothing(cell: Cell) -> bool:
@@ -223,6 +265,13 @@ def as_text(cell: Cell) -> str:
 def plain_spelling(cell: Cell) -> str:
     """Return what all spellings of one machine or person have in common: "crew  a." is "Crew A"."""
     return " ".join(unicodedata.normalize("NFKC", as_text(cell)).casefold().split()).rstrip(".")
+
+
+def first_spellings(texts: list[str]) -> list[str]:
+    """Return each text as it was first spelled: "crew  a." becomes "Crew A"."""
+    firsts: dict[str, str] = {}
+    spelled = {text: firsts.setdefault(plain_spelling(text), text) for text in dict.fromkeys(texts)}
+    return [spelled[text] for text in texts]
 
 
 def words_of(title: str) -> list[str]:

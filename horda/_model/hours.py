@@ -1,9 +1,8 @@
 """When the machine works: how working time and the calendar map to each other."""
 
-import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from fractions import Fraction
 from itertools import accumulate
 
@@ -15,11 +14,6 @@ Span = tuple[int, int]
 
 _DAY, _WEEK = 86400, 7 * 86400
 _A_MONDAY = datetime.min
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_EXAMPLE = 'write it as in "Mon-Fri 08:00-12:00,13:00-17:00"'
-_DAYS_THEN_SHIFTS = re.compile(r"(\D+?)[\s:]*(\d.*)")
-_SHIFT = re.compile(r"(\d\d?)(?::([0-5]\d))?-(\d\d?)(?::([0-5]\d))?")
-_DATES = re.compile(r"(\d{4}-\d\d-\d\d)(?:\s*(?:\.\.|/|:|to|[-–])\s*(\d{4}-\d\d-\d\d))?")
 
 
 class _Spans:
@@ -46,17 +40,15 @@ class _Spans:
 class WorkingHours:
     """Weekly shifts, less the dates that are closed. Moments are read on the shop's clock, with no zone."""
 
-    def __init__(self, hours: Sequence[str], closed: Sequence[str] = ()) -> None:
-        shifts = [shift for text in hours for shift in _shifts(text)]
+    def __init__(self, shifts: Sequence[Span], closed: Sequence[Span] = ()) -> None:
+        """``shifts`` count seconds since Monday began, and ``closed`` since the calendar did."""
         days = (_Spans(shift for shift in shifts if shift[0] // _DAY == day) for day in range(7))
         self._day_lengths = sorted({day.length for day in days} - {0})
         # Sunday's night shift ends on Monday.
         wrapped = [(0, end - _WEEK) for _, end in shifts if end > _WEEK]
         self._week = _Spans([*wrapped, *((start, min(end, _WEEK)) for start, end in shifts)])
         # The closed dates are stretches of the working time that the weekly shifts alone would give.
-        self._lost = _Spans(
-            (self._by_shifts(start), self._by_shifts(end)) for start, end in map(_dates, closed)
-        )
+        self._lost = _Spans((self._by_shifts(start), self._by_shifts(end)) for start, end in closed)
         self._lost_at = [start - self._lost.covered(start) for start in self._lost.starts]
 
     def length_of(self, unit: Unit) -> Fraction | None:
@@ -118,47 +110,3 @@ class WorkingHours:
 
 def _second(moment: datetime) -> int:
     return (moment.toordinal() - 1) * _DAY + moment.hour * 3600 + moment.minute * 60 + moment.second
-
-
-def _shifts(text: str) -> Iterator[Span]:
-    """Read "Mon-Fri 08:00-12:00,13:00-17:00" as seconds since Monday began."""
-    match = _DAYS_THEN_SHIFTS.fullmatch(re.sub(r"\s*[-–]\s*", "-", text.strip().lower()))
-    days = [_weekdays(part) for part in _items(match[1])] if match else []
-    if match is None or not days or not all(days):
-        raise UsageError(f"--hours {text!r} is not days of the week and then times; {_EXAMPLE}")
-    for part in _items(match[2]):
-        shift = _SHIFT.fullmatch(part)
-        start, end = (
-            (int(shift[at]) * 3600 + int(shift[at + 1] or 0) * 60 for at in (1, 3)) if shift else (0, 0)
-        )
-        # "9-5" would be a shift of twenty hours.
-        if start >= _DAY or end > _DAY or start == end or (end < start and part.count(":") < 2):
-            raise UsageError(f"--hours {text!r}: {part!r} is not a shift from 00:00 to 24:00; {_EXAMPLE}")
-        for day in (day for run in days for day in run):
-            yield day * _DAY + start, day * _DAY + end + (_DAY if end < start else 0)
-
-
-def _items(text: str) -> list[str]:
-    return text.replace(",", " ").split()
-
-
-def _weekdays(text: str) -> list[int]:
-    """Return the days of "tue" or "sat-mon", counting from Monday, or none if that is not what it is."""
-    ends = [
-        next((day for day, name in enumerate(_WEEKDAYS) if len(word) > 1 and name.startswith(word)), -1)
-        for word in text.split("-", 1)
-    ]
-    return [] if -1 in ends else [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
-
-
-def _dates(text: str) -> Span:
-    match = _DATES.fullmatch(text.strip())
-    try:
-        first, last = map(date.fromisoformat, (match[1], match[2] or match[1]) if match else ("", ""))
-    except ValueError:
-        raise UsageError(
-            f"--closed {text!r} is not a date such as 2027-03-08, or a range such as 2027-08-02..2027-08-13"
-        ) from None
-    if last < first:
-        raise UsageError(f"--closed {text!r} ends before it begins")
-    return (first.toordinal() - 1) * _DAY, last.toordinal() * _DAY

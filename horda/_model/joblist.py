@@ -39,9 +39,9 @@ class JobList(Instance):
     start
         The moment that time 0 stands for, if one was given and the unit is known.
     notes
-        How the file was understood: the columns that were used, and how times were converted.
+        How the file was read: the columns that were used or not, the rows that were left out, and the units.
     warnings
-        Whatever was assumed, skipped or left out and could change the answer.
+        Rows that were skipped as no jobs, such as totals, and figures that look odd.
     previous
         If the jobs were read with ``previous``: that plan with the new jobs fitted in, as a sequence for
         each machine. `horda.solve` keeps to it where nothing is gained. Otherwise None.
@@ -52,6 +52,9 @@ class JobList(Instance):
     previous: list[list[int]] | None = None
     _earlier: Earlier | None = None
     _timeline: Timeline | None = None
+    _round_the_clock: bool = False  # Whether a day was taken to have 24 hours of work.
+    _implied: frozenset[str] = frozenset()  # What shaped the jobs although no option named it.
+    _files: Sequence[str] = ()  # The paths of the changeovers and the previous plan.
 
     def __init__(
         self,
@@ -86,7 +89,7 @@ class JobList(Instance):
         self.start = start
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        # The planner's own columns that were not used, by header: a text for each job.
+        # The planner's own columns that are handed out, by header: a text for each job.
         self._carried: dict[str, list[str]] = {}
         # The list's own "name" and "optimum", if the file gives them.
         self._stated: dict[str, Any] = {}

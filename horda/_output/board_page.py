@@ -7,6 +7,7 @@ import numpy as np
 
 from horda._output import board
 from horda._output.lists import Listing, as_text, lists_of
+from horda._output.own_files import MAKER
 from horda._output.page import fill_page
 from horda._output.plan import Plan
 from horda._output.summary import summary
@@ -20,6 +21,7 @@ def board_page(plans: Sequence[Plan], pictures: Sequence[bytes]) -> bytes:
         __package__,
         "board.html",
         title=printable(plans[0].heading),
+        maker=MAKER,
         summary=summary(plans),
         unit=printable(plans[0].unit),
         pictures=pictures,

@@ -33,6 +33,8 @@ def _in_turn(jobs: Instance, order: Ints) -> Schedule:
     # That is what the method edd does, once each job's turn stands in for its due date.
     ranked = copy.copy(jobs)
     ranked._ticks = jobs._ticks._replace(due=np.argsort(order))
+    # Only the order is wanted, so solve need not warn again of any rounding.
+    ranked._scale = jobs._scale._replace(rounded=False)
     if isinstance(ranked, JobList):
         ranked.previous = None
     with interpreter.without_compiling() if len(jobs) * len(jobs.machines) <= _MOST_STEPS else nullcontext():

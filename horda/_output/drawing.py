@@ -9,6 +9,8 @@ import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
+from horda._output.own_files import MAKER
+
 INK = "#1f2933"
 MUTED = "#616e7c"
 
@@ -34,7 +36,12 @@ _STYLE = {
     "svg.hashsalt": "horda",
     "pdf.fonttype": 42,
 }
-_NO_TIMESTAMP: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+# With no timestamp, the same plan gives the same file. Its maker tells a later run that it may replace it.
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {"Software": MAKER},
+    "svg": {"Creator": MAKER, "Date": None},
+    "pdf": {"Creator": MAKER, "CreationDate": None},
+}
 
 
 def house_style() -> AbstractContextManager[None]:
@@ -46,7 +53,7 @@ def house_style() -> AbstractContextManager[None]:
 
 def render(figure: Figure, kind: str) -> bytes:
     """Return a figure as "png", "svg" or "pdf"."""
-    figure.savefig(stream := io.BytesIO(), format=kind, dpi=130, metadata=_NO_TIMESTAMP.get(kind))
+    figure.savefig(stream := io.BytesIO(), format=kind, dpi=130, metadata=_METADATA[kind])
     return stream.getvalue()
 
 
@@ -54,7 +61,7 @@ def render_pages(figures: Iterable[Figure]) -> bytes:
     """Return a PDF with a page for each figure."""
     from matplotlib.backends.backend_pdf import PdfPages
 
-    with PdfPages(stream := io.BytesIO(), metadata=_NO_TIMESTAMP["pdf"]) as pages:
+    with PdfPages(stream := io.BytesIO(), metadata=_METADATA["pdf"]) as pages:
         for figure in figures:
             pages.savefig(figure, dpi=130)
     return stream.getvalue()

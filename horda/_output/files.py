@@ -38,6 +38,7 @@ def _result(plan: Plan) -> dict[str, Any]:
         "file_order_tardiness": plan.file_order_tardiness,
         "file_order_objective": plan.file_order_objective,
         **(_shop_result(plan) if plan.is_shop else {}),
+        "assumed": assumptions([plan]),
     }
 
 
@@ -47,13 +48,13 @@ def _shop_result(plan: Plan) -> dict[str, Any]:
         "late_jobs": plan.late_jobs,
         "worst_tardiness": plan.worst_tardiness,
         "total_setup": plan.total_setup,
-        "assumed": assumptions([plan]),
     }
 
 
 def _document(plan: Plan) -> dict[str, Any]:
     jobs = [dict(zip(plan.columns, job, strict=True)) for job in zip(*plan.columns.values(), strict=True)]
-    return {**_result(plan), "order": plan.columns["job"], "jobs": jobs}
+    remarks = {"notes": plan.jobs.notes, "warnings": plan.jobs.warnings}
+    return {**_result(plan), **remarks, "order": plan.columns["job"], "jobs": jobs}
 
 
 def _rows(plans: list[Plan]) -> tuple[list[str], list[list[Any]]]:
@@ -90,7 +91,7 @@ def _csv(plans: list[Plan]) -> bytes:
 def _xlsx(plans: list[Plan]) -> bytes:
     from horda._output.workbook import workbook
 
-    results = [_result(plan) for plan in plans]
+    results = [_result(plan) | {"source": plan.without_folders(plan.jobs.source)} for plan in plans]
     keys = list({key: None for result in results for key in result})
     totals = keys, [[result.get(key) for key in keys] for result in results]
     return workbook(plans, {"Schedule": _rows(plans), "Summary": totals})

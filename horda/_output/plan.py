@@ -183,7 +183,18 @@ class Plan:
     @property
     def heading(self) -> str:
         """The `list_title` for what is handed out, whose readers need no folder."""
-        return PurePath(self.list_title).name
+        return self.without_folders(self.list_title)
+
+    def without_folders(self, text: str) -> str:
+        """Return a text that names the files of this list without their paths."""
+        for path in sorted([self.jobs.source, *self.jobs._files], key=len, reverse=True):
+            text = text.replace(path, PurePath(path).name) if path else text
+        return text
+
+    @property
+    def is_round_the_clock(self) -> bool:
+        """Whether work is taken to go on day and night, for want of working hours."""
+        return self.jobs._round_the_clock or (self.timeline is not None and self.timeline.hours is None)
 
     @property
     def _processing(self) -> Times:

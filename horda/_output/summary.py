@@ -26,7 +26,9 @@ def summary(plans: Sequence[Plan]) -> Summary:
     """Sum up one list, or its groups."""
     total = sum(plan.objective for plan in plans)
     figures = [_lateness(plans), *_setups(plans), _gain(plans, total)]
-    warnings = dict.fromkeys(printable(warning) for plan in plans for warning in plan.jobs.warnings)
+    warnings = dict.fromkeys(
+        printable(plan.without_folders(warning)) for plan in plans for warning in plan.jobs.warnings
+    )
     what = "Total tardiness" if plans[0].jobs.weights is None else "Total weighted tardiness"
     return Summary(f"{what}: {_cost(plans[0], total)}", _verdict(plans, total), figures, list(warnings))
 
@@ -44,7 +46,8 @@ def assumptions(plans: Sequence[Plan]) -> str:
         *["no setups"] * ("setups" not in features),
     ]
     shop = "one machine" if count == 1 else f"{count} machines"
-    return f"{shop}{' each' * (len(plans) > 1)}, with {', '.join(facts[:-1])} and {facts[-1]}"
+    hours = ", round the clock" if plans[0].is_round_the_clock else ""
+    return f"{shop}{' each' * (len(plans) > 1)}, with {', '.join(facts[:-1])} and {facts[-1]}{hours}"
 
 
 def _verdict(plans: Sequence[Plan], total: float) -> str:

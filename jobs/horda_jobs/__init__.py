@@ -4,7 +4,11 @@ A step takes the root first, and its command's options as keywords. It uses the 
 connected to, or else finds or starts one as the command does. Repeating a call does only what is missing.
 """
 
-from horda_jobs._api import benchmark, compare, generate, query, sweep, train
-from horda_jobs._runtime import UnfinishedJobError
+from typing import TYPE_CHECKING
 
-__all__ = ["UnfinishedJobError", "benchmark", "compare", "generate", "query", "sweep", "train"]
+from horda._base.starting import on_first_use
+
+if TYPE_CHECKING:
+    from horda_jobs._api import *  # noqa: F403
+else:
+    __getattr__, __dir__ = on_first_use(__name__, "horda_jobs._api")

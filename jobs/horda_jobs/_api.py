@@ -13,12 +13,15 @@ from horda._joblists.options import ReadOptions
 from horda._joblists.reader import options_from
 from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._own.code import Code, pickled_code
+from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._runtime.session import Session
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from horda_jobs._store import Root
+
+__all__ = ["UnfinishedJobError", "benchmark", "compare", "generate", "query", "sweep", "train"]
 
 Place = str | os.PathLike[str]
 """A path or a URI."""

@@ -11,7 +11,8 @@ import pyarrow as pa
 
 from horda import JobList, UsageError
 from horda._base.recording import recorded_fields
-from horda._joblists.companions import Fetch
+from horda._joblists.findings import QuestionError
+from horda._joblists.formats.files import Fetch
 from horda._joblists.limits import check_size
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import SUFFIXES, read_lists
@@ -42,6 +43,8 @@ class Entry(NamedTuple):
     number: int | None = None
     jobs: JobList | None = None
     error: str | None = None
+    implied: frozenset[str] = frozenset()
+    """What shaped the jobs, or kept them from being read, although no option named it."""
 
     @property
     def size(self) -> int:
@@ -83,7 +86,7 @@ class Inputs(NamedTuple):
 
 
 def asked_features(options: ReadOptions) -> Features:
-    """Those that these options ask for. Known headers may add release dates and machines."""
+    """Those that these options ask for. Clear headers may add any other."""
     several = options.machine_count != 1 and len(options.machine_names) != 1 and options.machines is not None
     asked = {
         "weights": options.wants_weights,
@@ -135,6 +138,9 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
             progress.update(done)
     entries.sort(key=lambda entry: entry.source)
     _pass_on_remarks(entries)
+    # Without this key, a job read the same files under defaults that ignored these things. It must not go on.
+    if implied := sorted(set().union(*(entry.implied for entry in entries))):
+        record["implied"] = implied
     return Inputs(entries, {"reading": record, FILES_KEY: hashes})
 
 
@@ -144,7 +150,10 @@ def _digest(content: bytes) -> str:
 
 def _entries(content: bytes, source: str, options: ReadOptions, fetch: Fetch) -> list[Entry]:
     try:
-        return [Entry(source, jobs.list_number, jobs) for jobs in read_lists(content, source, options, fetch)]
+        lists = read_lists(content, source, options, fetch)
+        return [Entry(source, jobs.list_number, jobs, implied=jobs._implied) for jobs in lists]
+    except QuestionError as error:
+        return [Entry(source, error=describe(error), implied=frozenset({"open questions"}))]
     except UsageError as error:
         return [Entry(source, error=describe(error))]
 

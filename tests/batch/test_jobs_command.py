@@ -12,7 +12,7 @@ import pytest
 import typer
 from batch_support import rows_of, shards_in
 
-from horda_jobs._cli import app
+from horda_jobs._cli.app import app
 
 
 @pytest.mark.parametrize(

@@ -20,15 +20,15 @@ import pytest
 import typer
 
 import horda
-from horda._cli import solve
-from horda_jobs import _cli as _jobs_cli
+from horda._cli.app import app
+from horda_jobs._cli.app import app as jobs_app
 
 REPOSITORY = Path(__file__).parents[2]
 # The README's quick run, and then the pipeline page, make the root that other pages read.
 FIRST = [REPOSITORY / "README.md", REPOSITORY / "docs/pipeline.md"]
 PAGES = list(dict.fromkeys([*FIRST, *sorted(REPOSITORY.glob("*.md")), *sorted(REPOSITORY.glob("docs/*.md"))]))
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\n)?```(sh|python|toml)\n((?s:.*?))^```", re.MULTILINE)
-APPS = {"horda": solve.app, "horda-jobs": _jobs_cli.app}
+APPS = {"horda": app, "horda-jobs": jobs_app}
 INSTALLING = ("pip ", "make ")
 
 

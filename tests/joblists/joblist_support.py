@@ -9,8 +9,9 @@ import openpyxl
 import pytest
 
 from horda import UsageError
+from horda._joblists.findings import Findings
 from horda._joblists.options import ReadOptions
-from horda._joblists.reader import read_lists
+from horda._joblists.reader import load, read_lists
 
 SAMPLES = Path(__file__).parent / "samples"
 
@@ -44,8 +45,21 @@ def refusal(content, **options):
     return str(caught.value)
 
 
+def questions(content, **options):
+    """Each question's text, with the options of each of its answers."""
+    findings = Findings()
+    data = content.encode() if isinstance(content, str) else content
+    with pytest.raises(UsageError):
+        load(io.BytesIO(data), ReadOptions(**options), findings)
+    assert not findings.problems
+    return {str(each): [answer.options for answer in each.answers] for each in findings.questions.values()}
+
+
 def workbook(*, formats=None, hidden=(), **sheets):
-    """An xlsx file with a sheet for each keyword; `formats` gives number formats by column letter."""
+    """An xlsx file with a sheet for each keyword; `formats` gives number formats by column letter.
+
+    `hidden` has the titles of sheets, the numbers of rows and the letters of columns.
+    """
     book = openpyxl.Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():
@@ -53,6 +67,8 @@ def workbook(*, formats=None, hidden=(), **sheets):
         sheet.sheet_state = "hidden" if title in hidden else "visible"
         for row in rows:
             sheet.append(row)
+        for part in set(hidden) - set(sheets):
+            (sheet.row_dimensions if isinstance(part, int) else sheet.column_dimensions)[part].hidden = True
         for column, number_format in (formats or {}).items():
             for cell in sheet[column]:
                 cell.number_format = number_format

@@ -31,7 +31,16 @@ def read(tmp_path, monkeypatch):
         LONG + "red,white,90\nred,green,7\n",
         LONG.encode("utf-16"),
         "Changeovers\nTo colour;From colour;Cost;Time (h)\nRED;White;9;0,5\nwhite;red;9;1,5\n",
-        "Mistä\tMihin\tAika\nwhite\tred\t30 min\nred\twhite\t1h 30m\n",
+        "Von\tNach\tZeit\nwhite\tred\t30 min\nred\twhite\t1h 30m\n",
+        "Colour,Previous colour,Setup (min)\nred,white,30\nwhite,red,90\n",
+        "Next colour,Colour,Setup (min)\nred,white,30\nwhite,red,90\n",
+        "From,To,Time,UoM,Cost (EUR)\nwhite,red,30,min,7\nred,white,1.5,h,9\n",
+        ",,From,\n,,white,red\nTo,white,0,90\n,red,30,0\n",
+        ",,Nach,\n,,white,red\nVon,white,0,30\n,red,90,0\n",
+        ",Previous colour,\nColour,white,red\nwhite,0,90\nred,30,0\n",
+        "From (columns) / To (rows),white,red\nwhite,0,90\nred,30,0\n",
+        "To → / From ↓,white,red\nwhite,0,30\nred,90,0\n",
+        '"Rows: next colour; columns: current colour"\n,white,red\nwhite,0,90\nred,30,0\n',
         "white,red,30\nred,white,90\n",
         ",red,white\nwhite,30,-\nred,x,90\n",
         "white,red,From,Note\n0,30,white,quick\n90,0,red,wash\n",
@@ -59,7 +68,7 @@ def test_each_form_gives_the_same_table(read, table):
     [
         "from,to,time\n1,2,30\n2,1,90\n1,1,5\n",
         ",2,1\n1,30,5\n2,0,90\n",
-        "x,y,z\n1,1,5\n1,2,30\n2,1,90\n2,2,0\n",
+        "old,new,z\n1,1,5\n1,2,30\n2,1,90\n2,2,0\n",
     ],
 )
 def test_types_may_be_numbers_or_the_jobs_and_a_diagonal_counts(read, table):
@@ -68,7 +77,7 @@ def test_types_may_be_numbers_or_the_jobs_and_a_diagonal_counts(read, table):
 
 def test_a_table_for_each_machine(read):
     assert read(BY_MACHINE, machines="Y,X").setups.tolist() == [[[0, 1], [2, 0]], [[0, 30], [90, 0]]]
-    assert 'table, row 4, column "machine": "Y" is not used' in read(BY_MACHINE, machines="X").warnings[0]
+    assert 'the times of "Y" are not used' in "".join(read(BY_MACHINE, machines="X").notes)
 
 
 def test_types_that_never_meet_need_no_time(read):
@@ -97,7 +106,13 @@ def test_types_that_never_meet_need_no_time(read):
         (LONG, {"set_up_for": "pink"}, '--set-up-for has "pink"'),
         (LONG, {"type_column": None}, "give --type-column"),
         ("To,white,red\nwhite,0,1\nred,9,0\n", {}, "the rows or the columns could be"),
-        (BY_MACHINE, {}, '--machines "X,Y"'),
+        (BY_MACHINE, {}, "--machines X,Y"),
+        (BY_MACHINE + ",white,red,5\n", {"machines": "X,Y2"}, '"Y" is no machine'),
+        ("From,To,Cost (EUR)\nwhite,red,25\nred,white,80\n", {}, "amounts of money"),
+        ("From,To,Amount\nwhite,red,€25\nred,white,€80\n", {}, "money"),
+        ("Cost of a change,white,red\nwhite,0,25\nred,80,0\n", {}, "amounts of money"),
+        ("Mistä,Mihin,Aika\nwhite,red,30\nred,white,90\n", {}, "--changeovers-from Mihin"),
+        ("Mistä/Mihin,white,red\nwhite,0,30\nred,90,0\n", {}, "--changeovers-from columns"),
         (BY_MACHINE, {"machines": "X,Z"}, 'no time from "white" to "Red" on "Z"'),
         ("a,b\n1,2\n", {}, "table: found no changeovers"),
         (LONG, {"setups": True}, "not both"),
@@ -107,6 +122,28 @@ def test_refusals(read, table, options, message):
     with pytest.raises(UsageError) as caught:
         read(table, **options)
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("table", "first"),
+    [
+        ("Mihin,Mistä,Aika\nred,white,30\nwhite,red,90\n", "Mistä"),
+        ("Mihin/Mistä,white,red\nwhite,0,90\nred,30,0\n", "columns"),
+    ],
+)
+def test_the_user_says_which_way_unknown_labels_run(read, table, first):
+    assert read(table, changeovers_from=first).setups.tolist() == [[0, 30], [90, 0]]
+
+
+def test_a_table_that_is_the_same_both_ways_needs_no_direction(read):
+    assert read("Mistä,Mihin,Aika\nwhite,red,30\nred,white,30\n").setups.tolist() == [[0, 30], [30, 0]]
+
+
+def test_bare_numbers_beside_hours_are_asked_about(read):
+    in_hours = JOBS.replace("(min)", "(h)")
+    with pytest.raises(UsageError, match="--unit changeovers=min"):
+        read(LONG, in_hours)
+    assert read(LONG, in_hours, unit="changeovers=min").setups.tolist() == [[0, 0.5], [1.5, 0]]
 
 
 def test_a_morning_without_jobs(read):

@@ -51,14 +51,14 @@ def test_refusals(text, by, message):
 
 
 @pytest.mark.parametrize(
-    ("text", "warning"),
+    ("text", "doubt"),
     [
-        ("p,d,crew,machine\n1,2,x,M1\n1,2,y,M1\n", "groups share a machine"),
-        ("job,p,d,crew\nA,1,2,x\nA,1,2,y\n", "waits for no other"),
+        ("p,d,crew,machine\n1,2,x,M1\n1,2,y,M1\n", "share a machine"),
+        ("job,p,d,crew\nA,1,2,x\nA,1,2,y\n", "--separate-rows"),
     ],
 )
-def test_what_ties_groups_together_is_a_warning(text, warning):
-    assert [warning in jobs.warnings[0] for jobs in read_many(text, by="crew")] == [True, True]
+def test_what_ties_groups_together_is_asked_about(text, doubt):
+    assert doubt in refusal(text, by="crew")
 
 
 def test_the_table_shows_each_group_and_their_sum(solve):

@@ -70,7 +70,7 @@ def test_each_written_plan_is_kept_to(run, suffix):
 @pytest.mark.parametrize("suffix", ["csv", "json"])
 def test_groups_and_namesakes_are_told_apart(run, suffix):
     Path("jobs.csv").write_text("job,p,d,Crew\nA,5,9,x\nA,1,1,x\nB,1,9,y\nA,1,1,y\n")
-    command = ("solve", "jobs.csv", "--by", "Crew")
+    command = ("solve", "jobs.csv", "--by", "Crew", "--separate-rows")
     run(*command, "--out", f"plan.{suffix}")
     assert run(*command, "--previous", f"plan.{suffix}")[1].count("0 of 2 jobs moved") == 2
 

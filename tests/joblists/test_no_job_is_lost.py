@@ -170,6 +170,8 @@ LAYOUTS += [xlsx, frame, parquet]
 
 
 def read_back(content, options):
+    """The names repeat, and some are those of totals, which would be asked about."""
+    options = options | {"separate_rows": True, "keep": {"1": WORDS + PHRASES}}
     if isinstance(content, pd.DataFrame):
         return load(content, ReadOptions(**options))
     return read_lists(

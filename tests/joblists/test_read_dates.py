@@ -40,7 +40,8 @@ def in_excel(frame):
 )
 def test_a_column_that_is_all_midnight_holds_dates(save):
     assert read_one(save(FRAME), **WHOLE_DAYS).due.tolist() == [24, 48]
-    assert "--due-time" in read_one(save(FRAME), start="2027-03-01").warnings[0]
+    assert read_one(save(FRAME), start="2027-03-01").due.tolist() == [24, 48]
+    assert read_one(save(FRAME), start="2027-03-01", due_time="00:00").due.tolist() == [0, 24]
 
 
 def test_so_does_a_column_of_a_data_frame():
@@ -49,10 +50,13 @@ def test_so_does_a_column_of_a_data_frame():
     assert horda.read(zoned, start="2027-03-01T00:00Z", due_time="17:00").due.tolist() == [16, 40]
 
 
-def test_midnight_among_other_times_stays_and_says_so():
-    jobs = read_one(FRAME.assign(Due=FRAME["Due"] + pd.to_timedelta([0, 5], "h")).to_parquet(), **WHOLE_DAYS)
-    assert jobs.due.tolist() == [0, 29]
-    assert "--due-time does not move" in jobs.warnings[0]
+def test_midnight_among_other_times_is_asked_about_unless_it_is_rare():
+    mixed = FRAME.assign(Due=FRAME["Due"] + pd.to_timedelta([0, 5], "h")).to_parquet()
+    assert "--due-time 24:00" in refusal(mixed, start="2027-03-01")
+    assert read_one(mixed, **WHOLE_DAYS).due.tolist() == [24, 29]
+    assert read_one(mixed, start="2027-03-01", due_time="00:00").due.tolist() == [0, 29]
+    hourly = listed(*(f"2027-03-02 0{hour}:00" for hour in range(4)))
+    assert read_one(hourly, start="2027-03-01").due.tolist() == [24, 25, 26, 27]
 
 
 @pytest.mark.parametrize(
@@ -112,7 +116,7 @@ def test_a_fraction_of_an_hour_or_a_minute_is_refused(due):
 @pytest.mark.parametrize("dates", [("1", "999999999"), ("2027-03-01", "9999-12-31")])
 def test_a_due_date_that_means_never_fits_the_calendar(run, dates, hours):
     Path("jobs.csv").write_text(listed(*dates, hours=30))
-    flags = ["--start", "2027-03-01", "--due-time", "24:00", "--out", "plan.xlsx", "--gantt", "plan.svg"]
+    flags = ["--start", "2027-03-01", "--unit", "h", "--out", "plan.xlsx", "--gantt", "plan.svg"]
     status, output, _ = run("solve", "jobs.csv", "--json", *flags, *hours)
     assert status == 0
     assert json.loads(output)["jobs"][1]["calendar_due"] == "9999-12-31T00:00:00"
@@ -137,16 +141,16 @@ def test_round_the_clock_the_hour_that_is_skipped_is_not_worked():
 
 
 @pytest.mark.parametrize("friday", [FRIDAY, datetime(2027, 10, 29, tzinfo=BERLIN)])
-def test_a_shift_in_which_the_clocks_change_is_warned_of(friday):
+def test_a_shift_in_which_the_clocks_change_is_asked_about(friday):
     nights = {"start": friday, "hours": "Fri-Sat 22:00-06:00"}
-    (warning,) = read_one("p (h),d (h)\n20,30\n", **nights).warnings
-    assert f"summer time during a shift on {friday.date() + timedelta(2)}" in warning
+    doubt = refusal("p (h),d (h)\n20,30\n", **nights)
+    assert f"summer time during a shift on {friday.date() + timedelta(2)}" in doubt
     assert read_one("p (h),d (h)\n5,30\n", **nights).warnings == []
 
 
 def test_a_bare_offset_cannot_follow_due_dates_into_summer_time():
     days = {"start": "2027-03-26T08:00+01:00", "hours": "Mon-Fri 08:00-16:00"}
-    assert "summer time" in read_one(listed("2027-03-29T10:00+02:00"), **days).warnings[0]
+    assert "summer time" in refusal(listed("2027-03-29T10:00+02:00"), **days)
     assert read_one(listed("2027-03-26T10:00Z"), **days).warnings == []
 
 

@@ -136,7 +136,7 @@ def test_or_library_files():
     text = "17 39 36 10 1 2\n3 4 107 31 90 63\n" * 2
     for lists in (read_many(text, "wt4.txt", format="wt"), read_many(text, format="wt", jobs_per_list=4)):
         assert list(map(times, lists)) == [(PROCESSING, DUE)] * 2
-        assert "unweighted" in lists[1].warnings[0]
+        assert lists[1].weights.tolist() == [1, 2, 3, 4]
     assert [len(jobs) for jobs in read_many("1 " * 15000, format="wt")] == [40] * 125
     assert "--jobs-per-list" in refusal(text, format="wt")
     assert "24 numbers do not make whole instances of 5 jobs" in refusal(text, format="wt", jobs_per_list=5)
@@ -161,6 +161,10 @@ def test_or_library_files():
         {job["job"]: {"d": job["d"], "step": {"p": job["p"]}} for job in RECORDS},
         {"jobs": RECORDS, "release": [0] * 4, "precedences": [], "machines": ["Saw"], "weights": [2] * 4},
         [PROCESSING, DUE],
+        {"status": "ok", "data": [HEADER, *ROWS]},
+        {"data": [{"id": job["job"], "attributes": job} for job in RECORDS]},
+        [{"id": job["job"], "data": {"p": job["p"], "d": job["d"]}} for job in RECORDS],
+        {"data": [{"standard_duration_minutes": job["p"], "due": job["d"]} for job in RECORDS]},
         *(
             json.loads(FRAME.to_json(orient=orient))
             for orient in ("columns", "split", "index", "table", "values")
@@ -169,6 +173,15 @@ def test_or_library_files():
 )
 def test_json_shapes(document):
     assert times(read_one(json.dumps(document, indent=1))) == (PROCESSING, DUE)
+
+
+def test_what_a_job_keeps_in_an_inner_object_counts():
+    records = [
+        {"p": 1, "d": 2, "state": {"status": status}, "customer": {"name": "Acme", "status": "blocked"}}
+        for status in ("open", "done", "open")
+    ]
+    jobs = read_one(json.dumps(records))
+    assert (jobs.names, jobs._carried) == (["1", "2"], {"customer name": ["Acme"] * 2})
 
 
 def test_json_lines_hold_jobs_or_whole_lists():
@@ -209,11 +222,11 @@ def test_json_refusals(text, message):
     assert message in refusal(text)
 
 
-@pytest.mark.parametrize("weights", [[1, 2, 3, 4], dict(zip(NAMES, [1, 2, 3, 4], strict=True)), [1, 2]])
+@pytest.mark.parametrize("weights", [[1, 2, 3, 4], dict(zip(NAMES, [1, 2, 3, 4], strict=True))])
 def test_keys_beside_the_jobs_are_treated_as_columns(weights):
     text = json.dumps({"jobs": RECORDS, "weights": weights, "release": [0, 0, 5, 0], "colours": ["red"]})
     jobs = read_one(text, ignore_columns="release")
-    assert ["unweighted" in warning for warning in jobs.warnings] == [True]
+    assert (jobs.weights.tolist(), jobs.release) == ([1, 2, 3, 4], None)
     assert '"colours"' in jobs.notes[0].partition("not used")[2]
 
 
@@ -223,9 +236,7 @@ def test_the_sheet_with_jobs_is_found():
     assert (jobs.source, jobs.names) == ('jobs, sheet "Jobs"', NAMES)
     assert read_one(data, sheet="old").names == read_one(data, sheet=2).names == ["X"]
     assert 'no sheet "New"' in refusal(data, sheet="New")
-    assert '"May" or "June"; choose with --sheet' in refusal(
-        workbook(May=[HEADER, *ROWS], June=[HEADER, *ROWS])
-    )
+    assert "--sheet June" in refusal(workbook(May=[HEADER, *ROWS], June=[HEADER, *ROWS]))
 
 
 def test_cells_are_read_as_a_spreadsheet_shows_them():
@@ -237,7 +248,7 @@ def test_cells_are_read_as_a_spreadsheet_shows_them():
     jobs = read_one(
         workbook(Jobs=rows, formats={"A": "00000", "B": "h:mm"}), start="2027-03-01", due_time="12:00"
     )
-    assert (jobs.names, *times(jobs), jobs.unit) == (["00007", "00012"], [1.5, 27], [17, 24], "hours")
+    assert (jobs.names, *times(jobs), jobs.unit) == (["00007", "00012"], [1.5, 27], [17, 36], "hours")
     days = workbook(Jobs=[["p (days)", "d"], [1.1 + 2.2 - 3, date(2027, 3, 2)]])
     assert times(read_one(days, start="2027-03-01", due_time="12:00")) == ([0.3], [1.5])
 
@@ -252,7 +263,7 @@ def test_parquet_by_job_and_by_list():
     assert (jobs.names, *times(jobs)) == (NAMES, [1.7, 3.9, 3.6, 1], DUE)
     assert list(map(times, read_many(pd.DataFrame([ARRAYS] * 2).to_parquet()))) == [(PROCESSING, DUE)] * 2
     timed = pd.DataFrame({"p": pd.to_timedelta(["90min"]), "d": pd.to_datetime(["2027-03-02"])})
-    assert times(read_one(timed.to_parquet(), start="2027-03-01")) == ([1.5], [24])
+    assert times(read_one(timed.to_parquet(), start="2027-03-01")) == ([1.5], [48])
     assert "not a readable Parquet file" in refusal(FRAME.to_parquet()[:-20])
 
 
@@ -286,8 +297,6 @@ def test_read_takes_paths_and_open_files(tmp_path):
 
 
 def test_read_warns_and_leaves_several_lists_to_read_all():
-    with pytest.warns(UserWarning, match="unweighted"):
-        horda.read(io.StringIO("p,w,d\n1,1,2\n3,2,4\n"))
     with pytest.warns(UserWarning, match="skipped as a total"):
         horda.read(io.StringIO(CSV + "Total,102,\n"))
     text = json.dumps([ARRAYS] * 2)

@@ -11,6 +11,7 @@ from joblist_support import (
     PAIRS,
     PROCESSING,
     ROWS,
+    questions,
     read_many,
     read_one,
     refusal,
@@ -101,9 +102,9 @@ def test_lists_in_brackets_count_as_columns():
     assert read_one(text + "Release times (r): [0, 0, 4, 0]\n").release.tolist() == [0, 0, 4, 0]
     assert len(read_one(text + "Machines: 2\n").machines) == 2
     assert '"w" has 3 values' in refusal(text + "w: [1, 2, 3]\n")
-    assert "setup times" in read_one(text + f"Setup times: {SETUPS}\n").warnings[0]
-    assert "not used" in read_one(text + f"Costs: {SETUPS}\n").warnings[0]
-    assert "not used" in read_one(text + "5 6 7 8\n").warnings[0]
+    assert "setup times" in refusal(text + f"Setup times: {SETUPS}\n")
+    assert "--ignore-column Costs" in refusal(text + f"Costs: {SETUPS}\n")
+    assert '--ignore-column "5 6 7 8"' in refusal(text + "5 6 7 8\n")
 
 
 @pytest.mark.parametrize(
@@ -140,10 +141,13 @@ def test_lists_in_brackets_count_as_columns():
     ],
     ids=lambda value: "xlsx" if isinstance(value, bytes) else None,
 )
-def test_a_block_below_the_jobs_is_left_out_with_a_warning(content, options):
-    jobs = read_one(content, **options)
-    assert times(jobs) == (PROCESSING, DUE)
-    assert any("not used" in warning for warning in jobs.warnings)
+def test_a_block_below_the_jobs_is_listed_if_it_is_an_answer_or_the_columns_are_picked(content, options):
+    if "processing_column" in options or "opt:" in str(content):
+        assert "not used" in read_one(content, **options).notes[0]
+    else:
+        asked = questions(content, **options).values()
+        options = options | {"ignore_columns": [answers[0]["ignore_columns"] for answers in asked]}
+    assert times(read_one(content, **options)) == (PROCESSING, DUE)
 
 
 @pytest.mark.parametrize("label", ["set.{}:\n", ""])

@@ -68,7 +68,6 @@ def test_every_time_is_brought_to_one_unit():
     jobs = read_one(text, setups=True, free_from="90 min")
     assert (jobs.release.tolist(), jobs.setups.tolist()) == ([24, 6], [0.5, 0])
     assert jobs.machines[0].free_from == 1.5
-    assert jobs.warnings == ['jobs: column "release" gives no unit and was read in days']
 
 
 def test_lists_of_machines():
@@ -81,13 +80,12 @@ def test_machines_may_be_numbers():
 
 
 def test_a_second_column_of_release_dates_is_not_passed_over():
-    (warning,) = read_one("p,d,Release,Chegada\n1,90,5,40\n1,80,0,70\n").warnings
-    assert '"Chegada" may hold release dates' in warning
+    assert "--ignore-column Chegada" in refusal("p,d,Release,Chegada\n1,90,5,40\n1,80,0,70\n")
 
 
 def test_a_slash_may_be_part_of_a_name():
     text = column("Machine", "Cut/Fold", "Press")
-    assert "choice of 2 machines" in read_one(text).warnings[0]
+    assert "may be one name or a list" in refusal(text)
     assert allowed(read_one(text, machines="Cut/Fold,Press")) == ["Cut/Fold", "Press"]
     assert [jobs.group for jobs in read_many(text, by="Machine")] == ["Cut/Fold", "Press"]
 
@@ -106,8 +104,9 @@ def test_a_blank_calendar_date_is_never_late():
 
 
 def test_a_total_without_a_due_date_is_doubted():
-    (warning,) = read_one(TWO + "Yhteensä,4,\n", blank_due="never").warnings
-    assert "row 4: read as a job, though" in warning
+    assert 'row 4: "Yhteensä" could be a job or the total' in refusal(
+        TWO + "Yhteensä,4,\n", blank_due="never"
+    )
 
 
 def test_the_state_of_the_machines():
@@ -140,10 +139,10 @@ def test_each_group_has_its_own_state_and_machines():
         ("job,p,d,Machine\nA,1,2,Saw\nA,3,4,Drill\n", {}, "jobs of one operation"),
         (column("Machine (h)", "1", "2"), {}, "--ignore-column"),
         ('{"machines": [0, 1], "jobs": [{"p": 1, "d": 2}]}', {}, "a number of machines"),
-        ("p,d,release,arrival\n1,2,3,4\n", {}, "choose with --release-column"),
-        (column("Parts arrive on", "5", "0"), {}, 'unless you give --release-column "Parts arrive on"'),
+        ("p,d,release,arrival\n1,2,3,4\n", {}, "could be in column"),
+        (column("Parts arrive on", "5", "0"), {}, '--release-column "Parts arrive on"'),
         (column("Release", "5", "soon"), {}, 'row 3, column "Release": "soon" is not a number'),
-        (column("Release", "46510", head="job,p (h),d", due="2027-05-09"), {"start": START}, "as a number"),
+        (column("Release", "46510", head="job,p (h),d", due="2027-05-09"), {"start": START}, "as numbers"),
         (column("Setup", "-1"), {"setups": True}, 'row 2, column "Setup": a setup cannot be negative'),
         (
             column("Priority", "Rush", "Low"),
@@ -152,7 +151,7 @@ def test_each_group_has_its_own_state_and_machines():
         ),
         ("job,X,Y,d\nA,1,2,3\nB,,,4\n", {"time_columns": "X,Y"}, 'row 3, column "X": the job has no time'),
         (TWO, {"machines": "X,Y", "free_from": "Z=4"}, '--free-from: "Z" is no machine'),
-        (TWO, {"machines": "X,Y", "pin": "X=A,Y=A"}, 'row 2: --pin has the job "A" twice'),
+        (TWO, {"machines": "X,Y", "pin": "X=A,Y=A"}, 'row 2, column "job": --pin has the job "A" twice'),
         (TWO + "A,5,6\n", {"pin": "A"}, "which names 2 jobs"),
         (TWO, {"set_up_for": "red"}, "--type-column"),
         (TWO, {"skip": "State=Done"}, '--skip "State" is not among'),
@@ -160,27 +159,6 @@ def test_each_group_has_its_own_state_and_machines():
 )
 def test_refusals(text, options, message):
     assert message in refusal(text, **options)
-
-
-@pytest.mark.parametrize(
-    ("title", "cells", "options", "advice"),
-    [
-        ("Posto", ["Torno", "Fresa"] * 3, {}, '--machine-column "Posto"'),
-        ("Posto", ["T1/T2", "T2", "T3, T1", "T3"], {}, '--machine-column "Posto"'),
-        ("Linha", ["1", "2"] * 3, {}, '--machine-column "Linha"'),
-        ("Posto", ["Torno", "Fresa"] * 3, {"machines": "A,B"}, "in the place of --machines"),
-        ("Chegada", ["0", "40", "", "75", "300"], {}, '--release-column "Chegada"'),
-        ("Estado", ["Open", "CANCELLED", "On hold"], {}, '--skip "Estado=CANCELLED,On hold"'),
-        ("Done", ["no", "yes"], {}, '--skip "Done=yes"'),
-        ("State", ["Done", "Closed", "Open"], {"skip": "State=done"}, '--skip "State=Closed"'),
-        ("Make-ready", ["5", "10"], {}, "--setups"),
-        ("Setup per batch", ["5", "10"], {}, '--setup-column "Setup per batch"'),
-        ("Released", ["yes", "no"], {}, "holds no times"),
-    ],
-)
-def test_a_column_that_may_matter_gets_one_warning(title, cells, options, advice):
-    (warning,) = read_one(column(title, *cells), **options).warnings
-    assert advice in warning
 
 
 @pytest.mark.parametrize(
@@ -195,16 +173,16 @@ def test_a_column_that_may_matter_gets_one_warning(title, cells, options, advice
         ("Valor", ["4000", "9000", "12"]),
     ],
 )
-def test_other_columns_get_none(title, cells):
+def test_other_columns_are_only_listed(title, cells):
     jobs = read_one(column(title, *cells))
-    assert (jobs.warnings, jobs.release, jobs._carried) == ([], None, {title: cells})
+    assert (jobs.warnings, jobs.release, jobs.notes[0].endswith(f'not used: "{title}"')) == ([], None, True)
 
 
 @pytest.mark.parametrize(("title", "cells"), [("Setup", ["5", "long"]), ("Weight", ["1", "", "2"])])
-def test_a_flag_that_would_be_refused_is_not_suggested(title, cells):
-    (warning,) = read_one(column(title, *cells)).warnings
-    assert "row 3" in warning
-    assert "--" not in warning
+def test_a_bad_cell_under_a_clear_header_names_the_way_round_it(title, cells):
+    fault, advice = refusal(column(title, *cells)).splitlines()
+    assert "row 3" in fault
+    assert advice.endswith(f"--ignore-column {title}")
 
 
 def test_every_unused_column_is_listed():
@@ -219,13 +197,18 @@ def test_one_run_reports_all_problems():
         "D,1,5,2027-05-04,,M1\n"
     )
     lines = refusal(text, start=START, machines="M1,M2", pin="M1=Z").splitlines()
-    places = {line.partition(": ")[0].removeprefix("jobs, ") for line in lines}
+    places = {line.partition(": ")[0].removeprefix("jobs, ") for line in lines if line.startswith("jobs")}
     cells = [(2, "p (h)"), (3, "p (h)"), (3, "due"), (4, "due"), (4, "Release"), (4, "Machine")]
-    assert places == {"row 5", 'column "job"', *(f'row {row}, column "{title}"' for row, title in cells)}
+    assert places == {
+        "row 5",
+        'column "job"',
+        'column "Release"',
+        *(f'row {row}, column "{title}"' for row, title in cells),
+    }
 
 
 def test_a_screenful_has_room_for_each_kind():
-    lines = refusal("p,d\n1,2\n" + "1,\n" * 100 + "-1,2\n").splitlines()
+    lines = refusal("p,d\n1,2\n" + ",1\n" * 100 + "-1,2\n").splitlines()
     assert (len(lines), lines[-1]) == (21, "... and 81 more")
     assert "negative" in lines[-2]
 
@@ -249,9 +232,8 @@ def test_the_start_may_be_now():
 @pytest.mark.parametrize("cell", ["M1 & M2", "M1-M3", "M1 oder M2", "all except M1", "M 1", "m-02", "2"])
 def test_a_cell_that_may_invent_a_machine_is_doubted(cell):
     text = f"job,p,d,machine\nA,3,3,M1\nB,4,4,M2\nC,4,4,{cell}\n"
-    (warning,) = read_one(text).warnings
-    assert f'row 4: "{cell}" was read as a machine of its own' in warning
-    assert not read_one(text, machines=["M1", "M2", cell]).warnings
+    assert f'row 4, column "machine": "{cell}" may' in refusal(text)
+    assert len(read_one(text, machines=["M1", "M2", cell]).machines) == 3
 
 
 @pytest.mark.parametrize(("cell", "count"), [("M10", 3), ("Cut & Fold", 3), ("Any machine", 2), ("alle", 2)])
@@ -262,4 +244,4 @@ def test_other_machines_and_words_for_any_raise_no_doubt(cell, count):
 
 def test_release_dates_in_another_order_than_the_due_dates_are_refused():
     text = "job,hours,due,release\nA,3,04/13/2027,04/02/2027\nB,4,04/16/2027,15/04/2027\n"
-    assert 'row 2, column "release": "04/02/2027" could be' in refusal(text, start="2027-03-31T08:00")
+    assert '"15/04/2027" has day and month in another order' in refusal(text, start="2027-03-31T08:00")

@@ -83,11 +83,15 @@ def test_units_are_honoured(text, expected):
     assert (*times(jobs), jobs.unit, jobs.warnings) == (*expected, [])
 
 
-def test_a_missing_unit_is_assumed_aloud_or_given():
+def test_a_missing_unit_is_shared_only_if_the_values_fit():
+    jobs = read_one("Duration (min),Due\n90,120\n")
+    assert (*times(jobs), '"Due" gives no unit and is in minutes' in jobs.notes[1]) == ([90], [120], True)
     text = "Duration (min),Due\n90,2\n"
-    assert '"Due" gives no unit and was read in minutes' in read_one(text).warnings[0]
-    assert times(read_one(text, unit="h")) == ([90], [120])
-    assert "not a known unit" in read_one("p (h),d (fortnights)\n1,2\n").warnings[0]
+    assert "--unit Due=h" in refusal(text)
+    for unit in ("h", "Due=h", {"Due": "h"}, ["2=h", "min"]):
+        assert times(read_one(text, unit=unit)) == ([90], [120])
+    assert "not a known unit" in refusal("p (h),d (fortnights)\n1,2\n")
+    assert '--unit "Dew" is not among' in refusal(text, unit="Dew=h")
 
 
 @pytest.mark.parametrize(
@@ -136,7 +140,7 @@ def test_the_order_of_day_and_month_comes_from_the_column_or_the_option():
 @pytest.mark.parametrize(
     ("dates", "message"),
     [
-        (["02/03/2027"], "02 March 2027 (--date-order dmy) or 03 February 2027 (--date-order mdy)"),
+        (["02/03/2027"], "02 March 2027: --date-order dmy\n  For 03 February 2027: --date-order mdy"),
         (
             ["13/03/2027", "03/14/2027"],
             'row 3, column "Due": "03/14/2027" has day and month in another order',
@@ -147,7 +151,7 @@ def test_the_order_of_day_and_month_comes_from_the_column_or_the_option():
         (["2027-03-05", "48"], 'row 3, column "Due"'),
         (["5 March 2027 17:00 EST"], "not a whole, valid date"),
         (["2027-03-05T17:00Z"], "has a time zone"),
-        (["46451.5"], "calendar date saved as a number"),
+        (["46451.5"], "date saved as a number"),
     ],
 )
 def test_date_refusals(dates, message):
@@ -160,13 +164,14 @@ def test_time_zones():
 
 
 def test_a_date_without_a_time():
-    assert due_hours("2027-03-02") == due_hours("20270302") == [18]
-    assert "--due-time" in read_one(dated("2027-03-02"), start=START).warnings[0]
+    assert due_hours("2027-03-02") == due_hours("20270302") == [42]
+    assert due_hours("2027-03-02", due_time="00:00") == [18]
     assert due_hours("2027-03-02", "2027-03-02 00:00", due_time="24:00") == [42, 18]
 
 
 def test_times_of_day_fall_on_the_day_of_the_start():
     assert due_hours("14:30", "05:00") == [8.5, -1]
+    assert due_hours("23:00", "01:30", start="2027-03-01T22:00") == [1, 3.5]
 
 
 def test_dates_need_a_unit_for_the_durations():
@@ -175,7 +180,7 @@ def test_dates_need_a_unit_for_the_durations():
 
 
 def test_dates_saved_as_numbers_do_not_pass_unremarked():
-    assert "calendar date saved as a number" in read_one("p,d\n1,46451\n2,46452\n").warnings[0]
+    assert "date saved as a number" in refusal("p,d\n1,46451\n2,46452\n")
     assert read_one("p,d\n40000,46451\n20000,46452\n").warnings == []
 
 

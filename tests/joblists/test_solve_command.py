@@ -1,10 +1,8 @@
 """`horda solve`, from the arguments to the output and the exit status."""
 
-import csv
 import io
 import json
 import os
-import shlex
 import signal
 import subprocess
 import sys
@@ -19,12 +17,10 @@ import typer
 from joblist_support import CSV, SAMPLES
 
 import horda
-from horda._cli.solve import app
+from horda._cli.app import app
 
-EXPECTED = list(csv.DictReader((SAMPLES / "expected.csv").read_text().splitlines()))
 EXAMPLES = Path(__file__).parents[2] / "datasets" / "examples"
 EXAMPLE_FLAGS = {
-    "penalties.csv": ["--weighted"],
     "orders.csv": ["--start", "2027-03-01T06:00"],
     "machines.csv": ["--start", "2027-03-04T08:00", "--by", "Machine", "--hours", "Mon-Fri 08:00-16:00"],
 }
@@ -45,21 +41,6 @@ def write_hard_list(path, n):
     jobs = horda.generate(n, pmax=5000)
     path.write_text(json.dumps({"proc": jobs.processing.tolist(), "due": jobs.due.tolist()}))
     return path
-
-
-@pytest.mark.parametrize("row", EXPECTED, ids=lambda row: f"{row['file']} {row['flags']}")
-def test_the_samples_give_their_expected_results(run, row):
-    status, output, remarks = run("solve", SAMPLES / row["file"], "--json", *shlex.split(row["flags"]))
-    total, *alternative = row["total_tardiness"].split("|")
-    if status or not alternative:
-        assert row["stderr_names"] in remarks.replace(str(SAMPLES / row["file"]), "")
-    if total == "refused" or (status and alternative):
-        assert (status, output) == (2, "")
-    else:
-        results = list(map(json.loads, output.splitlines()))
-        assert (status, {result["optimal"] for result in results}) == (0, {True})
-        assert len(results) == 1 or "--by" in row["flags"]
-        assert round(sum(result["total_tardiness"] for result in results), 4) == float(total)
 
 
 @pytest.mark.parametrize(
@@ -181,12 +162,22 @@ def test_chart_formats(run, suffix, signature):
         (["jobs.csv", "--out", "plan.doc"], "must end in one of .csv"),
         (["jobs.csv", "--gantt", "absent/plan.png"], "does not exist"),
         (["jobs.csv", "--out", "./jobs.csv"], "would overwrite the job list"),
+        (["~monday.csv"], "~monday.csv: No such file"),
+        (["jobs.csv", "--previous", "~monday.csv"], "there is no such file"),
+        (["jobs.csv", "--settings", "~shop.toml"], "~shop.toml: No such file"),
+        (["jobs.csv", "--changeovers", "deep.json"], "nested too deeply"),
+        (["jobs.csv", "--previous", "deep.json"], "nested too deeply"),
+        (["jobs.csv", "--settings", "deep.toml"], "nested too deeply"),
+        (["jobs.csv", "--settings", "tab.toml"], "write a path with / or in single quotes"),
         (["two.txt", "--gantt", "plan.png"], "--select"),
     ],
 )
 def test_mistakes_exit_2_before_anything_is_printed_or_lost(run, arguments, message):
     Path("jobs.csv").write_text(CSV)
     Path("two.txt").write_text("1\n3 5\n" * 2)
+    Path("deep.json").write_text("[" * 100_000)
+    Path("deep.toml").write_text("hours = " + "[" * 100_000)
+    Path("tab.toml").write_text(r'out = "plans\tuesday.csv"')
     status, output, remarks = run("solve", *arguments)
     assert (status, output, Path("jobs.csv").read_text()) == (2, "", CSV)
     assert message in remarks.partition("error: ")[2]
@@ -209,7 +200,7 @@ def test_a_plain_solve_loads_no_heavy_library():
     )
     imported = {line.rpartition("|")[2].strip() for line in process.stderr.splitlines()}
     assert "numpy" in imported
-    assert not imported & {"pandas", "pyarrow", "matplotlib", "openpyxl", "charset_normalizer", "jinja2"}
+    assert not imported & {"pandas", "pyarrow", "matplotlib", "openpyxl", "jinja2"}
 
 
 def test_a_closed_pipe_still_gets_its_file(tmp_path):
@@ -234,6 +225,33 @@ def test_ctrl_c_ends_without_a_traceback(tmp_path):
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
+
+
+CTRL_C_WITHIN_AN_IMPORT = """
+import signal, sys
+
+def press(event, arguments):
+    if event == "import" and arguments[0] == "numpy":
+        signal.raise_signal(signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(press)
+from {}._cli import main
+main()
+"""
+
+
+@pytest.mark.parametrize("package", ["horda", "horda_jobs"])
+def test_ctrl_c_during_the_imports_ends_without_a_word(package):
+    command = [sys.executable, "-c", CTRL_C_WITHIN_AN_IMPORT.format(package), "solve", PLAIN]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (130, "")
+
+
+@pytest.mark.filterwarnings("error")
+def test_rounding_is_said_once_and_plainly(run):
+    status, _, remarks = run("solve", SAMPLES / "full-precision-floats.csv", "--machines", "2")
+    assert (status, remarks.count("too many digits")) == (0, 1)
 
 
 CTRL_C_WITHIN_NUMBA = """

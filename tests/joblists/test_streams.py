@@ -44,7 +44,7 @@ def test_the_job_list_is_never_overwritten(shell, tmp_path, line):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("solve - --out in.csv <&-", "error: standard input is closed"),
+        ("solve - --out plan.csv <&-", "error: standard input is closed"),
         ("solve in.csv >&-", "error: standard output is closed"),
     ],
 )

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import pytest
-from joblist_support import read_one, refusal, times
+from joblist_support import questions, read_one, refusal, times
 
 import horda
 from horda._output.plan import Plan
@@ -28,8 +28,8 @@ def random_shop(rng):
         shifts = [
             [30 * half_hour for half_hour in rng.sample(range(48), 2)] for _ in range(rng.randint(1, 2))
         ]
-        clocks = ",".join(f"{at(begin):%H:%M}-{at(end):%H:%M}" for begin, end in shifts)
-        hours.append(f"{DAYS[first]}-{DAYS[(first + length) % 7]} {clocks}")
+        clocks = ",".join(f"{at(begin):%I:%M %p}-{at(end):%I:%M %p}" for begin, end in shifts)
+        hours += [f"{DAYS[(first + day) % 7]} {clocks}" for day in range(length + 1)]
         for day in (day for day in range(-8, 42) if (day - first) % 7 <= length):
             for begin, end in shifts:
                 open_minutes.update(range(1440 * day + begin, 1440 * day + begin + (end - begin) % 1440))
@@ -52,7 +52,7 @@ def test_against_a_minute_by_minute_twin(seed):
     dues = [start + rng.randrange(-48 * 5, 48 * 12) * 30 + rng.choice([0, 0, 7]) for _ in lengths]
     text = "p (min),due\n" + "".join(f"{p},{at(due)}\n" for p, due in zip(lengths, dues, strict=True))
 
-    jobs = read_one(text, start=at(start), **options)
+    jobs = read_one(text, start=at(start), due_time="00:00", **options)
     order = [0, 1, 2, 3, 4, 5] if seed % 2 else rng.sample(range(6), 6)
     plan = Plan(jobs, horda.Schedule(jobs, order, "feasible", "edd", 0))
 
@@ -74,9 +74,9 @@ def test_against_a_minute_by_minute_twin(seed):
 def test_days_and_weeks_are_working_time_and_said_to_be():
     jobs = read_one("p (h),d\n1d 2h,1 week\n3,2 workdays\n", **OFFICE)
     assert (*times(jobs), jobs.unit) == ([10, 3], [40, 16], "hours")
-    assert "jobs: a day was taken to be 8 working hours" in jobs.warnings
+    assert "jobs: a day is 8 working hours" in jobs.notes
     jobs = read_one("p (days),d\n1.5,2027-03-08 12:30\n", **OFFICE)
-    assert (*times(jobs), len(jobs.warnings)) == ([1.5], [1.5], 1)
+    assert times(jobs) == ([1.5], [1.5])
 
 
 def test_a_night_shift_is_one_day():
@@ -121,7 +121,7 @@ def test_spellings(options):
         ({"hours": "08:00-16:00"}, "days of the week"),
         ({"hours": "Mon-Fry 08:00-16:00"}, "days of the week"),
         ({"hours": "Mon 08:00-25:00"}, "not a shift"),
-        ({"hours": "Mon 9-5"}, "not a shift"),
+        ({"hours": "Mon 13am-5pm"}, "not a shift"),
         ({"hours": "Mon 08:00-08:00"}, "not a shift"),
         ({"closed": "2027-02-30"}, "not a date"),
         ({"closed": "2027-03-09..2027-03-08"}, "ends before"),
@@ -132,6 +132,40 @@ def test_spellings(options):
 def test_mistaken_options(options, message):
     with pytest.raises(horda.UsageError, match=message):
         read_one("p (h),d (h)\n1,2\n", **OFFICE | options)
+
+
+@pytest.mark.parametrize(
+    ("hours", "read_as"),
+    [
+        ("Mon-Fri 8am-4:30pm", "Mon-Fri 08:00-16:30"),
+        ("mon to fri 9-5 p.m.", "Mon-Fri 09:00-17:00"),
+        ("Sat 1-5pm", "Sat 13:00-17:00"),
+        ("Mon-Fri 10pm-6am", "Mon-Fri 22:00-06:00"),
+        ("Mon-Fri 01:00-05:00", "Mon-Fri 01:00-05:00"),
+        (["Mon-Fri 6-14", "Mon-Thu 14-22"], "Mon-Fri 06:00-14:00; Mon-Thu 14:00-22:00"),
+    ],
+)
+def test_the_hours_are_printed_as_they_were_read(hours, read_as):
+    jobs = read_one("p (h),d (h)\n1,2\n", start=OFFICE["start"], hours=hours)
+    assert f"jobs: the working hours are {read_as}" in jobs.notes
+
+
+@pytest.mark.parametrize(
+    ("hours", "hours_in_a_week"),
+    [
+        ("Mon-Fri 8:00-4:30", [42.5, 102.5]),
+        ("Mon 9-5", [8, 20]),
+        ("Mon 08:00-12:00,01:00-05:00", [8, 8]),
+        ("Mon 1:00-5:00", [4, 4]),
+        (["Mon-Fri 08:00-16:00", "Fri 08:00-12:00"], [36, 40]),
+        (["Fri 06:00-12:00", "Mon-Fri 08:00-16:00"], [38, 42]),
+    ],
+)
+def test_hours_with_two_readings_are_asked_about(hours, hours_in_a_week):
+    text, start = "p (h),d (weeks)\n1,1\n", OFFICE["start"]
+    (answers,) = questions(text, start=start, hours=hours).values()
+    assert answers[0] != answers[1]
+    assert [read_one(text, start=start, **answer).due[0] for answer in answers] == hours_in_a_week
 
 
 def test_the_command_gives_calendar_times(run):

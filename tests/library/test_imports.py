@@ -66,7 +66,7 @@ def test_no_files_import_one_another_in_a_circle():
     assert (
         order.index("horda._model.instance")
         < order.index("horda._solving.solve")
-        < order.index("horda_jobs._cli")
+        < order.index("horda_jobs._cli.app")
     )
 
 
@@ -104,14 +104,10 @@ def test_only_the_catalogue_knows_a_problem_by_name():
             "import horda; horda.solve(horda.generate(50))",
             {"pandas", "matplotlib", "pyarrow", "tensorflow", "ray"},
         ),
-        ("import horda._cli.solve", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
-        ("import horda._cli.solve", {"horda._problems.weighted.exact", "horda._replanning"}),
-        (
-            "from horda._cli.solve import app; "
-            f"app(['solve', {str(REPOSITORY / 'datasets/examples/workshop.csv')!r}], standalone_mode=False)",
-            {"pydantic"},
-        ),
-        ("import horda_jobs._cli", {"tensorflow", "keras", "matplotlib"}),
+        ("import horda._cli.app", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
+        ("import horda._cli.app", {"horda._problems.weighted.exact", "horda._replanning"}),
+        ("import horda._cli, horda_jobs._cli", {"numpy", "typer"}),
+        ("import horda_jobs._cli.app", {"tensorflow", "keras", "matplotlib"}),
     ],
 )
 def test_heavy_libraries_load_only_when_needed(code, unwanted):
@@ -123,5 +119,7 @@ def test_heavy_libraries_load_only_when_needed(code, unwanted):
 
 @pytest.mark.parametrize("enabled", [True, False])
 def test_importing_leaves_the_garbage_collector_as_it_was(enabled):
-    code = f"import gc; {enabled} or gc.disable(); import horda; assert gc.isenabled() is {enabled}"
+    code = (
+        f"import gc; {enabled} or gc.disable(); import horda; horda.solve; assert gc.isenabled() is {enabled}"
+    )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -2,7 +2,7 @@ import shlex
 
 import pytest
 
-from horda._cli.solve import app
+from horda._cli.app import app
 
 
 @pytest.fixture

@@ -63,13 +63,13 @@ def test_names_and_carried_columns_stay_text(role):
 
 
 def test_the_verdict_and_the_warnings_are_handed_out_with_the_plan(solve):
-    Path("jobs.csv").write_text("job,p (h),d\nA,4,4\nB,2,1\n")
+    Path("jobs.csv").write_text("job,p,d\nA,4,4\nB,2,1\nTotal,6,\n")
     assumed = "optimal for one machine, with all jobs ready and no setups"
     assert assumed in solve("jobs.csv --out plan.xlsx --gantt plan.svg")
     solve("jobs.csv --gantt plan.html")
     notes = " ".join(line for (line,) in openpyxl.load_workbook("plan.xlsx")["Notes"].values)
     for text in notes, Path("plan.svg").read_text(), Path("plan.html").read_text():
-        assert assumed in text and re.search("Warning: .*hours", text)
+        assert assumed in text and re.search("Warning: .*total", text)
 
 
 def test_the_page_needs_no_other_file_and_its_board_matches_its_tables():
@@ -97,10 +97,13 @@ def test_a_single_queue_keeps_the_columns_keys_and_sheets_of_release_2(solve):
     columns = f"group {columns} calendar_due calendar_start calendar_finish".split()
     keys = (
         "format_version source list group total_tardiness objective lower_bound gap_percent optimal status "
-        "method seconds unit rounded file_order_tardiness file_order_objective"
+        "method seconds unit rounded file_order_tardiness file_order_objective assumed"
     )
     (result,), book = json.loads(Path("plan.json").read_text()), openpyxl.load_workbook("plan.xlsx")
-    assert (list(result), list(result["jobs"][0])) == ([*keys.split(), "order", "jobs"], columns[1:])
+    assert (list(result), list(result["jobs"][0])) == (
+        [*keys.split(), "notes", "warnings", "order", "jobs"],
+        columns[1:],
+    )
     assert [(sheet.title, list(next(sheet.values))) for sheet in book][:2] == [
         ("Schedule", columns),
         ("Summary", keys.split()),

@@ -89,7 +89,7 @@ def test_a_shop_is_one_object_and_one_frame_whose_jobs_have_a_machine_and_a_setu
     assert [result[key] for key in keys] == [2, 2, 2, 1, 3]
 
 
-@pytest.mark.parametrize(("flag", "shown"), [("--due-time 24:00", "03-05 24:00"), ("", "03-05 00:00")])
+@pytest.mark.parametrize(("flag", "shown"), [("", "03-05 24:00"), ("--due-time 00:00", "03-05 00:00")])
 def test_a_due_date_shows_as_the_day_that_the_file_gave(solve, flag, shown):
     Path("jobs.csv").write_text("job,p (h),due\nA,1,2027-03-05\n")
     assert shown in solve(f"jobs.csv --start 2027-03-01T08:00 {flag} --gantt plan.html")
@@ -99,4 +99,21 @@ def test_a_due_date_shows_as_the_day_that_the_file_gave(solve, flag, shown):
 @pytest.mark.parametrize("due", ["2027-03-05 00:00", "2027-03-05 24:00"])
 def test_a_due_date_at_midnight_shows_as_it_was_typed(solve, due):
     Path("jobs.csv").write_text(f"job,p (h),due\nA,1,{due}\nB,1,2027-03-04 12:00\n")
-    assert due in solve("jobs.csv --start 2027-03-01T08:00")
+    assert due in solve("jobs.csv --start 2027-03-01T08:00 --due-time 00:00")
+
+
+@pytest.mark.parametrize(
+    ("due", "flags", "is_said"),
+    [
+        ("due\nA,1,2027-03-05", "--start 2027-03-01", True),
+        ("due (days)\nA,1,2", "", True),
+        ("due (days)\nA,1,2", "--start 2027-03-01 --hours 'Mon-Fri 8am-4pm'", False),
+        ("due (h)\nA,1,2", "", False),
+    ],
+)
+def test_the_verdict_says_when_it_assumed_work_round_the_clock(solve, due, flags, is_said):
+    Path("jobs.csv").write_text(f"job,p (h),{due}\n")
+    assert ("no setups, round the clock\n" in solve(f"jobs.csv {flags}")) == is_said
+    result = json.loads(solve(f"jobs.csv {flags} --json"))
+    assert result["assumed"].endswith("round the clock") == is_said
+    assert 'processing times from column "p (h)"' in result["notes"][0]

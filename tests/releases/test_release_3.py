@@ -49,7 +49,9 @@ def test_a_program_gives_its_answers():
     assert repr(json.loads(ended.stdout)) == repr(json.loads(Path("answers.json").read_text()))
 
 
-@pytest.mark.parametrize("folder", [*COMMANDS, "days/schedules", "swept/sweep/results", "root/rounds/2/labels"])
+@pytest.mark.parametrize(
+    "folder", [*COMMANDS, "days/schedules", "swept/sweep/results", "root/rounds/2/labels"]
+)
 def test_a_query_gives_every_stored_value(horda_jobs, folder):
     root, _, name = folder.rpartition("/")
     table = pq.read_table(folder)
@@ -93,7 +95,13 @@ def test_a_job_whose_lists_now_read_differently_is_kept_and_not_mixed(horda_jobs
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "json", "jsonl", "parquet"])
 def test_a_plan_is_the_start_of_the_next_which_replaces_it(suffix):
     plan = f"plans/plan.{suffix}"
-    command = [Path(sys.executable).with_name("horda"), "solve", "lists/later.csv", "--settings", "lists/shop.toml"]
+    command = [
+        Path(sys.executable).with_name("horda"),
+        "solve",
+        "lists/later.csv",
+        "--settings",
+        "lists/shop.toml",
+    ]
     ended = subprocess.run([*command, "--previous", plan, "--out", plan], capture_output=True, text=True)
     assert "1 new, 1 gone" in ended.stdout, ended.stderr
     assert len(horda.read("lists/later.csv", settings="lists/shop.toml", previous=plan)._earlier.known) == 6

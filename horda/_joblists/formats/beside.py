@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from horda._joblists.layout.headings import constraint_of, read_heading
-from horda._joblists.layout.roles import Role
+from horda._joblists.roles.headings import constraint_of, likely_role, read_heading
+from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Cell, Table, as_text, squash, to_cell
 from horda._joblists.values.numbers import holds_value, is_whole
 
@@ -14,7 +14,7 @@ _MACHINES = (Role.MACHINE, Role.MACHINE_COUNT)
 
 
 def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
-    """Make a column of each key that has a value for every job, and a setting of any other."""
+    """Make a column of each key that has a value for every job, and keep any other beside the jobs."""
     for key, value in beside.items():
         role = constraint_of(key)
         if alone and squash(key) in _COUNT_KEYS and is_whole(value):
@@ -24,12 +24,12 @@ def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
         elif role is Role.MACHINE_COUNT and isinstance(value, list | dict) and not _repeats(value):
             # Only words are names. Objects and numbers may hold more, such as speeds.
             are_names = isinstance(value, list) and all(str(item)[:1].isalpha() for item in value)
-            table.add_setting(key, [str(item) if are_names else f"#{at}" for at, item in enumerate(value)])
-        elif role and alone and key not in table.header and (column := _by_job(value, table)):
+            table.add_beside(key, [str(item) if are_names else f"#{at}" for at, item in enumerate(value)])
+        elif likely_role(key) and alone and key not in table.header and (column := _by_job(value, table)):
             table.header.append(key)
             for row, cell in zip(table.rows, column, strict=True):
                 row.cells.append(json_cell(cell))
-        elif isinstance(value, dict) and role in (None, Role.LIST, Role.UNIT, Role.MACHINE):
+        elif isinstance(value, dict) and role in (None, Role.MACHINE):
             # Deeper down, a lone letter or a text is about the file, as in {"about": {"R": 0.6}}.
             inner = {
                 name: item for name, item in value.items() if len(name) > 1 and not isinstance(item, str)
@@ -38,9 +38,9 @@ def add_beside(beside: dict[str, Any], table: Table, *, alone: bool) -> None:
         elif isinstance(value, str) and role is Role.RELEASE and not holds_value(value):
             continue
         elif isinstance(value, list) and role in _MACHINES:
-            table.add_setting(key, [str(machine) for machine in value])
+            table.add_beside(key, [str(machine) for machine in value])
         elif role or (isinstance(value, list) and read_heading(key).role is not Role.NAME):
-            table.add_setting(key, list(_leaves(value)))
+            table.add_beside(key, list(_leaves(value)))
 
 
 def json_cell(value: Any) -> Cell:

@@ -4,22 +4,23 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import takewhile
 
 from horda._base.errors import UsageError
 from horda._joblists.formats.aligned import split_neighbours, split_touching
-from horda._joblists.layout.columns import names_either_time
 from horda._joblists.layout.header import has_header
-from horda._joblists.layout.rows import is_comment
 from horda._joblists.limits import MAX_ROWS, check_jobs
 from horda._joblists.options import ReadOptions
+from horda._joblists.roles.headings import names_either_time
 from horda._joblists.table import Grid, Row, as_text, text_cells
-from horda._joblists.values.numbers import count_values, holds_value, is_whole
+from horda._joblists.values.numbers import count_values, is_whole
 
 _ALIGNED = "  "
 """Columns lined up with two or more spaces, so that a name may hold single ones."""
-_DELIMITERS = ("\t", ";", "|", ",", _ALIGNED, " ")
-_SAMPLE_LINES, _SAMPLE_ROWS, _SAMPLE_WIDTH = 1000, 120, 5000
+_MARKS = "\t;|,"
+_SAMPLE_ROWS, _SAMPLE_WIDTH = 120, 5000
+_STARTS_A_VALUE = re.compile(r'(?<![^\s;|,"])[-+.]?\d')
+_DECIMAL_COMMA = re.compile(r"^-?\d+,\d+(?= )|(?<= )-?\d+,\d+(?!\S)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _RULE = re.compile(r"[\s|+:,;]*+[-=_]{3}[-=_\s|+:,;]*+")
 _ONLY_WORDS = re.compile(r"[-\w., \t]*")
@@ -61,38 +62,43 @@ def _grid(name: str, rows: list[Row], delimiter: str, text: str) -> Grid:
 
 
 def _find_delimiter(text: str, name: str, options: ReadOptions) -> str:
-    head = "\n".join(
-        line[:_SAMPLE_WIDTH] for line in text.lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
-    )
-    samples = {}
-    for delimiter in _DELIMITERS:
-        try:
-            rows = list(islice(_split(head, delimiter, strict=False), _SAMPLE_ROWS))
-        except csv.Error:
-            continue
-        samples[delimiter] = _grid(name, rows, delimiter, head)
-        if delimiter.strip(" ") and has_header(samples[delimiter], options):
-            return delimiter
-    best = max(samples, key=lambda delimiter: _fit(samples[delimiter], options))
-    # Where two spaces never stand together, this is only a slower way to split at one.
-    return " " if best == _ALIGNED and _ALIGNED not in head and "\t" not in head else best
+    lines = [line[:_SAMPLE_WIDTH] for line in text.lstrip("\n").split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]]
+    sniffer = csv.Sniffer()
+    sniffer.preferred = list(_MARKS)
+    try:
+        return sniffer.sniff(*_header_and_marks(lines)).delimiter
+    except csv.Error:
+        return _kind_of_spaces("\n".join(lines), name, options)
 
 
-def _fit(sample: Grid, options: ReadOptions) -> tuple[bool, int, bool, float]:
-    """Rank a delimiter by the rows that it splits into values, and by how little else it leaves."""
-    values = [count_values(row.cells) for row in sample.rows]
-    cells = sum(len(row.filled) for row in sample.rows)
-    ratio = sum(values) / max(cells, 1)
-    return _is_headed(sample), sum(count > 1 for count in values), has_header(sample, options), ratio
+def _header_and_marks(lines: list[str]) -> tuple[str, str]:
+    """Return the header, or a typical job if there is none, and the marks that stand in that job.
+
+    The sniffer needs lines that are all alike, so titles, totals and comments must be kept from it.
+    """
+    lines = [_DECIMAL_COMMA.sub("0", line.strip()) for line in lines if not _RULE.fullmatch(line)]
+    jobs = [line for line in lines if len(_STARTS_A_VALUE.findall(line)) > 1]
+    job = sorted(jobs, key=_count_marks)[len(jobs) // 2] if jobs else max(lines, key=_count_marks, default="")
+    marks = "".join(mark for mark in _MARKS if mark in job)
+    above = takewhile(job.__ne__, lines)
+    headers = [line for line in above if line not in jobs and set(marks) & set(line) and line[:2] != "# "]
+    return [job, *headers][-1], marks
 
 
-def _is_headed(sample: Grid) -> bool:
-    """Whether a mark, not a space, splits a row of words and the first values below it alike."""
-    for above, row in pairwise(sample.rows if sample.delimiter != " " else []):
-        words = len(above.filled) > 1 and not any(map(holds_value, above.cells)) and not is_comment(above)
-        if words and any(map(holds_value, row.cells)):
-            return len(above.cells) == len(row.cells)
-    return False
+def _count_marks(line: str) -> int:
+    return sum(map(line.count, _MARKS))
+
+
+def _kind_of_spaces(head: str, name: str, options: ReadOptions) -> str:
+    """Single spaces part the cells, unless wider gaps give more rows of values or a header that is known."""
+
+    def fit(delimiter: str) -> tuple[int, bool, float]:
+        sample = _grid(name, list(_split(head, delimiter, strict=False)), delimiter, head)
+        values = [count_values(row.cells) for row in sample.rows]
+        cells = sum(len(row.filled) for row in sample.rows)
+        return sum(count > 1 for count in values), has_header(sample, options), sum(values) / max(cells, 1)
+
+    return max(_ALIGNED, " ", key=fit) if _ALIGNED in head else " "
 
 
 def _all_rows(rows: Iterator[Row], name: str) -> list[Row]:

@@ -9,12 +9,18 @@ from typing import Any
 
 from horda._base.errors import UsageError
 from horda._joblists.formats.beside import add_beside, json_cell
-from horda._joblists.layout.columns import names_both_times, names_either_time, names_times_clearly
 from horda._joblists.layout.header import grid_tables
-from horda._joblists.layout.headings import constraint_of, read_heading
-from horda._joblists.layout.roles import Role
 from horda._joblists.limits import MAX_JOBS, check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
+from horda._joblists.roles import words
+from horda._joblists.roles.headings import (
+    constraint_of,
+    names_both_times,
+    names_either_time,
+    names_times_clearly,
+    read_heading,
+)
+from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Grid, Row, Table, quote, quote_some, squash
 from horda._joblists.values.numbers import LONGEST_NUMBER
 
@@ -66,10 +72,13 @@ def document_tables(document: Any, name: str, options: ReadOptions) -> list[Tabl
     """Return every job list in a document."""
     if document in ([], {"jobs": []}):
         return [Table(name, ["processing", "due"], [])]
-    if _all(document, list) and not any(_is_nested(cell) for row in document for cell in row):
-        return grid_tables(Grid(name, _rows(document), ","), options)
     search = _Search(name, options)
     tables = list(search.tables(document))
+    rows: Any = document.get("data") if isinstance(document, dict) else document
+    if not tables and _all(rows, list) and not any(_is_nested(cell) for row in rows for cell in row):
+        tables = grid_tables(Grid(name, _rows(rows), ","), options)
+        for table in tables if isinstance(document, dict) else ():
+            add_beside({key: document[key] for key in document if key != "data"}, table, alone=True)
     if not tables:
         keys = quote_some(list(search.keys_seen), 12) or "none"
         raise UsageError(
@@ -103,7 +112,7 @@ class _Search:
             yield from self._in_mapping(node)
         elif isinstance(node, list) and len(node) > MAX_JOBS and _is_nested(node[0]):
             check_jobs(self.name, len(node))
-        elif _all(node, dict) and self._are_jobs(records := self._with_operations(node)):
+        elif _all(node, dict) and self._are_jobs(records := self._flat(node)):
             yield self._from_records(records)
         elif isinstance(node, list):
             yield from self._in_siblings(node)
@@ -158,38 +167,39 @@ class _Search:
         """Return the jobs of an object that maps each job's name to the rest of it."""
         values = list(node.values())
         # An object with so many keys is a column, and trying each key as a header would be slow.
-        records = self._with_operations(values) if _all(values, dict) and len(values[0]) <= _MOST_KEYS else []
+        records = self._flat(values) if _all(values, dict) and len(values[0]) <= _MOST_KEYS else []
         if not self._are_jobs(records):
             return []
         return [{"name": key, **job} for key, job in zip(node, records, strict=True)]
 
-    def _with_operations(self, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        """Lift into each job the keys of its one operation, where it keeps its processing time in that."""
-        pairs = (pair for record in records for pair in record.items())
-        nested = {key: value for key, value in pairs if isinstance(value, _NESTED) and value}
-        outer = {key for record in records for key in record} - set(nested)
+    def _flat(self, records: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Lift into each job the keys of its inner objects, such as its one operation or a wrapper "data"."""
+        nested = {key: value for job in records for key, value in job.items() if _objects(value)}
+        outer = _plain_keys(records)
         for key, sample in nested.items():
-            inner = {name for step in _steps(sample) for name in step}
-            if names_both_times(outer, self.options) or not names_both_times(outer | inner, self.options):
-                continue
-            # What has both times is a list of jobs, unless it goes by the name of an operation.
-            lone = squash(key) in _OPERATION_KEYS and all(len(_steps(job.get(key))) == 1 for job in records)
-            if lone or not names_both_times(inner, self.options):
-                return [self._lifted(job, key, number) for number, job in enumerate(records, 1)]
+            inner = _plain_keys(_objects(sample))
+            # A list whose objects have both times is one of jobs, unless it goes by the name of an operation.
+            is_jobs = names_both_times(inner, self.options) and squash(key) not in _OPERATION_KEYS
+            is_steps = names_either_time(inner, self.options) and not names_both_times(outer, self.options)
+            if inner and (isinstance(sample, dict) or (is_steps and not is_jobs)):
+                records = [self._lifted(job, key, number) for number, job in enumerate(records, 1)]
         return records
 
     def _lifted(self, job: dict[str, Any], key: str, number: int) -> dict[str, Any]:
-        steps = job[key] if isinstance(job.get(key), list) else _steps(job.get(key))
-        if len(steps) != 1 or not isinstance(steps[0], dict):
+        if len(objects := _objects(job.get(key))) > 1:
             raise UsageError(
-                f"{self.name}, job {number}, key {quote(key)}: it has {len(steps)} operations, "
+                f"{self.name}, job {number}, key {quote(key)}: it has {len(objects)} operations, "
                 "but Horda schedules jobs that have one, with a processing time"
             )
-        own = {name: value for name, value in job.items() if name != key}
-        return own | {f"{key} {name}" if name in own else name: value for name, value in steps[0].items()}
+        lifted = {name: value for name, value in job.items() if name != key or not objects}
+        for name, value in objects[0].items() if objects else ():
+            # The "name" or the "status" of a "customer" is not that of the job.
+            is_own = name not in lifted and not words.DESCRIPTIVE.are_in(key)
+            lifted[name if is_own else f"{key} {name}"] = value
+        return lifted
 
     def _are_jobs(self, records: list[dict[str, Any]]) -> bool:
-        flat = {key for record in records for key, value in record.items() if not isinstance(value, _NESTED)}
+        flat = _plain_keys(records)
         if not names_either_time(flat, self.options):
             return False
         # A list's own "deadline", beside its jobs, does not make it a job.
@@ -197,7 +207,6 @@ class _Search:
 
     def _from_records(self, records: list[dict[str, Any]]) -> Table:
         check_jobs(self.name, len(records))
-        records = [_with_constraints(job) if dict in map(type, job.values()) else job for job in records]
         header = list({key: None for record in records for key in record})
         check_unpacked(self.name, cells=len(header) * len(records))
         return self._table(header, ([record.get(key) for key in header] for record in records))
@@ -234,15 +243,11 @@ class _Search:
         return Table(self.name, header, _rows(rows), row_word="job", column_word="key", only_jobs=True)
 
 
-def _with_constraints(job: dict[str, Any]) -> dict[str, Any]:
-    """Bring to light what a job keeps in an object of its own, as in {"window": {"release": 5}}."""
-    inner = {key: value for part in job.values() if isinstance(part, dict) for key, value in part.items()}
-    return job | {
-        key: value for key, value in inner.items() if key not in job and len(key) > 1 and constraint_of(key)
-    }
+def _plain_keys(records: list[dict[str, Any]]) -> set[str]:
+    return {key for record in records for key, value in record.items() if not isinstance(value, _NESTED)}
 
 
-def _steps(value: Any) -> list[dict[str, Any]]:
+def _objects(value: Any) -> list[dict[str, Any]]:
     return [value] if isinstance(value, dict) else value if _all(value, dict) else []
 
 

@@ -18,10 +18,9 @@ Place = tuple[int, int]
 """A row from 1 and a column from 0."""
 
 
-def may_be_uncalculated(archive: zipfile.ZipFile) -> bool:
+def may_be_uncalculated(sheet: bytes) -> bool:
     """Whether any formula has 0 or nothing for its result. This spares most workbooks a second reading."""
-    sheets = (name for name in archive.namelist() if "worksheets/" in name and name.endswith(".xml"))
-    return any(_FORMULA_WITHOUT_RESULT.search(archive.read(name)) for name in sheets)
+    return bool(_FORMULA_WITHOUT_RESULT.search(sheet))
 
 
 def awaits_calculation(archive: zipfile.ZipFile) -> bool:

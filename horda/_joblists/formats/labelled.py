@@ -6,12 +6,11 @@ from itertools import compress
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.bare import stated_count
-from horda._joblists.layout.columns import names_both_times
 from horda._joblists.layout.header import SETTING
-from horda._joblists.layout.headings import constraint_of, read_heading
-from horda._joblists.layout.roles import Role
 from horda._joblists.limits import check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
+from horda._joblists.roles.headings import names_both_times, read_heading
+from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import COMMENT_MARKS, Cell, Row, Table, quote, squash, to_cell
 from horda._joblists.values.numbers import holds_value, is_number
 
@@ -97,19 +96,17 @@ def _from_pairs(text: str, name: str, options: ReadOptions) -> Table | None:
     check_unpacked(name, cells=len(header) * len(jobs))
     rows = [Row(number, [job.get(label) for label in header]) for number, job in jobs]
     table = Table(name, header, rows, column_word="label", only_jobs=True)
-    table.settings = {label: [value] for _, label, value in pairs[:first]}
-    if is_lekin and len({job.get("Status") for _, job in jobs}) > 1:
-        table.warn("the operations differ in status; any setup times between them are not added")
+    table.beside = {label: [value] for _, label, value in pairs[:first]}
     return table
 
 
 def _lekin_pairs(pairs: list[Pair], name: str) -> list[Pair]:
-    """Spell out the operations of a LEKIN job file, each written as work centre;time;status."""
+    """Spell out the operations of a LEKIN job file, each written as work centre;time;type."""
     spelled: list[Pair] = []
     for number, label, value in pairs:
         if label == "Oper":
             parts = map(to_cell, str(value).split(";"))
-            titles = ("Work center", "Processing time", "Status")
+            titles = ("Work center", "Processing time", "Setup type")
             spelled += [(number, title, part) for title, part in zip(titles, parts, strict=False)]
         elif label == "Shop" and re.search("parallel|flex", str(value), re.IGNORECASE):
             raise UsageError(f"{name}, row {number}: the shop is {quote(value)}, whose machines are not read")
@@ -155,7 +152,7 @@ def _from_lists(text: str, name: str, options: ReadOptions) -> Table | None:
     for line in map(str.strip, others):
         known = line.startswith(COMMENT_MARKS) or _PAIR.fullmatch(line) or stated_count(Row(0, [line]))
         if not known and re.search(r"\d", line):
-            table.warn(f"the line {quote(line)} is not used")
+            table.add_beside(line, [*line.split()])
     return table
 
 
@@ -176,16 +173,14 @@ def _by_job(name: str, header: list[str], values: list[list[str]], beside: list[
         if (stated := stated_count(Row(0, [line.strip()]))) is not None:
             table.stated_count = stated
         elif pair := _PAIR.fullmatch(line.strip()) or SETTING.fullmatch(line.strip()):
-            table.add_setting(pair[1].strip(), [to_cell(pair[2])])
+            table.add_beside(pair[1].strip(), [to_cell(pair[2])])
     kept = []
     for title, cells, is_time in zip(header, values, timed, strict=True):
         if len(cells) == count:
             table.header.append(title)
             kept.append(cells)
         elif len(cells) in (1, count**2) and not is_time:
-            table.settings[title] = [*cells]
-            if len(cells) > 1 and constraint_of(title) is None:
-                table.warn(f"the matrix under {quote(title)} is not used")
+            table.beside[title] = [*cells]
         else:
             raise table.error(f"section {quote(title)} has {len(cells)} values, but another has {count}")
     table.rows = [

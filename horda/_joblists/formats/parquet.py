@@ -1,19 +1,11 @@
-"""From a Parquet file to tables: one job to a row, or one list to a row in list columns."""
+"""From a Parquet file to its columns."""
 
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from horda._joblists.formats.documents import column_tables
 from horda._joblists.limits import check_jobs, check_unpacked, damage_refused
-from horda._joblists.options import ReadOptions
-from horda._joblists.table import Table
-
-
-def parquet_tables(data: bytes, name: str, options: ReadOptions) -> list[Table]:
-    """Return every job list in a Parquet file."""
-    return column_tables(*parquet_columns(data, name), name, options)
 
 
 def parquet_columns(data: bytes, name: str) -> tuple[list[str], list[list[Any]]]:

@@ -5,12 +5,11 @@ from itertools import pairwise
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.block import block_table, stream_table
-from horda._joblists.layout.columns import column_number, names_either_time
-from horda._joblists.layout.headings import constraint_of, read_heading
-from horda._joblists.layout.roles import Role
-from horda._joblists.layout.rows import is_comment, words_before_gap
+from horda._joblists.layout.rows import is_comment, is_whole_row, words_before_gap
 from horda._joblists.layout.surplus import end_of_list, set_aside
 from horda._joblists.options import ReadOptions
+from horda._joblists.roles.headings import column_number, constraint_of, names_either_time, read_heading
+from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Cell, Grid, Row, Table, as_text
 from horda._joblists.values.numbers import count_values, holds_value, is_number, is_whole
 
@@ -36,22 +35,22 @@ def bare_tables(grid: Grid, options: ReadOptions) -> list[Table]:
             titles.pop()
             for table in tables:
                 if table.stated_count is None:
-                    table.warn("each labelled block was read as a list of its own")
+                    table.note("each labelled block was read as a list of its own")
     _check_words_above(grid, next((row for row in rows if row.cells[1:]), rows[0]), tables[0], options)
     for table in tables:
         table.titles = titles
         if margin and table.layout is None and table.row_word == "row":
-            table.warn("the columns were counted from the first that is not blank")
+            table.note("the columns were counted from the first that is not blank")
         # A first job with a slip in it looks like a title, so a title with a number is not skipped silently.
         for row in titles:
             if any(map(holds_value, row.cells)):
-                table.warnings.append(f"{grid.source}, row {row.number}: skipped as a title")
+                table.findings.warnings.append(f"{grid.source}, row {row.number}: skipped as a title")
     return tables
 
 
 def _numeric_rows(grid: Grid) -> tuple[list[Row], list[Row], int]:
     """Return the titles, the rows below them without comments and blank ends, and the columns cut off."""
-    rows = [row for row in grid.rows if not is_comment(row)]
+    rows = [row for row in grid.rows if not is_comment(row) or is_whole_row(row, len(grid.rows[-1].cells))]
     first = next((index for index, row in enumerate(rows) if _starts_numbers(row, grid)), None)
     if first is None:
         raise UsageError(f"{grid.source}: found no processing times and due dates")
@@ -126,7 +125,7 @@ def _counted_lists(grid: Grid, rows: list[Row], options: ReadOptions) -> list[Ta
 
 def _one_list(grid: Grid, rows: list[Row], count: int | None, options: ReadOptions) -> Table:
     end = end_of_list(rows, count, across=options.format == "rows")
-    wanted = [column_number(getattr(options, role.option)) or 0 for role in Role if role.value.help]
+    wanted = [column_number(getattr(options, role.option, None)) or 0 for role in Role]
     if rows and (options.format == "rows" or count == len(rows[0].cells)) and max(wanted) >= end:
         # The user counts on a row further down.
         end = len(rows)

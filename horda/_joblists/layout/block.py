@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from horda._base.errors import UsageError
+from horda._joblists.findings import Answer
 from horda._joblists.layout.rows import is_all_zeros
 from horda._joblists.limits import check_jobs
 from horda._joblists.options import ReadOptions
@@ -24,7 +25,7 @@ def block_table(grid: Grid, rows: list[Row], count: int | None, options: ReadOpt
         table.rows = rows = rows[:-1]
     width = max((len(row.cells) for row in rows), default=2)
     check_jobs(grid.source, width)
-    if options.processing_column is not None and options.due_column is not None:
+    if options.picks_times:
         return _by_numbers(table, grid, width, options)
     if options.format == "pairs" and count is not None and 2 * count == sum(len(row.cells) for row in rows):
         table.rows = _in_pairs(rows)
@@ -42,8 +43,10 @@ def block_table(grid: Grid, rows: list[Row], count: int | None, options: ReadOpt
             )
     table.header = [*_FIELDS[fields]]
     table.layout = f"no header; each row was read as {_MEANINGS[fields]}"
-    if count is None and len(rows) > 3 and list(map(as_text, rows[0].cells)) == [str(len(rows) - 1), "1"]:
-        table.warn("read as a job, though it may be the number of jobs and of machines", rows[0])
+    may_count = count is None and len(rows) > 3 and rows[0].text == f"{len(rows) - 1} 1"
+    if may_count and options.format is None:
+        doubt = "it could be a job, or the numbers of jobs and of machines; for those, keep only the first"
+        table.findings.ask(f"{table.place(rows[0])}: {doubt}", Answer("If it is a job", format="pairs"))
     return table
 
 

@@ -7,21 +7,22 @@ from typing import Any
 
 from horda._base.errors import UsageError
 from horda._joblists.layout.bare import bare_tables, stated_count
-from horda._joblists.layout.columns import (
+from horda._joblists.layout.guess import Guess, trying
+from horda._joblists.layout.rows import is_comment, words_before_gap
+from horda._joblists.layout.spaced import join_titles
+from horda._joblists.layout.surplus import set_aside
+from horda._joblists.layout.uncalculated import ADVICE
+from horda._joblists.limits import MAX_ROWS, check_jobs
+from horda._joblists.options import ReadOptions
+from horda._joblists.roles.headings import (
     column_number,
     names_both_times,
     names_either_time,
     names_times_clearly,
+    read_heading,
 )
-from horda._joblists.layout.guess import Guess, trying
-from horda._joblists.layout.headings import read_heading
-from horda._joblists.layout.roles import Role
-from horda._joblists.layout.rows import is_comment, words_before_gap
-from horda._joblists.layout.spaced import join_titles
-from horda._joblists.layout.uncalculated import ADVICE
-from horda._joblists.limits import MAX_ROWS, check_jobs
-from horda._joblists.options import ReadOptions
-from horda._joblists.table import Cell, Grid, Row, Table, Uncalculated, as_text, quote, squash
+from horda._joblists.roles.vocabulary import Role
+from horda._joblists.table import Cell, Grid, Hidden, Row, Table, Uncalculated, as_text, quote, squash
 from horda._joblists.values.numbers import count_values, holds_value
 
 HEADER_SEARCH_ROWS = 100
@@ -59,8 +60,11 @@ def grid_tables(grid: Grid, options: ReadOptions) -> list[Table]:
             tables = [_upright(grid, index, options)]
         else:
             tables = bare_tables(grid, options) if column is None else [_transposed(grid, column)]
+    turned = Hidden(rows=grid.hidden.columns, columns=grid.hidden.rows)
     for table in tables:
         table.guess, table.uncalculated = guess, grid.uncalculated
+        if column is None or index is not None:
+            table.hidden = grid.hidden if table.row_word == "row" else turned
     return tables
 
 
@@ -109,9 +113,8 @@ def _could_run_either_way(grid: Grid, index: int | None, column: int, options: R
     labels = _labels(grid, column)
     if index is None:
         rows = [row for row in grid.rows if not is_comment(row) and len(row.filled) > 1]
-        named = options.processing_column is not None and options.due_column is not None
         triples = all(len(row.filled) == 3 == 1 + count_values(row.filled[1:]) for row in rows)
-        return triples and not named and not all(read_heading(label).role for label in labels)
+        return triples and not options.picks_times and not all(read_heading(label).role for label in labels)
     clear_on_top = names_times_clearly(_titles(grid, index, options), options)
     if clear_on_top and not names_times_clearly(labels, options):
         return False
@@ -132,7 +135,7 @@ def _titles(grid: Grid, index: int, options: ReadOptions) -> list[str]:
     wanted = [
         options.by,
         *options.time_titles,
-        *(getattr(options, role.option) for role in Role if role.value.help),
+        *(getattr(options, role.option, None) for role in Role),
     ]
     given = frozenset(squash(str(title)) for title in (*wanted, *options.ignore_columns) if title)
     # NumPy writes its header as a comment: "# p d".
@@ -220,7 +223,7 @@ def _upright(grid: Grid, index: int, options: ReadOptions) -> Table:
     times = [at for at, title in enumerate(table.header) if _names_times([title], options, both=False)]
     for row in above:
         if setting := SETTING.fullmatch(row.text):
-            table.add_setting(setting[1].strip(), [int(setting[2])])
+            table.add_beside(setting[1].strip(), [int(setting[2])])
         elif len(times) > 1 and all(holds_value(row.at(at)) for at in times):
             if len(row.filled) == len(grid.rows[index].filled):
                 raise table.error("it looks like a job, but stands above the header; move or delete it", row)
@@ -232,16 +235,31 @@ def _upright(grid: Grid, index: int, options: ReadOptions) -> Table:
 
 def _transposed(grid: Grid, column: int) -> Table:
     lines = [row for row in grid.rows if not is_comment(row) and len(row.filled) > 1] or grid.rows
+    end = len(lines)
+    while end > 2 and not _has_own_label(lines[end - 1], lines[0], column):
+        end -= 1
+    # One row without a label may be a column of the jobs, and several are a block such as a matrix.
+    lines, below = (lines[:end], lines[end:]) if len(lines) - end > 1 else (lines, [])
     width = max(len(line.cells) for line in lines)
     check_jobs(grid.source, width, MAX_ROWS)
     rows = [Row(at + 1, [line.at(at) for line in lines]) for at in range(column + 1, width)]
-    return Table(
+    hidden = frozenset(at for at, line in enumerate(lines, 1) if line.number in grid.hidden.rows)
+    table = Table(
         grid.source,
         [as_text(line.at(column)) for line in lines],
         [row for row in rows if row.filled],
         decimal_point=grid.decimal_point,
         row_word="column",
         column_word="row",
+        hidden=Hidden(rows=grid.hidden.columns, columns=hidden),
         titles=[row for row in grid.rows if not is_comment(row) and len(row.filled) < 2],
         stated_count=stated_count(grid.rows[0]) if grid.delimiter else None,
     )
+    set_aside(table, below)
+    return table
+
+
+def _has_own_label(line: Row, first: Row, column: int) -> bool:
+    """Whether its label is neither a blank, a number nor the name of a job."""
+    label = line.at(column)
+    return label is not None and not holds_value(label) and label not in first.cells[column + 1 :]

@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from functools import cached_property
 from itertools import dropwhile, pairwise, takewhile
 
-from horda._joblists.layout.columns import Columns
-from horda._joblists.layout.headings import constraint_of, read_heading
+from horda._base.errors import UsageError
 from horda._joblists.layout.surplus import drop_matrix
 from horda._joblists.layout.totals import Totals
-from horda._joblists.table import COMMENT_MARKS, Row, Table, Uncalculated, as_text, cells_of, quote
+from horda._joblists.options import ReadOptions
+from horda._joblists.roles.evidence import is_time
+from horda._joblists.roles.headings import read_heading
+from horda._joblists.roles.named import Named
+from horda._joblists.table import COMMENT_MARKS, Column, Row, Table, Uncalculated, as_text, cells_of
 from horda._joblists.values.numbers import count_values, holds_value, is_number
 from horda._model.units import find_unit
 
@@ -26,6 +28,12 @@ def is_comment(row: Row) -> bool:
     return isinstance(first, str) and first.startswith(COMMENT_MARKS) and not _CELL_ERROR.fullmatch(first)
 
 
+def is_whole_row(row: Row, width: int) -> bool:
+    """Whether a row has all the cells of a job, which it then is even if it starts as a comment does."""
+    is_named = as_text(row.at(0)) not in COMMENT_MARKS
+    return is_named and len(row.cells) == width and count_values(row.cells[1:]) > 1
+
+
 def is_all_zeros(row: Row) -> bool:
     """Whether a row is the "0 0" that closes the lists of some programs."""
     return len(row.cells) > 1 and all(as_text(c) == "0" and type(c) is not Uncalculated for c in row.cells)
@@ -38,18 +46,32 @@ def words_before_gap(row: Row) -> list[str]:
     return [] if any(map(holds_value, first)) else list(map(as_text, first))
 
 
-def job_rows(table: Table, columns: Columns) -> list[Row]:
+def job_rows(table: Table, columns: Named, options: ReadOptions) -> list[Row]:
     """Return the rows that are jobs. Any row in doubt is kept, and refused if a time is missing."""
     _absorb_unit_row(table, columns)
-    jobs = table.rows if table.only_jobs else _RowFilter(table, columns).jobs()
+    jobs = table.rows if table.only_jobs else _RowFilter(table, columns, options).jobs()
     if not jobs:
         _check_really_empty(table)
     whole = jobs if table.delimiter is None else _of_right_width(table, jobs)
-    if (problem := table.problems.first) and not (table.guess and table.guess.sure):
+    problem = next(map(UsageError, table.findings.problems), None)
+    if problem and not (table.guess and table.guess.sure):
         raise problem
     if table.stated_count not in (None, len(jobs)):
         raise problem or table.error(f"the count says {table.stated_count} jobs, but there are {len(jobs)}")
     return whole
+
+
+def check_guess(table: Table, times: list[Column]) -> None:
+    """Blame the layout for a problem if there are words, or nothing, where the times should be."""
+    guess, problems = table.guess, [*table.findings.problems, *map(str, table.findings.questions.values())]
+    if guess is None or not problems or not times[0].cells:
+        return
+    for cells in (set(column.cells) - {None} for column in times):
+        is_timed = any(map(is_time, cells)) and all(holds_value(cell) or is_time(cell) for cell in cells)
+        if not cells or not (guess.sure or is_timed):
+            table.findings.problems.clear()
+            table.findings.questions.clear()
+            raise guess.refusal(UsageError(problems[0]))
 
 
 def _check_really_empty(table: Table) -> None:
@@ -66,30 +88,27 @@ def _check_really_empty(table: Table) -> None:
         )
 
 
-def _absorb_unit_row(table: Table, columns: Columns) -> None:
+def _absorb_unit_row(table: Table, columns: Named) -> None:
     """Move a second header row that gives the units into the header."""
     if not table.rows or any(map(holds_value, table.rows[0].cells)):
         return
     first = table.rows[0]
     units = {at: as_text(first.at(at)).strip("()[]-") for at in range(len(table.header))}
-    timed = {*columns.times, *columns.machines}
-    timed |= {
-        at for at, title in enumerate(table.header) if (role := constraint_of(title)) and role.value.timed
-    }
-    timed |= {at for role, at in columns.asked.items() if role.value.timed}
     placeholders = all(
         as_text(cell).strip("()[]").casefold() in ("-", "unit", "units") for cell in first.filled
     )
     if placeholders or find_unit(units[columns.times.processing]):
         table.rows = table.rows[1:]
-        for column in timed:
-            table.header[column] += f" ({units[column]})" if units[column] else ""
+        for column, unit in units.items():
+            if unit and table.header[column] and not placeholders:
+                table.header[column] += f" ({unit})"
 
 
 class _RowFilter:
     """Goes down a table, knowing what stands above and below each row."""
 
-    def __init__(self, table: Table, columns: Columns) -> None:
+    def __init__(self, table: Table, columns: Named, options: ReadOptions) -> None:
+        self.named, self.options = columns, options
         self.table, self.columns, self.names = table, columns.times, columns.names
         self.group = [] if columns.by is None else [columns.by]
         self.timed = [*columns.times, *columns.machines]
@@ -97,7 +116,7 @@ class _RowFilter:
 
     def jobs(self) -> list[Row]:
         jobs: list[Row] = []
-        totals = Totals(self.table, self.columns, self.names, jobs)
+        totals = Totals(self.table, self.named, self.options, jobs)
         doubtful = totals.labelled_rows() | self._irregular_rows()
         headers, gaps, previous = [], [], None
         for index, row in enumerate(self.table.rows):
@@ -115,10 +134,6 @@ class _RowFilter:
             elif not self._is_note(row, apart):
                 jobs.append(row)
         drop_matrix(self.table, jobs, gaps)
-        if jobs:
-            totals.check_last_job()
-            if is_all_zeros(jobs[-1]) and self.table.stated_count is None:
-                self.table.warn("read as a job, though a row of zeros may only close the list", jobs[-1])
         self._refuse_copies(jobs, headers, gaps)
         return jobs
 
@@ -158,19 +173,15 @@ class _RowFilter:
     def _is_commented(self, row: Row) -> bool:
         if not is_comment(row):
             return False
-        first, times = as_text(row.at(0)), self._times(row)
-        # "#1042" is how many people write an order number.
-        if re.match(r"#[^\s#]", first) and 0 not in self.columns and any(times):
-            if not self._all_start_with_mark:
-                self.table.warn(f"{quote(first)} was read as a job, not as a comment", row)
+        times = self._times(row)
+        # "#1042" and "# 1042" are how many people write an order number.
+        is_numbered = any(times) and re.match(r"#[^\s#]|# \d+$", as_text(row.at(0)))
+        is_whole = all(times) and as_text(row.at(0)) not in COMMENT_MARKS
+        if 0 not in self.columns and (is_numbered or is_whole):
             return False
         if holds_value(row.at(max(self.columns))):
             self.table.warn("skipped as a comment", row)
         return True
-
-    @cached_property
-    def _all_start_with_mark(self) -> bool:
-        return all(is_comment(row) for row in self.table.rows[:-1])
 
     def _is_header(self, row: Row) -> bool:
         header = self.table.header
@@ -191,7 +202,7 @@ class _RowFilter:
         is_footer = lone and bool(_FOOTER.search(row.text))
         below = row.number >= self.last_timed and ((apart and gapped) or is_footer)
         if beside or below:
-            self.table.warn(f"skipped as a note: {quote(row.text)}", row)
+            self.table.warn("skipped as a note", row)
         return beside or below
 
     def _is_prose(self, row: Row) -> bool:
@@ -211,12 +222,12 @@ def _of_right_width(table: Table, jobs: list[Row]) -> list[Row]:
         size = len(row.cells)
         if size > width and (size > usual or any(cell is not None for cell in row.cells[width:])):
             advice = f"put quotes around a cell that contains {table.delimiter!r}"
-            table.problems.add(table.error(f"it has {size} cells, but the header has {width}; {advice}", row))
+            table.findings.add(table.error(f"it has {size} cells, but the header has {width}; {advice}", row))
         elif size < width and (last_is_number or table.delimiter == " "):
             pasted = table.delimiter == " " and any(table.header)
             hint = "; put quotes around a header of several words" if pasted else ""
             complaint = f"the row ends here, with {size} of the header's {width} cells{hint}"
-            table.problems.add(table.error(complaint, row, size))
+            table.findings.add(table.error(complaint, row, size))
         else:
             kept.append(row)
     return kept

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
 
-from horda._joblists.layout.headings import read_heading
-from horda._joblists.layout.roles import Role
+from horda._joblists.roles.headings import read_heading
+from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import squash
 
 _MOST_WORDS, _LONGEST_TITLE, _LONGEST_UNKNOWN = 24, 6, 2

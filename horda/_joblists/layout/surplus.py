@@ -2,9 +2,9 @@
 
 import re
 
-from horda._joblists.layout.headings import constraint_of, read_heading
-from horda._joblists.layout.roles import Role
-from horda._joblists.table import Row, Table, as_text, quote
+from horda._joblists.roles.headings import constraint_of, read_heading
+from horda._joblists.roles.vocabulary import Role
+from horda._joblists.table import Row, Table, as_text
 from horda._joblists.values.numbers import count_values, holds_value, is_number
 
 _SMALLEST_MATRIX = 3
@@ -61,19 +61,13 @@ def _ends_the_jobs(rows: list[Row], end: int, label: str, count: int | None) -> 
 
 
 def set_aside(table: Table, rows: list[Row]) -> None:
-    """Say that these rows are not used. Under a label, they count as a column of that name would."""
-    cells = None
+    """Keep rows beside the jobs: under their labels, or else under the number of the first."""
+    title = f"rows from {rows[0].number}" if rows else ""
     for row in rows:
         # The names of jobs down the side of a matrix start no block of their own.
         if (label := _label(row)) and (count_values(row.cells) < 2 or constraint_of(label)):
-            cells = table.settings.setdefault(label, [])
-        if cells is not None:
-            cells.extend(filter(holds_value, row.cells))
-    if rows:
-        table.warnings.append(
-            f"{table.source}, row {rows[0].number}: the block from here to row {rows[-1].number} is not "
-            f"used, since it is unlike the jobs above: {quote(rows[0].text)}"
-        )
+            title = label
+        table.add_beside(title, list(filter(holds_value, row.cells)))
 
 
 def drop_matrix(table: Table, jobs: list[Row], gaps: list[int]) -> None:
@@ -91,19 +85,6 @@ def drop_matrix(table: Table, jobs: list[Row], gaps: list[int]) -> None:
             set_aside(table, jobs[count:])
             del jobs[count:]
             return
-
-
-def warn_of_rows_below(table: Table, unused: list[int], names: list[str]) -> None:
-    """Where each job is a column, warn of several rows below the times that no header accounts for."""
-    if table.column_word != "row":
-        return
-    titles = [table.header[at] for at in unused]
-    block = [title for title in titles if not title or holds_value(title) or title in names]
-    if len(block) > 1:
-        table.warn(
-            f"{len(block)} rows of numbers below the times are not used; "
-            "if they are setup times or release dates, the schedule leaves them out"
-        )
 
 
 def _is_matrix(rows: list[Row], size: int) -> bool:

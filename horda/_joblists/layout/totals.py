@@ -3,8 +3,11 @@
 import math
 import re
 
-from horda._joblists.layout.columns import TimeColumns
-from horda._joblists.table import Cell, Row, Table, cells_of, quote
+from horda._joblists.findings import Answer
+from horda._joblists.listing import pairs_as_texts, pairs_in
+from horda._joblists.options import ReadOptions
+from horda._joblists.roles.named import Named
+from horda._joblists.table import Cell, Row, Table, as_text, cells_of, plain_spelling, quote
 from horda._joblists.values.durations import rough_sizes
 from horda._joblists.values.numbers import holds_value
 
@@ -21,8 +24,11 @@ _ROUNDING = 0.051
 class Totals:
     """Judges the rows of a table from the top down. `jobs` is the caller's list of those kept so far."""
 
-    def __init__(self, table: Table, columns: TimeColumns, names: list[int], jobs: list[Row]) -> None:
+    def __init__(self, table: Table, named: Named, options: ReadOptions, jobs: list[Row]) -> None:
+        columns, names = named.times, named.names
         self._table, self._columns, self._names, self._jobs = table, columns, names, jobs
+        marks = pairs_in([*options.skip, *options.keep])
+        self._answered = {plain_spelling(mark) for _, values in marks for mark in values}
         self._label_columns = sorted({*names, *range(columns.processing)} - {*columns})
         self._group_start = 0
         self._sums = {(column, mark): [0.0] for column in columns for mark in ".,"}
@@ -37,41 +43,43 @@ class Totals:
         return found
 
     def is_total(self, row: Row, *, last: bool) -> bool:
-        """Whether a row is plainly a total. One that may or may not be gets a warning or a refusal."""
+        """Whether a row is plainly a total. One that may or may not be is asked about."""
         label = self._label(row)
-        if not (_SUMMARY.search(label) or (last and not label)):
+        is_said = bool(_SUMMARY.search(label))
+        if not is_said and not last:
             return False
+        timed = [column for column in self._columns if holds_value(row.at(column))]
         # A number or a name of its own makes it a job, whatever its other cells say.
-        named = any(_trimmed(row.at(column)) not in ("", label) for column in self._names)
+        is_named = any(_trimmed(row.at(column)) not in ("", label) for column in self._names)
         # Beside a processing time, "average" in a column of remarks describes a job.
-        leads = not holds_value(row.at(self._columns.processing)) or any(
+        is_remark = self._columns.processing in timed and not any(
             _trimmed(row.at(column)) == label for column in (*self._label_columns, self._columns.due)
         )
-        bare = bool(_SUMMARY.fullmatch(label)) and leads and not named
-        if all(holds_value(row.at(column)) for column in self._columns):
-            found = not named and self._is_timed_total(row, label, bare)
-        else:
-            found = bare or (
-                (bool(label) or not named)
-                and self._matches(row, label, 1 if label else 2, processing_only=True)
-            )
-        if found:
+        is_bare = names_a_total(label) and not is_remark and not is_named
+        is_unmarked = not label and (len(timed) < 2 or self._lacks_label(row))
+        fewest = 1 if is_said and len(timed) < 2 else 2
+        adds_up = self._columns.processing in timed and self._matches(row, label, fewest, timed)
+        if (is_bare and len(timed) < 2) or (adds_up and not is_named and (is_said or is_unmarked)):
             self._group_start = len(self._jobs)
             self._table.warn("skipped as a total", row)
-        return found
+            return True
+        is_like = is_said and not is_named and self._matches(row, label, 1, [self._columns.processing])
+        if is_bare or is_like or (adds_up and not is_named and re.fullmatch(r"\D{3,}", label)):
+            self._ask(row, label)
+        return False
 
-    def check_last_job(self) -> None:
-        """Warn if the last job is a total under a label that means nothing to us."""
-        *above, last = self._jobs
-        for column in self._columns:
-            size, total = _size(last.at(column), "."), 0.0
-            for job in above:
-                total += _size(job.at(column), ".")
-                if total > 2 * size:
-                    return
-            if len(above) < 2 or size <= 0 or not math.isclose(size, total):
-                return
-        self._table.warn("read as a job, though its times are the sums of those above", last)
+    def _lacks_label(self, row: Row) -> bool:
+        return bool(self._label_columns) and all(row.at(column) is None for column in self._label_columns)
+
+    def _ask(self, row: Row, label: str) -> None:
+        at = next(at for at, cell in enumerate(row.cells) if _trimmed(cell) == label)
+        if plain_spelling(row.at(at)) not in self._answered:
+            mark = pairs_as_texts({self._table.column(at, []).argument: as_text(row.at(at))})
+            self._table.findings.ask(
+                f"{self._table.place(row)}: {quote(label)} could be a job or the total so far",
+                Answer("If it is a total", skip=mark),
+                Answer("If it is a job", keep=mark),
+            )
 
     def _label(self, row: Row) -> str:
         for column in self._label_columns:
@@ -82,42 +90,16 @@ class Totals:
             return next((_trimmed(cell) for cell in row.filled if not holds_value(cell)), "")
         return ""
 
-    def _is_timed_total(self, row: Row, label: str, bare: bool) -> bool:
-        """A row that could be run as a job is a total only if both its times are."""
-        marked = label or (self._label_columns and all(row.at(at) is None for at in self._label_columns))
-        if not marked:
-            return False
-        if self._matches(row, label, 2):
-            return True
-        if self._matches(row, label, 1, processing_only=True):
-            if bare:
-                raise self._table.error(
-                    f"{quote(label)} could be a job or the total so far; delete the row or rename the job",
-                    row,
-                )
-            self._table.warn("read as a job, though its processing time is the total of those above", row)
-        elif bare:
-            self._table.warn(f"{quote(label)} was read as a job: it is not the sum of the jobs above", row)
-        return False
-
-    def _matches(self, row: Row, label: str, fewest: int, *, processing_only: bool = False) -> bool:
+    def _matches(self, row: Row, label: str, fewest: int, columns: list[int]) -> bool:
         """Whether a row has the sums, or the means, of all jobs above or of those since the last total."""
-        columns = [self._columns.processing] if processing_only else list(self._columns)
         is_mean, count = bool(_MEAN.search(label)), len(self._jobs)
-        if is_mean and not processing_only and self._is_like_last_job(row):
-            return False
-        return any(
-            all(
-                self._agrees(row.at(column), column, mark, first, count - first if is_mean else 1)
-                for column in columns
-            )
+        is_repeat = any(all(job.at(at) == row.at(at) for at in self._columns) for job in self._jobs[-1:])
+        return not (is_mean and is_repeat) and any(
+            all(self._agrees(row.at(at), at, mark, first, count - first if is_mean else 1) for at in columns)
             for first in {0, self._group_start}
             if count - first >= fewest
             for mark in ".,"
         )
-
-    def _is_like_last_job(self, row: Row) -> bool:
-        return any(all(job.at(at) == row.at(at) for at in self._columns) for job in self._jobs[-1:])
 
     def _agrees(self, cell: Cell, column: int, mark: str, first: int, divisor: int) -> bool:
         sums = self._sums[column, mark]

@@ -1,20 +1,22 @@
 """What becomes of formulas that were never calculated: they are refused wherever their values count."""
 
-from horda._joblists.layout.columns import Columns
-from horda._joblists.layout.headings import constraint_of
 from horda._joblists.layout.totals import names_a_total
-from horda._joblists.options import ReadOptions
+from horda._joblists.roles.headings import likely_role
+from horda._joblists.roles.named import Named
+from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Row, Table, Uncalculated
 
 ADVICE = "open the workbook in a spreadsheet, let it calculate, and save it"
 
 
-def settle_formulas(table: Table, columns: Columns, options: ReadOptions) -> None:
+def settle_formulas(table: Table, columns: Named) -> None:
     """Refuse one that a job needs, and blank the others. Without their names, jobs are numbered."""
-    needed = {*columns.times, *columns.asked.values(), columns.by, *columns.machines}
-    needed |= {at for at, _ in columns.skip}
-    needed |= {at for at in columns.spare if (role := constraint_of(table.header[at])) and role.value.refusal}
-    needed |= {at for at in columns.names if options.name_column is not None or _is_partly_known(table, at)}
+    roles = enumerate(map(likely_role, table.header))
+    needed: set[int | None] = {
+        at for at, role in roles if role not in (None, Role.NAME, Role.DUE)
+    } - columns.ignored
+    needed |= {*columns.times, *columns.given.values(), columns.by, *columns.machines}
+    needed |= {at for at in columns.names if _is_partly_known(table, at)}
     rows: list[Row] = []
     for row in table.rows:
         unknown = {at: cell for at, cell in enumerate(row.cells) if isinstance(cell, Uncalculated)}
@@ -33,7 +35,7 @@ def _is_partly_known(table: Table, column: int) -> bool:
     return any(type(row.at(column)) not in (Uncalculated, type(None)) for row in table.rows)
 
 
-def _could_be_job(row: Row, known: Row, columns: Columns, *, apart: bool) -> bool:
+def _could_be_job(row: Row, known: Row, columns: Named, *, apart: bool) -> bool:
     """Whether it is neither a total, nor a figure such as the makespan that stands apart from the table."""
     times = sum(row.at(column) is not None for column in columns.times)
     # In a row of totals the label comes first, and no time was typed.

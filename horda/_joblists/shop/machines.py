@@ -6,12 +6,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from horda._base.errors import UsageError
-from horda._joblists.constraints import stated_machines
-from horda._joblists.layout.headings import without_asides
-from horda._joblists.layout.roles import Role
-from horda._joblists.shop.cells import Choice, first_spellings
-from horda._joblists.shop.jobs import Jobs
-from horda._joblists.table import as_text, plain_spelling, quote, quote_some, texts_of
+from horda._joblists.findings import Answer
+from horda._joblists.roles.headings import likely_role, without_asides
+from horda._joblists.roles.jobs import Jobs
+from horda._joblists.roles.vocabulary import Role
+from horda._joblists.shop.choices import Choice, ask_about_names, choices_in, texts_of_one_name
+from horda._joblists.table import Column, first_spellings, plain_spelling, quote, quote_some
 from horda._kernels.arrays import Times
 from horda._model.machines import MOST_MACHINES
 
@@ -22,13 +22,17 @@ class Machines:
     """Their `names`, and by job the `allowed` places among them."""
 
     def __init__(self, jobs: Jobs, processing: Times) -> None:
-        self._jobs, self._table, self._options = jobs, jobs.clock.table, jobs.clock.options
-        self._column = jobs.columns.asked.get(Role.MACHINE)
-        choices: list[Choice] = jobs.values.get(Role.MACHINE) or [()] * len(jobs.rows)
+        self._jobs, self._column = jobs, jobs.used.get(Role.MACHINE)
+        choices: list[Choice] = [()] * len(jobs)
+        if self._column:
+            known = choices_in(self._column.texts, jobs.options)
+            if not jobs.options.machine_names:
+                ask_about_names(self._column, known, jobs.options)
+            choices = [known[text] for text in self._column.texts]
         self.names = self._named(_in_order({name: None for each in dict.fromkeys(choices) for name in each}))
         self.are_named = bool(self.names)
-        if not self.names and jobs.columns.by is not None and jobs.rows:
-            choices = [(name,) for name in first_spellings(texts_of(jobs.rows, jobs.columns.by))]
+        if not self.names and jobs.by is not None and len(jobs):
+            choices = [(name,) for name in first_spellings(jobs.by.texts)]
             self.names = [name for (name,) in dict.fromkeys(choices)]
         self.names = self.names or ["M1"]
         self._places = {plain_spelling(name): at for at, name in enumerate(self.names)}
@@ -46,57 +50,75 @@ class Machines:
         return "name the machines with --machines"
 
     def _named(self, mentioned: list[str]) -> list[str]:
-        count, names = self._options.machine_count, self._options.machine_names
-        if self._options.machines is None and (stated := stated_machines(self._table, self._options)):
-            texts = list(map(as_text, stated[1]))
-            count, names = (int(texts[0]), []) if len(texts) == 1 else (None, texts)
-        if (count or 0) > MOST_MACHINES:
-            raise self._table.error(f"a shop can have {MOST_MACHINES:,} machines at most, not {count:,}")
-        if self._jobs.columns.machines:
+        options, table, stated = self._jobs.options, self._jobs.table, self._jobs.stated_machines
+        count, names = options.machine_count, options.machine_names
+        if options.machines is None and stated:
+            count, names = (int(stated[0]), []) if len(stated) == 1 else (None, stated)
+        if max(count or 0, len(mentioned)) > MOST_MACHINES:
+            raise table.error(
+                f"a shop can have {MOST_MACHINES:,} machines at most, not {count or len(mentioned):,}"
+            )
+        if options.time_titles:
             return self._of_time_columns(count, names)
-        if count is None:
+        if count is None or len(mentioned) == count:
             return names or mentioned
-        numbered = [f"M{number}" for number in range(1, count + 1)]
-        if len(mentioned) == count:
-            return mentioned
         if all(re.fullmatch(r"[mM]?\d+", name) for name in mentioned):
-            return numbered
-        raise self._table.error(
-            f"there are to be {count} machines, but it names {quote_some(mentioned, _MOST_LISTED)}; "
-            "give --machines the names of all",
-            column=self._column,
+            return [f"M{number}" for number in range(1, count + 1)]
+        raise table.error(
+            f"there are to be {count} machines, but the jobs name {quote_some(mentioned, _MOST_LISTED)}; "
+            "give --machines the names of all"
         )
 
     def _of_time_columns(self, count: int | None, names: list[str]) -> list[str]:
-        titles = [
-            without_asides(self._table.header[at]) or f"M{at + 1}" for at in self._jobs.columns.machines
-        ]
+        titles = [without_asides(column.title) or f"M{column.number}" for column in self._jobs.times]
         differ = names and set(map(plain_spelling, names)) != set(map(plain_spelling, titles))
         if differ or count not in (None, len(titles)):
             raise UsageError("--time-columns names the machines, and --machines does not agree; leave it out")
         return titles
 
     def _allowed(self, choices: list[Choice], processing: Times) -> list[frozenset[int]]:
+        column = self._column or self._jobs.times[0]
         known: dict[Choice, frozenset[int]] = {(): frozenset(range(len(self.names)))}
-        for row, choice in zip(self._jobs.rows, choices, strict=True):
+        for job, choice in enumerate(choices):
             if choice not in known:
                 places = {name: self.find(name) for name in choice}
                 known[choice] = frozenset(at for at in places.values() if at is not None) or known[()]
                 for name in (name for name, at in places.items() if at is None):
-                    message = f"{quote(name)} is no machine; {self.listing()}"
-                    self._table.problems.add(self._table.error(message, row, self._column))
+                    column.refuse(f"{quote(name)} is no machine; {self.listing()}", job)
         allowed = [known[choice] for choice in choices]
-        return allowed if processing.ndim == 1 else self._with_a_time(allowed, processing)
+        for job, timed in enumerate((~np.isnan(processing)).tolist() if processing.ndim > 1 else ()):
+            allowed[job] = frozenset(at for at in allowed[job] if timed[at])
+            if any(timed) and not allowed[job]:
+                column.complain("names no machine on which the job has a time", job)
+        return allowed
 
-    def _with_a_time(self, allowed: list[frozenset[int]], processing: Times) -> list[frozenset[int]]:
-        kept = []
-        for row, places, timed in zip(
-            self._jobs.rows, allowed, (~np.isnan(processing)).tolist(), strict=True
+
+def check_groups(jobs: Jobs, by: Column) -> None:
+    """Each group is solved as if it had machines of its own, so it must have them."""
+    by.refuse_blanks()
+    choices = choices_in(by.texts)
+    are_machines = likely_role(by.title) in (Role.MACHINE, Role.MACHINE_COUNT)
+    alone = {plain_spelling(choice[0]) for choice in choices.values() if len(choice) == 1}
+    whole = set(texts_of_one_name(choices))
+    for text, choice in choices.items():
+        if (
+            len(choice) > 1
+            and text not in whole
+            and (are_machines or alone & set(map(plain_spelling, choice)))
         ):
-            kept.append(frozenset(at for at in places if timed[at]))
-            if any(timed) and not kept[-1] and self._column is not None:
-                self._table.complain("names no machine on which the job has a time", row, self._column)
-        return kept
+            advice = f"in its place give {jobs.options.flags_for({'machine_column': by.argument})}"
+            by.complain(f"lists several machines, and --by needs one; {advice}", by.texts.index(text))
+            return
+    ask_about_names(by, {text: (text,) for text in choices}, jobs.options)
+    places = set().union(*jobs.places)
+    is_shared = (
+        len(places) > len({machine for _, machine in places}) and likely_role(by.title) is not Role.LIST
+    )
+    if is_shared and (column := jobs.used.get(Role.MACHINE)) and jobs.options.machine_column is None:
+        own = Answer("If each group has its own machines of those names", machine_column=column.argument)
+        column.ask(
+            "the groups of --by share a machine, so they cannot be planned apart", own, column.without()
+        )
 
 
 def _in_order(names: Iterable[str]) -> list[str]:

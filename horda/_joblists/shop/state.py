@@ -1,32 +1,46 @@
-"""The machines as they stand: --free-from, --set-up-for and --pin."""
+"""The machines as they stand: the jobs that are running, --free-from, --set-up-for and --pin."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 
 from horda._base.errors import UsageError
-from horda._joblists.clock import Cells
-from horda._joblists.layout.roles import Role
-from horda._joblists.listing import pairs_in
-from horda._joblists.shop.cells import is_already_here
-from horda._joblists.shop.jobs import Jobs
+from horda._joblists.findings import Answer
+from horda._joblists.listing import pairs_as_texts, pairs_in
+from horda._joblists.roles.evidence import is_already_here
+from horda._joblists.roles.jobs import Jobs
+from horda._joblists.roles.vocabulary import Role
 from horda._joblists.shop.machines import Machines
-from horda._joblists.table import Given, plain_spelling, quote
+from horda._joblists.table import Column, plain_spelling, quote
+from horda._joblists.values.dates import looks_like_date
+from horda._joblists.values.moments import Dates
+
+# A time of day that is up to this much before the start has just passed.
+_JUST_PASSED = timedelta(hours=4)
+_MOST_ANSWERS = 6
 
 
-def free_from(jobs: Jobs, machines: Machines) -> dict[int, float]:
+def free_from(jobs: Jobs, machines: Machines, dates: Dates) -> dict[int, float]:
     """Return when each machine that is busy becomes free."""
     times = {}
-    for machine, values in _by_machine(jobs, machines, "--free-from", jobs.clock.options.free_from):
-        given = Given.beside(jobs.clock.table, f"--free-from {machines.names[machine]}", ",".join(values))
-        with given.problems.noted():
-            if not is_already_here(given.rows[0].at(0)):
-                times[machine] = max(jobs.clock.moments(Cells(given, given.rows, 0)).tolist()[0], 0)
+    for machine, values in _by_machine(jobs, machines, "--free-from", jobs.options.free_from):
+        name, text = machines.names[machine], ",".join(values)
+        if is_already_here(text):
+            continue
+        given = Column.of_flag(jobs.table, f"--free-from {name}", "", text)
+        found = dates.read(given, None if dates.has_read else dates.clock.unit_of(jobs.due))
+        if found.dates and dates.clock.unit is None:
+            dates.clock.ask_unit(jobs.times[0], "beside a date in --free-from, the times need a unit")
+        if found.dates and not looks_like_date(text) and dates.start - found.dates[0] > _JUST_PASSED:
+            today: datetime = found.dates[0]
+            given.refuse(f"{text} could be on {today.date()} or on the next day; write its date too")
+        times[machine] = max(found.times.tolist()[0], 0)
     return times
 
 
 def set_up_for(jobs: Jobs, machines: Machines, types: list[str]) -> dict[int, str]:
     """Return the type that each machine ran last, spelled as the jobs have it."""
     spelled = {plain_spelling(name): name for name in dict.fromkeys(types)}
-    given = _by_machine(jobs, machines, "--set-up-for", jobs.clock.options.set_up_for)
+    given = _by_machine(jobs, machines, "--set-up-for", jobs.options.set_up_for)
     texts = {machine: ",".join(values) for machine, values in given}
     return {
         machine: spelled.setdefault(plain_spelling(text), text) for machine, text in texts.items() if text
@@ -34,42 +48,68 @@ def set_up_for(jobs: Jobs, machines: Machines, types: list[str]) -> dict[int, st
 
 
 def pinned(jobs: Jobs, machines: Machines) -> dict[int, list[int]]:
-    """Return the jobs that each machine must run first."""
-    table, pins = jobs.clock.table, jobs.clock.options.pin
+    """Return the jobs that each machine must run first: one that is running, and those of --pin."""
+    names = jobs.used.get(Role.NAME) or jobs.due
     places: dict[str, list[int]] = {}
-    for at, name in enumerate(jobs.names if pins else ()):
-        places.setdefault(plain_spelling(name), []).append(at)
-    found: dict[int, list[int]] = {}
-    for machine, names in _by_machine(jobs, machines, "--pin", pins, once=False):
-        for name in filter(None, names):
-            with table.problems.noted():
-                job = _job_named(jobs, name, places.get(plain_spelling(name), []))
-                if any(job in each for each in found.values()):
-                    raise table.error(f"--pin has the job {quote(name)} twice", jobs.rows[job])
-                _check_allowed(jobs, machines, job, machine)
-                found.setdefault(machine, []).append(job)
-    return found
+    for job, name in enumerate(jobs.names if jobs.options.pin else ()):
+        places.setdefault(plain_spelling(name), []).append(job)
+    pins: dict[int, list[int]] = {}
+    for machine, wanted in _by_machine(jobs, machines, "--pin", jobs.options.pin, once=False):
+        for name in filter(None, wanted):
+            alike = places.get(plain_spelling(name), [])
+            found = [job for job in alike if jobs.names[job] == name] or alike
+            if len(found) != 1:
+                which = f"names {len(found)} jobs" if found else "is none of the jobs to plan"
+                names.refuse(f"--pin has {quote(name)}, which {which}", found[1] if found else None)
+            elif any(found[0] in each for other, each in pins.items() if other != machine):
+                names.refuse(f"--pin has the job {quote(name)} twice", found[0])
+            elif machine not in machines.allowed[found[0]]:
+                names.refuse(
+                    f"--pin gives {quote(name)} to {quote(machines.names[machine])}, which cannot run it",
+                    found[0],
+                )
+            elif found[0] not in pins.setdefault(machine, []):
+                pins[machine].append(found[0])
+    _pin_running(jobs, machines, pins)
+    return pins
 
 
-def _job_named(jobs: Jobs, name: str, alike: list[int]) -> int:
-    table = jobs.clock.table
-    found = [at for at in alike if jobs.names[at] == name] or alike
-    if not found:
-        column = next(iter(jobs.columns.names), None)
-        raise table.error(f"--pin has {quote(name)}, which is none of the jobs to plan", column=column)
-    if len(found) > 1:
-        raise table.error(f"--pin has {quote(name)}, which names {len(found)} jobs", jobs.rows[found[1]])
-    return found[0]
-
-
-def _check_allowed(jobs: Jobs, machines: Machines, job: int, machine: int) -> None:
-    if machine not in machines.allowed[job]:
-        timed = jobs.columns.machines[machine] if jobs.columns.machines else jobs.columns.by
-        raise jobs.clock.table.error(
-            f"--pin gives {quote(jobs.names[job])} to {quote(machines.names[machine])}, which cannot run it",
-            jobs.rows[job],
-            jobs.columns.asked.get(Role.MACHINE, timed),
+def _pin_running(jobs: Jobs, machines: Machines, pins: dict[int, list[int]]) -> None:
+    """Put each running job first on the one machine that it can be on, and ask about any other."""
+    options = jobs.options
+    busy = {machine for machine, first in pins.items() if jobs.running.keys() & first}
+    # Where --pin has chosen among several running jobs, the others wait as any job does.
+    waiting = [job for job in jobs.running if machines.allowed[job] - busy]
+    waiting = [job for job in waiting if not any(job in first for first in pins.values())]
+    has_states = (
+        options.free_from or options.set_up_for or options.pin or options.changeovers or options.previous
+    )
+    are_alike = len(set(machines.allowed)) == 1 and len(jobs.times) == 1 and not has_states
+    # Machines without names of their own can be numbered to suit.
+    are_numbered = are_alike and Role.MACHINE not in jobs.used and not options.machine_names
+    while waiting:
+        free = {job: sorted(machines.allowed[job] - busy) for job in waiting}
+        settled = [
+            job for job in waiting if len(free[job]) == 1 or (are_numbered and len(free[job]) >= len(waiting))
+        ]
+        sole = [job for job in settled if are_numbered or list(free.values()).count(free[job]) == 1]
+        if not sole:
+            break
+        machine = free[sole[0]][0]
+        pins.setdefault(machine, []).insert(0, sole[0])
+        busy.add(machine)
+        waiting.remove(sole[0])
+    for job in waiting[:_MOST_ANSWERS]:
+        status, name = jobs.running[job], jobs.names[job]
+        answers = [
+            Answer(f"If it is on {machines.names[at]}", pin=pairs_as_texts({machines.names[at]: name}))
+            for at in sorted(machines.allowed[job])[:_MOST_ANSWERS]
+        ]
+        as_any = Answer(
+            "To plan such rows as any others", keep=pairs_as_texts({status.argument: status.texts})
         )
+        doubt = "but it shares its machine with another such job, or has a choice of machine"
+        status.ask(f"the job {quote(name)} is running, {doubt}", *answers, as_any, job=0)
 
 
 def _by_machine(
@@ -83,9 +123,9 @@ def _by_machine(
             fault = (
                 f"{quote(name)} is no machine" if name else f"write it as in {machines.names[0]}={values[0]}"
             )
-            jobs.clock.table.problems.add(jobs.clock.table.error(f"{flag}: {fault}; {machines.listing()}"))
+            jobs.table.findings.add(jobs.table.error(f"{flag}: {fault}; {machines.listing()}"))
         elif once and machine in seen:
-            jobs.clock.table.problems.add(UsageError(f"{flag} has {quote(machines.names[machine])} twice"))
+            jobs.table.findings.add(UsageError(f"{flag} has {quote(machines.names[machine])} twice"))
         else:
             seen.add(machine)
             yield machine, values

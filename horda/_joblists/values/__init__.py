@@ -1,1 +1,1 @@
-"""Third, a cell to a number, a duration or a date."""
+"""Fourth, the cells of the used columns to numbers, lengths of time and dates."""

@@ -2,11 +2,11 @@
 
 import re
 import warnings
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import MAXYEAR, date, datetime, timedelta
 
-from horda._joblists.options import DATE_ORDERS
-from horda._joblists.table import Cell, Row, Table, cells_of
+from horda._joblists.table import Cell
 from horda._joblists.values.iso import parse_iso, with_colons
 from horda._joblists.values.numbers import standardised
 
@@ -15,8 +15,8 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _FRACTION_OF_TIME = re.compile(r"\d[ T,]+\d\d?(:\d\d)?\.\d+(?![\d.])")
 _LONGEST_DATE = 60
-# 27/03/05 is not in 2005 when the machine starts in 2027.
 _END_OF_DAY = r"(?<=[ T])24:00(?=(:00)?(Z|[-+][\d:]+)?$)"
+# 27/03/05 is not in 2005 when the machine starts in 2027.
 _NEAR_YEARS = 5
 
 
@@ -30,39 +30,13 @@ def looks_like_date(cell: Cell) -> bool:
     return bool(numeric or re.match(r"\d{8}T", cell) or (_MONTH_NAME.search(cell) and re.search(r"\d", cell)))
 
 
-def read_dates(table: Table, jobs: list[Row], column: int, order: str | None, start: datetime) -> list[date]:
-    """Read a column of dates. Day and month must stand in one order throughout, which the values decide."""
-    cells = cells_of(jobs, column)
-    if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells):
-        with suppress(ValueError):
-            return [(datetime if ":" in text else date).fromisoformat(text) for text in map(str, cells)]
-    orders = [order] if order else list(DATE_ORDERS)
-    known = {
-        cell: _readings(cell, orders, start.year) for cell in dict.fromkeys(cells) if isinstance(cell, str)
-    }
-    candidates = [
-        known[cell] if isinstance(cell, str) else _readings(cell, orders, start.year) for cell in cells
-    ]
-    for at, (job, found) in enumerate(zip(jobs, candidates, strict=True)):
-        if fitting := [order for order in orders if order in found]:
-            orders = fitting
-            continue
-        invalid = "is not a whole, valid date such as 2027-03-05 17:00"
-        table.complain(
-            "has day and month in another order than the dates above" if found else invalid, job, column
-        )
-        candidates[at] = dict.fromkeys(orders, start.date())
-    shared = [order for order in orders if order in table.date_orders]
-    # Where two columns disagree, a date that fits the order of either is in doubt.
-    orders, possible = shared or orders, shared or [*orders, *table.date_orders]
-    for job, found in zip(jobs, candidates, strict=True):
-        fitting = [order for order in possible if order in found]
-        if len({found[order] for order in fitting}) > 1:
-            choices = " or ".join(f"{found[order]:%d %B %Y} (--date-order {order})" for order in fitting)
-            table.complain(f"could be {choices}", job, column)
-            break
-    table.date_orders = table.date_orders or orders
-    return [found[orders[0]] for found in candidates]
+def fitting_orders(cells: Iterable[Cell], year: int, given: str | None) -> list[str]:
+    """Return the orders of day, month and year that fit the dates of a file, which has one throughout."""
+    orders = [given] if given else ["dmy", "mdy", "ymd"]
+    for cell in cells:
+        if len(orders) > 1 and isinstance(cell, str) and not _ISO.match(cell):
+            orders = list(date_readings(cell, orders, year)) or orders
+    return orders
 
 
 def is_end_of_day(cell: Cell) -> bool:
@@ -70,14 +44,17 @@ def is_end_of_day(cell: Cell) -> bool:
     return isinstance(cell, str) and "24:00" in cell and bool(re.search(_END_OF_DAY, cell))
 
 
-def _readings(cell: Cell, orders: list[str], year: int) -> dict[str, date]:
+def date_readings(cell: Cell, orders: list[str], year: int) -> dict[str, date]:
     """Return the date that a cell is under each order that fits it."""
     if isinstance(cell, date):
         return dict.fromkeys(orders, cell)
     if is_end_of_day(cell):
-        begun = _readings(re.sub(_END_OF_DAY, "00:00", str(cell)), orders, year)
+        begun = date_readings(re.sub(_END_OF_DAY, "00:00", str(cell)), orders, year)
         return {order: at + timedelta(days=at.year < MAXYEAR) for order, at in begun.items()}
     text = standardised(str(cell))
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):
+            return dict.fromkeys(orders, (datetime if ":" in text else date).fromisoformat(text))
     numeric = _NUMERIC.fullmatch(text)
     if numeric and len(numeric[1]) < 4:
         found = {order: _numeric(numeric, order) for order in orders}

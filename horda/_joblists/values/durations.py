@@ -8,8 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from horda._base.errors import UsageError
-from horda._joblists.table import Cell, Row, Table
+from horda._joblists.table import Cell
 from horda._joblists.values.numbers import is_whole, readings, standardised
 from horda._model.units import HOURS, MINUTES, Unit, find_unit
 
@@ -30,49 +29,9 @@ class Duration(NamedTuple):
     unit: Unit | None = None
 
 
-_ZERO = dict.fromkeys(".,", Duration(0))
-
-
-def read_durations(
-    table: Table, jobs: list[Row], units: dict[int, Unit | None], mark: str | None, lengths: Lengths
-) -> dict[int, list[Duration]]:
-    """Read the columns that `units` lists, with the one decimal mark that fits every cell. A blank is 0."""
-    cells = [(job, at, _checked(table, job, at, unit, lengths)) for job in jobs for at, unit in units.items()]
-    marks = [mark] if mark else [".", ","]
-    for job, column, found in cells:
-        if len(found) > 1:
-            continue
-        if found.keys().isdisjoint(marks):
-            source = "--decimal gives" if mark else "the numbers before it have"
-            table.complain(f"has another decimal mark than {source}", job, column)
-            found.update(_ZERO)
-        else:
-            marks = list(found)
-    if table.decimal_mark in marks:
-        marks = [table.decimal_mark]
-    for job, column, found in cells if len(marks) > 1 else ():
-        if found["."] != found[","] and not (table.decimal_point and "," not in str(job.at(column))):
-            point, comma = (f"{float(found[mark].amount):.15g}" for mark in marks)
-            table.complain(f"could be {point} (--decimal point) or {comma} (--decimal comma)", job, column)
-            break
-    return {column: [found[marks[0]] for _, at, found in cells if at == column] for column in units}
-
-
-def _checked(table: Table, job: Row, column: int, unit: Unit | None, lengths: Lengths) -> dict[str, Duration]:
-    if (cell := job.at(column)) is None:
-        return _ZERO
-    try:
-        if found := _readings(cell, unit, lengths):
-            return found
-        table.complain(_complaint(cell), job, column)
-    except UsageError as error:
-        table.problems.add(table.error(str(error), job, column))
-    return _ZERO
-
-
 def rough_sizes(cell: Cell) -> dict[str, float]:
     """Return how large a cell is under each decimal mark that fits it, well enough to recognise a sum."""
-    found = _readings(cell, HOURS, lambda unit: unit.seconds)
+    found = duration_readings(cell, HOURS, lambda unit: unit.seconds)
     sizes = {mark: amount * ((unit and unit.seconds) or 1) for mark, (amount, unit) in found.items()}
     return {mark: float(size) for mark, size in sizes.items() if -_TOO_LARGE < size < _TOO_LARGE}
 
@@ -94,7 +53,7 @@ def seconds_in(span: timedelta) -> Fraction | int:
     return whole + Fraction(span.microseconds, 10**6) if span.microseconds else whole
 
 
-def _readings(cell: Cell, unit: Unit | None, lengths: Lengths) -> dict[str, Duration]:
+def duration_readings(cell: Cell, unit: Unit | None, lengths: Lengths) -> dict[str, Duration]:
     """Return the duration that a cell is under each decimal mark that fits it."""
     if isinstance(cell, int) or (isinstance(cell, str) and is_whole(cell)):
         return dict.fromkeys(".,", Duration(int(cell)))
@@ -131,7 +90,7 @@ def _in_words(text: str, lengths: Lengths) -> dict[str, Duration]:
     }
 
 
-def _complaint(cell: Cell) -> str:
+def why_no_duration(cell: Cell) -> str:
     if clock_seconds(cell) is None:
         return "is not a number"
     return "could be hours:minutes or minutes:seconds; put (h) or (min) in the header, or give --unit"

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from decimal import Decimal
 
 from horda._joblists.table import Cell
@@ -43,12 +42,6 @@ def readings(text: str) -> dict[str, Decimal]:
 def is_number(cell: Cell) -> bool:
     """Whether a cell is a number and nothing else."""
     return bool(readings(cell)) if isinstance(cell, str) else isinstance(cell, int | float | Decimal)
-
-
-def decimal_mark_of(cells: Iterable[Cell]) -> str | None:
-    """Return the mark of the first number that only one fits."""
-    marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
-    return next((next(iter(found)) for found in map(readings, marked) if len(found) == 1), None)
 
 
 def is_whole(cell: object) -> bool:

@@ -41,6 +41,6 @@ def list_portions(inputs: Inputs) -> list[ListPortion]:
         return source + number + ("" if jobs.group is None else f", {jobs.group}")
 
     return [
-        ListPortion({name(source, jobs): jobs for source, _, jobs, _ in portion if jobs is not None})
+        ListPortion({name(each.source, each.jobs): each.jobs for each in portion if each.jobs is not None})
         for portion in inputs.portions()
     ]

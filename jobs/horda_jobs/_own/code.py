@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from horda import UsageError
+from horda._base.paths import at_home
 from horda_jobs._own.reference import Reference
 
 _OURS = {"horda", "horda_jobs"}
@@ -46,7 +47,7 @@ class Code(NamedTuple):
 def find_code(reference: Reference) -> Code:
     """The file or module, with what it imports from its own folder and the data files that those declare."""
     if reference.place.endswith(".py"):
-        file = Path(reference.place).expanduser().absolute()
+        file = at_home(reference.place).absolute()
         if not file.is_file():
             raise UsageError(f"There is no file {reference.place}.")
         return Code(file.stem, str(file.parent), _with_neighbours(file.parent, [file]))

@@ -15,6 +15,7 @@ from pyarrow import fs
 
 from horda import UsageError
 from horda._base.atomic import SCRATCH_NAME, drafting
+from horda._base.paths import at_home
 from horda_jobs._store.patience import patiently
 
 T = TypeVar("T")
@@ -60,7 +61,7 @@ class Location:
         if not text:
             raise UsageError("A path or URI is empty.")
         if "://" not in text:
-            return cls(os.path.normpath(Path(text).expanduser().absolute()))
+            return cls(os.path.normpath(at_home(text).absolute()))
         try:
             filesystem, path = _connect(text)
         except (pa.ArrowException, OSError) as error:

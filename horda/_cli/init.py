@@ -1,0 +1,91 @@
+"""The subcommand init: a file of settings, with each column as it was read and each open question."""
+
+import json
+import os
+import textwrap
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from horda._base.atomic import write_whole
+from horda._base.errors import UsageError
+from horda._cli.reading import with_reader_flags
+from horda._joblists.findings import Findings
+from horda._joblists.listing import several
+from horda._joblists.options import OPTIONS, ReadOptions, flag_of
+from horda._joblists.reader import load
+from horda._output.destination import check_destination
+from horda._output.terminal import printable, say
+
+_OF_ONE_DAY = ("start", "previous", "pin", "free_from", "set_up_for")
+_WIDTH = 108
+
+
+@with_reader_flags
+def init(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A job list, as for solve.")],
+    reading: ReadOptions,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")] = Path("shop.toml"),
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+) -> None:
+    """Write a file of settings for FILE, in which its questions are answered once.
+
+    It says how each column was read, and holds the flags that are given here.
+    """
+    check_destination("--out", out, [".toml"], file, reading.changeovers)
+    if out.is_file() and out.stat().st_size and not force:
+        raise UsageError(
+            f"{out} exists already; choose another name with --out, or give --force to replace it"
+        )
+    findings = Findings()
+    with suppress(UsageError):
+        load(file, reading, findings)
+    if not findings.uses and not findings.questions:
+        findings.refuse(reading.flags_for)
+    write_whole(out, "\n".join([*_lines(file, reading, findings, out), ""]).encode())
+    count = len(findings.questions)
+    say(f"Wrote {out}, with {count or 'no'} {'question' if count == 1 else 'questions'} to answer.")
+    for problem in findings.problems:
+        say(f"Still to mend: {problem}")
+
+
+def _lines(file: str, reading: ReadOptions, findings: Findings, out: Path) -> Iterator[str]:
+    yield from _comment(
+        f"Settings for job lists such as {Path(file).name}. Each key is a flag without its dashes."
+    )
+    yield from _comment(f"Use them with: horda solve FILE --settings {out.name}")
+    yield from ["", "# How each column was read:"]
+    yield from (f"#   {printable(label)}: {use}" for label, use in findings.uses)
+    given = {name: value for name in OPTIONS if (value := getattr(reading, name)) not in (None, False, ())}
+    if isinstance(reading.changeovers, str) and Path(reading.changeovers).is_file():
+        given["changeovers"] = Path(os.path.relpath(reading.changeovers, out.parent)).as_posix()
+    if lasting := {name: value for name, value in given.items() if name not in _OF_ONE_DAY}:
+        yield from ["", *_keys(lasting)]
+    if today := {name: value for name, value in given.items() if name in _OF_ONE_DAY}:
+        yield from ["", "# These change from day to day, so give them as flags:"]
+        yield from (f"# {line}" for line in _keys(today))
+    if not reading.hours:
+        yield from ["", "# Without working hours, the shop runs round the clock."]
+        yield '# hours = ["Mon-Fri 08:00-12:00,13:00-17:00"]'
+    if findings.questions:
+        yield from ["", "# Under each question, choose one answer: remove the # before its keys."]
+    for question in findings.questions.values():
+        yield from ["", *_comment(f"{question}."), "[[answer]]"]
+        for answer in question.answers:
+            yield from _comment(f"{answer.meaning}:")
+            yield from (f"# {line}" for line in _keys(answer.options))
+
+
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(printable(text), _WIDTH, break_long_words=False)]
+
+
+def _keys(options: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in options.items():
+        value = list(several(value)) if OPTIONS[name].kind == list[str] else value
+        # JSON's strings, numbers and lists are TOML's too, once the character DEL is escaped.
+        text = json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
+        yield f"{flag_of(name)[2:]} = {text}"

@@ -1,0 +1,184 @@
+"""The one place where all that a file holds meets one of three ends: it is used, asked about, or listed.
+
+Something is used if its meaning is clear, and listed as not used if it describes the jobs or cannot change
+the plan. All else is a question. There is no fourth end, in which the jobs are planned with a warning.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from horda._joblists.findings import Answer, QuestionError
+from horda._joblists.layout.header import is_written_plan
+from horda._joblists.options import ReadOptions
+from horda._joblists.roles import routings, words
+from horda._joblists.roles.handouts import choose_names, choose_shown
+from horda._joblists.roles.headings import likely_role, read_heading, titled
+from horda._joblists.roles.jobs import Jobs
+from horda._joblists.roles.judges import Verdict, has_unit_of_time, is_in_words, judge, priorities_question
+from horda._joblists.roles.named import Named, missing
+from horda._joblists.roles.progress import Progress
+from horda._joblists.roles.surroundings import judge_beside, judge_sheets, stated_machines
+from horda._joblists.roles.vocabulary import Role
+from horda._joblists.table import Column, Grid, Row, Table, plain_spelling, quote
+from horda._joblists.values.numbers import is_number
+
+_RESULTS = {"position", "start", "finish", "tardiness", "cost", "setup"}
+_RESULTS |= {"calendar_due", "calendar_start", "calendar_finish"}
+_MOST_NUMBERS = 30
+
+
+def decide(
+    table: Table, rows: list[Row], named: Named, options: ReadOptions, sheets: Mapping[str, Grid]
+) -> Jobs:
+    """Return the jobs to plan, with the columns that are used. Any questions join the table's findings."""
+    progress = Progress(table, rows, named, options)
+    jobs = _planned_jobs(progress, table, named, options)
+    taken = {*named.times, *named.machines, named.by, *named.given.values(), *named.ignored, *progress.uses}
+    if is_written_plan(table.header):
+        taken |= {at for at, title in enumerate(table.header) if title in _RESULTS}
+    free = [column for at, column in enumerate(jobs.columns) if at not in taken]
+    if names := jobs.used.get(Role.NAME) or choose_names(jobs, free):
+        jobs.used[Role.NAME] = names
+        everyone = progress.columns[jobs.columns.index(names)]
+        jobs.finished = {plain_spelling(everyone.cells[job]) for job in progress.left_out}
+        free = [column for column in free if column is not names]
+    if options.picks_times:
+        free = [column for column in free if column.title or not all(map(is_number, column.values))]
+    stated, jobs.stated_machines = stated_machines(jobs)
+
+    # What the other columns mean depends on the machines.
+    first = [column for column in free if likely_role(column.title) in (Role.MACHINE, Role.MACHINE_COUNT)]
+    asked = _settle(jobs, {column: judge(column, jobs) for column in first})
+    others = [column for column in free if column not in first]
+    keys = {column: routings.numbered_within(column, jobs, others) for column in others}
+    asked += _settle(jobs, {column: _verdict(column, keys[column], jobs) for column in others})
+    if not any(keys.values()):
+        routings.judge_namesakes(jobs)
+    _check_weights(jobs)
+    _check_processing(jobs, [column for column in others if column not in asked])
+    listed = [*judge_beside(jobs, stated), *judge_sheets(sheets, jobs)]
+    for role, is_wanted in ((Role.WEIGHT, options.wants_weights), (Role.SETUP, options.wants_setups)):
+        if is_wanted and role not in jobs.used and len(jobs) and not table.findings.questions:
+            table.findings.add(table.error(missing(table, role)))
+
+    jobs.shown = choose_shown(
+        jobs, [column for at, column in enumerate(jobs.columns) if at not in named.ignored]
+    )
+    _report(jobs, progress, asked, listed)
+    return jobs
+
+
+def _planned_jobs(progress: Progress, table: Table, named: Named, options: ReadOptions) -> Jobs:
+    planned, shares = progress.planned, progress.shares_done
+    columns = (
+        [column.taken(planned) for column in progress.columns] if progress.left_out else progress.columns
+    )
+    used = {role: columns[at] for role, at in named.given.items()}
+    used |= {role: columns[at] for at, role in progress.uses.items() if role is Role.REMAINING}
+    return Jobs(
+        table,
+        options,
+        columns,
+        times=[columns[at] for at in named.machines or [named.times.processing]],
+        due=columns[named.times.due],
+        by=None if named.by is None else columns[named.by],
+        used=used,
+        running={
+            at: progress.running[job].taken([job])
+            for at, job in enumerate(planned)
+            if job in progress.running
+        },
+        shares_done=shares and [shares[job] for job in planned],
+    )
+
+
+def _verdict(column: Column, key: str | None, jobs: Jobs) -> Verdict:
+    """`key` is that within which the column numbers the rows, if it does."""
+    if key is not None:
+        return routings.steps_question(column, key, jobs)
+    if read_heading(column.title).role not in (None, Role.NAME):
+        return judge(column, jobs)
+    return routings.links_in(column, jobs) or (None if routings.is_order(column) else judge(column, jobs))
+
+
+def _settle(jobs: Jobs, verdicts: dict[Column, Verdict]) -> list[Column]:
+    """Use or ask as the verdicts say, and return the columns that are asked about."""
+    claims: dict[Role, list[Column]] = defaultdict(list)
+    asked = []
+    for column, verdict in verdicts.items():
+        if isinstance(verdict, QuestionError):
+            jobs.table.findings.add(verdict)
+            asked.append(column)
+        elif verdict is not None:
+            claims[verdict].append(column)
+    for role, columns in claims.items():
+        if role in jobs.used:
+            for column in columns:
+                column.ask(f"it may hold {role.holds} too, beside {jobs.used[role].label}", column.without())
+        elif len(columns) > 1:
+            answers = [
+                Answer(
+                    f"For {one.label}",
+                    ignore_columns=[other.argument for other in columns if other is not one],
+                )
+                for one in columns
+            ]
+            labels = " or ".join(column.label for column in columns)
+            jobs.table.findings.ask(f"{jobs.table.place()}: the {role.holds} could be in {labels}", *answers)
+        asked += columns if role in jobs.used or len(columns) > 1 else []
+        jobs.used.setdefault(role, columns[0])
+    return asked
+
+
+def _check_weights(jobs: Jobs) -> None:
+    """Ask for the weights of words, in a column that the user has named."""
+    column = jobs.used.get(Role.WEIGHT)
+    if column and column.values and not jobs.options.weight_values and is_in_words(column):
+        jobs.table.findings.add(priorities_question(column))
+        del jobs.used[Role.WEIGHT]
+
+
+def _check_processing(jobs: Jobs, listed: list[Column]) -> None:
+    """Ask if the processing times may be something else, or may be for one piece of an unknown quantity."""
+    column, options = jobs.times[0], jobs.options
+    heading = read_heading(column.title)
+    if heading.role is Role.PER_PIECE and Role.QUANTITY not in jobs.used:
+        counts = [each for each in listed if each.values and all(map(is_number, each.values))]
+        counts = [
+            each for each in counts if likely_role(each.title) is None and not words.SIZES.are_in(each.title)
+        ]
+        if counts:
+            answers = [Answer(f"For {each.label}", quantity_column=each.argument) for each in counts]
+            whole = Answer("If each job is one piece", ignore_columns=[each.argument for each in counts])
+            column.ask("it is for one piece, and the quantities could be in another column", *answers, whole)
+    is_size = words.SIZES.are_in(column.title) and jobs.has_beside(column, words.SIZES)
+    is_given = options.processing_column is not None or options.time_titles
+    has_unit = has_unit_of_time(column) or Role.UNIT in jobs.used or (None in options.units and not is_size)
+    has_unit = has_unit or any(titled([column.title], title) for title in options.units if title)
+    if heading.vague and not is_given and not has_unit:
+        answer = Answer("If it holds them", processing_column=column.argument)
+        column.ask("it has no unit of time, so it may not hold the processing times", answer)
+
+
+def _report(jobs: Jobs, progress: Progress, asked: list[Column], others: list[str]) -> None:
+    """Say what each column is used for, and list all else."""
+    table = jobs.table
+    uses = {column: role.holds for role, column in jobs.used.items() if role is Role.NAME}
+    uses |= dict.fromkeys(jobs.times, Role.PROCESSING.holds) | {jobs.due: Role.DUE.holds}
+    uses |= {jobs.columns[at]: role.holds for at, role in progress.uses.items()}
+    uses |= {column: role.holds for role, column in jobs.used.items() if column not in [*uses, *asked]}
+    uses |= {jobs.by: "groups"} if jobs.by else {}
+    unused = [column for column in jobs.columns if column not in uses and (column.title or column.values)]
+    table.findings.uses = [
+        (column.label, uses.get(column) or ("see the questions" if column in asked else "not used"))
+        for column in jobs.columns
+        if column in uses or column in unused
+    ]
+    listed = [quote(column.title) for column in unused if column.title] + others
+    if bare := [str(column.number) for column in unused if not column.title]:
+        numbers = bare if len(bare) <= _MOST_NUMBERS else [f"{len(bare)} from {bare[0]} to {bare[-1]}"]
+        listed.insert(0, f"{table.column_word}{'s' * (len(bare) > 1)} {', '.join(numbers)}")
+    said = table.layout or ", ".join(f"{use} from {column.label}" for column, use in uses.items())
+    table.findings.notes.insert(
+        0, f"{table.source}: {said}" + f"; not used: {', '.join(listed)}" * bool(listed)
+    )

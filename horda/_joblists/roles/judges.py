@@ -1,0 +1,333 @@
+"""What becomes of one column, by the role of its header. A judge gives one of three verdicts."""
+
+import re
+from collections.abc import Callable
+
+from horda._joblists.findings import Answer, QuestionError
+from horda._joblists.listing import items_as_text, pairs_as_texts
+from horda._joblists.roles import evidence, words
+from horda._joblists.roles.evidence import is_time, size
+from horda._joblists.roles.headings import likely_role, read_heading
+from horda._joblists.roles.jobs import Jobs
+from horda._joblists.roles.vocabulary import Role
+from horda._joblists.table import Column, as_text, first_spellings, quote
+from horda._joblists.values.amounts import unit_of_cells
+from horda._joblists.values.dates import looks_like_date
+from horda._joblists.values.numbers import is_number, is_whole
+from horda._joblists.values.weights import without_signs
+from horda._model.units import find_unit
+
+Verdict = Role | QuestionError | None
+"""The column is used in that role, or asked about, or else listed as not used."""
+
+_HEAVIEST_WEIGHT = 100  # Of the weights in published sets. Larger numbers are more often masses.
+_MOST_RANKS = 12
+_METRES = re.compile(r"(?<![^\W\d_])m\W*$", re.IGNORECASE)
+
+
+def judge(column: Column, jobs: Jobs) -> Verdict:
+    role = likely_role(column.title)
+    if not column.values:
+        return None
+    verdict = _JUDGES.get(role, _unknown)(column, jobs)
+    if isinstance(verdict, Role) and column.is_hidden and verdict is not Role.UNIT:
+        return column.question(
+            f"it is hidden, and may hold the {verdict.holds}", *_yes_or_no(column, verdict)
+        )
+    return verdict
+
+
+def describes(title: str) -> bool:
+    """Whether a header says that its column only describes the jobs."""
+    if any(known.are_in(title) for known in (words.AMOUNTS, words.FREE_TEXT, words.NO_STATIONS)):
+        return True
+    return not words.STATIONS.are_in(title) and (words.DESCRIPTIVE.are_in(title) or words.SIZES.are_in(title))
+
+
+def has_unit_of_time(column: Column) -> bool:
+    """Whether its header or its cells give one. An m may be metres."""
+    if read_heading(column.title).unit:
+        return not _METRES.search(column.title)
+    return unit_of_cells(column) is not None and not all(
+        _METRES.search(as_text(cell)) for cell in column.values
+    )
+
+
+def _yes_or_no(column: Column, role: Role) -> list[Answer]:
+    return [Answer(f"To use it as the {role.holds}", **{role.option: column.argument}), column.without()]
+
+
+def _out_of_scope(column: Column, what: str, job: int | None = None) -> QuestionError:
+    return column.question(f"it holds {what}, which Horda cannot plan with", column.without(), job=job)
+
+
+def _is_clear(column: Column) -> bool:
+    heading = read_heading(column.title)
+    return heading.role is not None and not heading.vague
+
+
+def _first_length(column: Column) -> int | None:
+    """Return the first job with a time above 0, unless the header speaks of money or pieces."""
+    if words.AMOUNTS.are_in(column.title) and not has_unit_of_time(column):
+        return None
+    return next(
+        (column.cells.index(cell) for cell in column.values if size(cell) or looks_like_date(cell)), None
+    )
+
+
+def _listed(column: Column, jobs: Jobs) -> Verdict:
+    return None
+
+
+def _weights(column: Column, jobs: Jobs) -> Verdict:
+    options, numbers = jobs.options, without_signs(column).values
+    units = [
+        read_heading(column.title).remark,
+        *(as_text(cell).lstrip("0123456789., ") for cell in numbers[:9]),
+    ]
+    if any(unit in words.UNITS_OF_MASS for unit in units) or options.weight_column is not None:
+        return None
+    if options.weight_values:
+        return Role.WEIGHT
+    if not _is_clear(column) or is_in_words(column):
+        is_settled = options.weighted and any(
+            _is_penalty(other) for other in jobs.columns if other is not column
+        )
+        return None if is_settled else _priorities(column, jobs)
+    if options.weighted:
+        return Role.WEIGHT
+    if set(map(evidence.comparable, numbers)) == {1}:
+        return None
+    beside_sizes = jobs.has_beside(column, words.SIZES) or jobs.has_beside(column, words.GOODS)
+    is_heavy = max(map(size, numbers)) > _HEAVIEST_WEIGHT and column.title.casefold() != "w"
+    may_be_mass = words.MASSES.are_in(column.title) and not re.search("late|tard|delay", column.title.lower())
+    if may_be_mass and (beside_sizes or is_heavy or "total" in column.title.lower()):
+        as_weights = Answer("If it is what lateness costs", weight_column=column.argument)
+        return column.question("it may be a mass or a size", as_weights, column.without("If it is"))
+    return Role.WEIGHT
+
+
+def _is_penalty(column: Column) -> bool:
+    return (
+        _is_clear(column)
+        and likely_role(column.title) is Role.WEIGHT
+        and not read_heading(column.title).remark
+    )
+
+
+def _priorities(column: Column, jobs: Jobs) -> Verdict:
+    return priorities_question(column) if jobs.varies(column) else None
+
+
+def is_in_words(column: Column) -> bool:
+    return not any(map(is_number, without_signs(column).values))
+
+
+def priorities_question(column: Column) -> QuestionError:
+    labels, chosen = list(dict.fromkeys(first_spellings(column.texts))), {"weight_column": column.argument}
+    ignored = column.without("If all jobs count the same")
+    if not all(map(is_number, without_signs(column).values)):
+        suggested = {
+            label: next((weight for weight, known in words.PRIORITIES.items() if label in known), 1)
+            for label in labels
+        }
+        weighed = Answer("To weigh them, with numbers of your own", **chosen, weight_values=_pairs(suggested))
+        return column.question("it holds priorities, and a plan needs a weight for each", weighed, ignored)
+    answers = [Answer("If it is what lateness costs, so that a larger number counts more", **chosen), ignored]
+    if len(labels) <= _MOST_RANKS:
+        ranks = sorted(labels, key=lambda label: (not label, size(label)))
+        reversed_ranks = _pairs({label: len(ranks) - at for at, label in enumerate(ranks)})
+        answers.insert(0, Answer(f"If {ranks[0]} is the most urgent", **chosen, weight_values=reversed_ranks))
+    return column.question("it may hold ranks or weights", *answers)
+
+
+def _pairs(weights: dict[str, float]) -> str:
+    return ",".join(pairs_as_texts(weights))
+
+
+def _quantities(column: Column, jobs: Jobs) -> Verdict:
+    """The quantity that is left comes before the one that was ordered."""
+    roles = {likely_role(other.title): other for other in jobs.columns if other.values}
+    if read_heading(jobs.times[0].title).role is Role.PER_PIECE:
+        is_best = likely_role(column.title) is Role.QUANTITY_LEFT or Role.QUANTITY_LEFT not in roles
+        return Role.QUANTITY if is_best and Role.QUANTITY not in jobs.used else None
+    is_begun = (
+        column is roles.get(Role.QUANTITY_LEFT) and column.cells != roles.get(Role.QUANTITY, column).cells
+    )
+    if is_begun and Role.REMAINING not in jobs.used and jobs.shares_done is None:
+        doubt = "some of the work is done; add a column Remaining with the time that each job still needs"
+        return column.question(doubt, column.without("To plan the times as they stand"))
+    return None
+
+
+def _release_dates(column: Column, jobs: Jobs) -> Verdict:
+    is_amount = words.AMOUNTS.are_in(column.title) and not any(map(looks_like_date, column.values))
+    if not any(map(is_time, column.values)) or is_amount or "%" in column.title:
+        return None
+    if (job := evidence.first_held_back(column, jobs.due, jobs.start)) is None:
+        return None
+    if _is_clear(column):
+        return Role.RELEASE
+    return column.question("it may hold release dates", *_yes_or_no(column, Role.RELEASE), job=job)
+
+
+def _machines(column: Column, jobs: Jobs) -> Verdict:
+    amounts = [text for text in set(column.texts) if evidence.is_amount(text)]
+    # Numbers such as 1.1 and 1.10 name machines, unless hardly any repeats or they are quarters of hours.
+    are_quarters = bool(amounts) and not any(size(text) % 0.25 for text in amounts)
+    are_many = len(amounts) > max(_MOST_RANKS, 3 * len(jobs) / 4)
+    if (
+        all(map(is_number, amounts))
+        and not are_quarters
+        and not are_many
+        and not read_heading(column.title).unit
+    ):
+        return Role.MACHINE
+    return column.question("it may hold machines or times", *_yes_or_no(column, Role.MACHINE))
+
+
+def _machine_count(column: Column, jobs: Jobs) -> Verdict:
+    if not all(map(is_whole, column.values)):
+        return _machines(column, jobs)
+    count = max(int(as_text(cell)) for cell in column.values)
+    if count < 2 or jobs.options.machines is not None:
+        return None
+    as_count = Answer("If the shop has that many", machines=count)
+    return column.question("it may hold a number of machines", as_count, *_yes_or_no(column, Role.MACHINE))
+
+
+def _stages(column: Column, jobs: Jobs) -> Verdict:
+    job = _first_length(column)
+    what = (
+        "times on one of several machines (--time-columns is for a choice of machine), as a job's steps have"
+    )
+    return None if job is None else _out_of_scope(column, what, job)
+
+
+def _predecessors(column: Column, jobs: Jobs) -> Verdict:
+    for cell in column.values:
+        is_none = as_text(cell) in words.NO and as_text(cell) not in jobs.plain_names
+        if not is_none and not evidence.named_in(cell, jobs.finished - jobs.plain_names):
+            return _out_of_scope(column, "predecessors", column.cells.index(cell))
+    return None
+
+
+def _setups(column: Column, jobs: Jobs) -> Verdict:
+    if not any(map(is_time, column.values)):
+        return _setup_types(column, jobs)
+    if (job := _first_length(column)) is None and not jobs.options.setups:
+        return None
+    if jobs.options.changeovers is not None:
+        return column.question("it holds setup times, which do not go with --changeovers", column.without())
+    if _is_clear(column):
+        return Role.SETUP
+    return column.question("it may hold setup times", *_yes_or_no(column, Role.SETUP), job=job)
+
+
+def _setup_types(column: Column, jobs: Jobs) -> Verdict:
+    if Role.TYPE in jobs.used or not jobs.varies(column):
+        return None
+    has_times = jobs.options.changeovers is not None or Role.SETUP in map(likely_role, jobs.table.header)
+    if has_times and likely_role(column.title) is Role.TYPE:
+        answer = Answer("If jobs of one type share a setup", type_column=column.argument)
+    else:
+        meaning = "If a change of it takes time, with a time or a table of your own"
+        answer = Answer(meaning, type_column=column.argument, changeovers="30 min")
+    return column.question("it may say which jobs need a setup between them", answer, column.without())
+
+
+def _tools(column: Column, jobs: Jobs) -> Verdict:
+    job = jobs.first_shared(column.texts)
+    return None if job is None else _out_of_scope(column, "tools that several machines share", job)
+
+
+def _other_times(column: Column, jobs: Jobs) -> Verdict:
+    if (job := _first_length(column)) is None:
+        return None
+    as_setups = Answer("If the machine needs that time before each job", setup_column=column.argument)
+    doubt = "it holds times that could change the plan; Horda can count setups, but no waits or downtime"
+    return column.question(doubt, as_setups, column.without(), job=job)
+
+
+def _people(column: Column, jobs: Jobs) -> Verdict:
+    if not jobs.varies(column) and Role.MACHINE not in jobs.used:
+        return None
+    if Role.MACHINE in jobs.used or jobs.by is not None:
+        job = jobs.first_shared(column.texts)
+        return (
+            None if job is None else _out_of_scope(column, "people or crews that several machines share", job)
+        )
+    return column.question(
+        "it holds several people or crews",
+        Answer("If each works through their own jobs", by=column.argument),
+        Answer("To plan them as the machines of one shop", machine_column=column.argument),
+        column.without("If that makes no difference to the plan"),
+    )
+
+
+def _units(column: Column, jobs: Jobs) -> Verdict:
+    units = {find_unit(as_text(cell)) for cell in column.values if as_text(cell).casefold() != "m"}
+    if not units or None in units or has_unit_of_time(jobs.times[0]):
+        return None
+    due_is_plain = not (has_unit_of_time(jobs.due) or any(map(looks_like_date, jobs.due.values)))
+    if len(units) > 1 and due_is_plain:
+        doubt = 'it gives each job a unit, which may hold for its due date too; write cells such as "90 min"'
+        return column.question(doubt, column.without())
+    return Role.UNIT
+
+
+def _lists(column: Column, jobs: Jobs) -> Verdict:
+    if not jobs.varies(column):
+        return None
+    apart = Answer("To solve each on its own", by=column.argument)
+    return column.question("it holds several job lists", apart, column.without("To solve them as one"))
+
+
+def _unknown(column: Column, jobs: Jobs) -> Verdict:
+    """Judge by the values. A header that describes the jobs rules out all but dates and urgent orders."""
+    title, options = column.title, jobs.options
+    labels = list(map(as_text, column.values)) if len(column.values) <= _MOST_RANKS else []
+    if not words.LATE_DATES.are_in(title) and evidence.like_release_dates(column, jobs.due, jobs.start):
+        doubt = "its dates lie between the start and the due dates, as release dates do"
+        return column.question(doubt, *_yes_or_no(column, Role.RELEASE))
+    known = [[label in each for each in words.PRIORITIES.values()] for label in labels]
+    is_ranked = any(found[0] for found in known) or (known and all(map(any, known)) and not describes(title))
+    if is_ranked and not options.wants_weights and not words.FREE_TEXT.are_in(title):
+        return _priorities(column, jobs)
+    if describes(title):
+        return None
+    if has_unit_of_time(column) and not words.LATE_DATES.are_in(title):
+        return _other_times(column, jobs)
+    has_machines = Role.MACHINE in jobs.used or jobs.by is not None or len(jobs.times) > 1
+    if not has_machines and evidence.like_machines(column):
+        answers = _yes_or_no(column, Role.MACHINE)
+        if options.machines is not None:
+            answers[0].options["machines"] = items_as_text(evidence.machine_names(column))
+        return column.question("its few labels may be machines", *answers)
+    if not words.LATE_DATES.are_in(title) and evidence.like_release_times(column, jobs.due):
+        doubt = f"numbers such as {quote(column.values[0])} may be release dates"
+        return column.question(doubt, *_yes_or_no(column, Role.RELEASE))
+    return None
+
+
+_JUDGES: dict[Role | None, Callable[[Column, Jobs], Verdict]] = {
+    **dict.fromkeys([Role.PROCESSING, Role.PER_PIECE, Role.DUE], _listed),
+    **dict.fromkeys([Role.STATUS, Role.FINISHED, Role.STARTED, Role.HELD], _listed),
+    **dict.fromkeys([Role.REMAINING, Role.PROGRESS, Role.SPENT], _listed),
+    Role.WEIGHT: _weights,
+    Role.QUANTITY: _quantities,
+    Role.QUANTITY_LEFT: _quantities,
+    Role.RELEASE: _release_dates,
+    Role.MACHINE: _machines,
+    Role.MACHINE_COUNT: _machine_count,
+    Role.STAGE: _stages,
+    Role.PREDECESSOR: _predecessors,
+    Role.TYPE: _setup_types,
+    Role.SETUP: _setups,
+    Role.TOOL: _tools,
+    Role.CALENDAR: _other_times,
+    Role.WAIT: _other_times,
+    Role.PEOPLE: _people,
+    Role.UNIT: _units,
+    Role.LIST: _lists,
+}

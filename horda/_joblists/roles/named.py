@@ -1,0 +1,109 @@
+"""The columns that the user names, and the two that every job list needs. The rows are found by these."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from horda._joblists.findings import Answer
+from horda._joblists.options import CHANGEOVERS, ReadOptions, flag_of
+from horda._joblists.roles.headings import TIMES_OF_WORK, column_number, read_heading, titled
+from horda._joblists.roles.vocabulary import Role
+from horda._joblists.table import Table, quote, quote_some
+
+_MOST_LISTED = 15
+
+
+class TimeColumns(NamedTuple):
+    processing: int
+    due: int
+
+
+class Named(NamedTuple):
+    """Positions in a table's header."""
+
+    times: TimeColumns
+    machines: list[int]
+    """Those of --time-columns. The first is also among `times`."""
+    by: int | None
+    given: dict[Role, int]
+    """Those that any other option names."""
+    names: list[int]
+    """Those that the user or their headers say are the names or the numbers of jobs."""
+    ignored: set[int]
+
+
+def named_columns(table: Table, options: ReadOptions) -> Named:
+    """Find the columns, or refuse if one is missing."""
+    wanted = {role: getattr(options, role.option, None) for role in Role}
+    given = {
+        role: find_column(table, flag_of(role.option), title)
+        for role, title in wanted.items()
+        if title is not None
+    }
+    machines = [find_column(table, "--time-columns", title) for title in options.time_titles]
+    if machines:
+        given[Role.PROCESSING] = machines[0]
+    ignored = {at for title in options.ignore_columns for at in matching_columns(table, title)}
+    free = [at for at in range(len(table.header)) if at not in {*ignored, *machines, *given.values()}]
+    for roles in (TIMES_OF_WORK, [Role.DUE]):
+        if roles[0] not in given:
+            given[roles[0]] = _by_header(table, roles, free)
+    times = TimeColumns(given.pop(Role.PROCESSING), given.pop(Role.DUE))
+    if times.due in (times.processing, *machines):
+        raise table.error("it cannot hold both the processing times and the due dates", column=times.due)
+    for role, at in given.items():
+        if at in times and role is not Role.NAME:
+            raise table.error(f"it cannot hold both times and the {role.holds}", column=at)
+    by = None if options.by is None else find_column(table, "--by", options.by)
+    if by in (*times, *machines):
+        raise table.error("it holds times, so --by cannot split the jobs by it", column=by)
+    for title in options.units.keys() - {None, CHANGEOVERS}:
+        find_column(table, "--unit", str(title))
+    roles_by_header = enumerate(read_heading(title).role for title in table.header)
+    names = [at for at, role in roles_by_header if role is Role.NAME or at == given.get(Role.NAME)]
+    return Named(times, machines, by, given, [at for at in names if at not in times], ignored)
+
+
+def matching_columns(table: Table, wanted: str | int) -> list[int]:
+    number = column_number(wanted)
+    numbered = [number] if number is not None and number < len(table.header) else []
+    return titled(table.header, wanted) or numbered
+
+
+def find_column(table: Table, flag: str, wanted: str | int) -> int:
+    """Return the one column that the value of a flag names."""
+    found = matching_columns(table, wanted)
+    if not found:
+        raise table.error(f"{flag} {quote(wanted)} is not among {_listing(table)}")
+    if len(found) > 1:
+        raise table.error(f"{len(found)} columns are headed {quote(wanted)}; give {flag} a number")
+    return found[0]
+
+
+def missing(table: Table, role: Role) -> str:
+    return f"found no {role.holds} among {_listing(table)}; name them with {flag_of(role.option)}"
+
+
+def _by_header(table: Table, roles: Sequence[Role], free: list[int]) -> int:
+    """Return the column whose header is clearest, and ask if there are several."""
+    headings = {at: read_heading(table.header[at]) for at in free}
+    ranks = {
+        at: (heading.vague and not heading.unit, roles.index(heading.role), heading.vague)
+        for at, heading in headings.items()
+        if heading.role is not None and heading.role in roles
+    }
+    found = [at for at, rank in ranks.items() if rank == min(ranks.values())]
+    if len(found) > 1:
+        found = [at for at in found if any(row.at(at) is not None for row in table.rows)] or found
+    if not found:
+        raise table.error(missing(table, roles[0]))
+    if len(found) > 1:
+        columns = [table.column(at, []) for at in found]
+        labels = " or ".join(column.label for column in columns)
+        answers = [Answer(f"For {each.label}", **{roles[0].option: each.argument}) for each in columns]
+        table.findings.ask(f"{table.place()}: the {roles[0].holds} could be in {labels}", *answers)
+    return found[0]
+
+
+def _listing(table: Table) -> str:
+    listed = quote_some(table.header, _MOST_LISTED) or f"1 to {len(table.header)}"
+    return f"the {table.column_word}s {listed}"

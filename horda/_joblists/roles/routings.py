@@ -1,0 +1,102 @@
+"""Rows that depend on one another: the steps of one job, and jobs that wait for others. Both are refused."""
+
+import re
+from collections import Counter
+
+from horda._joblists.findings import Answer, QuestionError
+from horda._joblists.roles import evidence, words
+from horda._joblists.roles.headings import likely_role, read_heading
+from horda._joblists.roles.jobs import Jobs
+from horda._joblists.roles.judges import describes
+from horda._joblists.roles.vocabulary import Role
+from horda._joblists.table import Column, plain_spelling, quote
+from horda._joblists.values.numbers import is_number
+
+_ONE_OPERATION = "but Horda plans jobs of one operation"
+_SEPARATE = Answer("If the rows may run in any order, even at once", separate_rows=True)
+_NUMBERED = re.compile(r"(.+?)[-_/. ]+(\d{1,4})")
+
+
+def links_in(column: Column, jobs: Jobs) -> QuestionError | None:
+    """Return a question if the cells of a column name other rows."""
+    if Role.NAME not in jobs.used or (describes(column.title) and all(map(is_number, column.values))):
+        return None
+    job = evidence.first_link(column, jobs.used[Role.NAME], jobs.plain_names, jobs.finished)
+    if job is None:
+        return None
+    doubt = f"{quote(column.cells[job])} may name a predecessor, which Horda cannot plan with"
+    return column.question(doubt, column.without(), job=job)
+
+
+def numbered_within(column: Column, jobs: Jobs, free: list[Column]) -> str | None:
+    """Return the label of any repeated key within which a column numbers or names the rows."""
+    is_known = likely_role(column.title) is Role.STEP
+    may_number = is_known or words.LINES.are_in(column.title) or _is_unknown(column)
+    is_numbered = may_number and evidence.could_number_steps(column)
+    names = jobs.used.get(Role.NAME)
+    for key in (other for other in [names, *free] if other and other is not column):
+        names_jobs = key is names or is_order(key)
+        for texts in _readings_as_key(key, names_jobs) if is_known or is_numbered else ():
+            differs = any(len(set(run)) > 1 for run in evidence.runs_within(texts, column))
+            if differs and (
+                (is_known and names_jobs) or (is_numbered and evidence.like_steps(column, texts))
+            ):
+                return key.label
+    return None
+
+
+def _readings_as_key(column: Column, names_jobs: bool) -> list[list[str]]:
+    if names_jobs:
+        return [column.texts, _stems(column.texts)]
+    return [column.texts] if _is_unknown(column) else []
+
+
+def steps_question(column: Column, key: str, jobs: Jobs) -> QuestionError | None:
+    if jobs.options.separate_rows or words.LINES.are_in(column.title):
+        return None
+    return column.question(f"it seems to give the steps within {key}, {_ONE_OPERATION}", _SEPARATE)
+
+
+def judge_namesakes(jobs: Jobs) -> None:
+    """Ask about rows of one name that could run at once, or that are alike in every cell."""
+    names = jobs.used.get(Role.NAME)
+    if names is None or jobs.options.separate_rows:
+        return
+    # The instances of one file number their jobs alike.
+    is_set = jobs.by is not None and likely_role(jobs.by.title) is Role.LIST
+    lists = jobs.by.texts if jobs.by is not None and is_set else [""] * len(jobs)
+    in_tens = all(name.endswith("0") for name in names.texts)
+    keys = list(map(str.__add__, lists, _stems(names.texts) if in_tens else names.texts))
+    if len(set(keys)) == len(keys):
+        return
+    rows = Counter(zip(*(column.texts for column in jobs.columns), strict=True))
+    twice = next(
+        (job for job, row in enumerate(zip(*(c.texts for c in jobs.columns), strict=True)) if rows[row] > 1),
+        None,
+    )
+    if (job := jobs.first_shared(keys)) is not None:
+        doubt = f"{quote(names.cells[job])} may be a step of a job with several rows, {_ONE_OPERATION}"
+        names.ask(doubt, _SEPARATE, job=job)
+    elif twice is not None:
+        doubt = f"{quote(names.cells[twice])} has two rows that are alike; delete one if it is a copy"
+        names.ask(doubt, Answer("If they are two jobs", separate_rows=True), job=twice)
+    elif not in_tens:
+        name, count = Counter(names.texts).most_common(1)[0]
+        jobs.table.note(f"{count} rows are named {quote(name)}, and each is a job of its own")
+
+
+def is_order(column: Column) -> bool:
+    """Whether its header says clearly that it names or numbers jobs."""
+    heading = read_heading(column.title)
+    return heading.role is Role.NAME and not heading.vague
+
+
+def _is_unknown(column: Column) -> bool:
+    return likely_role(column.title) is None and not describes(column.title)
+
+
+def _stems(names: list[str]) -> list[str]:
+    """Return W1 for W1-10 and W1-20. A prefix without a digit that all names share is no order."""
+    stems = [found[1] if (found := _NUMBERED.fullmatch(name)) else name for name in names]
+    is_prefix = len(set(map(plain_spelling, stems))) == 1 and not re.search(r"\d", stems[0])
+    return names if is_prefix else stems

@@ -1,0 +1,50 @@
+"""The names of the package `horda`."""
+
+import horda.learning as learning
+import horda.methods as methods
+from horda._base.errors import UsageError
+from horda._base.version import __version__
+from horda._joblists.reader import read, read_all
+from horda._learning.design import Design
+from horda._learning.model import Model
+from horda._model.instance import Instance
+from horda._model.joblist import JobList
+from horda._model.machines import Machine
+from horda._model.schedule import Schedule
+from horda._problems import catalogue
+from horda._problems.generator import generate
+from horda._solving.own import Budget
+from horda._solving.precompile import precompile
+from horda._solving.solve import lower_bound, solve
+
+FAMILIES = tuple(name for name, family in catalogue.FAMILIES.items() if not family.features)
+"""The names that `horda.generate` takes as ``family`` for one machine, with all jobs ready and no setups."""
+
+WEIGHTED_FAMILIES = tuple(catalogue.WEIGHTED.families)
+"""Those that it takes for such lists with weights of their own."""
+
+SHOP_FAMILIES = tuple(name for name in catalogue.FAMILIES if name not in FAMILIES + WEIGHTED_FAMILIES)
+"""Those that it takes for shops."""
+
+__all__ = [
+    "FAMILIES",
+    "SHOP_FAMILIES",
+    "WEIGHTED_FAMILIES",
+    "Budget",
+    "Design",
+    "Instance",
+    "JobList",
+    "Machine",
+    "Model",
+    "Schedule",
+    "UsageError",
+    "__version__",
+    "generate",
+    "learning",
+    "lower_bound",
+    "methods",
+    "precompile",
+    "read",
+    "read_all",
+    "solve",
+]
