@@ -30,6 +30,15 @@ def test_each_group_is_a_list(by):
         horda.read(io.StringIO(SHOP), by=by)
 
 
+def test_a_slip_does_not_make_a_group_of_its_own():
+    text = SHOP.replace("D,1,9,Drill", "D,1,9,Dril")
+    assert "--machine-alias Dril=Drill" in refusal(text, by="machine")
+    assert [jobs.group for jobs in read_many(text, by="machine", machine_alias="Dril=Drill")] == [
+        "Saw",
+        "Drill",
+    ]
+
+
 def test_groups_share_the_tables_decimal_mark():
     assert list(map(times, read_many("p;d;crew\n1,250;9;x\n2,5;9;y\n", by="crew"))) == [
         ([1.25], [9]),

@@ -44,6 +44,7 @@ ON_MACHINES = [[*HEADER, "Machine"], *([*row, name] for row, name in zip(ROWS, T
         titled("Progress", "100%", "0%", "100 %", ""),
         titled("Done", 1, 0, 1.0, 0),
         titled("Remaining (min)", 0, 60, 0, 60),
+        titled("Open qty", 0, 60, 0, 60),
     ],
 )
 def test_finished_rows_are_left_out_and_counted(text):
@@ -85,6 +86,16 @@ def test_a_running_job_stays_first_and_pays_no_setup(status, setups):
     )
     schedule = horda.solve(read_one(text, **START, **setups))
     assert (schedule.sequences[1], schedule.start[2], schedule.setup[0]) == ([2, 0], 0, 10)
+
+
+def test_running_jobs_take_any_of_the_machines_that_are_alike():
+    jobs = read_one(titled("Status", "Open", "Running", "Open", "Running"), machines=3, **START)
+    assert [machine.pinned for machine in jobs.machines] == [(1,), (3,), ()]
+
+
+def test_a_week_s_number_is_no_processing_time():
+    text = export(Week=[18, 18, 19, 19], Qty=[2] * 4).replace("Run time", "Cycle time")
+    assert read_one(text, **START).processing.tolist() == [120] * 4
 
 
 def test_a_running_job_pays_no_changeover_and_finds_the_one_machine_that_is_left():
@@ -131,8 +142,9 @@ ASKED = {
     "rows on hold": (titled("Status", "Open", "On hold", "Open", "Done"), '--skip "Status=On hold"'),
     "a column of holds": (titled("Blocked", "", "credit", "", ""), "on hold"),
     "material that is missing": (titled("Material ready", "yes", "no", "yes", "yes"), "on hold"),
-    "unknown statuses": (titled("Status", "Kész", "Nyitott", "Nyitott", "Kész"), "Kész"),
+    "unknown statuses": (titled("Status", "K", "A", "A", "K"), "--skip Status=K"),
     "statuses under an unknown header": (titled("Proof", "Done", "Pending", "", ""), "--status-column"),
+    "statuses as stages": (titled("Stage", "Completed", "Planned", "Queued", "Queued"), "--status-column"),
     "percentages under an unknown header": (
         titled("Valmius", "100%", "0%", "40%", "0%"),
         "--progress-column",
@@ -167,6 +179,7 @@ ASKED = {
     "no machine": (titled("Machine", "Lathe", "n/a", "Lathe", "Lathe"), "n/a=any"),
     "a person's name": (titled("Resource", *["Smith, Anna"] * 3, "Bo"), "one name"),
     "names run together": (titled("Machine", "OV01", "OV02", "OV01OV02", "OV01"), "OV01OV02=OV01,OV02"),
+    "words run together": (titled("Machine", "Lathe", "Mill", "LatheMill", "Mill"), "LatheMill=Lathe,Mill"),
     "a vague time": ("Job,Time,Due\nA,4,9\nB,2,6\n", "--processing-column Time"),
     "a length": (titled("Width", 1, 2, 3, 4).replace("Run time (min)", "Length (m)"), "--processing-column"),
     "an unknown quantity": (titled("Kpl", 11, 70, 32, 45).replace("(min)", "(min/pc)"), "--quantity-column"),
@@ -221,6 +234,8 @@ def test_one_question_is_asked_and_each_answer_settles_it(run, content, words):
         titled("Ship date", *["2027-05-04"] * 4),
         titled("Payment status", "Completed", "Pending", "Completed", "Pending"),
         titled("Days left", 2, 3, 4, 5),
+        titled("Customer status", "Closed", "Active", "Active", "Blocked"),
+        titled("Planned complete", *["2027-04-04"] * 4),
         titled("Mould", "F1", "F1", "F2", "F2"),
         titled("Setup cost", 20, 30, 20, 10),
         export(Machine=TWO_MACHINES, Operator=["Ann", "Bo", "Ann", "Bo"]),
@@ -229,7 +244,7 @@ def test_one_question_is_asked_and_each_answer_settles_it(run, content, words):
         workbook(Jobs=[HEADER, *ROWS], About=[["Exported", datetime(2027, 5, 3)], ["Version", 2]]),
         workbook(Jobs=ON_MACHINES, Lists=[["Saw"], ["Mill"]]),
     ],
-    ids=range(13),
+    ids=lambda _: "",
 )
 def test_what_cannot_change_the_plan_is_only_listed(content):
     jobs = read_one(content, **START)

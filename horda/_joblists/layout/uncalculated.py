@@ -12,10 +12,9 @@ ADVICE = "open the workbook in a spreadsheet, let it calculate, and save it"
 def settle_formulas(table: Table, columns: Named) -> None:
     """Refuse one that a job needs, and blank the others. Without their names, jobs are numbered."""
     roles = enumerate(map(likely_role, table.header))
-    needed: set[int | None] = {
-        at for at, role in roles if role not in (None, Role.NAME, Role.DUE)
-    } - columns.ignored
-    needed |= {*columns.times, *columns.given.values(), columns.by, *columns.machines}
+    needed = {at for at, role in roles if role not in (None, Role.NAME, Role.DUE)} - columns.ignored
+    needed |= {*columns.times, *columns.given.values(), *columns.machines}
+    needed |= set() if columns.by is None else {columns.by}
     needed |= {at for at in columns.names if _is_partly_known(table, at)}
     rows: list[Row] = []
     for row in table.rows:

@@ -10,13 +10,14 @@ from collections.abc import Mapping
 from horda._joblists.findings import Answer, QuestionError
 from horda._joblists.layout.header import is_written_plan
 from horda._joblists.options import ReadOptions
-from horda._joblists.roles import routings, words
+from horda._joblists.roles import progress, routings, statuses, words
 from horda._joblists.roles.handouts import choose_names, choose_shown
 from horda._joblists.roles.headings import likely_role, read_heading, titled
-from horda._joblists.roles.jobs import Jobs
-from horda._joblists.roles.judges import Verdict, has_unit_of_time, is_in_words, judge, priorities_question
+from horda._joblists.roles.jobs import Jobs, Verdict
+from horda._joblists.roles.judges import has_unit_of_time, judge
 from horda._joblists.roles.named import Named, missing
-from horda._joblists.roles.progress import Progress
+from horda._joblists.roles.priorities import is_in_words, priorities_question
+from horda._joblists.roles.rows import Rows
 from horda._joblists.roles.surroundings import judge_beside, judge_sheets, stated_machines
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Column, Grid, Row, Table, plain_spelling, quote
@@ -31,22 +32,84 @@ def decide(
     table: Table, rows: list[Row], named: Named, options: ReadOptions, sheets: Mapping[str, Grid]
 ) -> Jobs:
     """Return the jobs to plan, with the columns that are used. Any questions join the table's findings."""
-    progress = Progress(table, rows, named, options)
-    jobs = _planned_jobs(progress, table, named, options)
-    taken = {*named.times, *named.machines, named.by, *named.given.values(), *named.ignored, *progress.uses}
-    if is_written_plan(table.header):
-        taken |= {at for at, title in enumerate(table.header) if title in _RESULTS}
-    free = [column for at, column in enumerate(jobs.columns) if at not in taken]
+    everyone = Rows(table, rows, options)
+    _decide_rows(everyone, named)
+    jobs = _planned_jobs(everyone, named)
+    uses = {jobs.columns[everyone.columns.index(column)]: role for column, role in everyone.uses.items()}
+    taken = {*named.times, *named.machines, named.by, *named.given.values(), *named.ignored}
+    free = [column for at, column in enumerate(jobs.columns) if at not in taken and column not in uses]
     if names := jobs.used.get(Role.NAME) or choose_names(jobs, free):
         jobs.used[Role.NAME] = names
-        everyone = progress.columns[jobs.columns.index(names)]
-        jobs.finished = {plain_spelling(everyone.cells[job]) for job in progress.left_out}
-        free = [column for column in free if column is not names]
-    if options.picks_times:
-        free = [column for column in free if column.title or not all(map(is_number, column.values))]
+        all_names = everyone.columns[jobs.columns.index(names)].cells
+        jobs.finished = {plain_spelling(all_names[job]) for job in everyone.left_out}
     stated, jobs.stated_machines = stated_machines(jobs)
+    asked = _decide_columns(
+        jobs, [column for column in free if column is not names and _may_count(column, jobs)]
+    )
+    listed = [*judge_beside(jobs, stated), *judge_sheets(sheets, jobs)]
+    for role, is_wanted in ((Role.WEIGHT, options.wants_weights), (Role.SETUP, options.wants_setups)):
+        if is_wanted and role not in jobs.used and len(jobs) and not table.findings.questions:
+            table.findings.add(table.error(missing(table, role)))
+    jobs.shown = choose_shown(jobs, named.ignored)
+    _report(jobs, uses, asked, listed)
+    return jobs
 
-    # What the other columns mean depends on the machines.
+
+def _decide_rows(rows: Rows, named: Named) -> None:
+    """Leave out what is finished, and then ask about the rows that are in doubt."""
+    taken = {*named.times, *named.machines, named.by, *named.names, *named.ignored}
+    roles = {each: progress.role_by_values(each) for at, each in enumerate(rows.columns) if at not in taken}
+    roles |= {rows.columns[at]: role for role, at in named.given.items()}
+    states = {}
+    for column, role in roles.items():
+        if role is not None and role in statuses.YES_AND_NO:
+            states[column] = statuses.cells_by_state(column, role, rows)
+            rows.finish(column, states[column][statuses.State.FINISHED])
+        elif role is Role.PROGRESS:
+            progress.use_percentages(column, rows)
+        elif role is Role.QUANTITY_LEFT:
+            progress.leave_out_without_pieces(column, rows)
+    for column in (column for column, role in roles.items() if role is Role.REMAINING):
+        progress.judge_time_left(column, rows.columns[named.times.processing], rows)
+    rows.judge_hidden()
+    for column, role in roles.items():
+        is_open = column not in rows.skipped and not words.DESCRIPTIVE.are_in(column.title)
+        if column in states:
+            statuses.judge_unfinished(column, states[column], rows)
+        elif role is Role.SPENT or (role in (None, Role.STEP) and is_open):
+            progress.judge_work_done(column, role, rows)
+            statuses.judge_status_words(column, rows)
+
+
+def _planned_jobs(rows: Rows, named: Named) -> Jobs:
+    planned, shares = rows.planned, rows.shares_done
+    columns = [column.taken(planned) if rows.left_out else column for column in rows.columns]
+    used = {role: columns[at] for role, at in named.given.items()}
+    for column, whole in zip(columns, rows.columns, strict=True):
+        if rows.uses.get(whole) is Role.REMAINING:
+            used.setdefault(Role.REMAINING, column)
+    return Jobs(
+        rows.table,
+        rows.options,
+        columns,
+        times=[columns[at] for at in named.machines or [named.times.processing]],
+        due=columns[named.times.due],
+        by=None if named.by is None else columns[named.by],
+        used=used,
+        running={at: rows.running[job].taken([job]) for at, job in enumerate(planned) if job in rows.running},
+        shares_done=shares and [shares[job] for job in planned],
+    )
+
+
+def _may_count(column: Column, jobs: Jobs) -> bool:
+    """The results in a written plan cannot, nor numbers with no header once the user has picked the times."""
+    if is_written_plan(jobs.table.header) and column.title in _RESULTS:
+        return False
+    return bool(column.title) or not jobs.options.picks_times or not all(map(is_number, column.values))
+
+
+def _decide_columns(jobs: Jobs, free: list[Column]) -> list[Column]:
+    """Return those that are asked about. The machines come first, as other verdicts depend on them."""
     first = [column for column in free if likely_role(column.title) in (Role.MACHINE, Role.MACHINE_COUNT)]
     asked = _settle(jobs, {column: judge(column, jobs) for column in first})
     others = [column for column in free if column not in first]
@@ -56,40 +119,7 @@ def decide(
         routings.judge_namesakes(jobs)
     _check_weights(jobs)
     _check_processing(jobs, [column for column in others if column not in asked])
-    listed = [*judge_beside(jobs, stated), *judge_sheets(sheets, jobs)]
-    for role, is_wanted in ((Role.WEIGHT, options.wants_weights), (Role.SETUP, options.wants_setups)):
-        if is_wanted and role not in jobs.used and len(jobs) and not table.findings.questions:
-            table.findings.add(table.error(missing(table, role)))
-
-    jobs.shown = choose_shown(
-        jobs, [column for at, column in enumerate(jobs.columns) if at not in named.ignored]
-    )
-    _report(jobs, progress, asked, listed)
-    return jobs
-
-
-def _planned_jobs(progress: Progress, table: Table, named: Named, options: ReadOptions) -> Jobs:
-    planned, shares = progress.planned, progress.shares_done
-    columns = (
-        [column.taken(planned) for column in progress.columns] if progress.left_out else progress.columns
-    )
-    used = {role: columns[at] for role, at in named.given.items()}
-    used |= {role: columns[at] for at, role in progress.uses.items() if role is Role.REMAINING}
-    return Jobs(
-        table,
-        options,
-        columns,
-        times=[columns[at] for at in named.machines or [named.times.processing]],
-        due=columns[named.times.due],
-        by=None if named.by is None else columns[named.by],
-        used=used,
-        running={
-            at: progress.running[job].taken([job])
-            for at, job in enumerate(planned)
-            if job in progress.running
-        },
-        shares_done=shares and [shares[job] for job in planned],
-    )
+    return asked
 
 
 def _verdict(column: Column, key: str | None, jobs: Jobs) -> Verdict:
@@ -160,12 +190,12 @@ def _check_processing(jobs: Jobs, listed: list[Column]) -> None:
         column.ask("it has no unit of time, so it may not hold the processing times", answer)
 
 
-def _report(jobs: Jobs, progress: Progress, asked: list[Column], others: list[str]) -> None:
+def _report(jobs: Jobs, of_rows: dict[Column, Role], asked: list[Column], others: list[str]) -> None:
     """Say what each column is used for, and list all else."""
     table = jobs.table
     uses = {column: role.holds for role, column in jobs.used.items() if role is Role.NAME}
     uses |= dict.fromkeys(jobs.times, Role.PROCESSING.holds) | {jobs.due: Role.DUE.holds}
-    uses |= {jobs.columns[at]: role.holds for at, role in progress.uses.items()}
+    uses |= {column: role.holds for column, role in of_rows.items()}
     uses |= {column: role.holds for role, column in jobs.used.items() if column not in [*uses, *asked]}
     uses |= {jobs.by: "groups"} if jobs.by else {}
     unused = [column for column in jobs.columns if column not in uses and (column.title or column.values)]

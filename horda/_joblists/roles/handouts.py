@@ -38,10 +38,11 @@ def _rank_as_names(column: Column) -> int:
     return 0
 
 
-def choose_shown(jobs: Jobs, heeded: list[Column]) -> list[Column]:
+def choose_shown(jobs: Jobs, ignored: set[int]) -> list[Column]:
     """Return those of --show, or else the customer, the product, the description and the quantity."""
     if jobs.options.show is None:
         printed = [jobs.used.get(role) for role in (Role.NAME, Role.TYPE)]
+        heeded = [column for at, column in enumerate(jobs.columns) if at not in ignored]
         found = [column for column in heeded if column not in printed and _is_for_the_floor(column)]
         return [column for column in found if column.values and not column.is_hidden]
     titles = filter(None, items_in(jobs.options.show))

@@ -30,7 +30,20 @@ TIMES_OF_WORK = (Role.PROCESSING, Role.PER_PIECE, Role.REMAINING)
 _PATTERNS = [(role.value.headers, role, False) for role in Role if role.value.headers]
 _PATTERNS += [(role.value.vague, role, True) for role in Role if role.value.vague]
 _FORESEEN = {"est", "estimated", "expected", "planned", "required"}
-_FILLERS = _FORESEEN | {"job", "jobs", "task", "order", "of", "the", "in", "total", "standard", "std", "nominal"}
+_FILLERS = _FORESEEN | {
+    "job",
+    "jobs",
+    "task",
+    "order",
+    "of",
+    "the",
+    "in",
+    "total",
+    "standard",
+    "std",
+    "nominal",
+}
+_OF_THE_CALENDAR = {"day", "week", "month", "year", "shift", "tag", "woche", "jour", "dia", "mois"}
 _OF_LATENESS = {"of", "unit", "time", "late", "lateness", "delay", "tardiness"}
 _PER_PIECE = re.compile(
     r"[\W_]*(?<![a-z])each\b|(?:[\W_]*(?<![a-z])(?:per|pro|je|par|por)|\s*/)[\W_]*"
@@ -69,6 +82,12 @@ def likely_role(title: str) -> Role | None:
     words = " ".join(words_of(title[:_LONGEST_HEADER]))
     hinted = (role for role in Role if role.value.hints and re.search(role.value.hints, words))
     return read_heading(title).role or next(hinted, None)
+
+
+def is_clear(title: str) -> bool:
+    """Whether the whole of a header names a role, and could not mean something else."""
+    heading = read_heading(title)
+    return heading.role is not None and not heading.vague
 
 
 def constraint_of(title: str) -> Role | None:
@@ -157,7 +176,7 @@ def _match_with_suffix(words: list[str]) -> Heading | None:
         if heading and heading.role not in (Role.NAME, Role.MACHINE, Role.STEP, Role.STARTED):
             return heading._replace(unit=unit)
         works = _FILLERS | {"processing", "run", "running", "machine", "op", "operation", "needed"}
-        if unit and set(name) <= works and len(extra) > 1:
+        if unit and set(name) <= works and len(extra) > 1 and extra not in _OF_THE_CALENDAR:
             return Heading(Role.PROCESSING, vague=True, unit=unit)
     # An unknown name can still carry a unit, which matters once the user picks that column.
     unit = find_unit(words[-1]) if len(words) > 1 else None

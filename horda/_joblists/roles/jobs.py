@@ -5,12 +5,16 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cached_property
 
+from horda._joblists.findings import QuestionError
 from horda._joblists.options import ReadOptions
 from horda._joblists.roles import words
 from horda._joblists.roles.evidence import comparable
 from horda._joblists.roles.vocabulary import Role
-from horda._joblists.shop.choices import choices_in
+from horda._joblists.shop.choices import aliases_of, choices_in
 from horda._joblists.table import Column, Table, first_spellings, is_nothing, plain_spelling
+
+Verdict = Role | QuestionError | None
+"""A column is used in that role, or asked about, or else listed as not used."""
 
 
 @dataclass
@@ -54,12 +58,21 @@ class Jobs:
         return set(map(plain_spelling, self.names))
 
     @cached_property
+    def group_names(self) -> list[str]:
+        """Each job's group of --by, in its first spelling."""
+        if self.by is None:
+            return [""] * len(self)
+        aliases = aliases_of(self.options)
+        meant = {text: ",".join(aliases.get(plain_spelling(text), [text])) for text in set(self.by.texts)}
+        return first_spellings([meant[text] for text in self.by.texts])
+
+    @cached_property
     def groups(self) -> dict[str | None, list[int]]:
-        """The jobs of each group of --by, under its first spelling."""
+        """The jobs of each group of --by."""
         if self.by is None or not len(self):
             return {None: list(range(len(self)))}
         groups: dict[str | None, list[int]] = {}
-        for job, name in enumerate(first_spellings(self.by.texts)):
+        for job, name in enumerate(self.group_names):
             groups.setdefault(name, []).append(job)
         return groups
 
@@ -72,7 +85,7 @@ class Jobs:
         texts = column.texts if column else [""] * len(self)
         choices = choices_in(texts, options)
         named = {plain_spelling(name) for choice in choices.values() for name in choice}
-        groups = first_spellings(self.by.texts) if self.by else [""] * len(self)
+        groups = self.group_names
         found = {
             (group, text): {(group, plain_spelling(name)) for name in choices[text] or named or anywhere}
             for group, text in set(zip(groups, texts, strict=True))

@@ -4,24 +4,21 @@ import re
 from collections.abc import Callable
 
 from horda._joblists.findings import Answer, QuestionError
-from horda._joblists.listing import items_as_text, pairs_as_texts
+from horda._joblists.listing import items_as_text
 from horda._joblists.roles import evidence, words
 from horda._joblists.roles.evidence import is_time, size
-from horda._joblists.roles.headings import likely_role, read_heading
-from horda._joblists.roles.jobs import Jobs
+from horda._joblists.roles.headings import is_clear, likely_role, read_heading
+from horda._joblists.roles.jobs import Jobs, Verdict
+from horda._joblists.roles.priorities import judge_weights, like_priorities, priorities_question
+from horda._joblists.roles.progress import PARTLY_DONE
 from horda._joblists.roles.vocabulary import Role
-from horda._joblists.table import Column, as_text, first_spellings, quote
+from horda._joblists.table import Column, as_text, quote
 from horda._joblists.values.amounts import unit_of_cells
 from horda._joblists.values.dates import looks_like_date
 from horda._joblists.values.numbers import is_number, is_whole
-from horda._joblists.values.weights import without_signs
 from horda._model.units import find_unit
 
-Verdict = Role | QuestionError | None
-"""The column is used in that role, or asked about, or else listed as not used."""
-
-_HEAVIEST_WEIGHT = 100  # Of the weights in published sets. Larger numbers are more often masses.
-_MOST_RANKS = 12
+_MOST_DECIMAL_NAMES = 12
 _METRES = re.compile(r"(?<![^\W\d_])m\W*$", re.IGNORECASE)
 
 
@@ -61,11 +58,6 @@ def _out_of_scope(column: Column, what: str, job: int | None = None) -> Question
     return column.question(f"it holds {what}, which Horda cannot plan with", column.without(), job=job)
 
 
-def _is_clear(column: Column) -> bool:
-    heading = read_heading(column.title)
-    return heading.role is not None and not heading.vague
-
-
 def _first_length(column: Column) -> int | None:
     """Return the first job with a time above 0, unless the header speaks of money or pieces."""
     if words.AMOUNTS.are_in(column.title) and not has_unit_of_time(column):
@@ -79,84 +71,16 @@ def _listed(column: Column, jobs: Jobs) -> Verdict:
     return None
 
 
-def _weights(column: Column, jobs: Jobs) -> Verdict:
-    options, numbers = jobs.options, without_signs(column).values
-    units = [
-        read_heading(column.title).remark,
-        *(as_text(cell).lstrip("0123456789., ") for cell in numbers[:9]),
-    ]
-    if any(unit in words.UNITS_OF_MASS for unit in units) or options.weight_column is not None:
-        return None
-    if options.weight_values:
-        return Role.WEIGHT
-    if not _is_clear(column) or is_in_words(column):
-        is_settled = options.weighted and any(
-            _is_penalty(other) for other in jobs.columns if other is not column
-        )
-        return None if is_settled else _priorities(column, jobs)
-    if options.weighted:
-        return Role.WEIGHT
-    if set(map(evidence.comparable, numbers)) == {1}:
-        return None
-    beside_sizes = jobs.has_beside(column, words.SIZES) or jobs.has_beside(column, words.GOODS)
-    is_heavy = max(map(size, numbers)) > _HEAVIEST_WEIGHT and column.title.casefold() != "w"
-    may_be_mass = words.MASSES.are_in(column.title) and not re.search("late|tard|delay", column.title.lower())
-    if may_be_mass and (beside_sizes or is_heavy or "total" in column.title.lower()):
-        as_weights = Answer("If it is what lateness costs", weight_column=column.argument)
-        return column.question("it may be a mass or a size", as_weights, column.without("If it is"))
-    return Role.WEIGHT
-
-
-def _is_penalty(column: Column) -> bool:
-    return (
-        _is_clear(column)
-        and likely_role(column.title) is Role.WEIGHT
-        and not read_heading(column.title).remark
-    )
-
-
-def _priorities(column: Column, jobs: Jobs) -> Verdict:
-    return priorities_question(column) if jobs.varies(column) else None
-
-
-def is_in_words(column: Column) -> bool:
-    return not any(map(is_number, without_signs(column).values))
-
-
-def priorities_question(column: Column) -> QuestionError:
-    labels, chosen = list(dict.fromkeys(first_spellings(column.texts))), {"weight_column": column.argument}
-    ignored = column.without("If all jobs count the same")
-    if not all(map(is_number, without_signs(column).values)):
-        suggested = {
-            label: next((weight for weight, known in words.PRIORITIES.items() if label in known), 1)
-            for label in labels
-        }
-        weighed = Answer("To weigh them, with numbers of your own", **chosen, weight_values=_pairs(suggested))
-        return column.question("it holds priorities, and a plan needs a weight for each", weighed, ignored)
-    answers = [Answer("If it is what lateness costs, so that a larger number counts more", **chosen), ignored]
-    if len(labels) <= _MOST_RANKS:
-        ranks = sorted(labels, key=lambda label: (not label, size(label)))
-        reversed_ranks = _pairs({label: len(ranks) - at for at, label in enumerate(ranks)})
-        answers.insert(0, Answer(f"If {ranks[0]} is the most urgent", **chosen, weight_values=reversed_ranks))
-    return column.question("it may hold ranks or weights", *answers)
-
-
-def _pairs(weights: dict[str, float]) -> str:
-    return ",".join(pairs_as_texts(weights))
-
-
 def _quantities(column: Column, jobs: Jobs) -> Verdict:
     """The quantity that is left comes before the one that was ordered."""
     roles = {likely_role(other.title): other for other in jobs.columns if other.values}
     if read_heading(jobs.times[0].title).role is Role.PER_PIECE:
         is_best = likely_role(column.title) is Role.QUANTITY_LEFT or Role.QUANTITY_LEFT not in roles
         return Role.QUANTITY if is_best and Role.QUANTITY not in jobs.used else None
-    is_begun = (
-        column is roles.get(Role.QUANTITY_LEFT) and column.cells != roles.get(Role.QUANTITY, column).cells
-    )
-    if is_begun and Role.REMAINING not in jobs.used and jobs.shares_done is None:
-        doubt = "some of the work is done; add a column Remaining with the time that each job still needs"
-        return column.question(doubt, column.without("To plan the times as they stand"))
+    ordered = roles.get(Role.QUANTITY, column)
+    is_known = Role.REMAINING in jobs.used or jobs.shares_done is not None
+    if likely_role(column.title) is Role.QUANTITY_LEFT and column.cells != ordered.cells and not is_known:
+        return column.question(PARTLY_DONE, column.without("To plan the times as they stand"))
     return None
 
 
@@ -166,7 +90,7 @@ def _release_dates(column: Column, jobs: Jobs) -> Verdict:
         return None
     if (job := evidence.first_held_back(column, jobs.due, jobs.start)) is None:
         return None
-    if _is_clear(column):
+    if is_clear(column.title):
         return Role.RELEASE
     return column.question("it may hold release dates", *_yes_or_no(column, Role.RELEASE), job=job)
 
@@ -175,13 +99,9 @@ def _machines(column: Column, jobs: Jobs) -> Verdict:
     amounts = [text for text in set(column.texts) if evidence.is_amount(text)]
     # Numbers such as 1.1 and 1.10 name machines, unless hardly any repeats or they are quarters of hours.
     are_quarters = bool(amounts) and not any(size(text) % 0.25 for text in amounts)
-    are_many = len(amounts) > max(_MOST_RANKS, 3 * len(jobs) / 4)
-    if (
-        all(map(is_number, amounts))
-        and not are_quarters
-        and not are_many
-        and not read_heading(column.title).unit
-    ):
+    are_many = len(amounts) > max(_MOST_DECIMAL_NAMES, 3 * len(jobs) / 4)
+    are_times = are_quarters or are_many or read_heading(column.title).unit
+    if all(map(is_number, amounts)) and not are_times:
         return Role.MACHINE
     return column.question("it may hold machines or times", *_yes_or_no(column, Role.MACHINE))
 
@@ -198,9 +118,7 @@ def _machine_count(column: Column, jobs: Jobs) -> Verdict:
 
 def _stages(column: Column, jobs: Jobs) -> Verdict:
     job = _first_length(column)
-    what = (
-        "times on one of several machines (--time-columns is for a choice of machine), as a job's steps have"
-    )
+    what = "the times of a job's steps (--time-columns is for a choice of machine)"
     return None if job is None else _out_of_scope(column, what, job)
 
 
@@ -219,7 +137,7 @@ def _setups(column: Column, jobs: Jobs) -> Verdict:
         return None
     if jobs.options.changeovers is not None:
         return column.question("it holds setup times, which do not go with --changeovers", column.without())
-    if _is_clear(column):
+    if is_clear(column.title):
         return Role.SETUP
     return column.question("it may hold setup times", *_yes_or_no(column, Role.SETUP), job=job)
 
@@ -245,8 +163,9 @@ def _other_times(column: Column, jobs: Jobs) -> Verdict:
     if (job := _first_length(column)) is None:
         return None
     as_setups = Answer("If the machine needs that time before each job", setup_column=column.argument)
+    as_left = Answer("If it is the time that each job still needs", remaining_column=column.argument)
     doubt = "it holds times that could change the plan; Horda can count setups, but no waits or downtime"
-    return column.question(doubt, as_setups, column.without(), job=job)
+    return column.question(doubt, as_setups, as_left, column.without(), job=job)
 
 
 def _people(column: Column, jobs: Jobs) -> Verdict:
@@ -286,14 +205,12 @@ def _lists(column: Column, jobs: Jobs) -> Verdict:
 def _unknown(column: Column, jobs: Jobs) -> Verdict:
     """Judge by the values. A header that describes the jobs rules out all but dates and urgent orders."""
     title, options = column.title, jobs.options
-    labels = list(map(as_text, column.values)) if len(column.values) <= _MOST_RANKS else []
     if not words.LATE_DATES.are_in(title) and evidence.like_release_dates(column, jobs.due, jobs.start):
         doubt = "its dates lie between the start and the due dates, as release dates do"
         return column.question(doubt, *_yes_or_no(column, Role.RELEASE))
-    known = [[label in each for each in words.PRIORITIES.values()] for label in labels]
-    is_ranked = any(found[0] for found in known) or (known and all(map(any, known)) and not describes(title))
-    if is_ranked and not options.wants_weights and not words.FREE_TEXT.are_in(title):
-        return _priorities(column, jobs)
+    may_rank = not options.wants_weights and not words.FREE_TEXT.are_in(title)
+    if may_rank and like_priorities(column, describes=describes(title)) and jobs.varies(column):
+        return priorities_question(column)
     if describes(title):
         return None
     if has_unit_of_time(column) and not words.LATE_DATES.are_in(title):
@@ -314,7 +231,7 @@ _JUDGES: dict[Role | None, Callable[[Column, Jobs], Verdict]] = {
     **dict.fromkeys([Role.PROCESSING, Role.PER_PIECE, Role.DUE], _listed),
     **dict.fromkeys([Role.STATUS, Role.FINISHED, Role.STARTED, Role.HELD], _listed),
     **dict.fromkeys([Role.REMAINING, Role.PROGRESS, Role.SPENT], _listed),
-    Role.WEIGHT: _weights,
+    Role.WEIGHT: judge_weights,
     Role.QUANTITY: _quantities,
     Role.QUANTITY_LEFT: _quantities,
     Role.RELEASE: _release_dates,

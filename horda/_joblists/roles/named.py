@@ -87,7 +87,7 @@ def _by_header(table: Table, roles: Sequence[Role], free: list[int]) -> int:
     """Return the column whose header is clearest, and ask if there are several."""
     headings = {at: read_heading(table.header[at]) for at in free}
     ranks = {
-        at: (heading.vague and not heading.unit, roles.index(heading.role), heading.vague)
+        at: (heading.vague, roles.index(heading.role))
         for at, heading in headings.items()
         if heading.role is not None and heading.role in roles
     }

@@ -5,7 +5,7 @@ from collections import Counter
 
 from horda._joblists.findings import Answer, QuestionError
 from horda._joblists.roles import evidence, words
-from horda._joblists.roles.headings import likely_role, read_heading
+from horda._joblists.roles.headings import is_clear, likely_role
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.judges import describes
 from horda._joblists.roles.vocabulary import Role
@@ -87,8 +87,7 @@ def judge_namesakes(jobs: Jobs) -> None:
 
 def is_order(column: Column) -> bool:
     """Whether its header says clearly that it names or numbers jobs."""
-    heading = read_heading(column.title)
-    return heading.role is Role.NAME and not heading.vague
+    return likely_role(column.title) is Role.NAME and is_clear(column.title)
 
 
 def _is_unknown(column: Column) -> bool:

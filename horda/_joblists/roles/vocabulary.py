@@ -82,7 +82,7 @@ class Role(Enum):
         "remaining times",
         headers="(remaining|outstanding)(run|processing)?(times?|duration|work)|rest(zeit|dauer|aufwand|laufzeit)"
         "|(run|processing)?(times?|duration|work)(remaining|left|togo)|(temps|duree|tiempo|tempo)restante?",
-        vague="remaining|left|togo|rest|restante?|verbleibend|residuo|resterend|zbyva",
+        vague="remaining|left|togo|rest|restante?|resteafaire|verbleibend|residuo|resterend|zbyva",
     )
     PROGRESS = Kind(
         "progress",
@@ -100,7 +100,7 @@ class Role(Enum):
         "statuses",
         headers="(production|work|workorder|wo|operation|op|system|line|current)?(status|state)(code|text)?"
         "|(auftrags|fertigungs)?(status|zustand)|etat|statut|estado|estatus|stato|situacao|situacion|stav|tila"
-        "|статус|状态",
+        "|allapot|durum|stan|статус|状态",
     )
     FINISHED = Kind(
         "finished jobs",
@@ -178,7 +178,8 @@ class Role(Enum):
         hints=r"^(?!sales|account|contact|customer|project|order|buy)(assigned( to)?|who|groups?|(\w+ )?"
         r"(assignee|crew|team|owner|operator|worker|technician|employee|person|staff|engineer|developer"
         r"|mechanic|responsible|mitarbeiter|bearbeiter|equipe|equipo|responsable|operario|operateur"
-        r"|operatore)s?)( (id|name|no|nr|number|code|member|assigned))?$",
+        r"|operatore|technicien|techniker|tecnico|monteur|medewerker|pracownik)s?)"
+        r"( (id|name|no|nr|number|code|member|assigned))?$",
         constrains=True,
     )
     UNIT = Kind("units of time", headers="(time|duration)?(unit|uom|einheit|unite|unidad)")

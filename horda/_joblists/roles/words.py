@@ -131,7 +131,8 @@ FINISHED = Words(
     termine terminee annule annulee livre livree cloture cloturee terminado terminada completado completada
     finalizado finalizada cancelado cancelada anulado anulada cerrado cerrada entregado concluido concluida
     completato completata terminato finito annullato annullata chiuso gereed voltooid afgerond geannuleerd
-    zakonczone anulowane hotovo dokonceno zruseno valmis peruttu avslutad makulerad завершен выполнен
+    zakonczone anulowane gotowe kesz lezart tamamlandi iptal klar afsluttet ferdig hotovo dokonceno zruseno
+    valmis peruttu avslutad makulerad завершен выполнен
     отменен 已完成 已取消
     """
 )
@@ -155,7 +156,7 @@ OPEN = Words(
     late overdue ontime ontrack atrisk ok offen neu freigegeben geplant angelegt bestatigt ouvert ouverte
     nouveau planifie planifiee confirme confirmee lance afaire abierto abierta nuevo pendiente planificado
     confirmado liberado aberto aberta pendente aperto aperta nuovo pianificato confermato nieuw gepland nowe
-    otwarte nova avoin uusi oppen ny planerad новыи открыт
+    otwarte nyitott acik nova avoin uusi oppen ny planerad новыи открыт
     """
 )
 

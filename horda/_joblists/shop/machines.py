@@ -10,7 +10,8 @@ from horda._joblists.findings import Answer
 from horda._joblists.roles.headings import likely_role, without_asides
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
-from horda._joblists.shop.choices import Choice, ask_about_names, choices_in, texts_of_one_name
+from horda._joblists.shop.choices import Choice, choices_in
+from horda._joblists.shop.spellings import ask_about_names, texts_of_one_name
 from horda._joblists.table import Column, first_spellings, plain_spelling, quote, quote_some
 from horda._kernels.arrays import Times
 from horda._model.machines import MOST_MACHINES
@@ -32,7 +33,7 @@ class Machines:
         self.names = self._named(_in_order({name: None for each in dict.fromkeys(choices) for name in each}))
         self.are_named = bool(self.names)
         if not self.names and jobs.by is not None and len(jobs):
-            choices = [(name,) for name in first_spellings(jobs.by.texts)]
+            choices = [(name,) for name in jobs.group_names]
             self.names = [name for (name,) in dict.fromkeys(choices)]
         self.names = self.names or ["M1"]
         self._places = {plain_spelling(name): at for at, name in enumerate(self.names)}
@@ -109,11 +110,11 @@ def check_groups(jobs: Jobs, by: Column) -> None:
             advice = f"in its place give {jobs.options.flags_for({'machine_column': by.argument})}"
             by.complain(f"lists several machines, and --by needs one; {advice}", by.texts.index(text))
             return
+    if likely_role(by.title) is Role.LIST:
+        return
     ask_about_names(by, {text: (text,) for text in choices}, jobs.options)
     places = set().union(*jobs.places)
-    is_shared = (
-        len(places) > len({machine for _, machine in places}) and likely_role(by.title) is not Role.LIST
-    )
+    is_shared = len(places) > len({machine for _, machine in places})
     if is_shared and (column := jobs.used.get(Role.MACHINE)) and jobs.options.machine_column is None:
         own = Answer("If each group has its own machines of those names", machine_column=column.argument)
         column.ask(

@@ -1,7 +1,8 @@
 """The machines as they stand: the jobs that are running, --free-from, --set-up-for and --pin."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from horda._base.errors import UsageError
 from horda._joblists.findings import Answer
@@ -31,8 +32,7 @@ def free_from(jobs: Jobs, machines: Machines, dates: Dates) -> dict[int, float]:
         if found.dates and dates.clock.unit is None:
             dates.clock.ask_unit(jobs.times[0], "beside a date in --free-from, the times need a unit")
         if found.dates and not looks_like_date(text) and dates.start - found.dates[0] > _JUST_PASSED:
-            today: datetime = found.dates[0]
-            given.refuse(f"{text} could be on {today.date()} or on the next day; write its date too")
+            given.refuse(f"{text} could be on {dates.start.date()} or on the next day; write its date too")
         times[machine] = max(found.times.tolist()[0], 0)
     return times
 
@@ -81,24 +81,22 @@ def _pin_running(jobs: Jobs, machines: Machines, pins: dict[int, list[int]]) -> 
     # Where --pin has chosen among several running jobs, the others wait as any job does.
     waiting = [job for job in jobs.running if machines.allowed[job] - busy]
     waiting = [job for job in waiting if not any(job in first for first in pins.values())]
-    has_states = (
-        options.free_from or options.set_up_for or options.pin or options.changeovers or options.previous
-    )
-    are_alike = len(set(machines.allowed)) == 1 and len(jobs.times) == 1 and not has_states
-    # Machines without names of their own can be numbered to suit.
-    are_numbered = are_alike and Role.MACHINE not in jobs.used and not options.machine_names
-    while waiting:
-        free = {job: sorted(machines.allowed[job] - busy) for job in waiting}
-        settled = [
-            job for job in waiting if len(free[job]) == 1 or (are_numbered and len(free[job]) >= len(waiting))
-        ]
-        sole = [job for job in settled if are_numbered or list(free.values()).count(free[job]) == 1]
+    # Machines that differ in nothing, not even by name, can be numbered to suit.
+    are_alike = options.machine_count and Role.MACHINE not in jobs.used and len(jobs.times) == 1
+    differ = options.free_from or options.set_up_for or options.pin or options.changeovers or options.previous
+    if are_alike and not differ and len(waiting) <= len(machines.names):
+        pins |= {machine: [job] for machine, job in enumerate(waiting)}
+        return
+    while True:
+        free = {job: machines.allowed[job] - busy for job in waiting}
+        claims = Counter(free.values())
+        sole = {job: min(left) for job, left in free.items() if len(left) == 1 == claims[left]}
         if not sole:
             break
-        machine = free[sole[0]][0]
-        pins.setdefault(machine, []).insert(0, sole[0])
-        busy.add(machine)
-        waiting.remove(sole[0])
+        for job, machine in sole.items():
+            pins.setdefault(machine, []).insert(0, job)
+        busy.update(sole.values())
+        waiting = [job for job in waiting if job not in sole]
     for job in waiting[:_MOST_ANSWERS]:
         status, name = jobs.running[job], jobs.names[job]
         answers = [
