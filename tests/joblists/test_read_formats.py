@@ -84,6 +84,7 @@ def test_two_jobs_could_run_either_way():
         (PAIRS.replace(" 31", ""), 'row 2, column "due": the cell is blank'),
         ("4\n" + PAIRS.replace(" 31", ""), 'row 3, column "due": the cell is blank'),
         (TWO_ROWS.replace(" 63", ""), "row 2: it has 3 values, but the row above has 4"),
+        (BODY.replace("107", ""), "row 1: it may be a title, or a job that lacks a time"),
         (PAIRS.replace("107", "1O7"), '"1O7" is not a number'),
         (PAIRS.replace("17 ", "l7 "), "l7"),
         ("17 2 107\n39 3 31\n36 1 90\n10 2 63\n", "--processing-column"),

@@ -41,10 +41,16 @@ def bare_tables(grid: Grid, options: ReadOptions) -> list[Table]:
         table.titles = titles
         if margin and table.layout is None and table.row_word == "row":
             table.note("the columns were counted from the first that is not blank")
-        # A first job with a slip in it looks like a title, so a title with a number is not skipped silently.
-        for row in titles:
-            if any(map(holds_value, row.cells)):
-                table.findings.warnings.append(f"{grid.source}, row {row.number}: skipped as a title")
+    # A first job with a slip in it looks like a title, so a title with a number is not skipped silently.
+    for row in (row for row in titles if any(map(holds_value, row.cells))):
+        place = f"{grid.source}, row {row.number}"
+        if (
+            grid.delimiter != " "
+            and len(row.cells) == len(rows[-1].cells)
+            and row.number + 1 == rows[0].number
+        ):
+            raise UsageError(f"{place}: it may be a title, or a job that lacks a time; mend or delete it")
+        tables[0].findings.warnings.append(f"{place}: skipped as a title")
     return tables
 
 

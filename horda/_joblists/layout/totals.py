@@ -19,6 +19,7 @@ _MEAN = re.compile(r"\b(average|avg|mean)\b", re.IGNORECASE)
 _SUMMARY = re.compile(rf"(?<!\w){_SUM}(?!\w)|{_MEAN.pattern}", re.IGNORECASE)
 # A spreadsheet's total can differ from the sum of the rounded figures that it shows.
 _ROUNDING = 0.051
+_RECENT_JOBS = 50
 
 
 class Totals:
@@ -46,7 +47,7 @@ class Totals:
         """Whether a row is plainly a total. One that may or may not be is asked about."""
         label = self._label(row)
         is_said = bool(_SUMMARY.search(label))
-        if not is_said and not last:
+        if not is_said and not (last and self._may_be_sum(row)):
             return False
         timed = [column for column in self._columns if holds_value(row.at(column))]
         # A number or a name of its own makes it a job, whatever its other cells say.
@@ -67,6 +68,14 @@ class Totals:
         if is_bare or is_like or (adds_up and not is_named and re.fullmatch(r"\D{3,}", label)):
             self._ask(row, label)
         return False
+
+    def _may_be_sum(self, row: Row) -> bool:
+        """A look at the last few jobs spares most long lists the adding up."""
+        column, recent = self._columns.processing, self._jobs[self._group_start :][-_RECENT_JOBS:]
+        sizes = rough_sizes(row.at(column)).items()
+        return any(
+            size + _ROUNDING >= sum(_size(job.at(column), mark) for job in recent) for mark, size in sizes
+        )
 
     def _lacks_label(self, row: Row) -> bool:
         return bool(self._label_columns) and all(row.at(column) is None for column in self._label_columns)

@@ -9,7 +9,7 @@ from graphlib import CycleError, TopologicalSorter
 from horda._joblists.roles import words
 from horda._joblists.shop.choices import choices_in
 from horda._joblists.table import Cell, Column, as_text, is_nothing, plain_spelling, words_of
-from horda._joblists.values.dates import date_readings, fitting_orders, looks_like_date
+from horda._joblists.values.dates import all_iso, date_readings, fitting_orders, looks_like_date
 from horda._joblists.values.durations import rough_sizes
 from horda._joblists.values.numbers import holds_value, is_number, is_whole, readings
 
@@ -56,13 +56,17 @@ def counts_backwards(title: str) -> bool:
 
 def rough_dates(column: Column, others: Iterable[Cell], start: datetime) -> dict[Cell, list[datetime]]:
     """Return the moments that each date may be, in any order of day and month that fits `others` too."""
+    if days := all_iso(column.values):
+        return {cell: [_moment(day)] for cell, day in zip(column.values, days, strict=True)}
     dates = [cell for cell in column.values if looks_like_date(cell)]
     orders = fitting_orders([*dates, *others], start.year, None) if dates else []
     return {cell: list(map(_moment, set(date_readings(cell, orders, start.year).values()))) for cell in dates}
 
 
 def _moment(day: date) -> datetime:
-    return day.replace(tzinfo=None) if isinstance(day, datetime) else datetime(day.year, day.month, day.day)
+    if not isinstance(day, datetime):
+        return datetime(day.year, day.month, day.day)
+    return day.replace(tzinfo=None) if day.tzinfo else day
 
 
 def first_held_back(column: Column, due: Column, start: datetime) -> int | None:

@@ -148,7 +148,7 @@ class Role(Enum):
         hints=r"preceden|predecess|successor|prerequisite|\bblocked by|\bwait(s|ing) (on|for)",
         constrains=True,
     )
-    TYPE = Kind("types of setup", hints=r"(set ?up|change ?over) ?(type|family|group|class|code|key)")
+    TYPE = Kind("types", hints=r"(set ?up|change ?over) ?(type|family|group|class|code|key)")
     SETUP = Kind(
         "setup times",
         headers="(setups?|changeover|makeready)(times?|duration)?|(um)?rust(zeit|en)|(tempsde)?reglage|insteltijd"

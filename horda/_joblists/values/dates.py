@@ -34,9 +34,17 @@ def fitting_orders(cells: Iterable[Cell], year: int, given: str | None) -> list[
     """Return the orders of day, month and year that fit the dates of a file, which has one throughout."""
     orders = [given] if given else ["dmy", "mdy", "ymd"]
     for cell in cells:
-        if len(orders) > 1 and isinstance(cell, str) and not _ISO.match(cell):
+        if len(orders) > 1 and isinstance(cell, str) and not _ISO.match(cell) and _NUMERIC.match(cell):
             orders = list(date_readings(cell, orders, year)) or orders
     return orders
+
+
+def all_iso(cells: list[Cell]) -> list[date] | None:
+    """Return the dates if all cells are such as 2027-03-05 17:00, which is quick to read."""
+    if all(isinstance(cell, str) and _ISO.fullmatch(cell) for cell in cells):
+        with suppress(ValueError):
+            return [(datetime if ":" in text else date).fromisoformat(text) for text in map(str, cells)]
+    return None
 
 
 def is_end_of_day(cell: Cell) -> bool:
@@ -48,13 +56,10 @@ def date_readings(cell: Cell, orders: list[str], year: int) -> dict[str, date]:
     """Return the date that a cell is under each order that fits it."""
     if isinstance(cell, date):
         return dict.fromkeys(orders, cell)
-    if is_end_of_day(cell):
-        begun = date_readings(re.sub(_END_OF_DAY, "00:00", str(cell)), orders, year)
-        return {order: at + timedelta(days=at.year < MAXYEAR) for order, at in begun.items()}
     text = standardised(str(cell))
-    if _ISO.fullmatch(text):
-        with suppress(ValueError):
-            return dict.fromkeys(orders, (datetime if ":" in text else date).fromisoformat(text))
+    if is_end_of_day(text):
+        begun = date_readings(re.sub(_END_OF_DAY, "00:00", text), orders, year)
+        return {order: at + timedelta(days=at.year < MAXYEAR) for order, at in begun.items()}
     numeric = _NUMERIC.fullmatch(text)
     if numeric and len(numeric[1]) < 4:
         found = {order: _numeric(numeric, order) for order in orders}

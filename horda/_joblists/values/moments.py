@@ -11,7 +11,13 @@ import numpy as np
 from horda._joblists.findings import Answer
 from horda._joblists.table import Cell, Column, as_text, quote
 from horda._joblists.values.clock import Clock
-from horda._joblists.values.dates import date_readings, fitting_orders, is_end_of_day, looks_like_date
+from horda._joblists.values.dates import (
+    all_iso,
+    date_readings,
+    fitting_orders,
+    is_end_of_day,
+    looks_like_date,
+)
 from horda._joblists.values.durations import Duration, clock_seconds, seconds_in
 from horda._joblists.values.iso import parse_iso
 from horda._joblists.values.numbers import readings
@@ -41,7 +47,7 @@ class Dates:
         """Whether any column so far was on the calendar."""
         self.has_whole_days = False
         """Whether some due dates have no time of their own."""
-        cells = (cell for column in columns for cell in column.values if looks_like_date(cell))
+        cells = (cell for column in columns for cell in column.values)
         self._orders = fitting_orders(cells, self.start.year, clock.options.date_order)
 
     def are_in(self, column: Column) -> bool:
@@ -83,11 +89,7 @@ class Dates:
         return dates
 
     def _dates(self, column: Column, due: bool) -> list[datetime]:
-        known: dict[Cell, date] = {}
-        for job, cell in enumerate(column.cells):
-            if cell not in known or isinstance(cell, datetime):
-                known[cell] = self._date(column, job)
-        days = [known[cell] for cell in column.cells]
+        days = all_iso(column.cells) or [self._date(column, job) for job in range(len(column.cells))]
         self._check_offsets(column, days)
         if due:
             days = self._with_due_time(column, days)
@@ -126,7 +128,9 @@ class Dates:
         elif self._options.due_time is None and self.has_whole_days:
             column.table.note("a due date without a time is the end of that day")
             column.table.findings.implied.add("due at the end of the day")
-        for job, (day, cell) in enumerate(zip(days, column.cells, strict=True)):
+        for job, (day, cell) in enumerate(
+            zip(days, column.cells, strict=True) if self.has_whole_days else ()
+        ):
             if not isinstance(day, datetime):
                 day = datetime.combine(day, time())
             elif not are_days or day.time() != time() or is_end_of_day(cell):

@@ -29,7 +29,7 @@ def contradictions(results: pd.DataFrame) -> list[str]:
     return [
         f"{what} on {len(cases):,} of {len(stated):,} lists: {', '.join(cases[:_MOST_NAMED])}"
         f"{', ...' * (len(cases) > _MOST_NAMED)}. Those stated values are not used. Either they are wrong, "
-        "or the lists were read as another problem: see that weights (--weighted) and setups were taken in."
+        "or the lists were read as another problem: see that weights and setups were taken in."
         for what, cases in (("BELOW THE STATED OPTIMUM", below), ("STATED OPTIMUM OUT OF REACH", above))
         if cases
     ]
