@@ -52,6 +52,12 @@ class Board(NamedTuple):
     fills: list[tuple[str, str]]
     """Each type and its colour, for the key."""
 
+    def of_rows(self, first: int, end: int) -> "Board":
+        """The part from one row to before another."""
+        bars = self.bars.chosen((first <= self.bars.row) & (self.bars.row < end))
+        bars = bars._replace(row=bars.row - first)
+        return self._replace(rows=self.rows[first:end], free_from=self.free_from[first:end], bars=bars)
+
 
 def board_of(plans: Sequence[Plan], room: float = 0.004) -> Board:
     """Lay out the plans. ``room`` is a share of their length to add on the right."""

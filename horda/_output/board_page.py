@@ -13,10 +13,14 @@ from horda._output.plan import Plan
 from horda._output.summary import summary
 from horda._output.terminal import printable
 
+_LONGEST_UNBROKEN_WORD = 12
+
 
 def board_page(plans: Sequence[Plan], pictures: Sequence[bytes]) -> bytes:
     """Return the page. The pictures, in SVG, stand in for the script's board on paper and without scripts."""
     lists, laid_out = lists_of(plans), board.board_of(plans)
+    tables = [_table(lists.late, "late")] if lists.late.jobs else []
+    tables += [_table(listing, f"machine-{row}") for row, listing in enumerate(lists.machines)]
     return fill_page(
         __package__,
         "board.html",
@@ -27,8 +31,7 @@ def board_page(plans: Sequence[Plan], pictures: Sequence[bytes]) -> bytes:
         pictures=pictures,
         board=_for_the_script(laid_out),
         fills=laid_out.fills,
-        late=_table(lists.late),
-        machines=list(map(_table, lists.machines)),
+        tables=tables,
     )
 
 
@@ -57,14 +60,23 @@ def _for_the_script(laid_out: board.Board) -> dict[str, Any]:
     }
 
 
-def _table(listing: Listing) -> dict[str, Any]:
-    columns = listing.columns
+def _table(listing: Listing, anchor: str) -> dict[str, Any]:
+    """The job comes first, because a narrow screen keeps that column in view."""
+    columns = sorted(listing.columns, key=lambda column: column.title != "Job")
+    header = [printable(column.title) for column in columns]
+    cells = [
+        [printable(as_text(column.values[job], column.kind)) for job in listing.jobs] for column in columns
+    ]
     return {
+        "id": anchor,
         "title": printable(listing.title),
-        "header": [printable(column.title) for column in columns],
-        "numeric": [column.kind == "number" for column in columns],
-        "rows": [
-            (job, [printable(as_text(column.values[job], column.kind)) for column in columns])
-            for job in listing.jobs
-        ],
+        "header": header,
+        "kinds": [column.kind for column in columns],
+        "letters": [_unbroken([title, *texts]) for title, texts in zip(header, cells, strict=True)],
+        "rows": list(zip(listing.jobs, zip(*cells, strict=True), strict=True)),
     }
+
+
+def _unbroken(texts: list[str]) -> int:
+    """How many letters a column keeps on one line, however narrow the paper."""
+    return min(max(map(len, " ".join(texts).split()), default=0), _LONGEST_UNBROKEN_WORD) + 1

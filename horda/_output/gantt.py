@@ -24,7 +24,7 @@ _MOST_JOB_ROWS, _MOST_NAMED_JOBS, _MOST_ROWS, _MOST_WARNINGS = 50, 1200, 40, 12
 _JOBS_ACROSS = 42  # Of the median length, which leaves most of them room for a name.
 # In inches. A page has the shape of A4.
 _WIDTH, _PAGE_HEIGHT, _EDGE, _ABOVE, _BELOW = 12.5, 8.8, 0.25, 0.27, 0.33
-_ROW, _LEAST_ROW, _KEY_ROW = 0.64, 0.16, 0.2
+_ROW, _PRINTED_ROW, _LEAST_ROW, _KEY_ROW = 0.64, 0.42, 0.16, 0.2
 _WARNING = "#9a4a00"
 
 _Span = tuple[float, float]
@@ -45,11 +45,24 @@ def draw_gantt(plans: Sequence[Plan]) -> Figure:
 
 
 def draw_pages(plans: Sequence[Plan]) -> list[Figure]:
-    """Draw the same with as many strips to a figure as fit on a page."""
+    """Draw the same with as many strips to a figure as fit on a page, or else with as many rows."""
     with house_style():
         picture = _Picture(plans)
-        count = max(int((_PAGE_HEIGHT - picture.header_height) / picture.strip_height), 1)
-        return [picture.draw(picture.spans[at : at + count]) for at in range(0, len(picture.spans), count)]
+        room, rows = (
+            max(_PAGE_HEIGHT - picture.header_height, _PAGE_HEIGHT / 2),
+            np.arange(len(picture.names)),
+        )
+        if count := int(room / picture.strip_height(len(rows))):
+            return [
+                picture.draw(picture.spans[at : at + count]) for at in range(0, len(picture.spans), count)
+            ]
+        picture.row_height = picture.row_height if picture.by_job else _PRINTED_ROW
+        pages = np.array_split(
+            rows, math.ceil(len(rows) / int((room - _ABOVE - _BELOW) / picture.row_height))
+        )
+        return [
+            picture.draw([span], slice(page[0], page[-1] + 1)) for span in picture.spans for page in pages
+        ]
 
 
 class _Picture:
@@ -63,27 +76,33 @@ class _Picture:
         if self.by_job:
             bars = self.board.bars._replace(row=np.arange(len(plan.jobs)))
             self.board, self.names = self.board._replace(bars=bars), _job_names(plan, bars.name)
-            self.spans, row = [(0.0, self.board.ruler.length)], 0.28 if len(plan.jobs) <= 20 else 0.19
+            self.spans = [(0.0, self.board.ruler.length)]
+            self.row_height = 0.28 if len(plan.jobs) <= 20 else 0.19
         else:
             self.names, self.spans = list(map(shortened, self.board.rows)), self._cut()
-            row = max(_ROW * min(1, _MOST_ROWS / len(self.names)), _LEAST_ROW)
-        self.strip_height = _ABOVE + row * len(self.names) + _BELOW
+            self.row_height = max(_ROW * min(1, _MOST_ROWS / len(self.names)), _LEAST_ROW)
+        self.names_width = max(inches(name, 9) for name in self.names)
         self.lines, self.key = _header_lines(plans), self._key()
         self.key_columns = _columns_that_fit([0.5 + inches(entry.get_label(), 7.5) for entry in self.key])
         self.text_height = _EDGE + sum(_line_height(look) for _, look in self.lines)
         self.header_height = self.text_height + 0.15 + _KEY_ROW * math.ceil(len(self.key) / self.key_columns)
 
-    def draw(self, spans: Sequence[_Span]) -> Figure:
-        figure = _Chart(figsize=(_WIDTH, self.header_height + len(spans) * self.strip_height + 0.1))
+    def strip_height(self, rows: int) -> float:
+        return _ABOVE + self.row_height * rows + _BELOW
+
+    def draw(self, spans: Sequence[_Span], rows: slice = slice(0, None)) -> Figure:
+        names, board = self.names[rows], self.board.of_rows(rows.start, rows.stop or len(self.names))
+        height = self.strip_height(len(names))
+        figure = _Chart(figsize=(_WIDTH, self.header_height + len(spans) * height + 0.1))
         self._draw_header(figure)
         for number, span in enumerate(spans):
-            axes = self._add_axes(figure, self.header_height + number * self.strip_height, span)
-            bars = strips.draw_strip(axes, self.board, self.names, span)
+            axes = self._add_axes(figure, self.header_height + number * height, span, len(names))
+            bars = strips.draw_strip(axes, board, names, span)
             strips.draw_marks(axes, self.days, self.times)
             if self.plan.unit and not self.days:
                 axes.set_title(f"Time in {printable(self.plan.unit)}", size=8, color=MUTED, pad=3)
             if self.by_job:
-                strips.draw_due_dates(axes, bars, _lateness(self.plan))
+                strips.draw_due_dates(axes, bars, _lateness(self.plan)[rows])
             else:
                 strips.draw_names(axes, bars)
         return figure
@@ -103,12 +122,12 @@ class _Picture:
             cuts.append(nearest if abs(nearest - cut) < 0.25 * length / count else cut)
         return list(pairwise([0.0, *cuts, length]))
 
-    def _add_axes(self, figure: Figure, top: float, span: _Span) -> Axes:
+    def _add_axes(self, figure: Figure, top: float, span: _Span, rows: int) -> Axes:
         """All strips have one scale. They are placed by hand, as automatic layout is slow."""
         across, down = figure.get_size_inches()
-        left = _EDGE + 0.1 + max(inches(name, 9) for name in self.names)
+        left = _EDGE + 0.1 + self.names_width
         share = (span[1] - span[0]) / max(end - start for start, end in self.spans)
-        width, height = (across - left - _EDGE - 0.1) * share, self.strip_height - _ABOVE - _BELOW
+        width, height = (across - left - _EDGE - 0.1) * share, self.row_height * rows
         return figure.add_axes(
             (left / across, 1 - (top + _ABOVE + height) / down, width / across, height / down)
         )

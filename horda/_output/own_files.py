@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 MAKER = "Horda, a planner for the least tardiness"
-"""What a chart's metadata name as the program that made it."""
+"""What the metadata of a chart or a workbook name as the program that made it."""
 
 _ALWAYS = ["position", "job", "processing", "due", "start", "finish", "tardiness"]
 _SOMETIMES = {"list", "group", "weight", "cost", "machine", "setup"}
@@ -61,12 +61,16 @@ def _is_parquet(path: Path) -> bool:
 
 
 def _is_workbook(path: Path) -> bool:
-    """Horda streams its sheets, so they do not state their size. A program that saves them again adds it."""
+    """Saving it again changes its time, and adds the sheets' sizes, which releases 1 to 3 left out."""
     import openpyxl
 
     with path.open("rb") as file:
         book = openpyxl.load_workbook(file, read_only=True)
-        return book.sheetnames[:2] == ["Schedule", "Summary"] and all(sheet.max_row is None for sheet in book)
+        stated = book.properties
+        is_fresh = (stated.lastModifiedBy, stated.modified) == (MAKER, stated.created)
+        return book.sheetnames[:2] == ["Schedule", "Summary"] and (
+            is_fresh or not any(sheet.max_row for sheet in book)
+        )
 
 
 def _is_chart(path: Path) -> bool:

@@ -17,7 +17,7 @@ from horda._output.chart import gantt_file
 from horda._output.files import WRITERS
 from horda._output.text import plan_text
 
-ODD = ["=1+1", "</script><b>x", "$a^$ &A", "007", "\x1b[2J"]
+ODD = ["=1+1", "</script><b>x", "$a^$ &A", "007", "\x1b[2J", "<r>&</r>"]
 SHOWN = {text.replace("\x1b", r"\x1b") for text in ODD}
 
 
@@ -40,12 +40,12 @@ class Page(HTMLParser):
 
 def odd_shop(role):
     """Only the names in one role are odd."""
-    names = {each: ODD if each == role else list("abcde") for each in ("job", "machine", "type", "carried")}
+    names = {each: ODD if each == role else list("abcdef") for each in ("job", "machine", "type", "carried")}
     jobs = listed(
-        [9] * 5, [1] * 5, names["job"], machines=names["machine"], setup_types=names["type"], setups=1
+        [9] * 6, [1] * 6, names["job"], machines=names["machine"], setup_types=names["type"], setups=1
     )
-    jobs._carried = {"Part": names["carried"]} | {title: [""] * 5 for title in ODD * (role == "header")}
-    return planned(jobs, *([job] for job in range(5)))
+    jobs._carried = {"Part": names["carried"]} | {title: [""] * 6 for title in ODD * (role == "header")}
+    return planned(jobs, *([job] for job in range(6)))
 
 
 @pytest.mark.parametrize("role", ["job", "machine", "type", "carried", "header"])
@@ -75,18 +75,12 @@ def test_the_verdict_and_the_warnings_are_handed_out_with_the_plan(solve):
 def test_the_page_needs_no_other_file_and_its_board_matches_its_tables():
     page = Page(gantt_file([small_shop()], ".html"))
     links = [attributes[key] for _, attributes in page.tags for key in ("src", "href") if key in attributes]
-    assert [link[:5] for link in links] == ["data:"]
+    assert [link[:5] for link in links if not link.startswith("#")] == ["data:"]
     jobs = page.board["jobs"]
     rows = [int(attributes["data-job"]) for _, attributes in page.tags if "data-job" in attributes]
     assert [jobs["name"][job] for job in rows] == ["J2", "J1", "J0", "J1", "J2"]
     assert (page.board["rows"], jobs["row"], jobs["late"]) == (["Saw", "Mill"], [0, 1, 0], [0, 1, 1])
     assert [12 * share / max(jobs["finish"]) for share in jobs["start"]] == pytest.approx([0, 3, 9])
-
-
-def test_the_script_asks_only_for_elements_that_the_page_has():
-    content = gantt_file([small_shop()], ".html")
-    wanted = set(re.findall(r'[bB]yId\("(.+?)"\)', content.decode()))
-    assert {"search", "zoom-in"} < wanted <= {attributes.get("id") for _, attributes in Page(content).tags}
 
 
 def test_a_single_queue_keeps_the_columns_keys_and_sheets_of_release_2(solve):

@@ -53,7 +53,8 @@ def test_a_sheet_prints_on_the_width_of_a_page_without_the_columns_that_would_no
     plan.jobs._carried = {f"Remark {number}": ["word " * 20] * 3 for number in range(20)}
     sheet = book_of(plan)["Saw"]
     setup = sheet.page_setup
-    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, setup.fitToWidth, setup.fitToHeight) == (True, 1, 0)
+    assert (sheet.sheet_properties.pageSetUpPr.fitToPage, setup.fitToHeight) == (True, 0)
+    assert setup.fitToWidth in (1, None)  # 1 is the default.
     assert (sheet.print_title_rows, sheet.print_area, sheet.max_column) == ("$1:$1", "'Saw'!$A$1:$M$3", 30)
     assert sheet.row_dimensions[2].height > 2 * 13
     assert "for 2 machines" in sheet.oddFooter.left.text
@@ -63,6 +64,17 @@ def test_machines_get_names_that_a_sheet_can_have():
     names = ["Schedule", "notes", "A/B", "a-b", "'", "x" * 40, "x" * 41]
     titles = book_of(planned(listed([], [], machines=names), *[[]] * 7)).sheetnames[3:-1]
     assert titles == ["Schedule (2)", "notes (2)", "A-B", "a-b (2)", "Machine", "x" * 31, "x" * 27 + " (2)"]
+
+
+def test_a_sheets_name_is_cut_as_excel_counts_it():
+    names = ["🔧" * 20 + "a", "🔧" * 20 + "b"]
+    titles = book_of(planned(listed([], [], machines=names), [], [])).sheetnames[3:-1]
+    assert titles == ["🔧" * 15, "🔧" * 13 + " (2)"]
+
+
+def test_dates_that_excel_does_not_have_are_written_out():
+    book = book_of(planned(read("job,p (h),due\nA,1,1899-06-05 10:00\n", start="1899-06-01T08:00")))
+    assert book["M1"]["C2"].value == book["Schedule"]["H2"].value == "1899-06-05 10:00:00"
 
 
 def test_dates_are_dates_and_the_end_of_a_day_stays_in_it():

@@ -1,8 +1,9 @@
 // Draws the part of the board that is in view. A place is a share of the plan's length, from 0 to 1.
 
-const board = JSON.parse(document.getElementById("data").textContent);
+const byId = (id) => document.getElementById(id);
+const board = JSON.parse(byId("data").textContent);
 const { jobs, colours } = board;
-const scroller = document.getElementById("board");
+const scroller = byId("board");
 const canvas = scroller.querySelector("canvas");
 const pen = canvas.getContext("2d");
 
@@ -11,15 +12,17 @@ const INK = "#1f2933", MUTED = "#616e7c", GRID = "#e4e7eb", FONT = "12px system-
 const HEAD = board.days.length ? 38 : 22, MARK = 10, RIGHT = 12;
 const ROW = Math.max(24, Math.min(58, Math.floor(520 / board.rows.length))), BAR = ROW - MARK - 3;
 pen.font = FONT;
-const LEFT = Math.min(180, 18 + Math.max(...board.rows.map((name) => pen.measureText(name).width)));
+const LONGEST_NAME = Math.max(...board.rows.map((name) => pen.measureText(name).width));
+const LEFT = Math.round(Math.min(180, innerWidth / 4, 18 + LONGEST_NAME));
 
 // `found` holds the jobs that the search leaves, or is null if it leaves all.
-const view = { zoom: 1, chosen: null, found: null };
+// `middle` is the place in the middle of the view when that was `width` wide, and `top` is how far it has scrolled down.
+const view = { zoom: 1, middle: 0.5, width: 0, top: 0, chosen: null, found: null };
 
 const widthInView = () => scroller.clientWidth - LEFT - RIGHT;
 const xOf = (place) => LEFT + place * widthInView() * view.zoom - scroller.scrollLeft;
 const placeAt = (x) => (x - LEFT + scroller.scrollLeft) / (widthInView() * view.zoom);
-const topOf = (row) => HEAD + row * ROW + MARK;
+const topOf = (row) => HEAD + row * ROW + MARK - view.top;
 
 function pattern(paint) {
   const tile = Object.assign(document.createElement("canvas"), { width: 4, height: 4 }).getContext("2d");
@@ -58,26 +61,31 @@ function fitted(text, width) {
 }
 
 function draw() {
-  const width = scroller.clientWidth, height = HEAD + ROW * board.rows.length + 4;
-  const sharpness = height < 8000 ? devicePixelRatio : 1; // Browsers limit a canvas's size.
-  Object.assign(canvas, { width: width * sharpness, height: height * sharpness });
+  const width = scroller.clientWidth, height = scroller.clientHeight;
+  view.top = scroller.scrollTop;
+  Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
   Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
-  pen.scale(sharpness, sharpness);
+  pen.scale(devicePixelRatio, devicePixelRatio);
   Object.assign(pen, { font: FONT, textBaseline: "middle" });
   // Asking the browser for its scroll position once for each job would be slow.
   const origin = xOf(0), scale = widthInView() * view.zoom;
   const frame = { width, height, scale, x: (place) => origin + place * scale };
+  const rows = new Set([...board.rows.keys()].filter((row) => topOf(row) + BAR > HEAD && topOf(row) - MARK < height));
   const shown = [...jobs.row.keys()].filter(
-    (job) => frame.x(jobs.finish[job]) >= LEFT && frame.x(jobs.setupStart[job]) <= width,
+    (job) => rows.has(jobs.row[job]) && frame.x(jobs.finish[job]) >= LEFT && frame.x(jobs.setupStart[job]) <= width,
   );
   drawMarks(frame);
-  drawRows(frame);
+  fill("white", 0, 0, LEFT - 1, HEAD);
+  // The rows slide under the dates.
+  pen.rect(0, HEAD, width, height);
+  pen.clip();
+  for (const row of rows) drawRow(frame, row);
   forEachFaded(shown, (job) => drawBar(frame, job));
   drawClosed(frame);
   forEachFaded(shown, (job) => drawName(frame, job));
   if (view.chosen !== null) drawChosen(frame, view.chosen);
   fill("white", 0, 0, LEFT - 1, height);
-  board.rows.forEach((name, row) => write(fitted(name, LEFT - 12), 8, topOf(row) + BAR / 2, INK));
+  for (const row of rows) write(fitted(board.rows[row], LEFT - 12), 8, topOf(row) + BAR / 2, INK);
 }
 
 function forEachFaded(shown, drawOne) {
@@ -106,11 +114,9 @@ function drawMarks({ x, scale, width, height }) {
   pen.font = FONT;
 }
 
-function drawRows({ x, width }) {
-  board.freeFrom.forEach((free, row) => {
-    for (let dot = LEFT; dot < width; dot += 4) fill(colours.idle, dot, topOf(row) + BAR / 2, 1, 1);
-    if (free) drawBox(x(0), x(free), row, DOTTED);
-  });
+function drawRow({ x, width }, row) {
+  for (let dot = LEFT; dot < width; dot += 4) fill(colours.idle, dot, topOf(row) + BAR / 2, 1, 1);
+  if (board.freeFrom[row]) drawBox(x(0), x(board.freeFrom[row]), row, DOTTED);
 }
 
 function drawBox(left, right, row, style) {
