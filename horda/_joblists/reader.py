@@ -137,7 +137,7 @@ def _open_stream(stream: IO[bytes] | IO[str], name: str, options: ReadOptions) -
 
 
 def _job_lists(contents: Contents, options: ReadOptions, fetch: Fetch, findings: Findings) -> list[JobList]:
-    tables, lists = contents.tables, []
+    tables, lists = contents.tables, list(contents.instances)
     for question in options.calendar.questions if options.calendar else ():
         findings.add(question)
     changeovers = _changeovers(contents, options, fetch)

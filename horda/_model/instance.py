@@ -8,6 +8,7 @@ import numpy as np
 
 from horda._base.frozen import FrozenArray
 from horda._kernels.arrays import Ints, Times
+from horda._model.documents import as_json
 from horda._model.jobs import NO_TYPE, Features, Ticks
 from horda._model.machines import Machine, has_rows, unrolled
 from horda._model.plans import as_sequences
@@ -172,6 +173,10 @@ class Instance:
     def objective(self, order: Iterable[Any]) -> int | float:
         """The same sum with each job's tardiness times its weight. It is what `solve` minimises."""
         return self._scale.cost(self._timetable(order).cost)
+
+    def to_json(self) -> str:
+        """Return one line of JSON, which `horda.read` takes back equal."""
+        return as_json(self)
 
     @staticmethod
     def _from_ticks(jobs: Ticks) -> "Instance":

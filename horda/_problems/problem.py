@@ -33,6 +33,8 @@ class Method:
     proves: bool = False
     """Whether it raises the bound to its order's cost when no limit is reached."""
     uses_model: bool = False
+    may_consult_model: Callable[[Ticks], bool] = lambda _: True
+    """False for jobs on which its model surely makes no difference."""
     uses_decomposition: bool = False
     default_time_limit: float | None = None
     long_way: Stage | None = None

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from horda import UsageError
+from horda import Instance, UsageError
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import options_from
 from horda_jobs._benchmark.gaps import Gap
@@ -84,8 +84,8 @@ def benchmark(
     methods: str | Iterable[str | Callable[..., Any]] | None = None,
     model: Place | Iterable[Place] = (),
     network: str | Iterable[str] = (),
-    jobs: Place | Iterable[Place] = (),
-    optima: Place | None = None,
+    jobs: Place | Instance | Iterable[Place | Instance] = (),
+    optima: Place | Iterable[Place] | None = None,
     overwrite: bool = False,
     address: str | None = None,
     cpus: int | None = None,
@@ -94,16 +94,18 @@ def benchmark(
     """Compare methods, as ``horda-jobs benchmark`` does, and return a row for each method on each instance.
 
     `methods` may hold functions from an instance to an order. `options` are the keys of a recipe's
-    ``[benchmark]`` table, and those of `horda.read` for the files of `jobs`.
+    ``[benchmark]`` table, and those of `horda.read` for the files of `jobs`. It also takes instances.
     """
     from horda_jobs import _steps
 
     reading = _take_reading(options)
+    given = [jobs] if isinstance(jobs, str | os.PathLike | Instance) else jobs
+    lists = [each if isinstance(each, Instance) else os.fspath(each) for each in given]
     functions: dict[str, Code] = {}
     if not isinstance(methods, str | None):
         methods = [_named(method, functions) for method in ([methods] if callable(methods) else methods)]
-    options |= {"models": _texts(model), "jobs": _texts(jobs), "methods": methods, "functions": functions}
-    options |= {"optima": _text(optima), "networks": _texts(network)}
+    options |= {"models": _texts(model), "jobs": lists, "methods": methods, "functions": functions}
+    options |= {"optima": _texts(optima or ()), "networks": _texts(network)}
     with Session(address, cpus) as session:
         return _steps.benchmark(session, _root(out), _text(recipe), overwrite, reading=reading, **options)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from horda import JobList, UsageError
+from horda import Instance, JobList, UsageError
 from horda._base.recording import recorded_fields
 from horda._joblists.findings import QuestionError
 from horda._joblists.formats.files import Fetch
@@ -45,6 +45,8 @@ class Entry(NamedTuple):
     error: str | None = None
     implied: frozenset[str] = frozenset()
     """What shaped the jobs, or kept them from being read, although no option named it."""
+    given: int = 0
+    """Its file's place among those that the user gave."""
 
     @property
     def size(self) -> int:
@@ -97,12 +99,14 @@ def asked_features(options: ReadOptions) -> Features:
     return Features(name for name, is_asked in asked.items() if is_asked)
 
 
-def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resuming: Format | None) -> Inputs:
-    """Read the files named, and those under the folders named that are not output.
+def read_inputs(
+    given: Sequence[str | Instance], options: ReadOptions, root: Root, resuming: Format | None
+) -> Inputs:
+    """Read the files named, and those under the folders named that are not output, and take the instances.
 
     Files keep the names under which the job that this is `resuming` knows them.
     """
-    files = {str(file): file for place in places for file in _files_at(Location.parse(place), root)}
+    files, instances, order = _gathered(given, root)
     fetch, record = cache(_content_if_any), recorded_fields(options, _FIRST_READER_KEYS.split())
     if options.previous is not None and fetch(options.previous) is None:
         raise UsageError(f"--previous {options.previous}: there is no such file")
@@ -127,21 +131,40 @@ def read_inputs(places: Sequence[str], options: ReadOptions, root: Root, resumin
                 raise
             except (UsageError, OSError) as error:
                 failure = describe(error)
+            position = order[source]
             names = None if source in known else earlier.get((files[source].name, digest))
             source = names.pop(0) if names else source
             hashes[source] = digest
-            entries += (
-                _entries(content, source, options, fetch)
-                if failure is None
-                else [Entry(source, error=failure)]
-            )
+            found = [Entry(source, error=failure)] if failure else _entries(content, source, options, fetch)
+            entries += [entry._replace(given=position) for entry in found]
             progress.update(done)
+    for source, instance in instances.items():
+        hashes[source] = _digest(instance.to_json().encode())
+        entries.append(Entry(source, 1, JobList._numbered(instance), given=order[source]))
     entries.sort(key=lambda entry: entry.source)
     _pass_on_remarks(entries)
     # Without this key, a job read the same files under defaults that ignored these things. It must not go on.
     if implied := sorted(set().union(*(entry.implied for entry in entries))):
         record["implied"] = implied
     return Inputs(entries, {"reading": record, FILES_KEY: hashes})
+
+
+def _gathered(
+    given: Sequence[str | Instance], root: Root
+) -> tuple[dict[str, Location], dict[str, Instance], dict[str, int]]:
+    """The files and the instances by their names, and the place of each name in the order given."""
+    files: dict[str, Location] = {}
+    instances: dict[str, Instance] = {}
+    names = []
+    for each in given:
+        if isinstance(each, Instance):
+            names.append(f"instance {len(instances) + 1}")
+            instances[names[-1]] = each
+        else:
+            found = {str(file): file for file in _files_at(Location.parse(each), root)}
+            names += sorted(found)
+            files |= found
+    return files, instances, {name: place for place, name in enumerate(dict.fromkeys(names))}
 
 
 def _digest(content: bytes) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from horda import Model, UsageError
+from horda import Instance, Model, UsageError
 from horda._joblists.options import ReadOptions
 from horda._learning.model import shipped_model
 from horda._model.jobs import PLAIN, Features
@@ -100,9 +100,9 @@ def benchmark(
     *,
     models: Sequence[str | Location] = (),
     networks: Sequence[str] = (),
-    jobs: Sequence[str] = (),
+    jobs: Sequence[str | Instance] = (),
     reading: ReadOptions = _NO_READING,
-    optima: str | None = None,
+    optima: Sequence[str] = (),
     functions: Mapping[str, Code] | None = None,
     **keys: Any,
 ) -> "pd.DataFrame":
@@ -114,7 +114,7 @@ def benchmark(
         raise UsageError(f"--jobs takes the place of the grid, so it does not go with --{grid[0]}.")
     if not jobs and reading != _NO_READING:
         raise UsageError("The reader's options are for the files of --jobs. A grid gets weights by --wmax.")
-    if not jobs and optima is not None:
+    if not jobs and optima:
         raise UsageError("--optima is for the lists of --jobs.")
     _refuse_previous(reading)
     chosen, resuming = choose_recipe(recipe, root.location), None if overwrite else RESULTS

@@ -123,3 +123,26 @@ def test_the_benchmark_ends_by_saying_whether_tuning_helped(ray_session, jobs, h
     verdict = jobs(line).out.splitlines()[-1]
     found = horda_jobs.compare("trained", "shipped")
     assert verdict.startswith("Tuning did harm.") and f"losses {found['losses']};" in verdict
+
+
+def test_instances_go_on_the_bench_with_their_setups(ray_session, here):
+    shop = horda.Instance([2, 3], [3, 4], setups=[[0, 7], [9, 0]], first_setups=[1, 5])
+    results = horda_jobs.benchmark(jobs=[shop, horda.Instance([2, 3], [3, 4])], methods="edd")
+    assert results.set_index("instance_id")["optimum"].to_dict() == {"instance 1": 9, "instance 2": 1}
+    with pytest.raises(horda.UsageError, match="other settings"):
+        horda_jobs.benchmark(jobs=[shop, shop], methods="edd")
+
+
+def test_optima_follow_the_order_in_which_the_files_are_given(ray_session, jobs, here):
+    for name, times in ("set40", [4, 5]), ("set100", [10]):
+        (here / f"{name}.json").write_text(json.dumps([{"p": [time], "d": [0]} for time in times]))
+        (here / f"{name}.txt").write_text(" ".join(map(str, times)))
+    (here / "all.txt").write_text("4 5 10")
+    line = "benchmark --overwrite --methods edd --jobs set40.json --jobs set100.json --optima"
+    for optima in "all.txt", "set40.txt --optima set100.txt":
+        jobs(f"{line} {optima}")
+        results = pd.read_parquet("datasets/results")
+        assert sorted(results["objective"]) == [4, 5, 10] and all(
+            results["objective"] == results["stated_optimum"]
+        )
+    assert "holds 1 optima, but there are 2" in jobs(f"{line} set100.txt --optima set40.txt", status=2).err

@@ -47,3 +47,9 @@ def test_one_pair_has_no_interval():
 def test_no_gap_is_rounded_to_nothing():
     texts = [gap_text(gap) for gap in (12.34567, 0.0024, -0.0000123, 0.0001, 0, -1e-18)]
     assert texts == ["12.3457", "0.0024", "-0.000012", "0.0001", "0.0000", "0.0000"]
+
+
+def test_a_test_that_favours_the_other_side_is_no_support():
+    found = paired_difference([-100] * 20 + [1] * 80, np.zeros(100))
+    assert found.high < 0 and found.p_value < 0.05
+    assert (found.test_favours, found.is_shown) == ("b", False)

@@ -2,10 +2,13 @@
 
 import json
 import shlex
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from batch_support import COMMAND, stamps, wait_for
 from scipy import stats
@@ -15,7 +18,11 @@ import horda
 from horda_jobs._benchmark.seeds import over_seeds
 from horda_jobs._benchmark.summary import with_gaps
 from horda_jobs._recipes import load_recipe
+from horda_jobs._runtime.loopback import environment
+from horda_jobs._runtime.session import Session
 from horda_jobs._sweep.trials import list_trials, parse_axes
+from horda_jobs._sweep.tuner import run_trials
+from horda_jobs._train.gpus import UnusableGpuError, require_usable_gpu
 
 
 def trials_of(*texts):
@@ -89,6 +96,46 @@ def test_a_killed_sweep_keeps_to_loopback_and_finishes_without_repeating_a_trial
     assert r"all & horda (learning\_rate-0.02) & 2 & 6 &" in Path("out/sweep/report/seeds.tex").read_text()
 
 
+def test_a_trial_can_try_a_gpu_outside_its_own_placement_group(ray_cluster):
+    with ray_cluster(num_cpus=1) as cluster:
+        with environment({"CUDA_VISIBLE_DEVICES": "99"}):  # Ray counts this GPU, and TensorFlow finds none.
+            cluster.add_node(num_cpus=0, num_gpus=1)
+
+        def training(_):
+            with pytest.raises(UnusableGpuError, match="cannot use it"):
+                require_usable_gpu()
+
+        with Session(cluster.address) as session:
+            session.start()
+            assert run_trials({"only": training}, at_once=1) == []
+
+
+def test_a_trial_that_is_killed_frees_its_workers_for_its_next_try(here, jobs, ray_session):
+    def kill_the_trial():
+        wait_for(lambda: ended or list(here.glob("out/sweep/trials/*/model/_checkpoint.npz")))
+        wait_for(lambda: ended or processes("ray::RayTrainWorker"))
+        (trial,) = processes("ray::ImplicitFunc")
+        trial.kill()
+
+    def processes(name):
+        found = []
+        for process in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                found += [process] * (name in " ".join(process.cmdline()))
+        return found
+
+    ended = False
+    with ThreadPoolExecutor() as pool:
+        killing = pool.submit(kill_the_trial)
+        try:
+            # Its two workers hold all the CPUs there are.
+            err = jobs("sweep --recipe tiny.toml --out out --workers 2 --vary train.units=4").err
+        finally:
+            ended = True
+        killing.result()
+    assert "Trained units-4" in err
+
+
 def test_the_table_over_seeds_agrees_with_a_calculation_by_hand():
     gaps = {
         "a": [0, 0],
@@ -104,6 +151,7 @@ def test_the_table_over_seeds_agrees_with_a_calculation_by_hand():
         for gap in some
     )
     empty = dict.fromkeys(["decomposition", "gap_to_bound_percent", "gap_to_best_percent", "overran"])
+    empty |= {"instance_id": "any", "objective": 1.0, "best_objective": 1.0}
     results = with_gaps(rows.assign(n=9, status="feasible", optimum=1, cpu_seconds=1.0, **empty))
     table = over_seeds(results)
     assert list(table["gap_mean"]) == [5, 5, 8] and list(table["seeds"].isna()) == [False, True, True]

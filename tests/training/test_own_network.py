@@ -123,6 +123,32 @@ def test_a_slip_is_named(body, message):
         OwnModel(find_network("slip.py:build", {}), horda.Model.shipped("weighted").design).outputs()
 
 
+def test_weights_of_any_shape_and_type_are_trained_and_stored(drafts):
+    from horda_jobs._train.network.learner import Learner
+
+    settings, network = small(**SHIPPED_DESIGN), find_network("twins.py:unusual", {})
+    learner = Learner(settings, own=network)
+    learner.restore(before := learner.fresh_state(0))
+    learner.apply(learner.gradient(next(stream(drafts, settings)))[1], 0.01)
+    moved = {
+        (old.shape, old.dtype.name)
+        for old, new in zip(before, learner.state(), strict=True)
+        if np.any(old != new)
+    }
+    assert {((), "float32"), ((4,), "float64")} <= moved
+    learner.network.export().save("unusual.npz")
+    model = OwnModel.load("unusual.npz").with_code([network], "unusual.npz")
+    assert sorted(horda.solve(horda.generate(30), method="horda", model=model).order) == list(range(30))
+
+
+def test_a_network_that_reads_the_padding_is_refused_before_any_work():
+    design = horda.Model.shipped().design
+    with pytest.raises(horda.UsageError, match="reads the padding"):
+        OwnModel(find_network("twins.py:backwards", {}), design).outputs()
+    checked = OwnModel(find_network("twins.py:recurrent", {}), design).outputs()
+    assert all(map(np.array_equal, checked.layers.get_weights(), horda.Model.shipped().weights.values()))
+
+
 def test_rounds_and_seeds_of_a_network_that_runs_only_when_named(trains_here, horda_jobs, twins):
     from tensorflow.compat.v1.train import summary_iterator
 

@@ -173,6 +173,6 @@ def test_a_gpu_that_is_listed_but_cannot_run_gets_a_plain_complaint(monkeypatch)
     monkeypatch.setattr(tf.config, "list_physical_devices", lambda kind: ["a card"])
     monkeypatch.setattr(tf.config.experimental, "set_memory_growth", lambda *_: None)
     monkeypatch.setattr(gpus.ray.util, "get_node_ip_address", lambda: "127.0.0.1")
-    complaint = gpus.gpu_complaint()
+    complaint = gpus._complaint()
     assert "has a GPU, but its TensorFlow cannot use it" in complaint and "GPU:0" in complaint
     assert "\n" not in complaint

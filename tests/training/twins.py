@@ -36,3 +36,18 @@ def pooling(design, file=None, dropout=0.0):
 def with_weights(network, file):
     network.set_weights(list((horda.Model.load(file) if file else horda.Model.shipped()).weights.values()))
     return network
+
+
+def unusual(design):
+    """With a weight that has no axes, and some that are not float32."""
+    features, mask = keras.Input((None, feature_count(design))), keras.Input((None,), dtype="bool")
+    jobs = layers.Dense(4, dtype="float64", kernel_regularizer="l2")(features)
+    jobs = layers.Attention(use_scale=True)([jobs, jobs], mask=[mask, mask])
+    return keras.Model([features, mask], layers.Dense(1)(jobs))
+
+
+def backwards(design):
+    """It reads the padding first, and its last layer hides that until it is trained."""
+    features, mask = keras.Input((None, feature_count(design))), keras.Input((None,), dtype="bool")
+    states = layers.Bidirectional(layers.GRU(4, return_sequences=True))(features)
+    return keras.Model([features, mask], layers.Dense(1, kernel_initializer="zeros")(states))

@@ -1,7 +1,7 @@
 """From the bytes of any file to its tables, or to the plain rows of one that goes with a job list."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,12 +10,14 @@ from horda._base.paths import at_home
 from horda._joblists.formats.decoding import decode_text
 from horda._joblists.formats.delimited import split_text
 from horda._joblists.formats.documents import column_tables, document_tables, parse_json
+from horda._joblists.formats.instances import instances_in
 from horda._joblists.formats.labelled import labelled_table, refuse_model_data
 from horda._joblists.layout.header import grid_tables
 from horda._joblists.limits import check_size, check_text
 from horda._joblists.listing import as_rows
 from horda._joblists.options import ReadOptions
 from horda._joblists.table import Grid, Row, Table, to_cell
+from horda._model.joblist import JobList
 
 if TYPE_CHECKING:
     from horda._joblists.formats.workbook import Workbook
@@ -39,6 +41,8 @@ class Contents(NamedTuple):
 
     tables: list[Table]
     workbook: "Workbook | None" = None
+    instances: Sequence[JobList] = ()
+    """Lists that need no table."""
 
 
 def local_file(path: str) -> bytes | None:
@@ -58,8 +62,15 @@ def open_job_lists(data: bytes, name: str, options: ReadOptions) -> Contents:
         case "parquet":
             return Contents(column_tables(*_parquet_columns(data, name), name, options))
     text, encoding = decode_text(data, name, options.encoding)
-    with _nesting_refused(name):
-        tables = _text_tables(_MARKDOWN_FENCE.sub("", text), name, options)
+    text = _MARKDOWN_FENCE.sub("", text)
+    if _is_json(text, options):
+        with _nesting_refused(name):
+            document = parse_json(text, name)
+            if instances := instances_in(document, name, options):
+                return Contents([], instances=instances)
+            tables = document_tables(document, name, options)
+    else:
+        tables = _text_tables(text, name, options)
     for table in tables if options.encoding is None and not encoding.startswith(("utf", "ascii")) else ():
         table.warn(f"not UTF-8, so it was read as {encoding}; if job names look wrong, give --encoding")
     return Contents(tables)
@@ -117,11 +128,13 @@ def _nesting_refused(name: str) -> Iterator[None]:
         raise UsageError(f"{name}: it is nested too deeply to be a table") from None
 
 
+def _is_json(text: str, options: ReadOptions) -> bool:
+    if options.format in ("json", "jsonl"):
+        return True
+    return options.format not in ("csv", "tsv", "wt") and bool(_STARTS_JSON.match(text))
+
+
 def _text_tables(text: str, name: str, options: ReadOptions) -> list[Table]:
-    if options.format in ("json", "jsonl") or (
-        options.format not in ("csv", "tsv", "wt") and _STARTS_JSON.match(text)
-    ):
-        return document_tables(parse_json(text, name), name, options)
     check_text(name, text)
     if options.format == "wt":
         from horda._joblists.formats.orlibrary import wt_tables

@@ -24,7 +24,13 @@ SHOP = Problem(
     name="shop",
     features=ALL_FEATURES,
     methods={
-        "auto": Method(_later("stages", "auto"), uses_model=True, default_time_limit=30, long_way=_LONG_WAY),
+        "auto": Method(
+            _later("stages", "auto"),
+            uses_model=True,
+            may_consult_model=_later("stages", "may_be_guided"),
+            default_time_limit=30,
+            long_way=_LONG_WAY,
+        ),
         "exact": Method(_later("stages", "exact"), proves=True, long_way=_LONG_WAY),
         "horda": Method(led_by(GUIDE), uses_model=True),
         **{rule: _in_turn(rule) for rule in ("edd", "spt", "wspt")},

@@ -9,6 +9,7 @@ from horda._kernels import interpreter
 from horda._kernels.limits import LimitReached, Limits
 from horda._learning.model import shipped_model
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 from horda._model.timetable import timetable
 from horda._problems.problem import Options, led_by
 from horda._problems.shop.guide.record import GUIDE
@@ -75,13 +76,15 @@ def _start(best: Incumbent, limits: Limits) -> bool:
     return pricing.is_sharp
 
 
-def _follow_guide(best: Incumbent, limits: Limits, options: Options) -> None:
-    """On a shorter list, or without setups, the search soon forgets where it began.
+def may_be_guided(jobs: Ticks) -> bool:
+    """On a shorter list, or without setups, the search soon forgets where it began."""
+    return bool(jobs.setups) and len(jobs.processing) >= _FEWEST_JOBS_TO_GUIDE
 
-    A pass that the limit cuts short leaves no plan, so one that is unlikely to end is not begun.
-    """
+
+def _follow_guide(best: Incumbent, limits: Limits, options: Options) -> None:
+    """A pass that the limit cuts short leaves no plan, so one that is unlikely to end is not begun."""
     setups, n, machines = best.jobs.setups, len(best.p), len(best.jobs.free_from)
-    if not setups or n < _FEWEST_JOBS_TO_GUIDE or machines > _MOST_MACHINES_TO_GUIDE:
+    if not (setups and may_be_guided(best.jobs)) or machines > _MOST_MACHINES_TO_GUIDE:
         return
     seconds = n * (_SECONDS_A_DECISION + _MORE_FOR_A_TYPE * setups.types.max())
     if seconds <= _SHARE_FOR_THE_GUIDE * limits.seconds:

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from horda import UsageError
-from horda_jobs._benchmark.gaps import Gap, definition, gap_text, gaps_between
+from horda_jobs._benchmark.gaps import Gap, definition, gap_text
 from horda_jobs._benchmark.statistics import Difference, paired_difference
+from horda_jobs._benchmark.summary import to_best_known
 
 
 class Comparison(NamedTuple):
@@ -32,11 +33,11 @@ class Comparison(NamedTuple):
     @property
     def figures(self) -> str:
         """The difference on one line."""
-        mean, low, high, wins, ties, losses, p_value = self.difference
+        mean, low, high, wins, ties, losses, p_value, side = self.difference
         interval = "" if pd.isna(low) else f" (95% interval {gap_text(low)} to {gap_text(high)})"
-        return (
-            f"{gap_text(mean)}{interval}; wins {wins:,}, ties {ties:,}, losses {losses:,}; p = {p_value:.2g}"
-        )
+        against = ", against the mean" * (side == ("b" if mean < 0 else "a"))
+        counts = f"wins {wins:,}, ties {ties:,}, losses {losses:,}"
+        return f"{gap_text(mean)}{interval}; {counts}; p = {p_value:.2g}{against}"
 
     @property
     def better(self) -> str | None:
@@ -61,10 +62,8 @@ class Comparison(NamedTuple):
 
 
 def compare_series(rows: pd.DataFrame, a: str, b: str, gap: Gap) -> Comparison:
-    """Pair two of the series in results `with_series`."""
-    # A weak bound would shrink every difference. Older shards do not record the best plan.
-    best = rows["best_objective"].fillna(rows.groupby("instance_id")["objective"].transform("min"))
-    scored = rows.assign(gap=gaps_between(rows["objective"], rows["optimum"].fillna(best), gap))
+    """Pair two of the series in results `with_series`, whose gaps are of the kind `gap`."""
+    scored = to_best_known(rows)
     ours, theirs = (scored[scored["series"] == name].set_index("instance_id") for name in (a, b))
     both = pd.DataFrame({"a": ours["gap"], "b": theirs["gap"]})
     pairs = both.dropna()

@@ -1,6 +1,7 @@
 """The two definitions of a gap, and how one is written."""
 
 import math
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, get_args
 
 from horda._base.errors import require_choice
@@ -41,3 +42,10 @@ def gap_text(percent: float, decimals: int = 4, digits: int = 2) -> str:
     text = f"{percent:z.{max(decimals, min(needed, _MOST_DECIMALS))}f}"
     least = text.index(".") + 1 + decimals
     return text[:least] + text[least:].rstrip("0")
+
+
+def gap_format(percents: Iterable[float], decimals: int = 4) -> Callable[[float], str]:
+    """One precision for a table: the finest that `gap_text` gives any of these."""
+    texts = [gap_text(percent, decimals) for percent in percents if not math.isnan(percent)]
+    finest = max((len(text.partition(".")[2]) for text in texts), default=decimals)
+    return lambda percent: f"{percent:z.{finest}f}"

@@ -10,6 +10,7 @@ import pyarrow as pa
 import horda
 from horda._model.gap import gap_percent
 from horda._problems.catalogue import problem_for
+from horda._solving.spec import parse_method
 from horda_jobs._attempt import attempt
 from horda_jobs._benchmark.contenders import Contender, Roster
 from horda_jobs._benchmark.gaps import GAPS
@@ -28,7 +29,7 @@ from horda_jobs._store.schemas import RESULTS
 Portion = GridPortion | ListPortion
 _Row = dict[str, Any]
 
-_EXACT, _AUTO = Contender("exact"), Contender("auto")
+_EXACT = Contender("exact")
 
 
 def result_row_groups(
@@ -51,7 +52,8 @@ def result_row_groups(
         for identity, instance in portion.instances():
             its_rows = kept[identity["instance_id"]]
             for contender in _still_to_run(instance, roster.contenders, its_rows):
-                its_rows[contender] = _solve(instance, contender, settings, roster, hosts)
+                same = _row_under_another_model(instance, contender, its_rows)
+                its_rows[contender] = same or _solve(instance, contender, settings, roster, hosts)
             common = identity | {"machines": len(instance.machines)}
             rows += _scored(its_rows, common, roster)
     yield pa.Table.from_pylist([_with_floats(row, schema) for row in rows], schema)
@@ -63,8 +65,21 @@ def _still_to_run(
     if kept:  # These rows hold what the reference solve found.
         return [contender for contender in contenders if contender not in kept]
     # The reference solve is also its method's row, if that is asked for.
-    reference = _AUTO if _AUTO in contenders and _is_beyond_proof(instance) else _EXACT
-    return list(dict.fromkeys([reference, *contenders]))
+    is_searched = any(contender.method == "auto" for contender in contenders) and _is_beyond_proof(instance)
+    return list(contenders if is_searched else dict.fromkeys([_EXACT, *contenders]))
+
+
+def _row_under_another_model(
+    instance: horda.Instance, contender: Contender, rows: Mapping[Contender, _Row]
+) -> _Row | None:
+    """If the model makes no difference, solving again would only show the clock's noise as its effect."""
+    twins = [row for other, row in rows.items() if other._replace(model=contender.model) == contender]
+    if not twins:
+        return None
+    name = parse_method(contender.method).name
+    if problem_for(instance._features, name).methods[name].may_consult_model(instance._ticks):
+        return None
+    return twins[0] | contender._asdict()
 
 
 def _is_beyond_proof(instance: horda.Instance) -> bool:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from horda_jobs._benchmark.statistics import margin
-from horda_jobs._benchmark.summary import SERIES, size_bands, summarise
+from horda_jobs._benchmark.summary import SERIES, size_bands, summarise, to_best_known
 from horda_jobs._store.models import SEED_MARK
 
 _SEED = rf"{SEED_MARK}\d+$"
@@ -12,12 +12,12 @@ _SEED = rf"{SEED_MARK}\d+$"
 def over_seeds(results: pd.DataFrame) -> pd.DataFrame | None:
     """A row for each size and series of results `with_gaps`, with a model's seeds as one. None without any.
 
-    The figures are of the seeds' mean gaps, so they say what another training would give on these instances.
+    The figures are of the seeds' mean gaps `to_best_known`, and the interval is that of their mean.
     A series without seeds has only its mean. The best seed, which a model's own name stands for, is left out.
     """
     names = results["model"].astype("string")
     owner = names.str.replace(_SEED, "", regex=True)
-    marked = results.assign(owner=owner, is_seed=names.str.contains(_SEED, na=False))
+    marked = to_best_known(results).assign(owner=owner, is_seed=names.str.contains(_SEED, na=False))
     if not (marked[marked["is_seed"]].groupby("owner")["model"].nunique() > 1).any():
         return None
     has_seeds = marked.groupby(["owner", "root"], dropna=False)["is_seed"].transform("any")
@@ -33,7 +33,7 @@ def _pooled(rows: pd.DataFrame) -> pd.DataFrame:
     pooled = each.groupby(["n", *SERIES], dropna=False, sort=False, observed=True).agg(
         seeds=("model", "count"),
         instances=("instances", "max"),
-        **{name: (name, "sum") for name in ("bounded", "failed")},
+        failed=("failed", "sum"),
         gap_mean=("gap_mean", "mean"),
         gap_deviation=("gap_mean", "std"),
         gap_min=("gap_mean", "min"),

@@ -43,7 +43,7 @@ def compare(
     for dataset in datasets.values():
         if dataset.warning:
             warn(dataset.warning)
-    rows = with_series(with_gaps(pooled_results(datasets)))
+    rows = with_series(with_gaps(pooled_results(datasets), gap))
     series, found = list_series(rows), []
     for side in sides:
         of_root = series[series["root"].isna() | (series["root"] == names[str(side.root)])]

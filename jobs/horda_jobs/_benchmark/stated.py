@@ -3,13 +3,15 @@
 import copy
 import math
 import re
+from collections.abc import Sequence
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 import horda
 from horda._joblists.table import as_text, is_nothing, quote
 from horda._output.terminal import warn
-from horda_jobs._inputs import Inputs
+from horda_jobs._inputs import Entry, Inputs
 from horda_jobs._store import Location
 from horda_jobs._store.manifest import digest
 
@@ -23,23 +25,36 @@ def stated_columns(jobs: horda.JobList) -> dict[str, Any]:
     }
 
 
-def with_optima(inputs: Inputs, place: str | None) -> Inputs:
-    """Give the lists the optima in the file at `place`, if any, in place of their own."""
+def with_optima(inputs: Inputs, places: Sequence[str]) -> Inputs:
+    """Give the lists, in the order given, the optima in the files at `places` in place of their own."""
     inputs.require_readable()  # A comparison without some of the files would mislead.
-    lists = [entry.jobs for entry in inputs.entries if entry.jobs is not None]
-    if place is None:
-        _warn_of_unusable_optima(lists)
+    if not places:
+        _warn_of_unusable_optima([entry.jobs for entry in inputs.entries if entry.jobs is not None])
         return inputs
-    if len({entry.source for entry in inputs.entries}) > 1:
-        raise horda.UsageError("--optima follows the order of one file's lists, so give --jobs one file.")
-    optima = _read_optima(Location.parse(place))
-    if len(optima) != len(lists):
-        raise horda.UsageError(f"{place} holds {len(optima):,} optima, but there are {len(lists):,} lists.")
-    entries = []
-    for entry, jobs, optimum in zip(inputs.entries, map(copy.copy, lists), optima, strict=True):
-        jobs._stated = jobs._stated | {"optimum": optimum}
-        entries.append(entry._replace(jobs=jobs))
-    return Inputs(entries, inputs.record | {"optima": digest(optima)})
+    in_order = sorted(inputs.entries, key=lambda entry: entry.given)
+    by_file = [list(entries) for _, entries in groupby(in_order, lambda entry: entry.source)]
+    if len(places) not in (1, len(by_file)):
+        raise horda.UsageError(
+            f"Give --optima one file for all lists, or one for each of the {len(by_file):,} files of --jobs."
+        )
+    stated: list[tuple[Entry, float]] = []
+    for place, entries in zip(places, by_file if len(places) > 1 else [in_order], strict=True):
+        optima = _read_optima(Location.parse(place))
+        if len(optima) != len(entries):
+            raise horda.UsageError(
+                f"{place} holds {len(optima):,} optima, but there are {len(entries):,} lists."
+            )
+        stated += zip(map(_with_optimum, entries, optima), optima, strict=True)
+    stated.sort(key=lambda pair: pair[0].source)
+    record = inputs.record | {"optima": digest([optimum for _, optimum in stated])}
+    return Inputs([entry for entry, _ in stated], record)
+
+
+def _with_optimum(entry: Entry, optimum: float) -> Entry:
+    jobs = copy.copy(entry.jobs)
+    assert jobs is not None
+    jobs._stated = jobs._stated | {"optimum": optimum}
+    return entry._replace(jobs=jobs)
 
 
 def _read_optima(file: Location) -> list[float]:

@@ -8,6 +8,7 @@ import pandas as pd
 from horda_jobs._attempt import FAILED
 from horda_jobs._benchmark.gaps import GAPS, Gap, gaps_between
 from horda_jobs._benchmark.statistics import margin
+from horda_jobs._own.reference import searches_on
 
 SERIES = ["method", "model", "decomposition", "root"]
 """What tells one contender's rows from another's. `root` is empty unless several are read together."""
@@ -29,8 +30,23 @@ def with_gaps(results: pd.DataFrame, gap: Gap = "paper") -> pd.DataFrame:
     # Older shards have it only where the optimum is proven, and a mean of those alone would mislead.
     is_complete = not (known.notna() & to_best.isna()).any()
     return results.assign(
-        gap=known, bounded=bounded, gap_to_best=to_best if is_complete else math.nan, root=results.get("root")
+        gap=known,
+        bounded=bounded,
+        gap_to_best=to_best if is_complete else math.nan,
+        gap_to_known=to_optimum.where(results["optimum"].notna(), _to_best_row(results, gap)),
+        root=results.get("root"),
     )
+
+
+def _to_best_row(results: pd.DataFrame, gap: Gap) -> pd.Series:
+    """Older shards do not record the best plan."""
+    least = results.groupby("instance_id")["objective"].transform("min")
+    return gaps_between(results["objective"], results["best_objective"].fillna(least), gap).astype(float)
+
+
+def to_best_known(results: pd.DataFrame) -> pd.DataFrame:
+    """Results `with_gaps`, with the best plan for any bound. A weak one makes all methods look alike."""
+    return results.assign(gap=results["gap_to_known"], bounded=False)
 
 
 def summarise(results: pd.DataFrame, by: Sequence[str] = ("n",)) -> pd.DataFrame:
@@ -39,11 +55,13 @@ def summarise(results: pd.DataFrame, by: Sequence[str] = ("n",)) -> pd.DataFrame
     `proven` instances have a known optimum, and the series `reached` some of those. The gap figures cover the
     `scored` instances, among them the `bounded` ones that have only a lower bound. With any of those, the
     true mean and worst gap are at most these. `gap_margin` is half the 95% interval of the mean. `unfinished`
-    counts the `failed` solves and those that a limit cut short. `gap_to_best` is the mean gap to the best
-    plan found, which the true one is at least.
+    counts the `failed` solves and those that a limit cut short, but no search that used its time.
+    `gap_to_best` is the mean gap to the best plan found, which the true one is at least.
     """
+    is_search = results["method"].map({method: searches_on(method) for method in results["method"].unique()})
+    is_cut_short = (results["status"] == "time_limit") & ~is_search.astype(bool)
     marked = results.assign(
-        unfinished=results["status"].isin([FAILED, "time_limit", "memory_limit"]),
+        unfinished=results["status"].isin([FAILED, "memory_limit"]) | is_cut_short,
         failed=results["status"] == FAILED,
         overran=results["overran"].eq(True),
         reached=results["gap_percent"] == 0,

@@ -139,8 +139,13 @@ def benchmark(
         option("--jobs", "FILE_OR_DIR", "Job lists to run on, in place of the grid. May be repeated."),
     ] = None,
     optima: Annotated[
-        str | None,
-        option("--optima", "FILE", "Published optima: a number for each list of --jobs, as in wtopt40.txt."),
+        list[str] | None,
+        option(
+            "--optima",
+            "FILE",
+            "Published optima: a number for each list, as in wtopt40.txt. "
+            "Give one file, or one for each file of --jobs.",
+        ),
     ] = None,
     n: options.Sizes = None,
     pmax: options.Pmax = None,
@@ -200,7 +205,7 @@ def benchmark(
     keys |= {"instances": instances, "seed": seed, "methods": methods, "decomposition": decomposition}
     keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit, "untrained": untrained}
     keys |= {"models": model or [], "jobs": jobs or [], "reading": reading}
-    keys |= {"optima": optima, "before_tuning": before_tuning, "each_seed": each_seed}
+    keys |= {"optima": optima or [], "before_tuning": before_tuning, "each_seed": each_seed}
     keys |= {"networks": network or []}
     with session:
         print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys), gap))

@@ -18,6 +18,8 @@ from horda_jobs._own.network import Network
 from horda_jobs._own.reference import parse_network
 
 _TRIAL_ROWS, _TRIAL_JOBS = 2, 3
+_PADDING_TRIAL = (1, 2, 3, 9)  # The lengths of its rows.
+_NUDGE, _ROUNDING = 0.1, 1e-3
 
 
 class BuiltNetwork:
@@ -55,7 +57,7 @@ class BuiltNetwork:
 
     def __call__(self, features: Floats32, lengths: Ints) -> np.ndarray:
         """The same outside training, as a pass asks for it."""
-        outputs = self._infer(tf.constant(features), tf.constant(lengths.astype(np.int32))).numpy()
+        outputs = self._unchecked(features, lengths)
         if not np.isfinite(outputs).all():
             raise UsageError(f"{self._name} gave a number that is not finite.")
         return outputs
@@ -68,6 +70,26 @@ class BuiltNetwork:
         if given != own:
             raise UsageError(f"The model has weights of the shapes {given}, but {self._name} now has {own}.")
         self.layers.set_weights(list(weights.values()))
+
+    def require_padding_unread(self) -> None:
+        """Or a row's answer would depend on the rows beside it. A last layer of zeros must not hide that."""
+        draw, kept = np.random.default_rng(0), self.layers.get_weights()
+        for weight in self.layers.trainable_variables:
+            weight.assign_add(draw.normal(0, _NUDGE, weight.shape).astype(weight.dtype))
+        features = draw.random((sum(_PADDING_TRIAL), feature_count(self._design)), np.float32)
+        rows = np.split(features, np.cumsum(_PADDING_TRIAL)[:-1])
+        alone = np.concatenate([self._unchecked(row, np.array([len(row)])) for row in rows])
+        padded = self._unchecked(features, np.array(_PADDING_TRIAL))
+        self.layers.set_weights(kept)
+        if np.abs(alone - padded).max() > _ROUNDING * np.abs(alone).max():
+            raise UsageError(
+                f"{self._name} reads the padding: a row gives another answer beside a longer one. "
+                "Keras's recurrent layers may drop the mask, so run them forwards, "
+                "with return_sequences=True."
+            )
+
+    def _unchecked(self, features: Floats32, lengths: Ints) -> np.ndarray:
+        return self._infer(tf.constant(features), tf.constant(lengths.astype(np.int32))).numpy()
 
     def _trace(self) -> Callable[[tf.Tensor, tf.Tensor], tf.Tensor]:
         """One graph for all shapes. Its first call optimises it, which no solve should be timed for."""
@@ -105,7 +127,10 @@ def holding(
     key = json.dumps([network.record(), vars(design), bool(weights)])
     if key not in _built:
         _keep_to_one_cpu()
-        _built[key] = BuiltNetwork(network, design, seed=0), None
+        fresh = BuiltNetwork(network, design, seed=0)
+        if not weights:
+            fresh.require_padding_unread()
+        _built[key] = fresh, None
     built, held = _built[key]
     if weights and held != fingerprint:
         built.assign(weights)

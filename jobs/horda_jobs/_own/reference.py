@@ -62,6 +62,12 @@ def time_limit_of(method: str) -> float | None:
     return (parse_reference(method) if is_own(method) else parse_method(method)).time_limit
 
 
+def searches_on(method: str) -> bool:
+    """Whether a time limit is the method's budget, and no sign that it was cut short."""
+    name, polish, _ = split_method(method.rpartition(":")[2])
+    return polish or name == "auto" or (is_own(method) and not method.startswith("regressor="))
+
+
 def needs_of(method: str, features: Features) -> Needs:
     """For any method, ours or the user's, on jobs with these features. Refuses one that cannot use them."""
     if is_own(method):

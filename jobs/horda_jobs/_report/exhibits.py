@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from horda._output.drawing import render
-from horda_jobs._benchmark.gaps import gap_text
+from horda_jobs._benchmark.gaps import gap_format, gap_text
 
 _MISSING, _AT_MOST = "–", "≤ "
 _LATEX_ESCAPES = str.maketrans(
@@ -68,9 +68,13 @@ def table(
 ) -> Exhibit:
     """Lay out a table. Its first columns have no `formats`, and are text. CSV keeps every digit.
 
-    The cells of `at_most`, by row and title, are marked as upper limits.
+    The cells of `at_most`, by row and title, are marked as upper limits. A column of gaps has one precision.
     """
     header = list(frame.columns)
+    formats = {
+        title: gap_format(frame[title].dropna(), decimals=3) if show is show_gap else show
+        for title, show in formats.items()
+    }
     rows = [
         [_MISSING if pd.isna(value) else formats.get(title, str)(value) for title, value in row.items()]
         for row in frame.to_dict("records")

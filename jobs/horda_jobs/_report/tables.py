@@ -34,8 +34,8 @@ _SEED_COLUMNS = {
     "seconds_mean": _COLUMNS["seconds_mean"],
 }
 _OVER_SEEDS = (
-    "Each seed's network has a mean gap. Their mean, its 95% confidence interval and their deviation "
-    "say what another training would give on these instances."
+    "Each seed's network has a mean gap, to the optimum or else to the best plan found. The 95% confidence "
+    "interval is that of the mean over seeds. One training strays further, as the deviation shows."
 )
 
 
@@ -74,9 +74,8 @@ def _summary_table(name: str, caption: str, summary: pd.DataFrame, by: list[str]
 def _seeds_table(seeds: pd.DataFrame) -> Exhibit:
     columns = {key: value for key, value in _SEED_COLUMNS.items() if key != "failed" or seeds[key].any()}
     titles = {"n": "n", "series": "method"} | {column: title for column, (title, _) in columns.items()}
-    at_most = [(row, titles["gap_mean"]) for row in seeds.index[seeds["bounded"] > 0]]
     frame = with_series(seeds)[list(titles)].rename(columns=titles)
-    return table("seeds", "Seeds", _OVER_SEEDS, frame, dict(columns.values()), at_most=at_most)
+    return table("seeds", "Seeds", _OVER_SEEDS, frame, dict(columns.values()))
 
 
 def _instances_table(results: Results) -> Exhibit:

@@ -30,7 +30,9 @@ def training_section(root: Root) -> Section | None:
     summary = _describe(history)
     if kept := _kept_check(root, history):
         caption = (
-            "The mean gap of HORDA on the validation instances. The ring marks the network that is kept."
+            "The mean gap of HORDA on the validation instances. The reference is the optimum for plain "
+            "tardiness, and the best plan of a limited search for weights and shops. "
+            "The ring marks the network that is kept."
         )
         exhibits.append(plot("validation-gap", "Validation gap", caption, draw_validation_gap(history, kept)))
         summary += (

@@ -10,7 +10,7 @@ from horda import UsageError
 from horda._output.terminal import say, warn
 from horda_jobs import _steps
 from horda_jobs._benchmark.contenders import gather_code
-from horda_jobs._benchmark.gaps import Gap
+from horda_jobs._benchmark.gaps import Gap, gap_format
 from horda_jobs._benchmark.tables import benchmark_tables, figures
 from horda_jobs._own.reference import needs_of
 from horda_jobs._recipes import Recipe, revised
@@ -40,7 +40,10 @@ class Outcome(NamedTuple):
     def tables(self, gap: Gap) -> str:
         """What the command prints. The trial to choose comes first."""
         gaps = pd.Series(self.validation).sort_values(kind="stable")
-        ranking = format_table({"trial": list(gaps.index), "validation gap %": figures(gaps)}, text_columns=1)
+        ranking = format_table(
+            {"trial": list(gaps.index), "validation gap %": figures(gaps, gap_format(gaps.dropna()))},
+            text_columns=1,
+        )
         return f"{ranking}\n\n{benchmark_tables(self.results, gap)}"
 
     def require_complete(self) -> None:

@@ -16,7 +16,7 @@ from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._runtime.loopback import environment
 from horda_jobs._runtime.session import Session, is_embedded, share_embedded
 from horda_jobs._store.runs import typed_arguments
-from horda_jobs._train.supervisor import freeing_workers
+from horda_jobs._train.placement import free_abandoned_workers, freeing_workers
 
 Training = Callable[[Session], None]
 
@@ -52,7 +52,7 @@ def run_trials(trainings: Mapping[str, Training], at_once: int) -> list[str]:
                 name="horda",
                 storage_path=scratch,
                 failure_config=tune.FailureConfig(_RESTARTS),
-                callbacks=[news],
+                callbacks=[news, _Cleaner()],
                 verbose=0,
             ),
         ).fit()
@@ -70,6 +70,11 @@ def _trial(
     except (UsageError, OSError, UnfinishedJobError) as error:
         return {"failure": describe(error)}
     return {"failure": ""}
+
+
+class _Cleaner(tune.Callback):
+    def on_step_end(self, **_: Any) -> None:
+        free_abandoned_workers()
 
 
 class _News(tune.Callback):

@@ -3,6 +3,8 @@
 import functools
 import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import ray
 from ray.exceptions import GetTimeoutError, WorkerCrashedError
@@ -25,11 +27,13 @@ def require_usable_gpu() -> None:
 
 @functools.cache
 def _try_one_of(_nodes: frozenset[str]) -> None:
-    # Its process ends with it, and so lets go of the GPU.
-    trial = ray.remote(num_cpus=0, num_gpus=1, max_calls=1, max_retries=0)(gpu_complaint).remote()
+    # Its process ends with it, and so lets go of the GPU. A sweep's trial has none in its placement group.
+    probe = ray.remote(num_cpus=0, num_gpus=1, max_calls=1, max_retries=0, scheduling_strategy="DEFAULT")
+    trial = probe(_complaint).remote()
     try:
         complaint = ray.get(trial, timeout=_SECONDS_FOR_A_FREE_GPU)
     except GetTimeoutError:
+        ray.cancel(trial)
         return
     except WorkerCrashedError:
         complaint = "A node has a GPU, but its TensorFlow cannot use it: the process that tried it crashed."
@@ -37,23 +41,44 @@ def _try_one_of(_nodes: frozenset[str]) -> None:
         raise UnusableGpuError(complaint)
 
 
-def gpu_complaint() -> str | None:
-    """On a node: take its GPU and try it, and say why it is of no use, if so."""
+def _complaint() -> str | None:
+    try:
+        take_gpu()
+        try_gpu()
+    except UnusableGpuError as error:
+        return str(error)
+    return None
+
+
+def take_gpu() -> None:
+    """On a node: set its GPU up. This runs no operation, so TensorFlow's collectives can still be set up."""
     import tensorflow as tf
 
-    reason = None
-    if listed := tf.config.list_physical_devices("GPU"):
-        try:
-            tf.config.experimental.set_memory_growth(listed[0], True)
-            _exercise_gpu()
-        except (tf.errors.OpError, RuntimeError, ValueError) as error:
-            reason = str(getattr(error, "message", error)).strip().partition("\n")[0].rstrip(".")
-    else:
-        reason = _reason()
+    if not (listed := tf.config.list_physical_devices("GPU")):
+        raise _unusable(_reason())
+    with _blaming_the_gpu():
+        tf.config.experimental.set_memory_growth(listed[0], True)
+
+
+def try_gpu() -> None:
+    with _blaming_the_gpu():
+        _exercise_gpu()
+
+
+@contextmanager
+def _blaming_the_gpu() -> Iterator[None]:
+    import tensorflow as tf
+
+    try:
+        yield
+    except (tf.errors.OpError, RuntimeError, ValueError) as error:
+        reason = str(getattr(error, "message", error)).strip().partition("\n")[0].rstrip(".")
+        raise _unusable(reason) from None
+
+
+def _unusable(reason: str) -> UnusableGpuError:
     node = ray.util.get_node_ip_address()
-    return (
-        None if reason is None else f"The node {node} has a GPU, but its TensorFlow cannot use it: {reason}."
-    )
+    return UnusableGpuError(f"The node {node} has a GPU, but its TensorFlow cannot use it: {reason}.")
 
 
 def _exercise_gpu() -> None:

@@ -7,16 +7,15 @@ the actor ends the job.
 import os
 import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 import ray
 from ray.actor import ActorHandle
-from ray.exceptions import RayError
-from ray.util.placement_group import PlacementGroup
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from horda_jobs._train.messages import Assignment, News
+from horda_jobs._train.placement import freeing_workers
 
 _ENVIRONMENT = {
     # At Ray's 2 seconds, starting and ending a short run would take longer than training.
@@ -37,43 +36,13 @@ def supervisor() -> Iterator[ActorHandle]:
     # The workers keep their own checkpoint, so Ray Train stores nothing worth keeping.
     with tempfile.TemporaryDirectory(prefix="horda-train-", ignore_cleanup_errors=True) as scratch:
         actor = actor_class.remote(scratch)
-        # In a sweep, the driver's other new placement groups are those of other trials.
+        # A sweep's driver frees the workers of its trials, since a trial may be killed.
         is_trial = ray.get_runtime_context().get_actor_id() is not None
         with nullcontext() if is_trial else freeing_workers():
             try:
                 yield actor
             finally:
-                its_groups = _placement_groups_of(actor) if is_trial else []
                 ray.kill(actor)
-                _remove(its_groups)
-
-
-@contextmanager
-def freeing_workers() -> Iterator[None]:
-    """A run that is ended early leaves its placement group, and all later work would wait for that."""
-    earlier = _our_placement_groups()
-    try:
-        yield
-    finally:
-        _remove(_our_placement_groups() - earlier)
-
-
-def _remove(groups: Iterable[str]) -> None:
-    for group in groups:
-        ray.util.remove_placement_group(PlacementGroup(ray.PlacementGroupID(bytes.fromhex(group))))
-
-
-def _placement_groups_of(actor: ActorHandle) -> list[str]:
-    try:
-        return list(ray.get(actor.placement_groups.remote()))
-    except RayError:
-        return []
-
-
-def _our_placement_groups() -> set[str]:
-    """The ids of this driver's, which end in its own."""
-    job = ray.get_runtime_context().get_job_id()
-    return {group for group in ray.util.placement_group_table() if group.endswith(job)}
 
 
 class _Supervisor:
@@ -83,17 +52,10 @@ class _Supervisor:
 
         self._new_trainer, self._scratch = new_trainer, scratch
         self._news: deque[News] = deque()
-        self._groups: set[str] = set()
 
     def fit(self, assignment: Assignment) -> None:
         myself = ray.get_runtime_context().current_actor
         self._new_trainer(lambda: _work(assignment, myself), assignment.pool, self._scratch).fit()
-
-    def note_placement_group(self, group: str) -> None:
-        self._groups.add(group)
-
-    def placement_groups(self) -> set[str]:
-        return self._groups
 
     def post(self, news: News) -> None:
         self._news.append(news)
@@ -103,7 +65,6 @@ class _Supervisor:
 
 
 def _work(assignment: Assignment, supervisor: ActorHandle) -> None:
-    ray.get(supervisor.note_placement_group.remote(ray.get_runtime_context().get_placement_group_id()))
     # The user's own Keras settings may name another backend.
     os.environ["KERAS_BACKEND"] = "tensorflow"
     from horda_jobs._train.workers.worker import work

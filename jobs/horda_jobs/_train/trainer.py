@@ -9,7 +9,7 @@ from ray.train.v2.api.data_parallel_trainer import DataParallelTrainer
 from horda_jobs._train.messages import WorkerPool
 
 _RESTARTS = 20
-# Each starts a process that imports Ray Train. The workers read their own shards, and the supervisor removes
+# Each starts a process that imports Ray Train. The workers read their own shards, and the driver removes
 # the placement groups.
 _IDLE_CALLBACKS = ("DatasetsCallback", "PlacementGroupCleanerCallback")
 

@@ -4,6 +4,7 @@ import math
 import textwrap
 
 import numpy as np
+import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -62,3 +63,10 @@ def gap_axis(axes: Axes, *, bounded: bool) -> None:
     axes.set_ylim(-_LINEAR_GAPS / 5, 1.5 * top)
     axes.set_ylabel("Gap to optimum or bound (%)" if bounded else "Gap to the optimum (%)")
     plain_ticks(axes.yaxis)
+
+
+def best_known_axis(axes: Axes, rows: pd.DataFrame) -> None:
+    """For gaps to the optimum, or where that is unknown to the best plan."""
+    gap_axis(axes, bounded=False)
+    if rows["optimum"].isna().any():
+        axes.set_ylabel("Gap to the optimum or the best found (%)")

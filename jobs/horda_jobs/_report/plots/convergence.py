@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from horda_jobs._benchmark.gaps import Gap, gaps_between
-from horda_jobs._report.plots.axes import add_key, gap_axis, panels, plain_ticks
+from horda_jobs._report.plots.axes import add_key, best_known_axis, panels, plain_ticks
 from horda_jobs._report.series import Results
 
 _MOST_STEPS = 400
@@ -22,9 +22,7 @@ def draw_convergence(results: Results) -> Figure:
         axes.step(curve.index, curve, where="post", markevery=[-1], label=labels[name], **results.looks[name])
     axes.set(title=f"{size} jobs", xscale="log", xlabel="Time on the clock (s)")
     plain_ticks(axes.xaxis)
-    gap_axis(axes, bounded=False)
-    if rows["bounded"].any():
-        axes.set_ylabel("Gap to the optimum or the best found (%)")
+    best_known_axis(axes, rows)
     add_key(figure)
     return figure
 

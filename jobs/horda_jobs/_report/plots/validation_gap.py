@@ -17,7 +17,7 @@ def draw_validation_gap(history: pd.DataFrame, kept: Check) -> Figure:
     for seed, run in measured.groupby("seed"):
         axes.plot(run["step"], run[_GAP], marker=".", label=f"seed {seed}")
     axes.plot(kept.step, kept.validation_gap_percent, "o", color=INK, markersize=11, fillstyle="none")
-    axes.set(xlabel="Step", ylabel="Gap to the optimum (%)")
+    axes.set(xlabel="Step", ylabel="Gap to the reference plan (%)")
     if measured[_GAP].min() > 0:
         axes.set_yscale("log")
         plain_ticks(axes.yaxis)

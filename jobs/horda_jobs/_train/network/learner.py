@@ -1,5 +1,7 @@
 """A network with its loss and its optimizer: the two halves of a training step."""
 
+import math
+
 import keras
 import numpy as np
 import tensorflow as tf
@@ -26,7 +28,7 @@ class Learner:
         self._design, self._packed, self._own = settings.design, packed, own
         self.network = self._new_network(settings.seed)
         self._weights = self.network.trainable_variables
-        self._optimizer = keras.optimizers.Adam(epsilon=_EPSILON, global_clipnorm=_GRADIENT_NORM)
+        self._optimizer = keras.optimizers.Adam(epsilon=_EPSILON)
         self._optimizer.build(self._weights)
         self._variables = _variables_of(self.network) + self._optimizer.variables
         self._objective = LOSSES[settings.loss]
@@ -76,15 +78,22 @@ class Learner:
     def _trace_gradient(self, batch: Batch) -> tuple[tf.Tensor, tf.Tensor]:
         with tf.GradientTape() as tape:
             loss = self._trace_loss(batch, training=True)
-            loss = sum(self.network.losses, loss)  # Those of any regularisers.
+            for penalty in self.network.losses:  # Those of any regularisers.
+                loss += tf.cast(penalty, tf.float32)
         found = zip(tape.gradient(loss, self._weights), self._weights, strict=True)
         parts = [tf.zeros(weight.shape) if part is None else part for part, weight in found]
-        return loss, tf.concat([tf.reshape(part, [-1]) for part in parts], axis=0)
+        return loss, tf.concat(
+            [tf.reshape(tf.cast(tf.convert_to_tensor(part), tf.float32), [-1]) for part in parts], axis=0
+        )
 
     def _trace_apply(self, gradient: tf.Tensor, rate: tf.Tensor) -> None:
-        parts = tf.split(gradient, [np.prod(weight.shape) for weight in self._weights])
+        clipped = tf.clip_by_norm(gradient, _GRADIENT_NORM)
+        parts = tf.split(clipped, [math.prod(weight.shape) for weight in self._weights])
         self._optimizer.learning_rate = rate
-        shaped = [tf.reshape(part, weight.shape) for part, weight in zip(parts, self._weights, strict=True)]
+        shaped = [
+            tf.cast(tf.reshape(part, weight.shape), weight.dtype)
+            for part, weight in zip(parts, self._weights, strict=True)
+        ]
         self._optimizer.apply(shaped, self._weights)
 
 

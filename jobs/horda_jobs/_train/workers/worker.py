@@ -14,7 +14,7 @@ from horda import UsageError
 from horda._problems.catalogue import problem_named
 from horda._solving.precompile import precompile_for
 from horda_jobs._runtime.sharing import require_visible
-from horda_jobs._train.gpus import UnusableGpuError, gpu_complaint
+from horda_jobs._train.gpus import take_gpu, try_gpu
 from horda_jobs._train.messages import Assignment, Failed, News, Started, WorkerPool
 from horda_jobs._train.workers.loop import Loop
 from horda_jobs._train.workers.peers import LostPeerError, Peers
@@ -51,6 +51,8 @@ def start_loop(assignment: Assignment, tell: Callable[[News], None]) -> Loop:
     _use_own_hardware(assignment.pool)
     precompile_for(problem_named(assignment.settings.problem).features, ["horda"])
     peers = Peers(private=assignment.pool.embedded)
+    if assignment.pool.gpu:
+        try_gpu()
     checkpoint = peers.from_first(assignment.folder.load)
     tell(Started(peers.rank, ray.util.get_node_ip_address(), checkpoint.position.step))
     return Loop(assignment, peers, checkpoint, tell if peers.rank == 0 else lambda _: None)
@@ -61,7 +63,7 @@ def _use_own_hardware(pool: WorkerPool) -> None:
     pa.set_cpu_count(pool.cpus)
     tf.config.threading.set_intra_op_parallelism_threads(pool.cpus)
     tf.config.threading.set_inter_op_parallelism_threads(pool.cpus)
-    if not pool.gpu:
+    if pool.gpu:
+        take_gpu()
+    else:
         tf.config.set_visible_devices([], "GPU")
-    elif complaint := gpu_complaint():
-        raise UnusableGpuError(complaint)

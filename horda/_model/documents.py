@@ -1,0 +1,65 @@
+"""The JSON form of an instance. Its keys are the arguments of `Instance`."""
+
+import dataclasses
+import json
+import numbers
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from horda._base.errors import UsageError
+from horda._model.machines import Machine
+
+if TYPE_CHECKING:
+    from horda._model.instance import Instance
+
+MARK, VERSION = "horda_instance", 1
+ARRAYS = ("processing", "due", "weights", "release", "setup_types", "setups", "first_setups")
+
+
+def as_json(instance: "Instance") -> str:
+    document: dict[str, Any] = {MARK: VERSION}
+    for name in ARRAYS:
+        if (array := getattr(instance, name)) is not None:
+            blank = np.isnan(array)
+            document[name] = (np.where(blank, np.array(None), array) if blank.any() else array).tolist()
+    if instance.machines != (Machine("M1"),):
+        document["machines"] = list(map(dataclasses.asdict, instance.machines))
+    if (types := instance.type_names) and types != tuple(range(len(types))):
+        document["type_names"] = [name if isinstance(name, str | int) else str(name) for name in types]
+    names = getattr(instance, "names", ())
+    if any(isinstance(name, str) for name in names):
+        document["names"] = list(map(str, names))
+    return json.dumps(document, default=_number)
+
+
+def arguments_in(document: dict[str, Any]) -> dict[str, Any]:
+    """Those of `Instance`."""
+    if document.get(MARK, VERSION) != VERSION:
+        raise UsageError(f"{MARK} is {document[MARK]}, and this release of Horda reads {VERSION}")
+    found = {name: _with_floats(document[name]) for name in (*ARRAYS, "machines") if name in document}
+    if isinstance(found.get("machines"), list):
+        found["machines"] = list(map(_machine, found["machines"]))
+    return found
+
+
+def _machine(given: Any) -> Any:
+    if not isinstance(given, dict):
+        return given
+    keys = [field.name for field in dataclasses.fields(Machine)]
+    if "name" not in given or given.keys() - keys:
+        raise UsageError(f"a machine has a name, and may have {', '.join(keys[1:])}")
+    return Machine(**given)
+
+
+def _with_floats(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_floats(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_floats, value))
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def _number(value: Any) -> int | float:
+    return int(value) if isinstance(value, numbers.Integral) else float(value)
