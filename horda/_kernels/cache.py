@@ -48,7 +48,9 @@ def seems_cached(module: str) -> bool:
 
 def holds_kernels() -> bool:
     """Whether the exact solver, which nearly all work needs, has been compiled for this processor."""
-    return any(module_folder("horda._problems.tardiness.exact.curves").glob("*.nbc"))
+    from horda._problems.tardiness.exact import curves
+
+    return any(module_folder(curves.__name__).glob("*.nbc"))
 
 
 @functools.cache

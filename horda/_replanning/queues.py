@@ -11,6 +11,7 @@ from horda._model.timetable import Timetable, timetable
 
 _MOST_CELLS = 50_000  # Places that are priced exactly, times the jobs of the machine.
 _FEWEST_PLACES = 8
+_CELLS_OF_A_CALL, _CELLS_OF_A_JOB = 15_000, 25
 
 
 class Place(NamedTuple):
@@ -68,6 +69,32 @@ class Queue:
         delayed = np.count_nonzero((reach[places, None] > idle) & later, axis=1)
         best = np.lexsort((finish[places], delayed, harms))[0]
         return Place(harms[best], delayed[best], finish[places[best]], self.machine, int(places[best]))
+
+    @staticmethod
+    def effort_to_place(length: int) -> int:
+        """What `best_place` takes on a sequence so long, in cells."""
+        return _CELLS_OF_A_CALL + _CELLS_OF_A_JOB * length + min(length**2, _MOST_CELLS)
+
+    def places_by_due_date(self, sequence: Sequence[int], new: Ints) -> tuple[Ints, Ints, np.ndarray]:
+        """For each new job on its own: a place, the work that it adds, and how far past due it ends there.
+
+        It goes after as many jobs as are due no later, or up to a few places sooner if that saves setup.
+        """
+        jobs, order = self.jobs, np.asarray(sequence, np.int64)
+        ready, times = np.append(jobs.free_from[0], self.timetable(order).finish), jobs.processing[new]
+        last = np.searchsorted(np.sort(jobs.due[order]), jobs.due[new], "right")
+        released = np.zeros(len(new), np.int64) if jobs.release is None else jobs.release[new]
+        first = np.clip(np.searchsorted(ready, released), self.pinned, len(order))
+        places, work = np.maximum(last, first), times
+        if setups := jobs.setups:
+            near = np.maximum(places[:, None] - np.arange(_FEWEST_PLACES), first[:, None])
+            before, job = np.append(setups.set_up_for[0], setups.types[order])[near], new[:, None]
+            after = np.append(order, 0)[near]
+            change = setups.between(0, setups.types[job], after) - setups.between(0, before, after)
+            extra = setups.between(0, before, job) + change * (near < len(order))
+            places, work = near[np.arange(len(new)), extra.argmin(axis=1)], times + extra.min(axis=1)
+        shortfall = np.maximum(ready[places], released) + work - jobs.due[new]
+        return places, work, np.where(times == BARRED, np.inf, shortfall)
 
     def _setups_around(self, order: Ints, job: int) -> tuple[Ints | int, Ints | int]:
         """By place: the setup before the job, and that of the job which then follows it."""

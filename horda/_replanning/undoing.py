@@ -2,6 +2,8 @@
 
 from itertools import combinations
 
+from horda._kernels import clock
+from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier, JobList
 from horda._model.schedule import Schedule
 from horda._replanning.moves import in_same_order, moved_jobs
@@ -9,26 +11,27 @@ from horda._replanning.queues import Queue, best_place, queues_of
 
 Plan = list[list[int]]
 
-# Effort is counted and not timed, so that the same call gives the same plan. This is a second or two.
+# Effort is counted, so that the same call gives the same plan if time allows. This is a second or two.
 _EFFORT = 30_000_000
 _EFFORT_OF_A_CALL = 400
 _CALLS_TO_PLACE = 10
 
 
-def with_fewest_moves(jobs: JobList, schedule: Schedule) -> Schedule:
+def with_fewest_moves(jobs: JobList, schedule: Schedule, limits: Limits) -> Schedule:
     """Undo what gains nothing. And try the other way: from the earlier plan, make only moves that gain."""
     earlier, start = jobs._earlier, jobs.previous
     if earlier is None or start is None or schedule.sequences == start:
         return schedule
+    began = clock.now()
     queues = queues_of(jobs._ticks, [machine.pinned for machine in jobs.machines])
     drafts, target = [_Draft(queues, schedule.sequences)], schedule._timetable.cost
-    if (repaired := _Draft(queues, start)).descend_to(target):
+    if (repaired := _Draft(queues, start)).descend_to(target, limits.share(0.5)):
         drafts.insert(0, repaired)
-    for draft in drafts:
-        draft.undo(earlier)
+    for done, draft in enumerate(drafts):
+        draft.undo(earlier, limits.share(1 / (len(drafts) - done)))
     best = min(drafts, key=lambda draft: (sum(draft.costs), len(moved_jobs(earlier, draft.plan))))
     sequences = jobs._checked(best.plan)
-    facts = schedule.status, schedule.method, schedule.seconds, schedule.lower_bound
+    facts = schedule.status, schedule.method, schedule.seconds + clock.now() - began, schedule.lower_bound
     return Schedule._of(jobs, sequences, jobs._timetable(best.plan), *facts)
 
 
@@ -38,13 +41,18 @@ class _Draft:
     def __init__(self, queues: list[Queue], plan: Plan) -> None:
         self.queues, self.plan, self._effort = queues, [list(each) for each in plan], _EFFORT
         self.costs = [queue.timetable(each).cost for queue, each in zip(queues, plan, strict=True)]
+        self._limits = Limits()
 
-    def descend_to(self, target: int) -> bool:
+    @property
+    def _is_spent(self) -> bool:
+        return self._effort <= 0 or self._limits.seconds_left <= 0
+
+    def descend_to(self, target: int, limits: Limits) -> bool:
         """Move one job at a time, those that are latest first, and say whether the cost got that low."""
-        cost = None
+        cost, self._limits = None, limits
         while cost != (cost := sum(self.costs)):
             for job in self._latest_first():
-                if sum(self.costs) <= target or self._effort <= 0:
+                if sum(self.costs) <= target or self._is_spent:
                     return sum(self.costs) <= target
                 changes = self._without(job)
                 place = best_place(
@@ -56,11 +64,14 @@ class _Draft:
                 self._take(self._with(changes, job, place.machine, place.at), gain=1)
         return cost <= target
 
-    def undo(self, earlier: Earlier) -> None:
+    def undo(self, earlier: Earlier, limits: Limits) -> None:
+        self._limits = limits
         self._exchange_machines(earlier)
         count = None
-        while count != (count := len(moved_jobs(earlier, self.plan))) and self._effort > 0:
+        while count != (count := len(moved_jobs(earlier, self.plan))) and not self._is_spent:
             for machine, old in enumerate(earlier.sequences):
+                if self._is_spent:
+                    return
                 self._restore_order(machine, old)
                 self._bring_back(machine, old)
 
@@ -69,6 +80,8 @@ class _Draft:
         olds = list(map(set, earlier.sequences))
         free = [queue.machine for queue in self.queues if not queue.pinned]
         for one, other in [*combinations(free, 2)] * 2:
+            if self._is_spent:
+                return
             first, second = self.plan[one], self.plan[other]
             home = len(olds[one].intersection(first)) + len(olds[other].intersection(second))
             if len(olds[one].intersection(second)) + len(olds[other].intersection(first)) > home and (
@@ -80,7 +93,7 @@ class _Draft:
         """Put stretches back in their old order: the whole sequence, or else its halves, and so on."""
         rank = {job: at for at, job in enumerate(old)}
         stretches = [(self.queues[machine].pinned, len(self.plan[machine]))]
-        while stretches and self._effort > 0:
+        while stretches and not self._is_spent:
             low, high = stretches.pop()
             sequence = self.plan[machine]
             ordered = iter(sorted((job for job in sequence[low:high] if job in rank), key=rank.__getitem__))
@@ -96,7 +109,9 @@ class _Draft:
             job for each, jobs in zip(self.queues, self.plan, strict=True) for job in jobs[: each.pinned]
         }
         for at, job in enumerate(old):
-            if job in stayed or job in fixed or not queue.can_run(job) or self._effort <= 0:
+            if self._is_spent:
+                return
+            if job in stayed or job in fixed or not queue.can_run(job):
                 continue
             changes = self._without(job)
             sequence = changes.get(machine, self.plan[machine])

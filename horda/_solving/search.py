@@ -19,6 +19,7 @@ from horda._solving.spec import parse_method
 from horda._solving.task import Request, Task, as_decomposition, as_model
 
 _WORTH_A_SECOND_TRY = 0.1  # Of the time limit.
+_SHARE_TO_UNDO, _SECONDS_TO_UNDO = 0.25, 2.0  # Of the time limit, for the moves that gain nothing.
 
 
 class _Stopped(Exception):
@@ -78,7 +79,10 @@ class Search:
         ]
         usual = self._tasks[0].method.default_time_limit if self._tasks else None
         self._seconds = min(given, default=usual)
-        self._began, self._limits = clock.now(), Limits(self._seconds, memory_limit)
+        self._began, self._whole = clock.now(), Limits(self._seconds, memory_limit)
+        self._limits = self._whole
+        if self._replanned is not None and self._seconds:
+            self._limits = self._whole.share(1 - min(_SHARE_TO_UNDO, _SECONDS_TO_UNDO / self._seconds))
 
     def run(self) -> Schedule:
         try:
@@ -91,7 +95,7 @@ class Search:
             return schedule
         from horda._replanning.undoing import with_fewest_moves
 
-        return with_fewest_moves(self._replanned, schedule)
+        return with_fewest_moves(self._replanned, schedule, self._whole)
 
     def interrupted(self) -> Schedule:
         """The best that `run` had found when it was stopped."""

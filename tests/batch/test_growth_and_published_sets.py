@@ -94,7 +94,7 @@ def test_lists_keep_their_names_and_wrong_optima_are_flagged(ray_session, jobs, 
         assert words in page.read_text()
 
     (here / "optima.txt").write_text("21\n21  # a remark\n21\n")
-    line = "benchmark --out other --jobs set.json --methods edd --optima optima.txt"
+    line = "benchmark --out other --jobs set.json --ignore-column weight --methods edd --optima optima.txt"
     assert "holds 3 optima, but there are 4 lists" in jobs(line, status=2).err
     (here / "optima.txt").write_text("10 10 10 10")
     assert "STATED" not in jobs(line).out

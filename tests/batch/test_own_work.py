@@ -191,7 +191,7 @@ def test_job_lists_with_decimals_weights_and_groups(ray_session, jobs, here):
 
     assert "does not go with --n" in jobs("benchmark --jobs lists --n 9", status=2).err
     assert "by --wmax" in jobs("benchmark --weighted", status=2).err
-    assert "mdd cannot use weights" in jobs("benchmark --jobs lists --weighted --methods mdd", status=2).err
+    assert "mdd cannot use weights" in jobs("benchmark --jobs lists --by crew --methods mdd", status=2).err
     (here / "lists/b.csv").write_text("p,d\n1,\n")
     assert "such as lists/b.csv" in jobs("benchmark --jobs lists --out other", status=2).err
 

@@ -134,7 +134,7 @@ def test_instances_like_a_list_keep_its_kind_and_its_load(family):
 
 def test_the_lists_of_a_shop_are_kept_whole_beside_their_labels(ray_session, tmp_path):
     random, file = np.random.default_rng(0), tmp_path / "week.csv"
-    columns = {"time": (10, 60), "due": (100, 700), "release": (0, 200), "weight": (1, 4), "colour": (0, 3)}
+    columns = {"p": (10, 60), "due": (100, 700), "release": (0, 200), "weight": (1, 4), "colour": (0, 3)}
     pd.DataFrame({name: random.integers(*span, 40) for name, span in columns.items()}).to_csv(
         file, index=False
     )

@@ -8,6 +8,7 @@ import pytest
 from joblist_support import SAMPLES
 
 import horda
+from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier
 from horda._replanning.moves import moved_jobs
 from horda._replanning.placing import completed
@@ -147,11 +148,34 @@ def test_undoing_costs_nothing_and_moves_fewer_jobs():
         jobs, jobs.previous = random_shop(seed)
         jobs._earlier = Earlier(jobs.previous, frozenset(range(len(jobs))), 0)
         found = horda.solve(jobs, method="atcs", start_from=jobs.previous)
-        kept = with_fewest_moves(jobs, found)
+        kept = with_fewest_moves(jobs, found, Limits())
         assert jobs.objective(kept.sequences) == kept.objective <= found.objective
         before += len(moved_jobs(jobs._earlier, found.sequences))
         after += len(moved_jobs(jobs._earlier, kept.sequences))
     assert after < before
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_great_many_new_jobs_go_by_their_due_dates_and_move_no_other(seed, monkeypatch):
+    monkeypatch.setattr("horda._replanning.placing._EFFORT", 0)
+    jobs, plan = random_shop(seed, 40)
+    others = [[job for job in sequence if job % 3 != 1] for sequence in plan]
+    whole = completed(jobs._ticks, others, [[0], []])
+    jobs.objective(whole)  # It refuses what is no plan.
+    assert [[job for job in sequence if job % 3 != 1] for sequence in whole] == others
+    plain = horda.Instance([1] * 40, jobs.due)
+    in_order = sorted(range(40), key=lambda job: jobs.due[job])
+    (merged,) = completed(plain._ticks, [[job for job in in_order if job % 3]], [[]])
+    assert list(jobs.due[merged]) == sorted(jobs.due)
+
+
+def test_undoing_keeps_to_the_time_limit_and_counts_in_the_time():
+    jobs, jobs.previous = random_shop(0, 40)
+    jobs._earlier = Earlier(jobs.previous, frozenset(range(len(jobs))), 0)
+    found = horda.solve(jobs, method="atcs", start_from=jobs.previous)
+    unhurried, hurried = (with_fewest_moves(jobs, found, limits) for limits in (Limits(), Limits(0)))
+    assert hurried.sequences == found.sequences != unhurried.sequences
+    assert unhurried.seconds > found.seconds
 
 
 def test_python_keeps_to_the_previous_plan_unless_another_start_is_given(tmp_path):

@@ -6,7 +6,7 @@ import zipfile
 from decimal import Decimal
 
 import pandas as pd
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 from joblist_support import HEADER, ROWS, SAMPLES, read_many, read_one, times
 
@@ -104,6 +104,7 @@ def test_mangled_workbooks(data, part, edits):
 )
 def test_every_way_of_saving(jobs, decimals, mark, delimiter, line_end, encoding, case, order, transposed):
     values = [[Decimal(value).scaleb(-decimals) for value in job] for job in jobs]
+    assume(not all(36526 <= due < 73051 for _, due in values))  # Those may be a spreadsheet's dates.
     names = [f"{number:03}" for number in range(len(jobs))]
     rows = [list(map(case, ["job", "processing time", "due_date"]))]
     rows += [

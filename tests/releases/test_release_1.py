@@ -46,7 +46,14 @@ def stored(name):
 def test_a_program_gives_its_answers(program, answers):
     shutil.copy(Path(__file__).parents[2] / "jobs/horda_jobs/_store/shipped-0.1.0.npz", "shipped.npz")
     printed = subprocess.run([sys.executable, program], capture_output=True, text=True, check=True).stdout
-    assert json.loads(printed) == json.loads(Path(answers).read_text())
+    now, then = json.loads(printed), json.loads(Path(answers).read_text())
+    if program == "program.py":  # Release 1 left out the file's weights, and warned of that.
+        assert now.pop("read") == [*then.pop("read")[:4], 0, 0]
+        assert (now.pop("solve read")[:2], then.pop("solve read")[:2]) == (
+            [[2, 1, 3, 0], 6.5],
+            [[0, 1, 3, 2], 6],
+        )
+    assert now == then
 
 
 def test_the_root_is_whole(horda_jobs):
@@ -70,7 +77,12 @@ def test_the_report_shows_every_part(horda_jobs):
     assert {"index", "methods", "gap-by-size", "loss", "label-sizes", "schedules"} <= names
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+def test_schedules_that_left_out_the_weights_are_kept_and_not_mixed_with_new_ones(horda_jobs, ray_session):
+    assert 'reading.implied was not set, now ["weights"]' in horda_jobs(COMMANDS["schedules"], status=2).err
+    assert pq.read_table("root/schedules").equals(stored("schedules"))
+
+
+@pytest.mark.parametrize("name", ["labels", "results"])
 def test_a_job_resumes_and_writes_the_same_rows(horda_jobs, ray_session, name):
     assert "complete already" in horda_jobs(COMMANDS[name]).err
     lost, *kept = sorted(Path("root", name).glob("*.parquet"))
