@@ -132,7 +132,9 @@ def changeovers(unit: float) -> None:
             "Type": types * 3,
         }
         pd.DataFrame(jobs).to_csv("orders.csv", index=False)
-        seconds, megabytes = run("solve orders.csv --method edd --machines 20 --type-column Type --changeovers table.csv", [])
+        seconds, megabytes = run(
+            "solve orders.csv --method edd --machines 20 --type-column Type --changeovers table.csv", []
+        )
     print(f"1,000 types on 20 machines: {seconds:.2f} s, {seconds / unit:.2f} units and {megabytes:.0f} MB")
 
 

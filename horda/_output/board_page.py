@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from horda._output import board
-from horda._output.lists import Listing, as_text, lists_of
+from horda._output.lists import Column, Listing, as_text, lists_of
 from horda._output.own_files import MAKER
 from horda._output.page import fill_page
 from horda._output.plan import Plan
@@ -64,17 +64,21 @@ def _table(listing: Listing, anchor: str) -> dict[str, Any]:
     """The job comes first, because a narrow screen keeps that column in view."""
     columns = sorted(listing.columns, key=lambda column: column.title != "Job")
     header = [printable(column.title) for column in columns]
-    cells = [
-        [printable(as_text(column.values[job], column.kind)) for job in listing.jobs] for column in columns
-    ]
+    cells = [_texts(column, listing.jobs) for column in columns]
     return {
         "id": anchor,
         "title": printable(listing.title),
         "header": header,
-        "kinds": [column.kind for column in columns],
+        "numeric": [at for at, column in enumerate(columns, 1) if column.kind == "number"],
         "letters": [_unbroken([title, *texts]) for title, texts in zip(header, cells, strict=True)],
         "rows": list(zip(listing.jobs, zip(*cells, strict=True), strict=True)),
     }
+
+
+def _texts(column: Column, jobs: list[int]) -> list[str]:
+    values = [column.values[job] for job in jobs]
+    texts = {value: printable(as_text(value, column.kind)) for value in set(values)}
+    return [texts[value] for value in values]
 
 
 def _unbroken(texts: list[str]) -> int:

@@ -9,6 +9,7 @@ from horda._output.comparisons import late_even_if_first
 from horda._output.plan import Plan, day_ended, show_number
 
 _SHORT_UNITS = {"seconds": "s", "minutes": "min", "hours": "h"}
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 class Column(NamedTuple):
@@ -127,5 +128,6 @@ def as_text(value: Any, kind: str) -> str:
     if kind == "number":
         return show_number(value)
     if kind == "end" and (day := day_ended(value)):
-        return f"{day:%a} {day} 24:00"
-    return f"{value:%a} {value.date()} {value:%H:%M}" + f":{value:%S}" * bool(value.second)
+        return f"{_WEEKDAYS[day.weekday()]} {day} 24:00"
+    written = value.replace(tzinfo=None) if value.tzinfo else value
+    return f"{_WEEKDAYS[value.weekday()]} {written.isoformat(' ', 'seconds' if value.second else 'minutes')}"

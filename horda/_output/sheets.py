@@ -1,4 +1,4 @@
-"""Sheets within Excel's limits, on which text stays text."""
+"""Sheets that keep to Excel's limits, and print well."""
 
 import io
 import re
@@ -10,20 +10,19 @@ from typing import Any, Literal, NamedTuple
 from xlsxwriter import Workbook
 
 from horda._base.errors import UsageError
+from horda._output.column_sheet import ColumnSheet
 from horda._output.own_files import MAKER
-from horda._output.terminal import printable, printable_lines
+from horda._output.terminal import printable
 
 _LONGEST_TITLE, _MOST_ROWS, _MOST_LINES = 31, 2**20, 12
 _LINE, _PADDING = 13, 6  # In points.
-# Excel has no days before 1900, and counts one too many in that year's February.
-_DAY_ZERO, _FIRST_MOMENT, _DAY = datetime(1899, 12, 30), datetime(1900, 3, 1), timedelta(days=1)
 _FILLS = {"plain": {}, "late": {"bg_color": "#FCE3D7"}, "header": {"bg_color": "#E4E7EB"}}
 
 Look = Literal["plain", "late", "header"] | None
 
 
 class Cells(NamedTuple):
-    """A column below its header."""
+    """A column, from its header down."""
 
     values: Sequence[Any]
     number_formats: Sequence[str]
@@ -35,7 +34,7 @@ class Book:
 
     def __init__(self, kept_titles: Sequence[str]) -> None:
         self._stream = io.BytesIO()
-        self._book = Workbook(self._stream, {"in_memory": True, "nan_inf_to_errors": True})
+        self._book = Workbook(self._stream, {"in_memory": True})
         # A second early, so that any later saving states a later time.
         self._book.set_properties({"author": MAKER, "created": datetime.now(UTC) - timedelta(seconds=1)})
         self._titles = {title.casefold() for title in [*kept_titles, "History"]}
@@ -57,7 +56,7 @@ class Book:
 
     def add_sheet(self, title: str, widths: Sequence[int]) -> Any:
         """It prints on the width of a page, with its name and its first row on each."""
-        sheet = self._book.add_worksheet(title)
+        sheet = self._book.add_worksheet(title, ColumnSheet)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         for column, width in enumerate(widths):
@@ -68,14 +67,14 @@ class Book:
         sheet.set_header("&L&20&A&RPage &P")
         return sheet
 
-    def fill(self, sheet: Any, column: int, cells: Cells, looks: Sequence[Look]) -> None:
-        """Write a column from its top. A cell without a look is as the spreadsheet program likes it."""
+    def fill(self, sheet: Any, columns: Sequence[Cells], looks: Sequence[Look]) -> None:
+        """Write the columns from the top. A row without a look is as the spreadsheet program likes it."""
         if len(looks) > _MOST_ROWS:
             raise UsageError(f"a sheet holds {_MOST_ROWS - 1:,} jobs at most; write .csv or .parquet instead")
-        styles = list(zip(looks, cells.number_formats, strict=True))
-        formats = {style: self._format(*style, cells.side) for style in set(styles)}
-        for row, (value, style) in enumerate(zip(cells.values, styles, strict=True)):
-            _WRITERS.get(type(value), _write_other)(sheet, row, column, value, formats[style])
+        for cells in columns:
+            styles = list(zip(looks, cells.number_formats, strict=True))
+            formats = {style: self._format(*style, cells.side) for style in set(styles)}
+            sheet.add_column(cells.values, [formats[style] for style in styles])
 
     def _format(self, look: Look, number_format: str, side: str) -> Any:
         if (key := (look, number_format, side)) not in self._formats:
@@ -98,8 +97,7 @@ def make_room(sheet: Any, columns: Sequence[Cells], widths: Sequence[int]) -> No
             lines = [
                 max(most, wrapped.get(value, 1)) for most, value in zip(lines, cells.values, strict=True)
             ]
-    for row, count in enumerate(lines):
-        sheet.set_row(row, _PADDING + _LINE * min(count, _MOST_LINES))
+    sheet.heights = [_PADDING + _LINE * min(count, _MOST_LINES) for count in lines]
 
 
 def _lines(text: str, width: int) -> int:
@@ -109,37 +107,3 @@ def _lines(text: str, width: int) -> int:
 def _cut(text: str, length: int) -> str:
     """Excel counts in units of UTF-16, of which an emoji takes two."""
     return text.encode("utf-16-le")[: 2 * length].decode("utf-16-le", errors="ignore")
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    text = printable_lines(text)
-    if text.startswith("<r>"):
-        # XlsxWriter would take the whole for its own markup.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
-    else:
-        sheet.write_string(row, column, text, style)
-
-
-def _write_moment(sheet: Any, row: int, column: int, moment: datetime, style: Any) -> None:
-    """A workbook has no time zones, so it shows the time on the clock of --start."""
-    moment = moment.replace(tzinfo=None) if moment.tzinfo else moment
-    if moment < _FIRST_MOMENT:
-        sheet.write_string(row, column, moment.isoformat(" "), style)
-    else:
-        sheet.write_number(row, column, (moment - _DAY_ZERO) / _DAY, style)
-
-
-def _write_number(sheet: Any, *cell: Any) -> None:
-    sheet.write_number(*cell)
-
-
-def _write_other(sheet: Any, *cell: Any) -> None:
-    sheet.write(*cell)
-
-
-_WRITERS: dict[type, Any] = {
-    str: _write_text,
-    datetime: _write_moment,
-    int: _write_number,
-    float: _write_number,
-}

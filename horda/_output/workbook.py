@@ -38,10 +38,8 @@ def workbook(plans: Sequence[Plan], tables: Mapping[str, Table]) -> bytes:
 def _add_table(book: Book, title: str, header: list[str], rows: list[list[Any]]) -> None:
     columns = list(zip(header, *rows, strict=True))
     widths = [min(max(map(len, map(str, set(values)))) + 2, _WIDEST_COLUMN) for values in columns]
-    sheet = book.add_sheet(title, widths)
-    for number, values in enumerate(columns):
-        number_formats = [_NUMBER_FORMATS.get(type(value), _NUMBER) for value in values]
-        book.fill(sheet, number, Cells(values, number_formats), [None] * len(values))
+    cells = [Cells(each, [_NUMBER_FORMATS.get(type(value), _NUMBER) for value in each]) for each in columns]
+    book.fill(book.add_sheet(title, widths), cells, [None] * (len(rows) + 1))
 
 
 def _add_lists(book: Book, plans: Sequence[Plan]) -> None:
@@ -66,8 +64,7 @@ def _add_listing(book: Book, listing: Listing, marked: Container[int], footer: s
             0, 0, len(listing.jobs), sum(edge <= _WIDEST_PAGE for edge in accumulate(widths)) - 1
         )
     looks: list[Look] = ["late" if job in marked else "plain" for job in listing.jobs]
-    for number, cells in enumerate(columns):
-        book.fill(sheet, number, cells, ["header", *looks])
+    book.fill(sheet, columns, ["header", *looks])
     make_room(sheet, columns, widths)
 
 
@@ -81,7 +78,7 @@ def _add_notes(book: Book, by_list: Iterable[Sequence[Plan]]) -> None:
         book.add_sheet(_NOTES, [_NOTES_WIDTH]),
         Cells([line for line, _ in lines], [_TEXT] * len(lines)),
     )
-    book.fill(sheet, 0, cells, [look for _, look in lines])
+    book.fill(sheet, [cells], [look for _, look in lines])
     make_room(sheet, [cells], [_NOTES_WIDTH])
 
 

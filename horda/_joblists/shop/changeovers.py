@@ -29,7 +29,7 @@ def read_changeovers(
     labels = {
         label: number.get(plain_spelling(label), _ABSENT) for label in {*entries.before, *entries.after}
     }
-    before, after = (np.array([labels[label] for label in side], np.int64) for side in entries[:2])
+    before, after = (np.fromiter(map(labels.get, side), np.int64) for side in entries[:2])
     known = _check_types(entries, jobs, types, states, set(map(plain_spelling, labels)))
     machine = _machines_of(entries, jobs, machines)
     count = 1 if entries.machines is None else len(machines.names)
@@ -39,11 +39,12 @@ def read_changeovers(
         )
 
     column = entries.times.with_blanks()
-    for at in (at for at, cell in enumerate(column.cells) if isinstance(cell, Uncalculated)):
-        column.refuse("the formula was never calculated", at)
+    for at, cell in enumerate(column.cells if grid.uncalculated else ()):
+        if isinstance(cell, Uncalculated):
+            column.refuse("the formula was never calculated", at)
     is_needed = (machine != _ABSENT) & (before != _ABSENT) & (after != _ABSENT)
-    is_mark = (before == after) & np.array([cell in ("x", "X", "*") for cell in column.cells], bool)
-    timed = np.flatnonzero(is_needed & ~is_mark & np.array([cell is not None for cell in column.cells], bool))
+    is_needed[[at for at in np.flatnonzero(before == after) if column.cells[at] in ("x", "X", "*")]] = False
+    timed = np.flatnonzero(is_needed & np.array([cell is not None for cell in column.cells], bool))
     times = values.dates.clock.lengths_beside(column.taken(timed.tolist()), "a changeover", values.processing)
     _check_repeats(entries, timed, times, ((machine * len(names) + before) * len(names) + after)[timed])
 

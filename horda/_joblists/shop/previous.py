@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
+from functools import lru_cache
 
 from horda._base.errors import UsageError
 from horda._joblists.table import Cell, Grid, Row, Table, as_text, plain_spelling, quote
@@ -83,6 +84,8 @@ class _Plan:
         ]
         matched: dict[int, int] = {}
         for key in keys:
+            if len(matched) == len(rows):
+                break
             waiting: dict[Hashable, deque[int]] = defaultdict(deque)
             for job in sorted(set(range(len(jobs))) - set(matched.values())):
                 waiting[key(1, job)].append(job)
@@ -92,6 +95,7 @@ class _Plan:
         return matched
 
 
+@lru_cache(maxsize=4096, typed=True)
 def _key(name: Cell) -> str:
     """Return what a name has in common with its forms in written plans, which keep it from doing harm."""
     text = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], as_text(name))
@@ -99,4 +103,6 @@ def _key(name: Cell) -> str:
 
 
 def _number(cell: Cell) -> float | None:
+    if isinstance(cell, int | float) or (isinstance(cell, str) and cell.isascii() and cell.isdigit()):
+        return float(f"{float(cell):.12g}")
     return next((float(f"{number:.12g}") for number in readings(as_text(cell)).values()), None)

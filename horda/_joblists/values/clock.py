@@ -79,7 +79,12 @@ class Clock:
 
     def lengths_beside(self, column: Column, what: str, processing: Times) -> Times:
         """The same for lengths that are on the scale of the processing times, if they share their unit."""
-        amounts = self.lengths(column, what)
+        # A table of a million changeovers has few different ones.
+        firsts = dict(zip(reversed(column.cells), reversed(range(len(column.cells))), strict=True))
+        rows = sorted(firsts.values())
+        amounts = self.lengths(column.taken(rows), what)[
+            np.searchsorted(rows, list(map(firsts.get, column.cells)))
+        ]
         if (amounts > 0).any() and (processing > 0).any():
             share = typical(amounts) / typical(processing)
             # People give setups in minutes, whatever unit the work has, and mostly in fives.

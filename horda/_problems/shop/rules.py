@@ -33,6 +33,14 @@ class _Dispatch(NamedTuple):
     placed: Ints
 
 
+class _Floor(NamedTuple):
+    """What the key of `_atcs` is at least, so that jobs which are due much later need no look."""
+
+    pressing_from: Ints
+    """By job: until then, its slack and its wait add up to at least the time that is left."""
+    log_ratio: float
+
+
 def _new_dispatch(shop: Shop, order: Ints) -> _Dispatch:
     return _Dispatch(
         order.copy(),
@@ -91,14 +99,23 @@ def offer_atcs(best: Incumbent, limits: Limits, tries: int | None = None) -> Non
     mean_time, mean_setup = max(jobs.processing.mean(), 1), max(typical_setup(jobs), 1)
     ratios = shop.times.reshape(-1, len(jobs.due)).clip(min=1e-3) / shop.jobs["weight"].clip(min=1e-9)
     log_ratios = np.log(ratios).ravel()
+    latest_starts = jobs.due - shop.times.reshape(ratios.shape).max(axis=0)
+    by_urgency = np.argsort(latest_starts, kind="stable")
+    floor = _Floor(latest_starts - _longest_setup(jobs), log_ratios.min())
     has_waits = shop.jobs["release"].any()
     grid = itertools.product(_FOR_WAITS[: 1 + has_waits], _FOR_SLACK, _FOR_SETUPS[: 3 if jobs.setups else 1])
     for waits, slack, setups in itertools.islice(grid, tries):
         rates = np.array([1 / (slack * mean_time), 1 / (setups * mean_setup), 1 / (waits * mean_time)])
-        dispatch = _new_dispatch(shop, np.arange(len(jobs.due)))
+        dispatch = _new_dispatch(shop, by_urgency)
         limits.check_time()
-        limits.run(lambda steps: _atcs(shop, log_ratios, rates, dispatch, steps))  # noqa: B023
+        limits.run(lambda steps: _atcs(shop, log_ratios, rates, floor, dispatch, steps))  # noqa: B023
         best.offer_plan(_sequences(dispatch))
+
+
+def _longest_setup(jobs: Ticks) -> int:
+    if (setups := jobs.setups) is None:
+        return 0
+    return int(max(setups.first.max(), (setups.own if setups.tables is None else setups.tables).max()))
 
 
 def typical_setup(jobs: Ticks) -> float:
@@ -110,25 +127,29 @@ def typical_setup(jobs: Ticks) -> float:
 
 
 @kernel
-def _atcs(shop: Shop, log_ratios: Floats, rates: Floats, dispatch: _Dispatch, steps: int) -> int:
+def _atcs(
+    shop: Shop, log_ratios: Floats, rates: Floats, floor: _Floor, dispatch: _Dispatch, steps: int
+) -> int:
     """The machine that is free first takes the job with the greatest (w / p) * exp(-Σ rate * time)."""
-    order = dispatch.order
+    order, slower_rate = dispatch.order, min(rates[0], rates[2])
     while dispatch.placed[0] < len(order):
         if steps < 0:
             return PAUSED
         machine, place = _free_first(dispatch), dispatch.placed[0]
         now, kind, chosen, least = dispatch.free[machine], dispatch.type[machine], -1, math.inf
         for rival in range(place, len(order)):
-            job = order[rival]
+            job, steps = order[rival], steps - 2
+            if floor.log_ratio + slower_rate * (floor.pressing_from[job] - now - 1) > least:
+                break
             record, time = shop.jobs[job], time_of(shop, machine, job)
             setup = setup_of(shop, machine, kind, job)
             key = log_ratios[machine * shop.times_stride + job] + rates[1] * setup
             key += rates[0] * max(record.due - time - max(now, record.release), 0)
             key += rates[2] * max(record.release - now - setup, 0)
-            if key < least and time != BARRED:
+            if key <= least and time != BARRED and (key < least or job < order[chosen]):
                 chosen, least = rival, key
         _take(shop, dispatch, machine, chosen)
-        steps -= 2 * (len(order) - place) + len(dispatch.free)
+        steps -= len(dispatch.free)
     return DONE
 
 
