@@ -1,7 +1,8 @@
-"""The time of each command, output and function that planners use, at a usual size and at ten times it."""
+"""The time of each command, output and function that people use, at a usual size and at ten times it."""
 
 import io
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -35,7 +36,18 @@ COMMANDS = [
     "solve orders.csv --time-limit 1",
     "solve orders.csv --time-limit 1 --previous earlier.csv",
     "solve orders.csv --time-limit 1 --previous plan.xlsx",
-    "init orders.csv --force",
+    "init orders.csv",
+]
+COUNTS = (200, 2_000)
+BATCH_COMMANDS = [
+    "generate --recipe quick --instances N",
+    "train --steps N",
+    "benchmark --n 100 --instances N --methods horda,nbr",
+    "solve lists",
+    "report",
+    "compare horda nbr",
+    "query 'FROM results' --format csv",
+    "status",
 ]
 
 
@@ -51,20 +63,22 @@ def export(jobs: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=titles)
 
 
-def run(line: str, flags: list[str]) -> tuple[float, float]:
+def run(line: str, flags: list[str], program: str = "horda") -> tuple[float, float]:
     """The seconds and the megabytes of the whole process."""
     began = time.perf_counter()
-    command = [str(Path(sys.executable).with_name("horda")), *line.split(), *flags]
+    command = [str(Path(sys.executable).with_name(program)), *shlex.split(line), *flags]
     with Path("errors.txt").open("w") as log:
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=log)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise RuntimeError(f"horda {line} failed: {Path('errors.txt').read_text()}")
+        raise RuntimeError(f"{program} {line} failed: {Path('errors.txt').read_text()}")
     return time.perf_counter() - began, usage.ru_maxrss / 1024
 
 
-def show(rows: dict[str, list[float]], unit: float) -> None:
-    print(f"{'jobs':<56}{SIZES[0]:>9,}{SIZES[1]:>9,}  units")
+def show(
+    rows: dict[str, list[float]], unit: float, what: str = "jobs", sizes: tuple[int, int] = SIZES
+) -> None:
+    print(f"{what:<56}{sizes[0]:>9,}{sizes[1]:>9,}  units")
     for name, (small, large) in rows.items():
         print(f"{name:<56}{small:7.2f} s{large:7.2f} s{large / unit:7.2f}", flush=True)
 
@@ -80,8 +94,22 @@ def commands(unit: float) -> None:
             orders[: size * 4 // 5].to_csv("fewer.csv", index=False)
             run("solve fewer.csv --time-limit 1 --out earlier.csv", FLAGS)
             for line in COMMANDS:
-                rows[line].append(min(run(line, FLAGS)[0] for _ in range(2)))
+                rows[line].append(min(run(f"{line} --force", FLAGS)[0] for _ in range(2)))
     show(rows, unit)
+
+
+def batch(unit: float) -> None:
+    """Of `horda-jobs`, with as many lists of 100 jobs, parent instances and training steps."""
+    rows: dict[str, list[float]] = {line: [] for line in BATCH_COMMANDS}
+    for count in COUNTS:
+        with tempfile.TemporaryDirectory() as folder, chdir(folder):
+            Path("lists").mkdir()
+            for index in range(count):
+                jobs = horda.generate(100, index=index)
+                pd.DataFrame({"p": jobs.processing, "d": jobs.due}).to_csv(f"lists/{index}.csv", index=False)
+            for line in BATCH_COMMANDS:
+                rows[line].append(run(line.replace("N", str(count)), [], "horda-jobs")[0])
+    show(rows, unit, "N", COUNTS)
 
 
 def calls(size: int) -> dict[str, Callable[[], object]]:
@@ -132,11 +160,17 @@ def changeovers(unit: float) -> None:
             "Type": types * 3,
         }
         pd.DataFrame(jobs).to_csv("orders.csv", index=False)
+        began = time.perf_counter()
+        horda.read("orders.csv", machines=20, type_column="Type", changeovers="table.csv")
+        reading = time.perf_counter() - began
         seconds, megabytes = run(
             "solve orders.csv --method edd --machines 20 --type-column Type --changeovers table.csv", []
         )
-    print(f"1,000 types on 20 machines: {seconds:.2f} s, {seconds / unit:.2f} units and {megabytes:.0f} MB")
+    print(f"1,000 types on 20 machines: reading takes {reading:.2f} s, {reading / unit:.2f} units")
+    print(f"The whole command takes {seconds:.2f} s, {seconds / unit:.2f} units and {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":
-    run_parts({"changeovers": changeovers, "commands": commands, "functions": functions}, __doc__)
+    run_parts(
+        {"changeovers": changeovers, "commands": commands, "functions": functions, "batch": batch}, __doc__
+    )

@@ -1,6 +1,6 @@
 """The guides for weights and for shops: how good their passes are, how quick, and what each part adds.
 
-The folder of --data is that of weighted.py. Name parts to run only those. The part `ablation` trains ten
+Name parts to run only those. One whose inputs are missing is left out. The part `ablation` trains ten
 small networks in the folder of --out, and goes on where it stopped.
 """
 
@@ -15,8 +15,8 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from unit import add_yardstick_option, measure_unit
-from weighted import cases
+from public import Case, add_data_option, cases, with_optima
+from unit import parser_for, run_each
 
 import horda
 from horda._kernels.limits import Limits
@@ -83,30 +83,48 @@ def backward_gaps(lists: Iterable[tuple[horda.Instance, float]], score: Score) -
     return gaps
 
 
-def with_optima(instances: Iterable[horda.Instance]) -> list[tuple[horda.Instance, float]]:
-    """A list that is not proven counts with its bound, which can only overstate a gap."""
-    return [(each, horda.solve(each).lower_bound or 0) for each in instances]
+def solved(instances: Iterable[horda.Instance]) -> list[tuple[horda.Instance, float]]:
+    return with_optima(Case("", each, None) for each in instances)
+
+
+def beside_rivals(jobs: horda.Instance, problem: str, rule: str) -> list[float]:
+    """The costs of `horda`, of its zero weights, and of the rule and of `auto` in the time that it took."""
+    guided, zero = horda.solve(jobs, method="horda"), untrained(horda.Model.shipped(problem).design)
+    rivals = [horda.solve(jobs, method=method, time_limit=guided.seconds) for method in (rule, "auto")]
+    return [each.objective for each in (guided, horda.solve(jobs, method="horda", model=zero), *rivals)]
 
 
 def weights(_: float, arguments: argparse.Namespace) -> None:
-    sets = {
-        name: [(case.make(), float(case.optimum)) for case in cases(arguments.data, name)]
-        for name in ("wt40", "wt50", "wt100", "wt150", "wt200", "wt250", "geiger1000")
-    }
-    sets["wt40 to wt250"] = [each for name, lists in sets.items() if name.startswith("wt") for each in lists]
-    sets["bimodal"] = with_optima(
+    names = ("wt40", "wt50", "wt100", "wt150", "wt200", "wt250", "geiger1000")
+    at_hand = [name for name in names if (arguments.data / f"{name}.jsonl").is_file()]
+    sets = {name: with_optima(cases(arguments.data, name)) for name in at_hand}
+    sets["bimodal"] = solved(
         horda.generate(n, 1, rdd, tf, index=index, family="bimodal", wmax=10)
         for n, (rdd, tf), index in product((50, 100), CLASSES, range(3))
     )
-    sets["overload"] = with_optima(
+    sets["overload"] = solved(
         horda.generate(n, index=index, family="overload", wmax=10)
         for n, index in product((30, 50), range(50))
     )
-    print(f"Mean gaps in percent of the network, its worst, and of the rules: {', '.join(BACKWARD_RULES)}.")
-    for name, lists in sets.items():
-        ours = backward_gaps(lists, score_of(horda.Model.shipped("weighted")))
-        rules = [fmean(backward_gaps(lists, rule)) for rule in BACKWARD_RULES.values()]
-        print(f"{name:<14} {shown(ours)}  {max(ours):5.2f}  ", *(f"{gap:.3f}" for gap in rules), flush=True)
+    print(
+        "Mean gaps in percent: the network and its worst, zero weights, wmdd+polish and auto in equal time."
+    )
+    print(f"Then the rules: {', '.join(BACKWARD_RULES)}.")
+    tables = {name: weighted_gaps(lists) for name, lists in sets.items()}
+    if public := [gaps for name, gaps in tables.items() if name.startswith("wt")]:
+        tables["all wt sets"] = np.vstack(public)
+    for name, gaps in tables.items():
+        others = (f"{gap:.3f}" for gap in gaps.mean(axis=0)[1:])
+        print(f"{name:<14} {shown(gaps[:, 0].tolist())}  {gaps[:, 0].max():5.2f}  ", *others, flush=True)
+
+
+def weighted_gaps(lists: list[tuple[horda.Instance, float]]) -> np.ndarray:
+    """A row for each list."""
+    gaps = [
+        [gap_percent(cost, optimum) for cost in beside_rivals(jobs, "weighted", "wmdd+polish")]
+        for jobs, optimum in lists
+    ]
+    return np.column_stack([gaps, *(backward_gaps(lists, rule) for rule in BACKWARD_RULES.values())])
 
 
 def one_pass(shop: horda.Instance, model: horda.Model) -> float:
@@ -115,31 +133,39 @@ def one_pass(shop: horda.Instance, model: horda.Model) -> float:
 
 
 def shops(unit: float, _: argparse.Namespace) -> None:
-    """`auto` starts from the guide too, which can only make the way longer."""
     print(
-        "The way from atcs to auto at 1 unit, in percent: horda, its first pass alone. Then shares of atcs."
+        "Shares of the cost of atcs: horda, zero weights, atcs+polish and auto in equal time, auto in 1 unit."
     )
-    model, all_gains = horda.Model.shipped("shop"), {}
+    logs = {}
     for family, (n, count) in product((*WITH_SETUPS, "paint"), SHOPS_A_CELL.items()):
-        gains = []
-        for index in range(count):
-            shop = shop_of(family, n, index)
-            rule, guided, searched = (
-                horda.solve(shop, method=m).objective for m in ("atcs", "horda", f"auto@{unit}")
-            )
-            gains.append(np.log(rule / np.array([guided, one_pass(shop, model), searched])))
-        all_gains[family, n] = np.mean(gains, axis=0)
-        print_way(f"{family} {n}", [all_gains[family, n]])
+        costs = []
+        for shop in (shop_of(family, n, index) for index in range(count)):
+            found = [
+                *beside_rivals(shop, "shop", "atcs+polish"),
+                horda.solve(shop, time_limit=unit).objective,
+            ]
+            costs.append(np.log(np.divide(found, horda.solve(shop, method="atcs").objective)))
+        logs[family, n] = np.mean(costs, axis=0)
+        print_shares(f"{family} {n}", [logs[family, n]])
     for n in SHOPS_A_CELL:
-        print_way(f"the three at {n}", [all_gains[family, n] for family in WITH_SETUPS])
-    print_way("the three", [gain for (family, _), gain in all_gains.items() if family != "paint"])
-    print_way("paint, left out", [all_gains["paint", n] for n in SHOPS_A_CELL])
+        print_shares(f"the three at {n}", [logs[family, n] for family in WITH_SETUPS])
+    print_shares("the three", [each for (family, _), each in logs.items() if family != "paint"])
+    print_shares("paint, left out", [logs["paint", n] for n in SHOPS_A_CELL])
 
 
-def print_way(name: str, gains: list[np.ndarray]) -> None:
-    guided, alone, searched = np.mean(gains, axis=0)
-    shares = f"horda {math.exp(-guided):.2f}, auto {math.exp(-searched):.2f}"
-    print(f"{name:<18} {100 * guided / searched:4.0f} {100 * alone / searched:4.0f}   {shares}", flush=True)
+def print_shares(name: str, logs: list[np.ndarray]) -> None:
+    print(f"{name:<18}", *(f"{share:.2f}" for share in np.exp(np.mean(logs, axis=0))), flush=True)
+
+
+def public_shops(_: float, arguments: argparse.Namespace) -> None:
+    costs = np.array(
+        [beside_rivals(case.jobs, "shop", "atcs+polish") for case in cases(arguments.data, "setups-weighted")]
+    )
+    for name, theirs in zip(("zero weights", "atcs+polish", "auto"), costs.T[1:], strict=True):
+        wins, losses = (costs[:, 0] < theirs).sum(), (costs[:, 0] > theirs).sum()
+        print(
+            f"Of {len(costs)} shops of setups-weighted, horda wins {wins} and loses {losses} against {name}."
+        )
 
 
 def speed(unit: float, _: argparse.Namespace) -> None:
@@ -190,7 +216,7 @@ def label_rates(problem: str, parents: list[horda.Instance]) -> tuple[float, flo
 
 
 def ablation(_: float, arguments: argparse.Namespace) -> None:
-    lists = with_optima(
+    lists = solved(
         horda.generate(n, 100, rdd, tf, index=index, wmax=10)
         for n, (rdd, tf), index in product((50, 100), CLASSES, range(12))
     )
@@ -234,6 +260,7 @@ def train_variations(problem: str, folder: Path) -> dict[str, horda.Model]:
 PARTS = {
     "weights": weights,
     "shops": shops,
+    "public-shops": public_shops,
     "speed": speed,
     "start": start,
     "labels": labels,
@@ -242,17 +269,13 @@ PARTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the folder of the public weighted lists")
+    parser = parser_for(PARTS, __doc__)
+    add_data_option(parser)
     parser.add_argument("--out", type=Path, default=Path("datasets/learned"), help="for the ablation")
-    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
-    add_yardstick_option(parser)
     arguments = parser.parse_args()
-    horda.precompile("horda", "auto", weighted=True)
-    horda.precompile("horda", "auto", "atcs", shops=True)
-    unit = measure_unit(arguments.against)
-    for name in arguments.parts:
-        PARTS[name](unit, arguments)
+    horda.precompile("horda", "auto", "wmdd+polish", weighted=True)
+    horda.precompile("horda", "auto", "atcs+polish", shops=True)
+    run_each(PARTS, arguments.parts, arguments)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from unit import add_yardstick_option, measure_unit
+from unit import measure_unit
 
 import horda
 
@@ -85,9 +85,8 @@ def seconds_to_print(file: Path, flags: list[str]) -> tuple[float, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_yardstick_option(parser)
-    unit = measure_unit(parser.parse_args().against)
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    unit = measure_unit()
     with tempfile.TemporaryDirectory() as folder:
         for description, content, flags in cases():
             (file := Path(folder, "jobs.txt")).write_text(content)

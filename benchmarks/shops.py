@@ -1,24 +1,21 @@
 """The solver for shops: beside a yardstick and PyJobShop, on public shops, and at full size.
 
-The yardstick of --annealer is a plain simulated annealer. It takes CPU seconds as its argument, reads a shop
-as `as_text` writes it, and prints its cost first. The public shops are not distributed with Horda: the folder
-of --data has a file such as parallel-plain.jsonl for each set, with a line of "proc", "due", "weight",
-"optimum", and "machines" or "setup" and "first_setup" for each shop. Name parts to run only those.
+The yardstick is yardsticks/anneal.cpp.
+Name parts to run only those. One whose inputs are missing is left out.
 """
 
 import argparse
-import json
-import shlex
 import statistics
 import subprocess
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 from isolated import run
-from unit import add_yardstick_option, measure_unit
+from public import add_data_option, cases
+from unit import MissingInputError, parser_for, run_each, yardstick
 
 import horda
 from horda._model.families import Sampler
@@ -84,17 +81,17 @@ def proofs(unit: float, _: argparse.Namespace) -> None:
     print(f"100 shops of 14 jobs proven: worst {worst:.3f} units", flush=True)
 
 
-def annealer(unit: float, arguments: argparse.Namespace) -> None:
+def annealer(unit: float, _: argparse.Namespace) -> None:
     """`auto` in 1 unit over the yardstick in 10. A `mixed-shop` is of any kind, so it is in no mean."""
     guarantees = []
     for n in SIZES:
         with_setups = []
         for family in horda.SHOP_FAMILIES:
             shop = horda.generate(n, family=family)
-            command = [*shlex.split(arguments.annealer), str(10 * unit)]
-            answer = subprocess.run(command, input=as_text(shop), text=True, capture_output=True, check=True)
+            with yardstick("anneal") as program:
+                answer = subprocess.check_output([program, str(10 * unit)], input=as_text(shop), text=True)
             schedule = horda.solve(shop, time_limit=unit)
-            ratio = max(schedule.objective, 1) / max(int(answer.stdout.split()[0]), 1)
+            ratio = max(schedule.objective, 1) / max(int(answer.split()[0]), 1)
             print(
                 f"{family:<11} {n:5} jobs  {ratio:.4f} of the yardstick  gap {schedule.gap_percent:.2f}%",
                 flush=True,
@@ -109,21 +106,12 @@ def annealer(unit: float, arguments: argparse.Namespace) -> None:
     print(f"Without setups the guarantee averages {statistics.mean(guarantees):.2f}%", flush=True)
 
 
-def public_shops(data: Path, name: str) -> Iterator[tuple[horda.Instance, int]]:
-    for row in map(json.loads, (data / f"{name}.jsonl").read_text().splitlines()):
-        further = {
-            "machines": row.get("machines"),
-            "setups": row.get("setup"),
-            "first_setups": row.get("first_setup"),
-        }
-        yield horda.Instance(row["proc"], row["due"], weights=row["weight"], **further), row["optimum"]
-
-
 def public(name: str, unit: float, arguments: argparse.Namespace) -> None:
-    limit = PUBLIC[name] * unit
-    found = [
-        (horda.solve(shop, time_limit=limit), least) for shop, least in public_shops(arguments.data, name)
-    ]
+    """Only the shops whose optimum is stated."""
+    stated = [(shop, least) for _, shop, least in cases(arguments.data, name) if least is not None]
+    if not stated:
+        raise MissingInputError("its file states no optima")
+    found = [(horda.solve(shop, time_limit=PUBLIC[name] * unit), least) for shop, least in stated]
     for schedule, least in found:
         if not (schedule.lower_bound or 0) <= least <= schedule.objective:
             raise SystemExit(f"The optimum is {least}, but the result is {schedule}.")
@@ -163,6 +151,8 @@ def by_pyjobshop(shop: horda.Instance, seconds: float) -> float:
 
 def pyjobshop(unit: float, _: argparse.Namespace) -> None:
     """PyJobShop in 10 units over `auto` in 1. It has no first setups, so both go without."""
+    if not find_spec("pyjobshop"):
+        raise MissingInputError("it needs pip install '.[benchmarks]'")
     for n in SIZES[:2]:
         for family in horda.SHOP_FAMILIES:
             drawn = horda.generate(n, family=family)
@@ -194,16 +184,11 @@ PARTS: dict[str, Callable[[float, argparse.Namespace], None]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the folder of the public shops")
-    parser.add_argument("--annealer", metavar="COMMAND", required=True, help="the yardstick for shops")
-    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
-    add_yardstick_option(parser)
+    parser = parser_for(PARTS, __doc__)
+    add_data_option(parser)
     arguments = parser.parse_args()
     horda.precompile("auto", shops=True)
-    unit = measure_unit(arguments.against)
-    for name in arguments.parts:
-        PARTS[name](unit, arguments)
+    run_each(PARTS, arguments.parts, arguments)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from unit import add_yardstick_option, measure_unit
+from unit import measure_unit
 
 import horda
 
@@ -25,9 +25,8 @@ def seconds_to_prove(jobs: Path, cache: Path) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    add_yardstick_option(parser)
-    unit = measure_unit(parser.parse_args().against)
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    unit = measure_unit()
     # As pip does, unless an install is editable.
     compileall.compile_dir(Path(horda.__file__).parent, quiet=1)
     for n in (10, 100, 1000):

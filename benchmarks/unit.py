@@ -1,40 +1,67 @@
-"""The unit in which speed is stated, so that figures from different machines compare.
+"""The unit in which these scripts state speed and set limits, so that runs on different machines compare.
 
-It is the time that the yardstick takes on `horda.generate(800, pmax=5000, seed=0)`. That is an outside
-solver in the line format of solvers.py: a plain C++ implementation of the start-time curves.
+It is the time that yardsticks/curves.cpp takes on `horda.generate(800, pmax=5000, seed=0)`.
 """
 
 import argparse
-import shlex
+import shutil
 import subprocess
-from collections.abc import Callable, Mapping
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 
 import horda
 
-
-def add_yardstick_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--against", metavar="COMMAND", help="the yardstick; without it a unit is 4 s")
+USUAL_SECONDS = 3.0
 
 
-def measure_unit(command: str | None) -> float:
+class MissingInputError(Exception):
+    """A part needs a file or a program that is not here. The others can still run."""
+
+
+@contextmanager
+def yardstick(name: str) -> Iterator[Path]:
+    """Build one of the C++ programs."""
+    if not (compiler := shutil.which("c++")):
+        raise MissingInputError(f"the yardstick {name} needs a C++ compiler")
+    with tempfile.TemporaryDirectory() as folder:
+        source, program = Path(__file__).with_name("yardsticks") / f"{name}.cpp", Path(folder, name)
+        subprocess.run([compiler, "-std=c++17", "-O3", "-march=native", "-o", program, source], check=True)
+        yield program
+
+
+def measure_unit() -> float:
     """The unit in seconds, which is also printed."""
-    if command is None:
-        print("A unit is taken to be 4 s.")
-        return 4.0
     instance = horda.generate(800, pmax=5000, seed=0)
     text = f"{len(instance)}\n" + "".join(map("{} {}\n".format, instance.processing, instance.due))
-    answer = subprocess.run(shlex.split(command), input=text, text=True, capture_output=True, check=True)
+    try:
+        with yardstick("curves") as program:
+            answer = subprocess.run([program], input=text, text=True, capture_output=True, check=True)
+    except MissingInputError as error:
+        print(f"A unit is taken to be {USUAL_SECONDS:g} s: {error}.")
+        return USUAL_SECONDS
     seconds = float(answer.stdout.split()[1])
     print(f"A unit is {seconds:.2f} s.", flush=True)
     return seconds
 
 
-def run_parts(parts: Mapping[str, Callable[[float], None]], description: str | None) -> None:
-    """Give the unit to each part that the command line names, or to all."""
+def parser_for(parts: Mapping[str, object], description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
-    add_yardstick_option(parser)
-    arguments = parser.parse_args()
-    unit = measure_unit(arguments.against)
-    for name in arguments.parts:
-        parts[name](unit)
+    return parser
+
+
+def run_each(parts: Mapping[str, Callable[..., None]], names: list[str], *arguments: object) -> None:
+    """Give each part the unit and the `arguments`."""
+    unit = measure_unit()
+    for name in names:
+        try:
+            parts[name](unit, *arguments)
+        except MissingInputError as error:
+            print(f"The part {name} is left out: {error}.", flush=True)
+
+
+def run_parts(parts: Mapping[str, Callable[[float], None]], description: str | None) -> None:
+    """Run each part that the command line names, or all."""
+    run_each(parts, parser_for(parts, description).parse_args().parts)

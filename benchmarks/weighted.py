@@ -1,54 +1,36 @@
 """The weighted solvers on public instances, and beside the times of Tanaka's SiPS.
 
-The instances are not distributed with Horda. The folder of --data has a file such as wt40.jsonl for each set,
-with a line of "name", "proc", "due", "weight" and "optimum" for each instance, and sips-times.csv with the
-columns "name" and "units". Name parts to run only those.
+Name parts to run only those. One whose inputs are missing is left out. For the comparison with SiPS, put its
+times beside the sets, in sips-times.csv with the columns "name" and "units".
 """
 
-import argparse
 import csv
-import json
 import statistics
 import sys
 from collections.abc import Callable
+from copy import copy
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from isolated import peak_megabytes, run
-from unit import add_yardstick_option, measure_unit
+from public import add_data_option, cases, with_optima
+from unit import parser_for, run_each
 
 import horda
 
 MONTH = 30 * 86400
 
 
-class Case(NamedTuple):
-    name: str
-    make: Callable[[], horda.Instance]
-    optimum: int
-
-
-def cases(data: Path, name: str) -> list[Case]:
-    return [
-        Case(
-            row["name"],
-            partial(horda.Instance, row["proc"], row["due"], weights=row["weight"]),
-            row["optimum"],
-        )
-        for row in map(json.loads, (data / f"{name}.jsonl").read_text().splitlines())
-    ]
-
-
 def prove_all(unit: float, data: Path, name: str) -> dict[str, float]:
     """The units that each proof took. Stops unless its order attains the listed optimum."""
     units = {}
     for case in cases(data, name):
-        schedule = horda.solve(jobs := case.make(), method="exact")
+        schedule = horda.solve(jobs := case.jobs, method="exact")
         order = schedule.order
         late = np.maximum(np.cumsum(jobs.processing[order]) - jobs.due[order], 0)
-        if not schedule.optimal or np.dot(late, np.asarray(jobs.weights)[order]) != case.optimum:
+        cost = np.dot(late, np.asarray(jobs.weights)[order])
+        if not schedule.optimal or cost != schedule.objective or case.optimum not in (cost, None):
             sys.exit(f"{case.name} has the optimum {case.optimum}, but the result is {schedule}.")
         units[case.name] = schedule.seconds / unit
     print(
@@ -62,9 +44,12 @@ def prove_all(unit: float, data: Path, name: str) -> dict[str, float]:
 def proofs(unit: float, data: Path) -> None:
     ours: dict[str, float] = {}
     for n in (40, 50, 100, 150, 200, 250, 300):
-        ours |= prove_all(unit, data, f"wt{n}")
+        if n == 40 or (data / f"wt{n}.jsonl").is_file():
+            ours |= prove_all(unit, data, f"wt{n}")
+    if not (data / "sips-times.csv").is_file():
+        return
     with (data / "sips-times.csv").open() as file:
-        theirs = {row["name"]: float(row["units"]) for row in csv.DictReader(file)}
+        theirs = {row["name"]: float(row["units"]) for row in csv.DictReader(file) if row["name"] in ours}
     ratios = {name: units / ours[name] for name, units in theirs.items()}
     print(
         f"Against SiPS on {len(ratios)} instances: {statistics.geometric_mean(ratios.values()):.1f} times "
@@ -100,9 +85,9 @@ def fine_units(unit: float, _: Path) -> None:
 
 def thousand(unit: float, data: Path) -> None:
     gaps = []
-    for case in cases(data, "geiger1000"):
-        total = horda.solve(case.make(), time_limit=4 * unit).objective
-        gaps.append(100 * (total - case.optimum) / max(total, 1))
+    for jobs, optimum in with_optima(cases(data, "geiger1000")):
+        total = horda.solve(jobs, time_limit=4 * unit).objective
+        gaps.append(100 * (total - optimum) / max(total, 1))
     mean, worst = statistics.mean(gaps), max(gaps)
     print(f"geiger1000 by auto in 4 units: {mean:.4f}% above the optima, at worst {worst:.4f}%", flush=True)
 
@@ -110,8 +95,8 @@ def thousand(unit: float, data: Path) -> None:
 def thousand_exactly(unit: float, data: Path) -> None:
     runs = []
     for case in cases(data, "geiger1000"):
-        runs.append(found := run(unit, case.name, case.make, "exact"))
-        if (found.status, found.total) != ("optimal", case.optimum):
+        runs.append(found := run(unit, case.name, partial(copy, case.jobs), "exact"))
+        if found.status != "optimal" or case.optimum not in (found.total, None):
             sys.exit(f"{case.name} has the optimum {case.optimum}, but the result is {found}.")
     units, megabytes = [found.seconds / unit for found in runs], max(found.megabytes for found in runs)
     print(
@@ -142,7 +127,9 @@ def auto_as_exact(unit: float, _: Path) -> None:
 
 def baseline(unit: float, data: Path) -> None:
     for name in "wt40", "wt50", "wt100":
-        found = [(horda.solve(case.make(), method="dynasearch"), case.optimum) for case in cases(data, name)]
+        found = [
+            (horda.solve(jobs, method="dynasearch"), least) for jobs, least in with_optima(cases(data, name))
+        ]
         optima = sum(schedule.objective == least for schedule, least in found)
         units = statistics.mean(schedule.seconds for schedule, _ in found) / unit
         print(f"{name} by dynasearch: {optima} optima of {len(found)}, in {units:.4f} units each", flush=True)
@@ -169,15 +156,11 @@ PARTS: dict[str, Callable[[float, Path], None]] = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the folder of the instances")
-    parser.add_argument("--parts", nargs="+", choices=list(PARTS), default=list(PARTS))
-    add_yardstick_option(parser)
+    parser = parser_for(PARTS, __doc__)
+    add_data_option(parser)
     arguments = parser.parse_args()
     horda.precompile("auto", weighted=True)
-    unit = measure_unit(arguments.against)
-    for name in arguments.parts:
-        PARTS[name](unit, arguments.data)
+    run_each(PARTS, arguments.parts, arguments.data)
 
 
 if __name__ == "__main__":

@@ -1,15 +1,16 @@
 import subprocess
+from pathlib import Path
 
 import pytest
 
-from naive import SHARED
+SOURCE = Path(__file__).parents[2] / "benchmarks/yardsticks/curves.cpp"
 
 
 @pytest.fixture(scope="session")
 def yardstick(tmp_path_factory):
     """The optima of a list of (p, d), by an independent C++ solver without our pruning."""
     program = tmp_path_factory.mktemp("yardstick") / "curves"
-    subprocess.run(["g++", "-std=c++17", "-O2", "-o", program, SHARED / "reference/curves.cpp"], check=True)
+    subprocess.run(["g++", "-std=c++17", "-O2", "-o", program, SOURCE], check=True)
 
     def optima(instances):
         text = "".join(f"{len(p)}\n" + "".join(map("{} {}\n".format, p, d)) for p, d in instances)

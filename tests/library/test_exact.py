@@ -167,7 +167,6 @@ def test_all_published_optima_are_attained():
         assert naive.tardiness(case["proc"], case["due"], schedule.order) == case["optimum"], case["name"]
 
 
-@needs_shared
 def test_exact_agrees_with_an_independent_solver_without_its_pruning(yardstick):
     instances = [random_jobs(seed, 50, 400 if seed % 3 == 0 else 200) for seed in range(3000)]
     assert [horda.solve(p, d, "exact").total_tardiness for p, d in instances] == yardstick(instances)

@@ -150,7 +150,6 @@ def test_pruning_changes_no_order():
         assert solve_pruned(p, d, whole.cost).order.tolist() == whole.order.tolist()
 
 
-@needs_shared
 def test_pruning_agrees_with_an_independent_solver_across_the_families(yardstick):
     instances = [
         horda.generate(40 + index % 160, [3, 20, 5000][index % 3], index % 5 / 5, index=index, family=family)

@@ -83,7 +83,7 @@ class Clock:
         firsts = dict(zip(reversed(column.cells), reversed(range(len(column.cells))), strict=True))
         rows = sorted(firsts.values())
         amounts = self.lengths(column.taken(rows), what)[
-            np.searchsorted(rows, list(map(firsts.get, column.cells)))
+            np.searchsorted(rows, [firsts[cell] for cell in column.cells])
         ]
         if (amounts > 0).any() and (processing > 0).any():
             share = typical(amounts) / typical(processing)
