@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
-from xml.sax.saxutils import escape
 
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
@@ -45,8 +44,6 @@ class ColumnSheet(Worksheet):
             value = moment.isoformat(" ") if moment < _FIRST_MOMENT else (moment - _DAY_ZERO) / _DAY
         if isinstance(value, str):
             text = printable_lines(value)[:_LONGEST_TEXT]
-            if text.startswith("<r>"):  # XlsxWriter would take it for its own markup.
-                text = f"<r><t>{escape(text)}</t></r>"
             return f' t="s"><v>{self.str_table._get_shared_string_index(text)}</v>'
         if isinstance(value, bool):
             return f' t="b"><v>{value:d}</v>'

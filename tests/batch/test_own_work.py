@@ -193,7 +193,7 @@ def test_job_lists_with_decimals_weights_and_groups(ray_session, jobs, here):
     assert "by --wmax" in jobs("benchmark --weighted", status=2).err
     assert "mdd cannot use weights" in jobs("benchmark --jobs lists --by crew --methods mdd", status=2).err
     (here / "lists/b.csv").write_text("p,d\n1,\n")
-    assert "such as lists/b.csv" in jobs("benchmark --jobs lists --out other", status=2).err
+    assert "such as lists/b.csv" in jobs("benchmark --jobs lists --by crew --out other", status=2).err
 
 
 def test_the_steps_from_python(ray_session, here):

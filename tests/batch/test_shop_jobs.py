@@ -64,7 +64,7 @@ def test_without_a_proof_methods_are_also_compared_with_the_best_plan():
     gaps = 100 * (1 - best / rows["objective"])
     assert rows["gap_to_best_percent"].tolist() == pytest.approx(gaps.tolist())
     header, _, edd, _ = benchmark_tables(rows).splitlines()
-    assert "to best %" in header and edd.split()[-3] == f"{gaps[0]:.4f}"
+    assert "to best %" in header and edd.split()[4] == f"{gaps[0]:.4f}"
     older = rows.assign(gap_to_best_percent=[None, 1.0])
     assert "to best" not in benchmark_tables(older)
 
@@ -72,7 +72,7 @@ def test_without_a_proof_methods_are_also_compared_with_the_best_plan():
 @pytest.mark.parametrize(
     ("family", "n", "methods", "solved"),
     [
-        ("colours", 60, "edd,auto", ["auto", "edd"]),
+        ("colours", 60, "edd,auto", ["edd", "auto"]),
         ("colours", 60, "edd", ["exact", "edd"]),
         ("colours", 18, "auto", ["exact", "auto"]),
         ("uniform", 4000, "auto", ["exact", "auto"]),

@@ -232,7 +232,7 @@ def test_paper_has_every_job_whatever_the_filter_and_each_sheet_says_what_it_is(
     ]
     assert all("week-18.csv" in sheet and re.search(r"Press \d+|Late orders", sheet) for sheet in sheets)
     lists = [re.sub(r"\s", "", sheet) for sheet in sheets if sheet.startswith("Press")]
-    assert len(lists) > MACHINES
+    assert len(lists) == MACHINES and sum(sheet.startswith("Late orders") for sheet in sheets) > 1
     assert set(re.findall(r"WO-7\d{3}", "".join(lists))) == {f"WO-{7000 + job}" for job in range(JOBS)}
 
 

@@ -228,7 +228,7 @@ def test_tables_keep_small_gaps_and_give_each_size_its_interval():
     _, sizes = result_tables(results_of(rows))
     # Of two values, the interval reaches 12.706 times half their distance to each side.
     assert r"20 & horda & 2 & 2 & 0 & 0 & 0.00024 & 0.00152 &" in sizes.files["tex"].decode()
-    assert r"10 & exact & 2 & 2 & 0 & 2 & 0.000 & 0.000 &" in sizes.files["tex"].decode()
+    assert r"10 & exact & 2 & 2 & 0 & 2 & 0.00000 & 0.00000 &" in sizes.files["tex"].decode()
 
 
 def test_a_mean_that_leaves_out_failures_is_marked():

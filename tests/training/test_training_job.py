@@ -133,7 +133,7 @@ def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path):
     workers = WorkerPool(workers=2, cpus=1, gpu=False, embedded=False)
     assignment = Assignment(
         settings,
-        workers._replace(gpu=True),
+        workers,
         labels.location,
         list_row_groups(labels),
         folder,
@@ -144,14 +144,16 @@ def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path):
         import tensorflow as tf
 
         from horda_jobs._train import gpus
-        from horda_jobs._train.workers.worker import start_loop
+        from horda_jobs._train.workers import worker
+        from horda_jobs._train.workers.loop import Loop
 
         # The CPU stands in for the GPU that each worker takes and tries.
         listed = tf.config.list_physical_devices
         tf.config.list_physical_devices = lambda kind=None: listed("CPU" if kind == "GPU" else kind)
         tf.config.experimental.set_memory_growth = lambda *_: None
         gpus._exercise_gpu = lambda: (tf.ones([2, 2]) @ tf.ones([2, 2])).numpy()
-        loop = start_loop(assignment, lambda news: None)
+        worker.Loop = lambda _, *others: Loop(assignment, *others)
+        loop = worker.start_loop(assignment._replace(pool=workers._replace(gpu=True)), lambda news: None)
         loop.run()
         loop.learner.network.export().save(tmp_path / f"{ray.train.get_context().get_world_rank()}.npz")
 

@@ -33,7 +33,7 @@ def with_gaps(results: pd.DataFrame, gap: Gap = "paper") -> pd.DataFrame:
         gap=known,
         bounded=bounded,
         gap_to_best=to_best if is_complete else math.nan,
-        gap_to_known=to_optimum.where(results["optimum"].notna(), _to_best_row(results, gap)),
+        gap_to_known=to_optimum.where(results["optimum"].notna(), to_best.fillna(_to_best_row(results, gap))),
         root=results.get("root"),
     )
 

@@ -68,13 +68,12 @@ def table(
 ) -> Exhibit:
     """Lay out a table. Its first columns have no `formats`, and are text. CSV keeps every digit.
 
-    The cells of `at_most`, by row and title, are marked as upper limits. A column of gaps has one precision.
+    The cells of `at_most`, by row and title, are marked as upper limits.
+    All gaps have the precision that the first column of them needs.
     """
     header = list(frame.columns)
-    formats = {
-        title: gap_format(frame[title].dropna(), decimals=3) if show is show_gap else show
-        for title, show in formats.items()
-    }
+    gaps = [title for title, show in formats.items() if show is show_gap]
+    formats = dict(formats) | {title: gap_format(frame[gaps[0]].dropna(), decimals=3) for title in gaps}
     rows = [
         [_MISSING if pd.isna(value) else formats.get(title, str)(value) for title, value in row.items()]
         for row in frame.to_dict("records")
