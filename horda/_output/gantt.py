@@ -48,21 +48,16 @@ def draw_pages(plans: Sequence[Plan]) -> list[Figure]:
     """Draw the same with as many strips to a figure as fit on a page, or else with as many rows."""
     with house_style():
         picture = _Picture(plans)
-        room, rows = (
-            max(_PAGE_HEIGHT - picture.header_height, _PAGE_HEIGHT / 2),
-            np.arange(len(picture.names)),
-        )
+        room = max(_PAGE_HEIGHT - picture.header_height, _PAGE_HEIGHT / 2)
+        rows = np.arange(len(picture.names))
+        spans = picture.spans
         if count := int(room / picture.strip_height(len(rows))):
-            return [
-                picture.draw(picture.spans[at : at + count]) for at in range(0, len(picture.spans), count)
-            ]
-        picture.row_height = picture.row_height if picture.by_job else _PRINTED_ROW
-        pages = np.array_split(
-            rows, math.ceil(len(rows) / int((room - _ABOVE - _BELOW) / picture.row_height))
-        )
-        return [
-            picture.draw([span], slice(page[0], page[-1] + 1)) for span in picture.spans for page in pages
-        ]
+            return [picture.draw(spans[at : at + count]) for at in range(0, len(spans), count)]
+        if not picture.by_job:
+            picture.row_height = _PRINTED_ROW
+        most = int((room - _ABOVE - _BELOW) / picture.row_height)
+        pages = np.array_split(rows, math.ceil(len(rows) / most))
+        return [picture.draw([span], slice(page[0], page[-1] + 1)) for span in spans for page in pages]
 
 
 class _Picture:

@@ -68,9 +68,8 @@ def _is_workbook(path: Path) -> bool:
         book = openpyxl.load_workbook(file, read_only=True)
         stated = book.properties
         is_fresh = (stated.lastModifiedBy, stated.modified) == (MAKER, stated.created)
-        return book.sheetnames[:2] == ["Schedule", "Summary"] and (
-            is_fresh or not any(sheet.max_row for sheet in book)
-        )
+        has_sizes = any(sheet.max_row for sheet in book)
+        return book.sheetnames[:2] == ["Schedule", "Summary"] and (is_fresh or not has_sizes)
 
 
 def _is_chart(path: Path) -> bool:

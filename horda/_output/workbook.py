@@ -60,9 +60,8 @@ def _add_listing(book: Book, listing: Listing, marked: Container[int], footer: s
     sheet = book.add_sheet(book.free_title(listing.title), widths)
     sheet.set_footer("&L&10" + footer[:_LONGEST_FOOTER].replace("&", "&&"))
     if sum(widths) > _WIDEST_PAGE:
-        sheet.print_area(
-            0, 0, len(listing.jobs), sum(edge <= _WIDEST_PAGE for edge in accumulate(widths)) - 1
-        )
+        fitting = sum(edge <= _WIDEST_PAGE for edge in accumulate(widths))
+        sheet.print_area(0, 0, len(listing.jobs), fitting - 1)
     looks: list[Look] = ["late" if job in marked else "plain" for job in listing.jobs]
     book.fill(sheet, columns, ["header", *looks])
     make_room(sheet, columns, widths)
@@ -74,10 +73,8 @@ def _add_notes(book: Book, by_list: Iterable[Sequence[Plan]]) -> None:
         said = summary(plans)
         lines += [(plans[0].heading, "header"), *((line, "plain") for line in said.lines)]
         lines += [(f"Warning: {warning}", "late") for warning in said.warnings]
-    sheet, cells = (
-        book.add_sheet(_NOTES, [_NOTES_WIDTH]),
-        Cells([line for line, _ in lines], [_TEXT] * len(lines)),
-    )
+    sheet = book.add_sheet(_NOTES, [_NOTES_WIDTH])
+    cells = Cells([line for line, _ in lines], [_TEXT] * len(lines))
     book.fill(sheet, [cells], [look for _, look in lines])
     make_room(sheet, [cells], [_NOTES_WIDTH])
 

@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -153,7 +154,7 @@ def assert_two_workers_end_like_one_on_the_same_batches(labels, tmp_path):
         tf.config.experimental.set_memory_growth = lambda *_: None
         gpus._exercise_gpu = lambda: (tf.ones([2, 2]) @ tf.ones([2, 2])).numpy()
         worker.Loop = lambda _, *others: Loop(assignment, *others)
-        loop = worker.start_loop(assignment._replace(pool=workers._replace(gpu=True)), lambda news: None)
+        loop = worker.start_loop(replace(assignment, pool=workers._replace(gpu=True)), lambda news: None)
         loop.run()
         loop.learner.network.export().save(tmp_path / f"{ray.train.get_context().get_world_rank()}.npz")
 

@@ -73,6 +73,9 @@ class _Plan:
     def _matched(self, rows: list[Row], jobs: JobList) -> dict[int, int]:
         """Return the job of each row that has one. Jobs that share a name go by their times, or in order."""
         names = [_key(self.cell(row, "job")) for row in rows], list(map(_key, jobs.names))
+        if all(len(set(side)) == len(side) for side in names):
+            job_named = {name: job for job, name in enumerate(names[1])}
+            return {at: job_named[name] for at, name in enumerate(names[0]) if name in job_named}
         stated = [(_number(self.cell(row, "due")), _number(self.cell(row, "processing"))) for row in rows]
         lengths = jobs.processing.tolist() if jobs.processing.ndim == 1 else [None] * len(jobs)
         times = stated, list(zip(map(_number, jobs.due.tolist()), map(_number, lengths), strict=True))
@@ -84,8 +87,6 @@ class _Plan:
         ]
         matched: dict[int, int] = {}
         for key in keys:
-            if len(matched) == len(rows):
-                break
             waiting: dict[Hashable, deque[int]] = defaultdict(deque)
             for job in sorted(set(range(len(jobs))) - set(matched.values())):
                 waiting[key(1, job)].append(job)
@@ -99,10 +100,10 @@ class _Plan:
 def _key(name: Cell) -> str:
     """Return what a name has in common with its forms in written plans, which keep it from doing harm."""
     text = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], as_text(name))
-    return plain_spelling(re.sub(r"^'(?=[-=+@])", "", text))
+    return plain_spelling(text[1:] if text.startswith(("'-", "'=", "'+", "'@")) else text)
 
 
 def _number(cell: Cell) -> float | None:
-    if isinstance(cell, int | float) or (isinstance(cell, str) and cell.isascii() and cell.isdigit()):
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit():
         return float(f"{float(cell):.12g}")
     return next((float(f"{number:.12g}") for number in readings(as_text(cell)).values()), None)

@@ -12,7 +12,7 @@ from horda._joblists.findings import Answer
 from horda._joblists.listing import pairs_as_texts
 from horda._joblists.options import ReadOptions
 from horda._joblists.roles.headings import read_heading, titled
-from horda._joblists.table import Column, as_text, quote
+from horda._joblists.table import Cell, Column, as_text, quote
 from horda._joblists.values.amounts import read_durations, read_in_bulk, unit_of_cells
 from horda._joblists.values.durations import Duration
 from horda._joblists.values.numbers import is_number
@@ -80,11 +80,10 @@ class Clock:
     def lengths_beside(self, column: Column, what: str, processing: Times) -> Times:
         """The same for lengths that are on the scale of the processing times, if they share their unit."""
         # A table of a million changeovers has few different ones.
-        firsts = dict(zip(reversed(column.cells), reversed(range(len(column.cells))), strict=True))
-        rows = sorted(firsts.values())
-        amounts = self.lengths(column.taken(rows), what)[
-            np.searchsorted(rows, [firsts[cell] for cell in column.cells])
-        ]
+        firsts: dict[Cell, int] = {}
+        first_alike = [firsts.setdefault(cell, row) for row, cell in enumerate(column.cells)]
+        rows = list(firsts.values())
+        amounts = self.lengths(column.taken(rows), what)[np.searchsorted(rows, first_alike)]
         if (amounts > 0).any() and (processing > 0).any():
             share = typical(amounts) / typical(processing)
             # People give setups in minutes, whatever unit the work has, and mostly in fives.
