@@ -78,7 +78,7 @@ class Queue:
     def places_by_due_date(self, sequence: Sequence[int], new: Ints) -> tuple[Ints, Ints, np.ndarray]:
         """For each new job on its own: a place, the work that it adds, and how far past due it ends there.
 
-        It goes after as many jobs as are due no later, or up to a few places sooner if that saves setup.
+        It goes after as many jobs as are due no later, unless a place nearby saves setup.
         """
         jobs, order = self.jobs, np.asarray(sequence, np.int64)
         ready, times = np.append(jobs.free_from[0], self.timetable(order).finish), jobs.processing[new]
@@ -87,7 +87,9 @@ class Queue:
         first = np.clip(np.searchsorted(ready, released), self.pinned, len(order))
         places, work = np.maximum(last, first), times
         if setups := jobs.setups:
-            near = np.maximum(places[:, None] - np.arange(_FEWEST_PLACES), first[:, None])
+            kin = _places_beside_kin(setups.types[order], setups.types[new], places)
+            near = np.column_stack([places[:, None] - np.arange(_FEWEST_PLACES), kin])
+            near = np.maximum(near, first[:, None])
             before, job = np.append(setups.set_up_for[0], setups.types[order])[near], new[:, None]
             after = np.append(order, 0)[near]
             change = setups.between(0, setups.types[job], after) - setups.between(0, before, after)
@@ -115,6 +117,18 @@ class Queue:
         pressed = np.cumsum((weights * (room == tightest))[::-1])[::-1]
         estimate = own + np.append(excess * pressed, 0)
         return places[np.argsort(estimate[places], kind="stable")[:most]]
+
+
+def _places_beside_kin(types: Ints, wanted: Ints, places: Ints) -> Ints:
+    """For each wanted type, the place after the job of that type which is nearest to the given place."""
+    if not len(types):
+        return places
+    span = 2 * len(types) + 2  # Any job of the type is then nearer than one of another.
+    keys, sought = np.sort(types * span + np.arange(1, len(types) + 1)), wanted * span + places
+    above = np.searchsorted(keys, sought).clip(max=len(keys) - 1)
+    low, high = keys[(above - 1).clip(min=0)], keys[above]
+    nearest = np.where(np.abs(sought - low) <= np.abs(high - sought), low, high)
+    return np.where(nearest // span == wanted, nearest % span, places)
 
 
 def queues_of(jobs: Ticks, pinned: Sequence[Sequence[int]]) -> list[Queue]:
