@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import importlib
 import os
 import re
 import sys
@@ -48,9 +49,8 @@ def seems_cached(module: str) -> bool:
 
 def holds_kernels() -> bool:
     """Whether the exact solver, which nearly all work needs, has been compiled for this processor."""
-    from horda._problems.tardiness.exact import curves
-
-    return any(module_folder(curves.__name__).glob("*.nbc"))
+    solver = importlib.import_module("horda._problems.tardiness.exact.curves")
+    return any(module_folder(solver.__name__).glob("*.nbc"))
 
 
 @functools.cache

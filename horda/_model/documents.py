@@ -3,32 +3,30 @@
 import dataclasses
 import json
 import numbers
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from horda._base.errors import UsageError
 from horda._model.machines import Machine
 
-if TYPE_CHECKING:
-    from horda._model.instance import Instance
-
 MARK, VERSION = "horda_instance", 1
 ARRAYS = ("processing", "due", "weights", "release", "setup_types", "setups", "first_setups")
 
 
-def as_json(instance: "Instance") -> str:
+def as_json(
+    arrays: Mapping[str, np.ndarray], machines: Sequence[Machine], types: Sequence[Any], names: Sequence[Any]
+) -> str:
     document: dict[str, Any] = {MARK: VERSION}
-    for name in ARRAYS:
-        if (array := getattr(instance, name)) is not None:
-            blank = np.isnan(array)
-            document[name] = (np.where(blank, np.array(None), array) if blank.any() else array).tolist()
-    if instance.machines != (Machine("M1"),):
-        document["machines"] = list(map(dataclasses.asdict, instance.machines))
-    if (types := instance.type_names) and types != tuple(range(len(types))):
+    for name, array in arrays.items():
+        blank = np.isnan(array)
+        document[name] = (np.where(blank, np.array(None), array) if blank.any() else array).tolist()
+    if list(machines) != [Machine("M1")]:
+        document["machines"] = list(map(dataclasses.asdict, machines))
+    if list(types) != list(range(len(types))):
         document["type_names"] = [name if isinstance(name, str | int) else str(name) for name in types]
-    names = getattr(instance, "names", ())
     if any(isinstance(name, str) for name in names):
         document["names"] = list(map(str, names))
     return json.dumps(document, default=_number)

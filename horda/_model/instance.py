@@ -176,7 +176,8 @@ class Instance:
 
     def to_json(self) -> str:
         """Return one line of JSON, which `horda.read` takes back equal."""
-        return as_json(self)
+        arrays = {name: array.view() for name, array in self._arrays.items()}
+        return as_json(arrays, self._machines, self._type_names or (), getattr(self, "names", ()))
 
     @staticmethod
     def _from_ticks(jobs: Ticks) -> "Instance":

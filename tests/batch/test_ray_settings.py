@@ -20,7 +20,7 @@ from horda_jobs._runtime.dispatch import Call, declared_memory, dispatch
 from horda_jobs._runtime.loopback import environment, loopback_only
 from horda_jobs._runtime.nodes import survey_cluster
 from horda_jobs._runtime.session import Session
-from horda_jobs._train import supervisor
+from horda_jobs._train import placement, supervisor
 from horda_jobs._train.messages import WorkerPool
 
 
@@ -76,7 +76,7 @@ def test_a_node_knows_its_cluster_and_its_head_and_a_driver_its_placement_groups
         assert ray.get_runtime_context().gcs_address == cluster.address
         assert [node["CPU"] for node in survey_cluster().at_limit] == [3]
         group = ray.util.placement_group([{"CPU": 1}])
-        assert supervisor._our_placement_groups() == {group.id.hex()}
+        assert [each.placement_group_id for each in placement._our_groups()] == [group.id.binary()]
 
 
 def test_ray_train_heeds_its_variables(ray_session, tmp_path):

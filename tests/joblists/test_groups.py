@@ -104,7 +104,7 @@ def test_a_file_holds_all_groups(solve, suffix):
 def test_the_page_has_a_table_for_each_group(solve):
     solve("--gantt", "plan.html")
     page = Path("plan.html").read_text()
-    assert (page.count("<table>"), "<h2>Drill</h2>" in page) == (2, True)
+    assert (page.count('class="machine"'), "<h2>Drill <a" in page) == (2, True)
 
 
 def test_select_counts_lists_and_not_groups(run):
