@@ -172,7 +172,8 @@ def test_keys_zoom_and_step_a_day(page):
 
 @pytest.mark.parametrize("width", [700, 1900])
 def test_resizing_keeps_the_days_in_view(page, width):
-    press(page, "+ + + " + "ArrowRight " * 3)
+    for _ in range(3):
+        page.click("#zoom-in")
     before = days(page)
     page.set_viewport_size({"width": width, "height": 800})
     assert days(page)[:2] == before[:2]
