@@ -1,5 +1,6 @@
 """Ray keeps the placement group of a run that is ended early, and all later work would wait for that."""
 
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -7,15 +8,25 @@ import ray
 from ray.core.generated.gcs_pb2 import PlacementGroupTableData
 from ray.util.placement_group import PlacementGroup
 
+_SECONDS_TO_END = 5
+
 
 @contextmanager
 def freeing_workers() -> Iterator[None]:
     """Remove the groups that this driver gains meanwhile."""
     earlier = {group.placement_group_id for group in _our_groups()}
+
+    def gained() -> list[PlacementGroupTableData]:
+        return [group for group in _our_groups() if group.placement_group_id not in earlier]
+
     try:
         yield
     finally:
-        _remove(group for group in _our_groups() if group.placement_group_id not in earlier)
+        # A run that has not quite ended would answer the loss of its workers with another group.
+        deadline = time.monotonic() + _SECONDS_TO_END
+        while not all(group.creator_actor_dead for group in gained()) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        _remove(gained())
 
 
 def free_abandoned_workers() -> None:
