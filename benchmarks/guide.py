@@ -38,7 +38,7 @@ def equal_time(_: float) -> None:
                 gaps = [gap_percent(each.objective, best.lower_bound or 0) for each in (guided, *rivals)]
                 rows.append([guided.seconds, *gaps])
             seconds, *means = map(fmean, zip(*rows, strict=True))
-            shown = " / ".join(f"{mean:.4f}" for mean in means) + "*" * (not proven)
+            shown = " / ".join(f"{mean:.4f}" for mean in means) + ("" if proven else "*")
             print(f"{shape:<18} {n:>6,} jobs {seconds:7.3f} s  {shown}", flush=True)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 import horda
-from horda._solving.precompile import precompile_for
+from horda._api.precompile import precompile_for
 
 
 class Run(NamedTuple):

@@ -26,8 +26,9 @@ from horda._learning.model import untrained
 from horda._learning.scorer import scorer
 from horda._model.gap import gap_percent
 from horda._problems.catalogue import problem_named
-from horda._problems.shop import stages
+from horda._problems.shop import solver
 from horda._problems.shop.guide.forward import Forward
+from horda._problems.weighted.guide.record import LastJobGuide
 from horda_jobs._benchmark.statistics import margin
 
 WITH_SETUPS = ("colours", "job-setups", "unrelated")
@@ -75,8 +76,7 @@ def score_of(model: horda.Model) -> Score:
 
 
 def backward_gaps(lists: Iterable[tuple[horda.Instance, float]], score: Score) -> list[float]:
-    gaps, choose = [], GUIDES["weighted"].choose
-    assert choose is not None
+    gaps, choose = [], LastJobGuide().choose
     for instance, optimum in lists:
         choose(best := problem_named("weighted").incumbent(instance._ticks), score, Limits())
         gaps.append(gap_percent(best.cost, optimum))
@@ -181,7 +181,7 @@ def speed(unit: float, _: argparse.Namespace) -> None:
 def start(unit: float, _: argparse.Namespace) -> None:
     def share(shop: horda.Instance) -> float:
         guided = horda.solve(shop, time_limit=unit / 2).objective
-        with patch.object(stages, "_FEWEST_JOBS_TO_GUIDE", math.inf):
+        with patch.object(solver, "_FEWEST_JOBS_TO_GUIDE", math.inf):
             return guided / horda.solve(shop, time_limit=unit / 2).objective
 
     print("The cost of auto in half a unit, as a share of the same search from atcs and the other rules.")

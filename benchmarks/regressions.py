@@ -74,7 +74,7 @@ def compare_first_answers(checkouts: list[Path]) -> None:
             file = Path(folder, "jobs.csv")
             file.write_text("p,d\n" + "".join(map("{},{}\n".format, jobs.processing, jobs.due)))
             for cache, turns in ("empty", 3 if n > 200 else 30), ("warm", 30):
-                names = [f"{cache}-{turn * (cache == 'empty')}" for turn in range(turns)]
+                names = [f"empty-{turn}" if cache == "empty" else "warm" for turn in range(turns)]
                 times = [[seconds_to_answer(each, file, name) for each in checkouts] for name in names]
                 show(f"horda solve, {n} jobs, {cache} cache", [*map(min, zip(*times, strict=True))])
 

@@ -2,20 +2,20 @@
 
 import horda.learning as learning
 import horda.methods as methods
+from horda._api.precompile import precompile
+from horda._api.read import read, read_all
+from horda._api.schedule import Schedule
+from horda._api.solve import lower_bound, solve
 from horda._base.errors import UsageError
 from horda._base.version import __version__
-from horda._joblists.reader import read, read_all
 from horda._learning.design import Design
 from horda._learning.model import Model
 from horda._model.instance import Instance
 from horda._model.joblist import JobList
 from horda._model.machines import Machine
-from horda._model.schedule import Schedule
 from horda._problems import catalogue
 from horda._problems.generator import generate
 from horda._solving.own import Budget
-from horda._solving.precompile import precompile
-from horda._solving.solve import lower_bound, solve
 
 FAMILIES = tuple(name for name, family in catalogue.FAMILIES.items() if not family.features)
 """The names that `horda.generate` takes as ``family`` for one machine, with all jobs ready and no setups."""

@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from horda._base.collector import collector_paused
@@ -28,21 +28,32 @@ def ctrl_c_ends_at_once() -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def on_first_use(package: str, module: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """Return the `__getattr__` and the `__dir__` of a package whose names are those that `module` lists."""
+def on_first_use(
+    package: str, *importers: Callable[[], ModuleType]
+) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """Return the `__getattr__` and the `__dir__` of a package whose names are listed by other modules.
+
+    Each of the ``importers`` returns such a module. They are called in turn until the name is found.
+    """
     names = vars(sys.modules[package])
 
-    def load() -> list[str]:
+    def load(importer: Callable[[], ModuleType]) -> None:
         with collector_paused():
-            public = import_module(module)
-        names.update({name: getattr(public, name) for name in ["__all__", *public.__all__]})
-        return sorted(names)
+            module = importer()
+        names.update({name: getattr(module, name) for name in ["__all__", *module.__all__]})
 
     def get(name: str) -> Any:
         # Python asks for a private module here before it imports it.
-        is_private = name.startswith("_") and name not in ("__all__", "__version__")
-        if is_private or name not in load():
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return names[name]
+        if not name.startswith("_") or name in ("__all__", "__version__"):
+            for importer in importers:
+                load(importer)
+                if name in names:
+                    return names[name]
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
-    return get, load
+    def list_names() -> list[str]:
+        for importer in importers:
+            load(importer)
+        return sorted(names)
+
+    return get, list_names

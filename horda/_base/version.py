@@ -1,3 +1,3 @@
 """The version, which both distributions state too."""
 
-__version__ = "0.2.0"
+__version__ = "0.4.0"

@@ -8,25 +8,26 @@ from typing import Annotated, TextIO
 
 import typer
 
+from horda._api.read import with_previous_plans
 from horda._base.atomic import write_whole
 from horda._base.errors import UsageError
 from horda._cli.flags import parse_size
 from horda._cli.reading import with_reader_flags
 from horda._cli.running import discard
+from horda._explaining.explained import ExplainedPlan
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
 from horda._learning.model import Model
 from horda._model.joblist import JobList
-from horda._model.schedule import Schedule
+from horda._model.solution import Solution
 from horda._output.chart import CHART_SUFFIXES, MOST_GROUPS, gantt_file
 from horda._output.destination import check_destination, refuse_replacing
 from horda._output.files import WRITERS, as_json_line
-from horda._output.plan import Plan
 from horda._output.progress import showing_progress
 from horda._output.terminal import say, warn
-from horda._output.text import groups_text, plan_text
+from horda._output.text import changes_text, groups_text, plan_text
 from horda._solving.search import Search
-from horda.methods import NAMES, parse_method
+from horda._solving.spec import NAMES, parse_method
 
 
 def _option(metavar: str, text: str, *names: str) -> object:
@@ -92,18 +93,19 @@ def solve(
     if guide is not None and not spec.uses_model:
         warn(f"the method {spec.name} uses no model, so --model has no effect")
 
-    plans: list[Plan] = []
+    plans: list[ExplainedPlan] = []
     for number, groups in lists.items():
         for jobs in groups:
             if stopped:
-                say("The remaining job lists were not solved" + ", so no file was written" * keep_going + ".")
+                unwritten = ", so no file was written" if keep_going else ""
+                say(f"The remaining job lists were not solved{unwritten}.")
                 raise KeyboardInterrupt
             search = Search(jobs, method, time_limit, guide, seed=seed, threads=threads, memory_limit=memory)
-            schedule, stopped = _run(search)
+            solution, stopped = _run(search)
             gap = "\n" if plans else ""
-            plans.append(plan := Plan(jobs, schedule, number))
+            plans.append(plan := ExplainedPlan(jobs, solution, number))
             _show(as_json_line(plan) if as_json else gap + plan_text(plan), keep_going)
-            if jobs.previous is not None:
+            if plan.changes:
                 _show_changes(plan, as_json, keep_going)
         if len(groups) > 1 and not as_json:
             _show("\n" + groups_text(plans[-len(groups) :]), keep_going)
@@ -115,8 +117,8 @@ def solve(
         raise KeyboardInterrupt
 
 
-def _run(search: Search) -> tuple[Schedule, bool]:
-    """Return the schedule, and whether Ctrl-C cut it short."""
+def _run(search: Search) -> tuple[Solution, bool]:
+    """Return the solution, and whether Ctrl-C cut it short."""
     try:
         with showing_progress(search.standing):
             return search.run(), False
@@ -124,10 +126,8 @@ def _run(search: Search) -> tuple[Schedule, bool]:
         return search.interrupted(), True
 
 
-def _show_changes(plan: Plan, as_json: bool, keep_going: bool) -> None:
+def _show_changes(plan: ExplainedPlan, as_json: bool, keep_going: bool) -> None:
     """Below the table, or beside the JSON as a remark."""
-    from horda._cli.changes import changes_text
-
     if as_json:
         with _even_if_unread(sys.stderr, keep_going):
             say(changes_text(plan))
@@ -145,7 +145,7 @@ def _read(
     count = found[-1].list_number
     if select is not None and not 1 <= select <= count:
         raise UsageError(f"--select must be from 1 to {count}, the number of job lists in {found[0].source}")
-    chosen = [jobs for jobs in found if select in (None, jobs.list_number)]
+    chosen = with_previous_plans([jobs for jobs in found if select in (None, jobs.list_number)])
     with _even_if_unread(sys.stderr, keep_going):
         for note in dict.fromkeys(note for jobs in chosen for note in jobs.notes):
             say(note)

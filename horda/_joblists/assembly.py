@@ -10,7 +10,7 @@ from horda._joblists.values.times import Values, least
 from horda._model.joblist import JobList
 
 if TYPE_CHECKING:
-    from horda._joblists.shop.arguments import Shop
+    from horda._joblists.shop.arguments import ShopArguments
 
 
 def assemble(jobs: Jobs, values: Values, changeovers: Grid | None) -> list[JobList]:
@@ -32,7 +32,7 @@ def assemble(jobs: Jobs, values: Values, changeovers: Grid | None) -> list[JobLi
     return [_job_list(jobs, values, shop, group, members) for group, members in jobs.groups.items()]
 
 
-def _shop(jobs: Jobs, values: Values, changeovers: Grid | None) -> "Shop | None":
+def _shop(jobs: Jobs, values: Values, changeovers: Grid | None) -> "ShopArguments | None":
     """Return the machines and all that concerns them, unless this is a plain list."""
     if jobs.by is not None:
         from horda._joblists.shop.machines import check_groups
@@ -41,14 +41,14 @@ def _shop(jobs: Jobs, values: Values, changeovers: Grid | None) -> "Shop | None"
     has_columns = jobs.used.keys() & {Role.MACHINE, Role.RELEASE, Role.SETUP, Role.TYPE}
     if not (jobs.options.describes_machines or has_columns or jobs.stated_machines or jobs.running):
         return None
-    from horda._joblists.shop.arguments import Shop
+    from horda._joblists.shop.arguments import ShopArguments
 
-    shop = Shop(jobs, values, changeovers)
+    shop = ShopArguments(jobs, values, changeovers)
     return None if shop.is_one_queue and values.release is None else shop
 
 
 def _job_list(
-    jobs: Jobs, values: Values, shop: "Shop | None", group: str | None, members: list[int]
+    jobs: Jobs, values: Values, shop: "ShopArguments | None", group: str | None, members: list[int]
 ) -> JobList:
     table, timeline, clock = jobs.table, values.timeline, values.dates.clock
     if timeline and timeline.due:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-Rows = tuple[tuple[Any, ...], ...]
+GivenRows = tuple[tuple[Any, ...], ...]
 
 _QUOTED = r'"(?:[^"]|"")*"'
 _ITEM = rf"\s*({_QUOTED}(?=\s*(?:,|$))|[^,]*)\s*,"
@@ -46,7 +46,7 @@ def pairs_as_texts(value: Any) -> tuple[str, ...]:
     return tuple(map(str, several(value)))
 
 
-def as_rows(given: Any) -> Rows:
+def as_rows(given: Any) -> GivenRows:
     """Return as rows a DataFrame, a mapping of pairs to times, or a list of rows or dicts."""
     if hasattr(given, "columns"):
         is_numbered = given.index.dtype.kind in "iu" and set(given.index) != set(given.columns)

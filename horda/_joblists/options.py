@@ -10,7 +10,15 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from horda._base.errors import UsageError
-from horda._joblists.listing import Rows, as_rows, items_as_text, items_in, pairs_as_texts, pairs_in, several
+from horda._joblists.listing import (
+    GivenRows,
+    as_rows,
+    items_as_text,
+    items_in,
+    pairs_as_texts,
+    pairs_in,
+    several,
+)
 from horda._joblists.values.iso import parse_iso
 from horda._joblists.values.shifts import Calendar, read_calendar
 from horda._model.machines import MOST_MACHINES
@@ -54,7 +62,7 @@ def _repeated(metavar: str, text: str, *, adds: bool = False) -> Any:
     return field(default=(), metadata={"option": Option(metavar, text, list[str], form, adds=adds)})
 
 
-def _as_changeovers(given: Any) -> str | Rows:
+def _as_changeovers(given: Any) -> str | GivenRows:
     """Return a path, a sheet or a time as text, and a table in memory as its rows."""
     if hasattr(given, "columns") or isinstance(given, Mapping | list | tuple):
         return as_rows(given)
@@ -129,7 +137,7 @@ class ReadOptions:
     )
     machine_alias: Sequence[str] = _repeated("TEXT=A,B", "The machines that a text means, or any.", adds=True)
     setups: bool = _switch("The file must have each job's own setup.")
-    changeovers: str | Rows | None = _option(
+    changeovers: str | GivenRows | None = _option(
         "X",
         "One time for any change of type, or a file or a sheet with a table of them.",
         form=_as_changeovers,

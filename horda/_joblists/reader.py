@@ -2,7 +2,6 @@
 
 import os
 import sys
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
@@ -34,45 +33,6 @@ Source: TypeAlias = (
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".json", ".jsonl", ".ndjson", ".parquet")
 """The files of a folder that are taken for job lists."""
-
-
-def read(source: Source, **options: Any) -> JobList:
-    """Read a job list from CSV, TSV, xlsx, JSON, JSON Lines, Parquet, plain text, a DataFrame or dicts.
-
-    Parameters
-    ----------
-    source
-        A path, an open file, a pandas DataFrame, a list of dicts, or ``"-"`` for standard input.
-    **options
-        The flags of ``horda solve``, as keywords: ``due_column="Ship by"``, ``ignore_columns=["Priority"]``.
-        Where a flag takes ``A,B`` or ``A=J1``, a list or a dict will do. ``settings`` is a TOML file of any
-        of them. ``by`` splits the jobs into several lists, so it goes with `read_all`.
-
-    Returns
-    -------
-    JobList
-        The jobs, ready for `horda.solve`.
-
-    Raises
-    ------
-    UsageError
-        If the file is ambiguous or damaged, describes another problem, or holds several lists.
-        The message names the file, the row and the column, and the options that answer each question.
-
-    Warns
-    -----
-    UserWarning
-        For each of the result's ``warnings``, such as a row of totals that was skipped.
-    """
-    lists = load(source, options_from(options))
-    if len(lists) > 1:
-        raise UsageError(f"{lists[0].source}: it holds {len(lists)} job lists; use horda.read_all")
-    return _warned(lists)[0]
-
-
-def read_all(source: Source, **options: Any) -> list[JobList]:
-    """Read every job list of a file, or with ``by`` every group. The parameters are those of `read`."""
-    return _warned(load(source, options_from(options)))
 
 
 def options_from(keywords: dict[str, Any]) -> ReadOptions:
@@ -149,11 +109,11 @@ def _job_lists(contents: Contents, options: ReadOptions, fetch: Fetch, findings:
             )
         findings.take_over(table.findings)
     if options.previous is not None and not findings.refused:
-        from horda._joblists.shop.previous import start_from_previous
+        from horda._joblists.shop.previous import match_previous
 
         if (data := fetch(options.previous)) is None:
             raise UsageError(f"--previous {options.previous}: there is no such file")
-        start_from_previous(lists, open_grid(data, options.previous, "^schedule$"))
+        match_previous(lists, open_grid(data, options.previous, "^schedule$"))
     return lists
 
 
@@ -186,9 +146,3 @@ def _changeovers(contents: Contents, options: ReadOptions, fetch: Fetch) -> Grid
         kinds = "a time, a sheet nor a file" if workbook else "a time nor a file"
         raise UsageError(f"{contents.tables[0].source}: --changeovers {given} is neither {kinds}")
     return open_grid(data, given, "change|set.?up", options.encoding)
-
-
-def _warned(lists: list[JobList]) -> list[JobList]:
-    for message in dict.fromkeys(message for jobs in lists for message in jobs.warnings):
-        warnings.warn(message, stacklevel=3)
-    return lists

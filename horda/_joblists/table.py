@@ -294,4 +294,4 @@ def quote(cell: Cell) -> str:
 def quote_some(titles: list[str], most: int) -> str:
     """Show the first titles that are not blank."""
     quoted = [quote(title) for title in titles if title]
-    return ", ".join(quoted[:most] + ["..."] * (len(quoted) > most))
+    return ", ".join([*quoted[:most], "..."] if len(quoted) > most else quoted)

@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import importlib
 import os
 import re
 import sys
@@ -47,10 +46,9 @@ def seems_cached(module: str) -> bool:
     return _source_folder(module).exists()
 
 
-def holds_kernels() -> bool:
-    """Whether the exact solver, which nearly all work needs, has been compiled for this processor."""
-    solver = importlib.import_module("horda._problems.tardiness.exact.curves")
-    return any(module_folder(solver.__name__).glob("*.nbc"))
+def holds_kernels(module: str) -> bool:
+    """Whether any of a module's kernels have been compiled for this processor."""
+    return any(module_folder(module).glob("*.nbc"))
 
 
 @functools.cache

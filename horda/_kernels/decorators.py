@@ -9,20 +9,20 @@ import numpy as np
 from horda._kernels import interpreter
 from horda._kernels.compiler import mark, ready, stand_in
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Kernel) -> Kernel:
     """Mark a function that Python calls. Compiled, it releases the GIL and is cached on disk."""
     return _kernel(function, allocates=False)
 
 
-def allocating_kernel(function: Function) -> Function:
+def allocating_kernel(function: Kernel) -> Kernel:
     """Mark a kernel that only Python calls, and that may make its own arrays with `scratch`."""
     return _kernel(function, allocates=True)
 
 
-def _kernel(function: Function, *, allocates: bool) -> Function:
+def _kernel(function: Kernel, *, allocates: bool) -> Kernel:
     machine_code: Callable[..., Any] | None = None
 
     @functools.wraps(function)
@@ -33,20 +33,20 @@ def _kernel(function: Function, *, allocates: bool) -> Function:
         machine_code = machine_code or ready(run, arguments)
         return machine_code(*arguments)
 
-    return cast(Function, mark(run, cache=True, nogil=True, _nrt=allocates))
+    return cast(Kernel, mark(run, cache=True, nogil=True, _nrt=allocates))
 
 
-def step(function: Function) -> Function:
+def step(function: Kernel) -> Kernel:
     """Mark a function that only kernels and other steps call."""
     return mark(function, no_cpython_wrapper=True)
 
 
-def inline_step(function: Function) -> Function:
+def inline_step(function: Kernel) -> Kernel:
     """Mark a short step that is copied into its callers. A call would pass each array as seven words."""
     return mark(function, no_cpython_wrapper=True, forceinline=True)
 
 
-def vector_step(function: Function) -> Function:
+def vector_step(function: Kernel) -> Kernel:
     """Mark a step whose floating-point sums may be reordered and fused, so that its loops vectorise."""
     return mark(function, no_cpython_wrapper=True, fastmath=True)
 

@@ -54,6 +54,11 @@ def if_small(jobs: int, time_limit: float | None = None) -> Iterator[None]:
         _seconds_used += time.perf_counter() - began
 
 
+def if_brief() -> AbstractContextManager[None]:
+    """The same for work that takes linear time, which is soon done at any size."""
+    return if_small(0)
+
+
 def always() -> AbstractContextManager[None]:
     """A context in which this thread's kernels all run as plain Python, where every index is checked."""
     return _turn_until(math.inf, math.inf)

@@ -2,10 +2,10 @@
 
 Numba's trusts its files, stops at a full disk, and has an index that two writers can spoil. Here each
 signature has one file with a checksum, and nothing that goes wrong with it costs more than compiling.
+Numba's cache locators would mend none of that: they only choose the folder, and for the whole process.
 """
 
 import hashlib
-import importlib
 import pickle
 import sys
 import time
@@ -31,11 +31,12 @@ class Store:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
 
         if (content := self._whole_content(signature)) is None:
             return None
-        _load_array_math()
-        context.refresh()
+        # Numba's own cache would now import all that compiling needs, SciPy too. Running needs only this.
+        rtsys.initialize(context)
         return CompileResult._rebuild(context, *pickle.loads(content))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -77,25 +78,6 @@ class Store:
             return None
         checksum, content = stored[:32], stored[32:]
         return content if hashlib.sha256(content).digest() == checksum else None
-
-
-def _load_array_math() -> None:
-    """Numba would load SciPy's BLAS with it, if that is installed, and so delay every start.
-
-    No kernel needs that. All that Numba loses is its faster way to convolve.
-    """
-    if "numba.np.arraymath" in sys.modules or "scipy.linalg" in sys.modules:
-        return
-    from numba.np import linalg
-
-    def absent() -> None:
-        raise ImportError
-
-    ensure_blas, linalg.ensure_blas = linalg.ensure_blas, absent
-    try:
-        importlib.import_module("numba.np.arraymath")
-    finally:
-        linalg.ensure_blas = ensure_blas
 
 
 def _wait_for_lock(file: IO[bytes]) -> None:

@@ -9,12 +9,12 @@ from horda._kernels import interpreter
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import inline_step, step
 from horda._kernels.limits import Limits
-from horda._model.timetable import Sequences
+from horda._model.plan import Plan
 
 Score = Callable[[Floats32], np.ndarray]
 """From the features of a decision's candidates to a number for each. The highest is chosen."""
 
-Numbers = tuple[float, ...]
+FeatureValues = tuple[float, ...]
 
 NO_JOB = -1
 """What is chosen where there is no candidate."""
@@ -26,6 +26,7 @@ class Decisions(ABC):
     def __init__(self, jobs: int, most_candidates: int, width: int, limits: Limits) -> None:
         interpreter.end_turn()  # Plain Python rounds in its own way, and would be far too slow.
         self.is_left, self.limits = np.ones(jobs, np.bool_), limits
+        self.jobs_left = jobs
         self.candidates = np.empty(0, np.int64)
         self._jobs_offered = np.zeros(most_candidates, np.int64)
         self._ratios = np.zeros((most_candidates, width), np.float32)
@@ -47,7 +48,7 @@ class Decisions(ABC):
             return int(self.candidates[score(self.features).argmax()])
         return int(self.candidates[0]) if len(self.candidates) else NO_JOB
 
-    def finish(self, score: Score) -> Sequences:
+    def finish(self, score: Score) -> Plan:
         """Make all the remaining decisions."""
         while self.advance():
             self.take(self.choice_by(score))
@@ -58,8 +59,8 @@ class Decisions(ABC):
         """Make the decision. Any job that is left will do, even one that is no candidate."""
 
     @abstractmethod
-    def plan(self) -> Sequences:
-        """The jobs that are placed."""
+    def plan(self) -> Plan:
+        """Once all jobs are placed."""
 
     @abstractmethod
     def _offer(self) -> int | None:
@@ -81,7 +82,7 @@ def shortlist(keys: Floats, items: Ints, count: int, key: float, item: int) -> i
 
 
 @inline_step
-def append(row: Floats32, at: int, values: Numbers) -> int:
+def append(row: Floats32, at: int, values: FeatureValues) -> int:
     """Write some features from the column ``at`` on, and return the next column."""
     for value in values:
         row[at] = value

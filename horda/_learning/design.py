@@ -10,7 +10,7 @@ from horda._kernels.arrays import Ints
 from horda._learning.guide import GUIDES, Guide, Input, Output
 
 RecurrentCell = Literal["lstm", "gru"]
-Cell = Literal[RecurrentCell, "pool"]
+Layer = Literal[RecurrentCell, "pool"]
 Decomposition = Literal["edd", "spt", "shorter"]
 
 
@@ -38,7 +38,7 @@ class Design:
         or ``shop``.
     """
 
-    cell: Cell
+    cell: Layer
     units: int
     features: str
     target: str
@@ -49,7 +49,7 @@ class Design:
         require_choice("problem", self.problem, GUIDES)
         require_choice("features", self.features, self._guide.inputs)
         require_choice("target", self.target, self._guide.outputs)
-        require_choice("cell", self.cell, get_args(Cell if self.chooses else RecurrentCell))
+        require_choice("cell", self.cell, get_args(Layer if self.chooses else RecurrentCell))
         require_choice("decomposition", self.decomposition, get_args(Decomposition))
         if not isinstance(self.units, int) or self.units < 1:
             raise UsageError(f"units must be a whole number of at least 1, not {self.units!r}.")

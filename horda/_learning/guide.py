@@ -1,17 +1,17 @@
-"""The record that describes a guide to the model file, to `solve` and to the batch system.
+"""What describes a guide to the model file, to `solve` and to the batch system.
 
 A guide learns from labels, which are solved subproblems. Its network reads a row of features for some or all
 of a subproblem's jobs. It then estimates the optimum, or gives each job a score by which one is chosen.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from horda._kernels.arrays import Floats, Floats32, Ints
+from horda._kernels.arrays import Floats32, Ints
 from horda._kernels.limits import LimitReached, Limits
 from horda._learning.decisions import Score
 from horda._model.incumbent import Incumbent
@@ -87,40 +87,37 @@ class Output(NamedTuple):
     """Whether it is a score for each candidate of a decision, and no estimate."""
 
 
-class Examples(NamedTuple):
-    """Labels as training takes them. All is by row, but for `features`, which is by job read."""
+class Guide(ABC):
+    """The labels, the network and the pass of one problem. Stored data hold the keys of its tables.
 
-    features: Floats32
-    target: Floats
-    """The outputs that would be exactly right."""
-    base: Floats
-    scale: Floats
-    """For a loss that compares choices, a row's estimate is ``base - scale * output``."""
-
-
-@dataclass(frozen=True)
-class Guide:
-    """The labels, the network and the pass of one problem. Stored data hold the keys of its tables."""
+    There are two kinds: an `EstimatingGuide` and a `ChoosingGuide`.
+    """
 
     generators: Mapping[str, Generator]
     """No two guides may share a name here."""
     inputs: Mapping[str, Input]
     outputs: Mapping[str, Output]
-    run: Callable[..., None]
-    """The pass. Takes the `Incumbent` that it offers to, a `Design`, weights, a decomposition and limits."""
-    examples: Callable[..., Examples] | None = None
-    """For a network that estimates, as are the next two. Takes a `Design` and `Rows`."""
-    estimate: Callable[..., float] | None = None
-    """Takes a `Design`, its weights and `Ticks` in due-date order, and estimates the optimum."""
-    consult: Callable[..., None] | None = None
-    """The same as `run`, with any `Outputs` in place of the weights."""
-    choose: Callable[[Incumbent, Score, Limits], None] | None = None
-    """For a network that chooses: the same pass with any scores."""
-    reference: Callable[[Incumbent], None] | None = None
-    """Finds the plan that validation takes the gap to, by a bounded search. Without it, that is proven."""
-    columns: Mapping[str, type[np.generic]] = field(default_factory=dict)
+    columns: Mapping[str, type[np.generic]] = {}
     """Its own columns of labels, each with a value for every job, and how those are stored."""
     shipped: Path | None = None
+
+    @abstractmethod
+    def run(
+        self,
+        best: Incumbent,
+        design: Any,
+        weights: Mapping[str, Floats32],
+        decomposition: str,
+        limits: Limits,
+        /,
+    ) -> None:
+        """The pass, which offers its plan. It is led by Horda's own network of that `Design`."""
+
+    @abstractmethod
+    def consult(
+        self, best: Incumbent, design: Any, outputs: Outputs, decomposition: str, limits: Limits, /
+    ) -> None:
+        """The same pass, led by any network."""
 
 
 GUIDES: dict[str, Guide] = {}

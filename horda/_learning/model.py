@@ -23,7 +23,8 @@ from horda._kernels import interpreter
 from horda._kernels.arrays import Floats32
 from horda._kernels.limits import Limits
 from horda._learning.design import Design, dense_layers, feature_count
-from horda._learning.guide import GUIDES, Guide
+from horda._learning.estimating import EstimatingGuide
+from horda._learning.guide import GUIDES
 from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
 from horda._model.jobs import in_words
@@ -127,13 +128,13 @@ class Model:
 
     def estimate(self, processing: Iterable[Any], due: Iterable[Any]) -> float:
         """The network's estimate of the least total tardiness of these jobs."""
-        if (estimate := self.design._guide.estimate) is None:
+        if not isinstance(guide := self.design._guide, EstimatingGuide):
             raise UsageError(f"The {self.design.problem} model chooses jobs, and estimates no cost.")
         instance = Instance(processing, due)
         if features := instance._features:
             raise UsageError(f"An estimate cannot use {in_words(features)}: give one time for each job.")
         with interpreter.if_small(len(instance)):
-            ticks = estimate(self.design, self.weights, Incumbent(*instance._ticks).jobs)
+            ticks = guide.estimate(self.design, self.weights, Incumbent(instance._ticks).jobs)
         return float(instance._scale.times(ticks))
 
     def __repr__(self) -> str:
@@ -158,8 +159,8 @@ class Model:
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         return weight_shapes(self.design)
 
-    def _lead(self, guide: Guide, best: Incumbent, decomposition: str, limits: Limits) -> None:
-        guide.run(best, self.design, self.weights, decomposition, limits)
+    def _lead(self, best: Incumbent, decomposition: str, limits: Limits) -> None:
+        self.design._guide.run(best, self.design, self.weights, decomposition, limits)
 
 
 @functools.cache

@@ -8,7 +8,7 @@ import numpy as np
 from horda._kernels.arrays import Floats, Ints
 from horda._model.jobs import PLAIN, Features, Ticks
 
-Choice = TypeVar("Choice")
+Drawn = TypeVar("Drawn")
 Stream = Literal["benchmark", "train", "validation"]
 
 STREAMS: dict[Stream, int] = {"benchmark": 0, "train": 1, "validation": 2}
@@ -28,7 +28,7 @@ class Sampler:
         raw = self._bits.random_raw(self._n if count is None else count)
         return low + (raw % np.uint64(high - low + 1)).astype(np.int64)
 
-    def one_of(self, choices: Sequence[Choice]) -> Choice:
+    def one_of(self, choices: Sequence[Drawn]) -> Drawn:
         return choices[int(self.uniform(0, len(choices) - 1, 1)[0])]
 
     def between(self, low: float, high: float) -> float:

@@ -1,15 +1,15 @@
 """The best plan known so far, which outlives a solver that a limit stops."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._model.jobs import Ticks
-from horda._model.timetable import Sequences, timetable
+from horda._model.plan import Plan, Sequences
+from horda._model.timetable import timetable
 
-_FEW_JOBS = 300
+_FEW_JOBS = 300  # Up to here, sorting by two keys is quicker than making one key of them.
 
 
 class Incumbent:
@@ -17,10 +17,10 @@ class Incumbent:
 
     Attributes
     ----------
-    jobs, columns
-        `p`, `d` and each feature of the problem: by name, and those that are columns as a list.
-    sequences, cost
-        Each machine's indices into the columns, and their cost by the timetable. None until they are offered.
+    jobs
+        The jobs in that order. `p`, `d` and `w` are their processing times, due dates and weights.
+    plan, cost
+        The best plan, which is None until one is offered, and its cost by the timetable.
     bound
         No plan costs less. It is None until a method gives one.
     has_fallback
@@ -29,43 +29,54 @@ class Incumbent:
         Is called whenever the cost has fallen.
     """
 
-    def __init__(self, processing: Ints, due: Ints, *features: Any) -> None:
-        """The arguments are those of `Ticks`."""
-        self._source = _by_due_date(processing, due)
-        self.jobs = Ticks(processing, due, *features).taken(self._source)
-        self.columns: list[Ints] = [column for column in self.jobs if isinstance(column, np.ndarray)]
-        self.p, self.d = self.columns[:2]
-        self.sequences: Sequences | None = None
+    def __init__(self, jobs: Ticks) -> None:
+        self._source = _by_due_date(jobs.processing, jobs.due)
+        self.jobs = jobs.taken(self._source)
+        self.p, self.d = self.jobs.processing, self.jobs.due
+        self.plan: Plan | None = None
         self.cost = 2**63 - 1
         self.bound: int | None = None
         self.has_fallback = False
         self.on_improve: Callable[[], None] | None = None
 
     @property
+    def w(self) -> Ints:
+        return np.ones_like(self.p) if self.jobs.weights is None else self.jobs.weights
+
+    @property
     def order(self) -> Ints | None:
-        """The sequence of the only machine."""
-        return None if self.sequences is None else self.sequences[0]
+        """That of the best plan."""
+        return None if self.plan is None else self.plan.order
+
+    @property
+    def sequences(self) -> list[Ints]:
+        """Those of the best plan, once there is one."""
+        assert self.plan is not None
+        return self.plan.sequences(len(self.jobs.free_from))
 
     def cost_of(self, order: Ints) -> int:
-        return timetable(self.jobs, [order]).cost
+        return timetable(self.jobs, Plan.on_one_machine(order)).cost
 
-    def offer(self, order: Ints) -> None:
-        """Keep an order for the only machine if it is no worse than the best so far."""
-        self.offer_plan([order])
-
-    def offer_plan(self, sequences: Sequences) -> int:
-        """The same for a sequence for each machine. Return their cost."""
-        cost, before = timetable(self.jobs, sequences).cost, self.cost
+    def offer_plan(self, plan: Plan) -> int:
+        """Keep a plan if it is no worse than the best so far. Return its cost."""
+        cost, before = timetable(self.jobs, plan).cost, self.cost
         if cost <= before:
-            self.sequences, self.cost = sequences, cost
+            self.plan, self.cost = plan, cost
         if cost < before and self.on_improve:
             self.on_improve()
         return cost
 
-    def offer_input_plan(self, sequences: Sequences) -> None:
-        """The same for indices into the arrays that were given."""
-        place = np.argsort(self._source)
-        self.offer_plan([place[sequence] for sequence in sequences])
+    def offer(self, order: Ints) -> None:
+        """The same for an order on the only machine."""
+        self.offer_plan(Plan.on_one_machine(order))
+
+    def offer_sequences(self, sequences: Sequences) -> int:
+        """The same for a sequence for each machine."""
+        return self.offer_plan(Plan.of_sequences(sequences))
+
+    def offer_input_plan(self, plan: Plan) -> None:
+        """The same for a plan of the jobs in the order in which they were given."""
+        self.offer_plan(plan.renumbered(np.argsort(self._source)))
 
     def raise_bound(self, bound: int) -> None:
         """Keep ``bound`` if it is the highest so far."""
@@ -78,10 +89,10 @@ class Incumbent:
             raise RuntimeError(f"The lower bound {self.bound} is above a plan's cost, {self.cost}.")
         return self.cost == (self.bound or 0)
 
-    def input_plan(self) -> list[Ints]:
-        """The best plan, as indices into the arrays that were given."""
-        assert self.sequences is not None
-        return [self._source[sequence] for sequence in self.sequences]
+    def input_plan(self) -> Plan:
+        """The best plan, for the jobs in the order in which they were given."""
+        assert self.plan is not None
+        return self.plan.renumbered(self._source)
 
 
 def _by_due_date(processing: Ints, due: Ints) -> Ints:

@@ -1,7 +1,7 @@
 """A set of jobs to plan."""
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from horda._base.frozen import FrozenArray
 from horda._kernels.arrays import Ints, Times
 from horda._model.documents import as_json
+from horda._model.given_plans import as_plan
 from horda._model.jobs import NO_TYPE, Features, Ticks
 from horda._model.machines import Machine, has_rows, unrolled
-from horda._model.plans import as_sequences
+from horda._model.plan import Plan
 from horda._model.scaling import Durations, to_ticks
 from horda._model.shop import ShopTimes, arguments_of
 from horda._model.timetable import Timetable, timetable
@@ -194,8 +195,8 @@ class Instance:
     def _timetable(self, plan: Any) -> Timetable:
         return timetable(self._ticks, self._checked(plan))
 
-    def _checked(self, plan: Any) -> Sequence[Ints]:
-        return as_sequences(plan, self._ticks, self._machines)
+    def _checked(self, order: Any, machine: Any = None) -> Plan:
+        return as_plan(order, machine, self._ticks, self._machines)
 
     def __len__(self) -> int:
         return len(self._ticks.processing)
@@ -209,5 +210,5 @@ class Instance:
         )
 
     def __repr__(self) -> str:
-        machines = f" on {len(self._machines)} machines" * (len(self._machines) > 1)
+        machines = f" on {len(self._machines)} machines" if len(self._machines) > 1 else ""
         return f"<Instance of {len(self)} jobs{machines}>"

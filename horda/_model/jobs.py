@@ -1,79 +1,140 @@
-"""Jobs as solvers see them, and the features that tell one problem from another."""
+"""The work as solvers see it, and the features that tell one problem from another.
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+Every array has an entry for each operation. A job is one operation unless links join several, so the solvers
+for problems without links simply speak of jobs.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from horda._kernels.arrays import Ints
+from horda._model.plan import Sequences
 
 Features = frozenset[str]
 """Names of the optional fields of `Ticks`."""
 
-PLAIN, WEIGHTS = Features(), Features({"weights"})
+PLAIN = Features()
+WEIGHTS = Features({"weights"})
+ONE_STAGE = Features({"weights", "release", "machines", "setups"})
+"""The features of a shop in which no machine ever waits for another."""
 
 BARRED = -1
-"""The time of a job on a machine that cannot run it."""
+"""The time of an operation on a machine that cannot run it."""
 NO_TYPE = -1
 """The state of a machine that is set up for nothing."""
+NO_TOOL = -1
 
-_WORDS = {"weights": "weights", "release": "release dates", "machines": "machines", "setups": "setups"}
-_NEUTRAL = {"weights": 1, "release": 0}  # What every job has where the column is absent.
-
-ALL_FEATURES = Features(_WORDS)
+_WORDS = {
+    "weights": "weights",
+    "release": "release dates",
+    "machines": "machines",
+    "setups": "setups",
+    "links": "links between operations",
+    "calendars": "closed periods",
+    "tools": "tools",
+}
 
 
 class Machines(NamedTuple):
     free_from: Ints
     times: Ints | None = None
-    """By job and machine, or `BARRED`. Without it, a job takes its `processing` on any machine."""
+    """By operation and machine, or `BARRED`. Without it, an operation takes its `processing` on any."""
 
-    def taken(self, jobs: Ints) -> "Machines":
-        return self if self.times is None else self._replace(times=self.times[jobs])
+    def taken(self, chosen: Ints) -> "Machines":
+        return self if self.times is None else self._replace(times=self.times[chosen])
 
 
 class Setups(NamedTuple):
-    """What a job waits for after the one before it: an entry of a table, or else its own time."""
+    """What an operation waits for after the one before it: an entry of a table, or else its own time."""
 
     types: Ints
-    """By job, as are `first` and `own`."""
+    """By operation, as are `first` and `own`."""
     first: Ints
     """Its setup on a machine that is set up for nothing."""
     own: Ints
-    """Its setup after a job of another type, if there are no tables."""
+    """Its setup after an operation of another type, if there are no tables."""
     tables: Ints | None
     """From type to type: one table for all machines, or one for each."""
     set_up_for: Ints
     """By machine: a type, or `NO_TYPE`."""
 
-    def taken(self, jobs: Ints) -> "Setups":
-        return self._replace(types=self.types[jobs], first=self.first[jobs], own=self.own[jobs])
+    def taken(self, chosen: Ints) -> "Setups":
+        return self._replace(types=self.types[chosen], first=self.first[chosen], own=self.own[chosen])
 
-    def between(self, machine: int, before: Ints, jobs: Ints) -> Ints:
-        """The setup of each of some jobs when the machine is set up for the type ``before``."""
+    def between(self, machine: int | Ints, before: Ints, chosen: Ints) -> Ints:
+        """The setup of each chosen operation when its machine is set up for the type ``before``."""
         if self.tables is None:
-            change = self.own[jobs] * (before != self.types[jobs])
+            change = np.where(before == self.types[chosen], 0, self.own[chosen])
         else:
-            change = self.tables[machine % len(self.tables)][before, self.types[jobs]]
-        return np.where(before == NO_TYPE, self.first[jobs], change)
+            change = self.tables[machine % len(self.tables), before, self.types[chosen]]
+        return np.where(before == NO_TYPE, self.first[chosen], change)
+
+
+class Links(NamedTuple):
+    """Pairs of operations, of which the later cannot start until the earlier has finished and waited."""
+
+    earlier: Ints
+    later: Ints
+    waits: Ints
+    """By operation: the time from its finish until those that follow it may start."""
+
+    def taken(self, chosen: Ints) -> "Links":
+        """Links to the other operations are dropped."""
+        number = np.full(len(self.waits), -1)
+        number[chosen] = np.arange(len(chosen))
+        earlier, later = number[self.earlier], number[self.later]
+        is_kept = (earlier >= 0) & (later >= 0)
+        return Links(earlier[is_kept], later[is_kept], self.waits[chosen])
+
+
+class Calendars(NamedTuple):
+    """When each machine is closed. Its periods are in order of time, with open time between any two."""
+
+    first_period: Ints
+    """By machine: where its periods begin in `closes` and `opens`. One more entry closes the last."""
+    closes: Ints
+    opens: Ints
+
+
+class Tools(NamedTuple):
+    tool: Ints
+    """By operation: the tool that it holds, or `NO_TOOL`."""
+    copies: Ints
+    """By tool: how many there are."""
+
+    def taken(self, chosen: Ints) -> "Tools":
+        return self._replace(tool=self.tool[chosen])
 
 
 class Ticks(NamedTuple):
-    """Jobs in whole numbers. A field that cannot change which plan is best is None."""
+    """Operations in whole numbers. A field that cannot change which plan is best is None."""
 
     processing: Ints
-    """On the machine that is quickest for the job."""
+    """On the machine that is quickest for the operation."""
     due: Ints
     weights: Ints | None = None
+    """An operation without a due date has the weight 0."""
     release: Ints | None = None
     machines: Machines | None = None
     """Without them there is one, which is free from time 0."""
     setups: Setups | None = None
+    links: Links | None = None
+    calendars: Calendars | None = None
+    tools: Tools | None = None
 
     @property
     def features(self) -> Features:
         """What a solver must heed. Weights count unless all are equal and positive."""
         return Features([name for name in _WORDS if getattr(self, name) is not None])
+
+    @property
+    def is_one_queue(self) -> bool:
+        """Whether one machine runs everything back to back, from time 0."""
+        return self.release is None and not (
+            self.machines or self.setups or self.links or self.calendars or self.tools
+        )
 
     @property
     def free_from(self) -> Ints:
@@ -82,16 +143,36 @@ class Ticks(NamedTuple):
 
     @property
     def times(self) -> Ints | None:
-        """By job and machine, if they differ."""
+        """By operation and machine, if they differ."""
         return None if self.machines is None else self.machines.times
 
-    def taken(self, jobs: Ints) -> "Ticks":
-        """Some of the jobs, or all in another order."""
-        columns = [None if column is None else column[jobs] for column in self[:4]]
-        return Ticks._make([*columns, *(part and part.taken(jobs) for part in self[4:])])
+    def taken(self, chosen: Ints) -> "Ticks":
+        """Some of the operations, or all in another order."""
+        return Ticks(
+            processing=self.processing[chosen],
+            due=self.due[chosen],
+            weights=None if self.weights is None else self.weights[chosen],
+            release=None if self.release is None else self.release[chosen],
+            machines=self.machines and self.machines.taken(chosen),
+            setups=self.setups and self.setups.taken(chosen),
+            links=self.links and self.links.taken(chosen),
+            calendars=self.calendars,
+            tools=self.tools and self.tools.taken(chosen),
+        )
 
-    def after(self, sequences: Sequence[Ints], finish: Ints) -> "Ticks":
-        """The same jobs, with the machines as some first sequences leave them. ``finish`` is by job."""
+    def on_machine(self, machine: int) -> "Ticks":
+        """A one-stage shop with only this machine. `processing` is `BARRED` for what it cannot run."""
+        setups = self.setups and self.setups._replace(set_up_for=self.setups.set_up_for[[machine]])
+        if setups and setups.tables is not None:
+            setups = setups._replace(tables=setups.tables[machine % len(setups.tables)][None])
+        return self._replace(
+            processing=self.processing if self.times is None else self.times[:, machine],
+            machines=Machines(self.free_from[[machine]]),
+            setups=setups,
+        )
+
+    def after(self, sequences: Sequences, finish: Ints) -> "Ticks":
+        """The same work, with the machines as some first sequences leave them. ``finish`` is by operation."""
         free_from, setups = self.free_from.copy(), self.setups
         setups = setups and setups._replace(set_up_for=setups.set_up_for.copy())
         for machine, sequence in enumerate(sequences):
@@ -102,13 +183,15 @@ class Ticks(NamedTuple):
         return self._replace(machines=Machines(free_from, self.times), setups=setups)
 
     def widened(self, features: Features) -> "Ticks":
-        """The same jobs, for a solver that expects any weights and release dates among ``features``."""
-        if not (absent := [name for name in _NEUTRAL if name in features and getattr(self, name) is None]):
-            return self
-        columns: dict[str, Any] = {name: np.full_like(self.due, _NEUTRAL[name]) for name in absent}
-        return self._replace(**columns)
+        """The same work, for a solver that expects any weights and release dates among ``features``."""
+        widened = self
+        if "weights" in features and self.weights is None:
+            widened = widened._replace(weights=np.ones_like(self.due))
+        if "release" in features and self.release is None:
+            widened = widened._replace(release=np.zeros_like(self.due))
+        return widened
 
 
-def in_words(features: Features) -> str:
+def in_words(features: Iterable[str]) -> str:
     *others, last = (words for name, words in _WORDS.items() if name in features)
     return f"{', '.join(others)} and {last}" if others else last

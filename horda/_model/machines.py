@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._base.errors import UsageError
-from horda._model.values import Column, as_amounts, as_sized, cells_of, is_list, of_job, without_blanks
+from horda._model.values import Numbers, as_amounts, as_sized, cells_of, is_list, of_job, without_blanks
 
 MOST_MACHINES = 1000
 MOST_TIMES = 10_000_000  # Jobs times machines, where each job has a time on each.
@@ -46,7 +46,7 @@ class Machine:
 class Processing(NamedTuple):
     """The processing times as given: one for each job, or a row for each."""
 
-    times: Column
+    times: Numbers
     """Flat, with 0 where a job cannot run."""
     allowed: np.ndarray | None
     """By job and machine, for rows."""
@@ -137,7 +137,7 @@ def _read_rows(rows: Any, machines: tuple[Machine, ...]) -> Processing:
     cells, barred = without_blanks(cells)
     if (is_stranded := barred.all(axis=1)).any():
         raise UsageError(f"No machine can run job {is_stranded.argmax()} (counting from 0).")
-    layout = Processing(Column(np.empty(0), False), ~barred, machines)
+    layout = Processing(Numbers(np.empty(0), False), ~barred, machines)
     return layout._replace(times=as_amounts(cells.ravel(), "processing time", layout.whose))
 
 
@@ -155,7 +155,7 @@ def _check_pins(processing: Processing) -> None:
     pinned_to: dict[int, str] = {}
     for number, machine in enumerate(processing.machines or ()):
         for job in machine.pinned:
-            if not is_job(job, processing.jobs):
+            if not is_index(job, processing.jobs):
                 raise UsageError(
                     f"Machine {machine.name} has {job!r} pinned to it, which is not the index of one of "
                     f"the {processing.jobs} jobs."
@@ -172,8 +172,8 @@ def _check_pins(processing: Processing) -> None:
             pinned_to[job] = machine.name
 
 
-def is_job(index: Any, jobs: int) -> bool:
+def is_index(index: Any, count: int) -> bool:
     try:
-        return 0 <= operator.index(index) < jobs and not isinstance(index, bool)
+        return 0 <= operator.index(index) < count and not isinstance(index, bool)
     except TypeError:
         return False

@@ -14,7 +14,6 @@ _MOST_DIGITS = 2**50  # Below this, a scaled float lies clearly nearest to one w
 _MOST_DECIMALS = 290
 _WEIGHT_ROOM = 2**29  # What all weights may add up to, if they and the times both have too many digits.
 _FINEST_FRACTION = 10**6  # Enough for seconds that are given in weeks.
-_FEWEST_FRACTIONS = 3
 
 
 class Scale(NamedTuple):
@@ -58,8 +57,7 @@ def to_ticks(durations: Durations, due: Times, weights: Times | None) -> tuple[T
     All the ``durations`` come back in the place of the processing times.
     """
     if weights is None or (np.all(weights == weights[:1]) and weights.any()):
-        # Here no proof depends on the unit, so a lone third stays rounded, as release 1 has it.
-        ticks, scale = _time_ticks(durations, due, len(due), _FEWEST_FRACTIONS)
+        ticks, scale = _time_ticks(durations, due, len(due))
         return ticks, scale if weights is None else scale._replace(weight_unit=Fraction(str(weights[0])))
     ticks, scale = _time_ticks(durations, due, len(due))
     last = durations.last_finish(ticks.processing)
@@ -85,34 +83,32 @@ def _horizon(span: float, due: Times) -> float:
     return span + float(np.abs(due).max(initial=0))
 
 
-def _time_ticks(
-    durations: Durations, due: Times, total_weight: float, fewest: int = 1
-) -> tuple[Ticks, Scale]:
+def _time_ticks(durations: Durations, due: Times, total_weight: float) -> tuple[Ticks, Scale]:
     """A due date beyond the last possible finish keeps only its rank, if its digits do not fit."""
     room = TICK_LIMIT / max(total_weight, 1)
     is_far = due > durations.span * (1 + 1e-9)  # Beyond any error of that sum.
     if not is_far.any() or _horizon(durations.span, due) <= room:
-        ticks, scale = _with_every_digit(durations, due, room, fewest)
+        ticks, scale = _with_every_digit(durations, due, room)
         if not (scale.rounded and is_far.any()):
             return ticks, scale
-    ticks, scale = _with_every_digit(durations, np.where(is_far, 0, due), (room - len(due)) / 2, fewest)
+    ticks, scale = _with_every_digit(durations, np.where(is_far, 0, due), (room - len(due)) / 2)
     last = max(durations.last_finish(ticks.processing), ticks.due.max())
     ticks.due[is_far] = last + 1 + np.unique(due[is_far], return_inverse=True)[1]
     return ticks, scale
 
 
-def _with_every_digit(durations: Durations, due: Times, room: float, fewest: int) -> tuple[Ticks, Scale]:
+def _with_every_digit(durations: Durations, due: Times, room: float) -> tuple[Ticks, Scale]:
     if (horizon := _horizon(durations.span, due)) > room:
         complaint = "is so large that the total tardiness could overflow; use a coarser unit"
         if durations.span >= np.abs(due).max(initial=0):
             durations.refuse_largest(complaint)
         refuse_first(np.abs(due) == np.abs(due).max(), due, "due date", complaint)
     count = len(durations.values)
-    whole, scale = _scaled(np.concatenate([durations.values, due]), horizon, room, count, fewest)
+    whole, scale = _scaled(np.concatenate([durations.values, due]), horizon, room, count)
     return Ticks(whole[:count].copy(), whole[count:].copy()), scale
 
 
-def _scaled(values: Times, extent: float, room: float, leading: int, fewest: int = 1) -> tuple[Ints, Scale]:
+def _scaled(values: Times, extent: float, room: float, leading: int) -> tuple[Ints, Scale]:
     """Whole numbers that keep ``extent`` within ``room``: by decimals, or else by a common fraction.
 
     If only the ``leading`` values have one, they stay its multiples, and the others are rounded more finely.
@@ -123,7 +119,7 @@ def _scaled(values: Times, extent: float, room: float, leading: int, fewest: int
     whole, scale = _by_decimals(values, extent, room)
     inexact = ~_is_whole(values, scale.per_unit)
     for count in len(values), leading:
-        if inexact[:count].sum() >= fewest and (parts := _denominator(values[:count], room / extent)):
+        if inexact[:count].any() and (parts := _denominator(values[:count], room / extent)):
             in_parts = np.concatenate([np.rint(values[:count] * parts), values[count:] * parts])
             whole, scale = _by_decimals(in_parts, extent * parts, room)
             return whole, scale._replace(per_unit=parts * scale.per_unit)

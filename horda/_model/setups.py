@@ -11,7 +11,7 @@ from horda._kernels.arrays import Ints
 from horda._model.jobs import NO_TYPE
 from horda._model.machines import Machine, Processing, has_rows, unrolled
 from horda._model.values import (
-    Column,
+    Numbers,
     as_amounts,
     as_sized,
     cells_of,
@@ -35,8 +35,8 @@ class GivenSetups(NamedTuple):
     """By machine: the same, or `NO_TYPE`."""
     tables: int
     """How many tables `times` holds. With none, it has a time for each job."""
-    times: Column
-    first: Column | None
+    times: Numbers
+    first: Numbers | None
     """By type. Without it, a job has its own setup if there are no tables."""
 
     def whose(self, at: int, machines: Sequence[Machine]) -> str:
@@ -61,7 +61,7 @@ def read_setups(
         kinds = _as_kinds(setup_types, processing.jobs)
     names = _all_names(kinds, tables, first_setups, machines)
     found = GivenSetups(
-        names, *_numbered(names, kinds, machines), len(tables), Column(np.empty(0), False), None
+        names, *_numbered(names, kinds, machines), len(tables), Numbers(np.empty(0), False), None
     )
     if tables:
         times = _read_tables(tables, found, processing, machines)
@@ -206,7 +206,7 @@ def _numbered(names: list[Any], kinds: list[Any], machines: Sequence[Machine]) -
 
 def _read_tables(
     tables: list[Any], found: GivenSetups, processing: Processing, machines: Sequence[Machine]
-) -> Column:
+) -> Numbers:
     squares = []
     for at, table in enumerate(tables):
         machine = machines[at] if len(tables) > 1 else None
@@ -267,7 +267,7 @@ def _by_label(table: Any, found: GivenSetups, needed: np.ndarray, machine: Machi
     return cells
 
 
-def _read_first(given: Any, found: GivenSetups) -> Column:
+def _read_first(given: Any, found: GivenSetups) -> Numbers:
     if _is_labelled(given):
         given = dict(given.items())
         if missing := [name for at in np.unique(found.types) if (name := found.names[at]) not in given]:

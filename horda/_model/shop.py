@@ -11,11 +11,11 @@ from horda._model.jobs import BARRED, Machines, Setups, Ticks
 from horda._model.machines import Machine, Processing, read_processing
 from horda._model.scaling import Durations
 from horda._model.setups import GivenSetups, read_setups
-from horda._model.values import Column, Whose, as_amounts, as_column, of_job, refuse_first, require_one_each
+from horda._model.values import Numbers, Whose, as_amounts, as_column, of_job, refuse_first, require_one_each
 
 MOST_JOBS = 100_000
 
-_NONE = Column(np.empty(0, np.int64), False)
+_NONE = Numbers(np.empty(0, np.int64), False)
 
 
 class _Parts(NamedTuple):

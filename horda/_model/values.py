@@ -16,7 +16,7 @@ TICK_LIMIT = 2**59
 """No total tardiness may pass this, which leaves the kernels room to add a few of them in 64 bits."""
 
 
-class Column(NamedTuple):
+class Numbers(NamedTuple):
     values: Times
     """int64 if all are whole numbers, otherwise float64."""
     rounded: bool
@@ -75,7 +75,7 @@ def without_blanks(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.where(blank, 0, cells) if blank.any() else cells, blank
 
 
-def as_column(given: Any, what: str, whose: Whose = of_job) -> Column:
+def as_column(given: Any, what: str, whose: Whose = of_job) -> Numbers:
     """Copy some values, naming the owner of any that is unusable."""
     if not is_list(given):
         raise UsageError(f"The {what}s must be a list of numbers, not {type(given).__name__}.")
@@ -91,10 +91,10 @@ def as_column(given: Any, what: str, whose: Whose = of_job) -> Column:
         refuse_first(~np.isfinite(array), array, what, "is not a finite number", whose)
         is_whole = bool(np.all(array == np.rint(array)))
     refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large", whose)
-    return Column(array.astype(np.int64 if is_whole else np.float64), rounded)
+    return Numbers(array.astype(np.int64 if is_whole else np.float64), rounded)
 
 
-def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Column:
+def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Numbers:
     """The same for values that cannot be negative."""
     column = as_column(given, what, whose)
     refuse_first(column.values < 0, column.values, what, "is negative", whose)

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
 
 from horda._base.errors import UsageError
+from horda._explaining.explained import ExplainedPlan
 from horda._kernels.arrays import Floats, Ints
-from horda._output.plan import Plan
 from horda._output.ruler import Ruler
 from horda._output.terminal import printable
 
@@ -59,7 +59,7 @@ class Board(NamedTuple):
         return self._replace(rows=self.rows[first:end], free_from=self.free_from[first:end], bars=bars)
 
 
-def board_of(plans: Sequence[Plan], room: float = 0.004) -> Board:
+def board_of(plans: Sequence[ExplainedPlan], room: float = 0.004) -> Board:
     """Lay out the plans. ``room`` is a share of their length to add on the right."""
 
     def joined(key: str) -> Floats:
@@ -69,7 +69,7 @@ def board_of(plans: Sequence[Plan], room: float = 0.004) -> Board:
     free_from = np.array([machine.free_from for plan in plans for machine in plan.jobs.machines], float)
     row, finish, tardiness = _rows(plans), joined("finish"), joined("tardiness")
     ruler = _ruler(plans, (float(finish.max(initial=0)) or 1.0) * (1 + room))
-    free = _free_before(row, finish, free_from)
+    free = np.concatenate([plan.solution.setup_start[plan.solution.order] for plan in plans], dtype=float)
     setup_end, end = ruler.place(free + joined("setup")), ruler.place(finish)
     fill, fills = _fills([kind for plan in plans for kind in plan.types or ()], tardiness > 0)
     bars = Bars(
@@ -86,26 +86,17 @@ def board_of(plans: Sequence[Plan], room: float = 0.004) -> Board:
     return Board(ruler, [printable(queue.name) for queue in queues], ruler.place(free_from), bars, fills)
 
 
-def _rows(plans: Sequence[Plan]) -> Ints:
+def _rows(plans: Sequence[ExplainedPlan]) -> Ints:
     firsts = np.cumsum([0, *(len(plan.queues) for plan in plans)])
     return np.concatenate(
         [
-            first + plan.schedule.machine[plan.schedule.order]
+            first + plan.solution.machine[plan.solution.order]
             for first, plan in zip(firsts, plans, strict=False)
         ]
     )
 
 
-def _free_before(rows: Ints, finish: Floats, free_from: Floats) -> Floats:
-    """When each job's machine is done with the job before, which is when its setup begins."""
-    free, before = free_from.tolist(), []
-    for row, end in zip(rows.tolist(), finish.tolist(), strict=True):
-        before.append(free[row])
-        free[row] = end
-    return np.array(before, float)
-
-
-def _ruler(plans: Sequence[Plan], end: float) -> Ruler:
+def _ruler(plans: Sequence[ExplainedPlan], end: float) -> Ruler:
     timeline = plans[0].timeline
     try:
         if not timeline or (timeline.start.year > 1 and timeline.moments([end])[0].year < 9999):
@@ -125,7 +116,7 @@ def _fills(types: list[str], late: np.ndarray) -> tuple[list[str], list[tuple[st
     common.sort(key=lambda kind: kind.zfill(12) if kind.isdecimal() else kind)
     colours = dict(zip(common, _own_colours(common) or _TYPE_FILLS, strict=False))
     key = [(printable(kind), colour) for kind, colour in colours.items()]
-    others = [("other types", _OTHER_FILL)] * (len(set(types)) > len(colours))
+    others = [("other types", _OTHER_FILL)] if len(set(types)) > len(colours) else []
     return [colours.get(kind, _OTHER_FILL) for kind in types], key + others
 
 

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from horda._explaining.explained import ExplainedPlan
 from horda._output import board
-from horda._output.lists import Column, Listing, as_text, lists_of
+from horda._output.lists import ListColumn, Listing, as_text, lists_of
 from horda._output.own_files import MAKER
 from horda._output.page import fill_page
-from horda._output.plan import Plan
 from horda._output.summary import summary
 from horda._output.terminal import printable
 
 _LONGEST_UNBROKEN_WORD = 12
 
 
-def board_page(plans: Sequence[Plan], pictures: Sequence[bytes]) -> bytes:
+def board_page(plans: Sequence[ExplainedPlan], pictures: Sequence[bytes]) -> bytes:
     """Return the page. The pictures, in SVG, stand in for the script's board on paper and without scripts."""
     lists, laid_out = lists_of(plans), board.board_of(plans)
     tables = [_table(lists.late, "late")] if lists.late.jobs else []
@@ -75,7 +75,7 @@ def _table(listing: Listing, anchor: str) -> dict[str, Any]:
     }
 
 
-def _texts(column: Column, jobs: list[int]) -> list[str]:
+def _texts(column: ListColumn, jobs: list[int]) -> list[str]:
     values = [column.values[job] for job in jobs]
     texts = {value: printable(as_text(value, column.kind)) for value in set(values)}
     return [texts[value] for value in values]

@@ -3,14 +3,14 @@
 import warnings
 from collections.abc import Sequence
 
-from horda._output.plan import Plan
+from horda._explaining.explained import ExplainedPlan
 from horda._output.terminal import warn
 
 CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 MOST_GROUPS = 100
 
 
-def gantt_file(plans: Sequence[Plan], suffix: str) -> bytes:
+def gantt_file(plans: Sequence[ExplainedPlan], suffix: str) -> bytes:
     """Return the content of a chart file, for one list or for its groups."""
     # Matplotlib takes longer to import than a small list takes to solve.
     from horda._output.board_page import board_page

@@ -7,19 +7,19 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from horda._output.plan import Plan
+from horda._explaining.explained import ExplainedPlan
 from horda._output.summary import assumptions
 from horda._output.terminal import inert
 
 FORMAT_VERSION = 1
 
 
-def as_json_line(plan: Plan) -> str:
+def as_json_line(plan: ExplainedPlan) -> str:
     """Return one JSON object on one line."""
     return json.dumps(_document(plan), default=datetime.isoformat)
 
 
-def _result(plan: Plan) -> dict[str, Any]:
+def _result(plan: ExplainedPlan) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "source": plan.jobs.source,
@@ -28,36 +28,30 @@ def _result(plan: Plan) -> dict[str, Any]:
         "total_tardiness": plan.total_tardiness,
         "objective": plan.objective,
         "lower_bound": plan.lower_bound,
-        "gap_percent": plan.schedule.gap_percent,
-        "optimal": plan.schedule.optimal,
-        "status": plan.schedule.status,
-        "method": plan.schedule.method,
-        "seconds": plan.schedule.seconds,
+        "gap_percent": plan.solution.gap_percent,
+        "optimal": plan.solution.optimal,
+        "status": plan.solution.status,
+        "method": plan.solution.method,
+        "seconds": plan.solution.seconds,
         "unit": plan.jobs.unit,
         "rounded": plan.jobs.rounded,
         "file_order_tardiness": plan.file_order_tardiness,
         "file_order_objective": plan.file_order_objective,
-        **(_shop_result(plan) if plan.is_shop else {}),
-        "assumed": assumptions([plan]),
-    }
-
-
-def _shop_result(plan: Plan) -> dict[str, Any]:
-    return {
         "due_date_order_objective": plan.due_date_order_objective,
         "late_jobs": plan.late_jobs,
         "worst_tardiness": plan.worst_tardiness,
         "total_setup": plan.total_setup,
+        "assumed": assumptions([plan]),
     }
 
 
-def _document(plan: Plan) -> dict[str, Any]:
+def _document(plan: ExplainedPlan) -> dict[str, Any]:
     jobs = [dict(zip(plan.columns, job, strict=True)) for job in zip(*plan.columns.values(), strict=True)]
     remarks = {"notes": plan.jobs.notes, "warnings": plan.jobs.warnings}
     return {**_result(plan), **remarks, "order": plan.columns["job"], "jobs": jobs}
 
 
-def _rows(plans: list[Plan]) -> tuple[list[str], list[list[Any]]]:
+def _rows(plans: list[ExplainedPlan]) -> tuple[list[str], list[list[Any]]]:
     """Return the header and the jobs of all plans; a first column tells several lists apart."""
     several = len({plan.number for plan in plans}) > 1
     tables = [({"list": [plan.number] * len(plan.jobs)} if several else {}) | plan.table for plan in plans]
@@ -70,17 +64,17 @@ def _rows(plans: list[Plan]) -> tuple[list[str], list[list[Any]]]:
     return titles, rows
 
 
-def _json(plans: list[Plan]) -> bytes:
+def _json(plans: list[ExplainedPlan]) -> bytes:
     documents = [_document(plan) for plan in plans]
     content = documents if len(plans) > 1 or plans[0].jobs.group is not None else documents[0]
     return (json.dumps(content, indent=1, default=datetime.isoformat) + "\n").encode()
 
 
-def _json_lines(plans: list[Plan]) -> bytes:
+def _json_lines(plans: list[ExplainedPlan]) -> bytes:
     return "".join(as_json_line(plan) + "\n" for plan in plans).encode()
 
 
-def _csv(plans: list[Plan]) -> bytes:
+def _csv(plans: list[ExplainedPlan]) -> bytes:
     header, rows = _rows(plans)
     text = io.StringIO()
     csv.writer(text).writerows([header, *([inert(cell) for cell in row] for row in rows)])
@@ -88,7 +82,7 @@ def _csv(plans: list[Plan]) -> bytes:
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
-def _xlsx(plans: list[Plan]) -> bytes:
+def _xlsx(plans: list[ExplainedPlan]) -> bytes:
     from horda._output.workbook import workbook
 
     results = [_result(plan) | {"source": plan.without_folders(plan.jobs.source)} for plan in plans]
@@ -97,7 +91,7 @@ def _xlsx(plans: list[Plan]) -> bytes:
     return workbook(plans, {"Schedule": _rows(plans), "Summary": totals})
 
 
-def _parquet(plans: list[Plan]) -> bytes:
+def _parquet(plans: list[ExplainedPlan]) -> bytes:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -108,7 +102,7 @@ def _parquet(plans: list[Plan]) -> bytes:
     return stream.getvalue()
 
 
-WRITERS: dict[str, Callable[[list[Plan]], bytes]] = {
+WRITERS: dict[str, Callable[[list[ExplainedPlan]], bytes]] = {
     ".csv": _csv,
     ".xlsx": _xlsx,
     ".json": _json,

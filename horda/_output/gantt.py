@@ -12,11 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from horda._explaining.explained import ExplainedPlan
 from horda._output import strips
 from horda._output.board import CLOSED, IDLE, LATE, board_of
 from horda._output.drawing import INK, MUTED, house_style, render
 from horda._output.lettering import inches, shortened, wrapped
-from horda._output.plan import Plan, show_number
+from horda._output.numbers import show_number
 from horda._output.summary import summary
 from horda._output.terminal import printable
 
@@ -37,14 +38,14 @@ class _Chart(Figure):
             return render(self, "png")
 
 
-def draw_gantt(plans: Sequence[Plan]) -> Figure:
+def draw_gantt(plans: Sequence[ExplainedPlan]) -> Figure:
     """Draw one list, or all its groups, in one figure."""
     with house_style():
         picture = _Picture(plans)
         return picture.draw(picture.spans)
 
 
-def draw_pages(plans: Sequence[Plan]) -> list[Figure]:
+def draw_pages(plans: Sequence[ExplainedPlan]) -> list[Figure]:
     """Draw the same with as many strips to a figure as fit on a page, or else with as many rows."""
     with house_style():
         picture = _Picture(plans)
@@ -63,7 +64,7 @@ def draw_pages(plans: Sequence[Plan]) -> list[Figure]:
 class _Picture:
     """A short list for one machine has the room to give each job a row, with its due date."""
 
-    def __init__(self, plans: Sequence[Plan]) -> None:
+    def __init__(self, plans: Sequence[ExplainedPlan]) -> None:
         self.plan = plan = plans[0]
         self.by_job = plan.jobs.group is None and not plan.is_shop and 0 < len(plan.jobs) <= _MOST_JOB_ROWS
         self.board = board_of(plans, room=0.16) if self.by_job else board_of(plans)
@@ -167,14 +168,14 @@ class _Picture:
         return key
 
 
-def _header_lines(plans: Sequence[Plan]) -> list[tuple[str, dict[str, Any]]]:
+def _header_lines(plans: Sequence[ExplainedPlan]) -> list[tuple[str, dict[str, Any]]]:
     """The summary and the warnings, line by line, each with its look."""
     said, source = summary(plans), shortened(printable(plans[0].heading), 50)
     warnings = [f"Warning: {warning}" for warning in said.warnings]
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"And {len(warnings) - _MOST_WARNINGS} more warnings."]
     parts: list[tuple[str, dict[str, Any]]] = [
-        (said.total + f"  ·  {source}" * bool(source), {"size": 12, "weight": "bold"}),
+        (f"{said.total}  ·  {source}" if source else said.total, {"size": 12, "weight": "bold"}),
         (f"{said.verdict[0].upper()}{said.verdict[1:]}.", {"size": 9}),
         (". ".join(said.figures) + ".", {"size": 9, "color": MUTED}),
         *((warning, {"size": 8, "color": _WARNING}) for warning in warnings),
@@ -191,12 +192,12 @@ def _line_height(look: dict[str, Any]) -> float:
     return 1.5 * look["size"] / 72
 
 
-def _job_names(plan: Plan, names: np.ndarray) -> list[str]:
+def _job_names(plan: ExplainedPlan, names: np.ndarray) -> list[str]:
     weights = [f"  ×{show_number(weight)}" for weight in plan.columns.get("weight", [])] or [""] * len(names)
     return [shortened(name) + weight for name, weight in zip(names, weights, strict=True)]
 
 
-def _lateness(plan: Plan) -> list[str]:
+def _lateness(plan: ExplainedPlan) -> list[str]:
     times = [f"+{show_number(time)}" for time in plan.columns["tardiness"]]
     costs = [f", costs {show_number(cost)}" for cost in plan.columns.get("cost", [])] or [""] * len(times)
     return [time + cost for time, cost in zip(times, costs, strict=True)]

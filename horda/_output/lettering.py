@@ -47,4 +47,4 @@ def fitted(name: str, width: float, height: float) -> Lettering | None:
     letters = int(along / inches("0", size)) * len(name) // max(cell_len(name), 1)
     if letters < _SHORTEST_CUT or across * 72 < size * _LINE_HEIGHT:
         return None
-    return Lettering(shortened(name, letters), size, 90 * (height > width))
+    return Lettering(shortened(name, letters), size, 90 if height > width else 0)

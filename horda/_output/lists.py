@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
+from horda._explaining.explained import ExplainedPlan
 from horda._model.timeline import LAST_MOMENT
-from horda._output.comparisons import late_even_if_first
-from horda._output.plan import Plan, day_ended, show_number
+from horda._output.numbers import day_ended, show_number
 
 _SHORT_UNITS = {"seconds": "s", "minutes": "min", "hours": "h"}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
-class Column(NamedTuple):
+class ListColumn(NamedTuple):
     """A value for each job, or None. An "end" is a moment that shows midnight as 24:00."""
 
     title: str
@@ -24,7 +24,7 @@ class Listing(NamedTuple):
     """Some of the jobs. They are numbered from 0 through all the plans, each in its order."""
 
     title: str
-    columns: list[Column]
+    columns: list[ListColumn]
     jobs: list[int]
 
 
@@ -36,7 +36,7 @@ class Lists(NamedTuple):
     """The worst first."""
 
 
-def lists_of(plans: Sequence[Plan]) -> Lists:
+def lists_of(plans: Sequence[ExplainedPlan]) -> Lists:
     """Return the lists. Dates come first, and the planner's own columns last."""
     ours, own = _joined(list(map(_our_columns, plans))), _joined(list(map(_own_columns, plans)))
     queues, first = [], 0
@@ -46,66 +46,69 @@ def lists_of(plans: Sequence[Plan]) -> Lists:
     shared = [column for key, column in ours.items() if key != "hopeless"]
     machines = [Listing(name, [*shared, *own.values()], jobs) for name, jobs in queues]
     machine_of = {job: name for name, jobs in queues for job in jobs}
-    ours["machine"] = Column("Machine", "text", [machine_of[job] for job in range(first)])
-    keys = ["due", "finish", "job", *["machine"] * (len(queues) > 1), "tardiness", "hopeless", "release"]
-    columns = [*(ours[key] for key in [*keys, "weight"] if key in ours), *own.values()]
+    ours["machine"] = ListColumn("Machine", "text", [machine_of[job] for job in range(first)])
+    keys = ["due", "finish", "job", "machine", "tardiness", "hopeless", "release", "weight"]
+    if len(queues) == 1:
+        keys.remove("machine")
+    columns = [*(ours[key] for key in keys if key in ours), *own.values()]
     tardiness = ours["tardiness"].values
     late = sorted((job for job in range(first) if tardiness[job]), key=lambda job: -tardiness[job])
     return Lists(machines, Listing("Late orders", columns, late))
 
 
-def _our_columns(plan: Plan) -> dict[str, Column]:
-    columns, order = plan.columns, plan.schedule.order
+def _our_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
+    columns, order = plan.columns, plan.solution.order
     unit = plan.jobs.unit and f" ({_SHORT_UNITS.get(plan.jobs.unit, plan.jobs.unit)})"
     late = [time or None for time in columns["tardiness"]]
-    hopeless = late_even_if_first(plan.schedule)[order].tolist()
     found = {key: _times(plan, key) for key in ("start", "finish", "due")} | {
-        "job": Column("Job", "text", list(map(str, columns["job"]))),
-        "late": Column("Late", "text", [time and "LATE" for time in late]),
-        "tardiness": Column(f"Late by{unit or ''}", "number", late),
-        "hopeless": Column(
-            "If run first", "text", ["still late" if each else "on time" for each in hopeless]
+        "job": ListColumn("Job", "text", list(map(str, columns["job"]))),
+        "late": ListColumn("Late", "text", [time and "LATE" for time in late]),
+        "tardiness": ListColumn(f"Late by{unit or ''}", "number", late),
+        "hopeless": ListColumn(
+            "If run first", "text", ["still late" if each else "on time" for each in plan.late_even_if_first]
         ),
     }
     if plan.types:
-        found["type"] = Column("Type", "text", plan.types)
+        found["type"] = ListColumn("Type", "text", plan.types)
     if plan.jobs.setups is not None:
-        found["setup"] = Column(f"Setup{unit or ''}", "number", [time or None for time in columns["setup"]])
+        found["setup"] = ListColumn(
+            f"Setup{unit or ''}", "number", [time or None for time in columns["setup"]]
+        )
     # Under a header that the reader knows, the workbook would hold several job lists and not read back.
-    found["processing"] = Column(f"Runs for{unit or ''}", "number", columns["processing"])
+    found["processing"] = ListColumn(f"Runs for{unit or ''}", "number", columns["processing"])
     if plan.jobs.release is not None:
         found["release"] = _releases(plan, plan.jobs.release[order].tolist())
     if "weight" in columns:
-        found["weight"] = Column("Weight", "number", columns["weight"])
+        found["weight"] = ListColumn("Weight", "number", columns["weight"])
     return found
 
 
-def _own_columns(plan: Plan) -> dict[str, Column]:
+def _own_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
     return {
-        title: Column(title, "text", [cells[job] or None for job in plan.schedule.order])
+        title: ListColumn(title, "text", [cells[job] or None for job in plan.solution.order])
         for title, cells in plan.jobs._carried.items()
     }
 
 
-def _times(plan: Plan, key: str) -> Column:
+def _times(plan: ExplainedPlan, key: str) -> ListColumn:
     values = plan.columns[f"calendar_{key}" if plan.timeline else key]
     if key == "due":
         values = ["never" if _is_never(value) else value for value in values]
     if plan.timeline is None:
-        return Column(key.title(), "number", values)
+        return ListColumn(key.title(), "number", values)
     kind: Literal["moment", "end"] = "end" if key != "start" and plan.ends_days else "moment"
-    return Column(key.title(), kind, values)
+    return ListColumn(key.title(), kind, values)
 
 
-def _releases(plan: Plan, times: list[float]) -> Column:
+def _releases(plan: ExplainedPlan, times: list[float]) -> ListColumn:
     """Blank for a job that is ready from the start."""
     times = [max(time, 0) for time in times]
     shown = plan.timeline.moments(times, resuming=True) if plan.timeline else times
     values = [value if time else None for time, value in zip(times, shown, strict=True)]
-    return Column("Not before", "moment" if plan.timeline else "number", values)
+    return ListColumn("Not before", "moment" if plan.timeline else "number", values)
 
 
-def _joined(tables: list[dict[str, Column]]) -> dict[str, Column]:
+def _joined(tables: list[dict[str, ListColumn]]) -> dict[str, ListColumn]:
     """One below the other. The groups of a list have the same columns."""
     return {
         key: column._replace(values=[value for table in tables for value in table[key].values])

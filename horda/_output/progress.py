@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from horda._kernels import status
 from horda._model.gap import gap_percent
-from horda._output.plan import show_number
+from horda._output.numbers import show_number
 
 Standing = Callable[[], tuple[float, float | None] | None]
 """Gives the best cost and the bound, once there is an order."""

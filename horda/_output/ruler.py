@@ -90,8 +90,8 @@ class Ruler:
         """Moments so many seconds apart, from a midnight to the end. There are none if they are too many."""
         first, last = self._moments([0])[0], self._moments([self._end], resuming=False)[0]
         origin = datetime.combine(first, time(), first.tzinfo)
-        origin -= timedelta(days=origin.weekday() * (step >= 7 * _DAY))
-        count = max(int((last - origin).total_seconds() // step) + 1, 1 + (step < _DAY))
+        origin -= timedelta(days=origin.weekday() if step >= 7 * _DAY else 0)
+        count = max(int((last - origin).total_seconds() // step) + 1, 2 if step < _DAY else 1)
         return [origin + timedelta(seconds=step * n) for n in range(count)] if count <= _MOST_MARKS else []
 
     def _bands(self) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from horda._kernels.arrays import Floats
 from horda._output.board import CLOSED, IDLE, LATE, SETUP, Bars, Board
 from horda._output.drawing import INK, MUTED
 from horda._output.lettering import fitted, inches
-from horda._output.plan import show_number
+from horda._output.numbers import show_number
 from horda._output.ruler import Marks, finest
 
 # How each thing looks, here and in the key.

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from horda._explaining.explained import ExplainedPlan
 from horda._model.gap import AFTER_ROUNDING, guarantee
-from horda._output.plan import Plan, show_number
+from horda._output.numbers import show_number
 from horda._output.terminal import printable
 
 
@@ -22,7 +23,7 @@ class Summary(NamedTuple):
         return [f"{self.total}, {self.verdict}", *self.figures]
 
 
-def summary(plans: Sequence[Plan]) -> Summary:
+def summary(plans: Sequence[ExplainedPlan]) -> Summary:
     """Sum up one list, or its groups."""
     total = sum(plan.objective for plan in plans)
     figures = [_lateness(plans), *_setups(plans), _gain(plans, total)]
@@ -33,33 +34,36 @@ def summary(plans: Sequence[Plan]) -> Summary:
     return Summary(f"{what}: {_cost(plans[0], total)}", _verdict(plans, total), figures, list(warnings))
 
 
-def assumptions(plans: Sequence[Plan]) -> str:
+def assumptions(plans: Sequence[ExplainedPlan]) -> str:
     """Return the shop that was planned, as in "one machine, with all jobs ready and no setups"."""
     count = len(plans[0].jobs.machines)
     machines = [machine for plan in plans for machine in plan.jobs.machines]
     features = {feature for plan in plans for feature in plan.jobs._features}
-    facts = [
-        *["setups"] * ("setups" in features),
-        "release dates" if "release" in features else "all jobs ready",
-        *["pinned jobs"] * any(machine.pinned for machine in machines),
-        *["delayed starts"] * any(machine.free_from for machine in machines),
-        *["no setups"] * ("setups" not in features),
-    ]
+    facts = ["setups"] if "setups" in features else []
+    facts.append("release dates" if "release" in features else "all jobs ready")
+    if any(machine.pinned for machine in machines):
+        facts.append("pinned jobs")
+    if any(machine.free_from for machine in machines):
+        facts.append("delayed starts")
+    if "setups" not in features:
+        facts.append("no setups")
     shop = "one machine" if count == 1 else f"{count} machines"
+    if len(plans) > 1:
+        shop += " each"
     hours = ", round the clock" if plans[0].is_round_the_clock else ""
-    return f"{shop}{' each' * (len(plans) > 1)}, with {', '.join(facts[:-1])} and {facts[-1]}{hours}"
+    return f"{shop}, with {', '.join(facts[:-1])} and {facts[-1]}{hours}"
 
 
-def _verdict(plans: Sequence[Plan], total: float) -> str:
-    proof = plans[0].schedule.verdict if len(plans) == 1 else _proof_for_groups(plans, total)
+def _verdict(plans: Sequence[ExplainedPlan], total: float) -> str:
+    proof = plans[0].solution.verdict if len(plans) == 1 else _proof_for_groups(plans, total)
     claim, colon, reason = proof.partition(":")
-    comma = "," * (len(plans) > 1 or plans[0].jobs.rounded)
+    comma = "," if len(plans) > 1 or plans[0].jobs.rounded else ""
     return f"{claim}{comma} for {assumptions(plans)}{colon}{reason}"
 
 
-def _proof_for_groups(plans: Sequence[Plan], total: float) -> str:
-    unproven = sum(not plan.schedule.optimal for plan in plans)
-    caveat = AFTER_ROUNDING * any(plan.jobs.rounded for plan in plans)
+def _proof_for_groups(plans: Sequence[ExplainedPlan], total: float) -> str:
+    unproven = sum(not plan.solution.optimal for plan in plans)
+    caveat = AFTER_ROUNDING if any(plan.jobs.rounded for plan in plans) else ""
     if not unproven:
         return f"proven optimal{caveat} in each of {len(plans)} groups"
     if all(plan.lower_bound is not None for plan in plans):
@@ -67,7 +71,7 @@ def _proof_for_groups(plans: Sequence[Plan], total: float) -> str:
     return f"not proven optimal in {unproven} of {len(plans)} groups"
 
 
-def _lateness(plans: Sequence[Plan]) -> str:
+def _lateness(plans: Sequence[ExplainedPlan]) -> str:
     late = sum(plan.late_jobs for plan in plans)
     line = f"Late jobs: {late} of {sum(len(plan.jobs) for plan in plans)}"
     if late:
@@ -77,14 +81,14 @@ def _lateness(plans: Sequence[Plan]) -> str:
     return line
 
 
-def _setups(plans: Sequence[Plan]) -> list[str]:
+def _setups(plans: Sequence[ExplainedPlan]) -> list[str]:
     if not any("setups" in plan.jobs._features for plan in plans):
         return []
-    count = sum(int((plan.schedule.setup > 0).sum()) for plan in plans)
+    count = sum(int((plan.solution.setup > 0).sum()) for plan in plans)
     return [f"Setups: {count}, taking {_time(plans[0], sum(plan.total_setup for plan in plans))}"]
 
 
-def _gain(plans: Sequence[Plan], total: float) -> str:
+def _gain(plans: Sequence[ExplainedPlan], total: float) -> str:
     usual = sum(plan.due_date_order_objective for plan in plans)
     if total == usual:
         gain = "the same"
@@ -95,10 +99,10 @@ def _gain(plans: Sequence[Plan], total: float) -> str:
     return f"In due-date order: {_cost(plans[0], usual)}; {gain}"
 
 
-def _time(plan: Plan, value: float) -> str:
+def _time(plan: ExplainedPlan, value: float) -> str:
     return f"{show_number(value)} {printable(plan.unit)}".rstrip()
 
 
-def _cost(plan: Plan, value: float) -> str:
+def _cost(plan: ExplainedPlan, value: float) -> str:
     """A weighted sum has no unit."""
     return _time(plan, value) if plan.jobs.weights is None else show_number(value)

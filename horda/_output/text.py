@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from horda._explaining.explained import ExplainedPlan
 from horda._output.alignment import aligned_lines
-from horda._output.plan import Plan, day_ended, show_number
+from horda._output.numbers import day_ended, show_number
 from horda._output.summary import summary
 from horda._output.terminal import printable
 
@@ -27,7 +28,7 @@ _TITLES = {
 _NAMES = ("Job", "Type")
 
 
-def plan_text(plan: Plan) -> str:
+def plan_text(plan: ExplainedPlan) -> str:
     """Return the table of jobs and the summary below it."""
     heading = [] if plan.number is None and plan.jobs.group is None else [printable(plan.title)]
     header, *lines = _lines(_shown_columns(plan))
@@ -41,16 +42,31 @@ def plan_text(plan: Plan) -> str:
                 "",
             ]
         table.pop()
-    method = f"Method: {plan.schedule.method}, {plan.schedule.seconds:.2f} s"
+    method = f"Method: {plan.solution.method}, {plan.solution.seconds:.2f} s"
     return "\n".join([*heading, *table, "", *summary([plan]).lines, method])
 
 
-def groups_text(plans: Sequence[Plan]) -> str:
+def groups_text(plans: Sequence[ExplainedPlan]) -> str:
     """Return the summary of all the groups of one list."""
     return "\n".join([f"{printable(plans[0].list_title)}, all groups", *summary(plans).lines])
 
 
-def _shown_columns(plan: Plan) -> dict[str, list[str]]:
+def changes_text(plan: ExplainedPlan) -> str:
+    """Say how many jobs moved since the previous plan, and what that won."""
+    changes, cost = plan.changes, plan.solution.objective
+    assert changes is not None
+    gain = "and no cheaper plan was found"
+    if changes.cost_before > cost:
+        unit = f" {plan.unit}" if plan.unit and plan.jobs.weights is None else ""
+        saved, before = show_number(changes.cost_before - cost), show_number(changes.cost_before)
+        gain = f"which saves {saved} of {before}{unit}"
+    return (
+        f"Since the previous plan: {changes.moved} of {changes.known} jobs moved, {gain}; "
+        f"{changes.new} new, {changes.gone} gone"
+    )
+
+
+def _shown_columns(plan: ExplainedPlan) -> dict[str, list[str]]:
     """Return the table's columns as text, with calendar times where the list has them."""
     shown = {}
     columns: dict[str, list[Any]] = plan.columns | ({"type": plan.types} if plan.types else {})

@@ -7,12 +7,13 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from horda._output.lists import Column, Listing, lists_of
-from horda._output.plan import Plan, day_ended, show_number
+from horda._explaining.explained import ExplainedPlan
+from horda._output.lists import ListColumn, Listing, lists_of
+from horda._output.numbers import day_ended, show_number
 from horda._output.sheets import Book, Cells, Look, make_room
 from horda._output.summary import summary
 
-Table = tuple[list[str], list[list[Any]]]
+_PlainTable = tuple[list[str], list[list[Any]]]
 """A header and its rows."""
 
 _MOST_MACHINE_SHEETS, _LONGEST_FOOTER = 1000, 220
@@ -23,7 +24,7 @@ _NUMBER_FORMATS = {str: _TEXT, datetime: "yyyy-mm-dd h:mm:ss"}
 _WIDEST_COLUMN, _WIDEST_PRINTED_COLUMN, _WIDEST_PAGE, _NOTES_WIDTH = 50, 30, 190, 105
 
 
-def workbook(plans: Sequence[Plan], tables: Mapping[str, Table]) -> bytes:
+def workbook(plans: Sequence[ExplainedPlan], tables: Mapping[str, _PlainTable]) -> bytes:
     """Return the tables, the late orders and each machine's jobs if there is one list, and the notes."""
     book = Book(kept_titles=[*tables, _NOTES])
     for title, table in tables.items():
@@ -42,9 +43,11 @@ def _add_table(book: Book, title: str, header: list[str], rows: list[list[Any]])
     book.fill(book.add_sheet(title, widths), cells, [None] * (len(rows) + 1))
 
 
-def _add_lists(book: Book, plans: Sequence[Plan]) -> None:
+def _add_lists(book: Book, plans: Sequence[ExplainedPlan]) -> None:
     lists, said = lists_of(plans), summary(plans)
-    footer = said.lines[0] + f". See the warnings on the sheet {_NOTES}." * bool(said.warnings)
+    footer = said.lines[0]
+    if said.warnings:
+        footer += f". See the warnings on the sheet {_NOTES}."
     year = plans[0].timeline.start.year if plans[0].timeline else 0
     _add_listing(book, lists.late, (), footer, year)
     if len(lists.machines) <= _MOST_MACHINE_SHEETS:
@@ -67,7 +70,7 @@ def _add_listing(book: Book, listing: Listing, marked: Container[int], footer: s
     make_room(sheet, columns, widths)
 
 
-def _add_notes(book: Book, by_list: Iterable[Sequence[Plan]]) -> None:
+def _add_notes(book: Book, by_list: Iterable[Sequence[ExplainedPlan]]) -> None:
     lines: list[tuple[str, Look]] = []
     for plans in by_list:
         said = summary(plans)
@@ -79,7 +82,7 @@ def _add_notes(book: Book, by_list: Iterable[Sequence[Plan]]) -> None:
     make_room(sheet, [cells], [_NOTES_WIDTH])
 
 
-def _cells(column: Column, jobs: Sequence[int], year: int) -> Cells:
+def _cells(column: ListColumn, jobs: Sequence[int], year: int) -> Cells:
     shown = [(column.title, _TEXT), *(_shown(column.values[job], column.kind, year) for job in jobs)]
     values, number_formats = zip(*shown, strict=True)
     return Cells(values, number_formats, "right" if column.kind == "number" else "left")

@@ -21,6 +21,9 @@ GUIDES.update({problem.name: problem.guide for problem in PROBLEMS if problem.gu
 def problem_for(features: Features, method: str | None = None) -> Problem:
     """The first problem that heeds all the features, and has the method if one is named."""
     fitting = [problem for problem in PROBLEMS if features <= problem.features]
+    if not fitting:
+        unheeded = min((features - problem.features for problem in PROBLEMS), key=len)
+        raise UsageError(f"No method can plan with {in_words(unheeded)}.")
     for problem in fitting:
         if method is None or method in problem.methods:
             return problem

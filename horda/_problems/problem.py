@@ -9,6 +9,7 @@ from horda._learning.guide import Guide
 from horda._model.families import Family
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Features, Ticks
+from horda._problems.stages import Stage
 
 
 class Options(NamedTuple):
@@ -21,15 +22,14 @@ class Options(NamedTuple):
     threads: int = 1
 
 
-Run = Callable[[Incumbent, Limits, Options], None]
-Stage = Callable[[Incumbent, Limits], None]
+MethodRun = Callable[[Incumbent, Limits, Options], None]
 
 
 @dataclass(frozen=True)
 class Method:
     """A way to find an order. `run` offers what it finds to the incumbent, and a limit may unwind it."""
 
-    run: Run
+    run: MethodRun
     proves: bool = False
     """Whether it raises the bound to its order's cost when no limit is reached."""
     uses_model: bool = False
@@ -37,8 +37,8 @@ class Method:
     """False for jobs on which its model surely makes no difference."""
     uses_decomposition: bool = False
     default_time_limit: float | None = None
-    long_way: Stage | None = None
-    """What it does only on long lists or with some options, so that `precompile` can reach those kernels."""
+    warm_up: Stage | None = None
+    """Runs the kernels that it needs only on long lists or with some options, so that they compile."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Problem:
     name: str
     """Stored models hold it, so it never changes."""
     features: Features
-    """What all its methods heed."""
+    """Each one that all its methods heed. A feature that is added to the model is not among them."""
     methods: Mapping[str, Method]
     """With ``auto`` and ``exact``, and ``horda`` if there is a guide."""
     fallback: Callable[[Incumbent], None]
@@ -70,9 +70,9 @@ class Problem:
 
     def incumbent(self, jobs: Ticks) -> Incumbent:
         """The jobs as the methods take them, with no plan yet."""
-        return Incumbent(*jobs.widened(self.features))
+        return Incumbent(jobs.widened(self.features))
 
 
-def led_by(guide: Guide) -> Run:
-    """A guide's pass, as the method ``horda`` runs it."""
-    return lambda best, limits, options: options.model._lead(guide, best, options.decomposition, limits)
+def run_guide(best: Incumbent, limits: Limits, options: Options) -> None:
+    """The method ``horda``: the pass of the guide that the model was trained for."""
+    options.model._lead(best, options.decomposition, limits)

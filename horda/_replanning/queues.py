@@ -6,15 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._model.jobs import BARRED, Machines, Ticks
+from horda._model.jobs import BARRED, Ticks
+from horda._model.plan import Plan
 from horda._model.timetable import Timetable, timetable
 
 _MOST_CELLS = 50_000  # Places that are priced exactly, times the jobs of the machine.
 _FEWEST_PLACES = 8
-_CELLS_OF_A_CALL, _CELLS_OF_A_JOB = 15_000, 25
+# What `best_place` takes beside its table, in the time of one cell.
+_CELLS_OF_A_CALL = 15_000
+_CELLS_OF_A_JOB = 25
 
 
-class Place(NamedTuple):
+class Insertion(NamedTuple):
     """The least comes first: by cost, then by how many jobs it delays, then by the job's finish."""
 
     harm: float
@@ -28,23 +31,17 @@ class Queue:
     """A machine of the shop, on its own. Its first `pinned` jobs stay first."""
 
     def __init__(self, jobs: Ticks, machine: int, pinned: int) -> None:
-        self.machine, self.pinned = machine, pinned
-        setups = jobs.setups and jobs.setups._replace(set_up_for=jobs.setups.set_up_for[[machine]])
-        if setups and setups.tables is not None:
-            setups = setups._replace(tables=setups.tables[machine % len(setups.tables)][None])
-        times = jobs.processing if jobs.times is None else jobs.times[:, machine]
-        self.jobs = jobs._replace(
-            processing=times, machines=Machines(jobs.free_from[[machine]]), setups=setups
-        )
+        self.machine, self.pinned, self.jobs = machine, pinned, jobs.on_machine(machine)
 
     def can_run(self, job: int) -> bool:
         return bool(self.jobs.processing[job] != BARRED)
 
     def timetable(self, sequence: Sequence[int] | Ints) -> Timetable:
         """By place in the sequence."""
-        return timetable(self.jobs.taken(np.asarray(sequence, np.int64)), [np.arange(len(sequence))])
+        jobs = self.jobs.taken(np.asarray(sequence, np.int64))
+        return timetable(jobs, Plan.on_one_machine(np.arange(len(sequence))))
 
-    def best_place(self, sequence: Sequence[int], job: int) -> Place:
+    def best_place(self, sequence: Sequence[int], job: int) -> Insertion:
         """A job that is put in delays each later one by its push, less the idle time between the two."""
         jobs, order = self.jobs, np.asarray(sequence, np.int64)
         table = self.timetable(order)
@@ -58,17 +55,15 @@ class Queue:
         idle = np.cumsum(table.start - table.setup - ready[:-1])
         push = np.append(np.maximum(finish[:-1] + out_of - table.start, 0), 0)
         reach = push + np.append(idle, 0)
-        room = idle + np.maximum(
-            jobs.due[order] - table.finish, 0
-        )  # A longer reach makes that job cost more.
+        # A longer reach than this makes that job cost more.
+        room = idle + np.maximum(jobs.due[order] - table.finish, 0)
         places = self._worth_pricing(harm, reach, room, weights[order])
         later = np.arange(len(order)) >= places[:, None]
-        harms = harm[places] + (np.maximum(reach[places, None] - room, 0) * later) @ weights[order].astype(
-            float
-        )
+        more_late = np.where(later, np.maximum(reach[places, None] - room, 0), 0)
+        harms = harm[places] + more_late @ weights[order].astype(float)
         delayed = np.count_nonzero((reach[places, None] > idle) & later, axis=1)
         best = np.lexsort((finish[places], delayed, harms))[0]
-        return Place(harms[best], delayed[best], finish[places[best]], self.machine, int(places[best]))
+        return Insertion(harms[best], delayed[best], finish[places[best]], self.machine, int(places[best]))
 
     @staticmethod
     def effort_to_place(length: int) -> int:
@@ -93,7 +88,7 @@ class Queue:
             before, job = np.append(setups.set_up_for[0], setups.types[order])[near], new[:, None]
             after = np.append(order, 0)[near]
             change = setups.between(0, setups.types[job], after) - setups.between(0, before, after)
-            extra = setups.between(0, before, job) + change * (near < len(order))
+            extra = setups.between(0, before, job) + np.where(near < len(order), change, 0)
             places, work = near[np.arange(len(new)), extra.argmin(axis=1)], times + extra.min(axis=1)
         shortfall = np.maximum(ready[places], released) + work - jobs.due[new]
         return places, work, np.where(times == BARRED, np.inf, shortfall)
@@ -114,7 +109,7 @@ class Queue:
             return places
         tightest = np.minimum.accumulate(room[::-1])[::-1]
         excess = np.maximum(reach[:-1] - tightest, 0).astype(float)
-        pressed = np.cumsum((weights * (room == tightest))[::-1])[::-1]
+        pressed = np.cumsum(np.where(room == tightest, weights, 0)[::-1])[::-1]
         estimate = own + np.append(excess * pressed, 0)
         return places[np.argsort(estimate[places], kind="stable")[:most]]
 
@@ -135,6 +130,6 @@ def queues_of(jobs: Ticks, pinned: Sequence[Sequence[int]]) -> list[Queue]:
     return [Queue(jobs, machine, len(first)) for machine, first in enumerate(pinned)]
 
 
-def best_place(queues: list[Queue], plan: list[list[int]], job: int) -> Place:
+def best_place(queues: list[Queue], plan: list[list[int]], job: int) -> Insertion:
     """Where a job that is in no sequence of the plan does least harm."""
     return min(queue.best_place(plan[queue.machine], job) for queue in queues if queue.can_run(job))

@@ -5,11 +5,10 @@ from itertools import combinations
 from horda._kernels import clock
 from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier, JobList
-from horda._model.schedule import Schedule
+from horda._model.solution import Solution
+from horda._model.timetable import timetable
 from horda._replanning.moves import in_same_order, moved_jobs
 from horda._replanning.queues import Queue, best_place, queues_of
-
-Plan = list[list[int]]
 
 # Effort is counted, so that the same call gives the same plan if time allows. This is a second or two.
 _EFFORT = 30_000_000
@@ -17,28 +16,28 @@ _EFFORT_OF_A_CALL = 400
 _CALLS_TO_PLACE = 10
 
 
-def with_fewest_moves(jobs: JobList, schedule: Schedule, limits: Limits) -> Schedule:
+def with_fewest_moves(jobs: JobList, solution: Solution, limits: Limits) -> Solution:
     """Undo what gains nothing. And try the other way: from the earlier plan, make only moves that gain."""
     earlier, start = jobs._earlier, jobs.previous
-    if earlier is None or start is None or schedule.sequences == start:
-        return schedule
+    if earlier is None or start is None or solution.sequences == start:
+        return solution
     began = clock.now()
     queues = queues_of(jobs._ticks, [machine.pinned for machine in jobs.machines])
-    drafts, target = [_Draft(queues, schedule.sequences)], schedule._timetable.cost
-    if (repaired := _Draft(queues, start)).descend_to(target, limits.share(0.5)):
-        drafts.insert(0, repaired)
-    for done, draft in enumerate(drafts):
-        draft.undo(earlier, limits.share(1 / (len(drafts) - done)))
-    best = min(drafts, key=lambda draft: (sum(draft.costs), len(moved_jobs(earlier, draft.plan))))
-    sequences = jobs._checked(best.plan)
-    facts = schedule.status, schedule.method, schedule.seconds + clock.now() - began, schedule.lower_bound
-    return Schedule._of(jobs, sequences, jobs._timetable(best.plan), *facts)
+    revisions, target = [_Revision(queues, solution.sequences)], solution._timetable.cost
+    if (repaired := _Revision(queues, start)).descend_to(target, limits.share(0.5)):
+        revisions.insert(0, repaired)
+    for done, revision in enumerate(revisions):
+        revision.undo(earlier, limits.share(1 / (len(revisions) - done)))
+    best = min(revisions, key=lambda revision: (sum(revision.costs), len(moved_jobs(earlier, revision.plan))))
+    plan, seconds = jobs._checked(best.plan), solution.seconds + clock.now() - began
+    table = timetable(jobs._ticks, plan)
+    return Solution(jobs, plan, table, solution.status, solution.method, seconds, solution.lower_bound)
 
 
-class _Draft:
+class _Revision:
     """A plan that changes only in ways that cost nothing."""
 
-    def __init__(self, queues: list[Queue], plan: Plan) -> None:
+    def __init__(self, queues: list[Queue], plan: list[list[int]]) -> None:
         self.queues, self.plan, self._effort = queues, [list(each) for each in plan], _EFFORT
         self.costs = [queue.timetable(each).cost for queue, each in zip(queues, plan, strict=True)]
         self._limits = Limits()

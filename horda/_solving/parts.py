@@ -10,8 +10,9 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._model.instance import Instance
-from horda._model.jobs import BARRED, NO_TYPE, PLAIN, WEIGHTS, Features, Machines, Setups, Ticks
-from horda._model.timetable import Sequences, timetable
+from horda._model.jobs import BARRED, NO_TYPE, ONE_STAGE, PLAIN, WEIGHTS, Features, Machines, Setups, Ticks
+from horda._model.plan import Plan, Sequences
+from horda._model.timetable import timetable
 
 
 class Part(NamedTuple):
@@ -19,12 +20,14 @@ class Part(NamedTuple):
     indices: Ints
     """The jobs' indices in the shop, in rising order."""
     machines: list[int]
+    """The same for its machines."""
     factor: int = 1
     """What its costs are multiplied by in the shop's."""
 
-    def share_of(self, plan: Sequences, pinned: Sequences) -> list[Ints]:
+    def share_of(self, plan: Plan) -> Plan:
         """Its own plan, from the shop's."""
-        return [self.indices.searchsorted(plan[machine][len(pinned[machine]) :]) for machine in self.machines]
+        order = self.indices.searchsorted(plan.order[np.isin(plan.order, self.indices)])
+        return Plan(order, np.searchsorted(self.machines, plan.machine[self.indices]))
 
 
 class Division(NamedTuple):
@@ -38,14 +41,19 @@ class Division(NamedTuple):
         """What is left for a method to heed, in any of the parts."""
         return PLAIN.union(*(part.jobs.features for part in self.parts))
 
-    def joined(self, plans: Sequence[Sequences]) -> list[Ints]:
+    def joined(self, plans: Sequence[Plan]) -> Plan:
         """The shop's plan, from one for each part."""
-        whole = list(self.pinned)
+        is_whole = len(self.parts) == 1 and len(self.parts[0].machines) == len(self.pinned)
+        if is_whole and not any(map(len, self.pinned)):
+            return plans[0]
+        orders = [part.indices[plan.order] for part, plan in zip(self.parts, plans, strict=True)]
+        order = np.concatenate([*self.pinned, *orders])
+        machine = np.empty_like(order)
+        for number, sequence in enumerate(self.pinned):
+            machine[sequence] = number
         for part, plan in zip(self.parts, plans, strict=True):
-            for machine, sequence in zip(part.machines, plan, strict=True):
-                first, rest = whole[machine], part.indices[sequence]
-                whole[machine] = np.concatenate([first, rest]) if len(first) else rest
-        return whole
+            machine[part.indices] = np.array(part.machines)[plan.machine]
+        return Plan(order, machine)
 
     def total(self, costs: Sequence[int]) -> int:
         """The shop's cost or bound, from one for each part."""
@@ -58,8 +66,12 @@ class Division(NamedTuple):
 def divide(instance: Instance) -> Division:
     jobs, n = instance._ticks, len(instance)
     pinned = [np.array(machine.pinned, np.int64) for machine in instance.machines]
-    if jobs.features <= WEIGHTS:
-        return Division([Part(jobs, np.arange(n), [0])] * (n > 0), pinned, 0)
+    if n == 0:
+        return Division([], pinned, 0)
+    features = jobs.features
+    # One queue cannot be made simpler. And these reductions do not hold where machines wait for one another.
+    if features <= WEIGHTS or not features <= ONE_STAGE:
+        return Division([Part(jobs, np.arange(n), list(range(len(jobs.free_from))))], pinned, 0)
     jobs, cost = _after(pinned, jobs)
     free = np.delete(np.arange(n), np.concatenate(pinned))
     parts = [_part(jobs, free[members], machines) for members, machines in _groups(jobs.taken(free))]
@@ -69,7 +81,9 @@ def divide(instance: Instance) -> Division:
 def _after(pinned: Sequences, jobs: Ticks) -> tuple[Ticks, int]:
     """The shop with its machines as the pinned jobs leave them, and what those jobs cost."""
     fixed, ends = np.concatenate(pinned), np.cumsum(list(map(len, pinned)))
-    table = timetable(jobs.taken(fixed), np.split(np.arange(len(fixed)), ends[:-1]))
+    if len(fixed) == 0:
+        return jobs, 0
+    table = timetable(jobs.taken(fixed), Plan.of_sequences(np.split(np.arange(len(fixed)), ends[:-1])))
     finish = np.zeros_like(jobs.due)
     finish[fixed] = table.finish
     return jobs.after(pinned, finish), table.cost
@@ -77,8 +91,10 @@ def _after(pinned: Sequences, jobs: Ticks) -> tuple[Ticks, int]:
 
 def _groups(jobs: Ticks) -> list[tuple[Ints, list[int]]]:
     """The jobs and the machines of each connected component of "can run on"."""
+    if len(jobs.due) == 0:
+        return []
     if jobs.times is None:
-        return [(np.arange(len(jobs.due)), list(range(len(jobs.free_from))))] * (len(jobs.due) > 0)
+        return [(np.arange(len(jobs.due)), list(range(len(jobs.free_from))))]
     allowed = jobs.times != BARRED
     first, group = allowed.argmax(axis=1), np.arange(allowed.shape[1])
     for machine in range(len(group)):

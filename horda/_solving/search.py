@@ -6,12 +6,12 @@ from typing import Any
 
 from horda._base.errors import UsageError
 from horda._kernels import clock, interpreter
-from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
 from horda._model.instance import Instance
 from horda._model.joblist import JobList
-from horda._model.schedule import Schedule, Status
-from horda._model.timetable import Sequences, timetable
+from horda._model.plan import Plan
+from horda._model.solution import Solution, Status
+from horda._model.timetable import timetable
 from horda._problems.catalogue import problem_for, require_guide_fits
 from horda._solving.own import Budget, OwnMethod, OwnRegressor, guided_by, run_own
 from horda._solving.parts import Division, divide
@@ -19,7 +19,9 @@ from horda._solving.spec import parse_method
 from horda._solving.task import Request, Task, as_decomposition, as_model
 
 _WORTH_A_SECOND_TRY = 0.1  # Of the time limit.
-_SHARE_TO_UNDO, _SECONDS_TO_UNDO = 0.25, 2.0  # Of the time limit, for the moves that gain nothing.
+# After planning again, the lesser of these is kept back to undo moves that gain nothing.
+_SHARE_TO_UNDO = 0.25
+_SECONDS_TO_UNDO = 2.0
 
 
 class _Stopped(Exception):
@@ -39,7 +41,7 @@ class Search:
         *,
         start_from: Any = None,
         seed: int = 0,
-        on_improve: Callable[[Schedule], bool | None] | None = None,
+        on_improve: Callable[[Solution], bool | None] | None = None,
         regressor: OwnRegressor | None = None,
         threads: int = 1,
         memory_limit: float | None = None,
@@ -47,8 +49,6 @@ class Search:
     ) -> None:
         _check_amount("time_limit", time_limit, "seconds")
         _check_amount("memory_limit", memory_limit, "bytes")
-        if on_improve is not None and not callable(on_improve):
-            raise UsageError(f"on_improve must be a function of a Schedule, not {on_improve!r}.")
         spec = None if callable(method) else parse_method(method if isinstance(method, str) else repr(method))
         if regressor is not None and (spec is None or spec.name != "horda" or model is not None):
             raise UsageError('A regressor goes with method="horda", in place of a model.')
@@ -64,7 +64,8 @@ class Search:
         )
         self._instance, self._own = instance, method if callable(method) else None
         self._name = spec.name if spec else getattr(method, "__name__", type(method).__name__)
-        self._name += "+polish" * request.polish
+        if request.polish:
+            self._name += "+polish"
         self._tasks, self._proves = _tasks_for(instance, division, request), bool(spec and spec.proves)
         self._on_improve, self._reported = on_improve, 2**63
         self._replanned: JobList | None = None
@@ -84,30 +85,30 @@ class Search:
         if self._replanned is not None and self._seconds:
             self._limits = self._whole.share(1 - min(_SHARE_TO_UNDO, _SECONDS_TO_UNDO / self._seconds))
 
-    def run(self) -> Schedule:
+    def run(self) -> Solution:
         try:
             with interpreter.if_small(len(self._instance), self._seconds):
                 self._begin()
-                schedule = self._schedule(self._run_tasks())
+                solution = self._solution(self._run_tasks())
         except _Stopped:
             return self.interrupted()
         if self._replanned is None:
-            return schedule
+            return solution
         from horda._replanning.undoing import with_fewest_moves
 
-        return with_fewest_moves(self._replanned, schedule, self._whole)
+        return with_fewest_moves(self._replanned, solution, self._whole)
 
-    def interrupted(self) -> Schedule:
+    def interrupted(self) -> Solution:
         """The best that `run` had found when it was stopped."""
         self._on_improve = None
         with interpreter.without_compiling():
             for task in self._tasks:
                 task.require_plan()
-            return self._schedule("interrupted")
+            return self._solution("interrupted")
 
     def standing(self) -> tuple[int | float, int | float | None] | None:
         """The best cost and bound so far, once there is a plan."""
-        if any(task.best.sequences is None for task in self._tasks):
+        if any(task.best.plan is None for task in self._tasks):
             return None
         return self._instance._scale.cost(self._cost), self._bound()
 
@@ -131,9 +132,9 @@ class Search:
             task.best.offer_input_plan(share)
         self._report()
 
-    def _shares_of(self, plan: Sequences) -> Iterator[tuple[Task, list[Ints]]]:
+    def _shares_of(self, plan: Plan) -> Iterator[tuple[Task, Plan]]:
         for part, task in zip(self._division.parts, self._tasks, strict=True):
-            yield task, part.share_of(plan, self._division.pinned)
+            yield task, part.share_of(plan)
 
     def _run_tasks(self) -> Status:
         """Parts share the time by their sizes. Those that it cuts short go again if the others leave some."""
@@ -155,11 +156,11 @@ class Search:
         if self._on_improve and self.standing() and self._cost < self._reported:
             self._reported = self._cost
             tell, self._on_improve = self._on_improve, None  # For good, if it stops the solve or fails.
-            if tell(self._schedule("feasible")):
+            if tell(self._solution("feasible")):
                 raise _Stopped
             self._on_improve = tell
 
-    def _schedule(self, status: Status) -> Schedule:
+    def _solution(self, status: Status) -> Solution:
         plan = self._division.joined([task.plan() for task in self._tasks])
         table = timetable(self._instance._ticks, plan)
         if table.cost != self._cost:
@@ -169,7 +170,7 @@ class Search:
         bound = self._bound()
         if all(task.best.proven for task in self._tasks):
             status, bound = "optimal", self._instance._scale.cost(table.cost)
-        return Schedule._of(self._instance, plan, table, status, self._name, clock.now() - self._began, bound)
+        return Solution(self._instance, plan, table, status, self._name, clock.now() - self._began, bound)
 
     def _bound(self) -> int | float | None:
         bounds = [task.best.bound for task in self._tasks]
@@ -188,8 +189,8 @@ def _tasks_for(instance: Instance, division: Division, request: Request) -> list
     return [Task(part.jobs, request) for part in division.parts]
 
 
-def _as_start(given: Any, instance: Instance) -> Sequences:
-    if isinstance(given, Schedule):
+def _as_start(given: Any, instance: Instance) -> Plan:
+    if isinstance(given, Solution):
         if isinstance(given.instance, JobList) and isinstance(instance, JobList):
             for job, (theirs, ours) in enumerate(zip(given.instance.names, instance.names, strict=False)):
                 if theirs != ours:

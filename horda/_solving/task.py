@@ -4,13 +4,12 @@ import os
 from typing import Any, NamedTuple, get_args
 
 from horda._base.errors import UsageError, require_choice
-from horda._kernels.arrays import Ints
 from horda._kernels.limits import LimitReached, Limits
 from horda._learning.design import Decomposition
 from horda._learning.model import Model, shipped_model
 from horda._model.jobs import Ticks
-from horda._model.schedule import Status
-from horda._model.timetable import Sequences
+from horda._model.plan import Plan
+from horda._model.solution import Status
 from horda._problems.catalogue import problem_for, problem_named
 from horda._problems.problem import Method, Options
 from horda._solving.spec import MethodSpec
@@ -40,14 +39,14 @@ class Task:
         self.method = request.replacement or own
         self.best = self.problem.incumbent(jobs)
         self._polish, self._options = request.polish, self._options_for(request)
-        self._start: tuple[list[Ints], int] | None = None
+        self._start: tuple[Plan, int] | None = None
 
-    def start_from(self, plan: list[Ints]) -> None:
+    def start_from(self, plan: Plan) -> None:
         """Take the user's plan, before any other."""
         self.best.offer_input_plan(plan)
         self._start = plan, self.best.cost
 
-    def plan(self) -> Sequences:
+    def plan(self) -> Plan:
         """The best one. Among equals, that is the user's."""
         return self._start[0] if self._start and self._start[1] == self.best.cost else self.best.input_plan()
 
@@ -70,7 +69,7 @@ class Task:
         return "optimal" if best.proven else status
 
     def require_plan(self) -> None:
-        if self.best.sequences is None:
+        if self.best.plan is None:
             self.problem.fallback(self.best)
 
     def _options_for(self, request: Request) -> Options:

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from horda import Instance, UsageError
-from horda._joblists.options import ReadOptions
-from horda._joblists.reader import options_from
+from horda._for_batch import ReadOptions, options_from
 from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._own.code import Code, pickled_code
 from horda_jobs._runtime import UnfinishedJobError

@@ -4,7 +4,7 @@ import time
 from typing import Any, NamedTuple
 
 import horda
-from horda._solving.precompile import precompile_on
+from horda._for_batch import precompile_on
 from horda_jobs._own.model import OwnModel
 
 FAILED = "failed"

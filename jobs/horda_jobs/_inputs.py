@@ -10,14 +10,24 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from horda import Instance, JobList, UsageError
-from horda._base.recording import recorded_fields
-from horda._joblists.findings import QuestionError
-from horda._joblists.formats.files import Fetch
-from horda._joblists.limits import check_size
-from horda._joblists.options import ReadOptions
-from horda._joblists.reader import SUFFIXES, read_lists
-from horda._model.jobs import PLAIN, Features
-from horda._output.terminal import describe, say, warn
+from horda._for_batch import (
+    PLAIN,
+    SUFFIXES,
+    Features,
+    Fetch,
+    QuestionError,
+    ReadOptions,
+    check_size,
+    describe,
+    features_of,
+    implied_by,
+    numbered,
+    read_lists,
+    recorded_fields,
+    say,
+    warn,
+    with_previous_plans,
+)
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.sizing import instances_per_shard
 from horda_jobs._store import Location, Root
@@ -55,7 +65,7 @@ class Entry(NamedTuple):
 
     @property
     def features(self) -> Features:
-        return PLAIN if self.jobs is None else self.jobs._features
+        return PLAIN if self.jobs is None else features_of(self.jobs)
 
 
 class Inputs(NamedTuple):
@@ -140,7 +150,7 @@ def read_inputs(
             progress.update(done)
     for source, instance in instances.items():
         hashes[source] = _digest(instance.to_json().encode())
-        entries.append(Entry(source, 1, JobList._numbered(instance), given=order[source]))
+        entries.append(Entry(source, 1, numbered(instance), given=order[source]))
     entries.sort(key=lambda entry: entry.source)
     _pass_on_remarks(entries)
     # Without this key, a job read the same files under defaults that ignored these things. It must not go on.
@@ -173,8 +183,8 @@ def _digest(content: bytes) -> str:
 
 def _entries(content: bytes, source: str, options: ReadOptions, fetch: Fetch) -> list[Entry]:
     try:
-        lists = read_lists(content, source, options, fetch)
-        return [Entry(source, jobs.list_number, jobs, implied=jobs._implied) for jobs in lists]
+        lists = with_previous_plans(read_lists(content, source, options, fetch))
+        return [Entry(source, jobs.list_number, jobs, implied=implied_by(jobs)) for jobs in lists]
     except QuestionError as error:
         return [Entry(source, error=describe(error), implied=frozenset({"open questions"}))]
     except UsageError as error:

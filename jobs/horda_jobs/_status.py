@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.filesize import decimal
 
 from horda import UsageError
-from horda._output.terminal import describe
+from horda._for_batch import architecture_of, describe
 from horda_jobs._store import Dataset, Root, find_dataset
 from horda_jobs._store.claim import LOCK_FILE
 from horda_jobs._store.models import read_model
@@ -51,7 +51,7 @@ def _faults(dataset: Dataset, verify: bool) -> Iterator[str]:
     for fault, numbers in faults.items():
         if numbers:
             names = ", ".join(map(dataset.manifest.shard_name, numbers[:_NAMES_SHOWN]))
-            yield f"{len(numbers):,} {fault}: {names}{', ...' * (len(numbers) > _NAMES_SHOWN)}"
+            yield f"{len(numbers):,} {fault}: {names}{', ...' if len(numbers) > _NAMES_SHOWN else ''}"
     try:
         if verify:
             dataset.note_damage()
@@ -69,4 +69,4 @@ def _model(root: Root) -> str:
         model = read_model(root.model_file)
     except UsageError as error:
         return f"damaged: {error}"
-    return f"complete: {model._architecture}, fingerprint {model.fingerprint}"
+    return f"complete: {architecture_of(model)}, fingerprint {model.fingerprint}"

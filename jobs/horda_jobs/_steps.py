@@ -8,11 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from horda import Instance, Model, UsageError
-from horda._joblists.options import ReadOptions
-from horda._learning.model import shipped_model
-from horda._model.jobs import PLAIN, Features
-from horda._output.terminal import say, warn
-from horda._problems.catalogue import problem_for, require_guide_fits
+from horda._for_batch import (
+    PLAIN,
+    Features,
+    ReadOptions,
+    problem_for,
+    require_guide_fits,
+    say,
+    shipped_model,
+    warn,
+)
 from horda_jobs._attempt import FAILED
 from horda_jobs._benchmark.contenders import Roster, gather_code, list_contenders
 from horda_jobs._benchmark.job import GRID_KEYS, benchmark_job
@@ -70,7 +75,7 @@ def generate(
     settings, patterns, source = chosen.generate, [], ""
     if inputs:
         patterns = patterns_to_follow(inputs, settings.problem.name)
-        source = f" that resemble {len(patterns):,} job list{'s' * (len(patterns) > 1)}"
+        source = f" that resemble {len(patterns):,} job list{'s' if len(patterns) > 1 else ''}"
     say(f"Labels from {settings.instances:,} instances{source}, by the {settings.generator} generator.")
     return run_job(generate_job(chosen, root.labels, patterns), session, overwrite=overwrite)
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from horda._output.alignment import aligned_lines
-from horda._output.terminal import printable
+from horda._for_batch import aligned_lines, printable
 
 
 def format_table(columns: Mapping[str, Sequence[str]], text_columns: int) -> str:

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 import horda
-from horda._output.terminal import warn
-from horda._problems.catalogue import require_guide_fits
+from horda._for_batch import require_guide_fits, warn
 from horda_jobs._generate.likeness import FEWEST_JOBS, Pattern, digest_of, pattern_of
 from horda_jobs._inputs import Inputs
 

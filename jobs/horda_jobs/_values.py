@@ -6,8 +6,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from horda import UsageError
-from horda._base.recording import recorded
-from horda._problems.catalogue import FAMILIES
+from horda._for_batch import FAMILIES, recorded
 from horda.methods import Decomposition
 
 _MOST_JOBS = 1_000_000

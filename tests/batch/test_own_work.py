@@ -1,6 +1,5 @@
 """A researcher's own methods and job lists on the bench, from the command and from Python."""
 
-import dataclasses
 import math
 import shutil
 from pathlib import Path
@@ -265,7 +264,8 @@ def test_the_best_plan_at_the_limit_counts(times, expected):
     jobs, trace = horda.Instance([3, 1, 2], [0, 0, 0]), Trace(2)
     first, better = (horda.Schedule(jobs, order, "feasible", "any", 0) for order in ([0, 1, 2], [1, 2, 0]))
     *found, last = (
-        dataclasses.replace(plan, seconds=at) for plan, at in zip((first, better, better), times, strict=True)
+        horda.Schedule(jobs, plan.order, seconds=at)
+        for plan, at in zip((first, better, better), times, strict=True)
     )
     for plan in found:
         trace.note(plan)

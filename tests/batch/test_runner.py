@@ -16,7 +16,7 @@ import horda
 from horda.learning import harvest
 from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._runtime.dispatch import Call, declared_memory, dispatch
-from horda_jobs._runtime.runner import ShardedJob, Work, run_job
+from horda_jobs._runtime.runner import ShardedJob, ShardWork, run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Location
 from horda_jobs._store.claim import exclusive_use
@@ -37,7 +37,7 @@ def two_row_groups(shard, between):
 
 def counting(folder, shards=6, between=lambda shard: None, memory=0, seed=0):
     def work(shard):
-        return Work(partial(two_row_groups, shard, between), memory)
+        return ShardWork(partial(two_row_groups, shard, between), memory)
 
     return ShardedJob(NUMBERS, Location.parse(folder), {"seed": seed}, shards, work)
 

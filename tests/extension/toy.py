@@ -1,6 +1,6 @@
 """A toy problem with idle time, and a toy guide for it: one machine, and jobs that arrive.
 
-This file is what CONTRIBUTING.md means by the two records. It is far too slow for more than seven jobs.
+CONTRIBUTING.md gives this file as its example. It is far too slow for more than seven jobs.
 """
 
 from itertools import permutations
@@ -8,11 +8,12 @@ from itertools import permutations
 import numpy as np
 
 from horda._kernels.decorators import kernel
-from horda._learning.guide import Examples, Generator, Guide, Input, Output
+from horda._learning.estimating import EstimatingGuide, Examples
+from horda._learning.guide import Generator, Input, Output
 from horda._learning.network import forward, new_network
 from horda._model.families import Family
 from horda._model.jobs import Features, Ticks
-from horda._problems.problem import Method, Problem, led_by
+from horda._problems.problem import Method, Problem, run_guide
 
 RELEASE = Features({"release"})
 
@@ -85,34 +86,55 @@ def run_network(network, features, offsets, rows, outputs):
     forward(network, features, offsets, rows, outputs)
 
 
-def estimate(design, weights, jobs):
+def estimate_by(outputs, design, jobs):
     if not len(jobs.due):
         return 0.0
-    seen, output = examples(design, as_rows(jobs)), np.zeros(1)
-    offsets, rows = np.array([0, len(jobs.due)]), np.zeros(1, np.int64)
-    run_network(new_network(design, weights), seen.features, offsets, rows, output)
-    return float(-seen.scale[0] * output[0])
+    seen = examples(design, as_rows(jobs))
+    return float(-seen.scale[0] * outputs(seen.features, np.array([len(jobs.due)]))[0])
 
 
-def pick_greedily(best, design, weights, decomposition, limits):
-    now, order, rest = 0, [], np.arange(len(best.p))
-    while len(rest):
-        ends = np.maximum(now, best.jobs.release[rest]) + best.p[rest]
-        tails = [left_after(best.jobs, end, np.delete(rest, at)) for at, end in enumerate(ends)]
-        at = np.argmin((ends - best.d[rest]).clip(min=0) + [estimate(design, weights, t) for t in tails])
-        now, order, rest = ends[at], [*order, rest[at]], np.delete(rest, at)
-    best.offer(np.array(order))
+def outputs_of(design, weights):
+    """Horda's own network, for one row at a time."""
+
+    def outputs(features, lengths):
+        output = np.zeros(1)
+        run_network(
+            new_network(design, weights), features, np.append(0, lengths), np.zeros(1, np.int64), output
+        )
+        return output
+
+    return outputs
 
 
-GUIDE = Guide(
-    generators={"tails": Generator(label_tails, memory=lambda jobs: 0, columns=("release",))},
-    inputs={"times": Input(3, columns=("release",))},
-    outputs={"share": Output(inputs=("times",), losses=("squared",), sums_steps=True, good_untrained=True)},
-    examples=examples,
-    estimate=estimate,
-    run=pick_greedily,
-    columns={"release": np.int64},
-)
+class ToyGuide(EstimatingGuide):
+    def __init__(self):
+        self.generators = {"tails": Generator(label_tails, memory=lambda jobs: 0, columns=("release",))}
+        self.inputs = {"times": Input(3, columns=("release",))}
+        self.outputs = {
+            "share": Output(("times",), losses=("squared",), sums_steps=True, good_untrained=True)
+        }
+        self.columns = {"release": np.int64}
+
+    def examples(self, design, rows):
+        return examples(design, rows)
+
+    def estimate(self, design, weights, jobs):
+        return estimate_by(outputs_of(design, weights), design, jobs)
+
+    def run(self, best, design, weights, decomposition, limits):
+        self.consult(best, design, outputs_of(design, weights), decomposition, limits)
+
+    def consult(self, best, design, outputs, decomposition, limits):
+        """Take the job whose tardiness, with the estimate for the rest, is least."""
+        now, order, rest = 0, [], np.arange(len(best.p))
+        while len(rest):
+            ends = np.maximum(now, best.jobs.release[rest]) + best.p[rest]
+            tails = [left_after(best.jobs, end, np.delete(rest, at)) for at, end in enumerate(ends)]
+            estimates = [estimate_by(outputs, design, tail) for tail in tails]
+            at = np.argmin((ends - best.d[rest]).clip(min=0) + estimates)
+            now, order, rest = ends[at], [*order, rest[at]], np.delete(rest, at)
+        best.offer(np.array(order))
+
 
 TOY = Problem(
     name="toy",
@@ -120,7 +142,7 @@ TOY = Problem(
     methods={
         "auto": Method(try_every_order, proves=True),
         "exact": Method(try_every_order, proves=True),
-        "horda": Method(led_by(GUIDE), uses_model=True),
+        "horda": Method(run_guide, uses_model=True),
         "first-come": Method(first_come),
     },
     fallback=first_come,
@@ -130,5 +152,5 @@ TOY = Problem(
     exact_memory=lambda jobs: 10**6,
     quick_proof=7,
     families={"trickle": Family(1000, draw, rdd=0.0, tf=0.0, features=RELEASE)},
-    guide=GUIDE,
+    guide=ToyGuide(),
 )

@@ -14,7 +14,7 @@ from horda._learning.scorer import scorer
 from horda._model.gap import gap_percent
 from horda._problems.catalogue import problem_named
 from horda._problems.prices.outlook import outlook
-from horda._problems.shop import stages
+from horda._problems.shop import solver
 from horda._problems.shop.guide import forward
 from horda._problems.weighted.guide import backward
 
@@ -150,7 +150,7 @@ def test_a_shortlist_keeps_the_least_keys_in_order():
 @pytest.mark.parametrize("seed", range(5))
 def test_the_outlook_equals_trying_every_finish(seed):
     best = problem_named("weighted").incumbent(horda.generate(60, 20, 0.6, index=seed, wmax=10)._ticks)
-    p, d, w = best.columns
+    p, d, w = best.p, best.d, best.w
     seen = outlook(p, d, w, 120, Limits())
     for job in range(60):
         ends = np.arange(p[job], p.sum() + 1)
@@ -195,7 +195,7 @@ def test_the_shipped_model_for_shops_is_far_below_the_best_rule(family):
 def test_auto_starts_a_long_shop_of_few_machines_from_the_guide_if_its_pass_can_end(
     setting, value, is_followed, monkeypatch
 ):
-    monkeypatch.setattr(stages, setting, value)
+    monkeypatch.setattr(solver, setting, value)
     shop, costs = horda.generate(600, family="colours"), []
     guided = horda.solve(shop, method="horda").objective
 

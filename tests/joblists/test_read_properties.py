@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from joblist_support import HEADER, ROWS, SAMPLES, read_many, read_one, times
 
 import horda
-from horda._model.schedule import Schedule
-from horda._output.plan import Plan
+from horda._api.schedule import Schedule
+from horda._explaining.explained import ExplainedPlan
 from horda._output.text import plan_text
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
@@ -64,7 +64,7 @@ def assert_result_or_refusal(data, options):
     try:
         lists = read_many(data, **options)
         tables = [
-            plan_text(Plan(jobs, Schedule(jobs, list(range(len(jobs))), "feasible", "edd", 0)))
+            plan_text(ExplainedPlan(jobs, Schedule(jobs, list(range(len(jobs))), "feasible", "edd", 0)))
             for jobs in lists
         ]
     except horda.UsageError as error:

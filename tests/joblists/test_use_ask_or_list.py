@@ -9,6 +9,8 @@ import pytest
 from joblist_support import questions, read_many, read_one, workbook
 
 import horda
+from horda._joblists.roles import judges
+from horda._joblists.roles.vocabulary import Role
 
 START = {"start": "2027-05-03T06:00"}
 HEADER = ["Job", "Run time (min)", "Due"]
@@ -313,3 +315,11 @@ def test_init_writes_the_questions_to_be_answered_once(run, choice):
 def test_init_writes_nothing_for_a_file_that_it_cannot_read(run):
     Path("jobs.csv").write_text("job,colour\nA,red\n")
     assert (run("init", "jobs.csv")[0], Path("shop.toml").exists()) == (2, False)
+
+
+def test_a_row_of_the_vocabulary_alone_has_its_column_refused_by_name(monkeypatch):
+    monkeypatch.delitem(judges._JUDGES, Role.TOOL)
+    text = titled("Mould", "a", "b", "c", "d")
+    with pytest.raises(horda.UsageError, match="it holds tools, which Horda cannot plan with"):
+        read_one(text, **START)
+    assert len(read_one(text, **START, ignore_columns=["Mould"])) == 4

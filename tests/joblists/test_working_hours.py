@@ -9,7 +9,7 @@ import pytest
 from joblist_support import questions, read_one, refusal, times
 
 import horda
-from horda._output.plan import Plan
+from horda._explaining.explained import ExplainedPlan
 
 DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 MONDAY = datetime(2027, 3, 1)
@@ -54,7 +54,7 @@ def test_against_a_minute_by_minute_twin(seed):
 
     jobs = read_one(text, start=at(start), due_time="00:00", **options)
     order = [0, 1, 2, 3, 4, 5] if seed % 2 else rng.sample(range(6), 6)
-    plan = Plan(jobs, horda.Schedule(jobs, order, "feasible", "edd", 0))
+    plan = ExplainedPlan(jobs, horda.Schedule(jobs, order, "feasible", "edd", 0))
 
     for place, job in enumerate(order):
         worked, ahead = ahead[: lengths[job]], ahead[lengths[job] :]

@@ -6,6 +6,7 @@ import horda
 import naive
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 from horda._problems.tardiness import heuristics
 from horda._problems.tardiness.greedy import MOST_SPLITS, estimating, run_horda
 from horda._problems.tardiness.polish import WINDOW
@@ -40,7 +41,7 @@ def test_working_in_slices_changes_nothing(method, monkeypatch):
 @seeded
 @given(tie_heavy(least=6))
 def test_horda_with_a_perfect_regressor_is_optimal(decomposition, jobs):
-    best = Incumbent(*jobs)
+    best = Incumbent(Ticks(*jobs))
     run_horda(best, estimating(lambda p, d, _: naive.optimum(p, d)), decomposition, Limits())
     assert best.cost == naive.optimum(*jobs)
 
@@ -55,7 +56,7 @@ def test_horda_weighs_more_splits_than_fit_in_one_question():
         def estimate(side_p, _d, _limits=None, favourite=favourite):
             return 1000 * abs(len(side_p) - favourite)
 
-        best = Incumbent(p, d)
+        best = Incumbent(Ticks(p, d))
         run_horda(best, estimating(estimate), "edd", Limits())
         assert best.cost == naive.horda_cost(p, d, estimate, "edd")
 

@@ -1,12 +1,18 @@
 """The rules on who may import what."""
 
 import ast
+import re
 import subprocess
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
+
+import horda
+from horda._for_batch import charts, commands, library
+from horda._problems.catalogue import PROBLEMS
 
 REPOSITORY = Path(__file__).parents[2]
 SOURCES = {
@@ -17,7 +23,7 @@ SOURCES = {
 
 
 def imported_by(source):
-    """Whole names, as in horda._solving.solve.solve, from anywhere in a file: functions too."""
+    """Whole names, as in horda._api.solve.solve, from anywhere in a file: functions too."""
     names = set()
     for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
@@ -42,9 +48,7 @@ def imported_under(package, parts):
 
 def modules_used(module):
     homes = (name if name in SOURCES else name.rpartition(".")[0] for name in IMPORTS[module])
-    used = {home for home in homes if home in SOURCES}
-    # The one exception: when `Schedule.plot` or `to_frame` is called, it imports what shows a schedule.
-    return used - {"horda._output.plan", "horda._output.gantt"} if module == "horda._model.schedule" else used
+    return {home for home in homes if home in SOURCES}
 
 
 def reached_from(*parts):
@@ -65,36 +69,73 @@ def test_no_files_import_one_another_in_a_circle():
     order = list(TopologicalSorter({module: modules_used(module) for module in SOURCES}).static_order())
     assert (
         order.index("horda._model.instance")
-        < order.index("horda._solving.solve")
+        < order.index("horda._api.solve")
         < order.index("horda_jobs._cli.app")
     )
 
 
-def test_no_parts_of_the_library_import_one_another_in_a_circle():
-    parts = {}
-    for module in SOURCES:
-        if module.startswith("horda."):
-            part = cut(module, 2)
-            parts.setdefault(part, set()).update({cut(used, 2) for used in modules_used(module)} - {part})
-    order = list(TopologicalSorter(parts).static_order())
-    layers = [f"horda._{name}" for name in ("kernels", "model", "learning", "problems", "solving", "cli")]
-    assert sorted(layers, key=order.index) == layers
-    assert not parts["horda._kernels"] and not parts["horda._base"]
+def test_each_folder_imports_only_those_that_the_architecture_lists_above_it():
+    page = (REPOSITORY / "docs/contributing/architecture.md").read_text().split("## The batch system")[0]
+    listed = list(dict.fromkeys(re.findall(r"^\| `(_\w+)/", page, re.MULTILINE)))
+    assert set(listed) == {folder.parent.name for folder in REPOSITORY.glob("horda/*/__init__.py")}
+    for place, folder in enumerate(listed):
+        used = {
+            cut(each, 2)
+            for module in SOURCES
+            if cut(module, 2) == f"horda.{folder}"
+            for each in modules_used(module)
+        }
+        assert used <= {f"horda.{above}" for above in listed[: place + 1]}, folder
 
 
-def test_no_solver_reaches_the_reader_or_the_outputs():
+def test_data_flows_one_way():
+    ground = {"horda._base", "horda._kernels", "horda._model"}
     solvers = {"horda._problems", "horda._learning", "horda._replanning", "horda._solving"}
-    assert reached_from(*solvers) == solvers | {"horda._base", "horda._kernels", "horda._model"}
-    assert "horda._joblists" not in reached_from("horda._output")
-    top_level = ast.parse(SOURCES["horda._model.schedule"].read_text()).body
-    assert not [node for node in top_level if "horda._output" in getattr(node, "module", "")]
+    assert reached_from("horda._joblists") == ground | {"horda._joblists"}
+    assert reached_from(*solvers) == ground | solvers
+    assert imported_under("horda._output", 2).isdisjoint(solvers | {"horda._joblists", "horda._api"})
 
 
 def test_only_the_catalogue_knows_a_problem_by_name():
-    folders = {"horda._problems.tardiness", "horda._problems.weighted"}
+    folders = {f"horda._problems.{problem.name}" for problem in PROBLEMS}
     assert folders < imported_under("horda._problems.catalogue", 3)
-    for package in ("horda_jobs", "horda._learning", "horda._output", "horda._cli"):
+    for package in (
+        "horda_jobs",
+        "horda._learning",
+        "horda._api",
+        "horda._output",
+        "horda._cli",
+    ):
         assert not imported_under(package, 3) & folders
+
+
+def test_the_batch_system_uses_only_the_declared_interface():
+    private = {name for name in imported_under("horda_jobs", 2) if name.startswith("horda._")}
+    assert private == {"horda._for_batch"}
+    used = {name.split(".")[-1] for name in imported_under("horda_jobs", 3) if "._for_batch." in name}
+    assert used - {"ctrl_c_ends_at_once", "on_first_use"} == {
+        *library.__all__,
+        *commands.__all__,
+        *charts.__all__,
+    }
+    hidden = set()
+    for each in (
+        horda.Instance([1], [1]),
+        horda.JobList([1], [1], ["A"]),
+        horda.solve([1], [1]),
+        horda.Model.shipped().design,
+    ):
+        hidden |= {name for name in dir(each) if re.match("_[a-z]", name)}
+    for source in (REPOSITORY / "jobs").rglob("*.py"):
+        assert not hidden & set(re.findall(r"(?<!self)(?<!horda_jobs)\.(_\w+)", source.read_text())), source
+
+
+def test_no_two_classes_share_a_name():
+    trees = (ast.parse(source.read_text(encoding="utf-8")) for source in SOURCES.values())
+    names = Counter(
+        node.name.lstrip("_") for tree in trees for node in tree.body if isinstance(node, ast.ClassDef)
+    )
+    assert names["Plan"] and [name for name, count in names.items() if count > 1] == []
 
 
 @pytest.mark.parametrize(

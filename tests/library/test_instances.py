@@ -48,9 +48,16 @@ def test_a_schedule_reports_in_the_users_units():
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
 def test_endless_decimals_are_rounded_finely_and_flagged(unit):
     with pytest.warns(UserWarning, match="rounded"):
-        schedule = horda.solve(np.array([1 / 3, 2 / 7]) * unit, np.array([0.1, 0.2]) * unit)
+        schedule = horda.solve(np.sqrt([1 / 7, 2 / 11]) * unit, np.array([0.1, 0.2]) * unit)
     assert schedule.instance.rounded and schedule.verdict == "proven optimal for the rounded numbers"
-    assert schedule.total_tardiness == pytest.approx((4 / 7 + 1 / 3 - 0.3) * unit, rel=1e-12, abs=0)
+    assert schedule.total_tardiness == pytest.approx(
+        (2 * (1 / 7) ** 0.5 + (2 / 11) ** 0.5 - 0.3) * unit, rel=1e-12, abs=0
+    )
+
+
+def test_a_lone_third_is_exact():
+    jobs = horda.Instance([1 / 3, 2], [0, 1])
+    assert (jobs.rounded, jobs.resolution) == (False, 1 / 3)
 
 
 @pytest.mark.parametrize(

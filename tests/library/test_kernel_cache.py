@@ -90,7 +90,7 @@ def test_a_full_disk_is_named_and_the_solve_goes_on(tmp_path):
 
 def test_kernels_of_another_processor_do_not_count():
     horda.precompile("exact")
-    code = "import horda; from horda._kernels.cache import holds_kernels; print(holds_kernels())"
+    code = "import horda; from horda._for_batch import is_solver_compiled as ask; print(ask())"
     assert [python(code).stdout, python(code, NUMBA_CPU_NAME="nocona").stdout] == ["True\n", "False\n"]
 
 

@@ -15,6 +15,7 @@ import naive
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 from horda._problems.prices import bound as bound_module
 from horda._problems.prices import pools
 from horda._problems.prices.bound import quote
@@ -129,7 +130,7 @@ def test_the_windows_allow_every_order_within_the_ceiling(jobs, above, factor):
 
 def solve_pruned(p, d, least):
     """With the tightest windows that there can be."""
-    best = Incumbent(p, d)
+    best = Incumbent(Ticks(p, d))
     solve_exactly(best, Limits(), priced(p, d, np.ones_like(p), 2 * len(p))[0].windows(least, Limits()))
     return best
 
@@ -146,7 +147,7 @@ def test_the_pruned_graph_keeps_the_optimum_among_ties(jobs):
 def test_pruning_changes_no_order():
     for seed in range(300):
         p, d = random_jobs(seed, 20, 150)
-        solve_exactly(whole := Incumbent(p, d), Limits())
+        solve_exactly(whole := Incumbent(Ticks(p, d)), Limits())
         assert solve_pruned(p, d, whole.cost).order.tolist() == whole.order.tolist()
 
 

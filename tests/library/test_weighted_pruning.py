@@ -13,10 +13,11 @@ import naive
 from horda._kernels import limits
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.tariff import new_tariff
 from horda._problems.weighted.exact import sublimation
-from horda._problems.weighted.exact.jobs import Jobs, is_best_of_three, may_follow
+from horda._problems.weighted.exact.jobs import WeightedJobs, is_best_of_three, may_follow
 from horda._problems.weighted.exact.labels import NO_WAY, Charges
 from horda._problems.weighted.exact.precedence import (
     NothingBetter,
@@ -33,7 +34,7 @@ from naive import random_jobs, seeded, tie_heavy, weighted
 
 
 def live(p, d, w):
-    return Jobs(p + 1, d + np.arange(len(p)) // 2, w + 1)
+    return WeightedJobs(p + 1, d + np.arange(len(p)) // 2, w + 1)
 
 
 small = weighted(tie_heavy(most=6, least=3)).map(lambda jobs: live(*jobs))
@@ -116,7 +117,7 @@ def test_precedences_and_windows(jobs, seed):
 
 
 def test_agreeable_jobs_are_put_in_line():
-    facts = facts_of(Jobs(np.array([1, 2, 3]), np.array([0, 1, 1]), np.array([5, 5, 2])))
+    facts = facts_of(WeightedJobs(np.array([1, 2, 3]), np.array([0, 1, 1]), np.array([5, 5, 2])))
     assert facts.first.tolist() == facts.last.tolist() == [1, 3, 6]
 
 
@@ -192,15 +193,19 @@ def test_splitting_below_the_optimum_leaves_no_way(jobs, seed):
 
 def found_under(ceiling, solver, jobs, factor):
     """What a solver finds below a ceiling by itself, with no dynasearch to hide that it lost the optimum."""
-    best = Incumbent(jobs.p * factor, jobs.d * factor, jobs.w)
-    best.sequences, best.cost = [np.arange(len(jobs.p))], ceiling
-    pricing, facts = Pricing(*best.columns), new_facts(Jobs(*best.columns), Limits())
+    best = Incumbent(Ticks(jobs.p * factor, jobs.d * factor, jobs.w))
+    best.offer(np.arange(len(jobs.p)))
+    best.cost = ceiling
+    pricing, facts = (
+        Pricing(best.p, best.d, best.w),
+        new_facts(WeightedJobs(best.p, best.d, best.w), Limits()),
+    )
     pricing.sharpen(2 * len(jobs.p), Limits())
     pricing.lower_bound(Limits())
     with mock.patch.object(Sublimation, "_repair"):
         try:
             windows = pricing.windows(ceiling - 1, Limits())
-            deduce(Jobs(*best.columns), facts, windows["first"], windows["last"], Limits())
+            deduce(WeightedJobs(best.p, best.d, best.w), facts, windows["first"], windows["last"], Limits())
             solver(best, facts, pricing, Limits())
         except NothingBetter:
             pass
@@ -225,7 +230,7 @@ def test_the_two_solvers_agree_on_longer_lists(ascents, monkeypatch):
         p, d = random_jobs(seed, 15, 30)
         short = p % 30 + 1
         w = np.random.default_rng(seed).integers(1, [3, 11][seed % 2], len(p))
-        jobs = Jobs(short, d * short.sum() // max(p.sum(), 1), w)
+        jobs = WeightedJobs(short, d * short.sum() // max(p.sum(), 1), w)
         ceiling = naive.cost(*jobs, range(len(p))) + 1
         least = found_under(ceiling, by_subsets, jobs, 1)
         assert found_under(least + 1, by_slots, jobs, 1) == least < ceiling

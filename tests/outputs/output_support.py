@@ -3,13 +3,12 @@
 import io
 
 import horda
-from horda._output.plan import Plan
+from horda._explaining.explained import ExplainedPlan
 
 
 def planned(jobs, *sequences):
     """The plan with these sequences, or else with the jobs as they are listed."""
-    sequences = jobs._checked(list(sequences or [range(len(jobs))]))
-    return Plan(jobs, horda.Schedule._of(jobs, sequences, jobs._timetable(sequences), "feasible", "edd", 0))
+    return ExplainedPlan(jobs, horda.Schedule(jobs, list(sequences or [range(len(jobs))]), method="edd"))
 
 
 def listed(processing, due, names=None, **shop):

@@ -13,12 +13,12 @@ from matplotlib.colors import to_rgb
 from output_support import listed, planned, read, small_shop
 
 import horda
+from horda._explaining.explained import ExplainedPlan
 from horda._output.board import board_of
 from horda._output.chart import gantt_file
 from horda._output.drawing import render
 from horda._output.gantt import draw_gantt
 from horda._output.lettering import fitted
-from horda._output.plan import Plan
 from horda._output.ruler import Ruler
 
 FRIDAY = {"start": "2027-03-05T08:00", "hours": "Mon-Fri 08:00-12:00,13:00-17:00"}
@@ -46,7 +46,7 @@ def test_a_short_queue_has_a_row_for_each_job_with_its_due_date():
 
 
 def test_a_shop_has_a_row_for_each_machine():
-    figure = small_shop().schedule.plot()
+    figure = small_shop().solution.plot()
     (axes,) = figure.axes
     assert texts(axes.get_yticklabels()) == ["Saw", "Mill"]
     jobs, setups, not_free = boxes(axes)
@@ -101,7 +101,7 @@ def test_a_day_on_which_the_clocks_change_is_an_hour_short():
 
 def test_groups_are_rows_of_one_board():
     lists = horda.read_all(io.StringIO("job,p,d,crew\nA,10,4,x\nB,1,4,y\n"), by="crew")
-    (axes,) = draw_gantt([Plan(jobs, horda.solve(jobs)) for jobs in lists]).axes
+    (axes,) = draw_gantt([ExplainedPlan(jobs, horda.solve(jobs)) for jobs in lists]).axes
     assert (texts(axes.get_yticklabels()), boxes(axes)) == (["x", "y"], [[(0, 0, 10), (1, 0, 1)]])
 
 

@@ -83,7 +83,7 @@ def test_the_page_needs_no_other_file_and_its_board_matches_its_tables():
     assert [12 * share / max(jobs["finish"]) for share in jobs["start"]] == pytest.approx([0, 3, 9])
 
 
-def test_a_single_queue_keeps_the_columns_keys_and_sheets_of_release_2(solve):
+def test_the_columns_keys_and_sheets_of_a_single_queue(solve):
     Path("jobs.csv").write_text("job,p (h),d (h),w,crew,Customer\nA,4,4,1,x,Museum\nB,2,1,3,x,Bakery\n")
     for suffix in WRITERS:
         solve(f"jobs.csv --weighted --by crew --start 2027-03-01 --out plan{suffix}")
@@ -91,7 +91,8 @@ def test_a_single_queue_keeps_the_columns_keys_and_sheets_of_release_2(solve):
     columns = f"group {columns} calendar_due calendar_start calendar_finish".split()
     keys = (
         "format_version source list group total_tardiness objective lower_bound gap_percent optimal status "
-        "method seconds unit rounded file_order_tardiness file_order_objective assumed"
+        "method seconds unit rounded file_order_tardiness file_order_objective "
+        "due_date_order_objective late_jobs worst_tardiness total_setup assumed"
     )
     (result,), book = json.loads(Path("plan.json").read_text()), openpyxl.load_workbook("plan.xlsx")
     assert (list(result), list(result["jobs"][0])) == (

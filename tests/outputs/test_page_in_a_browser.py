@@ -11,8 +11,8 @@ from playwright.sync_api import expect, sync_playwright
 from pypdf import PdfReader
 
 import horda
+from horda._explaining.explained import ExplainedPlan
 from horda._output.chart import gantt_file
-from horda._output.plan import Plan
 
 JOBS, MACHINES = 800, 40
 EXTRA = [f"Drawing {letter}" for letter in "ABCDEFGHIJKL"]
@@ -40,7 +40,7 @@ def plan():
     options = {"start": "2027-05-03 08:00", "hours": "Mon-Fri 08:00-16:00"}
     jobs = read("\n".join(lines), **options, show=["Customer", "Product", *EXTRA])
     jobs.source = "week-18.csv"
-    return Plan(jobs, horda.solve(jobs, method="edd"))
+    return ExplainedPlan(jobs, horda.solve(jobs, method="edd"))
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +99,7 @@ def find(page, words):
 
 def jobs_where(plan, holds):
     carried = {
-        title: [cells[job] for job in plan.schedule.order] for title, cells in plan.jobs._carried.items()
+        title: [cells[job] for job in plan.solution.order] for title, cells in plan.jobs._carried.items()
     }
     table = plan.columns | carried
     rows = [dict(zip(table, values, strict=True)) for values in zip(*table.values(), strict=True)]

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from output_support import listed, planned, small_shop
 
 import horda
-from horda._output.comparisons import late_even_if_first
+from horda._explaining.comparisons import late_even_if_first
+from horda._explaining.explained import ExplainedPlan, explain
 from horda._output.files import as_json_line
-from horda._output.plan import Plan
 from horda._output.summary import summary
 from horda._output.text import plan_text
 
@@ -38,14 +38,14 @@ def test_a_shop_has_a_table_for_each_machine():
 def test_the_gain_is_over_due_date_order_and_not_over_the_file():
     jobs = listed([50, 4, 1, 1], [99, 2, 3, 3])
     assert (
-        summary([Plan(jobs, horda.solve(jobs))]).figures[-1]
+        summary([ExplainedPlan(jobs, horda.solve(jobs))]).figures[-1]
         == "In due-date order: 7; this plan saves 3 (42.9%)"
     )
 
 
 def test_the_reason_for_stopping_follows_what_was_assumed():
     schedule = horda.solve(horda.generate(60, family="colours"), time_limit=0)
-    assert summary([Plan.of(schedule)]).verdict.endswith("all jobs ready: the time limit was reached")
+    assert summary([explain(schedule)]).verdict.endswith("all jobs ready: the time limit was reached")
 
 
 def test_orders_for_comparison_keep_to_pins_and_to_the_machines_allowed():
@@ -70,18 +70,18 @@ def test_late_even_if_first_agrees_with_running_each_job_first(family, seed, pin
         sequences = [[other for other in each if other != job] for each in schedule.sequences]
         sequences[machine].insert(len(machines[machine].pinned), job)
         try:
-            return planned(jobs, *sequences).schedule.tardiness[job] > 0
+            return planned(jobs, *sequences).solution.tardiness[job] > 0
         except horda.UsageError:
             return True
 
     expected = [all(late_as_first(job, machine) for machine in range(len(machines))) for job in range(6)]
     if machines[0].pinned:
         expected[0] = schedule.tardiness[0] > 0
-    assert late_even_if_first(schedule).tolist() == expected
+    assert late_even_if_first(schedule).tolist() == (expected & (schedule.tardiness > 0)).tolist()
 
 
 def test_a_shop_is_one_object_and_one_frame_whose_jobs_have_a_machine_and_a_setup():
-    result, frame = json.loads(as_json_line(small_shop())), small_shop().schedule.to_frame()
+    result, frame = json.loads(as_json_line(small_shop())), small_shop().solution.to_frame()
     expected = [["J0", "Saw", 0], ["J2", "Mill", 0], ["J1", "Saw", 2]]
     assert [[job["job"], job["machine"], job["setup"]] for job in result["jobs"]] == expected
     assert frame[["job", "machine", "setup"]].to_numpy().tolist() == expected

@@ -6,8 +6,8 @@ from datetime import datetime
 import openpyxl
 from output_support import listed, planned, read, small_shop
 
+from horda._explaining.explained import ExplainedPlan
 from horda._output.files import WRITERS
-from horda._output.plan import Plan
 
 
 def book_of(*plans):
@@ -95,6 +95,6 @@ def test_a_number_that_stands_for_no_due_date_says_so():
 
 def test_several_lists_have_notes_but_no_sheets_for_machines():
     one = small_shop()
-    book = book_of(*(Plan(one.jobs, one.schedule, number) for number in (1, 2)))
+    book = book_of(*(ExplainedPlan(one.jobs, one.solution, number) for number in (1, 2)))
     assert book.sheetnames == ["Schedule", "Summary", "Notes"]
     assert sum(line.startswith("Total tardiness: 3") for (line,) in book["Notes"].values) == 2

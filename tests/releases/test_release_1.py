@@ -36,6 +36,12 @@ def copy(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(RELEASE, tmp_path / "copy"))
 
 
+def approximately(value):
+    if isinstance(value, list):
+        return list(map(approximately, value))
+    return pytest.approx(value) if isinstance(value, float) else value
+
+
 def stored(name):
     return pq.read_table(RELEASE / "root" / ("model/history.parquet" if name == "history" else name))
 
@@ -53,6 +59,9 @@ def test_a_program_gives_its_answers(program, answers):
             [[2, 1, 3, 0], 6.5],
             [[0, 1, 3, 2], 6],
         )
+        # It also rounded a lone third, which is now exact.
+        assert now.pop("instance") == [False, 1 / 3, pytest.approx(then.pop("instance")[2])]
+        assert now.pop("own schedule") == approximately(then.pop("own schedule"))
     assert now == then
 
 

@@ -11,23 +11,29 @@ import horda
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import ALL_FEATURES, BARRED
+from horda._model.jobs import BARRED, ONE_STAGE
+from horda._model.plan import Plan
 from horda._model.timetable import timetable
 from horda._problems.shop import moves, rules
 from horda._problems.shop.annealing import Annealer, Cooling
-from horda._problems.shop.chance import new_state
-from horda._problems.shop.dealing import new_deal, redeal
 from horda._problems.shop.minimise import minimise
-from horda._problems.shop.plan import begin, new_plan, sequences_of
-from horda._problems.shop.relaxation import Relaxation, demand_of
+from horda._problems.shop.random_numbers import new_state
+from horda._problems.shop.relaxation import ShopRelaxation, demand_of
+from horda._problems.shop.repartition import new_deal, redeal
 from horda._problems.shop.shop import shop_of
+from horda._problems.shop.working_plan import begin, new_plan, sequences_of
 
 
 def drawn(seed, n, **options):
     """A random shop as its solver sees it, and a random plan."""
     given = random_shop(seed, n, pins=False, **options)
-    jobs = horda.Instance(**given)._ticks.widened(ALL_FEATURES)
-    return given, jobs, rules.in_turn(shop_of(jobs), np.random.default_rng(seed).permutation(n))
+    jobs = horda.Instance(**given)._ticks.widened(ONE_STAGE)
+    plan = rules.list_schedule(shop_of(jobs), np.random.default_rng(seed).permutation(n))
+    return given, jobs, plan.sequences(len(jobs.free_from))
+
+
+def listed(plan, jobs):
+    return [each.tolist() for each in plan.sequences(len(jobs.free_from))]
 
 
 def begun(jobs, sequences):
@@ -72,18 +78,18 @@ def test_a_moves_bound_is_below_its_rise_which_is_exact():
 def test_a_walk_keeps_count_of_its_plans_cost_and_starts():
     for seed in range(80):
         _, jobs, sequences = drawn(seed, 5 + seed % 30, most_machines=5, most_time=10 ** (1 + seed % 9))
-        best = Incumbent(*jobs)
-        best.offer_input_plan(sequences)
+        best = Incumbent(jobs)
+        best.offer_input_plan(Plan.of_sequences(sequences))
         (walked,) = Annealer(best, Limits(), seed).cool([Cooling(best.cost / 10, 1)], 3e4)
-        table = timetable(best.jobs, walked.sequences)
+        table = timetable(best.jobs, Plan.of_sequences(walked.sequences))
         assert (walked.cost, walked.starts.tolist()) == (table.cost, table.start.tolist()), seed
 
 
 def test_plain_python_walks_as_compiled_code_does():
     def walked(seed):
         _, jobs, sequences = drawn(seed, 10)
-        best = Incumbent(*jobs)
-        best.offer_input_plan(sequences)
+        best = Incumbent(jobs)
+        best.offer_input_plan(Plan.of_sequences(sequences))
         return Annealer(best, Limits(), seed).cool([Cooling(20, 5)], 1e4)[0].starts.tolist()
 
     compiled = list(map(walked, range(12)))
@@ -102,7 +108,7 @@ def test_dealing_finds_the_best_split_of_the_jobs_in_their_order():
             "weights": w,
             "machines": [horda.Machine("a"), horda.Machine("b", 3)],
         }
-        jobs = horda.Instance(**given)._ticks.widened(ALL_FEATURES)
+        jobs = horda.Instance(**given)._ticks.widened(ONE_STAGE)
         sequences = np.split(random.permutation(8), [random.integers(9)])
         (shop, view, plan), deal = begun(jobs, sequences), new_deal(5)
         rise, _ = redeal(shop, view, interpreter.view(deal), new_state(random).data)
@@ -120,7 +126,7 @@ def test_each_job_pays_for_its_cheapest_place_at_any_prices():
     for seed in range(60):
         _, jobs, _ = drawn(seed, 6, most_time=20)
         random, demand = np.random.default_rng(seed), demand_of(jobs)
-        relaxation = Relaxation(jobs, demand, width=1 + seed % 7, bins=1 + seed % 9)
+        relaxation = ShopRelaxation(jobs, demand, width=1 + seed % 7, bins=1 + seed % 9)
         rates = random.uniform(0, 9, relaxation.capacity.shape)
         relaxation.choose(rates, 0.0, Limits())
         by_tick = rates.repeat(relaxation.width, axis=1)
@@ -140,7 +146,7 @@ def test_each_job_pays_for_its_cheapest_place_at_any_prices():
 def test_the_time_that_jobs_use_is_the_derivative_of_what_they_pay():
     for seed in range(20):
         _, jobs, _ = drawn(seed, 8, most_time=20)
-        relaxation = Relaxation(jobs, demand_of(jobs), width=1 + seed % 5, bins=9)
+        relaxation = ShopRelaxation(jobs, demand_of(jobs), width=1 + seed % 5, bins=9)
         rates, way = np.random.default_rng(seed).uniform(0, 3, (2, *relaxation.capacity.shape))
         above, below = (relaxation.choose(rates + by * way, 5.0, Limits())[0] for by in (1e-4, -1e-4))
         used = relaxation.choose(rates, 5.0, Limits())[1]
@@ -183,15 +189,15 @@ def test_following_targets_matches_its_twin():
             return targets[job] + 2 * (finish - now - jobs.processing[job])  # noqa: B023
 
         found = rules.by_targets(shop_of(jobs), targets, 2.0, Limits())
-        assert [each.tolist() for each in found] == dispatched(given, key), seed
+        assert listed(found, jobs) == dispatched(given, key), seed
 
 
 def test_atcs_matches_its_twin():
     for seed in range(60):
         given, jobs, _ = drawn(seed, 10, most_time=10**4)
         given["weights"] = np.random.default_rng(seed).integers(1, 99, 10).tolist()
-        jobs = horda.Instance(**given)._ticks.widened(ALL_FEATURES)
-        best = Incumbent(*jobs)
+        jobs = horda.Instance(**given)._ticks.widened(ONE_STAGE)
+        best = Incumbent(jobs)
         mean_time, mean_setup = jobs.processing.mean(), max(rules.typical_setup(best.jobs), 1)
 
         def key(now, job, setup, start, finish, jobs=jobs, mean_time=mean_time, mean_setup=mean_setup):
@@ -204,7 +210,7 @@ def test_atcs_matches_its_twin():
             return math.log(max(finish - start, 1e-3) / jobs.weights[job]) + delay
 
         rules.offer_atcs(best, Limits(), tries=1)
-        assert [each.tolist() for each in best.input_plan()] == dispatched(given, key), seed
+        assert listed(best.input_plan(), jobs) == dispatched(given, key), seed
 
 
 def test_list_scheduling_gives_each_job_to_the_machine_that_finishes_it_first():
@@ -215,4 +221,4 @@ def test_list_scheduling_gives_each_job_to_the_machine_that_finishes_it_first():
             able = [at for at in range(len(plan)) if naive_shop.time_of(given, at, job) is not None]
             ends = [list(naive_shop.run(given, at, [*plan[at], job]))[-1][3] for at in able]
             plan[able[ends.index(min(ends))]].append(job)
-        assert [each.tolist() for each in rules.in_turn(shop_of(jobs), np.arange(10))] == plan
+        assert listed(rules.list_schedule(shop_of(jobs), np.arange(10)), jobs) == plan

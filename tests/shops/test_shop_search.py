@@ -10,10 +10,11 @@ from naive_shop import random_shop
 import horda
 from horda._kernels.limits import Limits
 from horda._model.families import Sampler
-from horda._problems.shop import stages
+from horda._problems.problem import Options
 from horda._problems.shop.families import unrelated
 from horda._problems.shop.methods import SHOP
 from horda._problems.shop.search import search
+from horda._problems.shop.start import fallback, offer_first_plans
 
 
 def shop_of(n, family):
@@ -23,8 +24,8 @@ def shop_of(n, family):
 def test_the_search_alone_reaches_the_optima_of_small_shops():
     for seed in range(16):
         instance = horda.Instance(**random_shop(seed, 12, most_time=50, pins=False))
-        stages.fallback(best := SHOP.incumbent(instance._ticks))
-        search(best, Limits(), seed, threads=1 + seed % 2, enough=64)
+        fallback(best := SHOP.incumbent(instance._ticks))
+        search(best, Limits(), Options(None, "shorter", seed, threads=1 + seed % 2), enough=64)
         assert instance._scale.cost(best.cost) == horda.solve(instance, method="exact").objective, seed
 
 
@@ -57,7 +58,8 @@ def test_a_time_limit_leaves_a_plan_that_can_be_run_and_a_bound(limit):
 @pytest.mark.parametrize("family", ["arrivals", "identical"])
 def test_without_setups_prices_give_a_close_bound_and_plan(family):
     instance = shop_of(200, family)
-    stages._start(best := SHOP.incumbent(instance._ticks), Limits())
+    fallback(best := SHOP.incumbent(instance._ticks))
+    offer_first_plans(best, Limits())
     assert 0.95 * best.cost < min(best.bound, horda.lower_bound(instance))
 
 

@@ -72,7 +72,7 @@ def document_tables(document: Any, name: str, options: ReadOptions) -> list[Tabl
     """Return every job list in a document."""
     if document in ([], {"jobs": []}):
         return [Table(name, ["processing", "due"], [])]
-    search = _Search(name, options)
+    search = _DocumentSearch(name, options)
     tables = list(search.tables(document))
     rows: Any = document.get("data") if isinstance(document, dict) else document
     if not tables and _all(rows, list) and not any(_is_nested(cell) for row in rows for cell in row):
@@ -99,7 +99,7 @@ def column_tables(
     return [Table(name, list(header), _rows(rows))]
 
 
-class _Search:
+class _DocumentSearch:
     """Walks down a document until keys name the times of jobs."""
 
     def __init__(self, name: str, options: ReadOptions) -> None:

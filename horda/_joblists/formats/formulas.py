@@ -14,7 +14,7 @@ _STILL_TO_CALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'
 _ADDRESS = re.compile(r"\$?[A-Z]{1,3}\$?\d+|[\d.]+")
 _SUMMARY = re.compile(r"=(?:SUM\(|AVERAGE\(|SUBTOTAL\(\d+, ?)\$?([A-Z]+)\$?\d+:\$?\1\$?\d+\)", re.IGNORECASE)
 
-Place = tuple[int, int]
+CellAddress = tuple[int, int]
 """A row from 1 and a column from 0."""
 
 
@@ -29,7 +29,7 @@ def awaits_calculation(archive: zipfile.ZipFile) -> bool:
     return any(_STILL_TO_CALCULATE.search(archive.read(name)) for name in books)
 
 
-def uncalculated_cells(pairs: Iterable[tuple[Any, Any]], awaiting: bool) -> dict[Place, Cell]:
+def uncalculated_cells(pairs: Iterable[tuple[Any, Any]], awaiting: bool) -> dict[CellAddress, Cell]:
     """Return what stands in for each such formula, given every cell as it was written and as it was saved."""
     found, calculated = [], set()
     for written, saved in pairs:

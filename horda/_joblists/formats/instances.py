@@ -34,7 +34,8 @@ def instances_in(content: Any, name: str, options: ReadOptions) -> list[JobList]
         try:
             lists.append(_job_list(document, name))
         except UsageError as error:
-            raise UsageError(f"{name}{f', list {number}' * (len(documents) > 1)}: {error}") from None
+            place = f"{name}, list {number}" if len(documents) > 1 else name
+            raise UsageError(f"{place}: {error}") from None
         lists[-1].list_number = number
     return lists
 

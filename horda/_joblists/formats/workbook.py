@@ -15,7 +15,7 @@ import openpyxl
 from horda._base.errors import UsageError
 from horda._joblists.findings import Answer, QuestionError
 from horda._joblists.formats.formulas import (
-    Place,
+    CellAddress,
     awaits_calculation,
     may_be_uncalculated,
     uncalculated_cells,
@@ -116,7 +116,7 @@ class Workbook:
             )
         return {sheet.title: sheet for sheet in book.worksheets}
 
-    def _rows(self, sheet: Any, stand_ins: dict[Place, Cell]) -> Iterator[Row]:
+    def _rows(self, sheet: Any, stand_ins: dict[CellAddress, Cell]) -> Iterator[Row]:
         count = 0
         for number, cells in enumerate(self._cells(sheet), 1):
             with damage_refused(self._name, "xlsx workbook"):

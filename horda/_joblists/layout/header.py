@@ -92,7 +92,7 @@ def _first_rows(grid: Grid) -> str:
     sentences = []
     for number, row in shown.items():
         cells = ["=?" if isinstance(cell, Uncalculated) else quote(cell) for cell in row.cells[:_MOST_SHOWN]]
-        more = " | ..." * (len(row.cells) > _MOST_SHOWN)
+        more = " | ..." if len(row.cells) > _MOST_SHOWN else ""
         sentences.append(
             f"Row {number} was read as {'a comment, ' * is_comment(row)}{' | '.join(cells)}{more}."
         )

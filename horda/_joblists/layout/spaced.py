@@ -57,7 +57,8 @@ def _glued(words: tuple[str, ...]) -> tuple[str, ...]:
 
 def _ways(words: tuple[str, ...], width: int) -> Iterator[tuple[str, ...]]:
     if not words or not width:
-        yield from [()] * (len(words) == width)
+        if not words and not width:
+            yield ()
         return
     for size in range(1, min(_LONGEST_TITLE, len(words) - width + 1) + 1):
         if size == 1 or _is_title(words[:size]):

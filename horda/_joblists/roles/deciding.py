@@ -17,7 +17,7 @@ from horda._joblists.roles.jobs import Jobs, Verdict
 from horda._joblists.roles.judges import has_unit_of_time, judge
 from horda._joblists.roles.named import Named, missing
 from horda._joblists.roles.priorities import is_in_words, priorities_question
-from horda._joblists.roles.rows import Rows
+from horda._joblists.roles.rows import JobRows
 from horda._joblists.roles.surroundings import judge_beside, judge_sheets, stated_machines
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Column, Grid, Row, Table, plain_spelling, quote
@@ -32,7 +32,7 @@ def decide(
     table: Table, rows: list[Row], named: Named, options: ReadOptions, sheets: Mapping[str, Grid]
 ) -> Jobs:
     """Return the jobs to plan, with the columns that are used. Any questions join the table's findings."""
-    everyone = Rows(table, rows, options)
+    everyone = JobRows(table, rows, options)
     _decide_rows(everyone, named)
     jobs = _planned_jobs(everyone, named)
     uses = {jobs.columns[everyone.columns.index(column)]: role for column, role in everyone.uses.items()}
@@ -55,7 +55,7 @@ def decide(
     return jobs
 
 
-def _decide_rows(rows: Rows, named: Named) -> None:
+def _decide_rows(rows: JobRows, named: Named) -> None:
     """Leave out what is finished, and then ask about the rows that are in doubt."""
     taken = {*named.times, *named.machines, named.by, *named.names, *named.ignored}
     roles = {each: progress.role_by_values(each) for at, each in enumerate(rows.columns) if at not in taken}
@@ -81,7 +81,7 @@ def _decide_rows(rows: Rows, named: Named) -> None:
             statuses.judge_status_words(column, rows)
 
 
-def _planned_jobs(rows: Rows, named: Named) -> Jobs:
+def _planned_jobs(rows: JobRows, named: Named) -> Jobs:
     planned, shares = rows.planned, rows.shares_done
     columns = [column.taken(planned) if rows.left_out else column for column in rows.columns]
     used = {role: columns[at] for role, at in named.given.items()}
@@ -207,8 +207,9 @@ def _report(jobs: Jobs, of_rows: dict[Column, Role], asked: list[Column], others
     listed = [quote(column.title) for column in unused if column.title] + others
     if bare := [str(column.number) for column in unused if not column.title]:
         numbers = bare if len(bare) <= _MOST_NUMBERS else [f"{len(bare)} from {bare[0]} to {bare[-1]}"]
-        listed.insert(0, f"{table.column_word}{'s' * (len(bare) > 1)} {', '.join(numbers)}")
+        word = f"{table.column_word}s" if len(bare) > 1 else table.column_word
+        listed.insert(0, f"{word} {', '.join(numbers)}")
     said = table.layout or ", ".join(f"{use} from {column.label}" for column, use in uses.items())
-    table.findings.notes.insert(
-        0, f"{table.source}: {said}" + f"; not used: {', '.join(listed)}" * bool(listed)
-    )
+    if listed:
+        said += f"; not used: {', '.join(listed)}"
+    table.findings.notes.insert(0, f"{table.source}: {said}")

@@ -26,6 +26,8 @@ def judge(column: Column, jobs: Jobs) -> Verdict:
     role = likely_role(column.title)
     if not column.values:
         return None
+    if role and role.value.constrains and role not in _JUDGES:
+        return _out_of_scope(column, role.holds)
     verdict = _JUDGES.get(role, _unknown)(column, jobs)
     if isinstance(verdict, Role) and column.is_hidden and verdict is not Role.UNIT:
         return column.question(

@@ -6,7 +6,7 @@ from itertools import takewhile
 from horda._joblists.findings import Answer
 from horda._joblists.roles.evidence import is_time, size
 from horda._joblists.roles.headings import likely_role, read_heading
-from horda._joblists.roles.rows import Rows
+from horda._joblists.roles.rows import JobRows
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Cell, Column, as_text, is_nothing
 from horda._joblists.values.amounts import decimal_mark_of
@@ -30,13 +30,13 @@ def role_by_values(column: Column) -> Role | None:
     return Role.PROGRESS if _has_percent_sign(column) or max(percentages) <= largest else Role.SPENT
 
 
-def use_percentages(column: Column, rows: Rows) -> None:
+def use_percentages(column: Column, rows: JobRows) -> None:
     shares = read_shares(column, rows.options.decimal_mark or decimal_mark_of([column])).tolist()
     rows.finish(column, [cell for cell, share in zip(column.cells, shares, strict=True) if share == 1])
     rows.uses[column], rows.shares_done = Role.PROGRESS, [share % 1 for share in shares]
 
 
-def judge_time_left(column: Column, work: Column, rows: Rows) -> None:
+def judge_time_left(column: Column, work: Column, rows: JobRows) -> None:
     """The header may also mean the pieces that are left, or the days until the due date."""
     left, whole = read_heading(column.title), read_heading(work.title)
     is_given = rows.options.remaining_column is not None
@@ -59,13 +59,13 @@ def judge_time_left(column: Column, work: Column, rows: Rows) -> None:
         column.ask("it may or may not be the time that the jobs still need", answer, column.without())
 
 
-def leave_out_without_pieces(column: Column, rows: Rows) -> None:
+def leave_out_without_pieces(column: Column, rows: JobRows) -> None:
     """A job with no pieces left is finished, unless that holds for all, as in a column that nobody fills."""
     if len(_zeros(column)) < len(column.values):
         rows.finish(column, _zeros(column))
 
 
-def judge_work_done(column: Column, role: Role | None, rows: Rows) -> None:
+def judge_work_done(column: Column, role: Role | None, rows: JobRows) -> None:
     """Ask about other figures of progress, unless the time that is left is known."""
     if {Role.REMAINING, Role.PROGRESS} & set(rows.uses.values()):
         return

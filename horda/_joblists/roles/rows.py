@@ -12,7 +12,7 @@ from horda._joblists.table import Cell, Column, Row, Table, plain_spelling, quot
 MOST_LISTED = 8
 
 
-class Rows:
+class JobRows:
     """A job goes by its place among all jobs, the finished ones included."""
 
     def __init__(self, table: Table, rows: list[Row], options: ReadOptions) -> None:

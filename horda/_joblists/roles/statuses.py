@@ -8,7 +8,7 @@ from horda._joblists.findings import Answer
 from horda._joblists.listing import pairs_as_texts
 from horda._joblists.roles import words
 from horda._joblists.roles.evidence import is_time, rough_dates
-from horda._joblists.roles.rows import MOST_LISTED, Rows
+from horda._joblists.roles.rows import MOST_LISTED, JobRows
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Cell, Column, as_text, quote, quote_some, squash
 
@@ -39,7 +39,7 @@ YES_AND_NO = {
 """The roles that give a status, with what a yes or a past date means under each, and what a no means."""
 
 
-def cells_by_state(column: Column, role: Role, rows: Rows) -> dict[State, list[Cell]]:
+def cells_by_state(column: Column, role: Role, rows: JobRows) -> dict[State, list[Cell]]:
     yes, no = YES_AND_NO[role]
     start = rows.options.start_time or datetime.max
     # Under "Released", times are release dates.
@@ -62,7 +62,7 @@ def cells_by_state(column: Column, role: Role, rows: Rows) -> dict[State, list[C
     return found
 
 
-def judge_unfinished(column: Column, cells: dict[State, list[Cell]], rows: Rows) -> None:
+def judge_unfinished(column: Column, cells: dict[State, list[Cell]], rows: JobRows) -> None:
     """Note the jobs that are running, and ask about those on hold and about words that we do not know."""
     marks = set(rows.marks_in(column))
     running, held, unknown = (
@@ -90,7 +90,7 @@ def judge_unfinished(column: Column, cells: dict[State, list[Cell]], rows: Rows)
         column.ask(f"the jobs with {quote_some(texts, MOST_LISTED)} may or may not be still to do", *answers)
 
 
-def judge_status_words(column: Column, rows: Rows) -> None:
+def judge_status_words(column: Column, rows: JobRows) -> None:
     """Under any other header, "Completed" may be said of the job, or of its proof or its invoice."""
     cells = rows.marks_in(column) if len(column.values) <= _MOST_STATES else []
     stated = [cell for cell in cells if _state_of(as_text(cell)) not in (State.OPEN, State.UNKNOWN)]

@@ -10,19 +10,19 @@ from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.shop import state
 from horda._joblists.shop.changeovers import read_changeovers
-from horda._joblists.shop.machines import Machines
+from horda._joblists.shop.machines import ListedMachines
 from horda._joblists.table import Column, Grid, first_spellings, quote
 from horda._joblists.values.times import Values
 from horda._kernels.arrays import Times
 from horda._model.machines import MOST_TIMES, Machine
 
 
-class Shop:
+class ShopArguments:
     """Reads and checks all that concerns machines. Then each group of jobs takes its share."""
 
     def __init__(self, jobs: Jobs, values: Values, changeovers: Grid | None) -> None:
         self._jobs, self._processing, self._own_setups = jobs, values.processing, values.setups
-        self._machines = machines = Machines(jobs, values.processing)
+        self._machines = machines = ListedMachines(jobs, values.processing)
         column = jobs.used.get(Role.TYPE)
         if column:
             column.refuse_blanks()

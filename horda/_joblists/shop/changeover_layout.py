@@ -125,7 +125,7 @@ def _long(
     before, after = _in_direction(table, pair, timed[0], options)
     unused = [each.label for each in columns if each not in (*pair, timed[0], machines, units)]
     used = f"changeovers from {before.label} to {after.label}, times from {timed[0].label}"
-    table.note(used + f"; not used: {', '.join(unused)}" * bool(unused))
+    table.note(f"{used}; not used: {', '.join(unused)}" if unused else used)
     return Entries(before.texts, after.texts, with_units(timed[0], units) if units else timed[0], machines)
 
 

@@ -7,7 +7,7 @@ from horda._joblists.listing import items_as_text
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.shop.changeover_layout import Entries, find_entries
-from horda._joblists.shop.machines import Machines
+from horda._joblists.shop.machines import ListedMachines
 from horda._joblists.table import Grid, Uncalculated, first_spellings, plain_spelling, quote, quote_some
 from horda._joblists.values.times import Values
 from horda._kernels.arrays import Ints, Times
@@ -18,7 +18,7 @@ _ALL, _ABSENT = -1, -2  # In the place of a machine or a type.
 
 
 def read_changeovers(
-    grid: Grid, jobs: Jobs, values: Values, machines: Machines, types: list[str], states: dict[int, str]
+    grid: Grid, jobs: Jobs, values: Values, machines: ListedMachines, types: list[str], states: dict[int, str]
 ) -> Times:
     """Return one table, or one for each machine. Types are numbered as `types` and `states` have them."""
     entries = find_entries(
@@ -88,7 +88,7 @@ def _check_types(
     return not unknown and not strangers
 
 
-def _machines_of(entries: Entries, jobs: Jobs, machines: Machines) -> Ints:
+def _machines_of(entries: Entries, jobs: Jobs, machines: ListedMachines) -> Ints:
     """Return the place of each entry's machine in the shop."""
     if entries.machines is None:
         return np.full(len(entries.before), _ALL)
@@ -122,7 +122,7 @@ def _check_repeats(entries: Entries, timed: Ints, times: Times, keys: Ints) -> N
 
 
 def _missing(
-    tables: Times, machines: Machines, types: list[int], states: dict[int, str], number: dict[str, int]
+    tables: Times, machines: ListedMachines, types: list[int], states: dict[int, str], number: dict[str, int]
 ) -> list[list[int]]:
     """Return the table and the two types of the first pairs that can meet on a machine and have no time."""
     runs = np.zeros((len(machines.names), tables.shape[1]), np.float32)  # By machine and type.

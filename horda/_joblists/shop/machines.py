@@ -19,7 +19,7 @@ from horda._model.machines import MOST_MACHINES
 _MOST_LISTED = 12
 
 
-class Machines:
+class ListedMachines:
     """Their `names`, and by job the `allowed` places among them."""
 
     def __init__(self, jobs: Jobs, processing: Times) -> None:

@@ -9,27 +9,25 @@ from horda._base.errors import UsageError
 from horda._joblists.table import Cell, Grid, Row, Table, as_text, plain_spelling, quote
 from horda._joblists.values.numbers import readings
 from horda._model.joblist import Earlier, JobList
-from horda._replanning.placing import completed
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
 
 
-def start_from_previous(lists: list[JobList], grid: Grid) -> None:
-    """Give each list the earlier plan of its jobs, with the new ones fitted in."""
-    plan = _Plan(grid)
+def match_previous(lists: list[JobList], grid: Grid) -> None:
+    """Tell each list what the earlier plan says of its jobs."""
+    plan = _WrittenPlan(grid)
     found = [plan.earlier(jobs, several=lists[-1].list_number > 1) for jobs in lists]
     if any(map(len, lists)) and not any(each.known for each in found):
         example = f", such as {quote(plan.cell(plan.rows[0], 'job'))}," if plan.rows else ""
         message = f"none of this plan's jobs{example} is in {lists[0].source}"
         raise plan.table.error(message, next(iter(plan.rows), None), plan.columns["job"])
     for jobs, earlier in zip(lists, found, strict=True):
-        pinned = [machine.pinned for machine in jobs.machines]
-        jobs._earlier, jobs.previous = earlier, completed(jobs._ticks, earlier.sequences, pinned)
+        jobs._earlier = earlier
         if jobs.names == [str(number) for number in range(1, len(jobs) + 1)] and earlier.gone:
             jobs.warnings.append(f"{grid.source}: the jobs are only numbered, so they may be matched wrongly")
 
 
-class _Plan:
+class _WrittenPlan:
     def __init__(self, grid: Grid) -> None:
         headers = (at for at, row in enumerate(grid.rows) if "job" in map(plain_spelling, row.cells))
         if (top := next(headers, None)) is None:

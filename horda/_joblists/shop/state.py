@@ -10,7 +10,7 @@ from horda._joblists.listing import pairs_as_texts, pairs_in
 from horda._joblists.roles.evidence import is_already_here
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
-from horda._joblists.shop.machines import Machines
+from horda._joblists.shop.machines import ListedMachines
 from horda._joblists.table import Column, plain_spelling, quote
 from horda._joblists.values.dates import looks_like_date
 from horda._joblists.values.moments import Dates
@@ -20,7 +20,7 @@ _JUST_PASSED = timedelta(hours=4)
 _MOST_ANSWERS = 6
 
 
-def free_from(jobs: Jobs, machines: Machines, dates: Dates) -> dict[int, float]:
+def free_from(jobs: Jobs, machines: ListedMachines, dates: Dates) -> dict[int, float]:
     """Return when each machine that is busy becomes free."""
     times = {}
     for machine, values in _by_machine(jobs, machines, "--free-from", jobs.options.free_from):
@@ -37,7 +37,7 @@ def free_from(jobs: Jobs, machines: Machines, dates: Dates) -> dict[int, float]:
     return times
 
 
-def set_up_for(jobs: Jobs, machines: Machines, types: list[str]) -> dict[int, str]:
+def set_up_for(jobs: Jobs, machines: ListedMachines, types: list[str]) -> dict[int, str]:
     """Return the type that each machine ran last, spelled as the jobs have it."""
     spelled = {plain_spelling(name): name for name in dict.fromkeys(types)}
     given = _by_machine(jobs, machines, "--set-up-for", jobs.options.set_up_for)
@@ -47,7 +47,7 @@ def set_up_for(jobs: Jobs, machines: Machines, types: list[str]) -> dict[int, st
     }
 
 
-def pinned(jobs: Jobs, machines: Machines) -> dict[int, list[int]]:
+def pinned(jobs: Jobs, machines: ListedMachines) -> dict[int, list[int]]:
     """Return the jobs that each machine must run first: one that is running, and those of --pin."""
     names = jobs.used.get(Role.NAME) or jobs.due
     places: dict[str, list[int]] = {}
@@ -74,7 +74,7 @@ def pinned(jobs: Jobs, machines: Machines) -> dict[int, list[int]]:
     return pins
 
 
-def _pin_running(jobs: Jobs, machines: Machines, pins: dict[int, list[int]]) -> None:
+def _pin_running(jobs: Jobs, machines: ListedMachines, pins: dict[int, list[int]]) -> None:
     """Put each running job first on the one machine that it can be on, and ask about any other."""
     options = jobs.options
     busy = {machine for machine, first in pins.items() if jobs.running.keys() & first}
@@ -111,7 +111,7 @@ def _pin_running(jobs: Jobs, machines: Machines, pins: dict[int, list[int]]) -> 
 
 
 def _by_machine(
-    jobs: Jobs, machines: Machines, flag: str, texts: Sequence[str], *, once: bool = True
+    jobs: Jobs, machines: ListedMachines, flag: str, texts: Sequence[str], *, once: bool = True
 ) -> Iterator[tuple[int, list[str]]]:
     """Yield each machine's values. A lone machine need not be named."""
     seen = set()

@@ -83,7 +83,7 @@ class Dates:
         """Each is on the day of the start, unless that puts it half a day or more before the start."""
         midnight = datetime.combine(self.start, time(), self.start.tzinfo)
         today = [midnight + timedelta(seconds=float(clock_seconds(cell) or 0)) for cell in column.cells]
-        dates = [moment + _DAY * (self.start - moment >= _DAY / 2) for moment in today]
+        dates = [moment + _DAY if self.start - moment >= _DAY / 2 else moment for moment in today]
         days = " and ".join(sorted({str(moment.date()) for moment in dates}))
         column.table.note(f"{column.label} gives times of day on {days}")
         return dates
@@ -136,7 +136,7 @@ class Dates:
             elif not are_days or day.time() != time() or is_end_of_day(cell):
                 continue
             # 9999-12-31 stands for "never", and that day has no end.
-            days[job] = day + self._options.due_time_of_day * (day.date() < LAST_MOMENT.date())
+            days[job] = day + self._options.due_time_of_day if day.date() < LAST_MOMENT.date() else day
         return days
 
     def _on_clock(self, column: Column, job: int, day: date) -> datetime:

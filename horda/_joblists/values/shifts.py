@@ -84,7 +84,7 @@ def _readings(text: str, part: str, earlier: Span = (0, 0)) -> list[Span]:
     times = [time for time in map(_TIME.fullmatch, part.split("-")) if time]
     starts, ends = map(_seconds, times) if len(times) == 2 == part.count("-") + 1 else ([], [])
     shifts = [
-        (start, end + _DAY * (end < start))
+        (start, end + _DAY if end < start else end)
         for start, end in product(starts, ends)
         if start < _DAY and end <= _DAY and start != end
     ]
@@ -108,7 +108,7 @@ def _seconds(time: re.Match[str]) -> list[int]:
     """Return what a time of day can be: first as it reads on a clock of 24 hours, and then 12 hours on."""
     hour, minutes = int(time[1]), int(time[2] or 0) * 60
     if time[3]:
-        return [hour % 12 * _HOUR + minutes + _NOON * (time[3] == "p")] if 1 <= hour <= 12 else []
+        return [hour % 12 * _HOUR + minutes + (_NOON if time[3] == "p" else 0)] if 1 <= hour <= 12 else []
     return [hour * _HOUR + minutes] + ([(hour + 12) % 24 * _HOUR + minutes] if 1 <= hour <= 12 else [])
 
 
@@ -151,7 +151,7 @@ def _days_text(days: frozenset[int]) -> str:
 
 
 def _shift_text(shift: Span) -> str:
-    start, end = shift[0], shift[1] - _DAY * (shift[1] > _DAY)
+    start, end = shift[0], shift[1] - _DAY if shift[1] > _DAY else shift[1]
     text = "-".join(f"{time // _HOUR:02}:{time % _HOUR // 60:02}" for time in (start, end))
     if len(_readings(text, text)) == 1:
         return text

@@ -14,7 +14,8 @@ from horda._problems.prices.tariff import Tariff, paid_until, piece_at, price_at
 
 _ROUNDING = 2.0**-46  # Over a hundred roundings.
 # The hull's bound on a job will do if it is this close, in units of w * p, or the search would be this long.
-_CLOSE_ENOUGH, _MOST_PIECES = 1e-4, 4096
+_CLOSE_ENOUGH = 1e-4  # Of a job's w * p. A rough payment that near is not worked out exactly.
+_MOST_PIECES = 4096  # Bounds the work for one job. Beyond it the rough payment stands, which is safe.
 
 
 class Quote(NamedTuple):

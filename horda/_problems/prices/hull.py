@@ -39,6 +39,6 @@ def cheapest(hull: Hull, size: int, rate: float) -> int:
     low = 0
     while size > 1:
         half = size >> 1
-        low += half * (hull.fall[low + half] <= rate)
+        low += half if hull.fall[low + half] <= rate else 0
         size -= half
     return low

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horda._kernels.arrays import Floats
+from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import Limits
 from horda._problems.prices.jobs import Work
@@ -26,6 +26,12 @@ class Outlook(NamedTuple):
     if_late: Floats
     """The least one of starting after that, which is at `late_start`."""
     late_start: Floats
+
+    def taken(self, jobs: Ints) -> "Outlook":
+        return self._replace(**{name: getattr(self, name)[jobs] for name in BY_JOB})
+
+
+BY_JOB = ("payment", "kept", "if_due", "if_late", "late_start")
 
 
 def outlook(p: np.ndarray, d: np.ndarray, w: np.ndarray, bins: int, limits: Limits) -> Outlook:

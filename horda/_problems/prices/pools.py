@@ -9,7 +9,9 @@ from horda._problems.prices.jobs import Work
 
 _BANDS = 64  # Of w / p. A pool holds jobs of one band that are due one after another.
 _SIZES = (256, 64, 16, 4)  # Each divides the one before, so that pools nest.
-_FEWEST_POOLS, _POOLS_A_BIN = 1500, 40
+# Pooling jobs saves time, and blurs the prices unless this many pools remain.
+_FEWEST_POOLS = 1500
+_POOLS_A_BIN = 40
 _MOST_SIZE_TIMES_BINS = 2048  # So that the last and finest stages see the jobs themselves.
 
 

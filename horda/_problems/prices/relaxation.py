@@ -13,7 +13,10 @@ from horda._problems.prices.rounding import Spread
 from horda._problems.prices.simplex import Bins, Round, Tree, cost_arcs, run_round
 
 # What is left unsolved among few bins is hard to make up later. Among many, the last rounds gain little.
-_FEW_BINS, _ROUNDS_FOR_FEW, _ROUNDS_FOR_MANY = 1000, 200, 50
+# A round takes time in proportion to the bins, and fine prices start from good coarse ones.
+_FEW_BINS = 1000
+_ROUNDS_FOR_FEW = 200
+_ROUNDS_FOR_MANY = 50
 _TOLERANCE = 0.005  # Over the number of bins, as a share of the cost: well below the error of the bins.
 
 

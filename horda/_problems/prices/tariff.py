@@ -49,7 +49,7 @@ def piece_at(tariff: Tariff, t: float) -> int:
     low, size = 0, len(tariff.edges) - 1
     while size > 1:
         half = size >> 1
-        low += half * (tariff.edges[low + half] <= t)
+        low += half if tariff.edges[low + half] <= t else 0
         size -= half
     return low
 

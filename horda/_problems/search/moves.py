@@ -96,7 +96,7 @@ def best_swap(line: Line, place: int, reach: int, most_work: int) -> tuple[int, 
         # Tardiness is convex, so the jobs in between gain at most as if exactly the late ones stayed late.
         gain = own - its_w * max(finish[at] - its_d, 0) - delay * late_between
         gain += w[at] * (max(lateness, 0) - max(start + p[at] - d[at], 0))
-        late_between += w[at] * (lateness > 0)
+        late_between += w[at] if lateness > 0 else 0
         if gain <= best:
             continue
         for between in range(at):

@@ -12,10 +12,10 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.limits import SLICE, Limits, slice_steps
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
-from horda._model.timetable import Sequences
-from horda._problems.shop.chance import new_state
-from horda._problems.shop.dealing import MOST_JOBS_DEALT
+from horda._model.plan import Sequences
 from horda._problems.shop.proposals import cheap_types, mates_in, random_shapes
+from horda._problems.shop.random_numbers import new_state
+from horda._problems.shop.repartition import MOST_JOBS_DEALT
 from horda._problems.shop.shop import section, shop_of
 from horda._problems.shop.walk import Style, Walked, walk
 
@@ -48,7 +48,7 @@ def _shares(jobs: Ticks) -> tuple[float, float]:
         return 0.5 if machines > 1 else 0.3, 0.0
     is_packing = jobs.times is None and not (jobs.release is not None and jobs.release.any())
     can_deal = machines > 1 and 2 * len(jobs.due) <= machines * MOST_JOBS_DEALT
-    return 0.05 if is_packing else 0.3, 0.35 * can_deal
+    return 0.05 if is_packing else 0.3, 0.35 if can_deal else 0.0
 
 
 class Annealer:
@@ -98,7 +98,6 @@ class Annealer:
             share += stride
 
     def _best_plans(self, count: int) -> list[Sequences]:
-        assert self.best.sequences is not None
         return [self.best.sequences] * count
 
     def _stage(self, plans: Sequence[Sequences], temperatures: list[Floats], steps: float) -> list[Walked]:
@@ -112,7 +111,10 @@ class Annealer:
                 self._each(partial(walk, self.shop, self._style, steps), plans, temperatures, states)
             )
         for each in walked:
-            if each.cost < self.best.cost and (cost := self.best.offer_plan(each.sequences)) != each.cost:
+            if (
+                each.cost < self.best.cost
+                and (cost := self.best.offer_sequences(each.sequences)) != each.cost
+            ):
                 raise RuntimeError(f"The search gave a plan that costs {cost}, for a cost of {each.cost}.")
         return walked
 

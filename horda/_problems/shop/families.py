@@ -5,7 +5,7 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
 from horda._model.families import Family, Sampler
-from horda._model.jobs import ALL_FEATURES, BARRED, NO_TYPE, WEIGHTS, Machines, Setups, Ticks
+from horda._model.jobs import BARRED, NO_TYPE, ONE_STAGE, WEIGHTS, Machines, Setups, Ticks
 from horda._model.setups import MOST_ENTRIES
 from horda._problems.weighted.families import mixed_due_dates, mixed_times, mixed_weights
 
@@ -101,9 +101,8 @@ def _mixed_machines(sampler: Sampler, p: Ints, count: int) -> Ints | None:
         return None
     most = 1000 if shape == 4 else sampler.one_of((1300, 2000, 3500))
     slowness = sampler.uniform(1000, most, count if shape == 2 else n * count).reshape(-1, count)
-    is_barred = sampler.uniform(1, 10, n * count).reshape(n, count) <= sampler.one_of((0, 0, 3, 5)) + 2 * (
-        shape == 4
-    )
+    tenths = sampler.uniform(1, 10, n * count).reshape(n, count)
+    is_barred = tenths <= sampler.one_of((2, 2, 5, 7) if shape == 4 else (0, 0, 3, 5))
     is_barred[np.arange(n), sampler.uniform(0, count - 1)] = False
     return np.where(is_barred, BARRED, (p[:, None] * slowness + 500) // 1000)
 
@@ -129,6 +128,6 @@ FAMILIES = {
     "identical": Family(8, _identical, 100, 0.0, 0.0, WEIGHTS | {"machines"}),
     "colours": Family(9, _colours, 100, 0.0, 0.0, WEIGHTS | {"machines", "setups"}),
     "job-setups": Family(10, _job_setups, 150, 0.0, 0.0, WEIGHTS | {"setups"}),
-    "unrelated": Family(11, lambda sampler, *_: unrelated(sampler, 5, 12), 100, 0.0, 0.0, ALL_FEATURES),
-    "mixed-shop": Family(13, _mixed, 5000, 0.0, 0.0, ALL_FEATURES),
+    "unrelated": Family(11, lambda sampler, *_: unrelated(sampler, 5, 12), 100, 0.0, 0.0, ONE_STAGE),
+    "mixed-shop": Family(13, _mixed, 5000, 0.0, 0.0, ONE_STAGE),
 }

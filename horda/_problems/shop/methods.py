@@ -1,48 +1,93 @@
-"""The record of the problem. Its solver is imported on first use, so that plain lists do not wait for it."""
+"""The record of the problem.
 
-from collections.abc import Callable
-from typing import Any
+Each function imports the solver when it is first called, so that a plain list does not wait for that.
+"""
 
-from horda._base.later import later
-from horda._model.jobs import ALL_FEATURES
-from horda._problems.problem import Method, Problem, led_by
+from functools import partial
+
+from horda._kernels.limits import Limits
+from horda._model.incumbent import Incumbent
+from horda._model.jobs import Features, Ticks
+from horda._problems.problem import Method, Options, Problem, run_guide
 from horda._problems.shop.families import FAMILIES
-from horda._problems.shop.guide.record import GUIDE
+from horda._problems.shop.guide.record import NextJobGuide
 
 
-def _later(module: str, name: str) -> Callable[..., Any]:
-    return later(f"{__package__}.{module}", name)
+def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
+    from horda._problems.shop.solver import auto
+
+    auto(best, limits, options)
 
 
-def _in_turn(rule: str) -> Method:
-    return Method(lambda best, *_: _later("stages", "offer_in_turn")(best, rule))
+def _exact(best: Incumbent, limits: Limits, options: Options) -> None:
+    from horda._problems.shop.solver import exact
+
+    exact(best, limits, options)
 
 
-_LONG_WAY = _later("stages", "in_every_way")
+def _list_schedule(rule: str, best: Incumbent, *_: object) -> None:
+    from horda._problems.shop.start import offer_list_schedule
+
+    offer_list_schedule(best, rule)
+
+
+def _atcs(best: Incumbent, limits: Limits, _: Options) -> None:
+    from horda._problems.shop.rules import offer_atcs
+
+    offer_atcs(best, limits)
+
+
+def _may_be_guided(jobs: Ticks) -> bool:
+    from horda._problems.shop.solver import may_be_guided
+
+    return may_be_guided(jobs)
+
+
+def _warm_up(best: Incumbent, limits: Limits) -> None:
+    from horda._problems.shop.solver import warm_up
+
+    warm_up(best, limits)
+
+
+def _fallback(best: Incumbent) -> None:
+    from horda._problems.shop.start import fallback
+
+    fallback(best)
+
+
+def _polish(best: Incumbent, limits: Limits) -> None:
+    from horda._problems.shop.search import polish
+
+    polish(best, limits)
+
+
+def _bound(best: Incumbent, limits: Limits) -> None:
+    from horda._problems.shop.start import raise_bound
+
+    raise_bound(best, limits)
+
 
 SHOP = Problem(
     name="shop",
-    features=ALL_FEATURES,
+    features=Features({"weights", "release", "machines", "setups"}),
     methods={
         "auto": Method(
-            _later("stages", "auto"),
-            uses_model=True,
-            may_consult_model=_later("stages", "may_be_guided"),
-            default_time_limit=30,
-            long_way=_LONG_WAY,
+            _auto, uses_model=True, may_consult_model=_may_be_guided, default_time_limit=30, warm_up=_warm_up
         ),
-        "exact": Method(_later("stages", "exact"), proves=True, long_way=_LONG_WAY),
-        "horda": Method(led_by(GUIDE), uses_model=True),
-        **{rule: _in_turn(rule) for rule in ("edd", "spt", "wspt")},
-        "atcs": Method(lambda best, limits, _: _later("rules", "offer_atcs")(best, limits)),
+        "exact": Method(_exact, proves=True, warm_up=_warm_up),
+        "horda": Method(run_guide, uses_model=True),
+        "edd": Method(partial(_list_schedule, "edd")),
+        "spt": Method(partial(_list_schedule, "spt")),
+        "wspt": Method(partial(_list_schedule, "wspt")),
+        "atcs": Method(_atcs),
     },
-    fallback=_later("stages", "fallback"),
-    polish=_later("search", "polish"),
-    bound=_later("stages", "price"),
+    fallback=_fallback,
+    polish=_polish,
+    bound=_bound,
     sample={"n": 6, "family": "unrelated"},
     exact_memory=lambda n: 50 * 10**6 + (500 << n if n <= 22 else 100 * min(n, 5000) ** 2),
     quick_proof=14,
     compared=("auto", "horda", "edd", "wspt", "atcs", "atcs+polish"),
     families=FAMILIES,
-    guide=GUIDE,
+    guide=NextJobGuide(),
 )

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
-from horda._problems.shop.plan import Plan, retime, room_on
 from horda._problems.shop.shop import Shop, setup_of, time_of
+from horda._problems.shop.working_plan import WorkingPlan, retime, room_on
 
 IMPOSSIBLE = 2**60
 """The rise of a move that gives a job to a machine that cannot run it, or overfills one."""
@@ -39,7 +39,7 @@ class Front(NamedTuple):
 
 
 @inline_step
-def rise_of(shop: Shop, plan: Plan, move: Move, spare: int) -> tuple[int, int]:
+def rise_of(shop: Shop, plan: WorkingPlan, move: Move, spare: int) -> tuple[int, int]:
     """What a move adds to the cost, and the steps that it took to tell.
 
     With `BOUND_ONLY` it is a lower bound. Otherwise it is exact, or `IMPOSSIBLE` if it is more than ``spare``
@@ -86,7 +86,8 @@ def after_run(
         slot = slots[at]
         finish = max(finish + slot.setup, slot.release) + slot.time
         now, was_late = finish - slot.finish, slot.finish - slot.due
-        counted = (was_late + shift * (at < stretch_end)) * (was_late > 0)
+        in_the_bound = was_late + shift if at < stretch_end else was_late
+        counted = in_the_bound if was_late > 0 else 0
         excess += slot.weight * (max(finish - slot.due, 0) - counted)
         at += 1
     return Front(last.finish + now, last.type + 0, bound, excess, front.steps + at - first)
@@ -109,7 +110,7 @@ def _after_foreign_run(shop: Shop, slots: Any, machine: int, front: Front, first
 
 
 @step
-def make(shop: Shop, plan: Plan, move: Move, held: Ints) -> int:
+def make(shop: Shop, plan: WorkingPlan, move: Move, held: Ints) -> int:
     """Make a move, and return the steps that it took. ``held`` has room for any machine's jobs, twice."""
     order, ends = plan.order, plan.ends
     a, b = plan.slots[move.first - 1].machine + 0, plan.slots[move.second - 1].machine + 0

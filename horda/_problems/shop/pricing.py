@@ -1,22 +1,38 @@
 """Finds good prices for a shop, on ever finer bins, and from them a bound and a plan."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from horda._kernels.arrays import Floats
 from horda._kernels.limits import Limits
 from horda._model.jobs import Machines, Ticks
 from horda._problems.shop.minimise import minimise
-from horda._problems.shop.relaxation import Relaxation, demand_of
+from horda._problems.shop.relaxation import ShopRelaxation, demand_of
 
-_FIRST_BINS, _MOST_BINS_A_JOB = 8, 40
-_WITH_SETUPS, _WITHOUT_SETUPS = (3000, 16), (250_000, 128)  # Jobs times bins at most, but bins at least.
+
+class _Fineness(NamedTuple):
+    """Where more bins stop repaying their time."""
+
+    most_places: int
+    """Jobs times bins."""
+    fewest_bins: int
+    """However many jobs there are."""
+
+
+_WITH_SETUPS = _Fineness(most_places=3000, fewest_bins=16)  # The bound stays weak anyway.
+_WITHOUT_SETUPS = _Fineness(most_places=250_000, fewest_bins=128)
+_FIRST_BINS = 8
+_MOST_BINS_A_JOB = 40
 _TEMPERATURE = 0.03  # What a bin's delay costs a mean job is 1. Colder is sharper, and converges more slowly.
-_CALLS, _FEW_CALLS, _MANY_JOBS = 50, 8, 2000
+_CALLS = 50  # Of the dual, for each number of bins.
+_FEW_CALLS = 8  # With setups and `_MANY_JOBS`, where the search makes better use of the time.
+_MANY_JOBS = 2000
 _MOST_TIMES = 20_000  # Jobs times machines, for a price on each machine.
 _FINER_FOR_THE_BOUND = 4
 
 
-class Pricing:
+class ShopPricing:
     """The dual is smoothed by letting each job choose by softmin, and is then climbed by L-BFGS."""
 
     def __init__(self, jobs: Ticks, horizon: int) -> None:
@@ -31,7 +47,7 @@ class Pricing:
 
     @property
     def is_sharp(self) -> bool:
-        """Whether more bins would not repay their time. With setups the bound stays weak anyway."""
+        """Whether more bins would not repay their time."""
         most_places, fewest_bins = _WITH_SETUPS if self._jobs.setups else _WITHOUT_SETUPS
         is_dear = self._demand.length.size * self._relaxation.bins >= most_places and self.bins >= fewest_bins
         return is_dear or self.bins >= _MOST_BINS_A_JOB * len(self._jobs.due)
@@ -75,10 +91,10 @@ class Pricing:
                 spare, targets[job] = spare - p, self._jobs.due[job]
         return targets
 
-    def _on_bins(self, count: int) -> Relaxation:
+    def _on_bins(self, count: int) -> ShopRelaxation:
         width = -(-self._horizon // count)
-        return Relaxation(self._jobs, self._demand, width, -(-self._horizon // width))
+        return ShopRelaxation(self._jobs, self._demand, width, -(-self._horizon // width))
 
-    def _rates_for(self, other: Relaxation) -> Floats:
+    def _rates_for(self, other: ShopRelaxation) -> Floats:
         ours, theirs = ((np.arange(each.bins) + 0.5) * each.width for each in (self._relaxation, other))
         return np.array([np.interp(theirs, ours, rates) for rates in self._rates])

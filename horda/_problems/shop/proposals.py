@@ -7,10 +7,10 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step
 from horda._model.jobs import Ticks
-from horda._problems.shop.chance import below
 from horda._problems.shop.moves import Move
-from horda._problems.shop.plan import Plan, slot_at
+from horda._problems.shop.random_numbers import below
 from horda._problems.shop.shop import Shop, setup_of
+from horda._problems.shop.working_plan import WorkingPlan, slot_at
 
 SHAPE = np.dtype([(name, np.int32) for name in ("aim", "offset", "length", "other_length")])
 
@@ -62,17 +62,17 @@ def random_shapes(jobs: Ticks, count: int, random: np.random.Generator) -> Any:
     has_batches = jobs.setups is not None and 2 * len(np.unique(jobs.setups.types)) <= n
     line = max(n / m, 4)
 
-    def chance(share: float) -> np.ndarray:
+    def bernoulli(share: float) -> np.ndarray:
         return random.random(count) < share
 
     def up_to(most: float) -> Ints:
         return ((most + 1) ** random.random(count)).astype(np.int64)
 
     shapes = np.zeros(count, SHAPE)
-    shares = np.array([3, 3 * (m > 1), 1, 0 if jobs.setups is None else 3 if has_batches else 8])
+    shares = np.array([3, 3 if m > 1 else 0, 1, 0 if jobs.setups is None else 3 if has_batches else 8])
     aim = shapes["aim"] = random.choice(4, count, p=shares / shares.sum())
-    offset = (up_to(line) - (aim != _ALONG)) * random.choice([-1, 1], count)
-    offset = np.where((aim == _DUE) & chance(0.7), -np.abs(offset), offset)
+    offset = (up_to(line) - np.where(aim == _ALONG, 0, 1)) * random.choice([-1, 1], count)
+    offset = np.where((aim == _DUE) & bernoulli(0.7), -np.abs(offset), offset)
     shapes["offset"] = np.where(aim == _BEHIND, up_to(_RANKS) - 1, offset)
 
     def give(chosen: np.ndarray, length: Any, other_length: Any) -> None:
@@ -80,24 +80,25 @@ def random_shapes(jobs: Ticks, count: int, random: np.random.Generator) -> Any:
             shapes[name] = np.where(chosen, values, shapes[name])
 
     longest = min(line / 2, 32 if jobs.setups else 6)
-    length = np.where(chance(0.35), 1, up_to(longest))
-    give(chance(1), length, np.where(chance(0.45), 0, np.where(chance(0.4), length, up_to(longest))))
+    length = np.where(bernoulli(0.35), 1, up_to(longest))
+    give(bernoulli(1), length, np.where(bernoulli(0.45), 0, np.where(bernoulli(0.4), length, up_to(longest))))
     parts = [_BATCH, _BATCH_TAIL, _BATCH_HEAD]
     length = random.choice([_BATCH, *parts], count)
-    give(chance(0.35 * has_batches), length, random.choice([0, *parts], count))
-    give((aim == _BEHIND) & chance(0.1 if has_batches else 0.8), _CHEAPEST * up_to(6), 0)
-    give((aim == _ACROSS) & chance(0.15 * (jobs.times is None)), _REST, _REST)
+    give(bernoulli(0.35 if has_batches else 0), length, random.choice([0, *parts], count))
+    give((aim == _BEHIND) & bernoulli(0.1 if has_batches else 0.8), _CHEAPEST * up_to(6), 0)
+    give((aim == _ACROSS) & bernoulli(0.15 if jobs.times is None else 0), _REST, _REST)
     return shapes
 
 
 @inline_step
-def propose(shop: Shop, plan: Plan, mates: Mates, shape: Any, at: int, random: Ints) -> Move:
+def propose(shop: Shop, plan: WorkingPlan, mates: Mates, shape: Any, at: int, random: Ints) -> Move:
     """A move of the job in slot ``at``. If none fits, its `first` is 0."""
     slots = plan.slots
     a = b = slots[at].machine + 0
     first, end = _run_from(plan, a, at, shape.length)
     if shape.aim == _ALONG:
-        to = shape.offset + (first if shape.offset < 0 else end - (shape.other_length > 0))
+        last = end - 1 if shape.other_length > 0 else end
+        to = shape.offset + (first if shape.offset < 0 else last)
     elif shape.aim == _BEHIND:
         kind = mates.types[slots[first].type * _RANKS + shape.offset]
         count = mates.first[kind + 1] - mates.first[kind]
@@ -130,7 +131,7 @@ def propose(shop: Shop, plan: Plan, mates: Mates, shape: Any, at: int, random: I
 
 
 @inline_step
-def _run_from(plan: Plan, machine: int, at: int, length: int) -> tuple[int, int]:
+def _run_from(plan: WorkingPlan, machine: int, at: int, length: int) -> tuple[int, int]:
     slots, first, end = plan.slots, at, at + 1
     if length > 0:
         return at, min(at + length, plan.ends[machine])
@@ -144,7 +145,7 @@ def _run_from(plan: Plan, machine: int, at: int, length: int) -> tuple[int, int]
 
 
 @inline_step
-def _cheapest_end(shop: Shop, plan: Plan, first: int, latest: int, to: int) -> int:
+def _cheapest_end(shop: Shop, plan: WorkingPlan, first: int, latest: int, to: int) -> int:
     """The end of the run from ``first`` that adds the least setups when it goes before slot ``to``."""
     slots = plan.slots
     a, b, kind = slots[first].machine + 0, slots[to - 1].machine + 0, slots[first - 1].type + 0

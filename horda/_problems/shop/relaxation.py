@@ -39,7 +39,7 @@ class Prices(NamedTuple):
     """The price of all earlier bins."""
 
 
-class Choices(NamedTuple):
+class Placements(NamedTuple):
     """Where the jobs go, each spread over its places by a softmin."""
 
     payment: Floats
@@ -77,7 +77,7 @@ def least_setups(jobs: Ticks) -> Ints:
         np.append(setups.types, setups.set_up_for[setups.set_up_for != NO_TYPE]), minlength=size
     )
     if setups.tables is None:
-        least = setups.own * (before[setups.types] == 1)
+        least = np.where(before[setups.types] == 1, setups.own, 0)
     else:
         table = setups.tables[:, :size, :size].min(axis=0)
         table[before == 0] = table[before == 1, before == 1] = np.iinfo(np.int64).max
@@ -92,7 +92,7 @@ def cost_alone(jobs: Ticks) -> int:
     return int(np.maximum(finish - jobs.due, 0) @ np.asarray(jobs.weights))
 
 
-class Relaxation:
+class ShopRelaxation:
     """On equal bins of time."""
 
     def __init__(self, jobs: Ticks, demand: Demand, width: int, bins: int) -> None:
@@ -104,7 +104,7 @@ class Relaxation:
         resources, n = demand.length.shape
         self._padded = bins + min(int(demand.length.max()) // width, bins) + 2
         by_job, by_bin = np.zeros((4, n)), np.zeros((2, resources, self._padded))
-        self.choices = Choices._make([*by_job, *by_bin, np.zeros((resources, 2 * bins + 2))])
+        self.choices = Placements._make([*by_job, *by_bin, np.zeros((resources, 2 * bins + 2))])
 
     def prices(self, rates: Floats) -> Prices:
         rate = np.zeros((len(rates), self._padded))
@@ -136,7 +136,7 @@ class Relaxation:
 
 @kernel
 def _choose(
-    demand: Demand, prices: Prices, temperature: float, choices: Choices, first: int, end: int
+    demand: Demand, prices: Prices, temperature: float, choices: Placements, first: int, end: int
 ) -> None:
     for job in range(first, end):
         least = math.inf
@@ -150,7 +150,7 @@ def _choose(
 
 @inline_step
 def _start_of(demand: Demand, width: int, bins: int, resource: int, job: int, place: int) -> int:
-    """Of one of `Choices.places`."""
+    """Of one of `Placements.places`."""
     length, earliest = demand.length[resource, job], demand.earliest[resource, job]
     if place >= 2 * bins:
         return earliest if place == 2 * bins else max(demand.due[job] - length, earliest)
@@ -196,19 +196,23 @@ def _price_places(demand: Demand, prices: Prices, resource: int, job: int, place
 
 
 @step
-def _spread(demand: Demand, prices: Prices, temperature: float, choices: Choices, job: int) -> None:
+def _spread(demand: Demand, prices: Prices, temperature: float, choices: Placements, job: int) -> None:
     """Give each place a share that falls exponentially with its payment."""
     least, total, width = choices.payment[job], 0.0, prices.width
     most, bins = least + _NEGLIGIBLE * temperature, choices.places.shape[1] // 2 - 1
     for resource in range(len(demand.length)):
+        if demand.length[resource, job] == BARRED:
+            continue
         places = choices.places[resource]
-        for place in range(len(places) * (demand.length[resource, job] != BARRED)):
+        for place in range(len(places)):
             if places[place] < most:
                 total += math.exp((least - places[place]) / temperature)
     finish = on_time = late_finish = 0.0
     for resource in range(len(demand.length)):
         places, length = choices.places[resource], demand.length[resource, job]
-        for place in range(len(places) * (length != BARRED)):
+        if length == BARRED:
+            continue
+        for place in range(len(places)):
             if places[place] < most:
                 share = math.exp((least - places[place]) / temperature) / total
                 start = _start_of(demand, width, bins, resource, job, place)
@@ -218,7 +222,9 @@ def _spread(demand: Demand, prices: Prices, temperature: float, choices: Choices
                     choices.by_before[resource, at] += signed
                     choices.by_rate[resource, at] += signed * (time - at * width)
                 finish += share * (start + length)
-                on_time += share * (start + length <= demand.due[job])
-                late_finish += share * (start + length) * (start + length > demand.due[job])
+                if start + length <= demand.due[job]:
+                    on_time += share
+                else:
+                    late_finish += share * (start + length)
     choices.payment[job] = least - temperature * math.log(total)
     choices.finish[job], choices.on_time[job], choices.late_finish[job] = finish, on_time, late_finish

@@ -11,11 +11,13 @@ from horda._kernels.decorators import inline_step, kernel
 from horda._kernels.limits import DONE, PAUSED, Limits
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import BARRED, Ticks
+from horda._model.plan import Plan
 from horda._problems.shop.shop import Shop, setup_of, shop_of, time_of
 
-# How far `atcs` looks ahead: at slack in mean processing times, at a setup in mean setups, and at a wait for
-# the release in mean processing times. The most promising come first.
-_FOR_SLACK, _FOR_SETUPS, _FOR_WAITS = (2.0, 6.0, 0.7, 20.0), (0.3, 0.1, 1.0), (0.1, 0.5)
+# How far `atcs` looks ahead, the most promising first. No one setting suits all shops.
+_FOR_SLACK = (2.0, 6.0, 0.7, 20.0)  # In mean processing times.
+_FOR_SETUPS = (0.3, 0.1, 1.0)  # In mean setups.
+_FOR_WAITS = (0.1, 0.5)  # For a release, in mean processing times.
 
 _NEVER = 2**62
 
@@ -33,7 +35,7 @@ class _Dispatch(NamedTuple):
     placed: Ints
 
 
-class _Floor(NamedTuple):
+class _KeyBound(NamedTuple):
     """What the key of `_atcs` is at least, so that jobs which are due much later need no look."""
 
     pressing_from: Ints
@@ -51,17 +53,15 @@ def _new_dispatch(shop: Shop, order: Ints) -> _Dispatch:
     )
 
 
-def _sequences(dispatch: _Dispatch) -> list[Ints]:
-    machines = dispatch.machine[dispatch.order]
-    ends = np.bincount(machines, minlength=len(dispatch.free)).cumsum()
-    return np.split(dispatch.order[np.argsort(machines, kind="stable")], ends[:-1])
+def _plan_of(dispatch: _Dispatch) -> Plan:
+    return Plan(dispatch.order, dispatch.machine)
 
 
-def in_turn(shop: Shop, order: Ints) -> list[Ints]:
+def list_schedule(shop: Shop, order: Ints) -> Plan:
     """List scheduling: each job in turn goes to the machine that finishes it first."""
     dispatch = _new_dispatch(shop, order)
     Limits().run(lambda steps: _list_schedule(shop, dispatch, steps))
-    return _sequences(dispatch)
+    return _plan_of(dispatch)
 
 
 @kernel
@@ -101,15 +101,17 @@ def offer_atcs(best: Incumbent, limits: Limits, tries: int | None = None) -> Non
     log_ratios = np.log(ratios).ravel()
     latest_starts = jobs.due - shop.times.reshape(ratios.shape).max(axis=0)
     by_urgency = np.argsort(latest_starts, kind="stable")
-    floor = _Floor(latest_starts - _longest_setup(jobs), log_ratios.min())
+    key_bound = _KeyBound(latest_starts - _longest_setup(jobs), log_ratios.min())
     has_waits = shop.jobs["release"].any()
-    grid = itertools.product(_FOR_WAITS[: 1 + has_waits], _FOR_SLACK, _FOR_SETUPS[: 3 if jobs.setups else 1])
+    for_waits = _FOR_WAITS if has_waits else _FOR_WAITS[:1]
+    for_setups = _FOR_SETUPS if jobs.setups else _FOR_SETUPS[:1]
+    grid = itertools.product(for_waits, _FOR_SLACK, for_setups)
     for waits, slack, setups in itertools.islice(grid, tries):
         rates = np.array([1 / (slack * mean_time), 1 / (setups * mean_setup), 1 / (waits * mean_time)])
         dispatch = _new_dispatch(shop, by_urgency)
         limits.check_time()
-        limits.run(lambda steps: _atcs(shop, log_ratios, rates, floor, dispatch, steps))  # noqa: B023
-        best.offer_plan(_sequences(dispatch))
+        limits.run(lambda steps: _atcs(shop, log_ratios, rates, key_bound, dispatch, steps))  # noqa: B023
+        best.offer_plan(_plan_of(dispatch))
 
 
 def _longest_setup(jobs: Ticks) -> int:
@@ -128,7 +130,7 @@ def typical_setup(jobs: Ticks) -> float:
 
 @kernel
 def _atcs(
-    shop: Shop, log_ratios: Floats, rates: Floats, floor: _Floor, dispatch: _Dispatch, steps: int
+    shop: Shop, log_ratios: Floats, rates: Floats, key_bound: _KeyBound, dispatch: _Dispatch, steps: int
 ) -> int:
     """The machine that is free first takes the job with the greatest (w / p) * exp(-Σ rate * time)."""
     order, slower_rate = dispatch.order, min(rates[0], rates[2])
@@ -139,7 +141,7 @@ def _atcs(
         now, kind, chosen, least = dispatch.free[machine], dispatch.type[machine], -1, math.inf
         for rival in range(place, len(order)):
             job, steps = order[rival], steps - 2
-            if floor.log_ratio + slower_rate * (floor.pressing_from[job] - now - 1) > least:
+            if key_bound.log_ratio + slower_rate * (key_bound.pressing_from[job] - now - 1) > least:
                 break
             record, time = shop.jobs[job], time_of(shop, machine, job)
             setup = setup_of(shop, machine, kind, job)
@@ -153,18 +155,18 @@ def _atcs(
     return DONE
 
 
-def by_targets(shop: Shop, targets: Floats, thrift: float, limits: Limits) -> list[Ints]:
-    """The machine that is free first takes the job with the least target + ``thrift`` * time wasted.
+def by_targets(shop: Shop, targets: Floats, waste_penalty: float, limits: Limits) -> Plan:
+    """The machine that is free first takes the job with the least target + ``waste_penalty`` * time wasted.
 
     That is its setup, any wait for its release, and what it takes longer than on its quickest machine.
     """
     dispatch = _new_dispatch(shop, np.argsort(targets, kind="stable"))
-    limits.run(lambda steps: _follow(shop, targets, thrift, dispatch, steps))
-    return _sequences(dispatch)
+    limits.run(lambda steps: _follow(shop, targets, waste_penalty, dispatch, steps))
+    return _plan_of(dispatch)
 
 
 @kernel
-def _follow(shop: Shop, targets: Floats, thrift: float, dispatch: _Dispatch, steps: int) -> int:
+def _follow(shop: Shop, targets: Floats, waste_penalty: float, dispatch: _Dispatch, steps: int) -> int:
     order = dispatch.order
     while dispatch.placed[0] < len(order):
         if steps < 0:
@@ -175,8 +177,8 @@ def _follow(shop: Shop, targets: Floats, thrift: float, dispatch: _Dispatch, ste
             if targets[job] >= least:
                 break
             wasted = _finish(shop, dispatch, machine, job) - dispatch.free[machine] - shop.jobs[job].quickest
-            if targets[job] + thrift * wasted < least and time_of(shop, machine, job) != BARRED:
-                chosen, least = rival, targets[job] + thrift * wasted
+            if targets[job] + waste_penalty * wasted < least and time_of(shop, machine, job) != BARRED:
+                chosen, least = rival, targets[job] + waste_penalty * wasted
         _take(shop, dispatch, machine, chosen)
         steps -= len(dispatch.free)
     return DONE

@@ -42,9 +42,9 @@ def shop_of(jobs: Ticks) -> Shop:
     return Shop(
         records,
         times.ravel(),
-        n * (times.ndim - 1),
+        0 if jobs.times is None else n,
         tables.ravel(),
-        tables[0].size * (len(tables) > 1),
+        tables[0].size if len(tables) > 1 else 0,
         tables.shape[1],
         jobs.free_from,
         states,
@@ -79,4 +79,4 @@ def setup_of(shop: Shop, machine: int, before: int, job: int) -> int:
         return record.first
     if shop.types:
         return shop.tables[machine * shop.tables_stride + before * shop.types + record.type]
-    return record.own * (before != record.type)
+    return 0 if before == record.type else record.own

@@ -17,11 +17,14 @@ LABEL = np.dtype(
 )
 """A sequence on one machine, as its last job and the label of the rest."""
 
+PROOF_AT_ONCE = 1e8
+"""In `proof_steps`: a proof that is over before a search for a better plan could shorten it."""
+
 _TOO_DEAR = 2**61
 _LABELS_FULL = 0
 
 
-class _Table(NamedTuple):
+class _SubsetTable(NamedTuple):
     """One machine's sequences that could be part of a better plan. Subsets are bit masks."""
 
     labels: Any
@@ -42,7 +45,7 @@ def prove(best: Incumbent, limits: Limits) -> None:
     """Find a plan that is cheaper than the best one, or show that there is none."""
     shop, ceiling = shop_of(best.jobs), best.cost - 1
     by_type = np.argsort(shop.jobs["type"], kind="stable")
-    tables: dict[Any, _Table] = {}
+    tables: dict[Any, _SubsetTable] = {}
     for machine in range(len(shop.free_from)):
         if (kind := _kind(shop, machine)) not in tables:
             tables[kind] = table = _new_table(shop, machine, limits)
@@ -50,7 +53,7 @@ def prove(best: Incumbent, limits: Limits) -> None:
     each = [tables[_kind(shop, machine)] for machine in range(len(shop.free_from))]
     optimum, subsets = _cheapest_partition([table.least for table in each], ceiling, limits)
     if optimum <= ceiling:
-        best.offer_plan(list(map(_sequence, each, subsets)))
+        best.offer_sequences(list(map(_sequence, each, subsets)))
     best.raise_bound(min(optimum, ceiling + 1))
 
 
@@ -60,9 +63,9 @@ def _kind(shop: Shop, machine: int) -> Any:
     return machine if differs else (shop.free_from[machine], shop.set_up_for[machine])
 
 
-def _new_table(shop: Shop, machine: int, limits: Limits) -> _Table:
+def _new_table(shop: Shop, machine: int, limits: Limits) -> _SubsetTable:
     subsets = 1 << len(shop.jobs)
-    table = _Table(
+    table = _SubsetTable(
         limits.growing(16 * subsets, LABEL),
         limits.table(subsets + 1),
         limits.table(subsets),
@@ -73,7 +76,7 @@ def _new_table(shop: Shop, machine: int, limits: Limits) -> _Table:
 
 
 @kernel
-def _fill(shop: Shop, machine: int, by_type: Ints, ceiling: int, table: _Table, steps: int) -> int:
+def _fill(shop: Shop, machine: int, by_type: Ints, ceiling: int, table: _SubsetTable, steps: int) -> int:
     """A subset's sequences are those of each subset with one job less, and then that job."""
     labels, first = table.labels, table.first
     while table.next_subset[0] < len(table.least):
@@ -179,7 +182,7 @@ def _join(earlier: Ints, machine: Ints, ceiling: int, joined: Ints, place: Ints,
     return DONE
 
 
-def _sequence(table: _Table, subset: int) -> Ints:
+def _sequence(table: _SubsetTable, subset: int) -> Ints:
     own = table.labels[table.first[subset] : table.first[subset + 1]]
     at, backwards = table.first[subset] + own["cost"].argmin(), []
     while at:

@@ -6,14 +6,14 @@ import numpy as np
 
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, kernel
-from horda._model.timetable import Sequences
-from horda._problems.shop.chance import below
-from horda._problems.shop.dealing import Deal, new_deal, redeal
+from horda._model.plan import Sequences
 from horda._problems.shop.moves import BOUND_ONLY, make, rise_of
-from horda._problems.shop.plan import Plan, begin, cost_of, new_plan, sequences_of
 from horda._problems.shop.proposals import Mates, propose
-from horda._problems.shop.rebuilding import Repair, new_repair, rebuild, remember
+from horda._problems.shop.random_numbers import below
+from horda._problems.shop.repartition import Deal, new_deal, redeal
+from horda._problems.shop.ruin_and_recreate import Repair, new_repair, rebuild, remember
 from horda._problems.shop.shop import Shop
+from horda._problems.shop.working_plan import WorkingPlan, begin, cost_of, new_plan, sequences_of
 
 _TRIES_A_SHAPE = 4  # In a row, so that the processor foresees its branches.
 _STEPS_A_TRY = 22
@@ -57,7 +57,7 @@ def walk(
 def _walk(
     shop: Shop,
     style: Style,
-    plan: Plan,
+    plan: WorkingPlan,
     repair: Repair,
     deal: Deal,
     held: Ints,
@@ -97,7 +97,7 @@ def _allowed(style: Style, temperature: float, random: Ints) -> int:
 
 @inline_step
 def _try_shape(
-    shop: Shop, style: Style, plan: Plan, held: Ints, temperature: float, random: Ints
+    shop: Shop, style: Style, plan: WorkingPlan, held: Ints, temperature: float, random: Ints
 ) -> tuple[int, int]:
     """Return the rise of the cost, and the steps taken."""
     shape, total, steps = style.shapes[below(random, len(style.shapes))], 0, _TRIES_A_SHAPE * _STEPS_A_TRY

@@ -58,7 +58,7 @@ def find_splits(splitter: Splitter, jobs: Ints, start: int) -> Splits:
 def partition(splitter: Splitter, jobs: Ints, splits: Splits, position: int, out: Ints) -> tuple[int, int]:
     """Write the jobs before, the pivot and the jobs after. Return the pivot's place and when it ends."""
     p, pivot, cut = splitter.p, splits.pivot, splitter.cuts[splits.kind, position]
-    longest_before = p[pivot] - (splits.kind == _SPT)
+    longest_before = p[pivot] - 1 if splits.kind == _SPT else p[pivot]
     place, shift = 0, p[pivot]
     for job in jobs:
         if job > cut:

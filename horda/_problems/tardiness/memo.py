@@ -32,7 +32,7 @@ class Memo(NamedTuple):
     splits: np.ndarray
 
 
-class _Search(NamedTuple):
+class _MemoSearch(NamedTuple):
     counts: np.ndarray
     stack: Ints
     jobs: Ints
@@ -43,7 +43,7 @@ def fill_memo(p: Ints, d: Ints, decomposition: str, limits: Limits) -> Memo:
     """Solve jobs in due-date order, at least one, and with them all their subproblems."""
     n, words = len(p), -(-len(p) // _BITS)
     memo = Memo(limits.growing(64 * n, _ENTRY), limits.growing(64 * n), words, limits.growing(64 * n, _SPLIT))
-    search = _Search(
+    search = _MemoSearch(
         np.array([(ROOT, 0, 0, 0, ROOT)], _COUNTS), limits.growing(4 * n), np.arange(n), np.arange(n)
     )
     splitter = new_splitter(p, d, decomposition)
@@ -78,7 +78,7 @@ def list_jobs(memo: Memo, index: int, jobs: Ints) -> None:
 
 
 @kernel
-def _search(memo: Memo, search: _Search, splitter: Splitter, steps: int) -> int:
+def _search(memo: Memo, search: _MemoSearch, splitter: Splitter, steps: int) -> int:
     counts = search.counts[0]
     if not _rehash(memo, counts):
         return PAUSED
@@ -108,7 +108,7 @@ def _search(memo: Memo, search: _Search, splitter: Splitter, steps: int) -> int:
 
 
 @step
-def _open(memo: Memo, search: _Search, splitter: Splitter, index: int) -> None:
+def _open(memo: Memo, search: _MemoSearch, splitter: Splitter, index: int) -> None:
     """Record an entry's splits, and stack the sides that are not solved yet."""
     counts, entry = search.counts[0], memo.entries[index]
     list_jobs(memo, index, search.jobs)
@@ -126,7 +126,7 @@ def _open(memo: Memo, search: _Search, splitter: Splitter, index: int) -> None:
 
 
 @step
-def _look_up(memo: Memo, search: _Search, jobs: Ints, start: int) -> int:
+def _look_up(memo: Memo, search: _MemoSearch, jobs: Ints, start: int) -> int:
     """The entry of a subproblem, which is added if it is missing and stacked if it is unsolved."""
     if len(jobs) == 0:
         return _EMPTY

@@ -1,24 +1,25 @@
 """The methods for total tardiness, and the record of that problem."""
 
-import contextlib
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._kernels.limits import LimitReached, Limits
+from horda._kernels.limits import Limits
 from horda._learning.design import Design
 from horda._learning.model import shipped_model, untrained
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import PLAIN
 from horda._problems.prices.pricing import Pricing
-from horda._problems.prices.search import bins_for, raise_bound
-from horda._problems.problem import Method, Options, Problem, Run, led_by
+from horda._problems.prices.search import raise_bound
+from horda._problems.problem import Method, MethodRun, Options, Problem, run_guide
+from horda._problems.stages import Stages
 from horda._problems.tardiness.drafting.draft import first_draft
 from horda._problems.tardiness.drafting.far import split_large
 from horda._problems.tardiness.families import FAMILIES
 from horda._problems.tardiness.greedy import estimating, new_walk, run_horda
-from horda._problems.tardiness.guide.record import GUIDE
+from horda._problems.tardiness.guide.record import TardinessGuide
 from horda._problems.tardiness.heuristics import mdd_order, nbr_order, psk_order, tardiness_of
 from horda._problems.tardiness.memo import ROOT, fill_memo, optimal_order
 from horda._problems.tardiness.polish import polish
@@ -26,31 +27,27 @@ from horda._problems.tardiness.proof import offer_baseline, offer_simple_orders,
 
 Heuristic = Callable[[Ints, Ints, Limits], Ints]
 
-_SHARE_FOR_THE_PROOF = 0.75
+_SHARE_FOR_THE_PROOF = 0.75  # Of the time. If it does not fit, the rest goes to improving the order.
+_SHARE_FOR_THE_MODEL = 0.5  # Of that rest.
 
-_horda = led_by(GUIDE)
+_GUIDE = TardinessGuide()
 
 
 def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
     """`exact`, which keeps back some time to improve the order in case the proof does not fit."""
-    try:
-        prove(best, limits, limits.share(_SHARE_FOR_THE_PROOF))
-    except LimitReached:
-        if best.order is None:
-            raise
+    with Stages(best, limits) as stages:
+        if stages.run(partial(prove, share_for_the_graph=_SHARE_FOR_THE_PROOF)) or best.plan is None:
+            return
         # The shipped model starts from the same prices, but the user's own may know better.
         if options.model and options.model.fingerprint != shipped_model(TARDINESS.name).fingerprint:
-            with contextlib.suppress(LimitReached):
-                _horda(best, limits.share(0.5), options)
-        with contextlib.suppress(LimitReached):
-            polish(best, limits)
-        raise
+            stages.run(partial(run_guide, options=options), _SHARE_FOR_THE_MODEL)
+        stages.run(polish)
 
 
 def _bound(best: Incumbent, limits: Limits) -> None:
     offer_simple_orders(best)
     if not best.proven:
-        raise_bound(best, Pricing(best.p, best.d, np.ones_like(best.p)), bins_for(len(best.p)), limits)
+        raise_bound(best, Pricing(best.p, best.d, best.w), limits)
 
 
 def _exact_memo(best: Incumbent, limits: Limits, options: Options) -> None:
@@ -59,21 +56,20 @@ def _exact_memo(best: Incumbent, limits: Limits, options: Options) -> None:
     best.raise_bound(int(memo.entries["optimum"][ROOT]))
 
 
-def _horda_in_every_way(best: Incumbent, limits: Limits) -> None:
+def _warm_up_horda(best: Incumbent, limits: Limits) -> None:
     """With both kinds of network, compiled or the user's, and as on a list that is too long to read."""
     for design in Design("lstm", 1, "rich", "correction"), Design("lstm", 1, "near-ties", "draft-gain"):
-        _horda(best, limits, Options(untrained(design), "edd"))
-        assert GUIDE.consult
-        GUIDE.consult(best, design, lambda _, lengths: 0 * lengths, "edd", limits)
+        run_guide(best, limits, Options(untrained(design), "edd"))
+        _GUIDE.consult(best, design, lambda _, lengths: 0 * lengths, "edd", limits)
     split_large(new_walk(best.p, best.d, "edd"), first_draft(best.p, best.d, limits), 1, limits)
 
 
-def _guided_by(heuristic: Heuristic) -> Run:
+def _guided_by(heuristic: Heuristic) -> MethodRun:
     regressor = estimating(lambda p, d, limits: tardiness_of(p, d, heuristic(p, d, limits)))
     return lambda best, limits, options: run_horda(best, regressor, options.decomposition, limits)
 
 
-def _alone(heuristic: Heuristic) -> Run:
+def _alone(heuristic: Heuristic) -> MethodRun:
     return lambda best, limits, _: best.offer(heuristic(best.p, best.d, limits))
 
 
@@ -88,12 +84,12 @@ _METHODS = {
         uses_model=True,
         uses_decomposition=True,
         default_time_limit=30,
-        long_way=prove_by_prices,
+        warm_up=prove_by_prices,
     ),
-    "exact": Method(lambda best, limits, _: prove(best, limits), proves=True, long_way=prove_by_prices),
+    "exact": Method(lambda best, limits, _: prove(best, limits), proves=True, warm_up=prove_by_prices),
     "prices": Method(lambda best, limits, _: price(best, limits)),
     "exact-memo": Method(_exact_memo, proves=True, uses_decomposition=True),
-    "horda": Method(_horda, uses_model=True, uses_decomposition=True, long_way=_horda_in_every_way),
+    "horda": Method(run_guide, uses_model=True, uses_decomposition=True, warm_up=_warm_up_horda),
     "horda-mdd": Method(_guided_by(_mdd), uses_decomposition=True),
     "horda-nbr": Method(_guided_by(nbr_order), uses_decomposition=True),
     "edd": Method(_alone(lambda p, *_: np.arange(len(p)))),
@@ -114,5 +110,5 @@ TARDINESS = Problem(
     exact_memory=lambda n: 50 * 10**6 + min(n**3 // 32, 200 * 10**6 + n**3 // 3000),
     quick_proof=1600,
     families=FAMILIES,
-    guide=GUIDE,
+    guide=_GUIDE,
 )

@@ -7,6 +7,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 from horda._problems.search.descent import descend
 from horda._problems.tardiness.exact.solver import solve_exactly
 
@@ -58,10 +59,10 @@ def _solve_windows(p: Ints, d: Ints, order: Ints, size: int, settled: _Settled, 
             and (d[jobs] - p[jobs]).max() > start
             and (start, hash(jobs.tobytes())) not in settled
         ):
-            window = Incumbent(p[jobs], d[jobs] - start)
+            window = Incumbent(Ticks(p[jobs], d[jobs] - start))
             solve_exactly(window, limits)
             if window.cost < lateness[lateness > 0].sum():
-                jobs[:], gained = jobs[window.input_plan()[0]], True
+                jobs[:], gained = jobs[window.input_plan().order], True
             settled.add((start, hash(jobs.tobytes())))
         start += int(p[jobs[: size // 2]].sum())
     return gained

@@ -5,7 +5,8 @@ import numpy as np
 from horda._kernels.limits import LimitReached, Limits
 from horda._model.incumbent import Incumbent
 from horda._problems.prices.pricing import Pricing
-from horda._problems.prices.search import bins_for, follow_prices
+from horda._problems.prices.search import follow_prices
+from horda._problems.stages import Stages
 from horda._problems.tardiness.baseline import baseline_order
 from horda._problems.tardiness.exact.graph import GraphTooLarge
 from horda._problems.tardiness.exact.solver import explore, solve_exactly
@@ -16,6 +17,9 @@ _OFTEN_SMALL = 2000  # Jobs.
 _PRICES_FIRST = 5000  # Jobs. A graph takes at least n squared steps as a rule, and a limit may come first.
 _WORTH_EXPLORING = 4000  # Jobs.
 _EXPLORED_SHARE = 8
+# Local search before the graph: a cheaper order prunes more of it, and these take little time beside it.
+_REACH_BEFORE_THE_GRAPH = 128
+_WINDOW_BEFORE_THE_GRAPH = 120
 
 
 def first_bound(best: Incumbent) -> None:
@@ -43,14 +47,11 @@ def price(best: Incumbent, limits: Limits, pricing: Pricing | None = None) -> No
     offer_simple_orders(best)
     if not best.proven:
         offer_baseline(best)
-        weights = np.ones_like(best.p)
-        follow_prices(
-            best, weights, pricing or Pricing(best.p, best.d, weights), bins_for(len(best.p)), limits
-        )
+        follow_prices(best, pricing or Pricing(best.p, best.d, best.w), limits)
 
 
-def prove(best: Incumbent, limits: Limits, graph_limits: Limits | None = None) -> None:
-    """Find an optimal order, within ``graph_limits`` as far as the pruned graph goes."""
+def prove(best: Incumbent, limits: Limits, share_for_the_graph: float | None = None) -> None:
+    """Find an optimal order. The pruned graph, which comes last, may be held to a share of the time."""
     jobs = len(best.p)
     first_bound(best)
     if jobs > _ALWAYS_SMALL:
@@ -66,15 +67,19 @@ def prove(best: Incumbent, limits: Limits, graph_limits: Limits | None = None) -
             if reached.status == "time_limit":
                 raise
     if not best.proven:
-        prove_by_prices(best, limits, graph_limits)
+        prove_by_prices(best, limits, share_for_the_graph)
 
 
-def prove_by_prices(best: Incumbent, limits: Limits, graph_limits: Limits | None = None) -> None:
-    pricing = Pricing(best.p, best.d, np.ones_like(best.p))
+def prove_by_prices(best: Incumbent, limits: Limits, share_for_the_graph: float | None = None) -> None:
+    pricing = Pricing(best.p, best.d, best.w)
     price(best, limits, pricing)
-    improve(best, 128, 120, limits)
-    limits = graph_limits or limits
-    if len(best.p) >= _WORTH_EXPLORING and not best.proven:
+    improve(best, _REACH_BEFORE_THE_GRAPH, _WINDOW_BEFORE_THE_GRAPH, limits)
+    with Stages(best, limits) as stages:
+        stages.run(lambda best, limits: _search_pruned_graph(best, pricing, limits), share_for_the_graph)
+
+
+def _search_pruned_graph(best: Incumbent, pricing: Pricing, limits: Limits) -> None:
+    if len(best.p) >= _WORTH_EXPLORING:
         # The graph grows about as the cube of the ceiling's height, so a better order first is cheap.
         explore(best, limits, pricing.windows(best.cost, limits, 1 / _EXPLORED_SHARE))
     if not best.proven:

@@ -13,13 +13,13 @@ from horda._kernels.limits import DONE, PAUSED, Limits
 from horda._problems.search.moves import Line, change, new_line
 
 _SWAP, _FORWARD, _BACKWARD = range(3)
-_KICKS_BEFORE_RETURN = 5
-_SWAPS_IN_A_KICK = 6
+_KICKS_BEFORE_RETURN = 5  # To the best order, so that the search does not stray far from it.
+_SWAPS_IN_A_KICK = 6  # Enough that the next descent seldom just undoes them.
 
 _STATE = np.dtype([(name, "i8") for name in ("kicks", "least", "random", "place")])
 
 
-class _Search(NamedTuple):
+class _Dynasearch(NamedTuple):
     reach: int
     state: np.ndarray
     gain: Ints
@@ -49,7 +49,7 @@ def improve(
     line = new_line(order, p, d, w)
     state = np.array([(kicks, 2**62, seed * 7919 % (2**31 - 2) + 1, 0)], _STATE)
     gain, source, passed = np.zeros((3, len(order) + 1), np.int64)
-    search = _Search(reach, state, gain, source, passed, new_line(order, p, d, w))
+    search = _Dynasearch(reach, state, gain, source, passed, new_line(order, p, d, w))
     try:
         limits.run(lambda steps: _iterate(line, search, steps))
     finally:
@@ -59,7 +59,7 @@ def improve(
 
 
 @kernel
-def _iterate(line: Line, search: _Search, steps: int) -> int:
+def _iterate(line: Line, search: _Dynasearch, steps: int) -> int:
     state, n = search.state[0], len(line.job)
     while steps > 0:
         if state.place < n:
@@ -96,7 +96,7 @@ def _copy(source: Line, target: Line) -> None:
 
 
 @step
-def _draw(search: _Search, count: int) -> int:
+def _draw(search: _Dynasearch, count: int) -> int:
     """Lehmer's generator, whose products fit 64 bits."""
     state = search.state[0]
     state.random = state.random * 48271 % (2**31 - 1)
@@ -104,7 +104,7 @@ def _draw(search: _Search, count: int) -> int:
 
 
 @step
-def _kick(line: Line, search: _Search) -> None:
+def _kick(line: Line, search: _Dynasearch) -> None:
     """Trade some neighbours that are on time either way, which crosses plateaus, and then swap at random."""
     n = len(line.job)
     for place in range(n - 1):
@@ -118,7 +118,7 @@ def _kick(line: Line, search: _Search) -> None:
 
 
 @step
-def _make_best_changes(line: Line, search: _Search) -> bool:
+def _make_best_changes(line: Line, search: _Dynasearch) -> bool:
     """End a pass that has weighed all changes. Say whether it gained."""
     n = len(line.job)
     end = n
@@ -139,7 +139,7 @@ def _make_best_changes(line: Line, search: _Search) -> bool:
 
 
 @step
-def _weigh_changes(line: Line, search: _Search, last: int) -> int:
+def _weigh_changes(line: Line, search: _Dynasearch, last: int) -> int:
     """Find the best gain up to and including ``last`` from each change that ends there. Count the steps."""
     p, d, w, finish = line.p[last], line.d[last], line.w[last], line.finish[last]
     late = max(finish - d, 0)
@@ -155,7 +155,7 @@ def _weigh_changes(line: Line, search: _Search, last: int) -> int:
         forward, backward = before + sent_back + search.passed[first], before + brought_up - delayed
         # Tardiness is convex, so the jobs in between gain at most as if exactly the late ones stayed late.
         swap = before + sent_back + brought_up - (p - its_p) * late_between
-        late_between += its_w * (lateness > 0)
+        late_between += its_w if lateness > 0 else 0
         if max(max(forward, backward), swap) > best:
             if forward > best:
                 best, source = forward, 4 * first + _FORWARD

@@ -42,8 +42,10 @@ def _dispatch(p: Ints, d: Ints, w: Ints, by_urgency: bool, order: Ints, begin: i
     """Fix the places begin..end. The jobs behind them stay in due-date order, which breaks ties."""
     t = rest = 0
     for place in range(len(p)):
-        t += p[order[place]] * (place < begin)
-        rest += p[order[place]] * (place >= begin)
+        if place < begin:
+            t += p[order[place]]
+        else:
+            rest += p[order[place]]
     for place in range(begin, end):
         chosen, least, span = place, math.inf, _LOOK_AHEAD * max(rest, 1) / (len(p) - place)
         for rival in range(place, len(p)):

@@ -12,9 +12,9 @@ from horda._problems.weighted.dynasearch import improve
 
 SHORT_LINE = 400  # Jobs. A kick of a longer line costs too many passes, each of n squared steps.
 _STRETCHES = (100, 300)  # Jobs, by turns.
-_KICKS_A_JOB = 0.3
-_KICKS_A_STRETCH = 10
-_REACH = 1000
+_KICKS_A_JOB = 0.3  # In one round on a short line.
+_KICKS_A_STRETCH = 10  # The same on a long one. Few, so that every stretch soon has its turn.
+_REACH = 1000  # Places, for the descent that carries jobs from one stretch to another.
 
 
 def keep_searching(best: Incumbent, limits: Limits, patience: float, most_rounds: float = math.inf) -> None:
@@ -30,7 +30,8 @@ def iterate(best: Incumbent, limits: Limits, seed: int = 0, stretch: int = _STRE
     """One round of kicks, whose number depends only on the length of the line."""
     assert best.order is not None
     limits.check_time()
-    (p, d, w), order = best.columns, best.order.copy()
+    p, d, w = best.p, best.d, best.w
+    order = best.order.copy()
     try:
         if len(p) <= SHORT_LINE:
             improve(order, p, d, w, limits, kicks=int(_KICKS_A_JOB * len(p)), seed=seed)
@@ -59,7 +60,8 @@ def _kick_stretches(order: Ints, p: Ints, d: Ints, w: Ints, limits: Limits, seed
 def polish(best: Incumbent, limits: Limits) -> None:
     """Make moves and swaps, first nearby, until none gains."""
     assert best.order is not None
-    (p, d, w), order, reach = best.columns, best.order.copy(), 32
+    p, d, w = best.p, best.d, best.w
+    order, reach = best.order.copy(), 32
     try:
         while reach < 4 * len(order) or reach == 32:
             descend(order, p, d, w, reach, limits)

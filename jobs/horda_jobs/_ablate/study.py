@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from horda._output.terminal import say
+from horda._for_batch import say
 from horda_jobs import _steps
 from horda_jobs._ablate.variations import BASE, SOLVING_STUDY, Variation, side_effects
 from horda_jobs._benchmark.contenders import Contender, Roster

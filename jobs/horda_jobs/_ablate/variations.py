@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, get_args
 
 from horda import UsageError
-from horda._output.terminal import say
+from horda._for_batch import say
 from horda.methods import Decomposition
 from horda_jobs._recipes import Recipe, load_recipe, revised
 from horda_jobs._store.manifest import describe_differences

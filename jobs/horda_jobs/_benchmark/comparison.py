@@ -35,7 +35,7 @@ class Comparison(NamedTuple):
         """The difference on one line."""
         mean, low, high, wins, ties, losses, p_value, side = self.difference
         interval = "" if pd.isna(low) else f" (95% interval {gap_text(low)} to {gap_text(high)})"
-        against = ", against the mean" * (side == ("b" if mean < 0 else "a"))
+        against = ", against the mean" if side == ("b" if mean < 0 else "a") else ""
         counts = f"wins {wins:,}, ties {ties:,}, losses {losses:,}"
         return f"{gap_text(mean)}{interval}; {counts}; p = {p_value:.2g}{against}"
 

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import horda
-from horda._model.jobs import Features
+from horda._for_batch import Features
 from horda_jobs._own.code import Code, find_code
 from horda_jobs._own.host import GuestError, Host
 from horda_jobs._own.model import OwnModel

@@ -28,7 +28,8 @@ def contradictions(results: pd.DataFrame) -> list[str]:
             above.append(f"{row.name} (at least {row.lower_bound:.15g}, stated {row.stated_optimum:.15g})")
     return [
         f"{what} on {len(cases):,} of {len(stated):,} lists: {', '.join(cases[:_MOST_NAMED])}"
-        f"{', ...' * (len(cases) > _MOST_NAMED)}. Those stated values are not used. Either they are wrong, "
+        f"{', ...' if len(cases) > _MOST_NAMED else ''}. "
+        "Those stated values are not used. Either they are wrong, "
         "or the lists were read as another problem: see that weights and setups were taken in."
         for what, cases in (("BELOW THE STATED OPTIMUM", below), ("STATED OPTIMUM OUT OF REACH", above))
         if cases

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, Literal, get_args
 
-from horda._base.errors import require_choice
+from horda._for_batch import require_choice
 
 Gap = Literal["paper", "literature"]
 """The paper's gap divides by the method's cost, and the literature's by the optimum."""

@@ -5,9 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import horda
-from horda._model.jobs import PLAIN, WEIGHTS, Features
-from horda._problems.catalogue import FAMILIES
-from horda._problems.generator import drawn_features
+from horda._for_batch import FAMILIES, PLAIN, WEIGHTS, Features, drawn_features
 from horda_jobs._recipes import BenchmarkSettings
 from horda_jobs._runtime.sizing import instances_per_shard
 
@@ -31,7 +29,8 @@ class GridPoint(NamedTuple):
         numbers = [
             f"{key}{value}" for key, value in self._asdict().items() if key != "family" and value is not None
         ]
-        return "-".join([self.family] * (self.family != "uniform") + [*numbers, str(index)])
+        family = [] if self.family == "uniform" else [self.family]
+        return "-".join([*family, *numbers, str(index)])
 
 
 class GridPortion(NamedTuple):

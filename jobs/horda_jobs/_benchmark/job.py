@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from horda._solving.precompile import precompile_for
+from horda._for_batch import precompile_for
 from horda_jobs._benchmark.contenders import Roster
 from horda_jobs._benchmark.grid import portions
 from horda_jobs._benchmark.growth import EarlierShard, grown_from
@@ -12,7 +12,7 @@ from horda_jobs._benchmark.results import Portion, result_row_groups
 from horda_jobs._inputs import Inputs
 from horda_jobs._own.reference import is_own
 from horda_jobs._recipes import BenchmarkSettings
-from horda_jobs._runtime.runner import ShardedJob, Work
+from horda_jobs._runtime.runner import ShardedJob, ShardWork
 from horda_jobs._runtime.sizing import memory_to_declare
 from horda_jobs._store import Location
 from horda_jobs._store.schemas import RESULTS
@@ -34,12 +34,12 @@ def benchmark_job(
     record |= (inputs.record if inputs else {}) | roster.record()
     kind = RESULTS.as_made_with(record)
 
-    def work(shard: int) -> Work:
+    def work(shard: int) -> ShardWork:
         portion, file = by_shard[shard], folder / job.manifest.shard_name(shard)
         memory = memory_to_declare(portion.jobs, portion.features, settings.memory_limit)
         # A task that is repeated may find the shard as it has already written it.
         earlier = EarlierShard(file, (*smaller, job.manifest.fingerprint)) if smaller else None
-        return Work(partial(result_row_groups, portion, schema=kind.schema, earlier=earlier), memory)
+        return ShardWork(partial(result_row_groups, portion, schema=kind.schema, earlier=earlier), memory)
 
     def warm_up() -> None:
         ours = [method for method in settings.methods if not is_own(method)]

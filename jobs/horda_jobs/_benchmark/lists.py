@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import horda
-from horda._model.jobs import PLAIN, Features
+from horda._for_batch import PLAIN, Features, features_of
 from horda_jobs._benchmark.stated import stated_columns
 from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._inputs import Inputs
@@ -22,7 +22,7 @@ class ListPortion(NamedTuple):
 
     @property
     def features(self) -> Features:
-        return PLAIN.union(*(jobs._features for jobs in self.lists.values()))
+        return PLAIN.union(*(features_of(jobs) for jobs in self.lists.values()))
 
     def instances(self) -> Iterator[tuple[dict[str, Any], horda.Instance]]:
         """Each with the columns that identify it."""
@@ -37,7 +37,7 @@ def list_portions(inputs: Inputs) -> list[ListPortion]:
     lists_in = Counter(source for source, _ in {(entry.source, entry.number) for entry in inputs.entries})
 
     def name(source: str, jobs: horda.JobList) -> str:
-        number = f", list {jobs.list_number}" * (lists_in[source] > 1)
+        number = f", list {jobs.list_number}" if lists_in[source] > 1 else ""
         return source + number + ("" if jobs.group is None else f", {jobs.group}")
 
     return [

@@ -8,9 +8,8 @@ from typing import Any
 import pyarrow as pa
 
 import horda
-from horda._model.gap import gap_percent
-from horda._problems.catalogue import problem_for
-from horda._solving.spec import parse_method
+from horda._for_batch import features_of, gap_percent, problem_for, ticks_of
+from horda.methods import parse_method
 from horda_jobs._attempt import attempt
 from horda_jobs._benchmark.contenders import Contender, Roster
 from horda_jobs._benchmark.gaps import GAPS
@@ -77,7 +76,7 @@ def _row_under_another_model(
     if not twins:
         return None
     name = parse_method(contender.method).name
-    if problem_for(instance._features, name).methods[name].may_consult_model(instance._ticks):
+    if problem_for(features_of(instance), name).methods[name].may_consult_model(ticks_of(instance)):
         return None
     return twins[0] | contender._asdict()
 
@@ -87,7 +86,7 @@ def _is_beyond_proof(instance: horda.Instance) -> bool:
 
     Where that is more than a proof with a time limit, the proof's work doubles with each job.
     """
-    problem = problem_for(instance._features)
+    problem = problem_for(features_of(instance))
     return not problem.methods["auto"].proves and len(instance) > 2 * problem.quick_proof
 
 

@@ -23,7 +23,8 @@ def over_seeds(results: pd.DataFrame) -> pd.DataFrame | None:
     has_seeds = marked.groupby(["owner", "root"], dropna=False)["is_seed"].transform("any")
     rows = marked[marked["is_seed"] | ~has_seeds]
     sizes: list[pd.Series | str] = [size_bands(rows["n"])]
-    sizes += ["all"] * (rows["n"].nunique() > 1)
+    if rows["n"].nunique() > 1:
+        sizes.append("all")
     return pd.concat([_pooled(rows.assign(n=each)) for each in sizes], ignore_index=True)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from horda import UsageError
-from horda._output.terminal import warn
+from horda._for_batch import warn
 from horda_jobs._benchmark.comparison import Comparison, compare_series
 from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._benchmark.pooling import name_roots, pooled_results

@@ -1,6 +1,5 @@
 """The names and optima that a published set of job lists states."""
 
-import copy
 import math
 import re
 from collections.abc import Sequence
@@ -9,8 +8,7 @@ from itertools import groupby
 from typing import Any
 
 import horda
-from horda._joblists.table import as_text, is_nothing, quote
-from horda._output.terminal import warn
+from horda._for_batch import as_text, is_nothing, quote, stated_in, warn, with_stated_optimum
 from horda_jobs._inputs import Entry, Inputs
 from horda_jobs._store import Location
 from horda_jobs._store.manifest import digest
@@ -18,10 +16,10 @@ from horda_jobs._store.manifest import digest
 
 def stated_columns(jobs: horda.JobList) -> dict[str, Any]:
     """Those of the results."""
-    name = jobs._stated.get("name")
+    name = stated_in(jobs).get("name")
     return {
         "instance_name": None if name is None else as_text(name),
-        "stated_optimum": _as_cost(jobs._stated.get("optimum")),
+        "stated_optimum": _as_cost(stated_in(jobs).get("optimum")),
     }
 
 
@@ -51,10 +49,8 @@ def with_optima(inputs: Inputs, places: Sequence[str]) -> Inputs:
 
 
 def _with_optimum(entry: Entry, optimum: float) -> Entry:
-    jobs = copy.copy(entry.jobs)
-    assert jobs is not None
-    jobs._stated = jobs._stated | {"optimum": optimum}
-    return entry._replace(jobs=jobs)
+    assert entry.jobs is not None
+    return entry._replace(jobs=with_stated_optimum(entry.jobs, optimum))
 
 
 def _read_optima(file: Location) -> list[float]:
@@ -72,7 +68,7 @@ def _read_optima(file: Location) -> list[float]:
 
 
 def _warn_of_unusable_optima(lists: list[horda.JobList]) -> None:
-    given = [(jobs, jobs._stated.get("optimum")) for jobs in lists]
+    given = [(jobs, stated_in(jobs).get("optimum")) for jobs in lists]
     if unusable := [(jobs, cell) for jobs, cell in given if not is_nothing(cell) and _as_cost(cell) is None]:
         jobs, cell = unusable[0]
         warn(

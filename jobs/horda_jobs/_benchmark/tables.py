@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from horda import SHOP_FAMILIES
-from horda._output.terminal import printable
+from horda._for_batch import printable
 from horda_jobs._benchmark.findings import contradictions, tuning_verdicts
 from horda_jobs._benchmark.gaps import Gap, definition, gap_format
 from horda_jobs._benchmark.seeds import over_seeds
@@ -23,7 +23,7 @@ _WIDTH = 100
 def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
     """A table by size and method, after one by class if the grid has several. Seeds and findings follow."""
     tables, results = [], with_gaps(results, gap)
-    by = ["family"] * bool((results["family"] != "uniform").any()) + _CLASS
+    by = _CLASS if (results["family"] == "uniform").all() else ["family", *_CLASS]
     if len(results[by].drop_duplicates()) > 1:
         by_class = summarise(results, by)
         if "family" in by:  # A shop's family and a user's list have no such class, and store zeros for it.
@@ -32,7 +32,7 @@ def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
     by_size = summarise(results.assign(n=size_bands(results["n"])))
     if results["n"].nunique() > 1:
         by_size = pd.concat([by_size, summarise(results.assign(n="all"))], ignore_index=True)
-    remarks = [f"The gap is {definition(gap)}."] * (gap != "paper")
+    remarks = [] if gap == "paper" else [f"The gap is {definition(gap)}."]
     remarks += tuning_verdicts(results, gap) + contradictions(results)
     tables.append(_table(by_size, ["n"]))
     if (seeds := over_seeds(results)) is not None:
@@ -103,6 +103,8 @@ def _narrowed(names: dict[str, list[str]], columns: dict[str, list[str]]) -> str
     while True:
         text = format_table(whole, text_columns=len(whole.keys() & names.keys()))
         if max(map(len, text.splitlines())) <= _WIDTH or not movable:
-            return "\n".join([f"Throughout: {printable(', '.join(shared))}."] * bool(shared) + [text])
+            return f"Throughout: {printable(', '.join(shared))}.\n{text}" if shared else text
         title = movable.pop(0)
-        shared.append(f"{title} {(set(whole.pop(title)) - {'-'}).pop()}")
+        cells = set(whole.pop(title))
+        where = " where it applies" if "-" in cells else ""
+        shared.append(f"{title} {(cells - {'-'}).pop()}{where}")

@@ -1,6 +1,6 @@
 """The ``horda-jobs`` command."""
 
-from horda._base.starting import ctrl_c_ends_at_once
+from horda._for_batch import ctrl_c_ends_at_once
 
 
 def main() -> None:

@@ -2,8 +2,7 @@
 
 import sys
 
-from horda._cli.running import new_app, run
-from horda._output.terminal import say
+from horda._for_batch import new_app, run, say
 from horda_jobs._cli import compiling, experiments, inspection, solving, steps
 from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._store.runs import typed_arguments

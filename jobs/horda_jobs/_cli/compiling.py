@@ -1,8 +1,6 @@
 """The subcommand compile."""
 
-from horda._output.terminal import say
-from horda._problems.catalogue import GENERATORS, PROBLEMS
-from horda._solving.precompile import precompile_for
+from horda._for_batch import GENERATORS, PROBLEMS, precompile_for, say
 
 
 def compile() -> None:

@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from horda import UsageError
-from horda._output.terminal import say
+from horda._for_batch import say
 from horda_jobs._ablate.variations import DEFAULT_STUDIES, STUDIES, variations
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option
@@ -125,7 +125,7 @@ def ablate(
     seeds: options.Seeds = None,
     workers: options.Workers = None,
     device: options.Device = None,
-    n: options.Sizes = None,
+    n: options.SizesFlag = None,
     pmax: options.Pmax = None,
     rdd: options.Rdd = None,
     tf: options.Tf = None,

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from horda import UsageError
-from horda._output.terminal import printable_lines
+from horda._for_batch import printable_lines
 from horda_jobs._cli import options
 from horda_jobs._status import status_lines
 from horda_jobs._store import Root

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from horda import FAMILIES, SHOP_FAMILIES, WEIGHTED_FAMILIES
-from horda._cli.flags import flag, gathering
+from horda._for_batch import flag, gathering
 from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._recipes import SHIPPED_RECIPES
 from horda_jobs._runtime.session import Session
@@ -74,7 +74,7 @@ Steps = Annotated[int | None, option("--steps", "N", "Training budget of each ne
 Seeds = Annotated[
     int | None, option("--seeds", "K", "Train K networks. The best on validation becomes the model.")
 ]
-Rounds = Annotated[
+RoundsFlag = Annotated[
     int | None,
     option("--rounds", "K", "Train K times, and in between label the states that the network reaches."),
 ]
@@ -82,14 +82,14 @@ Device = Annotated[
     str | None, option("--device", "DEVICE", "cpu, gpu, or auto to train on GPUs if the cluster has any.")
 ]
 
-Sizes = Annotated[
+SizesFlag = Annotated[
     str | None,
     option("--n", "SIZES", "Numbers of jobs: 100,300 or FIRST:LAST:STEP such as 5:795:5, or a mix."),
 ]
 Pmax = Annotated[str | None, option("--pmax", "LIST", "Longest processing times, such as 100,5000.")]
 Rdd = Annotated[str | None, option("--rdd", "LIST", "Relative ranges of due dates, from 0 to 1.")]
 Tf = Annotated[str | None, option("--tf", "LIST", "Tardiness factors, from 0 to 1.")]
-Family = Annotated[
+FamilyFlag = Annotated[
     str | None,
     option(
         "--family",

@@ -4,9 +4,7 @@ from typing import Annotated
 
 import typer
 
-from horda._cli.flags import parse_size
-from horda._cli.reading import with_reader_flags
-from horda._joblists.options import ReadOptions
+from horda._for_batch import ReadOptions, parse_size, with_reader_flags
 from horda.methods import NAMES
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option

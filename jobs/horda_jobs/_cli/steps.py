@@ -4,8 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from horda._cli.reading import with_reader_flags
-from horda._joblists.options import ReadOptions
+from horda._for_batch import ReadOptions, with_reader_flags
 from horda.methods import NAMES
 from horda_jobs._cli import options
 from horda_jobs._cli.options import option
@@ -25,7 +24,7 @@ def generate(
     instances: Annotated[
         int | None, option("--instances", "N", "Parent instances in all, in the recipe's proportions.", min=1)
     ] = None,
-    family: options.Family = None,
+    family: options.FamilyFlag = None,
     wmax: Annotated[
         int | None,
         option("--wmax", "N", "Give the jobs weights from 1 to N, by default for the recipe weighted."),
@@ -79,7 +78,7 @@ def train(
     steps: options.Steps = None,
     seed: Annotated[int | None, option("--seed", "N", "Seed of the first weights and the batches.")] = None,
     seeds: options.Seeds = None,
-    rounds: options.Rounds = None,
+    rounds: options.RoundsFlag = None,
     device: options.Device = None,
     overwrite: options.Overwrite = False,
     *,
@@ -147,11 +146,11 @@ def benchmark(
             "Give one file, or one for each file of --jobs.",
         ),
     ] = None,
-    n: options.Sizes = None,
+    n: options.SizesFlag = None,
     pmax: options.Pmax = None,
     rdd: options.Rdd = None,
     tf: options.Tf = None,
-    family: options.Family = None,
+    family: options.FamilyFlag = None,
     wmax: Annotated[
         int | None,
         option(

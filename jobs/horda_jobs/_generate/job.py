@@ -8,7 +8,7 @@ import horda
 from horda_jobs._generate.labels import Lead, compile_generator, generator_named, label_row_groups
 from horda_jobs._generate.likeness import PATTERNS_FILE, Pattern, digest_of, patterns_bytes, read_patterns
 from horda_jobs._recipes import GenerateSettings, Recipe
-from horda_jobs._runtime.runner import ShardedJob, Work
+from horda_jobs._runtime.runner import ShardedJob, ShardWork
 from horda_jobs._store import Dataset, Location
 from horda_jobs._store.schemas import LABELS
 
@@ -50,7 +50,7 @@ def _job(
         folder,
         record,
         settings.shards,
-        lambda shard: Work(partial(label_row_groups, settings, shard), memory),
+        lambda shard: ShardWork(partial(label_row_groups, settings, shard), memory),
         (patterns, lead),
         companions={PATTERNS_FILE: patterns_bytes(patterns) if patterns else None},
         warm_up=lambda: compile_generator(settings.generator, lead),

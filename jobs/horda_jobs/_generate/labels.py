@@ -7,12 +7,19 @@ import numpy as np
 import pyarrow as pa
 
 import horda
-from horda._kernels.limits import Limits
-from horda._learning.decisions import Score
-from horda._learning.guide import GUIDES, Generator, Labelling, Rows, within_memory
-from horda._learning.model import untrained
-from horda._learning.scorer import scorer
-from horda._problems.catalogue import GENERATORS
+from horda._for_batch import (
+    GENERATORS,
+    GUIDES,
+    Generator,
+    Labelling,
+    Limits,
+    Rows,
+    Score,
+    scorer,
+    ticks_of,
+    untrained,
+    within_memory,
+)
 from horda_jobs._generate.likeness import FAMILY, Pattern, draw_like
 from horda_jobs._generate.parents import Parent, parents_of_shard
 from horda_jobs._own.model import OwnModel
@@ -89,7 +96,7 @@ def _drawn(parent: Parent, seed: int, patterns: Sequence[Pattern]) -> tuple[Pare
 
 
 def _labels_of(instance: horda.Instance, generator: str, how: Labelling) -> Iterator[Rows]:
-    chunks = generator_named(generator).label(GENERATORS[generator].incumbent(instance._ticks), how)
+    chunks = generator_named(generator).label(GENERATORS[generator].incumbent(ticks_of(instance)), how)
     return within_memory(generator, len(instance), how, chunks)
 
 

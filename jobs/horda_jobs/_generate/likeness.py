@@ -9,9 +9,18 @@ from zipfile import BadZipFile
 import numpy as np
 
 import horda
-from horda._kernels.arrays import Ints
-from horda._model.families import STREAMS, Sampler, Stream
-from horda._model.jobs import Machines, Setups, Ticks
+from horda._for_batch import (
+    STREAMS,
+    Ints,
+    Machines,
+    Sampler,
+    Setups,
+    Stream,
+    Ticks,
+    features_of,
+    instance_of,
+    ticks_of,
+)
 from horda_jobs._store import Dataset
 
 FAMILY = "job-lists"
@@ -30,9 +39,9 @@ Pattern = Ticks
 
 
 def pattern_of(jobs: horda.Instance) -> Pattern:
-    ticks = jobs._ticks if jobs._features else _rounded(jobs)
-    columns = [column for column in reversed(ticks[:4]) if column is not None]
-    return ticks.taken(np.lexsort((*columns[:-2], ticks.processing, ticks.due)))
+    ticks = ticks_of(jobs) if features_of(jobs) else _rounded(jobs)
+    keys = [ticks.release, ticks.weights, ticks.processing, ticks.due]  # The last counts most.
+    return ticks.taken(np.lexsort([key for key in keys if key is not None]))
 
 
 def _rounded(jobs: horda.Instance) -> Ticks:
@@ -46,8 +55,9 @@ def _rounded(jobs: horda.Instance) -> Ticks:
 
 def digest_of(pattern: Pattern) -> str:
     """A short hash, which the names and the order of the jobs do not change."""
-    columns = [column for column in pattern[:4] if column is not None]
-    return hashlib.sha256(np.array(columns, "<i8").tobytes()).hexdigest()[:16]
+    columns = [pattern.processing, pattern.due, pattern.weights, pattern.release]
+    present = [column for column in columns if column is not None]
+    return hashlib.sha256(np.array(present, "<i8").tobytes()).hexdigest()[:16]
 
 
 def draw_like(
@@ -59,7 +69,7 @@ def draw_like(
     Dates then follow the new running total of work, so that the load over time stays as it was.
     """
     pattern = patterns[index % len(patterns)]
-    (p, d), machines = pattern[:2], len(pattern.free_from)
+    p, d, machines = pattern.processing, pattern.due, len(pattern.free_from)
     n = min(most, len(p))
     sampler = Sampler([STREAMS[stream], seed, index, n], n)
     slots = (np.arange(n) * len(p) + sampler.uniform(0, len(p) - 1)) // n
@@ -80,7 +90,7 @@ def draw_like(
 
     setups = pattern.setups
     has_own_types = setups is not None and len(np.unique(setups.types)) == len(p)  # No two may share one.
-    return horda.Instance._from_ticks(
+    return instance_of(
         Ticks(
             processing,
             moved(_blurred(d[slots], d, sampler)),
@@ -96,7 +106,7 @@ def _blurred(values: Ints, among: Ints, sampler: Sampler) -> Ints:
     """Move each value up to halfway to its neighbour. A value that recurs is a standard, and stays."""
     distinct, counts = np.unique(among, return_counts=True)
     at = distinct.searchsorted(values)
-    shift = (counts[at] == 1) * sampler.uniform(-500, 500) / 1000
+    shift = np.where(counts[at] == 1, sampler.uniform(-500, 500) / 1000, 0)
     return np.rint(np.interp(at + shift, np.arange(len(distinct)), distinct)).astype(np.int64)
 
 
@@ -105,10 +115,10 @@ def patterns_bytes(patterns: Sequence[Pattern]) -> bytes:
     content = io.BytesIO()
     arrays = {}
     for pattern in patterns:
-        arrays[name := digest_of(pattern)] = np.array(pattern[:2])
+        arrays[name := digest_of(pattern)] = np.array([pattern.processing, pattern.due])
         for part in pattern, pattern.machines, pattern.setups:
             for field, values in part._asdict().items() if part else ():
-                if isinstance(values, np.ndarray) and field not in Ticks._fields[:2]:
+                if isinstance(values, np.ndarray) and field not in ("processing", "due"):
                     arrays[f"{name}.{field}"] = values
     np.savez_compressed(content, allow_pickle=False, **arrays)
     return content.getvalue()
@@ -133,5 +143,12 @@ def _stored(arrays: Mapping[str, Ints], name: str) -> Pattern:
         return [arrays.get(f"{name}.{field}") for field in names]
 
     machines, setups = Machines(*fields(Machines._fields)), Setups(*fields(Setups._fields))
-    parts = [None if part[0] is None else part for part in (machines, setups)]
-    return Ticks._make([*arrays[name], *fields(["weights", "release"]), *parts])
+    (processing, due), (weights, release) = arrays[name], fields(["weights", "release"])
+    return Ticks(
+        processing,
+        due,
+        weights,
+        release,
+        None if machines.free_from is None else machines,
+        None if setups.types is None else setups,
+    )

@@ -3,7 +3,7 @@
 from itertools import product
 from typing import NamedTuple
 
-from horda._problems.catalogue import FAMILIES
+from horda._for_batch import FAMILIES
 from horda_jobs._recipes import GenerateSettings
 
 

@@ -10,11 +10,11 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from horda import UsageError
-from horda._kernels.arrays import Floats32, Ints
-from horda._learning.design import Design, feature_count
+from horda import Design, UsageError
+from horda._for_batch import Floats32, Ints
+from horda.learning import feature_count
 from horda_jobs._own.loading import complaint, forgetting, load_function
-from horda_jobs._own.network import Network
+from horda_jobs._own.network import OwnNetwork
 from horda_jobs._own.reference import parse_network
 
 _TRIAL_ROWS, _TRIAL_JOBS = 2, 3
@@ -25,7 +25,7 @@ _NUDGE, _ROUNDING = 0.1, 1e-3
 class BuiltNetwork:
     """`layers` is what the user's function returned, with first weights that follow from `seed`."""
 
-    def __init__(self, network: Network, design: Design, seed: int) -> None:
+    def __init__(self, network: OwnNetwork, design: Design, seed: int) -> None:
         assert network.code is not None
         self._name, self._design = network.name, design
         # The network may open its data files for as long as it lives.
@@ -121,7 +121,7 @@ _built: dict[str, tuple[BuiltNetwork, str | None]] = {}
 
 
 def holding(
-    network: Network, design: Design, weights: Mapping[str, Floats32], fingerprint: str
+    network: OwnNetwork, design: Design, weights: Mapping[str, Floats32], fingerprint: str
 ) -> BuiltNetwork:
     """The network with these weights until the next call, or with none, as its function builds it."""
     key = json.dumps([network.record(), vars(design), bool(weights)])

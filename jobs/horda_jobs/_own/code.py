@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from horda import UsageError
-from horda._base.paths import at_home
+from horda._for_batch import at_home
 from horda_jobs._own.reference import Reference
 
 _OURS = {"horda", "horda_jobs"}
@@ -72,7 +72,9 @@ def pickled_code(function: Callable[..., Any]) -> Code:
 
 def _home(spec: ModuleSpec | None) -> Path | None:
     """A package's folder, or a module's file."""
-    places = [*(spec.submodule_search_locations or []), *[spec.origin] * spec.has_location] if spec else []
+    places = list(spec.submodule_search_locations or []) if spec else []
+    if spec and spec.has_location and spec.origin:
+        places.append(spec.origin)
     return Path(str(places[0])) if places else None
 
 

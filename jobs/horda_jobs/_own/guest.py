@@ -11,10 +11,9 @@ from resource import RUSAGE_CHILDREN, getrusage
 from typing import Any
 
 import horda
-from horda._model.schedule import Status
-from horda._solving.precompile import precompile_own
+from horda._for_batch import Status, precompile_own
 from horda_jobs._own.loading import complaint, load_function, needs_another_name
-from horda_jobs._own.messages import Plan
+from horda_jobs._own.messages import PlanMessage
 from horda_jobs._own.reference import Reference
 
 
@@ -57,7 +56,7 @@ def _solve(
     began = _cpu_seconds()
 
     def send(schedule: horda.Schedule, status: Status | None = None) -> None:
-        connection.send(Plan(schedule.sequences, schedule.seconds, status, began, _cpu_seconds()))
+        connection.send(PlanMessage(schedule.sequences, schedule.seconds, status, began, _cpu_seconds()))
 
     schedule = horda.solve(instance, on_improve=send, **how)
     send(schedule, schedule.status)

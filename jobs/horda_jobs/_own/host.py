@@ -16,12 +16,10 @@ from resource import RUSAGE_CHILDREN, getrusage
 from typing import Any, Self
 
 import horda
-from horda._model.jobs import PLAIN, Features
-from horda._model.schedule import Status
-from horda._model.timetable import timetable
+from horda._for_batch import PLAIN, Features, Status
 from horda_jobs._attempt import SECONDS_TO_STOP, Attempt
 from horda_jobs._own.code import Code
-from horda_jobs._own.messages import Plan
+from horda_jobs._own.messages import PlanMessage
 from horda_jobs._own.reference import parse_reference
 
 _SECONDS_BETWEEN_LOOKS = 0.1
@@ -102,16 +100,18 @@ class Host:
             schedule = self._costed(instance, plan._replace(seconds=seconds), "time_limit")
             return Attempt(schedule, cpu_seconds=cpu_seconds - plan.cpu_before)
 
-    def _costed(self, instance: horda.Instance, plan: Plan, status: Status) -> horda.Schedule:
+    def _costed(self, instance: horda.Instance, plan: PlanMessage, status: Status) -> horda.Schedule:
         """The guest gives only sequences, which are checked and costed here."""
         try:
-            sequences = instance._checked(plan.sequences)
+            is_free = instance.objective(plan.sequences) == 0
         except horda.UsageError as error:
             self._dismiss()  # Or its further plans would be taken for those of the next instance.
             raise GuestError(str(error)) from None
-        table = timetable(instance._ticks, sequences)
-        status = "optimal" if not table.cost else "feasible" if status == "optimal" else status
-        return horda.Schedule._of(instance, sequences, table, status, self._method, plan.seconds)
+        if is_free:
+            status = "optimal"
+        elif status == "optimal":
+            status = "feasible"
+        return horda.Schedule(instance, plan.sequences, status, self._method, plan.seconds)
 
     def _send(self, request: tuple[Any, ...]) -> None:
         assert self._guest

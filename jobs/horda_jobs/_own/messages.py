@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from horda._model.schedule import Status
+from horda._for_batch import Status
 
 
-class Plan(NamedTuple):
+class PlanMessage(NamedTuple):
     """A better plan, or with a `status` the last word on an instance."""
 
     sequences: list[list[int]]

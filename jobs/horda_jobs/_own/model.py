@@ -10,12 +10,8 @@ from typing import Any
 import numpy as np
 
 from horda import Design, Model, UsageError
-from horda._kernels.limits import Limits
-from horda._learning.decisions import Score
-from horda._learning.guide import Guide, Outputs
-from horda._model.incumbent import Incumbent
-from horda._output.terminal import warn
-from horda_jobs._own.network import Network
+from horda._for_batch import Incumbent, Limits, Outputs, Score, guide_of, scores_by, warn
+from horda_jobs._own.network import OwnNetwork
 
 
 class OwnModel(Model):
@@ -23,7 +19,7 @@ class OwnModel(Model):
 
     def __init__(
         self,
-        network: Network,
+        network: OwnNetwork,
         design: Design,
         weights: Sequence[Any] = (),
         provenance: Mapping[str, Any] = {},
@@ -38,7 +34,7 @@ class OwnModel(Model):
         parts = json.dumps([super().fingerprint, self.network.record()], sort_keys=True)
         return hashlib.sha256(parts.encode()).hexdigest()[:12]
 
-    def with_code(self, named: Sequence[Network], place: object) -> "OwnModel":
+    def with_code(self, named: Sequence[OwnNetwork], place: object) -> "OwnModel":
         """The same, able to run, if its network is among those that the user has `named`."""
         name, trained_with = self.network.name, self.network.fingerprint
         fitting = {each.fingerprint: each for each in named if each.name == name}
@@ -62,8 +58,7 @@ class OwnModel(Model):
 
     def score(self) -> Score:
         """For a network that chooses."""
-        outputs = self.outputs()
-        return lambda features: outputs(features, np.array([len(features)]))
+        return scores_by(self.outputs())
 
     @property
     def _architecture(self) -> str:
@@ -74,7 +69,7 @@ class OwnModel(Model):
         """So `load` reads both kinds of model."""
         if "network" not in metadata:
             return Model._from_file(design, arrays, metadata)
-        network = Network(*(metadata["network"][key] for key in ("name", "options", "fingerprint")))
+        network = OwnNetwork(*(metadata["network"][key] for key in ("name", "options", "fingerprint")))
         weights = [arrays[f"weight_{number}"] for number in range(len(arrays))]
         return cls(network, design, weights, metadata["provenance"])
 
@@ -84,10 +79,5 @@ class OwnModel(Model):
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         return self._own_shapes
 
-    def _lead(self, guide: Guide, best: Incumbent, decomposition: str, limits: Limits) -> None:
-        if guide.choose:
-            guide.choose(best, self.score(), limits)
-        elif guide.consult:
-            guide.consult(best, self.design, self.outputs(), decomposition, limits)
-        else:
-            raise UsageError(f"The guide for the problem {self.design.problem} takes no network of your own.")
+    def _lead(self, best: Incumbent, decomposition: str, limits: Limits) -> None:
+        guide_of(self.design).consult(best, self.design, self.outputs(), decomposition, limits)

@@ -8,7 +8,7 @@ from horda_jobs._own.code import Code, find_code
 from horda_jobs._own.reference import parse_network
 
 
-class Network(NamedTuple):
+class OwnNetwork(NamedTuple):
     """Stored files hold all but the `code`, which only the user's own word brings in."""
 
     name: str
@@ -23,8 +23,10 @@ class Network(NamedTuple):
         return {"name": self.name, "options": dict(self.options), "fingerprint": self.fingerprint}
 
 
-def find_network(name: str, options: Mapping[str, Any]) -> Network:
+def find_network(name: str, options: Mapping[str, Any]) -> OwnNetwork:
     """The network that the command line names, or the recipe file that it names."""
     reference = parse_network(name)
     code = find_code(reference)
-    return Network(f"{PurePath(reference.place).name}:{reference.function}", options, code.fingerprint, code)
+    return OwnNetwork(
+        f"{PurePath(reference.place).name}:{reference.function}", options, code.fingerprint, code
+    )

@@ -4,10 +4,8 @@ import re
 from typing import NamedTuple
 
 from horda import UsageError
-from horda._model.jobs import Features
-from horda._problems.catalogue import problem_for
-from horda._solving.own import require_regressor_fits
-from horda._solving.spec import parse_method, split_method
+from horda._for_batch import Features, problem_for, require_regressor_fits, split_method
+from horda.methods import parse_method
 
 _OWN = re.compile(r"(regressor=)?(.+\.py|\w+(?:\.\w+)*):([^\W\d]\w*)")
 

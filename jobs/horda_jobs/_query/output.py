@@ -13,7 +13,7 @@ from typing import Any
 
 import duckdb
 
-from horda._output.terminal import inert, printable_lines
+from horda._for_batch import inert, printable_lines
 
 _TABLE_ROWS = 1000
 _WIDTH_OFF_TERMINAL = 10_000

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import duckdb
 
 from horda import UsageError
-from horda._output.terminal import warn
+from horda._for_batch import warn
 from horda_jobs._store import Dataset, Root, find_dataset
 from horda_jobs._store.history import read_history
 from horda_jobs._store.schemas import HISTORY, SHARDED_FORMATS

@@ -3,9 +3,7 @@
 from typing import Any
 
 from horda import UsageError
-from horda._model.jobs import PLAIN, Features
-from horda._output.terminal import say
-from horda._problems.catalogue import problem_for
+from horda._for_batch import PLAIN, Features, problem_for, say
 from horda_jobs._own.reference import is_own
 from horda_jobs._recipes.loading import load_recipe, recipe_from, revised
 from horda_jobs._recipes.settings import Recipe

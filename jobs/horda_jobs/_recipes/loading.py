@@ -8,8 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from horda import UsageError
-from horda._model.jobs import PLAIN, WEIGHTS, Features
-from horda._problems.catalogue import problem_for, require_guide_fits
+from horda._for_batch import PLAIN, WEIGHTS, Features, problem_for, require_guide_fits
 from horda_jobs._own.reference import needs_of
 from horda_jobs._recipes.settings import BenchmarkSettings, Recipe, grid_features
 from horda_jobs._store import Location

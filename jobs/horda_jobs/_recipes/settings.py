@@ -5,11 +5,15 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, ValidationInfo, field_validator, model_validator
 
-from horda._cli.flags import parse_size
-from horda._model.jobs import PLAIN, Features
-from horda._problems.catalogue import GENERATORS
-from horda._problems.generator import drawn_features, require_family_fits
-from horda._problems.problem import Problem
+from horda._for_batch import (
+    GENERATORS,
+    PLAIN,
+    Features,
+    Problem,
+    drawn_features,
+    parse_size,
+    require_family_fits,
+)
 from horda.methods import Decomposition
 from horda_jobs._own.reference import needs_of
 from horda_jobs._train.settings import TrainSettings

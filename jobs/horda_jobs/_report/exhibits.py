@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from horda._output.drawing import render
+from horda._for_batch import render
 from horda_jobs._benchmark.gaps import gap_format, gap_text
 
 _MISSING, _AT_MOST = "–", "≤ "

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pyarrow as pa
 
-from horda._kernels.arrays import Floats
+from horda._for_batch import Floats
 from horda_jobs._report.exhibits import Section, plot
 from horda_jobs._report.plots.label_classes import draw_label_classes
 from horda_jobs._report.plots.label_sizes import draw_label_sizes

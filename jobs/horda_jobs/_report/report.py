@@ -4,9 +4,7 @@ import json
 import re
 
 from horda import UsageError
-from horda._output.drawing import house_style
-from horda._output.page import fill_page
-from horda._output.terminal import warn
+from horda._for_batch import fill_page, house_style, warn
 from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._benchmark.pooling import name_roots
 from horda_jobs._report.exhibits import Section

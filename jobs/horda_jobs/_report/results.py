@@ -71,7 +71,8 @@ def _describe_gaps(rows: pd.DataFrame, gap: Gap) -> list[str]:
     solved = rows.dropna(subset=["objective", "total_tardiness"])
     is_weighted = (rows["wmax"] > 1).any() or (solved["objective"] != solved["total_tardiness"]).any()
     sentences = [
-        f"The cost is the total {'weighted ' * bool(is_weighted)}tardiness, and the gap is {definition(gap)}."
+        f"The cost is the total {'weighted ' if is_weighted else ''}tardiness, "
+        f"and the gap is {definition(gap)}."
     ]
     if stated := rows.loc[rows["optimum"] > rows["lower_bound"], "instance_id"].nunique():
         sentences.append(f"{stated:,} optima are taken as their lists state them, and were not proven here.")

@@ -12,8 +12,7 @@ from ray import cloudpickle
 from ray.exceptions import OutOfMemoryError, RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from horda._kernels.cache import holds_kernels
-from horda._output.terminal import say
+from horda._for_batch import is_solver_compiled, say
 from horda_jobs._runtime.nodes import Wait, live_nodes, survey_cluster
 from horda_jobs._runtime.session import is_embedded
 
@@ -86,7 +85,7 @@ class _Workforce:
             )
 
 
-_holds_kernels = ray.remote(num_cpus=0, max_retries=0)(holds_kernels)
+_holds_kernels = ray.remote(num_cpus=0, max_retries=0)(is_solver_compiled)
 
 
 # Ray would repeat a task that it kills for memory for ever, unless it may repeat none at all.

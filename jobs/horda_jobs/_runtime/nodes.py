@@ -12,7 +12,7 @@ import yaml
 from ray.exceptions import OutOfMemoryError, WorkerCrashedError
 
 from horda import UsageError
-from horda._output.terminal import say, warn
+from horda._for_batch import say, warn
 from horda_jobs._runtime.session import is_embedded
 
 Resources = Mapping[str, float]

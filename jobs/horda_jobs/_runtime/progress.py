@@ -7,7 +7,7 @@ from typing import Self
 from rich import progress
 from rich.console import Console
 
-from horda._output.terminal import say
+from horda._for_batch import say
 
 _SECONDS_BETWEEN_LINES = 10.0
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from ray.exceptions import RayError
 
 from horda import UsageError
-from horda._output.terminal import describe, say, warn
+from horda._for_batch import describe, say, warn
 from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._runtime.dispatch import Call, dispatch
 from horda_jobs._runtime.progress import Progress, clock
@@ -29,7 +29,7 @@ from horda_jobs._store.shard import count_rows, damage_note, write_shard
 _FAILURES_IN_A_ROW = 20
 
 
-class Work(NamedTuple):
+class ShardWork(NamedTuple):
     """A picklable function that yields a shard's row groups, and the bytes that it needs."""
 
     row_groups: Callable[..., Iterable[pa.Table]]
@@ -51,7 +51,7 @@ class ShardedJob:
     folder: Location
     settings: dict[str, Any]
     shards: int
-    work: Callable[[int], Work]
+    work: Callable[[int], ShardWork]
     arguments: tuple[Any, ...] = ()
     recipe: dict[str, Any] | None = None
     companions: Mapping[str, bytes | None] = field(default_factory=dict)

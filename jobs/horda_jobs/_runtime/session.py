@@ -11,8 +11,7 @@ from typing import Self
 from urllib.parse import urlsplit
 
 from horda import UsageError
-from horda._kernels.cache import cache_folder
-from horda._output.terminal import say
+from horda._for_batch import cache_folder, say
 from horda_jobs._runtime.loopback import environment, loopback_only
 
 _CONNECT_SECONDS = 10

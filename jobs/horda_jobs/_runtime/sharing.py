@@ -8,7 +8,7 @@ from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from horda import UsageError
-from horda._base.atomic import scratch_name
+from horda._for_batch import scratch_name
 from horda_jobs._runtime.nodes import live_nodes
 from horda_jobs._store.location import Location
 from horda_jobs._store.patience import StorageUnavailableError

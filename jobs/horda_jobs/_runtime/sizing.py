@@ -1,7 +1,6 @@
 """How much one task takes on. Changing the shard sizes changes every job's stored settings."""
 
-from horda._model.jobs import Features
-from horda._problems.catalogue import problem_for
+from horda._for_batch import Features, problem_for
 
 _MOST_INSTANCES_IN_A_SHARD = 25
 

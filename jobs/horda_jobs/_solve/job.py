@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from horda._base.recording import recorded_fields
-from horda._joblists.options import ReadOptions
-from horda._solving.precompile import precompile_for
+from horda._for_batch import ReadOptions, precompile_for, recorded_fields
 from horda.methods import parse_method
 from horda_jobs._inputs import asked_features, read_inputs
 from horda_jobs._own.reference import needs_of
-from horda_jobs._runtime.runner import ShardedJob, Work, run_job
+from horda_jobs._runtime.runner import ShardedJob, ShardWork, run_job
 from horda_jobs._runtime.session import Session
 from horda_jobs._runtime.sizing import memory_to_declare
 from horda_jobs._solve.schedules import SolveSettings, schedule_row_groups
@@ -44,12 +42,12 @@ def solve_lists(
     inputs = read_inputs(places, reading, root, resuming)
     by_shard = inputs.portions()
 
-    def work(shard: int) -> Work:
+    def work(shard: int) -> ShardWork:
         memory = max(
             memory_to_declare(entry.size * method.proves, entry.features, settings.memory_limit)
             for entry in by_shard[shard]
         )
-        return Work(partial(schedule_row_groups, by_shard[shard]), memory)
+        return ShardWork(partial(schedule_row_groups, by_shard[shard]), memory)
 
     record = recorded_fields(settings, _FIRST_SOLVE_KEYS.split()) | inputs.record
     record["model_fingerprint"] = model.fingerprint if model else None

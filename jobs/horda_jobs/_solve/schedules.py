@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from horda import Model, Schedule, UsageError
-from horda._model.jobs import WEIGHTS
+from horda._for_batch import WEIGHTS, features_of
 from horda_jobs._attempt import attempt
 from horda_jobs._inputs import Entry
 from horda_jobs._store.models import model_for
@@ -62,7 +62,7 @@ def _solved(entry: Entry, settings: SolveSettings, model: Model | None) -> dict[
         row["jobs"] = [jobs.names[job] for job in schedule.order]
         for column in ("start", "finish", "tardiness"):
             row[column] = getattr(schedule, column)[schedule.order].astype(float)
-        if jobs._features - WEIGHTS:
+        if features_of(jobs) - WEIGHTS:
             row["machine"] = [str(jobs.machines[at].name) for at in schedule.machine[schedule.order]]
             row["setup"] = schedule.setup[schedule.order].astype(float)
         if jobs.start is not None or jobs.weights is not None:

@@ -72,7 +72,9 @@ class Dataset:
         """What to tell anyone who reads an incomplete data set; None if it is complete."""
         if self.complete:
             return None
-        outgrown = f"{len(self.outgrown)} lack the methods or models that were added. " * bool(self.outgrown)
+        outgrown = (
+            f"{len(self.outgrown)} lack the methods or models that were added. " if self.outgrown else ""
+        )
         return (
             f"{self.location} is incomplete: {len(self.shards)} of {self.manifest.shards} shards "
             f"are whole, {len(self.missing)} missing and {len(self.damaged)} damaged. "

@@ -14,8 +14,7 @@ import pyarrow as pa
 from pyarrow import fs
 
 from horda import UsageError
-from horda._base.atomic import SCRATCH_NAME, drafting
-from horda._base.paths import at_home
+from horda._for_batch import SCRATCH_NAME, at_home, drafting
 from horda_jobs._store.patience import patiently
 
 T = TypeVar("T")

@@ -6,13 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from horda import Design, Instance, Model, UsageError
-from horda._learning.model import shipped_model
-from horda._learning.model import untrained as with_zeros
-from horda._model.jobs import Features
-from horda._output.terminal import say, warn
-from horda._problems.catalogue import problem_for, require_guide_fits
+from horda._for_batch import Features, features_of, problem_for, require_guide_fits, say, shipped_model, warn
+from horda._for_batch import untrained as with_zeros
 from horda_jobs._own.model import OwnModel
-from horda_jobs._own.network import Network
+from horda_jobs._own.network import OwnNetwork
 from horda_jobs._store.location import Location
 from horda_jobs._store.manifest import recorded_settings
 from horda_jobs._store.root import MODEL_FILE, Root
@@ -33,7 +30,7 @@ def choose_models(
     resuming: Format | None,
     features: Features,
     *,
-    networks: Sequence[Network] = (),
+    networks: Sequence[OwnNetwork] = (),
     untrained: bool = False,
     each_seed: bool = False,
 ) -> dict[str, Model]:
@@ -73,7 +70,7 @@ def choose_models(
     return models
 
 
-def _runnable(file: Location | None, problem: str, networks: Sequence[Network]) -> Model:
+def _runnable(file: Location | None, problem: str, networks: Sequence[OwnNetwork]) -> Model:
     model = read_model(file, problem)
     return model.with_code(networks, file) if isinstance(model, OwnModel) else model
 
@@ -89,7 +86,7 @@ def seed_files(model_file: Location) -> dict[int, Location]:
     return {seed: seed_file(model_file, seed) for seed in sorted(int(match[1]) for match in found if match)}
 
 
-def _add_seeds(models: dict[str, Model], name: str, file: Location, networks: Sequence[Network]) -> None:
+def _add_seeds(models: dict[str, Model], name: str, file: Location, networks: Sequence[OwnNetwork]) -> None:
     """Add the networks that the model `name` was the best of, if there were several."""
     if (seeds := models[name].provenance.get("train", {}).get("seeds", 1)) == 1:
         return
@@ -103,7 +100,7 @@ def _add_seeds(models: dict[str, Model], name: str, file: Location, networks: Se
 
 def model_for(instance: Instance, name: str | None, model: Model | None) -> Model | None:
     """Among lists of several problems, `shipped` is each one's own."""
-    is_other = model and name == SHIPPED and model.design.problem != problem_for(instance._features).name
+    is_other = model and name == SHIPPED and model.design.problem != problem_for(features_of(instance)).name
     return None if is_other else model
 
 

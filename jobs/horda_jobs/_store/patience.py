@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from horda._output.terminal import warn
+from horda._for_batch import warn
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from horda._problems.catalogue import PROBLEMS
+from horda._for_batch import PROBLEMS
 
 FORMAT_KEY = b"horda.format"
 VERSION_KEY = b"horda.version"

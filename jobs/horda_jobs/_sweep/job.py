@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from horda import UsageError
-from horda._output.terminal import say, warn
+from horda._for_batch import say, warn
 from horda_jobs import _steps
 from horda_jobs._benchmark.contenders import gather_code
 from horda_jobs._benchmark.gaps import Gap, gap_format
@@ -23,7 +23,7 @@ from horda_jobs._store.claim import OtherSettingsError, exclusive_use
 from horda_jobs._store.manifest import recorded_settings
 from horda_jobs._store.models import read_model
 from horda_jobs._store.schemas import LABELS, RESULTS
-from horda_jobs._sweep.trials import Axes, Trial, list_trials
+from horda_jobs._sweep.trials import Axes, SweepTrial, list_trials
 from horda_jobs._tables import format_table
 from horda_jobs._train.capacity import choose_pool, most_workers
 from horda_jobs._train.job import is_trained, require_trainable, train_from
@@ -80,11 +80,11 @@ def sweep(
     return Outcome({each.name: _validation_gap(root, each) for each in trained}, results, failed)
 
 
-def _validation_gap(root: Root, trial: Trial) -> float:
+def _validation_gap(root: Root, trial: SweepTrial) -> float:
     return float(read_model(_model_file(root, trial)).provenance["selected"]["validation_gap_percent"])
 
 
-def _model_file(root: Root, trial: Trial) -> Location:
+def _model_file(root: Root, trial: SweepTrial) -> Location:
     return root.trial(trial.name).model_file
 
 
@@ -97,7 +97,7 @@ def _require_benchmark(base: Recipe) -> None:
 
 
 def _labels(
-    session: Session, root: Root, trials: Sequence[Trial], overwrite: bool, data: Location | None
+    session: Session, root: Root, trials: Sequence[SweepTrial], overwrite: bool, data: Location | None
 ) -> dict[str | None, Dataset]:
     """Each set once, by its name."""
     if data:
@@ -114,7 +114,11 @@ def _labels(
 
 
 def _train(
-    session: Session, root: Root, trials: Sequence[Trial], labels: dict[str | None, Dataset], overwrite: bool
+    session: Session,
+    root: Root,
+    trials: Sequence[SweepTrial],
+    labels: dict[str | None, Dataset],
+    overwrite: bool,
 ) -> list[str]:
     """Return the names of the trials that failed."""
     trainings = {}
@@ -139,7 +143,7 @@ def _train(
         raise
 
 
-def _room_for(trials: Sequence[Trial]) -> int:
+def _room_for(trials: Sequence[SweepTrial]) -> int:
     """How many can train at once. Any more would wait for workers, and give up in the end."""
     capacity = survey_cluster()
     pools = {choose_pool(trial.recipe.train, capacity, is_embedded()) for trial in trials}
@@ -149,7 +153,7 @@ def _room_for(trials: Sequence[Trial]) -> int:
 
 
 def _benchmark(
-    session: Session, root: Root, base: Recipe, trials: Sequence[Trial], overwrite: bool
+    session: Session, root: Root, base: Recipe, trials: Sequence[SweepTrial], overwrite: bool
 ) -> pd.DataFrame:
     # `untrained` is made from the first model, which must stay the first when the sweep takes more values.
     first = next(

@@ -20,7 +20,7 @@ _SEED = "train.seed"
 _LONGEST_VALUE = 40
 
 
-class Trial(NamedTuple):
+class SweepTrial(NamedTuple):
     """Its names depend only on its own values, so a sweep can take more."""
 
     name: str
@@ -48,7 +48,7 @@ def _parse_values(text: str) -> list[Any]:
         return [value for item in text.split(",") for value in _parse_values(item)]
 
 
-def list_trials(base: Recipe, axes: Axes) -> list[Trial]:
+def list_trials(base: Recipe, axes: Axes) -> list[SweepTrial]:
     """All are checked here, before any is trained."""
     _require_sweepable(axes)
     keys, trials = sorted(axes), {}
@@ -63,7 +63,7 @@ def list_trials(base: Recipe, axes: Axes) -> list[Trial]:
         of_labels = {key: value for key, value in values.items() if key.startswith("generate.")}
         if name in trials:
             raise UsageError(f"Two trials would be called {name}. Give each value once.")
-        trials[name] = Trial(name, recipe, _name(of_labels) if of_labels else None)
+        trials[name] = SweepTrial(name, recipe, _name(of_labels) if of_labels else None)
     return list(trials.values())
 
 

@@ -11,7 +11,7 @@ import ray
 from ray import tune
 
 from horda import UsageError
-from horda._output.terminal import describe, say, warn
+from horda._for_batch import describe, say, warn
 from horda_jobs._runtime import UnfinishedJobError
 from horda_jobs._runtime.loopback import environment
 from horda_jobs._runtime.session import Session, is_embedded, share_embedded
@@ -38,7 +38,7 @@ def run_trials(trainings: Mapping[str, Training], at_once: int) -> list[str]:
     trial = tune.with_parameters(
         _trial, trainings=trainings, embedded=is_embedded(), arguments=typed_arguments.get()
     )
-    news = _News(len(trainings))
+    news = _Announcer(len(trainings))
     with (
         tempfile.TemporaryDirectory(prefix="horda-sweep-", ignore_cleanup_errors=True) as scratch,
         environment(_ENVIRONMENT),
@@ -77,7 +77,7 @@ class _Cleaner(tune.Callback):
         free_abandoned_workers()
 
 
-class _News(tune.Callback):
+class _Announcer(tune.Callback):
     """Tells the user, who does not see what the trials print."""
 
     def __init__(self, total: int) -> None:

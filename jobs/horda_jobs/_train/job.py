@@ -5,10 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from horda import UsageError
-from horda._learning.guide import DECISION_COLUMNS
-from horda._output.terminal import say, warn
-from horda._problems.catalogue import problem_named
-from horda._solving.precompile import precompile_for
+from horda._for_batch import DECISION_COLUMNS, guide_of, input_of, precompile_for, problem_named, say, warn
 from horda_jobs._generate.job import round_job
 from horda_jobs._own.model import OwnModel
 from horda_jobs._own.probe import require_buildable
@@ -171,10 +168,12 @@ def _require_columns(settings: TrainSettings, labels: Dataset) -> None:
     design, made_by = settings.design, labels.manifest.settings["generator"]
     for key, columns in (
         ("problem", ()),
-        ("features", design._input.columns),
+        ("features", input_of(design).columns),
         ("loss", DECISION_COLUMNS if settings.compares_siblings else ()),
     ):
-        able = [name for name, each in design._guide.generators.items() if set(columns) <= set(each.columns)]
+        able = [
+            name for name, each in guide_of(design).generators.items() if set(columns) <= set(each.columns)
+        ]
         if made_by not in able:
             raise UsageError(
                 f'{key} = "{getattr(settings, key)}" needs labels made with generator = '

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from horda import Model
 from horda_jobs._generate.likeness import Pattern
-from horda_jobs._own.network import Network
+from horda_jobs._own.network import OwnNetwork
 from horda_jobs._store import Location
 from horda_jobs._train.data.labels import RowGroup
 from horda_jobs._train.progress.checkpoint import Check
@@ -23,8 +23,9 @@ class WorkerPool(NamedTuple):
     embedded: bool
 
     def __str__(self) -> str:
-        cpus = f"{self.cpus} CPU{'s' * (self.cpus > 1)}"
-        return f"{self.workers} worker{'s' * (self.workers > 1)} with {cpus}{' and a GPU' * self.gpu}"
+        cpus = f"{self.cpus} CPUs" if self.cpus > 1 else f"{self.cpus} CPU"
+        workers = f"{self.workers} workers" if self.workers > 1 else f"{self.workers} worker"
+        return f"{workers} with {cpus} and a GPU" if self.gpu else f"{workers} with {cpus}"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Assignment:
     marker: Location
     patterns: Sequence[Pattern] = ()
     first_model: Model | None = None
-    network: Network | None = None
+    network: OwnNetwork | None = None
 
 
 class Started(NamedTuple):

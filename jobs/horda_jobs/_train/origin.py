@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from horda import Model, UsageError
 from horda_jobs._generate.likeness import Pattern, read_patterns
 from horda_jobs._own.model import OwnModel
-from horda_jobs._own.network import Network, find_network
+from horda_jobs._own.network import OwnNetwork, find_network
 from horda_jobs._store import Dataset, Root
 from horda_jobs._store.models import find_model, read_model
 from horda_jobs._train.progress.checkpoint import Checkpoint
@@ -22,7 +22,7 @@ class Origin(NamedTuple):
     labels: Dataset
     patterns: list[Pattern]
     model: Model | None
-    network: Network | None = None
+    network: OwnNetwork | None = None
     later_labels: tuple[Dataset, ...] = ()
     """Those of the rounds after the first, so far."""
     last_round: Checkpoint | None = None
@@ -63,7 +63,7 @@ def find_origin(settings: TrainSettings, labels: Dataset, root: Root) -> Origin:
     return Origin(labels, read_patterns(labels), model, own_network(settings))
 
 
-def own_network(settings: TrainSettings) -> Network | None:
+def own_network(settings: TrainSettings) -> OwnNetwork | None:
     """The user's, with its code, if the settings name one."""
     if settings.network is None and settings.network_options:
         raise UsageError("train.network_options are for a network of your own, and train.network names none.")

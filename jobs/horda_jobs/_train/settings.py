@@ -4,9 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, JsonValue, PositiveFloat, PositiveInt, field_validator, model_validator
 
-from horda import UsageError
-from horda._learning.design import Cell, Design
-from horda._problems.generator import require_family_fits
+from horda import Design, UsageError
+from horda._for_batch import Layer, guide_of, output_of, require_family_fits
 from horda_jobs._own.reference import parse_network
 from horda_jobs._values import Decomposition, Families, LongestTimes, Settings, Shares, Sizes
 
@@ -39,7 +38,7 @@ class TrainSettings(Settings):
     )
 
     problem: str = Design.problem
-    cell: Cell = "lstm"
+    cell: Layer = "lstm"
     units: PositiveInt = 32
     features: str = "rich"
     target: str = "correction"
@@ -103,14 +102,14 @@ class TrainSettings(Settings):
         if self.steps is None and self.minutes is None:
             raise UsageError("training needs a budget: set steps, minutes or both")
         design = self.design
-        if self.loss not in design._output.losses:
+        if self.loss not in output_of(design).losses:
             able = [
-                f'"{name}"' for name, output in design._guide.outputs.items() if self.loss in output.losses
+                f'"{name}"' for name, output in guide_of(design).outputs.items() if self.loss in output.losses
             ]
             need = f"needs target = {' or '.join(able)}, not" if able else "cannot fit the target"
             raise UsageError(
                 f'loss = "{self.loss}" {need} "{self.target}"; '
-                f'use loss = "{design._output.losses[0]}" with this target'
+                f'use loss = "{output_of(design).losses[0]}" with this target'
             )
         for family in self.validation.family:
             require_family_fits(self.problem, family, self.validation.wmax)

@@ -8,7 +8,7 @@ from ray.actor import ActorHandle
 from ray.exceptions import RayError
 
 from horda import UsageError
-from horda._output.terminal import say, warn
+from horda._for_batch import say, warn
 from horda_jobs._runtime.nodes import Wait, survey_cluster
 from horda_jobs._runtime.progress import Progress
 from horda_jobs._runtime.runner import UnfinishedJobError

@@ -10,13 +10,15 @@ from horda._kernels.decorators import inline_step, step
 from horda._learning.decisions import shortlist
 from horda._model.jobs import BARRED
 from horda._problems.shop.guide.floor import DELAYS, Floor, Moment, Prospect, soonest_elsewhere
-from horda._problems.shop.guide.record import MOST_CANDIDATES
+from horda._problems.shop.guide.sizes import MOST_CANDIDATES
 from horda._problems.shop.shop import setup_of, time_of
 
 RULES = 3
 """By prices, by apparent tardiness cost and by target times."""
 _NEAR = (0.04, 0.2, 1.0)  # Reduced costs, in prices of a setup.
-_EACH_RULE, _WITHOUT_A_CHANGE, _IN_FRONT = MOST_CANDIDATES // RULES, 4, 64
+_EACH_RULE = MOST_CANDIDATES // RULES
+_WITHOUT_A_CHANGE = 4  # Of a rule's places, those that are kept for jobs of the machine's present type.
+_IN_FRONT = 64  # The most pressing types, to which a candidate's setups are measured.
 
 KIND = np.dtype(
     [

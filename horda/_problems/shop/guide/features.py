@@ -9,7 +9,7 @@ from typing import Any
 
 from horda._kernels.arrays import Floats32, Ints
 from horda._kernels.decorators import inline_step, kernel, step
-from horda._learning.decisions import Numbers, append, within
+from horda._learning.decisions import FeatureValues, append, within
 from horda._model.jobs import BARRED, NO_TYPE
 from horda._problems.shop.guide.candidates import Survey, choose
 from horda._problems.shop.guide.floor import CLOSED, Floor, Moment, Prospect, finish_on, moment_of, price_at
@@ -45,7 +45,7 @@ def offer(
 
 
 @step
-def _of_the_moment(floor: Floor, prospect: Prospect, moment: Moment) -> Numbers:
+def _of_the_moment(floor: Floor, prospect: Prospect, moment: Moment) -> FeatureValues:
     delayed = moment.waste_price / prospect.weight  # About the late jobs that this machine has yet to run.
     return (
         math.log(min(moment.jobs_left, _LONG_LIST) / prospect.machines / 20),
@@ -53,12 +53,12 @@ def _of_the_moment(floor: Floor, prospect: Prospect, moment: Moment) -> Numbers:
         math.log(prospect.setup / prospect.time),
         math.log(min(delayed, 200.0)),
         4 * delayed * prospect.machines / moment.jobs_left,
-        1.0 * (floor.type[moment.machine] == NO_TYPE),
+        1.0 if floor.type[moment.machine] == NO_TYPE else 0.0,
     )
 
 
 @step
-def _of_the_job(floor: Floor, prospect: Prospect, moment: Moment, waiting: Any) -> Numbers:
+def _of_the_job(floor: Floor, prospect: Prospect, moment: Moment, waiting: Any) -> FeatureValues:
     shop, machine, now, usual = floor.shop, moment.machine, moment.now, prospect.time
     record, time = shop.jobs[waiting.job], time_of(shop, machine, waiting.job)
     setup = setup_of(shop, machine, floor.type[machine], waiting.job)
@@ -76,7 +76,7 @@ def _of_the_job(floor: Floor, prospect: Prospect, moment: Moment, waiting: Any) 
         4 * (setup - waiting.least_setup) / prospect.setup,
         8 * (taken - time - setup) / usual,
         8 * (time - record.quickest) / usual,
-        1.0 * (record.type == floor.type[machine]),
+        1.0 if record.type == floor.type[machine] else 0.0,
         2 * within(slack / usual, 200.0),
         within(slack / usual, 3.0),
         within(3 * slack / (moment.work_left + usual), 6.0),
@@ -90,7 +90,7 @@ def _of_the_job(floor: Floor, prospect: Prospect, moment: Moment, waiting: Any) 
 
 
 @step
-def _by_the_rules(moment: Moment, survey: Survey, chosen: Ints, at: int) -> Numbers:
+def _by_the_rules(moment: Moment, survey: Survey, chosen: Ints, at: int) -> FeatureValues:
     return (
         min(_behind(survey, chosen, at, 0) / (moment.change_price / 20), 100.0),
         min(_behind(survey, chosen, at, 1) * 2, 100.0),
@@ -108,7 +108,9 @@ def _behind(survey: Survey, chosen: Ints, at: int, rule: int) -> float:
 
 
 @step
-def _of_its_type(floor: Floor, prospect: Prospect, moment: Moment, survey: Survey, waiting: Any) -> Numbers:
+def _of_its_type(
+    floor: Floor, prospect: Prospect, moment: Moment, survey: Survey, waiting: Any
+) -> FeatureValues:
     kind, unit = survey.kinds[floor.shop.jobs[waiting.job].type], moment.change_price
     setup = setup_of(floor.shop, moment.machine, floor.type[moment.machine], waiting.job)
     weight = kind.weight / prospect.weight
@@ -130,7 +132,7 @@ def _of_its_type(floor: Floor, prospect: Prospect, moment: Moment, survey: Surve
 
 
 @step
-def _elsewhere(floor: Floor, prospect: Prospect, moment: Moment, job: int) -> Numbers:
+def _elsewhere(floor: Floor, prospect: Prospect, moment: Moment, job: int) -> FeatureValues:
     """The other machines: how much later they would finish it, and how little time they would spend on it."""
     shop, usual, here = floor.shop, prospect.time, finish_on(floor, moment.machine, job)
     soonest = soonest_alike = least_taken = least_setup = 20 * usual
@@ -154,7 +156,9 @@ def _elsewhere(floor: Floor, prospect: Prospect, moment: Moment, job: int) -> Nu
 
 
 @step
-def _of_its_changes(floor: Floor, prospect: Prospect, moment: Moment, survey: Survey, job: int) -> Numbers:
+def _of_its_changes(
+    floor: Floor, prospect: Prospect, moment: Moment, survey: Survey, job: int
+) -> FeatureValues:
     """Between its type and those in front: the two best ways on from it and into it, and the mean setups."""
     shop, machine, own = floor.shop, moment.machine, floor.shop.jobs[job].type
     ways_on = ways_in = 3.0, 3.0

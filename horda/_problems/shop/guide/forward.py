@@ -5,40 +5,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from horda._kernels.arrays import Floats, Floats32, Ints
+from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
-from horda._learning.decisions import NO_JOB, Decisions, Score
-from horda._model.incumbent import Incumbent
+from horda._learning.decisions import NO_JOB, Decisions
 from horda._model.jobs import BARRED, Ticks
-from horda._model.timetable import Sequences
+from horda._model.plan import Plan
 from horda._problems.prices.outlook import outlook
 from horda._problems.shop.guide.candidates import new_survey
 from horda._problems.shop.guide.features import offer
 from horda._problems.shop.guide.floor import CLOSED, WAITING, Floor, Prospect, finish_on
-from horda._problems.shop.guide.record import MOST_CANDIDATES, WIDTH
+from horda._problems.shop.guide.sizes import MOST_CANDIDATES, WIDTH
 from horda._problems.shop.relaxation import least_setups
 from horda._problems.shop.rules import typical_setup
 from horda._problems.shop.shop import shop_of
 
-_MOST_PASSES, _JOBS_IN_ALL_PASSES, _TEMPERATURE = 8, 1000, 0.4
 _PRICED_AGAIN_AT = 0.6  # Of the jobs that were left the time before.
-_FEWEST_BINS, _MOST_BINS, _JOBS_A_BIN = 8, 32, 16
-_POOL, _FOR_ONE_MACHINE = 2048, 64
+# Rough prices will do, since they leave out the setups and the releases anyway.
+_FEWEST_BINS = 8
+_MOST_BINS = 32
+_JOBS_A_BIN = 16
+_POOL = 2048  # Jobs that a decision looks at, which keeps the pass linear in time.
+_FOR_ONE_MACHINE = 64  # Further jobs at a time, for a machine that can run none of the pool.
 _FINE = 100.0  # The mean job's length for the prices, whose bins are no shorter than a tick.
-
-
-def choose(best: Incumbent, score: Score, limits: Limits) -> None:
-    """On a short list one slip weighs much, so further passes toss up the close decisions."""
-    random = np.random.default_rng(0)
-
-    def tossed(features: Floats32) -> np.ndarray:
-        return score(features) + random.gumbel(0, _TEMPERATURE, len(features))
-
-    for again in range(min(max(_JOBS_IN_ALL_PASSES // len(best.p), 1), _MOST_PASSES)):
-        best.offer_plan(Forward(best.jobs, limits).finish(tossed if again else score))
-        if not best.cost:
-            return
 
 
 class Forward(Decisions):
@@ -51,7 +40,7 @@ class Forward(Decisions):
         types = shop.set_up_for.copy() if jobs.setups else np.zeros_like(shop.set_up_for)
         self.floor = Floor(shop, shop.free_from.copy(), types, np.zeros(0, WAITING), self.is_left)
         self.machine, self._sequences = 0, [list[int]() for _ in types]
-        self._count = self._price_at = self._pool_at = n
+        self._price_at = self._pool_at = n
         self._work, self._typical_setup = float(jobs.processing.sum()), typical_setup(jobs)
         self._waiting = np.zeros(n, WAITING)
         self._waiting["job"], self._waiting["least_setup"] = np.arange(n), least_setups(jobs)
@@ -65,18 +54,18 @@ class Forward(Decisions):
             return
         self._work -= _place(self.floor, self.machine, job)
         self._sequences[self.machine].append(job)
-        self._count -= 1
+        self.jobs_left -= 1
 
-    def plan(self) -> Sequences:
-        return [np.array(sequence, np.int64) for sequence in self._sequences]
+    def plan(self) -> Plan:
+        return Plan.of_sequences([np.array(sequence, np.int64) for sequence in self._sequences])
 
     def _offer(self) -> int | None:
-        if not self._count:
+        if not self.jobs_left:
             return None
         self.machine = int(self.floor.free.argmin())
-        if self._count <= self._price_at:
+        if self.jobs_left <= self._price_at:
             self._price()
-        if self._count <= self._pool_at:
+        if self.jobs_left <= self._pool_at:
             self._fill_pool()
         count = self._offer_from(self.floor)
         if not count:  # The machine may close only once it has seen every job that it can run.
@@ -91,7 +80,7 @@ class Forward(Decisions):
             self.prospect,
             self._survey,
             self.machine,
-            self._count,
+            self.jobs_left,
             self._work,
             self._jobs_offered,
             self._ratios,

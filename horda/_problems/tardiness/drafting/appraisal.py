@@ -17,12 +17,19 @@ from horda._problems.search.moves import Line
 from horda._problems.tardiness.drafting.draft import Draft, payment
 
 _OPTIONS = 3  # To stay, to end at the due date, or to end at the job's turn.
-_DISTANT, _FADING = 4, 32  # Mean processing times.
+# Stored models have learned from what these figures give, so they must stay.
+_DISTANT = 4  # Mean processing times. A nearer move is left to local search.
+_FADING = 32  # The same unit: how soon a move matters less, the further it is from the contested time.
 _MARGIN_BY_DISTANCE = 0.25  # For each unit of time between a move and the contested time.
-_MOST_PIECES, _JOBS_A_PIECE = 8, 3
+_MOST_PIECES = 8  # Of the correction to the prices, which is piecewise linear.
+_JOBS_A_PIECE = 3
 _PULL = _MOST_PIECES + 1  # The last column of the equations.
-_ROUNDS, _COOLING, _LONGEST_STRIDE = 6, 0.7, 0.5
-_FIRST_TEMPERATURE, _STIFFNESS, _DAMPING = 0.4, 0.2, 0.1  # In typical processing times.
+_ROUNDS = 6  # Of Newton's method on the smoothed dual.
+_COOLING = 0.7  # The temperature's factor from one round to the next.
+_LONGEST_STRIDE = 0.5  # How far a round may move a price.
+_FIRST_TEMPERATURE = 0.4  # In typical processing times, as are the next two.
+_STIFFNESS = 0.2  # Holds neighbouring prices together.
+_DAMPING = 0.1  # Keeps the equations solvable where no job pulls.
 
 
 class Interval(NamedTuple):
@@ -150,7 +157,7 @@ def _start_equations(prices: LocalPrices, knots: int, unit: float) -> None:
     equations, stiffness = prices.equations, _STIFFNESS * unit
     for row in range(knots):
         for column in range(_PULL + 1):
-            equations[row, column] = _DAMPING * unit * (row == column)
+            equations[row, column] = _DAMPING * unit if row == column else 0.0
         for other in (row - 1, row + 1):
             if 0 <= other < knots:
                 equations[row, row] += stiffness
@@ -172,12 +179,12 @@ def _add_job(prices: LocalPrices, place: int, p: int, temperature: float) -> Non
     for option in range(_OPTIONS):
         odds[option] /= total
     for option in range(_OPTIONS):
-        row, pull = int(prices.knot[at + option]), p * (odds[option] - (option == 0))
+        row, pull = int(prices.knot[at + option]), p * (odds[option] - (1 if option == 0 else 0))
         later = prices.knot[at + option] - row
         equations[row, _PULL] += pull * (1 - later)
         equations[row + 1, _PULL] += pull * later
         for other in range(_OPTIONS):
-            bend = float(p) * p / temperature * odds[option] * ((option == other) - odds[other])
+            bend = float(p) * p / temperature * odds[option] * ((1 if option == other else 0) - odds[other])
             column = int(prices.knot[at + other])
             right = bend * (prices.knot[at + other] - column)
             equations[row, column] += (bend - right) * (1 - later)
@@ -193,6 +200,6 @@ def _solve(equations: Floats, knots: int) -> None:
         for column in range(_PULL, pivot - 1, -1):
             equations[pivot, column] /= equations[pivot, pivot]
         for row in range(knots):
-            factor = equations[row, pivot] * (row != pivot)
+            factor = 0.0 if row == pivot else equations[row, pivot]
             for column in range(pivot, _PULL + 1):
                 equations[row, column] -= factor * equations[pivot, column]

@@ -17,8 +17,10 @@ from horda._problems.search.moves import new_line
 from horda._problems.tardiness.baseline import baseline_order
 from horda._problems.tardiness.drafting.mending import REACH, splice
 
-_BINS, _JOBS_A_BIN = 256, 8  # Prices only sort out the clear cases, so they need fewer bins than a bound.
-_SHARE_FOR_PRICES = 0.6
+# Prices only sort out the clear cases, so they need fewer bins than a bound.
+_BINS = 256
+_JOBS_A_BIN = 8
+_SHARE_FOR_PRICES = 0.6  # Of the time, which leaves enough to mend the draft.
 
 
 class Draft(NamedTuple):

@@ -23,7 +23,9 @@ from horda._problems.tardiness.greedy import ASKING, Walk, ask, new_walk, reach_
 from horda._problems.tardiness.heap import pop, push
 
 _CLOSE = 3  # Of the pivot's processing time: what a split may cost above the cheapest, by prices.
-_AHEAD, _BEHIND = 4, 3  # In the same unit: how far the contested time reaches beyond the pivot's ends.
+# In the same unit: how far the contested time reaches beyond the pivot's ends.
+_AHEAD = 4
+_BEHIND = 3
 
 MOST_TRIED = 16
 """The splits that a decision tries at most."""

@@ -109,7 +109,7 @@ def _slope_at(bounds: Bounds, split: Any, due: int, start: int) -> int:
     return (
         before.slope
         + line_at(bounds.pool, before, start)
-        + (start + split.shift >= due)
+        + (1 if start + split.shift >= due else 0)
         + after.slope
         + line_at(bounds.pool, after, start + split.shift)
     )

@@ -28,7 +28,7 @@ _COUNTS = np.dtype([(name, "i8") for name in ("cursor", "visits", "pool", "sets"
 _VISITS_FULL, _POOL_FULL, _SETS_FULL, _SPLITS_FULL = range(4)
 
 
-class _Search(NamedTuple):
+class _CorridorSearch(NamedTuple):
     counts: np.ndarray
     visit_of: Ints32
     """By set of the whole graph, or 0."""
@@ -42,7 +42,7 @@ def narrow(graph: Graph, bounds: Bounds, top: int, start: int, ceiling: int, lim
     n = len(graph.p)
     corridor = Graph(graph.p, graph.d, limits.growing(4 * n, SET), limits.growing(4 * n, SPLIT))
     counts = np.array([(top, ROOT + 1, 1, ROOT, 0)], _COUNTS)
-    search = _Search(
+    search = _CorridorSearch(
         counts,
         limits.table(len(graph.sets), np.int32),
         limits.growing(4 * n, _VISIT),
@@ -63,7 +63,7 @@ def narrow(graph: Graph, bounds: Bounds, top: int, start: int, ceiling: int, lim
 
 @kernel
 def _narrow_downwards(
-    graph: Graph, bounds: Bounds, ceiling: int, search: _Search, corridor: Graph, steps: int
+    graph: Graph, bounds: Bounds, ceiling: int, search: _CorridorSearch, corridor: Graph, steps: int
 ) -> int:
     counts = search.counts[0]
     work = 0
@@ -95,7 +95,7 @@ def _narrow_downwards(
 
 @step
 def _narrow_split(
-    bounds: Bounds, ceiling: int, search: _Search, corridor: Graph, visit: Any, split: Any, due: int
+    bounds: Bounds, ceiling: int, search: _CorridorSearch, corridor: Graph, visit: Any, split: Any, due: int
 ) -> None:
     """Keep what is promising of a split, and pass the cost outside each of its sides down to it."""
     counts, kinks = search.counts[0], search.kinks
@@ -125,7 +125,7 @@ def _narrow_split(
 
 
 @step
-def _reach(bounds: Bounds, search: _Search, index: int) -> int:
+def _reach(bounds: Bounds, search: _CorridorSearch, index: int) -> int:
     """The visit to a set, new if need be."""
     if not search.visit_of[index]:
         counts, inside = search.counts[0], bounds.lines[index]

@@ -92,7 +92,7 @@ def _trace_upwards(graph: Graph, tracing: _Tracing, choices: Choices, steps: int
             for side in range(2):
                 used = curves[split.sides[side]]
                 used.uses -= 1
-                counts.dropped += (used.uses == 0) * (used.end - used.begin)
+                counts.dropped += used.end - used.begin if used.uses == 0 else 0
     return DONE
 
 

@@ -28,7 +28,7 @@ def lower_envelope(
     u = begin
     while segments[u + 1].start <= split.lo:
         u += 1
-    untouched = u + (segments[u].start < split.lo)
+    untouched = u + 1 if segments[u].start < split.lo else u
     # The new stretch grows behind the table, after a copy of the segment that it may continue.
     previous = segments[untouched - 1]
     out = put(segments, end, split.lo, previous.offset, previous.slope, previous.split)

@@ -45,7 +45,7 @@ class Graph(NamedTuple):
     splits: np.ndarray
 
 
-class _Queue(NamedTuple):
+class _Requests(NamedTuple):
     """Requests by level, as linked lists from which entry 0 is absent, and a hash table to merge them."""
 
     counts: np.ndarray
@@ -95,7 +95,7 @@ def build_graph(
     )
     graph = Graph(p, d, limits.growing(16 * n, SET), limits.growing(32 * n, SPLIT))
     counts = np.zeros(1, _COUNTS)
-    queue = _Queue(
+    queue = _Requests(
         counts,
         limits.growing(16 * n, _REQUEST),
         head=np.zeros(n, np.int64),
@@ -127,7 +127,7 @@ def close_graph(graph: Graph, sets: int, splits: int, limits: Limits) -> Graph:
 
 
 @kernel
-def _expand(graph: Graph, queue: _Queue, level: _Level, steps: int) -> int:
+def _expand(graph: Graph, queue: _Requests, level: _Level, steps: int) -> int:
     counts = queue.counts[0]
     work = 0
     while True:
@@ -155,7 +155,7 @@ def _expand(graph: Graph, queue: _Queue, level: _Level, steps: int) -> int:
 
 
 @step
-def _gather_sets(graph: Graph, queue: _Queue, longest: int) -> None:
+def _gather_sets(graph: Graph, queue: _Requests, longest: int) -> None:
     """Turn the current level's requests into sets, each with the hull of the start times asked for."""
     counts = queue.counts[0]
     level_start = counts.sets
@@ -243,7 +243,7 @@ def _time_before(level: _Level, job: int) -> int:
 
 
 @step
-def _split_set(graph: Graph, queue: _Queue, level: _Level, k: int, job_set: Any) -> None:
+def _split_set(graph: Graph, queue: _Requests, level: _Level, k: int, job_set: Any) -> None:
     """Add a set's splits, from the last position to the first.
 
     Rules 1 and 2 leave a position an interval of start times, and rule 3 cuts off its beginning. Each side
@@ -270,9 +270,9 @@ def _split_set(graph: Graph, queue: _Queue, level: _Level, k: int, job_set: Any)
             counts.splits += 1
             if r > first:
                 top = max(level.top_towards_k[first], level.top_towards_k[r])
-                _request(
-                    queue, lineup.job[first + (first == k)], lineup.job[r - (r == k)], top, side + BEFORE
-                )
+                lowest = first + 1 if first == k else first
+                highest = r - 1 if r == k else r
+                _request(queue, lineup.job[lowest], lineup.job[highest], top, side + BEFORE)
             if r < last:
                 _request(queue, lineup.job[r + 1], lineup.job[last], top_after, side + AFTER)
         top_after = max(top_after, level.top_since_open[r])
@@ -300,7 +300,7 @@ def _first_unbeaten(level: _Level, k: int, r: int, lo: int, hi: int) -> int:
 
 
 @step
-def _request(queue: _Queue, first: int, last: int, top_rank: int, side: int) -> None:
+def _request(queue: _Requests, first: int, last: int, top_rank: int, side: int) -> None:
     counts = queue.counts[0]
     entry = counts.spare
     if entry:

@@ -31,7 +31,7 @@ from horda._problems.tardiness.guide.near_ties import Reading, new_reading, read
 _RESERVE_FULL = 0
 _STEPS_A_JOB = 256
 
-_Guide = Callable[[Walk, Trial, Reserve], Callable[[int], int]]
+_Stepper = Callable[[Walk, Trial, Reserve], Callable[[int], int]]
 """Gives the function that takes the walk some steps further."""
 
 
@@ -62,7 +62,7 @@ def consult_drafted(best: Incumbent, outputs: Outputs, decomposition: str, limit
     _run(best, guide, decomposition, limits)
 
 
-def _run(best: Incumbent, guide: _Guide, decomposition: str, limits: Limits) -> None:
+def _run(best: Incumbent, guide: _Stepper, decomposition: str, limits: Limits) -> None:
     """If time runs out, the subproblems that are left keep their drafts."""
     p, d = best.p, best.d
     if not p.any() or np.all(np.cumsum(p) <= d):

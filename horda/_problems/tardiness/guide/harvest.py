@@ -46,9 +46,7 @@ def harvest(
             f"Labels are of unweighted tardiness: the decomposition does not hold with {in_words(features)}."
         )
     how = Labelling(decomposition, walks, seed, Limits(memory=memory_limit))
-    return within_memory(
-        generator, len(instance), how, labels_by(generator, Incumbent(*instance._ticks), how)
-    )
+    return within_memory(generator, len(instance), how, labels_by(generator, Incumbent(instance._ticks), how))
 
 
 def labels_by(generator: str, jobs: Incumbent, how: Labelling) -> Iterator[Labels]:

@@ -1,4 +1,4 @@
-"""The record of the guide for total tardiness."""
+"""The guide for total tardiness."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -9,17 +9,8 @@ import numpy as np
 from horda._kernels.arrays import Floats32
 from horda._kernels.limits import Limits
 from horda._learning.design import Design
-from horda._learning.guide import (
-    DECISION_COLUMNS,
-    Examples,
-    Generator,
-    Guide,
-    Input,
-    Labelling,
-    Output,
-    Outputs,
-    Rows,
-)
+from horda._learning.estimating import EstimatingGuide, Examples
+from horda._learning.guide import DECISION_COLUMNS, Generator, Input, Labelling, Output, Outputs, Rows
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
 from horda._problems.tardiness.drafting.distant import TIES
@@ -48,55 +39,63 @@ def _graph_memory(jobs: int) -> int:
     return jobs**3 // 32
 
 
-def _examples(design: Design, rows: Rows) -> Examples:
-    drafts = Drafts(*(rows[name] for name in _DRAFT_COLUMNS)) if design.reads_drafts else None
-    encoded = encode(design, np.append(0, np.cumsum(rows["n"])), rows["processing"], rows["due"], drafts)
-    # A draft without tardiness is taken as it is.
-    scale = encoded.scale * (encoded.base > 0) if drafts else encoded.scale
-    return Examples(encoded.features, network_target(design, encoded, rows["optimum"]), encoded.base, scale)
+class TardinessGuide(EstimatingGuide):
+    columns = _DRAFT_COLUMNS
+    shipped = Path(__file__).with_name("shipped.npz")
 
+    def __init__(self) -> None:
+        self.generators = {
+            "subproblems": Generator(partial(_rows, "subproblems"), lambda jobs: jobs**6 // 10_000),
+            "whole": Generator(partial(_rows, "whole"), _graph_memory),
+            "siblings": Generator(partial(_rows, "siblings"), _graph_memory, DECISION_COLUMNS),
+            "drafts": Generator(
+                partial(_rows, "drafts"), _graph_memory, (*DECISION_COLUMNS, *_DRAFT_COLUMNS)
+            ),
+        }
+        self.inputs = {
+            "paper": Input(2),
+            "rich": Input(16),
+            "near-ties": Input(FEATURES, tuple(_DRAFT_COLUMNS), TIES),
+        }
+        self.outputs = {
+            "sumproc": Output(("paper", "rich"), ("squared",)),
+            "gapeddinv": Output(("paper", "rich"), ("squared",)),
+            "correction": Output(("paper", "rich"), ("squared", "siblings"), sums_steps=True),
+            "draft-gain": Output(
+                ("near-ties",), ("squared", "siblings", "regret"), sums_steps=True, good_untrained=True
+            ),
+        }
 
-def _estimate(design: Design, weights: Mapping[str, Floats32], jobs: Ticks) -> float:
-    way = estimate_from_draft if design.reads_drafts else estimate
-    return way(design, weights, jobs.processing, jobs.due)
+    def examples(self, design: Design, rows: Rows) -> Examples:
+        drafts = Drafts(*(rows[name] for name in _DRAFT_COLUMNS)) if design.reads_drafts else None
+        encoded = encode(design, np.append(0, np.cumsum(rows["n"])), rows["processing"], rows["due"], drafts)
+        # A draft without tardiness is taken as it is.
+        scale = np.where(encoded.base > 0, encoded.scale, 0) if drafts else encoded.scale
+        return Examples(
+            encoded.features, network_target(design, encoded, rows["optimum"]), encoded.base, scale
+        )
 
+    def estimate(self, design: Design, weights: Mapping[str, Floats32], jobs: Ticks) -> float:
+        way = estimate_from_draft if design.reads_drafts else estimate
+        return way(design, weights, jobs.processing, jobs.due)
 
-def _run(
-    best: Incumbent, design: Design, weights: Mapping[str, Floats32], decomposition: str, limits: Limits
-) -> None:
-    if design.reads_drafts:
-        run_drafted(best, design, weights, decomposition, limits)
-    else:
-        run_horda(best, network_regressor(design, weights, len(best.p)), decomposition, limits)
+    def run(
+        self,
+        best: Incumbent,
+        design: Design,
+        weights: Mapping[str, Floats32],
+        decomposition: str,
+        limits: Limits,
+    ) -> None:
+        if design.reads_drafts:
+            run_drafted(best, design, weights, decomposition, limits)
+        else:
+            run_horda(best, network_regressor(design, weights, len(best.p)), decomposition, limits)
 
-
-def _consult(best: Incumbent, design: Design, outputs: Outputs, decomposition: str, limits: Limits) -> None:
-    if design.reads_drafts:
-        consult_drafted(best, outputs, decomposition, limits)
-    else:
-        run_horda(best, consulting_regressor(design, outputs, len(best.p)), decomposition, limits)
-
-
-GUIDE = Guide(
-    generators={
-        "subproblems": Generator(partial(_rows, "subproblems"), lambda jobs: jobs**6 // 10_000),
-        "whole": Generator(partial(_rows, "whole"), _graph_memory),
-        "siblings": Generator(partial(_rows, "siblings"), _graph_memory, DECISION_COLUMNS),
-        "drafts": Generator(partial(_rows, "drafts"), _graph_memory, (*DECISION_COLUMNS, *_DRAFT_COLUMNS)),
-    },
-    inputs={"paper": Input(2), "rich": Input(16), "near-ties": Input(FEATURES, tuple(_DRAFT_COLUMNS), TIES)},
-    outputs={
-        "sumproc": Output(("paper", "rich"), ("squared",)),
-        "gapeddinv": Output(("paper", "rich"), ("squared",)),
-        "correction": Output(("paper", "rich"), ("squared", "siblings"), sums_steps=True),
-        "draft-gain": Output(
-            ("near-ties",), ("squared", "siblings", "regret"), sums_steps=True, good_untrained=True
-        ),
-    },
-    examples=_examples,
-    estimate=_estimate,
-    run=_run,
-    consult=_consult,
-    columns=_DRAFT_COLUMNS,
-    shipped=Path(__file__).with_name("shipped.npz"),
-)
+    def consult(
+        self, best: Incumbent, design: Design, outputs: Outputs, decomposition: str, limits: Limits
+    ) -> None:
+        if design.reads_drafts:
+            consult_drafted(best, outputs, decomposition, limits)
+        else:
+            run_horda(best, consulting_regressor(design, outputs, len(best.p)), decomposition, limits)

@@ -14,7 +14,9 @@ from horda._problems.tardiness.exact.oracle import Oracle
 from horda._problems.tardiness.greedy import ASKING, Question, advance, new_walk, weigh_answer
 from horda._problems.tardiness.guide.labels import CHUNK_JOBS, Labels
 
-_NOISE, _DRAFT_NOISE = 0.5, 0.25  # In mean processing times: the size of a trained network's errors.
+# In mean processing times: the size of a trained network's errors, without a draft and with one.
+_NOISE = 0.5
+_DRAFT_NOISE = 0.25
 _DETOURS = 0.05  # The share of decisions that are taken at random.
 _SETTLED_KEPT = 0.1  # Of the decisions whose cheapest draft is optimal, which have little to teach.
 

@@ -11,7 +11,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import DONE, PAUSED, Limits
-from horda._problems.weighted.exact.jobs import Jobs, is_best_of_three, may_follow
+from horda._problems.weighted.exact.jobs import WeightedJobs, is_best_of_three, may_follow
 from horda._problems.weighted.exact.labels import (
     LABEL,
     NO_WAY,
@@ -32,21 +32,21 @@ COUNTS = np.dtype([(name, "i8") for name in ("cursor", "nodes", "arcs")])
 NODES_FULL, LABELS_FULL, ARCS_FULL = range(3)
 
 
-class Network(NamedTuple):
+class PathGraph(NamedTuple):
     nodes: np.ndarray
     forward: np.ndarray
     """By node: its job, and the ways from the source that include it."""
     arcs: np.ndarray
 
 
-def new_network(jobs: int, guess: int, limits: Limits) -> tuple[Network, np.ndarray]:
+def new_network(jobs: int, guess: int, limits: Limits) -> tuple[PathGraph, np.ndarray]:
     """A network of just the source, with room to grow, and its counts."""
-    network = Network(*(limits.growing(guess + 2, kind) for kind in (NODE, LABEL, ARC)))
+    network = PathGraph(*(limits.growing(guess + 2, kind) for kind in (NODE, LABEL, ARC)))
     network.forward[0] = (0, 0, -1, jobs)
     return network, np.array([(1, 1, 0)], COUNTS)
 
 
-def close_network(network: Network, nodes: int, limits: Limits) -> Network:
+def close_network(network: PathGraph, nodes: int, limits: Limits) -> PathGraph:
     """Cut the tables to what is used."""
     for table, length in zip(network, (nodes, nodes, int(network.nodes["arcs"][nodes - 1])), strict=True):
         limits.resize(table, length)
@@ -54,8 +54,8 @@ def close_network(network: Network, nodes: int, limits: Limits) -> Network:
 
 
 def link_slots(
-    jobs: Jobs, facts: Facts, slots: Slots, charges: Charges, most: int, limits: Limits
-) -> Network:
+    jobs: WeightedJobs, facts: Facts, slots: Slots, charges: Charges, most: int, limits: Limits
+) -> PathGraph:
     """The network on the nodes of ``slots``, whose backward labels must be those of these charges."""
     network, counts = new_network(len(jobs.p), int(slots.begin[-1]), limits)
     begin = limits.table(len(slots.begin))
@@ -68,7 +68,7 @@ def link_slots(
 
 
 @step
-def find_room(network: Network, counts: np.ndarray, nodes: int, arcs: int) -> int:
+def find_room(network: PathGraph, counts: np.ndarray, nodes: int, arcs: int) -> int:
     """Which table lacks the room for so many more, or `DONE`."""
     if counts[0].nodes + nodes > len(network.nodes):
         return NODES_FULL
@@ -78,7 +78,7 @@ def find_room(network: Network, counts: np.ndarray, nodes: int, arcs: int) -> in
 
 
 @step
-def add_arc(network: Network, counts: np.ndarray, tail: int, value: int) -> None:
+def add_arc(network: PathGraph, counts: np.ndarray, tail: int, value: int) -> None:
     """Add an arc to the node that is being made."""
     network.arcs[counts[0].arcs].tail = tail
     counts[0].arcs += 1
@@ -86,7 +86,7 @@ def add_arc(network: Network, counts: np.ndarray, tail: int, value: int) -> None
 
 
 @step
-def add_node(network: Network, counts: np.ndarray, job: int, slot: int) -> None:
+def add_node(network: PathGraph, counts: np.ndarray, job: int, slot: int) -> None:
     node = network.nodes[counts[0].nodes]
     node.arcs, node.slot, network.forward[counts[0].nodes].job = counts[0].arcs, slot, job
     counts[0].nodes += 1
@@ -94,7 +94,7 @@ def add_node(network: Network, counts: np.ndarray, job: int, slot: int) -> None:
 
 @step
 def cheapest_with_third(
-    jobs: Jobs, network: Network, charges: Charges, middle: int, job: int, t: int, most: int
+    jobs: WeightedJobs, network: PathGraph, charges: Charges, middle: int, job: int, t: int, most: int
 ) -> int:
     """The cheapest way to ``middle`` whose last two jobs are in best order with ``job``, which ends at t.
 
@@ -124,12 +124,12 @@ def cheapest_with_third(
 
 @kernel
 def _link(
-    jobs: Jobs,
+    jobs: WeightedJobs,
     facts: Facts,
     slots: Slots,
     charges: Charges,
     most: int,
-    network: Network,
+    network: PathGraph,
     begin: Ints,
     counts: np.ndarray,
     steps: int,
@@ -171,7 +171,7 @@ def _link(
     return DONE
 
 
-def cheapest_path(network: Network, charges: Charges, path: Ints, limits: Limits) -> tuple[int, int]:
+def cheapest_path(network: PathGraph, charges: Charges, path: Ints, limits: Limits) -> tuple[int, int]:
     """The least value, and how many jobs give it. ``path`` gets them, last first, as far as it has room."""
     cursor = np.ones(1, np.int64)
     limits.run(lambda steps: _label_forward(network, charges, cursor, steps))
@@ -179,7 +179,7 @@ def cheapest_path(network: Network, charges: Charges, path: Ints, limits: Limits
 
 
 @kernel
-def _label_forward(network: Network, charges: Charges, cursor: Ints, steps: int) -> int:
+def _label_forward(network: PathGraph, charges: Charges, cursor: Ints, steps: int) -> int:
     nodes, labels = network.nodes, network.forward
     for node in range(cursor[0], len(nodes)):
         if steps < 0:
@@ -201,7 +201,7 @@ def _label_forward(network: Network, charges: Charges, cursor: Ints, steps: int)
 
 
 @kernel
-def _trace(network: Network, path: Ints) -> tuple[int, int]:
+def _trace(network: PathGraph, path: Ints) -> tuple[int, int]:
     nodes, labels = network.nodes, network.forward
     node, count, following = len(nodes) - 1, 0, -1
     total = labels[node].best

@@ -7,7 +7,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import DONE, PAUSED, Limits
-from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.jobs import WeightedJobs
 
 # The next job to look at, how many in a row gave no new precedence, and whether the facts contradict.
 _SWEEP = np.dtype([(name, "i8") for name in ("job", "calm", "impossible")])
@@ -29,14 +29,14 @@ class Facts(NamedTuple):
     """By job: the highest index among those that precede it, or 0."""
 
 
-def new_facts(jobs: Jobs, limits: Limits) -> Facts:
+def new_facts(jobs: WeightedJobs, limits: Limits) -> Facts:
     n = len(jobs.p)
     limits.require(2 * n * n)
     precedes, apart = np.zeros((2, n, n), np.int8)
     return Facts(jobs.p.copy(), np.full(n, jobs.p.sum()), precedes, apart, np.zeros(n, np.int64))
 
 
-def deduce(jobs: Jobs, facts: Facts, first: Ints, last: Ints, limits: Limits) -> None:
+def deduce(jobs: WeightedJobs, facts: Facts, first: Ints, last: Ints, limits: Limits) -> None:
     """Take in that the jobs end from ``first`` to ``last``, and all that follows."""
     np.maximum(facts.first, first, out=facts.first)
     np.minimum(facts.last, last, out=facts.last)
@@ -48,7 +48,7 @@ def deduce(jobs: Jobs, facts: Facts, first: Ints, last: Ints, limits: Limits) ->
 
 
 @kernel
-def _sweep(jobs: Jobs, facts: Facts, horizon: int, sweep: np.ndarray, steps: int) -> int:
+def _sweep(jobs: WeightedJobs, facts: Facts, horizon: int, sweep: np.ndarray, steps: int) -> int:
     """Go round the jobs. Only a new precedence counts as a change, so the rounds come to an end."""
     state, n = sweep[0], len(jobs.p)
     while state.calm < n and not state.impossible:
@@ -62,7 +62,7 @@ def _sweep(jobs: Jobs, facts: Facts, horizon: int, sweep: np.ndarray, steps: int
 
 
 @step
-def _compare_with_all(jobs: Jobs, facts: Facts, horizon: int, j: int) -> bool:
+def _compare_with_all(jobs: WeightedJobs, facts: Facts, horizon: int, j: int) -> bool:
     """Say whether j has a new predecessor. A contradiction leaves its window empty."""
     p, before, after, is_new = jobs.p, 0, 0, False
     for i in range(len(p)):
@@ -81,7 +81,7 @@ def _compare_with_all(jobs: Jobs, facts: Facts, horizon: int, j: int) -> bool:
 
 
 @step
-def _must_precede(jobs: Jobs, facts: Facts, i: int, j: int) -> bool:
+def _must_precede(jobs: WeightedJobs, facts: Facts, i: int, j: int) -> bool:
     """The rules of Emmons, and of Rinnooy Kan, Lageweg and Lenstra. Each supposes that j comes first."""
     if facts.first[j] + jobs.p[i] > facts.last[i]:
         return True
@@ -92,7 +92,7 @@ def _must_precede(jobs: Jobs, facts: Facts, i: int, j: int) -> bool:
 
 
 @step
-def gains_by_swap(jobs: Jobs, i: int, j: int, t: int) -> bool:
+def gains_by_swap(jobs: WeightedJobs, i: int, j: int, t: int) -> bool:
     """Whether i should trade places with a j before it that ends at t or later.
 
     Then i gains at least what j loses, and those between gain. Against the indices it takes more.
@@ -103,7 +103,7 @@ def gains_by_swap(jobs: Jobs, i: int, j: int, t: int) -> bool:
 
 
 @step
-def may_be_next(jobs: Jobs, facts: Facts, first: int, second: int, between: int) -> bool:
+def may_be_next(jobs: WeightedJobs, facts: Facts, first: int, second: int, between: int) -> bool:
     """Whether ``second`` can directly follow ``first``, if that ends at the time ``between``.
 
     A job with a higher index than ``first`` that is not due by then comes after it, or it would move there.
@@ -113,7 +113,7 @@ def may_be_next(jobs: Jobs, facts: Facts, first: int, second: int, between: int)
 
 
 @kernel
-def _find_apart(jobs: Jobs, facts: Facts, cursor: Ints, steps: int) -> int:
+def _find_apart(jobs: WeightedJobs, facts: Facts, cursor: Ints, steps: int) -> int:
     """The cursor is the next pair."""
     n = len(jobs.p)
     for i in range(cursor[0], n):
@@ -129,7 +129,7 @@ def _find_apart(jobs: Jobs, facts: Facts, cursor: Ints, steps: int) -> int:
             elif facts.precedes[i, j]:
                 # A job that must come between them is most often due between them, so look there first.
                 for offset in range(n):
-                    between = i + offset - n * (i + offset >= n)
+                    between = i + offset if i + offset < n else i + offset - n
                     steps -= 2
                     if facts.precedes[i, between] and facts.precedes[between, j]:
                         facts.apart[i, j] = 1

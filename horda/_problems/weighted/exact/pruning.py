@@ -7,7 +7,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import DONE, PAUSED, Limits
-from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.jobs import WeightedJobs
 from horda._problems.weighted.exact.labels import (
     NO_WAY,
     Charges,
@@ -18,7 +18,7 @@ from horda._problems.weighted.exact.labels import (
     settle,
     start_backward,
 )
-from horda._problems.weighted.exact.network import Network, cheapest_with_third, close_network
+from horda._problems.weighted.exact.network import PathGraph, cheapest_with_third, close_network
 from horda._problems.weighted.exact.precedence import Facts, may_be_next
 
 _GONE = 2**32 - 1
@@ -34,9 +34,9 @@ class Remains(NamedTuple):
 
 
 def prune_network(
-    jobs: Jobs,
+    jobs: WeightedJobs,
     facts: Facts,
-    network: Network,
+    network: PathGraph,
     backward: np.ndarray,
     charges: Charges,
     most: int,
@@ -60,9 +60,9 @@ def prune_network(
 
 @kernel
 def _mark_useless(
-    jobs: Jobs,
+    jobs: WeightedJobs,
     facts: Facts,
-    network: Network,
+    network: PathGraph,
     backward: np.ndarray,
     charges: Charges,
     most: int,
@@ -101,7 +101,7 @@ def _mark_useless(
 
 @kernel
 def _close_up(
-    network: Network,
+    network: PathGraph,
     backward: np.ndarray,
     number: np.ndarray,
     remains: Remains,

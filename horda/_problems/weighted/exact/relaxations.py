@@ -4,9 +4,9 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
-from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.jobs import WeightedJobs
 from horda._problems.weighted.exact.labels import LABEL, Charges
-from horda._problems.weighted.exact.network import Network, cheapest_path, link_slots
+from horda._problems.weighted.exact.network import PathGraph, cheapest_path, link_slots
 from horda._problems.weighted.exact.precedence import Facts, deduce
 from horda._problems.weighted.exact.pruning import prune_network
 from horda._problems.weighted.exact.slots import Slots, cheapest_filling, prune_slots
@@ -14,7 +14,7 @@ from horda._problems.weighted.exact.splitting import fill_lanes, split
 
 
 class Fillings:
-    def __init__(self, jobs: Jobs, facts: Facts, slots: Slots, limits: Limits) -> None:
+    def __init__(self, jobs: WeightedJobs, facts: Facts, slots: Slots, limits: Limits) -> None:
         self._jobs, self._facts, self._slots, self._limits = jobs, facts, slots, limits
 
     @property
@@ -39,7 +39,7 @@ class Fillings:
 
 
 class Paths:
-    def __init__(self, jobs: Jobs, facts: Facts, network: Network, limits: Limits) -> None:
+    def __init__(self, jobs: WeightedJobs, facts: Facts, network: PathGraph, limits: Limits) -> None:
         self._jobs, self._facts, self._network, self._limits = jobs, facts, network, limits
         self._backward = limits.table(0, LABEL)
         self.spans = np.ones(len(jobs.p), np.int64)

@@ -11,7 +11,7 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import DONE, PAUSED, Limits
 from horda._problems.prices.tariff import Tariff, paid_until, piece_at
-from horda._problems.weighted.exact.jobs import Jobs, cost_at
+from horda._problems.weighted.exact.jobs import WeightedJobs, cost_at
 from horda._problems.weighted.exact.labels import (
     LABEL,
     NEVER,
@@ -58,7 +58,9 @@ class _Laying(NamedTuple):
     """Those whose windows meet the present block of slots."""
 
 
-def lay_slots(jobs: Jobs, facts: Facts, slot_length: int, allowance: Allowance, limits: Limits) -> Slots:
+def lay_slots(
+    jobs: WeightedJobs, facts: Facts, slot_length: int, allowance: Allowance, limits: Limits
+) -> Slots:
     count = int(jobs.p.sum()) // slot_length + 1
     labels = (limits.table(count, LABEL) for _ in range(2))
     slots = Slots(
@@ -72,7 +74,7 @@ def lay_slots(jobs: Jobs, facts: Facts, slot_length: int, allowance: Allowance, 
 
 @kernel
 def _fill(
-    jobs: Jobs,
+    jobs: WeightedJobs,
     facts: Facts,
     slot_length: int,
     allowance: Allowance,

@@ -9,7 +9,7 @@ from horda._kernels.limits import LimitReached, Limits
 from horda._model.incumbent import Incumbent
 from horda._problems.prices.pricing import Pricing
 from horda._problems.prices.tariff import new_tariff
-from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.jobs import WeightedJobs
 from horda._problems.weighted.exact.labels import Charges
 from horda._problems.weighted.exact.precedence import Facts, NothingBetter, deduce, new_facts
 from horda._problems.weighted.exact.relaxations import Fillings
@@ -28,7 +28,7 @@ def _slot_count(best: Incumbent) -> int:
 
 def solve_exactly(best: Incumbent, pricing: Pricing, limits: Limits) -> None:
     """Offer an optimal order and prove it. Jobs need positive lengths and weights, an order and a bound."""
-    jobs, limits = Jobs(*best.columns), limits.share()
+    jobs, limits = WeightedJobs(best.p, best.d, best.w), limits.share()
     if len(jobs.p) > MOST_JOBS:
         raise LimitReached("memory_limit")
     with contextlib.suppress(NothingBetter):
@@ -61,11 +61,11 @@ def _by_either(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) 
 def by_subsets(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) -> None:
     quote = pricing.quote
     ceiling = Ceiling(best.cost - 1, quote.tariff, quote.payments, 2 * quote.error)
-    best.offer(order_by_subsets(Jobs(*best.columns), facts, ceiling, limits))
+    best.offer(order_by_subsets(WeightedJobs(best.p, best.d, best.w), facts, ceiling, limits))
 
 
 def by_slots(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) -> None:
-    jobs, quote, count = Jobs(*best.columns), pricing.quote, _slot_count(best)
+    jobs, quote, count = WeightedJobs(best.p, best.d, best.w), pricing.quote, _slot_count(best)
     limits.require(_BYTES_A_SLOT * count)
     interpreter.end_turn()  # Plain Python would not get far.
     slot_length = int(jobs.p.sum()) // count
@@ -74,9 +74,9 @@ def by_slots(best: Incumbent, facts: Facts, pricing: Pricing, limits: Limits) ->
     Sublimation(best, slot_length, quote.payments, limits).run(Fillings(jobs, facts, slots, limits))
 
 
-def rehearse(best: Incumbent, limits: Limits) -> None:
+def warm_up(best: Incumbent, limits: Limits) -> None:
     """Take each step of `by_slots` once, to compile it. A true proof of few jobs ends before the last."""
-    jobs, n = Jobs(*best.columns), len(best.p)
+    jobs, n = WeightedJobs(best.p, best.d, best.w), len(best.p)
     facts, free = new_facts(jobs, limits), new_tariff(np.array([0.0, jobs.p.sum()]), np.zeros(1))
     fillings = Fillings(
         jobs, facts, lay_slots(jobs, facts, 1, Allowance(free, np.full(n, np.inf)), limits), limits

@@ -12,10 +12,10 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import DONE, PAUSED, Limits
-from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.jobs import WeightedJobs
 from horda._problems.weighted.exact.labels import NEVER, NO_WAY, Charges, avoiding, charge, clear, settle
 from horda._problems.weighted.exact.network import (
-    Network,
+    PathGraph,
     add_arc,
     add_node,
     close_network,
@@ -42,7 +42,7 @@ class _Copies(NamedTuple):
     begin: np.ndarray
 
 
-def fill_lanes(jobs: Jobs, facts: Facts, wanted: Ints, count: int) -> list[Ints]:
+def fill_lanes(jobs: WeightedJobs, facts: Facts, wanted: Ints, count: int) -> list[Ints]:
     """Put each job in the first lane where its window meets no other, if there is one."""
     first, last = (facts.first - jobs.p).tolist(), (facts.last - jobs.p).tolist()
     lanes: list[list[int]] = [[] for _ in range(count)]
@@ -58,15 +58,15 @@ def fill_lanes(jobs: Jobs, facts: Facts, wanted: Ints, count: int) -> list[Ints]
 
 
 def split(
-    jobs: Jobs,
+    jobs: WeightedJobs,
     facts: Facts,
-    old: Network,
+    old: PathGraph,
     backward: np.ndarray,
     charges: Charges,
     chosen: list[Ints],
     most: int,
     limits: Limits,
-) -> Network:
+) -> PathGraph:
     """``backward`` has the old network's labels under these charges. They bound the copies' too.
 
     There can be at most five lanes, as each node notes its copies in 32 bits.
@@ -89,7 +89,7 @@ def split(
 
 
 @step
-def _demands(jobs: Jobs, facts: Facts, lanes: _Lanes, job: int, t: int) -> tuple[int, int, int]:
+def _demands(jobs: WeightedJobs, facts: Facts, lanes: _Lanes, job: int, t: int) -> tuple[int, int, int]:
     """For a job that ends at t: the lanes that must be done before it, those that must not, and the change.
 
     Its own lane becomes done, and a lane whose job can start no more is freed for the next.
@@ -107,28 +107,31 @@ def _demands(jobs: Jobs, facts: Facts, lanes: _Lanes, job: int, t: int) -> tuple
         is_over = lanes.last_start[at - 1] >= t - jobs.p[job]
         if is_over and lanes.last_start[at - 2] >= t - jobs.p[job]:
             return 1, 1, 0  # It covers the whole window of another.
-        other, bit = lanes.job[at - is_over], 1 << lane
-        change -= bit * is_over
+        other, bit = lanes.job[at - 1 if is_over else at], 1 << lane
+        if is_over:
+            change -= bit
         if other == job:
             barred, change = barred | bit, change + bit
         elif other < n:
-            needed |= bit * (is_over or facts.precedes[other, job] > 0 or gains_by_swap(jobs, other, job, t))
+            if is_over or facts.precedes[other, job] > 0 or gains_by_swap(jobs, other, job, t):
+                needed |= bit
             # A job with a higher index would move to just behind this one if it were on time there.
-            barred |= bit * (facts.precedes[job, other] > 0 or (other > job and jobs.d[other] >= t))
+            if facts.precedes[job, other] > 0 or (other > job and jobs.d[other] >= t):
+                barred |= bit
     return needed, barred, change
 
 
 @kernel
 def _split(
-    jobs: Jobs,
+    jobs: WeightedJobs,
     facts: Facts,
-    old: Network,
+    old: PathGraph,
     backward: np.ndarray,
     charges: Charges,
     lanes: _Lanes,
     copies: _Copies,
     most: int,
-    new: Network,
+    new: PathGraph,
     counts: np.ndarray,
     steps: int,
 ) -> int:

@@ -10,7 +10,7 @@ from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
 from horda._problems.weighted.crossover import best_of_both
 from horda._problems.weighted.dynasearch import improve
-from horda._problems.weighted.exact.jobs import Jobs
+from horda._problems.weighted.exact.jobs import WeightedJobs
 from horda._problems.weighted.exact.labels import Charges
 from horda._problems.weighted.exact.precedence import NothingBetter
 from horda._problems.weighted.exact.relaxations import Fillings, Paths
@@ -24,14 +24,20 @@ class _Ascent(NamedTuple):
     most: float = math.inf
 
 
-_AT_FIRST, _BEFORE_A_SPLIT = _Ascent(12, 0.05), _Ascent(6, 0, 6)
+_AT_FIRST = _Ascent(window=12, enough=0.05)
+_BEFORE_A_SPLIT = _Ascent(window=6, enough=0, most=6)  # The multipliers are nearly right by then.
 # A step aims at a share of the gap, which grows after a gain and shrinks after a few failures.
-_FIRST_FACTOR, _LARGEST_FACTOR, _GROWTH, _SHRINKAGE, _FAILURES_BEFORE_SHRINKING = 0.1, 2, 1.3, 0.8, 3
+_FIRST_FACTOR = 0.1
+_LARGEST_FACTOR = 2
+_GROWTH = 1.3
+_SHRINKAGE = 0.8
+_FAILURES_BEFORE_SHRINKING = 3
 _NEWEST_SHARE = 0.1  # Of the latest path in the averages.
 _STEPS_BETWEEN_REPAIRS = 10
 _WORK_BETWEEN_REPAIRS = 30  # Times n squared. Beside passes this long, a repair costs little.
 _GAP_BEFORE_PRUNING = 0.6  # Of what it was the last time.
-_LANES, _FEWEST_WANTED = 3, 3
+_LANES = 3  # Jobs with overlapping windows that one round may force. Each can double the paths.
+_FEWEST_WANTED = 3  # Jobs that a round tries to force.
 _LEAST_PROMISE = 0.05  # Of the most promising job.
 _FINEST_SCALE = 256
 
@@ -40,7 +46,7 @@ class Sublimation:
     """Starts from what the jobs pay under a tariff, which are nearly the best multipliers already."""
 
     def __init__(self, best: Incumbent, slot_length: int, payments: Floats, limits: Limits) -> None:
-        self._best, self._jobs, self._limits = best, Jobs(*best.columns), limits
+        self._best, self._jobs, self._limits = best, WeightedJobs(best.p, best.d, best.w), limits
         (p, d, w), n = self._jobs, len(best.p)
         self._largest = min(4 * float(np.abs(payments).max() + best.cost), 2.0**58 / n)
         costliest = int((w * (p.sum() + np.abs(d))).max())
@@ -100,14 +106,19 @@ class Sublimation:
         best = self._best
         metric = np.sqrt(self._jobs.p / self._jobs.p.mean())  # Multipliers grow with the lengths.
         bound, direction = self._evaluate(relaxation, self._multipliers)
-        faults, bounds, factor, failures = 2 * _NEWEST_SHARE * (direction != 0), [bound], _FIRST_FACTOR, 0
+        faults, bounds, factor, failures = (
+            np.where(direction != 0, 2 * _NEWEST_SHARE, 0),
+            [bound],
+            _FIRST_FACTOR,
+            0,
+        )
         pruned_at = best.cost - bound
         while not _is_over(ascent, bounds, best.cost):
             stride = factor * (best.cost - bound) / max(float(direction @ (direction * metric)), 1)
             multipliers = self._multipliers + stride * metric * direction
             value, slope = self._evaluate(relaxation, multipliers)
             direction += max(1 / (len(bounds) + 1), _NEWEST_SHARE) * (slope - direction)
-            faults += _NEWEST_SHARE * ((slope != 0) - faults)
+            faults += _NEWEST_SHARE * (np.where(slope != 0, 1, 0) - faults)
             if value > bound:
                 self._multipliers, bound, failures = multipliers, value, 0
                 if slope @ (direction * metric) >= 0:

@@ -13,7 +13,7 @@ from horda._kernels.arrays import Floats, Ints, Ints32
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import DONE, PAUSED, Limits
 from horda._problems.prices.tariff import Tariff, paid_until, piece_at
-from horda._problems.weighted.exact.jobs import Jobs, cost_at, may_follow
+from horda._problems.weighted.exact.jobs import WeightedJobs, cost_at, may_follow
 from horda._problems.weighted.exact.precedence import Facts, NothingBetter
 
 MOST_IN_A_SET = 62
@@ -47,7 +47,7 @@ class _End(NamedTuple):
     """The jobs in Smith's order."""
 
 
-def order_by_subsets(jobs: Jobs, facts: Facts, ceiling: Ceiling, limits: Limits) -> Ints:
+def order_by_subsets(jobs: WeightedJobs, facts: Facts, ceiling: Ceiling, limits: Limits) -> Ints:
     """The best order that the facts and the ceiling allow."""
     n = len(jobs.p)
     front, back = (_new_end(jobs, facts, is_front, limits) for is_front in (True, False))
@@ -61,7 +61,7 @@ def order_by_subsets(jobs: Jobs, facts: Facts, ceiling: Ceiling, limits: Limits)
     return np.array(_placed(front, ahead[one[best]])[::-1] + _placed(back, behind[other[best]]))
 
 
-def _new_end(jobs: Jobs, facts: Facts, is_front: bool, limits: Limits) -> _End:
+def _new_end(jobs: WeightedJobs, facts: Facts, is_front: bool, limits: Limits) -> _End:
     n = len(jobs.p)
     states = limits.growing(64 * n, _STATE)
     states[0] = (2**n - 1, 0, 0, 0, 0)
@@ -76,7 +76,7 @@ def _newest(end: _End) -> np.ndarray:
     return end.states[end.counts["cursor"][0] : end.counts["end"][0]]
 
 
-def _place_one_more(jobs: Jobs, facts: Facts, ceiling: Ceiling, end: _End, limits: Limits) -> None:
+def _place_one_more(jobs: WeightedJobs, facts: Facts, ceiling: Ceiling, end: _End, limits: Limits) -> None:
     limits.resize(end.buckets, 4 * len(_newest(end)) + 61)
     end.buckets[:] = 0
     limits.run(lambda steps: _expand(jobs, facts, ceiling, end, steps), end.states)
@@ -96,7 +96,7 @@ def _placed(end: _End, state: np.void) -> list[int]:
 
 
 @kernel
-def _expand(jobs: Jobs, facts: Facts, ceiling: Ceiling, end: _End, steps: int) -> int:
+def _expand(jobs: WeightedJobs, facts: Facts, ceiling: Ceiling, end: _End, steps: int) -> int:
     counts, n = end.counts[0], len(jobs.p)
     while counts.cursor < counts.end:
         if counts.states + n > len(end.states):
@@ -107,9 +107,10 @@ def _expand(jobs: Jobs, facts: Facts, ceiling: Ceiling, end: _End, steps: int) -
         left, inner = state.jobs, state.inner
         length, horizon, payments, neighbour = 0, 0, 0.0, -1
         for job in range(n):
-            is_left = left >> job & 1
-            length, horizon = length + is_left * jobs.p[job], horizon + jobs.p[job]
-            payments += is_left * ceiling.payments[job]
+            horizon += jobs.p[job]
+            if left >> job & 1:
+                length += jobs.p[job]
+                payments += ceiling.payments[job]
             neighbour = job if inner == 1 << job else neighbour
         if end.is_front:
             _put_first(jobs, facts, ceiling, end, horizon - length, payments, neighbour)
@@ -122,18 +123,18 @@ def _expand(jobs: Jobs, facts: Facts, ceiling: Ceiling, end: _End, steps: int) -
 
 @step
 def _put_first(
-    jobs: Jobs, facts: Facts, ceiling: Ceiling, end: _End, t: int, payments: float, previous: int
+    jobs: WeightedJobs, facts: Facts, ceiling: Ceiling, end: _End, t: int, payments: float, previous: int
 ) -> None:
     """Try each job at time t. The rest cost at least their weighted lateness in Smith's order."""
     state, tariff = end.states[end.counts[0].cursor], ceiling.tariff
     left, cost = state.jobs, state.cost
     least, smith, deadline, slack = cost, t, 2**62, 0
     for job in end.by_ratio:
-        is_left = left >> job & 1
-        smith += is_left * jobs.p[job]
-        least += is_left * jobs.w[job] * (smith - jobs.d[job])
-        deadline = min(deadline, facts.last[job] if is_left else deadline)
-        slack = max(slack, is_left * (jobs.d[job] - t - jobs.p[job]))
+        if left >> job & 1:
+            smith += jobs.p[job]
+            least += jobs.w[job] * (smith - jobs.d[job])
+            deadline = min(deadline, facts.last[job])
+            slack = max(slack, jobs.d[job] - t - jobs.p[job])
     length_passed = weight_passed = 0
     for job in end.by_ratio:
         if not left >> job & 1:
@@ -157,14 +158,14 @@ def _put_first(
 
 @step
 def _put_last(
-    jobs: Jobs, facts: Facts, ceiling: Ceiling, end: _End, t: int, payments: float, following: int
+    jobs: WeightedJobs, facts: Facts, ceiling: Ceiling, end: _End, t: int, payments: float, following: int
 ) -> None:
     """Try each job so that it ends at time t."""
     state = end.states[end.counts[0].cursor]
     left, cost, latest, needed = state.jobs, state.cost, 0, 0
     for job in range(len(jobs.p)):
-        is_left = left >> job & 1
-        latest, needed = max(latest, is_left * job), max(needed, is_left * facts.first[job])
+        if left >> job & 1:
+            latest, needed = job, max(needed, facts.first[job])
     # If the job that is due last is on time here, it goes here.
     for job in range(latest if jobs.d[latest] >= t else 0, latest + 1 if needed <= t else 0):
         if not left >> job & 1 or left & end.blockers[job] or t > facts.last[job]:

@@ -6,21 +6,16 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
-from horda._learning.decisions import Decisions, Score
-from horda._model.incumbent import Incumbent
+from horda._learning.decisions import Decisions
 from horda._model.jobs import Ticks
-from horda._model.timetable import Sequences
-from horda._problems.prices.outlook import Outlook, outlook
+from horda._model.plan import Plan
+from horda._problems.prices.outlook import BY_JOB, Outlook, outlook
 from horda._problems.weighted.guide.candidates import RIVAL, new_room, offer
-from horda._problems.weighted.guide.record import MOST_CANDIDATES, WIDTH
+from horda._problems.weighted.guide.sizes import MOST_CANDIDATES, WIDTH
 
 _PRICED_AGAIN_AT = 0.75  # Of the jobs that were left the time before.
 _MOST_BINS = 256
 _FEWEST_IN_THE_POOL = 256
-
-
-def choose(best: Incumbent, score: Score, limits: Limits) -> None:
-    best.offer_plan(Backward(best.jobs, limits).finish(score))
 
 
 class Backward(Decisions):
@@ -34,32 +29,32 @@ class Backward(Decisions):
         self._first = np.flatnonzero(self._p == 0)
         self._reversed: list[int] = np.flatnonzero((self._p > 0) & (self._w == 0))[::-1].tolist()
         self.is_left[self._first] = self.is_left[self._reversed] = False
-        self._count, self._finish = int(self.is_left.sum()), int(self._p[self.is_left].sum())
+        self.jobs_left, self._finish = int(self.is_left.sum()), int(self._p[self.is_left].sum())
         self._latest_due, self._room = len(self._d) - 1, new_room()
-        self._price_at = self._pool_at = self._count
+        self._price_at = self._pool_at = self.jobs_left
 
     def take(self, job: int) -> None:
         self._reversed.append(job)
         self.is_left[job] = False
-        self._count, self._finish = self._count - 1, self._finish - int(self._p[job])
+        self.jobs_left, self._finish = self.jobs_left - 1, self._finish - int(self._p[job])
 
-    def plan(self) -> Sequences:
-        return [np.concatenate([self._first, np.array(self._reversed[::-1], np.int64)])]
+    def plan(self) -> Plan:
+        return Plan.on_one_machine(np.concatenate([self._first, np.array(self._reversed[::-1], np.int64)]))
 
     def _offer(self) -> int | None:
         self._place_the_punctual()
-        if not self._count:
+        if not self.jobs_left:
             return None
-        if self._count <= self._price_at:
+        if self.jobs_left <= self._price_at:
             self._price()
-        if self._count <= self._pool_at:
+        if self.jobs_left <= self._pool_at:
             self._fill_pool()
         return offer(
             self._pool,
             self.is_left,
             self._outlook.tariff,
             float(self._finish),
-            self._count,
+            self.jobs_left,
             self._room,
             self._jobs_offered,
             self._ratios,
@@ -67,10 +62,10 @@ class Backward(Decisions):
 
     def _place_the_punctual(self) -> None:
         """A job that is on time even if it is last loses nothing there."""
-        while self._count:
+        while self.jobs_left:
             while not self.is_left[self._latest_due]:
                 self._latest_due -= 1
-            if self._d[self._latest_due] < self._finish and self._count > 1:
+            if self._d[self._latest_due] < self._finish and self.jobs_left > 1:
                 return
             self.take(self._latest_due)
 
@@ -83,23 +78,16 @@ class Backward(Decisions):
     def _fill_pool(self) -> None:
         """The jobs that are due last, and those that the prices would have near the end."""
         left = np.flatnonzero(self.is_left[self._priced])
-        jobs, seen = (
-            self._priced[left],
-            Outlook(self._outlook.tariff, *(each[left] for each in self._outlook[1:])),
-        )
+        jobs, seen = self._priced[left], self._outlook.taken(left)
         size = max(_FEWEST_IN_THE_POOL, 4 * math.isqrt(len(jobs)))
         chosen = np.arange(len(jobs)) if len(jobs) <= size else self._nearest(jobs, seen, size)
         self._pool = pool = np.zeros(len(chosen), RIVAL)
         p = self._p[jobs]
-        pool["job"], pool["p"], pool["d"], pool["w"] = (
-            jobs[chosen],
-            p[chosen],
-            self._d[jobs[chosen]],
-            self._w[jobs[chosen]],
-        )
-        for name in Outlook._fields[1:]:
+        pool["job"], pool["p"] = jobs[chosen], p[chosen]
+        pool["d"], pool["w"] = self._d[jobs[chosen]], self._w[jobs[chosen]]
+        for name in BY_JOB:
             pool[name] = getattr(seen, name)[chosen]
-        for kind, work in enumerate([p, p * (seen.kept > 0.01), p * seen.kept]):
+        for kind, work in enumerate([p, np.where(seen.kept > 0.01, p, 0), p * seen.kept]):
             pool["work"][:, kind] = work[chosen]
             pool["outside"][:, kind] = work.cumsum()[chosen] - work[chosen].cumsum()
         self._pool_at = len(jobs) - size // 4 if len(jobs) > size else 0

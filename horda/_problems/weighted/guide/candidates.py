@@ -10,10 +10,10 @@ import numpy as np
 
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import inline_step, kernel, step
-from horda._learning.decisions import Numbers, append, shortlist
+from horda._learning.decisions import FeatureValues, append, shortlist
 from horda._problems.prices.outlook import paid_between
 from horda._problems.prices.tariff import Tariff
-from horda._problems.weighted.guide.record import MOST_CANDIDATES
+from horda._problems.weighted.guide.sizes import MOST_CANDIDATES
 
 _KINDS = 3
 RIVAL = np.dtype(
@@ -112,7 +112,7 @@ def _choose(pool: Any, is_left: Any, room: Room, listed: int) -> int:
             room.chosen[count], count = at, count + 1
             has_latest |= at == latest
     room.chosen[count] = latest
-    return count + (not has_latest)
+    return count if has_latest else count + 1
 
 
 @step
@@ -133,7 +133,7 @@ def _find_peaks(pool: Any, is_left: Any, floor: float) -> None:
 
 
 @step
-def _of_the_job(job: Any, best: Any, tariff: Tariff, scales: _Scales) -> Numbers:
+def _of_the_job(job: Any, best: Any, tariff: Tariff, scales: _Scales) -> FeatureValues:
     """``best`` is the candidate with the least key."""
     finish, time, unit = scales.finish, scales.time, scales.time * scales.weight
     late, log_ratio = finish - job.d, math.log(job.w * best.p / (job.p * best.w))
@@ -164,7 +164,7 @@ def _of_the_job(job: Any, best: Any, tariff: Tariff, scales: _Scales) -> Numbers
 
 
 @step
-def _one_step_further(pool: Any, chosen: Ints, rank: int, tariff: Tariff, scales: _Scales) -> Numbers:
+def _one_step_further(pool: Any, chosen: Ints, rank: int, tariff: Tariff, scales: _Scales) -> FeatureValues:
     """The best job to go before this one, and whether the two had better change places."""
     job, unit = pool[chosen[rank]], scales.time * scales.weight
     start, latest_due = scales.finish - job.p, -math.inf

@@ -1,19 +1,27 @@
-"""The record of the guide for weighted tardiness."""
+"""The guide for weighted tardiness. Its kernels are imported when they are first needed."""
 
 from pathlib import Path
 
-from horda._base.later import later
-from horda._learning.choices import choosing_guide
-from horda._learning.guide import Generator
+from horda._kernels.limits import Limits
+from horda._learning.choosing import ChoosingGuide
+from horda._learning.decisions import Decisions
+from horda._learning.teaching import Teacher
+from horda._model.jobs import Ticks
+from horda._problems.weighted.guide.sizes import MOST_CANDIDATES, WIDTH
 
-MOST_CANDIDATES, WIDTH = 12, 39
 
-GUIDE = choosing_guide(
-    "last-job",
-    WIDTH,
-    MOST_CANDIDATES,
-    choose=later(f"{__package__}.backward", "choose"),
-    generator=Generator(later(f"{__package__}.labels", "label_heads"), memory=lambda jobs: 10**8),
-    reference=later(f"{__package__}.labels", "solve_within_bounds"),
-    shipped=Path(__file__).with_name("shipped.npz"),
-)
+class LastJobGuide(ChoosingGuide):
+    name = "last-job"
+    width = WIDTH
+    most_candidates = MOST_CANDIDATES
+    shipped = Path(__file__).with_name("shipped.npz")
+
+    def decisions(self, jobs: Ticks, limits: Limits) -> Decisions:
+        from horda._problems.weighted.guide.backward import Backward
+
+        return Backward(jobs, limits)
+
+    def teacher(self) -> type[Teacher]:
+        from horda._problems.weighted.guide.teacher import LastJobTeacher
+
+        return LastJobTeacher

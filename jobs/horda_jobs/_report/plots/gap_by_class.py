@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from horda._output.drawing import INK
+from horda._for_batch import INK
 from horda_jobs._report.exhibits import show_gap
 from horda_jobs._report.plots.axes import WIDTH, small_title
 from horda_jobs._report.series import Results

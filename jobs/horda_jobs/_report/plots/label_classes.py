@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from horda._kernels.arrays import Floats
+from horda._for_batch import Floats
 from horda_jobs._report.plots.axes import panels
 
 _CELLS = 60

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from horda._output.drawing import INK
+from horda._for_batch import INK
 from horda_jobs._report.plots.axes import add_key, panels, plain_ticks
 from horda_jobs._train.progress.checkpoint import Check
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from horda._kernels.arrays import Floats, Ints
+from horda._for_batch import EstimatingGuide, Floats, Ints, guide_of, input_of
 from horda.learning import Design, feature_count, jobs_read
 from horda_jobs._train.data.packing import Layout
 
@@ -14,7 +14,7 @@ Array = Any
 """A NumPy array when a batch is made, and a tensor once TensorFlow has it."""
 
 
-class Sequences(NamedTuple):
+class JobSteps(NamedTuple):
     """The network's input: the jobs of all rows, end to end."""
 
     features: Array
@@ -63,7 +63,7 @@ class Faults(NamedTuple):
 class Batch(NamedTuple):
     """One step's input and truth, as float32 and int32 arrays."""
 
-    sequences: Sequences
+    sequences: JobSteps
     truth: Truth | Faults
 
 
@@ -79,13 +79,14 @@ def make_batch(design: Design, window: pa.RecordBatch, starts: NDArray[np.bool_]
     """Encode the rows of `window` that `layout` picks; `starts` is the window's `node_starts`."""
     rows = window.take(layout.rows)
     labels = {name: _numbers(rows, name) for name in ("n", "optimum")}
-    labels |= {name: np.array(rows[name].values) for name in ("processing", "due", *design._input.columns)}
-    assert design._guide.examples is not None
-    examples, sizes = design._guide.examples(design, labels), labels["n"]
+    labels |= {name: np.array(rows[name].values) for name in ("processing", "due", *input_of(design).columns)}
+    guide = guide_of(design)
+    assert isinstance(guide, EstimatingGuide)
+    examples, sizes = guide.examples(design, labels), labels["n"]
     work = np.add.reduceat(labels["processing"], np.cumsum(sizes) - sizes)
     truth = Truth(examples.target, examples.scale, **_splits(rows, starts[layout.rows], examples.base, work))
     sequences = _sequences(examples.features, jobs_read(design, sizes), layout)
-    return Batch(Sequences(*map(_narrow, sequences)), Truth(*map(_narrow, truth)))
+    return Batch(JobSteps(*map(_narrow, sequences)), Truth(*map(_narrow, truth)))
 
 
 def make_choice_batch(design: Design, window: pa.RecordBatch, layout: Layout) -> Batch:
@@ -96,16 +97,16 @@ def make_choice_batch(design: Design, window: pa.RecordBatch, layout: Layout) ->
     sequences = _sequences(features, lengths, layout)
     least = np.minimum.reduceat(regret, np.cumsum(lengths) - lengths)
     fault = np.minimum((regret - least[sequences.rows]) / rows["stake"].to_numpy()[sequences.rows], 1)
-    return Batch(Sequences(*map(_narrow, sequences)), Faults(_narrow(sequences.rows), _narrow(fault)))
+    return Batch(JobSteps(*map(_narrow, sequences)), Faults(_narrow(sequences.rows), _narrow(fault)))
 
 
-def _sequences(features: Array, lengths: Ints, layout: Layout) -> Sequences:
+def _sequences(features: Array, lengths: Ints, layout: Layout) -> JobSteps:
     rows = np.repeat(np.arange(len(lengths)), lengths)
     position = np.arange(len(rows)) - (np.cumsum(lengths) - lengths)[rows]
     time, lane = layout.start[rows] + position, layout.lane[rows]
     carry = np.zeros((layout.length, layout.lanes), np.float32)
     carry[time, lane] = position > 0
-    return Sequences(features, lengths, rows, np.stack([time, lane], axis=1), carry)
+    return JobSteps(features, lengths, rows, np.stack([time, lane], axis=1), carry)
 
 
 def _splits(

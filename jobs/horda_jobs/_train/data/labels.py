@@ -10,8 +10,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from horda import Design, UsageError
-from horda._kernels.arrays import Ints
-from horda._learning.guide import DECISION_COLUMNS
+from horda._for_batch import DECISION_COLUMNS, Ints, input_of
 from horda_jobs._generate.labels import size_in_jobs
 from horda_jobs._store import Dataset, Location
 from horda_jobs._store.patience import is_storage_failure
@@ -63,7 +62,7 @@ def read_side(
     groups: Sequence[RowGroup], share: float, design: Design, *, held_out: bool
 ) -> pa.RecordBatch | None:
     """What the design needs of the rows on one side of the validation split, or None if there are none."""
-    columns = [*(_OF_CHOICES if design.chooses else _OF_ESTIMATES), *design._input.columns]
+    columns = [*(_OF_CHOICES if design.chooses else _OF_ESTIMATES), *input_of(design).columns]
     parts = [part for group in groups for part in _read_group(group, share, columns, held_out)]
     return pa.concat_batches(parts) if parts else None
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horda._kernels.arrays import Floats, Ints
-from horda._kernels.decorators import kernel, step
+from horda._for_batch import Floats, Ints, kernel, step
 
 SHORTEST_LANE = 256
 # Lengths count as similar within this factor, which leaves room for chance to mix the batches.
@@ -29,7 +28,7 @@ class Layout(NamedTuple):
     length: int
 
 
-class _Queue(NamedTuple):
+class _Bundles(NamedTuple):
     """Bundles from long to short. `following` leads from a placed one towards the next unplaced."""
 
     begin: Ints
@@ -46,7 +45,7 @@ def pack(lengths: Ints, bounds: Ints, batch_jobs: int, random: np.random.Generat
     """
     key = np.maximum.reduceat(lengths, bounds[:-1]) * random.uniform(1, _JITTER, len(bounds) - 1)
     order = np.argsort(-key)
-    queue = _Queue(bounds[order], bounds[order + 1], -key[order], np.arange(len(bounds)))
+    queue = _Bundles(bounds[order], bounds[order + 1], -key[order], np.arange(len(bounds)))
     lane, start, scratch = (np.empty_like(lengths) for _ in range(3))
     layouts = []
     lead = 0
@@ -93,7 +92,7 @@ def _unplaced(following: Ints, index: int) -> int:
 
 
 @kernel
-def _fill(queue: _Queue, index: int, lengths: Ints, free: Ints, lane: Ints, start: Ints, rows: Ints) -> int:
+def _fill(queue: _Bundles, index: int, lengths: Ints, free: Ints, lane: Ints, start: Ints, rows: Ints) -> int:
     """Fill one grid, from bundle `index` on; return how many `rows` it took, 0 if that did not fit."""
     length, count = free[0], 0
     while index < len(queue.begin):

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from horda import UsageError
+from horda._for_batch import input_of
 from horda.learning import jobs_read
 from horda_jobs._train.data.batches import Batch, make_batch, make_choice_batch, node_starts
 from horda_jobs._train.data.labels import WINDOW_JOBS, RowGroup, read_side, windows
@@ -93,7 +94,9 @@ def _batches(
         return
     design, random = settings.design, np.random.default_rng(entropy)
     if design.chooses:
-        for layout in deal(rows.num_rows, design._input.most_jobs or 1, settings.batch_jobs, random)[skip:]:
+        for layout in deal(rows.num_rows, input_of(design).most_jobs or 1, settings.batch_jobs, random)[
+            skip:
+        ]:
             yield make_choice_batch(design, rows, layout)
         return
     starts = node_starts(rows, siblings=settings.compares_siblings)

@@ -7,13 +7,13 @@ import numpy as np
 import tensorflow as tf
 
 from horda import Model
-from horda._kernels.arrays import Floats32
+from horda._for_batch import Floats32
 from horda.learning import Design, feature_count
-from horda_jobs._own.network import Network
-from horda_jobs._train.data.batches import Batch, Faults, Sequences, Truth
+from horda_jobs._own.network import OwnNetwork
+from horda_jobs._train.data.batches import Batch, Faults, JobSteps, Truth
 from horda_jobs._train.network.losses import LOSSES
 from horda_jobs._train.network.model import KerasNetwork
-from horda_jobs._train.network.own import OwnNetwork
+from horda_jobs._train.network.own import TrainableNetwork
 from horda_jobs._train.settings import TrainSettings
 
 _GRADIENT_NORM = 1.0
@@ -24,7 +24,9 @@ _EPSILON = 1e-10
 class Learner:
     """Gradients come out, and go back in, as one flat vector that workers can average."""
 
-    def __init__(self, settings: TrainSettings, *, packed: bool = True, own: Network | None = None) -> None:
+    def __init__(
+        self, settings: TrainSettings, *, packed: bool = True, own: OwnNetwork | None = None
+    ) -> None:
         self._design, self._packed, self._own = settings.design, packed, own
         self.network = self._new_network(settings.seed)
         self._weights = self.network.trainable_variables
@@ -67,9 +69,9 @@ class Learner:
         memory = [np.zeros(variable.shape, variable.dtype) for variable in self._optimizer.variables]
         return [*(variable.numpy() for variable in _variables_of(network)), *memory]
 
-    def _new_network(self, seed: int) -> KerasNetwork | OwnNetwork:
+    def _new_network(self, seed: int) -> KerasNetwork | TrainableNetwork:
         if self._own:
-            return OwnNetwork(self._own, self._design, seed)
+            return TrainableNetwork(self._own, self._design, seed)
         return KerasNetwork(self._design, seed, self._packed)
 
     def _trace_loss(self, batch: Batch, training: bool = False) -> tf.Tensor:
@@ -97,16 +99,16 @@ class Learner:
         self._optimizer.apply(shaped, self._weights)
 
 
-def _variables_of(network: KerasNetwork | OwnNetwork) -> list[keras.Variable]:
+def _variables_of(network: KerasNetwork | TrainableNetwork) -> list[keras.Variable]:
     """Those of a checkpoint. The user's network may also change some without a gradient, as dropout does."""
-    others = network.non_trainable_variables if isinstance(network, OwnNetwork) else []
+    others = network.non_trainable_variables if isinstance(network, TrainableNetwork) else []
     return [*network.trainable_variables, *others]
 
 
 def _signature(design: Design) -> Batch:
     """Any batch, so that one trace serves them all."""
     real, index = tf.TensorSpec([None], tf.float32), tf.TensorSpec([None], tf.int32)
-    sequences = Sequences(
+    sequences = JobSteps(
         features=tf.TensorSpec([None, feature_count(design)], tf.float32),
         lengths=index,
         rows=index,

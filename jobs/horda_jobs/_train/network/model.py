@@ -5,11 +5,10 @@ from collections.abc import Mapping
 import keras
 import tensorflow as tf
 
-from horda import Model
-from horda._kernels.arrays import Floats32
-from horda._learning.design import Design, dense_layers, feature_count
-from horda._learning.model import weight_shapes
-from horda_jobs._train.data.batches import Sequences
+from horda import Design, Model
+from horda._for_batch import Floats32, dense_layers, weight_shapes
+from horda.learning import feature_count
+from horda_jobs._train.data.batches import JobSteps
 from horda_jobs._train.network.recurrence import run_packed
 
 _LAYERS = {"lstm": keras.layers.LSTM, "gru": keras.layers.GRU}
@@ -44,7 +43,7 @@ class KerasNetwork(keras.Model):
         self.head.build((None, design.units))
         self.built = True
 
-    def call(self, sequences: Sequences, training: bool = False) -> tf.Tensor:
+    def call(self, sequences: JobSteps, training: bool = False) -> tf.Tensor:
         """Unless it chooses: the head's output after each row's last job, or its sum over the row's jobs."""
         if self.design.chooses:
             return self._scores(sequences)
@@ -61,7 +60,7 @@ class KerasNetwork(keras.Model):
         """The present weights, for the compiled forward pass."""
         return Model(self.design, dict(zip(weight_shapes(self.design), self.get_weights(), strict=True)))
 
-    def _scores(self, sequences: Sequences) -> tf.Tensor:
+    def _scores(self, sequences: JobSteps) -> tf.Tensor:
         first, second, context, mixed, last = self.dense
         count, decisions = tf.size(sequences.rows), tf.size(sequences.lengths)
         # Products of shapes that were seen before are quicker, so one more decision fills up a block.
@@ -80,7 +79,7 @@ class KerasNetwork(keras.Model):
         both = tf.nn.relu(mixed(own) + tf.gather(context(whole), rows))
         return self.head(tf.nn.relu(last(both)))[:count, 0]
 
-    def _states(self, sequences: Sequences) -> tf.Tensor:
+    def _states(self, sequences: JobSteps) -> tf.Tensor:
         """The recurrent layer's, by job."""
         if not self.packed:
             rows, mask = pad_right(sequences)
@@ -90,11 +89,11 @@ class KerasNetwork(keras.Model):
         return tf.gather_nd(run_packed(self.recurrent, grid, sequences.carry), sequences.places)
 
 
-def _last_of_each(by_job: tf.Tensor, sequences: Sequences) -> tf.Tensor:
+def _last_of_each(by_job: tf.Tensor, sequences: JobSteps) -> tf.Tensor:
     return tf.gather(by_job, tf.cumsum(sequences.lengths) - 1)
 
 
-def pad_right(sequences: Sequences) -> tuple[tf.Tensor, tf.Tensor]:
+def pad_right(sequences: JobSteps) -> tuple[tf.Tensor, tf.Tensor]:
     """Rows x time x features and its mask, as cuDNN needs them."""
     rows = tf.RaggedTensor.from_row_lengths(sequences.features, sequences.lengths, validate=False)
     return rows.to_tensor(), tf.sequence_mask(sequences.lengths)

@@ -5,19 +5,19 @@ from collections.abc import Mapping
 import tensorflow as tf
 
 from horda import Design, Model, UsageError
-from horda._kernels.arrays import Floats32
+from horda._for_batch import Floats32
 from horda_jobs._own.built import BuiltNetwork
 from horda_jobs._own.model import OwnModel
-from horda_jobs._own.network import Network
-from horda_jobs._train.data.batches import Sequences
+from horda_jobs._own.network import OwnNetwork
+from horda_jobs._train.data.batches import JobSteps
 
 
-class OwnNetwork:
+class TrainableNetwork:
     """It gets the rows of a batch padded to the longest, wherever the batch has laid them."""
 
     packed = False
 
-    def __init__(self, network: Network, design: Design, seed: int) -> None:
+    def __init__(self, network: OwnNetwork, design: Design, seed: int) -> None:
         self._network, self._design = network, design
         self._built = BuiltNetwork(network, design, seed)
         self.trainable_variables = self._built.layers.trainable_variables
@@ -29,7 +29,7 @@ class OwnNetwork:
     def losses(self) -> list[tf.Tensor]:
         return self._built.layers.losses
 
-    def call(self, sequences: Sequences, training: bool = False) -> tf.Tensor:
+    def call(self, sequences: JobSteps, training: bool = False) -> tf.Tensor:
         return self._built.outputs(sequences.features, sequences.lengths, training)
 
     def assign(self, weights: Mapping[str, Floats32]) -> None:

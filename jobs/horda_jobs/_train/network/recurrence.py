@@ -12,12 +12,12 @@ from typing import NamedTuple
 import keras
 import tensorflow as tf
 
-State = list[tf.Tensor]
+CellState = list[tf.Tensor]
 """What a cell carries from step to step, its output first."""
 
 
-class _Cell(NamedTuple):
-    rule: Callable[[tf.Tensor, State], State]
+class _Recurrence(NamedTuple):
+    rule: Callable[[tf.Tensor, CellState], CellState]
     states: int
     matrix: Callable[[tf.Tensor, tf.Tensor, tf.Tensor], tf.Tensor]
     """From kernel, recurrent kernel and bias: the map from [input, 1, output] to 4 x units sums."""
@@ -28,7 +28,7 @@ def _sigmoid(value: tf.Tensor) -> tf.Tensor:
     return 0.5 + 0.5 * tf.tanh(0.5 * value)
 
 
-def _lstm_rule(sums: tf.Tensor, state: State) -> State:
+def _lstm_rule(sums: tf.Tensor, state: CellState) -> CellState:
     admit, keep, candidate, emit = tf.split(sums, 4, axis=1)
     memory = _sigmoid(keep) * state[1] + _sigmoid(admit) * tf.tanh(candidate)
     return [_sigmoid(emit) * tf.tanh(memory), memory]
@@ -38,7 +38,7 @@ def _lstm_matrix(kernel: tf.Tensor, recurrent: tf.Tensor, bias: tf.Tensor) -> tf
     return tf.concat([kernel, bias[None], recurrent], axis=0)
 
 
-def _gru_rule(sums: tf.Tensor, state: State) -> State:
+def _gru_rule(sums: tf.Tensor, state: CellState) -> CellState:
     update, reset, from_input, from_state = tf.split(sums, 4, axis=1)
     candidate = tf.tanh(from_input + _sigmoid(reset) * from_state)
     return [candidate + _sigmoid(update) * (state[0] - candidate)]
@@ -54,8 +54,8 @@ def _gru_matrix(kernel: tf.Tensor, recurrent: tf.Tensor, bias: tf.Tensor) -> tf.
 
 
 _CELLS = {
-    keras.layers.LSTM: _Cell(_lstm_rule, 2, _lstm_matrix),
-    keras.layers.GRU: _Cell(_gru_rule, 1, _gru_matrix),
+    keras.layers.LSTM: _Recurrence(_lstm_rule, 2, _lstm_matrix),
+    keras.layers.GRU: _Recurrence(_gru_rule, 1, _gru_matrix),
 }
 
 
@@ -80,18 +80,18 @@ def run_packed(layer: keras.layers.RNN, grid: tf.Tensor, carry: tf.Tensor) -> tf
 
 
 @cache
-def _compiled(cell: _Cell) -> tuple[Callable[..., list[tf.Tensor]], Callable[..., tf.Tensor]]:
+def _compiled(cell: _Recurrence) -> tuple[Callable[..., list[tf.Tensor]], Callable[..., tf.Tensor]]:
     jit = tf.function(jit_compile=True, autograph=False)
     return jit(lambda *arguments: _forward(cell, *arguments)), jit(
         lambda *arguments: _backward(cell, *arguments)
     )
 
 
-def _forward(cell: _Cell, matrix: tf.Tensor, inputs: tf.Tensor, carry: tf.Tensor) -> list[tf.Tensor]:
+def _forward(cell: _Recurrence, matrix: tf.Tensor, inputs: tf.Tensor, carry: tf.Tensor) -> list[tf.Tensor]:
     """For every time step: the output, the sums, and each part of the state before the step."""
     length, lanes, units = tf.shape(inputs)[0], tf.shape(inputs)[1], matrix.shape[1] // 4
 
-    def step(time: tf.Tensor, state: State, records: list[tf.TensorArray]) -> tuple[object, ...]:
+    def step(time: tf.Tensor, state: CellState, records: list[tf.TensorArray]) -> tuple[object, ...]:
         before = [part * carry[time] for part in state]
         sums = tf.concat([inputs[time], before[0]], axis=1) @ matrix
         after = cell.rule(sums, before)
@@ -105,7 +105,7 @@ def _forward(cell: _Cell, matrix: tf.Tensor, inputs: tf.Tensor, carry: tf.Tensor
 
 
 def _backward(
-    cell: _Cell,
+    cell: _Recurrence,
     matrix: tf.Tensor,
     inputs: tf.Tensor,
     carry: tf.Tensor,
@@ -117,7 +117,7 @@ def _backward(
     length = tf.shape(inputs)[0]
     to_output = tf.transpose(matrix[inputs.shape[2] :])
 
-    def step(time: tf.Tensor, d_after: State, record: tf.TensorArray) -> tuple[object, ...]:
+    def step(time: tf.Tensor, d_after: CellState, record: tf.TensorArray) -> tuple[object, ...]:
         sums, before = all_sums[time], [part[time] for part in all_states]
         with tf.GradientTape() as tape:
             tape.watch([sums, before])

@@ -10,7 +10,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from horda import Model, UsageError
-from horda._kernels.arrays import Floats32
+from horda._for_batch import Floats32
 from horda_jobs._own.model import OwnModel
 from horda_jobs._store import Location
 

@@ -8,11 +8,15 @@ from typing import NamedTuple
 
 import horda
 from horda import UsageError
-from horda._kernels.limits import Limits
-from horda._learning.guide import GUIDES
-from horda._model.gap import gap_percent
-from horda._problems.catalogue import FAMILIES, problem_named
-from horda._solving.precompile import precompile_for
+from horda._for_batch import (
+    FAMILIES,
+    ChoosingGuide,
+    cost_of_pass,
+    gap_percent,
+    precompile_for,
+    problem_named,
+    ticks_of,
+)
 from horda_jobs._generate.likeness import Pattern, draw_like
 from horda_jobs._runtime.dispatch import Call, dispatch
 from horda_jobs._runtime.progress import Progress
@@ -77,8 +81,8 @@ def solve_optima(cases: Sequence[Case], problem: str) -> list[int]:
 def _optimum(case: Case, name: str) -> int:
     problem, instance = problem_named(name), case.make()
     precompile_for(problem.features, ["exact"])
-    if reference := GUIDES[name].reference:
-        reference(best := problem.incumbent(instance._ticks))
+    if isinstance(problem.guide, ChoosingGuide):
+        problem.guide.teacher().reference(best := problem.incumbent(ticks_of(instance)))
         return best.cost
     schedule = horda.solve(instance, method="exact")
     if not schedule.optimal:
@@ -88,12 +92,9 @@ def _optimum(case: Case, name: str) -> int:
 
 def share_of_gap(model: horda.Model, cases: Sequence[Case], optima: list[int], part: slice) -> float:
     """What one `part` of the instances adds to HORDA's mean gap in percent."""
-    design, gaps = model.design, []
+    gaps = []
     for case, optimum in zip(cases[part], optima[part], strict=True):
-        best = problem_named(design.problem).incumbent(case.make()._ticks)
-        model._lead(design._guide, best, design.decomposition, Limits())
+        cost = cost_of_pass(model, case.make())
         # A reference that is not proven can be beaten, and by any factor.
-        gaps.append(
-            gap_percent(best.cost, optimum) if best.cost >= optimum else -gap_percent(optimum, best.cost)
-        )
+        gaps.append(gap_percent(cost, optimum) if cost >= optimum else -gap_percent(optimum, cost))
     return sum(gaps) / len(optima)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horda import UsageError
+from horda._for_batch import output_of
 from horda_jobs._runtime.sharing import require_visible
 from horda_jobs._train.data.batches import Batch
 from horda_jobs._train.data.packing import pack, pad
@@ -75,7 +76,7 @@ class Loop:
             if (
                 not self._checkpoint.history
                 and not position.step
-                and (first or settings.design._output.good_untrained)
+                and (first or output_of(settings.design).good_untrained)
             ):
                 self._check_the_start(batch, position)
             timed = self._step(batch, position)

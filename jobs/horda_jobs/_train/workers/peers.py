@@ -11,7 +11,7 @@ import ray.train
 import ray.train.collective
 from numpy.typing import ArrayLike
 
-from horda._kernels.arrays import Floats
+from horda._for_batch import Floats
 
 T = TypeVar("T")
 

@@ -11,8 +11,7 @@ from ray.actor import ActorHandle
 from ray.exceptions import RayError
 
 from horda import UsageError
-from horda._problems.catalogue import problem_named
-from horda._solving.precompile import precompile_for
+from horda._for_batch import precompile_for, problem_named
 from horda_jobs._runtime.sharing import require_visible
 from horda_jobs._train.gpus import take_gpu, try_gpu
 from horda_jobs._train.messages import Assignment, Failed, News, Started, WorkerPool

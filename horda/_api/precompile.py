@@ -3,17 +3,17 @@
 import functools
 from collections.abc import Iterable
 
+from horda._api.solve import solve
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
 from horda._learning.design import Design
 from horda._learning.model import Model, untrained
 from horda._model.instance import Instance
-from horda._model.jobs import ALL_FEATURES, PLAIN, WEIGHTS, Features
+from horda._model.jobs import ONE_STAGE, PLAIN, WEIGHTS, Features
 from horda._problems.catalogue import PROBLEMS, problem_for
 from horda._problems.generator import generate
 from horda._problems.problem import Problem
 from horda._solving.parts import divide
-from horda._solving.solve import solve
 from horda._solving.spec import NAMES, parse_method
 
 
@@ -29,7 +29,7 @@ def precompile(*methods: str, weighted: bool = False, shops: bool = False) -> No
     --------
     >>> precompile("exact", "mdd+polish")
     """
-    precompile_for(ALL_FEATURES if shops else WEIGHTS if weighted else PLAIN, methods)
+    precompile_for(ONE_STAGE if shops else WEIGHTS if weighted else PLAIN, methods)
 
 
 def precompile_for(features: Features, methods: Iterable[str] = ()) -> None:
@@ -62,8 +62,8 @@ def _solve_once(features: Features, name: str, polish: bool) -> None:
     instance, problem = generate(**problem_for(features).sample), problem_for(features, name)
     method = problem.methods[name]
     solve(instance, method=name, polish=polish, model=_any_model(problem) if method.uses_model else None)
-    if method.long_way:
-        method.long_way(problem.incumbent(instance._ticks), Limits())
+    if method.warm_up:
+        method.warm_up(problem.incumbent(instance._ticks), Limits())
 
 
 def _any_model(problem: Problem) -> Model | None:

@@ -2,18 +2,18 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._kernels.limits import LimitReached, Limits
-from horda._learning.choices import choice_label, stretches
-from horda._learning.guide import Labelling, Rows
+from horda._learning.teaching import Lesson, Teacher
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
+from horda._model.plan import Plan
 from horda._problems.prices.pricing import Pricing
-from horda._problems.prices.search import bins_for, follow_prices
+from horda._problems.prices.search import follow_prices
 from horda._problems.search.descent import improve_line
 from horda._problems.search.moves import Line, change, new_line
 from horda._problems.weighted.exact.solver import solve_exactly
@@ -22,52 +22,57 @@ from horda._problems.weighted.live import on_live_jobs
 from horda._problems.weighted.search import keep_searching
 
 _ROUNDS = 2  # Of dynasearch, at an effort of 1.
-_MOST_JOBS_PROVEN, _BYTES_FOR_A_PROOF = 150, 2**24
-_REACH = 24
+_MOST_JOBS_PROVEN = 150  # On longer lists a proof seldom fits in the room below.
+_BYTES_FOR_A_PROOF = 2**24
+_REACH = 24  # Places. The descent that mends an order gains little further away.
 _STAKE = 0.01  # Of a candidate's weight times a job's time.
 
 
-def label_heads(best: Incumbent, how: Labelling) -> Iterator[Rows]:
-    """With a leader, each walk solves the head that the leader has left, and labels a stretch of it."""
-    n = len(best.p)
-    order = Backward(best.jobs, how.limits).finish(how.leader)[0] if how.leader else np.arange(n)
-    for left, until in stretches(n, how.walks if how.leader else 1):
-        jobs = np.sort(order[:left])
-        head = Incumbent(*best.jobs.taken(jobs))
-        head.offer_input_plan([jobs.searchsorted(order[:left])])
-        solve_within_bounds(head, how.effort)
-        yield from _labels_along(head, until)
+class LastJobTeacher(Teacher):
+    def __init__(self, best: Incumbent) -> None:
+        assert best.order is not None
+        super().__init__(best)
+        self.decisions, self._order = Backward(best.jobs, Limits()), best.order
 
+    @staticmethod
+    def search(best: Incumbent, seed: int, effort: float) -> None:
+        """The search has a number of rounds, and the proof a fixed room for its tables."""
 
-def solve_within_bounds(best: Incumbent, effort: float = 1) -> None:
-    """No clock ends this. The search has a number of rounds, and the proof a fixed room for its tables."""
+        def solve(live: Incumbent, limits: Limits) -> None:
+            pricing = Pricing(live.p, live.d, live.w)
+            live.offer(np.arange(len(live.p)))
+            follow_prices(live, pricing, limits)
+            keep_searching(live, limits, patience=effort, most_rounds=_ROUNDS * effort)
+            if not live.proven and len(live.p) <= _MOST_JOBS_PROVEN * math.sqrt(effort):
+                with contextlib.suppress(LimitReached):
+                    solve_exactly(live, pricing, Limits(memory=_BYTES_FOR_A_PROOF * effort))
 
-    def solve(live: Incumbent, limits: Limits) -> None:
-        pricing = Pricing(*live.columns)
-        live.offer(np.arange(len(live.p)))
-        follow_prices(live, live.columns[2], pricing, bins_for(len(live.p)), limits)
-        keep_searching(live, limits, patience=effort, most_rounds=_ROUNDS * effort)
-        if not live.proven and len(live.p) <= _MOST_JOBS_PROVEN * math.sqrt(effort):
-            with contextlib.suppress(LimitReached):
-                solve_exactly(live, pricing, Limits(memory=_BYTES_FOR_A_PROOF * effort))
+        on_live_jobs(solve)(best, Limits())
 
-    on_live_jobs(solve)(best, Limits())
+    @staticmethod
+    def reference(best: Incumbent) -> None:
+        LastJobTeacher.search(best, seed=0, effort=1)
 
+    @staticmethod
+    def rest_of(jobs: Ticks, plan: Plan, left: int) -> Incumbent:
+        first = np.sort(plan.order[:left])
+        head = Incumbent(jobs.taken(first))
+        head.offer_input_plan(Plan.on_one_machine(first.searchsorted(plan.order[:left])))
+        return head
 
-def _labels_along(best: Incumbent, until: int) -> Iterator[Rows]:
-    """The pass puts punctual jobs last by itself, which keeps the rest of the order as good as it was."""
-    (p, d, w), order, finish = best.columns, best.order, np.zeros_like(best.p)
-    assert order is not None
-    backward = Backward(best.jobs, Limits())
-    while backward.advance() and len(order := order[backward.is_left[order]]) > until:
-        if len(candidates := backward.candidates) > 1:
-            finish[order] = p[order].cumsum()
-            costs, stake = (
-                costs_if_last(order, p, d, w, candidates),
-                _STAKE * w[candidates].mean() * p[order].mean(),
-            )
-            yield choice_label(backward, best.jobs, finish, 0, costs, stake, best.proven)
-        backward.take(int(order[-1]))
+    def lesson(self) -> Lesson:
+        p, d, w = self.best.p, self.best.d, self.best.w
+        order, candidates, finish = self._order_left(), self.decisions.candidates, np.zeros_like(p)
+        finish[order] = p[order].cumsum()
+        stake = _STAKE * w[candidates].mean() * p[order].mean()
+        return Lesson(costs_if_last(order, p, d, w, candidates), stake, now=0, finish=finish)
+
+    def choice(self) -> int:
+        return int(self._order_left()[-1])
+
+    def _order_left(self) -> Ints:
+        """The pass puts punctual jobs last by itself, which keeps the rest of the order as good as it was."""
+        return self._order[self.decisions.is_left[self._order]]
 
 
 def costs_if_last(order: Ints, p: Ints, d: Ints, w: Ints, candidates: Ints) -> Ints:

@@ -7,12 +7,13 @@ import numpy as np
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
-from horda._problems.shop.chance import below
 from horda._problems.shop.moves import BOUND_ONLY, Front, after_run
-from horda._problems.shop.plan import Plan, cost_of, retime, room_on, slot_at
+from horda._problems.shop.random_numbers import below
 from horda._problems.shop.shop import Shop, setup_of, time_of
+from horda._problems.shop.working_plan import WorkingPlan, cost_of, retime, room_on, slot_at
 
-_MOST_JOBS, _LONGEST_RUN = 10, 4
+_MOST_JOBS = 10  # More are seldom put back as well as they were.
+_LONGEST_RUN = 4  # Of neighbours that come out together.
 _ONE_BLINK_IN = 50  # A place is overlooked now and then, so that the same jobs can go back in other ways.
 _OUT, _UNCHANGED = -1, 2**62
 
@@ -28,13 +29,13 @@ class Repair(NamedTuple):
     ends: Ints
 
 
-def new_repair(plan: Plan) -> Repair:
+def new_repair(plan: WorkingPlan) -> Repair:
     jobs, keys = np.zeros(_MOST_JOBS, np.int64), np.zeros(_MOST_JOBS)
     return Repair(jobs, keys, np.empty_like(plan.ends), np.empty_like(plan.order), np.empty_like(plan.ends))
 
 
 @step
-def remember(plan: Plan, repair: Repair) -> None:
+def remember(plan: WorkingPlan, repair: Repair) -> None:
     """To be called whenever something else has changed the plan."""
     for machine in range(len(plan.ends)):
         repair.ends[machine], repair.changed[machine] = plan.ends[machine], _UNCHANGED
@@ -43,7 +44,9 @@ def remember(plan: Plan, repair: Repair) -> None:
 
 
 @inline_step
-def rebuild(shop: Shop, plan: Plan, repair: Repair, at: int, allowed: int, random: Ints) -> tuple[int, int]:
+def rebuild(
+    shop: Shop, plan: WorkingPlan, repair: Repair, at: int, allowed: int, random: Ints
+) -> tuple[int, int]:
     """Rebuild around a slot, unless that adds more than ``allowed``. Return the rise, and the steps taken."""
     count = _choose_jobs(plan, repair, at, random)
     rise, steps = _close_gaps(shop, plan, repair)
@@ -60,11 +63,11 @@ def rebuild(shop: Shop, plan: Plan, repair: Repair, at: int, allowed: int, rando
         plan.order[at], repair.changed[machine] = job, min(repair.changed[machine], at)
         plan.ends[machine] += 1
         rise, steps = rise + added, steps + 2 * retime(shop, plan, machine, at)
-    return rise * fits, steps + _settle(shop, plan, repair, fits)
+    return rise if fits else 0, steps + _settle(shop, plan, repair, fits)
 
 
 @inline_step
-def _choose_jobs(plan: Plan, repair: Repair, at: int, random: Ints) -> int:
+def _choose_jobs(plan: WorkingPlan, repair: Repair, at: int, random: Ints) -> int:
     """Short runs on any machines, around when the first job runs or is due. Return their jobs' count."""
     slots, wanted, count = plan.slots, 1 + below(random, _MOST_JOBS), 0
     time = min(slots[at].finish, slots[at].due) if below(random, 2) else slots[at].finish
@@ -86,14 +89,14 @@ def _choose_jobs(plan: Plan, repair: Repair, at: int, random: Ints) -> int:
 
 
 @inline_step
-def _close_gaps(shop: Shop, plan: Plan, repair: Repair) -> tuple[int, int]:
+def _close_gaps(shop: Shop, plan: WorkingPlan, repair: Repair) -> tuple[int, int]:
     rise = steps = 0
     for machine in range(len(plan.ends)):
         first = end = repair.changed[machine]
         if first != _UNCHANGED:
             for at in range(first, plan.ends[machine]):
                 plan.order[end] = plan.order[at]
-                end += plan.where[plan.order[at]] != _OUT
+                end += 0 if plan.where[plan.order[at]] == _OUT else 1
             rise -= cost_of(plan, machine)
             plan.ends[machine] = end
             steps += 2 * retime(shop, plan, machine, first)
@@ -116,7 +119,9 @@ def _sort_jobs(shop: Shop, repair: Repair, count: int, random: Ints) -> None:
 
 
 @inline_step
-def _cheapest_place(shop: Shop, plan: Plan, job: int, least: int, random: Ints) -> tuple[int, int, int]:
+def _cheapest_place(
+    shop: Shop, plan: WorkingPlan, job: int, least: int, random: Ints
+) -> tuple[int, int, int]:
     """The slot in which a job adds less than ``least``, or 0; what it adds there; and the steps taken.
 
     Late places come first. Their bounds are tight, and spare the exact costs of most early ones.
@@ -144,7 +149,7 @@ def _cheapest_place(shop: Shop, plan: Plan, job: int, least: int, random: Ints) 
 
 
 @inline_step
-def _settle(shop: Shop, plan: Plan, repair: Repair, keep: bool) -> int:
+def _settle(shop: Shop, plan: WorkingPlan, repair: Repair, keep: bool) -> int:
     """Keep the changes, or fall back."""
     steps = 0
     source, target = (plan.order, repair.order) if keep else (repair.order, plan.order)

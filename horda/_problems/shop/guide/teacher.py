@@ -1,22 +1,23 @@
 """Labels for the next job. One search gives a plan, and each of its decisions is a label."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import Limits
-from horda._learning.choices import choice_label, stretches
 from horda._learning.decisions import NO_JOB
-from horda._learning.guide import Labelling, Rows
+from horda._learning.teaching import Lesson, Teacher
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import BARRED, Ticks
-from horda._model.timetable import Sequences, timetable
+from horda._model.plan import Plan
+from horda._model.timetable import timetable
 from horda._problems.shop.guide.floor import Floor
 from horda._problems.shop.guide.forward import Forward
+from horda._problems.shop.rules import offer_atcs
+from horda._problems.shop.search import search_by_steps
 from horda._problems.shop.shop import setup_of, time_of
-from horda._problems.shop.stages import plan_by_steps
+from horda._problems.shop.start import fallback, offer_first_plans
+from horda._problems.shop.subsets import PROOF_AT_ONCE, proof_steps, prove
 
 _STEPS_A_JOB = 2.5e5  # At an effort of 1.
 _EFFORT_OF_A_REFERENCE = 4
@@ -24,52 +25,61 @@ _STAKE = 0.05  # Of a usual job's weight times its time.
 _NEVER = 2**61
 
 
-def label_plans(best: Incumbent, how: Labelling) -> Iterator[Rows]:
-    """With a leader, each walk mends what the leader has left of its own plan, and labels a stretch."""
-    n = len(best.p)
-    plan = Forward(best.jobs, how.limits).finish(how.leader) if how.leader else None
-    for left, until in stretches(n, how.walks if how.leader else 1):
-        rest = best if plan is None else _rest_of(best.jobs, plan, n - left)
-        plan_by_steps(rest, how.seed, _STEPS_A_JOB * how.effort * left)
-        yield from _labels_along(rest, until)
+class NextJobTeacher(Teacher):
+    decisions: Forward
 
+    def __init__(self, best: Incumbent) -> None:
+        assert best.plan is not None
+        super().__init__(best)
+        self.decisions, self._rest = Forward(best.jobs, Limits()), best.sequences
+        self._finish = timetable(best.jobs, best.plan).finish
 
-def reference_plan(best: Incumbent) -> None:
-    plan_by_steps(best, 0, _STEPS_A_JOB * _EFFORT_OF_A_REFERENCE * len(best.p))
+    @staticmethod
+    def search(best: Incumbent, seed: int, effort: float) -> None:
+        """No model has a part in this. With setups the bound would not repay its time."""
+        steps, limits = _STEPS_A_JOB * effort * len(best.p), Limits()
+        fallback(best)
+        offer_atcs(best, limits, 1)
+        if proof_steps(best.jobs) <= min(steps, PROOF_AT_ONCE):
+            prove(best, limits)
+        elif not best.jobs.setups:
+            offer_first_plans(best, limits)
+        if not best.proven:
+            search_by_steps(best, seed, steps)
 
+    @staticmethod
+    def reference(best: Incumbent) -> None:
+        NextJobTeacher.search(best, 0, _EFFORT_OF_A_REFERENCE)
 
-def _rest_of(jobs: Ticks, plan: Sequences, placed: int) -> Incumbent:
-    """The shop as the first decisions of a plan leave it, with the rest of that plan."""
-    finish, decided = timetable(jobs, plan).finish, np.zeros_like(jobs.due)
-    for free_from, sequence in zip(jobs.free_from, plan, strict=True):
-        decided[sequence] = np.append(free_from, finish[sequence])[:-1]
-    in_turn = np.concatenate(plan)
-    left = np.sort(in_turn[np.argsort(decided[in_turn], kind="stable")[placed:]])
-    tails = [sequence[np.isin(sequence, left)] for sequence in plan]
-    heads = [sequence[: len(sequence) - len(tail)] for sequence, tail in zip(plan, tails, strict=True)]
-    rest = Incumbent(*jobs.after(heads, finish).taken(left))
-    rest.offer_input_plan([left.searchsorted(tail) for tail in tails])
-    return rest
+    @staticmethod
+    def rest_of(jobs: Ticks, plan: Plan, left: int) -> Incumbent:
+        """A job was chosen at the moment when its machine became free, which is when its setup began."""
+        table, sequences = timetable(jobs, plan), plan.sequences(len(jobs.free_from))
+        by_machine = np.concatenate(sequences)
+        as_chosen = by_machine[np.argsort(table.setup_start[by_machine], kind="stable")]
+        later = np.sort(as_chosen[len(as_chosen) - left :])
+        heads = [sequence[~np.isin(sequence, later)] for sequence in sequences]
+        tails = [later.searchsorted(sequence[np.isin(sequence, later)]) for sequence in sequences]
+        rest = Incumbent(jobs.after(heads, table.finish).taken(later))
+        rest.offer_input_plan(Plan.of_sequences(tails))
+        return rest
 
+    def lesson(self) -> Lesson | None:
+        forward, machine = self.decisions, self.decisions.machine
+        if len(self._rest[machine]) == 0:
+            return None
+        costs = costs_if_next(forward.floor, self._rest, machine, forward.candidates)
+        if costs.min() == costs.max():
+            return None
+        stake = _STAKE * forward.prospect.weight * forward.prospect.time
+        return Lesson(costs, stake, now=forward.floor.free[machine], finish=self._finish)
 
-def _labels_along(best: Incumbent, until: int) -> Iterator[Rows]:
-    assert best.sequences is not None
-    forward, rest, left = Forward(best.jobs, Limits()), list(best.sequences), len(best.p)
-    finish = timetable(best.jobs, rest).finish
-    while left > until and forward.advance():
-        if not len(rest[machine := forward.machine]):
-            forward.take(NO_JOB)
-            continue
-        if len(forward.candidates) > 1:
-            costs = costs_if_next(forward.floor, rest, machine, forward.candidates)
-            if costs.min() < costs.max():
-                now, stake = (
-                    forward.floor.free[machine],
-                    _STAKE * forward.prospect.weight * forward.prospect.time,
-                )
-                yield choice_label(forward, best.jobs, finish, now, costs, stake, best.proven)
-        forward.take(int(rest[machine][0]))
-        rest[machine], left = rest[machine][1:], left - 1
+    def choice(self) -> int:
+        machine = self.decisions.machine
+        if len(self._rest[machine]) == 0:
+            return NO_JOB
+        job, self._rest[machine] = self._rest[machine][0], self._rest[machine][1:]
+        return int(job)
 
 
 def costs_if_next(floor: Floor, rest: list[Ints], machine: int, candidates: Ints) -> Ints:

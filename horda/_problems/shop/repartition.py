@@ -10,9 +10,9 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
-from horda._problems.shop.chance import below
-from horda._problems.shop.plan import Plan, cost_of, retime
+from horda._problems.shop.random_numbers import below
 from horda._problems.shop.shop import Shop, time_of
+from horda._problems.shop.working_plan import WorkingPlan, cost_of, retime
 
 MOST_JOBS_DEALT = 256
 """On the two machines."""
@@ -46,7 +46,7 @@ def new_deal(mean_time: float) -> Deal:
 
 
 @step
-def redeal(shop: Shop, plan: Plan, deal: Deal, random: Ints) -> tuple[int, int]:
+def redeal(shop: Shop, plan: WorkingPlan, deal: Deal, random: Ints) -> tuple[int, int]:
     """For a shop without setups. Return the rise of the cost, never positive, and the steps taken."""
     a = below(random, len(plan.ends))
     b = (a + 1 + below(random, len(plan.ends) - 1)) % len(plan.ends)
@@ -71,7 +71,7 @@ def redeal(shop: Shop, plan: Plan, deal: Deal, random: Ints) -> tuple[int, int]:
 
 
 @inline_step
-def _merge(plan: Plan, a: int, b: int, jobs: Ints, random: Ints) -> None:
+def _merge(plan: WorkingPlan, a: int, b: int, jobs: Ints, random: Ints) -> None:
     """Keep each machine's order. A job goes by some moment of its run, or as late as its due date allows."""
     slots, one, other = plan.slots, plan.ends[a] - 1, plan.ends[b] - 1
     eighths, by_due_date = below(random, 9), below(random, 2)
@@ -79,7 +79,10 @@ def _merge(plan: Plan, a: int, b: int, jobs: Ints, random: Ints) -> None:
         ahead = _moment(slots[one], eighths, by_due_date) - _moment(slots[other], eighths, by_due_date)
         is_one = other == b * plan.capacity or (one > a * plan.capacity and ahead > 0)
         jobs[at] = plan.order[one if is_one else other]
-        one, other = one - is_one, other - 1 + is_one
+        if is_one:
+            one -= 1
+        else:
+            other -= 1
 
 
 @inline_step
@@ -97,7 +100,9 @@ def _deal_job(shop: Shop, a: int, b: int, deal: Deal, at: int, ceiling: int, fir
     for turn in range(2):
         side = turn ^ first_side
         time = time_of(shop, b if side else a, job)
-        for lead in range(_LEADS * (time != BARRED)):
+        if time == BARRED:
+            continue
+        for lead in range(_LEADS):
             state = states[old + lead]
             if state.cost == _NONE:
                 continue
@@ -114,7 +119,7 @@ def _deal_job(shop: Shop, a: int, b: int, deal: Deal, at: int, ceiling: int, fir
 
 
 @inline_step
-def _hand_out(shop: Shop, plan: Plan, a: int, b: int, deal: Deal, count: int, last_lead: int) -> bool:
+def _hand_out(shop: Shop, plan: WorkingPlan, a: int, b: int, deal: Deal, count: int, last_lead: int) -> bool:
     """Follow the choices back, once to count them. Say whether both machines had room."""
     lead, others = last_lead, 0
     for at in range(count - 1, -1, -1):

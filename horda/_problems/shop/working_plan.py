@@ -6,7 +6,7 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step, step
-from horda._model.timetable import Sequences
+from horda._model.plan import Sequences
 from horda._problems.shop.shop import Shop, setup_of, time_of
 
 SLOT = np.dtype(
@@ -26,7 +26,7 @@ Kernels add 0 to a field of 32 bits to widen it, so that Numba compiles each ste
 """
 
 
-class Plan(NamedTuple):
+class WorkingPlan(NamedTuple):
     """Each machine has `capacity` slots. Its first holds no job, only the machine's state at the start."""
 
     order: Ints
@@ -39,7 +39,7 @@ class Plan(NamedTuple):
     capacity: int
 
 
-def new_plan(sequences: Sequences) -> Plan:
+def new_plan(sequences: Sequences) -> WorkingPlan:
     """A plan whose slots `begin` has yet to fill.
 
     A machine has room for twice the longest sequence, so memory does not grow with jobs times machines.
@@ -49,17 +49,17 @@ def new_plan(sequences: Sequences) -> Plan:
     order, firsts = np.zeros(len(lengths) * capacity, np.int64), np.arange(len(lengths)) * capacity + 1
     for first, sequence in zip(firsts.tolist(), sequences, strict=True):
         order[first : first + len(sequence)] = sequence
-    return Plan(
+    return WorkingPlan(
         order, np.zeros(len(order), SLOT), firsts + lengths, np.zeros(sum(lengths), np.int64), capacity
     )
 
 
-def sequences_of(plan: Plan) -> list[Ints]:
+def sequences_of(plan: WorkingPlan) -> list[Ints]:
     return [plan.order[machine * plan.capacity + 1 : end] for machine, end in enumerate(plan.ends.tolist())]
 
 
 @step
-def begin(shop: Shop, plan: Plan) -> None:
+def begin(shop: Shop, plan: WorkingPlan) -> None:
     for machine in range(len(plan.ends)):
         first = machine * plan.capacity
         for at in range(first, first + plan.capacity):
@@ -70,30 +70,30 @@ def begin(shop: Shop, plan: Plan) -> None:
 
 
 @inline_step
-def cost_of(plan: Plan, machine: int) -> int:
+def cost_of(plan: WorkingPlan, machine: int) -> int:
     return plan.slots[plan.ends[machine] - 1].cost
 
 
 @inline_step
-def room_on(plan: Plan, machine: int) -> int:
+def room_on(plan: WorkingPlan, machine: int) -> int:
     """For how many more jobs. One slot always stays empty."""
     return (machine + 1) * plan.capacity - 1 - plan.ends[machine]
 
 
 @inline_step
-def slot_at(plan: Plan, machine: int, time: int) -> int:
+def slot_at(plan: WorkingPlan, machine: int, time: int) -> int:
     """The first slot whose job ends after ``time``, or else the first empty one."""
     low = machine * plan.capacity
     size = plan.ends[machine] - low
     while size > 1:
         half = size >> 1
-        low += half * (plan.slots[low + half].finish <= time)
+        low += half if plan.slots[low + half].finish <= time else 0
         size -= half
     return low + 1
 
 
 @step
-def retime(shop: Shop, plan: Plan, machine: int, first: int) -> int:
+def retime(shop: Shop, plan: WorkingPlan, machine: int, first: int) -> int:
     """Bring a machine's slots up to date, from ``first`` on. Return the steps that it took."""
     slots, end = plan.slots, plan.ends[machine]
     before = slots[first - 1]
@@ -113,7 +113,7 @@ def retime(shop: Shop, plan: Plan, machine: int, first: int) -> int:
             slots[stretch].stretch_end = at
             finish, stretch = slot.release, at
         finish += slot.time
-        late = slot.weight * (finish > slot.due)
+        late = slot.weight if finish > slot.due else 0
         cost += late * (finish - slot.due)
         late_weight += late
         slot.finish, slot.cost, slot.late_weight, slot.idle = finish, cost, late_weight, idle

@@ -1,8 +1,7 @@
-"""A solved job list, laid out as every output shows it."""
+"""A solved job list, with every figure and column that the outputs show."""
 
-import math
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from functools import cached_property
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -10,50 +9,54 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._base.errors import UsageError
+from horda._explaining.comparisons import in_due_date_order, in_file_order, late_even_if_first
 from horda._kernels.arrays import Times
 from horda._model.joblist import JobList
 from horda._model.jobs import WEIGHTS
-from horda._model.schedule import Schedule
-from horda._model.timeline import LAST_MOMENT, Timeline
+from horda._model.solution import Solution
+from horda._model.timeline import Timeline
 from horda._model.units import find_unit
-from horda._output.comparisons import in_due_date_order, in_file_order
 
-_SHOWN_DECIMALS = 4
 _MOST_NOISE = 1e-6
 
 
-class Queue(NamedTuple):
+class MachineRows(NamedTuple):
     """What one machine runs."""
 
     name: str
     rows: list[int]
-    """Where its jobs stand in `Plan.columns`, first job first."""
+    """Where its jobs stand in `ExplainedPlan.columns`, first job first."""
+
+
+class Changes(NamedTuple):
+    """What planning again has done. All but `cost_before` count jobs."""
+
+    moved: int
+    known: int
+    new: int
+    gone: int
+    cost_before: int | float
+    """That of the previous plan, with the new jobs fitted in."""
 
 
 @dataclass(frozen=True)
-class Plan:
+class ExplainedPlan:
     """Jobs and their schedule. `number` is the list's place, from 1, in a file of several."""
 
     jobs: JobList
-    schedule: Schedule
+    solution: Solution
     number: int | None = None
-
-    @classmethod
-    def of(cls, schedule: Schedule) -> "Plan":
-        """Lay out any schedule. Jobs without names go by their index."""
-        jobs = schedule.instance
-        return cls(jobs if isinstance(jobs, JobList) else JobList._numbered(jobs), schedule)
 
     @cached_property
     def columns(self) -> dict[str, list[Any]]:
         """One value for each job, first job first, under the names that files use."""
-        order = self.schedule.order
+        order = self.solution.order
         times = {
             "processing": self._processing,
             "due": self.jobs.due,
-            "start": self.schedule.start,
-            "finish": self.schedule.finish,
-            "tardiness": self.schedule.tardiness,
+            "start": self.solution.start,
+            "finish": self.solution.finish,
+            "tardiness": self.solution.tardiness,
         }
         columns: dict[str, list[Any]] = {
             "position": list(range(1, len(order) + 1)),
@@ -61,12 +64,12 @@ class Plan:
             **{title: self._all_settled(values[order]) for title, values in times.items()},
         }
         if self.jobs.weights is not None:
-            costs = np.where(columns["tardiness"], self.schedule._costs[order], 0)
+            costs = np.where(columns["tardiness"], self.solution._costs[order], 0)
             columns |= {"weight": self.jobs.weights[order].tolist(), "cost": costs.tolist()}
         if self.is_shop:
             names = [machine.name for machine in self.jobs.machines]
-            columns["machine"] = [names[machine] for machine in self.schedule.machine[order]]
-            columns["setup"] = self._all_settled(self.schedule.setup[order])
+            columns["machine"] = [names[machine] for machine in self.solution.machine[order]]
+            columns["setup"] = self._all_settled(self.solution.setup[order])
         try:
             return columns | (self._on_calendar(columns, self.timeline) if self.timeline else {})
         except OverflowError:
@@ -80,13 +83,13 @@ class Plan:
         return bool(self.jobs._features - WEIGHTS) or self.jobs.setups is not None
 
     @cached_property
-    def queues(self) -> list[Queue]:
+    def queues(self) -> list[MachineRows]:
         """One for each machine. A group's machine goes by the name of the group."""
         names, group = [str(machine.name) for machine in self.jobs.machines], self.jobs.group
         if group is not None:
             names = [group] if len(names) == 1 else [f"{group}, {name}" for name in names]
-        queues = [Queue(name, []) for name in names]
-        for row, machine in enumerate(self.schedule.machine[self.schedule.order].tolist()):
+        queues = [MachineRows(name, []) for name in names]
+        for row, machine in enumerate(self.solution.machine[self.solution.order].tolist()):
             queues[machine].rows.append(row)
         return queues
 
@@ -96,7 +99,7 @@ class Plan:
         types, names = self.jobs.setup_types, self.jobs.type_names
         if types is None or names is None or [names[kind] for kind in types] == list(range(len(types))):
             return None
-        return [str(names[kind]) for kind in types[self.schedule.order].tolist()]
+        return [str(names[kind]) for kind in types[self.solution.order].tolist()]
 
     @property
     def table(self) -> dict[str, list[Any]]:
@@ -132,17 +135,17 @@ class Plan:
     @property
     def total_tardiness(self) -> int | float:
         """The total tardiness of the schedule."""
-        return self._settled(self.schedule.total_tardiness)
+        return self._settled(self.solution.total_tardiness)
 
     @property
     def objective(self) -> int | float:
         """The same with the weights, if there are any."""
-        return self.total_tardiness and self.schedule.objective
+        return self.total_tardiness and self.solution.objective
 
     @property
     def lower_bound(self) -> int | float | None:
         """What no order can beat, if that is known."""
-        return None if self.schedule.lower_bound is None else min(self.schedule.lower_bound, self.objective)
+        return None if self.solution.lower_bound is None else min(self.solution.lower_bound, self.objective)
 
     @property
     def file_order_objective(self) -> int | float:
@@ -157,8 +160,24 @@ class Plan:
     @cached_property
     def due_date_order_objective(self) -> int | float:
         """The objective if the jobs run by their due dates, as they would in most shops."""
-        usual = in_due_date_order(self.schedule.instance)
+        usual = in_due_date_order(self.solution.instance)
         return self._settled(usual.total_tardiness) and usual.objective
+
+    @property
+    def late_even_if_first(self) -> list[bool]:
+        """For each job, as in `columns`: whether no plan could have it on time."""
+        return late_even_if_first(self.solution)[self.solution.order].tolist()
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        """Since the previous plan, if the jobs were read with one."""
+        jobs, earlier = self.jobs, self.jobs._earlier
+        if earlier is None or jobs.previous is None:
+            return None
+        from horda._replanning.moves import moved_jobs
+
+        moved, known = len(moved_jobs(earlier, self.solution.sequences)), len(earlier.known)
+        return Changes(moved, known, len(jobs) - known, earlier.gone, jobs.objective(jobs.previous))
 
     @property
     def worst_tardiness(self) -> int | float:
@@ -168,7 +187,7 @@ class Plan:
     @property
     def total_setup(self) -> int | float:
         """The time of all setups."""
-        return self.jobs._scale.times(self.schedule._timetable.setup.sum()).item()
+        return self.jobs._scale.times(self.solution._timetable.setup.sum()).item()
 
     @property
     def title(self) -> str:
@@ -200,11 +219,11 @@ class Plan:
     def _processing(self) -> Times:
         """Each job's time on its machine."""
         times = self.jobs.processing
-        return times if times.ndim == 1 else times[np.arange(len(times)), self.schedule.machine]
+        return times if times.ndim == 1 else times[np.arange(len(times)), self.solution.machine]
 
     @cached_property
-    def _in_file_order(self) -> Schedule:
-        return in_file_order(self.schedule.instance)
+    def _in_file_order(self) -> Solution:
+        return in_file_order(self.solution.instance)
 
     def _on_calendar(self, columns: dict[str, list[Any]], timeline: Timeline) -> dict[str, list[datetime]]:
         start, finish = timeline.moments(columns["start"], resuming=True), timeline.moments(columns["finish"])
@@ -212,7 +231,7 @@ class Plan:
             # A job of no length is done when the one before it is, and does not wait out a break.
             start = list(map(min, start, finish))
         given = timeline.due if timeline.hours else ()
-        due = [given[job] for job in self.schedule.order] if given else timeline.due_moments(columns["due"])
+        due = [given[job] for job in self.solution.order] if given else timeline.due_moments(columns["due"])
         return {"calendar_due": due, "calendar_start": start, "calendar_finish": finish}
 
     def _all_settled(self, times: Times) -> list[float]:
@@ -224,15 +243,7 @@ class Plan:
         return 0.0 if 0 < abs(time) <= min(noise, _MOST_NOISE) else time
 
 
-def day_ended(moment: datetime) -> date | None:
-    """Return the day whose 24:00 this is, if it is one."""
-    is_end = moment.time() == time() and date.min < moment.date() < LAST_MOMENT.date()
-    return moment.date() - timedelta(days=1) if is_end else None
-
-
-def show_number(value: float) -> str:
-    """Write a time for reading: four decimals at most, unless it is smaller than that."""
-    if value == int(value):
-        return str(int(value))
-    decimals = max(_SHOWN_DECIMALS, 2 - math.floor(math.log10(abs(value))))
-    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+def explain(solution: Solution, number: int | None = None) -> ExplainedPlan:
+    """Jobs without names go by their index."""
+    jobs = solution.instance
+    return ExplainedPlan(jobs if isinstance(jobs, JobList) else JobList._numbered(jobs), solution, number)

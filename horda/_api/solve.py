@@ -5,13 +5,14 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from horda._api.schedule import Schedule
 from horda._base.errors import UsageError
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
 from horda._learning.model import Model
 from horda._model.instance import Instance
 from horda._model.machines import Machine
-from horda._model.schedule import Schedule
+from horda._model.solution import Solution
 from horda._problems.catalogue import problem_for
 from horda._solving.own import OwnMethod, OwnRegressor
 from horda._solving.parts import divide
@@ -118,13 +119,13 @@ def solve(
         polish,
         start_from=start_from,
         seed=seed,
-        on_improve=on_improve,
+        on_improve=_given_schedules(on_improve),
         regressor=regressor,
         threads=threads,
         memory_limit=memory_limit,
         decomposition=decomposition,
     )
-    return search.run()
+    return Schedule._of(search.run())
 
 
 def lower_bound(
@@ -164,6 +165,14 @@ def lower_bound(
             problem.bound(best := problem.incumbent(part.jobs), Limits())
             bounds.append(best.bound or 0)
     return instance._scale.cost(division.total(bounds))
+
+
+def _given_schedules(on_improve: Any) -> Callable[[Solution], bool | None] | None:
+    if on_improve is None:
+        return None
+    if not callable(on_improve):
+        raise UsageError(f"on_improve must be a function of a Schedule, not {on_improve!r}.")
+    return lambda solution: on_improve(Schedule._of(solution))
 
 
 def _as_instance(processing: Instance | Iterable[Any], due: Iterable[Any] | None, **further: Any) -> Instance:

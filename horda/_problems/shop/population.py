@@ -4,7 +4,7 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._model.jobs import Ticks
-from horda._problems.shop.rules import in_turn
+from horda._problems.shop.rules import list_schedule
 from horda._problems.shop.shop import Shop
 from horda._problems.shop.walk import Walked
 
@@ -48,7 +48,7 @@ def cross(jobs: Ticks, shop: Shop, population: list[Member], random: np.random.G
     if machines == 1:
         return [order]
     if jobs.times is None and jobs.setups is None:
-        return in_turn(shop, order)
+        return list_schedule(shop, order).sequences(machines)
     theirs = other.machine if jobs.times is not None else _matched(other.machine, one.machine, machines)
     machine = np.where(is_kept, one.machine, theirs)[order]
     return [order[machine == each] for each in range(machines)]
