@@ -23,7 +23,7 @@ for line in sys.stdin:
     method, wmax, family, index = line.split()
     jobs = horda.generate(1000, 100, family=family, wmax=int(wmax) or None, index=int(index))
     try:
-        horda.precompile(method, weighted=jobs.weights is not None)
+        horda.precompile(method, weighted=jobs.weights is not None, shops=family in horda.SHOP_FAMILIES)
         began = time.thread_time()
         objective = horda.solve(jobs, method=method).objective
         print(time.thread_time() - began, objective, flush=True)
@@ -31,6 +31,7 @@ for line in sys.stdin:
         print("refused", flush=True)
 """
 ONE_MACHINE = dict.fromkeys(name for each in PROBLEMS if each.features <= WEIGHTS for name in each.methods)
+SHOP_METHODS = ("horda", "edd", "spt", "wspt", "atcs")  # The others search until their time is up.
 COMMAND = "from horda._cli import main; main()"
 SECONDS_A_CASE = 1.0
 
@@ -94,7 +95,7 @@ def show(case: str, seconds: list[float], remark: str = "") -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path, help="the other checkout, which this Python can run")
-    parser.add_argument("--methods", nargs="+", default=[*ONE_MACHINE, "edd+polish"])
+    parser.add_argument("--methods", nargs="+", default=[*ONE_MACHINE, "atcs", "edd+polish"])
     parser.add_argument("--instances", type=int, default=2)
     arguments = parser.parse_args()
     checkouts = [Path(__file__).resolve().parents[1], arguments.checkout]
@@ -105,9 +106,12 @@ def main() -> None:
         map(horda.methods.parse_method, arguments.methods), arguments.methods, strict=True
     ):
         # The paper's exact search and weighted proofs are quick only on easier lists than the uniform ones.
-        cases.append(f"{method} 0 {'in-step' if spec.name == 'exact-memo' else 'uniform'}")
-        if spec.takes_weights:
+        if spec.name in ONE_MACHINE:
+            cases.append(f"{method} 0 {'in-step' if spec.name == 'exact-memo' else 'uniform'}")
+        if spec.name in ONE_MACHINE and spec.takes_weights:
             cases.append(f"{method} 10 uniform")
+        if method in SHOP_METHODS:
+            cases += [f"{method} 0 {family}" for family in ("identical", "unrelated")]
     compare_methods(checkouts, cases, arguments.instances)
     compare_first_answers(checkouts)
 

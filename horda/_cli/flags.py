@@ -1,39 +1,43 @@
-"""Giving several commands one group of flags, and reading a flag's amount of memory."""
+"""Declaring a flag, giving several commands one group of flags, and reading a flag's amount of memory."""
 
 import functools
-import inspect
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
+
+import click
 
 from horda._base.errors import UsageError
 
 Command = Callable[..., None]
+Flag = Callable[[Command], Command]
+"""A decorator that gives a command an option."""
+
+PATH = click.Path(path_type=Path, readable=False)  # Whoever opens it names the fault better.
 
 _SIZE = re.compile(r"(\d+\.?\d*|\.\d+) ?([KMGT])(I?)B?", re.IGNORECASE)
 
 
-def flag(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
-    """A parameter for Typer, whose ``annotation`` describes the option."""
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+def option(name: str, metavar: str, text: str, parameter: str | None = None, **settings: Any) -> Flag:
+    """One that takes a value, which goes to the ``parameter`` if that is not named after the flag."""
+    names = [name] if parameter is None else [name, parameter]
+    return click.option(*names, metavar=metavar, help=text, show_default=True, **settings)
 
 
-def gathering(
-    parameter: str, make: Callable[..., Any], flags: Sequence[inspect.Parameter]
-) -> Callable[[Command], Command]:
+def gathering(parameter: str, make: Callable[..., Any], flags: Mapping[str, Flag]) -> Flag:
     """A decorator that adds ``flags`` to a command, which gets ``make`` of their values as ``parameter``."""
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def wrapper(**arguments: Any) -> None:
-            gathered = make(**{each.name: arguments.pop(each.name) for each in flags})
+            gathered = make(**{name: arguments.pop(name) for name in flags})
             command(**arguments, **{parameter: gathered})
 
-        own = inspect.signature(command, eval_str=True).parameters.values()
-        parameters = [*(each for each in own if each.name != parameter), *flags]
-        wrapper.__dict__["__signature__"] = inspect.Signature(parameters)
-        wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
-        return wrapper
+        flagged: Command = wrapper
+        for flag in reversed(list(flags.values())):
+            flagged = flag(flagged)
+        return flagged
 
     return decorate
 

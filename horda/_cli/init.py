@@ -6,12 +6,13 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from horda._base.atomic import write_whole
 from horda._base.errors import UsageError
+from horda._cli.flags import PATH, option
 from horda._cli.reading import with_reader_flags
 from horda._joblists.findings import Findings
 from horda._joblists.listing import several
@@ -24,13 +25,12 @@ _OF_ONE_DAY = ("start", "previous", "pin", "free_from", "set_up_for")
 _WIDTH = 108
 
 
+@click.command
+@click.argument("file", metavar="FILE", help="A job list, as for solve.")
+@option("--out", "FILE", "The file to write.", type=PATH, default=Path("shop.toml"))
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @with_reader_flags
-def init(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A job list, as for solve.")],
-    reading: ReadOptions,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")] = Path("shop.toml"),
-    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
-) -> None:
+def init(file: str, reading: ReadOptions, out: Path, force: bool) -> None:
     """Write a file of settings for FILE, in which its questions are answered once.
 
     It says how each column was read, and holds the flags that are given here.

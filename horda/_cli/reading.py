@@ -1,28 +1,26 @@
 """The reader's options, as flags of both commands."""
 
-import inspect
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-from horda._cli.flags import flag, gathering
+from horda._cli.flags import Flag, gathering, option
 from horda._joblists.options import OPTIONS, Option, ReadOptions, flag_of
 from horda._output.terminal import warn
 
 
-def _flag(name: str, option: Option) -> inspect.Parameter:
-    text = option.help
-    if option.choices:
-        text += f" One of: {' '.join(option.choices)}"
-    if option.kind == list[str]:
-        text += " May be repeated."
-    declared = typer.Option(flag_of(name), metavar=option.metavar, help=text)
-    if option.kind is bool:
-        return flag(name, Annotated[bool, declared], False)
-    return flag(name, Annotated[option.kind | None, declared])
+def _flag(name: str, declared: Option) -> Flag:
+    text = declared.help
+    if declared.kind is bool:
+        return click.option(flag_of(name), name, is_flag=True, help=text)
+    if declared.choices:
+        text += f" One of: {' '.join(declared.choices)}"
+    if declared.kind == list[str]:
+        return option(flag_of(name), declared.metavar, f"{text} May be repeated.", name, multiple=True)
+    return option(flag_of(name), declared.metavar, text, name, type=declared.kind)
 
 
-def _load_settings(context: typer.Context, path: str | None) -> None:
+def _load_settings(context: click.Context, _: click.Parameter, path: str | None) -> None:
     """Make a file's settings the defaults of the flags, so that any flag overrides them."""
     if path is None:
         return
@@ -44,15 +42,15 @@ def _options(settings: None, **values: Any) -> ReadOptions:
     return ReadOptions(**values)
 
 
-_SETTINGS = typer.Option(
+_SETTINGS = option(
     "--settings",
-    metavar="FILE",
-    help="A TOML file of any flags, by their names without the dashes. Flags override it.",
+    "FILE",
+    "A TOML file of any flags, by their names without the dashes. Flags override it.",
     is_eager=True,
     callback=_load_settings,
 )
 
-_FLAGS = [flag("settings", Annotated[str | None, _SETTINGS]), *map(_flag, OPTIONS, OPTIONS.values())]
+_FLAGS = {"settings": _SETTINGS} | {name: _flag(name, declared) for name, declared in OPTIONS.items()}
 
 with_reader_flags = gathering("reading", _options, _FLAGS)
-"""Gives a Typer command the reader's flags, gathered in its parameter `reading`."""
+"""Gives a command the reader's flags, gathered in its parameter `reading`."""

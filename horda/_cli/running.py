@@ -3,11 +3,12 @@
 import io
 import os
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn, TextIO
 
-import typer
+import click
 
 from horda._base.errors import UsageError
 from horda._base.starting import EXIT_INTERRUPTED
@@ -23,29 +24,22 @@ def discard(stream: TextIO) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def new_app(summary: str) -> typer.Typer:
-    """Return a command with subcommands, `--version` and plain help."""
-    app = typer.Typer(
-        help=summary,
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"]},
+class _OrderedGroup(click.Group):
+    """Its help lists the subcommands in the order in which they are used, and not by the alphabet."""
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+def new_app(name: str, summary: str, commands: Sequence[click.Command]) -> click.Group:
+    """Return a command with these subcommands and `--version`."""
+    app = _OrderedGroup(
+        name, commands, help=summary, context_settings={"help_option_names": ["-h", "--help"]}
     )
-
-    @app.callback()
-    def options(
-        version: bool = typer.Option(
-            False, "--version", callback=_show_version, is_eager=True, help="Print the version."
-        ),
-    ) -> None:
-        """Hold the options that come before a subcommand."""
-
-    return app
+    return click.version_option(__version__, message="horda %(version)s", help="Print the version.")(app)
 
 
-def run(app: typer.Typer) -> NoReturn:
+def run(app: click.Group) -> NoReturn:
     """Run a command and exit: 2 after a user's mistake or a failure of the storage, 130 after Ctrl-C.
 
     Any other error is a fault of ours. It passes, so that Python shows its traceback and exits with 1.
@@ -79,19 +73,15 @@ def _nowhere() -> TextIO:
     return Path(os.devnull).open("w")
 
 
-def _call(app: typer.Typer) -> None:
+def _call(app: click.Group) -> None:
+    """Not by Click's own `main`, which would end with 1 after Ctrl-C or a closed pipe."""
     try:
-        app()
-    except SystemExit as ending:
-        # Typer answers a closed pipe with 1, which we keep for faults of our own.
-        if isinstance(ending.__context__, BrokenPipeError):
-            raise ending.__context__ from None
-        raise
+        with app.make_context(app.name, sys.argv[1:]) as context:
+            app.invoke(context)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(EXIT_MISTAKE)
+    except click.exceptions.Exit as ending:
+        sys.exit(ending.exit_code)
     finally:
         sys.stdout.flush()
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"horda {__version__}")
-        raise typer.Exit

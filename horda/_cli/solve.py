@@ -4,14 +4,14 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, TextIO
+from typing import TextIO
 
-import typer
+import click
 
 from horda._api.read import with_previous_plans
 from horda._base.atomic import write_whole
 from horda._base.errors import UsageError
-from horda._cli.flags import parse_size
+from horda._cli.flags import PATH, option, parse_size
 from horda._cli.reading import with_reader_flags
 from horda._cli.running import discard
 from horda._explaining.explained import ExplainedPlan
@@ -30,43 +30,45 @@ from horda._solving.search import Search
 from horda._solving.spec import NAMES, parse_method
 
 
-def _option(metavar: str, text: str, *names: str) -> object:
-    return typer.Option(*names, metavar=metavar, help=text)
-
-
+@click.command
+@click.argument(
+    "file",
+    metavar="FILE",
+    help="A job list in CSV, xlsx, JSON, Parquet or plain text, or - for standard input.",
+)
+@option("--method", "NAME", f"One of {', '.join(NAMES)}. NAME+polish adds local search.", default="auto")
+@option(
+    "--time-limit",
+    "SECONDS",
+    "Stop then with the best order known. Default: 30 for auto, otherwise none.",
+    type=float,
+)
+@option("--memory-limit", "SIZE", "Memory for the exact solver, such as 4GB. Default: most of what is free.")
+@option("--threads", "N", "Threads for the search on shops. Other solvers use one.", type=int, default=1)
+@option("--seed", "N", "Of the search on shops. Another seed may give another plan.", type=int, default=0)
+@option("--model", "FILE", "A trained model, instead of the shipped one.", type=PATH)
+@click.option(
+    "--json", "as_json", is_flag=True, help="Print one line of JSON for each job list, instead of a table."
+)
+@option("--out", "FILE", f"Also write the schedule: {', '.join(WRITERS)}.", type=PATH)
+@option("--gantt", "FILE", f"Also draw a Gantt chart: {', '.join(CHART_SUFFIXES)}.", type=PATH)
+@click.option("--force", is_flag=True, help="Replace a file that Horda did not write.")
+@option("--select", "N", "In a file of several job lists, solve only the Nth.", type=int)
 @with_reader_flags
 def solve(
-    file: Annotated[
-        str,
-        typer.Argument(
-            metavar="FILE",
-            help="A job list in CSV, xlsx, JSON, Parquet or plain text, or - for standard input.",
-        ),
-    ],
+    file: str,
     reading: ReadOptions,
-    method: Annotated[
-        str, _option("NAME", f"One of {', '.join(NAMES)}. NAME+polish adds local search.")
-    ] = "auto",
-    time_limit: Annotated[
-        float | None,
-        _option("SECONDS", "Stop then with the best order known. Default: 30 for auto, otherwise none."),
-    ] = None,
-    memory_limit: Annotated[
-        str | None,
-        _option("SIZE", "Memory for the exact solver, such as 4GB. Default: most of what is free."),
-    ] = None,
-    threads: Annotated[int, _option("N", "Threads for the search on shops. Other solvers use one.")] = 1,
-    seed: Annotated[int, _option("N", "Of the search on shops. Another seed may give another plan.")] = 0,
-    model: Annotated[Path | None, _option("FILE", "A trained model, instead of the shipped one.")] = None,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print one line of JSON for each job list, instead of a table.")
-    ] = False,
-    out: Annotated[Path | None, _option("FILE", f"Also write the schedule: {', '.join(WRITERS)}.")] = None,
-    gantt: Annotated[
-        Path | None, _option("FILE", f"Also draw a Gantt chart: {', '.join(CHART_SUFFIXES)}.")
-    ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace a file that Horda did not write.")] = False,
-    select: Annotated[int | None, _option("N", "In a file of several job lists, solve only the Nth.")] = None,
+    method: str,
+    time_limit: float | None,
+    memory_limit: str | None,
+    threads: int,
+    seed: int,
+    model: Path | None,
+    as_json: bool,
+    out: Path | None,
+    gantt: Path | None,
+    force: bool,
+    select: int | None,
 ) -> None:
     """Find the best plan for the jobs in FILE.
 

@@ -1,7 +1,7 @@
 """All that the batch system may use of the library beyond its public names. Users should not rely on it.
 
 `library`, `commands` and `charts` declare the names. Each is imported when one of its names is first used,
-so that a worker loads neither Typer nor Matplotlib, and a command can take charge of Ctrl-C before NumPy.
+so that a worker loads neither Click nor Matplotlib, and a command can take charge of Ctrl-C before NumPy.
 """
 
 from types import ModuleType

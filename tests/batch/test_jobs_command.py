@@ -9,7 +9,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-import typer
 from batch_support import rows_of, shards_in
 
 from horda_jobs._cli.app import app
@@ -57,7 +56,7 @@ def test_an_address_where_nothing_answers_is_refused_at_once(no_ray, jobs):
 
 
 def test_help_explains_every_option(jobs):
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in app.commands.items():
         assert name in jobs("--help").out
         assert "Usage" in jobs(name, "--help").out
         assert [parameter.name for parameter in command.params if not parameter.help] == []

@@ -13,7 +13,6 @@ from xml.etree import ElementTree
 import openpyxl
 import pandas as pd
 import pytest
-import typer
 from joblist_support import CSV, SAMPLES
 
 import horda
@@ -186,7 +185,7 @@ def test_mistakes_exit_2_before_anything_is_printed_or_lost(run, arguments, mess
 def test_version_and_help(run):
     assert run("--version")[:2] == (0, f"horda {version('horda')}\n")
     output = run("solve", "--help")[1]
-    for parameter in typer.main.get_command(app).commands["solve"].params:
+    for parameter in app.commands["solve"].params:
         assert parameter.help
         assert parameter.opts[0].lower() in output.lower()
 

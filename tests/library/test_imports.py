@@ -145,9 +145,9 @@ def test_no_two_classes_share_a_name():
             "import horda; horda.solve(horda.generate(50))",
             {"pandas", "matplotlib", "pyarrow", "tensorflow", "ray"},
         ),
-        ("import horda._cli.app", {"numba", "openpyxl", "matplotlib", "pyarrow"}),
+        ("import horda._cli.app", {"numba", "pydantic", "openpyxl", "matplotlib", "pyarrow"}),
         ("import horda._cli.app", {"horda._problems.weighted.exact", "horda._replanning"}),
-        ("import horda._cli, horda_jobs._cli", {"numpy", "typer"}),
+        ("import horda._cli, horda_jobs._cli", {"numpy", "click"}),
         ("import horda_jobs._cli.app", {"tensorflow", "keras", "matplotlib"}),
     ],
 )

@@ -10,25 +10,25 @@ from horda_jobs._store.runs import typed_arguments
 EXIT_UNFINISHED = 1
 
 app = new_app(
+    "horda-jobs",
     "Generate labels, train a model and benchmark methods for total tardiness, "
     "on this computer or a Ray cluster. The steps find one another's output under one root, "
-    "and repeating a command does only what is missing."
+    "and repeating a command does only what is missing.",
+    [
+        experiments.run,
+        steps.generate,
+        steps.train,
+        steps.benchmark,
+        solving.solve,
+        inspection.compare,
+        inspection.query,
+        inspection.report,
+        inspection.status,
+        experiments.sweep,
+        experiments.ablate,
+        compiling.compile,
+    ],
 )
-for _command in (
-    experiments.run,
-    steps.generate,
-    steps.train,
-    steps.benchmark,
-    solving.solve,
-    inspection.compare,
-    inspection.query,
-    inspection.report,
-    inspection.status,
-    experiments.sweep,
-    experiments.ablate,
-    compiling.compile,
-):
-    app.command()(_command)
 
 
 def run_app() -> None:

@@ -1,8 +1,11 @@
 """The subcommand compile."""
 
+import click
+
 from horda._for_batch import GENERATORS, PROBLEMS, precompile_for, say
 
 
+@click.command
 def compile() -> None:
     """Compile all kernels for this machine now.
 

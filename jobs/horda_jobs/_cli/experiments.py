@@ -1,33 +1,41 @@
 """The subcommands that chain several steps: run, sweep and ablate."""
 
-from typing import Annotated, Any
+from typing import Any
+
+import click
 
 from horda import UsageError
-from horda._for_batch import say
+from horda._for_batch import option, say
 from horda_jobs._ablate.variations import DEFAULT_STUDIES, STUDIES, variations
+from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._cli import options
-from horda_jobs._cli.options import option
 from horda_jobs._recipes import load_recipe, revised
 from horda_jobs._recipes.choosing import choose_recipe, with_parent_count
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Root
 from horda_jobs._store.claim import OtherSettingsError
-from horda_jobs._store.root import DEFAULT_ROOT
 
 # The paper's own budget would keep a GPU busy for days.
 _SMALL_BUDGET = {"train": {"minutes": 3, "seeds": 1}, "benchmark": {"n": [50, 100, 200, 400]}}
 
 
+@click.command
+@options.recipe_name
+@options.out
+@options.shards
+@options.workers
+@options.minutes
+@options.device
+@options.overwrite
 @options.with_ray_flags
 def run(
-    recipe: options.RecipeName = None,
-    out: options.Out = DEFAULT_ROOT,
-    shards: options.Shards = None,
-    workers: options.Workers = None,
-    minutes: options.Minutes = None,
-    device: options.Device = None,
-    overwrite: options.Overwrite = False,
-    *,
+    recipe: str | None,
+    out: str,
+    shards: int | None,
+    workers: int | None,
+    minutes: float | None,
+    device: str | None,
+    overwrite: bool,
     session: Session,
 ) -> None:
     """Generate, train, benchmark and report, in turn.
@@ -59,31 +67,38 @@ def run(
     say(f"The report is {write_report(root.location)}.")
 
 
+@click.command
+@option(
+    "--vary",
+    "KEY=A,B",
+    "A key of the recipe and the values to try, such as train.units=16,32. "
+    "Repeat it, and every combination is tried.",
+    multiple=True,
+    required=True,
+)
+@options.recipe_name
+@options.out
+@option("--data", "DIR", "Labels, or a root with them. Without it the sweep makes its own.")
+@options.minutes
+@options.steps
+@options.seeds
+@options.workers
+@options.device
+@options.gap_kind
+@options.overwrite
 @options.with_ray_flags
 def sweep(
-    vary: Annotated[
-        list[str],
-        option(
-            "--vary",
-            "KEY=A,B",
-            "A key of the recipe and the values to try, such as train.units=16,32. "
-            "Repeat it, and every combination is tried.",
-        ),
-    ],
-    recipe: options.RecipeName = None,
-    out: options.Out = DEFAULT_ROOT,
-    data: Annotated[
-        str | None,
-        option("--data", "DIR", "Labels, or a root with them. Without it the sweep makes its own."),
-    ] = None,
-    minutes: options.Minutes = None,
-    steps: options.Steps = None,
-    seeds: options.Seeds = None,
-    workers: options.Workers = None,
-    device: options.Device = None,
-    gap: options.GapKind = "paper",
-    overwrite: options.Overwrite = False,
-    *,
+    vary: tuple[str, ...],
+    recipe: str | None,
+    out: str,
+    data: str | None,
+    minutes: float | None,
+    steps: int | None,
+    seeds: int | None,
+    workers: int | None,
+    device: str | None,
+    gap: Gap,
+    overwrite: bool,
     session: Session,
 ) -> None:
     """Try lists of a recipe's values on Ray Tune, in DIR/sweep.
@@ -102,36 +117,44 @@ def sweep(
     outcome.require_complete()
 
 
+@click.command
+@option(
+    "--recipe",
+    "RECIPE",
+    "The base: a TOML file or a shipped recipe. Without it: paper on a small budget, with "
+    "3 minutes for each network, one seed, and 50 to 400 jobs.",
+)
+@options.out
+@option("--studies", "LIST", f"Any of {', '.join(STUDIES)}, with commas.", default=",".join(DEFAULT_STUDIES))
+@option("--parents", "N", "Parent instances of the base; the others scale along.", type=click.IntRange(min=1))
+@options.minutes
+@options.steps
+@options.seeds
+@options.workers
+@options.device
+@options.sizes
+@options.pmax
+@options.rdd
+@options.tf
+@options.cell_instances
+@options.overwrite
 @options.with_ray_flags
 def ablate(
-    recipe: Annotated[
-        str | None,
-        option(
-            "--recipe",
-            "RECIPE",
-            "The base: a TOML file or a shipped recipe. Without it: paper on a small budget, with "
-            "3 minutes for each network, one seed, and 50 to 400 jobs.",
-        ),
-    ] = None,
-    out: options.Out = DEFAULT_ROOT,
-    studies: Annotated[
-        str, option("--studies", "LIST", f"Any of {', '.join(STUDIES)}, with commas.")
-    ] = ",".join(DEFAULT_STUDIES),
-    parents: Annotated[
-        int | None, option("--parents", "N", "Parent instances of the base; the others scale along.", min=1)
-    ] = None,
-    minutes: options.Minutes = None,
-    steps: options.Steps = None,
-    seeds: options.Seeds = None,
-    workers: options.Workers = None,
-    device: options.Device = None,
-    n: options.SizesFlag = None,
-    pmax: options.Pmax = None,
-    rdd: options.Rdd = None,
-    tf: options.Tf = None,
-    instances: options.CellInstances = None,
-    overwrite: options.Overwrite = False,
-    *,
+    recipe: str | None,
+    out: str,
+    studies: str,
+    parents: int | None,
+    minutes: float | None,
+    steps: int | None,
+    seeds: int | None,
+    workers: int | None,
+    device: str | None,
+    n: str | None,
+    pmax: str | None,
+    rdd: str | None,
+    tf: str | None,
+    instances: int | None,
+    overwrite: bool,
     session: Session,
 ) -> None:
     """Run the paper's ablations, in DIR/ablation.

@@ -1,42 +1,44 @@
 """The subcommand solve."""
 
-from typing import Annotated
+import click
 
-import typer
-
-from horda._for_batch import ReadOptions, parse_size, with_reader_flags
+from horda._for_batch import ReadOptions, option, parse_size, with_reader_flags
 from horda.methods import NAMES
 from horda_jobs._cli import options
-from horda_jobs._cli.options import option
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Root
-from horda_jobs._store.root import DEFAULT_ROOT
 
 
-@with_reader_flags
+@click.command
+@click.argument(
+    "places",
+    metavar="FILE_OR_DIR",
+    help="Job lists, or folders to search for them: paths or URIs.",
+    nargs=-1,
+    required=True,
+)
+@options.out
+@option("--method", "NAME", f"One of {', '.join(NAMES)}. NAME+polish adds local search.", default="auto")
+@option(
+    "--time-limit",
+    "S",
+    "Seconds for each list. Without it: 30 for auto, else none.",
+    type=click.FloatRange(min=0),
+)
+@options.memory_limit
+@option("--model", "MODEL", "A model file or a root with one. Without it: shipped.")
+@options.overwrite
 @options.with_ray_flags
+@with_reader_flags
 def solve(
-    places: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="FILE_OR_DIR", help="Job lists, or folders to search for them: paths or URIs."
-        ),
-    ],
+    places: tuple[str, ...],
     reading: ReadOptions,
-    out: options.Out = DEFAULT_ROOT,
-    method: Annotated[
-        str, option("--method", "NAME", f"One of {', '.join(NAMES)}. NAME+polish adds local search.")
-    ] = "auto",
-    time_limit: Annotated[
-        float | None,
-        option("--time-limit", "S", "Seconds for each list. Without it: 30 for auto, else none.", min=0),
-    ] = None,
-    memory_limit: options.MemoryLimit = None,
-    model: Annotated[
-        str | None, option("--model", "MODEL", "A model file or a root with one. Without it: shipped.")
-    ] = None,
-    overwrite: options.Overwrite = False,
-    *,
+    out: str,
+    method: str,
+    time_limit: float | None,
+    memory_limit: str | None,
+    model: str | None,
+    overwrite: bool,
     session: Session,
 ) -> None:
     """Solve many job lists and write DIR/schedules.

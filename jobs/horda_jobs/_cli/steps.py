@@ -1,44 +1,47 @@
 """The subcommands generate, train and benchmark."""
 
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-from horda._for_batch import ReadOptions, with_reader_flags
+from horda._for_batch import ReadOptions, option, with_reader_flags
 from horda.methods import NAMES
+from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._cli import options
-from horda_jobs._cli.options import option
 from horda_jobs._runtime.session import Session
 from horda_jobs._store import Root
-from horda_jobs._store.root import DEFAULT_ROOT
 
 
-@with_reader_flags
+@click.command
+@options.recipe_name
+@options.out
+@options.shards
+@option("--seed", "N", "Another seed gives other instances.", type=int)
+@option(
+    "--instances", "N", "Parent instances in all, in the recipe's proportions.", type=click.IntRange(min=1)
+)
+@options.family
+@option("--wmax", "N", "Give the jobs weights from 1 to N, by default for the recipe weighted.", type=int)
+@option(
+    "--like",
+    "FILE_OR_DIR",
+    "Draw instances that resemble these job lists, by default for the recipe tune. May be repeated.",
+    multiple=True,
+)
+@options.overwrite
 @options.with_ray_flags
+@with_reader_flags
 def generate(
     reading: ReadOptions,
-    recipe: options.RecipeName = None,
-    out: options.Out = DEFAULT_ROOT,
-    shards: options.Shards = None,
-    seed: Annotated[int | None, option("--seed", "N", "Another seed gives other instances.")] = None,
-    instances: Annotated[
-        int | None, option("--instances", "N", "Parent instances in all, in the recipe's proportions.", min=1)
-    ] = None,
-    family: options.FamilyFlag = None,
-    wmax: Annotated[
-        int | None,
-        option("--wmax", "N", "Give the jobs weights from 1 to N, by default for the recipe weighted."),
-    ] = None,
-    like: Annotated[
-        list[str] | None,
-        option(
-            "--like",
-            "FILE_OR_DIR",
-            "Draw instances that resemble these job lists, by default for the recipe tune. May be repeated.",
-        ),
-    ] = None,
-    overwrite: options.Overwrite = False,
-    *,
+    recipe: str | None,
+    out: str,
+    shards: int | None,
+    seed: int | None,
+    instances: int | None,
+    family: str | None,
+    wmax: int | None,
+    like: tuple[str, ...],
+    overwrite: bool,
     session: Session,
 ) -> None:
     """Solve random instances and write labels to DIR/labels.
@@ -55,33 +58,38 @@ def generate(
         "seed": seed,
     }
     with session:
-        _steps.generate(session, Root.parse(out), recipe, overwrite, like=like or [], reading=reading, **keys)
+        _steps.generate(session, Root.parse(out), recipe, overwrite, like=like, reading=reading, **keys)
 
 
+@click.command
+@options.recipe_name
+@options.out
+@option("--data", "DIR", "The labels, or the root that holds them. Without it: --out.")
+@option("--start-from", "MODEL", "Go on training a model file, a root with one, or `shipped`.")
+@option("--network", "FILE.py:FUNCTION", "Train the Keras model that this function builds.")
+@options.workers
+@options.minutes
+@options.steps
+@option("--seed", "N", "Seed of the first weights and the batches.", type=int)
+@options.seeds
+@options.rounds
+@options.device
+@options.overwrite
 @options.with_ray_flags
 def train(
-    recipe: options.RecipeName = None,
-    out: options.Out = DEFAULT_ROOT,
-    data: Annotated[
-        str | None, option("--data", "DIR", "The labels, or the root that holds them. Without it: --out.")
-    ] = None,
-    start_from: Annotated[
-        str | None,
-        option("--start-from", "MODEL", "Go on training a model file, a root with one, or `shipped`."),
-    ] = None,
-    network: Annotated[
-        str | None,
-        option("--network", "FILE.py:FUNCTION", "Train the Keras model that this function builds."),
-    ] = None,
-    workers: options.Workers = None,
-    minutes: options.Minutes = None,
-    steps: options.Steps = None,
-    seed: Annotated[int | None, option("--seed", "N", "Seed of the first weights and the batches.")] = None,
-    seeds: options.Seeds = None,
-    rounds: options.RoundsFlag = None,
-    device: options.Device = None,
-    overwrite: options.Overwrite = False,
-    *,
+    recipe: str | None,
+    out: str,
+    data: str | None,
+    start_from: str | None,
+    network: str | None,
+    workers: int | None,
+    minutes: float | None,
+    steps: int | None,
+    seed: int | None,
+    seeds: int | None,
+    rounds: int | None,
+    device: str | None,
+    overwrite: bool,
     session: Session,
 ) -> None:
     """Train on the labels and write DIR/model/model.npz."""
@@ -94,101 +102,100 @@ def train(
         _steps.train(session, Root.parse(out), recipe, overwrite, data=data, **keys)
 
 
-@with_reader_flags
+@click.command
+@options.recipe_name
+@options.out
+@option(
+    "--model",
+    "MODEL",
+    "A model file, a root with one, `shipped`, or a FILE.py:FUNCTION that builds a Keras model with "
+    "its weights. Repeat it to compare models. "
+    "Without it: the model trained in DIR, or else the shipped one.",
+    multiple=True,
+)
+@option(
+    "--network",
+    "FILE.py:FUNCTION",
+    "The network that a model was trained with. May be repeated.",
+    multiple=True,
+)
+@click.option(
+    "--each-seed/--no-each-seed", default=None, help="Also run each seed's network, for a table over seeds."
+)
+@click.option(
+    "--untrained/--no-untrained", default=None, help="Also run the model with all its weights at zero."
+)
+@click.option(
+    "--before-tuning/--no-before-tuning",
+    default=None,
+    help="Also run the shipped model if the model was tuned from it, and say whether tuning helped.",
+)
+@option("--jobs", "FILE_OR_DIR", "Job lists to run on, in place of the grid. May be repeated.", multiple=True)
+@option(
+    "--optima",
+    "FILE",
+    "Published optima: a number for each list, as in wtopt40.txt. "
+    "Give one file, or one for each file of --jobs.",
+    multiple=True,
+)
+@options.sizes
+@options.pmax
+@options.rdd
+@options.tf
+@options.family
+@option(
+    "--wmax", "N", "Give the jobs weights from 1 to N, and compare methods for weighted tardiness.", type=int
+)
+@options.cell_instances
+@option(
+    "--methods",
+    "LIST",
+    f"Any of {', '.join(NAMES)}, with commas. NAME+polish adds local search, "
+    "and NAME@10 sets a limit of 10 seconds. Your own are FILE.py:FUNCTION or MODULE:FUNCTION, "
+    "with regressor= in front for one that guides horda.",
+)
+@option("--seed", "N", "Another seed gives other instances.", type=int)
+@option(
+    "--decomposition",
+    "LIST",
+    "shorter, edd or spt to solve with; several are compared. Without it: the model's own.",
+)
+@option(
+    "--optimum-time-limit",
+    "S",
+    "Seconds for proving each optimum. Without a proof, gaps are taken to a lower bound.",
+    type=float,
+)
+@options.memory_limit
+@options.gap_kind
+@options.overwrite
 @options.with_ray_flags
+@with_reader_flags
 def benchmark(
     reading: ReadOptions,
-    recipe: options.RecipeName = None,
-    out: options.Out = DEFAULT_ROOT,
-    model: Annotated[
-        list[str] | None,
-        option(
-            "--model",
-            "MODEL",
-            "A model file, a root with one, `shipped`, or a FILE.py:FUNCTION that builds a Keras model with "
-            "its weights. Repeat it to compare models. "
-            "Without it: the model trained in DIR, or else the shipped one.",
-        ),
-    ] = None,
-    network: Annotated[
-        list[str] | None,
-        option(
-            "--network", "FILE.py:FUNCTION", "The network that a model was trained with. May be repeated."
-        ),
-    ] = None,
-    each_seed: Annotated[
-        bool | None,
-        typer.Option(
-            "--each-seed/--no-each-seed", help="Also run each seed's network, for a table over seeds."
-        ),
-    ] = None,
-    untrained: Annotated[
-        bool | None,
-        typer.Option("--untrained/--no-untrained", help="Also run the model with all its weights at zero."),
-    ] = None,
-    before_tuning: Annotated[
-        bool | None,
-        typer.Option(
-            "--before-tuning/--no-before-tuning",
-            help="Also run the shipped model if the model was tuned from it, and say whether tuning helped.",
-        ),
-    ] = None,
-    jobs: Annotated[
-        list[str] | None,
-        option("--jobs", "FILE_OR_DIR", "Job lists to run on, in place of the grid. May be repeated."),
-    ] = None,
-    optima: Annotated[
-        list[str] | None,
-        option(
-            "--optima",
-            "FILE",
-            "Published optima: a number for each list, as in wtopt40.txt. "
-            "Give one file, or one for each file of --jobs.",
-        ),
-    ] = None,
-    n: options.SizesFlag = None,
-    pmax: options.Pmax = None,
-    rdd: options.Rdd = None,
-    tf: options.Tf = None,
-    family: options.FamilyFlag = None,
-    wmax: Annotated[
-        int | None,
-        option(
-            "--wmax", "N", "Give the jobs weights from 1 to N, and compare methods for weighted tardiness."
-        ),
-    ] = None,
-    instances: options.CellInstances = None,
-    methods: Annotated[
-        str | None,
-        option(
-            "--methods",
-            "LIST",
-            f"Any of {', '.join(NAMES)}, with commas. NAME+polish adds local search, "
-            "and NAME@10 sets a limit of 10 seconds. Your own are FILE.py:FUNCTION or MODULE:FUNCTION, "
-            "with regressor= in front for one that guides horda.",
-        ),
-    ] = None,
-    seed: Annotated[int | None, option("--seed", "N", "Another seed gives other instances.")] = None,
-    decomposition: Annotated[
-        str | None,
-        option(
-            "--decomposition",
-            "LIST",
-            "shorter, edd or spt to solve with; several are compared. Without it: the model's own.",
-        ),
-    ] = None,
-    optimum_time_limit: Annotated[
-        float | None,
-        option(
-            "--optimum-time-limit",
-            "S",
-            "Seconds for proving each optimum. Without a proof, gaps are taken to a lower bound.",
-        ),
-    ] = None,
-    memory_limit: options.MemoryLimit = None,
-    gap: options.GapKind = "paper",
-    overwrite: options.Overwrite = False,
-    *,
+    recipe: str | None,
+    out: str,
+    model: tuple[str, ...],
+    network: tuple[str, ...],
+    each_seed: bool | None,
+    untrained: bool | None,
+    before_tuning: bool | None,
+    jobs: tuple[str, ...],
+    optima: tuple[str, ...],
+    n: str | None,
+    pmax: str | None,
+    rdd: str | None,
+    tf: str | None,
+    family: str | None,
+    wmax: int | None,
+    instances: int | None,
+    methods: str | None,
+    seed: int | None,
+    decomposition: str | None,
+    optimum_time_limit: float | None,
+    memory_limit: str | None,
+    gap: Gap,
+    overwrite: bool,
     session: Session,
 ) -> None:
     """Compare methods with proven optima or bounds, in DIR/results.
@@ -203,8 +210,8 @@ def benchmark(
     keys: dict[str, Any] = {"n": n, "pmax": pmax, "rdd": rdd, "tf": tf, "family": family, "wmax": wmax}
     keys |= {"instances": instances, "seed": seed, "methods": methods, "decomposition": decomposition}
     keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit, "untrained": untrained}
-    keys |= {"models": model or [], "jobs": jobs or [], "reading": reading}
-    keys |= {"optima": optima or [], "before_tuning": before_tuning, "each_seed": each_seed}
-    keys |= {"networks": network or []}
+    keys |= {"models": model, "jobs": jobs, "reading": reading}
+    keys |= {"optima": optima, "before_tuning": before_tuning, "each_seed": each_seed}
+    keys |= {"networks": network}
     with session:
         print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys), gap))

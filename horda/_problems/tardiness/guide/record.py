@@ -1,4 +1,4 @@
-"""The guide for total tardiness."""
+"""The guide for total tardiness. Its kernels are imported when they are first needed."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -16,17 +16,14 @@ from horda._model.jobs import Ticks
 from horda._problems.tardiness.drafting.distant import TIES
 from horda._problems.tardiness.drafting.rows import Drafts
 from horda._problems.tardiness.greedy import run_horda
-from horda._problems.tardiness.guide.drafted import consult_drafted, estimate_from_draft, run_drafted
-from horda._problems.tardiness.guide.features import encode, network_target
 from horda._problems.tardiness.guide.near_ties import FEATURES
-from horda._problems.tardiness.guide.regressor import consulting_regressor, estimate, network_regressor
 
 _DRAFT_COLUMNS = {"draft": np.int32, "surcharge": np.float32, "margin": np.float32}
 """The fields of `Drafts`."""
 
 
 def _rows(generator: str, jobs: Incumbent, how: Labelling) -> Iterator[Rows]:
-    from horda._problems.tardiness.guide.harvest import labels_by  # A solve needs none of it.
+    from horda._problems.tardiness.guide.harvest import labels_by
 
     for labels in labels_by(generator, jobs, how):
         rows = {name: getattr(labels, name) for name in ("processing", "due", "optimum", *DECISION_COLUMNS)}
@@ -67,6 +64,8 @@ class TardinessGuide(EstimatingGuide):
         }
 
     def examples(self, design: Design, rows: Rows) -> Examples:
+        from horda._problems.tardiness.guide.features import encode, network_target
+
         drafts = Drafts(*(rows[name] for name in _DRAFT_COLUMNS)) if design.reads_drafts else None
         encoded = encode(design, np.append(0, np.cumsum(rows["n"])), rows["processing"], rows["due"], drafts)
         # A draft without tardiness is taken as it is.
@@ -76,6 +75,9 @@ class TardinessGuide(EstimatingGuide):
         )
 
     def estimate(self, design: Design, weights: Mapping[str, Floats32], jobs: Ticks) -> float:
+        from horda._problems.tardiness.guide.drafted import estimate_from_draft
+        from horda._problems.tardiness.guide.regressor import estimate
+
         way = estimate_from_draft if design.reads_drafts else estimate
         return way(design, weights, jobs.processing, jobs.due)
 
@@ -87,6 +89,9 @@ class TardinessGuide(EstimatingGuide):
         decomposition: str,
         limits: Limits,
     ) -> None:
+        from horda._problems.tardiness.guide.drafted import run_drafted
+        from horda._problems.tardiness.guide.regressor import network_regressor
+
         if design.reads_drafts:
             run_drafted(best, design, weights, decomposition, limits)
         else:
@@ -95,6 +100,9 @@ class TardinessGuide(EstimatingGuide):
     def consult(
         self, best: Incumbent, design: Design, outputs: Outputs, decomposition: str, limits: Limits
     ) -> None:
+        from horda._problems.tardiness.guide.drafted import consult_drafted
+        from horda._problems.tardiness.guide.regressor import consulting_regressor
+
         if design.reads_drafts:
             consult_drafted(best, outputs, decomposition, limits)
         else:
