@@ -1,5 +1,5 @@
 # A Ray cluster on your own machines, over SSH. From the top of the checkout: ray up cluster-ssh.yaml
-# docs/cluster.md says what the machines need first.
+# docs/research/cluster.md says what the machines need first.
 
 cluster_name: horda-ssh
 

@@ -1,5 +1,5 @@
 # A Ray cluster on AWS. From the top of the checkout: ray up cluster.yaml
-# docs/cluster.md says what the account needs first.
+# docs/research/cluster.md says what the account needs first.
 
 cluster_name: horda
 max_workers: 68

@@ -1,6 +1,6 @@
 """Turns a public set, in the form in which it is published, into JSON Lines that `horda.read_all` takes.
 
-The sets are not distributed with Horda. docs/public-sets.md says where each comes from.
+The sets are not distributed with Horda. docs/research/public-sets.md says where each comes from.
 """
 
 import argparse
@@ -29,7 +29,7 @@ def add_data_option(parser: argparse.ArgumentParser) -> None:
 
 def cases(data: Path, name: str) -> list[Case]:
     if not (file := data / f"{name}.jsonl").is_file():
-        raise MissingInputError(f"there is no {file}; docs/public-sets.md says how to make it")
+        raise MissingInputError(f"there is no {file}; docs/research/public-sets.md says how to make it")
     return [Case(jobs._stated["name"], jobs, jobs._stated.get("optimum")) for jobs in horda.read_all(file)]
 
 

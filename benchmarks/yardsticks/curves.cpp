@@ -1,4 +1,4 @@
-// Speed yardstick and second opinion for the exact solver: the start-time curves of docs/algorithms.md.
+// Speed yardstick and second opinion for the exact solver: the start-time curves of docs/reference/algorithms.md.
 //
 //   g++ -std=c++17 -O3 -march=native -o curves curves.cpp
 //

@@ -1,4 +1,4 @@
-"""A method and a regressor to put on the bench. docs/own-methods.md runs them."""
+"""A method and a regressor to put on the bench. docs/research/own-methods.md runs them."""
 
 import numpy as np
 

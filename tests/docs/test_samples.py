@@ -25,7 +25,7 @@ from horda_jobs._cli.app import app as jobs_app
 
 REPOSITORY = Path(__file__).parents[2]
 # The README's quick run, and then the pipeline page, make the root that other pages read.
-FIRST = [REPOSITORY / "README.md", REPOSITORY / "docs/pipeline.md"]
+FIRST = [REPOSITORY / "README.md", REPOSITORY / "docs/research/pipeline.md"]
 PAGES = list(dict.fromkeys([*FIRST, *sorted(REPOSITORY.glob("*.md")), *sorted(REPOSITORY.glob("docs/*.md"))]))
 BLOCK = re.compile(r"^(<!-- not run: .+ -->\n)?```(sh|python|toml)\n((?s:.*?))^```", re.MULTILINE)
 APPS = {"horda": app, "horda-jobs": jobs_app}

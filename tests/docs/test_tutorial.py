@@ -17,7 +17,7 @@ def test_the_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(REPOSITORY / "datasets/examples/print-shop", tmp_path / "shop"))
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     files, runs = [file.read_text() for file in Path().iterdir()], []
-    for language, text in BLOCK.findall((REPOSITORY / "docs/tutorial.md").read_text(encoding="utf-8")):
+    for language, text in BLOCK.findall((REPOSITORY / "docs/planning/tutorial.md").read_text(encoding="utf-8")):
         if language == "sh":
             runs.append(subprocess.run(["bash", "-ec", text], capture_output=True, text=True))
         elif language == "text":

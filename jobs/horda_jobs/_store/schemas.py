@@ -1,4 +1,4 @@
-"""Every stored table's columns and format version. docs/formats.md describes them."""
+"""Every stored table's columns and format version. docs/reference/formats.md describes them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
