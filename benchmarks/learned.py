@@ -35,7 +35,8 @@ WITH_SETUPS = ("colours", "job-setups", "unrelated")
 SHOPS_A_CELL = {60: 10, 300: 4, 1000: 2}
 CLASSES = list(product((0.2, 0.4, 0.6, 0.8, 1.0), repeat=2))
 
-# Each scores by one or two of the features, which docs/research/guides.md lists. So the rules have the prices too.
+# Each scores by one or two of the features, which docs/research/guides.md lists.
+# So the rules have the prices too.
 BACKWARD_RULES: dict[str, Score] = {
     "least cost": lambda rows: -rows[:, 5],
     "least cost / p": lambda rows: np.sinh(rows[:, 2]) - np.sinh(rows[:, 5]),
