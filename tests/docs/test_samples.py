@@ -2,7 +2,8 @@
 
 A page's blocks run in turn, all pages in one folder. A block under `<!-- not run: why -->` takes too long or
 needs other machines, so only its commands' flags are checked. A TOML block is saved under the name in its
-first comment, and so is a Python block that starts with a file's name.
+first comment, and so is a Python block that starts with a file's name. A comment after a call of `print`, and
+a text block that comes next after a shell block, must agree with what was printed.
 """
 
 import doctest
@@ -18,22 +19,19 @@ from pathlib import Path
 
 import pytest
 import typer
+from printed import blocks, check_shown, run_python
 
 import horda
 from horda._cli.app import app
 from horda_jobs._cli.app import app as jobs_app
 
 REPOSITORY = Path(__file__).parents[2]
-# The README's quick run, and then the pipeline page, make the root that other pages read.
-FIRST = [REPOSITORY / "README.md", REPOSITORY / "docs/research/pipeline.md"]
-PAGES = list(dict.fromkeys([*FIRST, *sorted(REPOSITORY.glob("*.md")), *sorted(REPOSITORY.glob("docs/*.md"))]))
-BLOCK = re.compile(r"^(<!-- not run: .+ -->\n)?```(sh|python|toml)\n((?s:.*?))^```", re.MULTILINE)
+# The pipeline page makes the roots that other pages read.
+FIRST = REPOSITORY / "docs/research/pipeline.md"
+OTHERS = [*sorted(REPOSITORY.glob("*.md")), *sorted(REPOSITORY.glob("docs/**/*.md"))]
+PAGES = list(dict.fromkeys([FIRST, *OTHERS]))
 APPS = {"horda": app, "horda-jobs": jobs_app}
 INSTALLING = ("pip ", "make ")
-
-
-def blocks(page):
-    return BLOCK.findall(page.read_text(encoding="utf-8"))
 
 
 def commands(text):
@@ -51,31 +49,44 @@ def check_flags(line):
         assert not [word for word in words if word.startswith("--") and f'"{word}"' not in script]
 
 
+def run_command(line, horda_jobs):
+    """Return all that the command printed."""
+    if line.startswith("horda-jobs "):
+        outcome = horda_jobs("", *shlex.split(line, comments=True)[1:])
+        return outcome.err + outcome.out
+    ended = subprocess.run(["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True)
+    assert ended.returncode == 0, f"{line}\n{ended.stderr}"
+    return ended.stderr + ended.stdout
+
+
+def run_page(page, horda_jobs):
+    """Return how many samples ran."""
+    names, ran, output = {}, 0, None
+    for language, text, is_run in blocks(page):
+        last_output, output = output, None
+        ran += is_run and language in ("sh", "python")
+        if language == "toml" or re.match(r"# \S+\.py\n", text):
+            Path(re.match(r"# (\S+)", text)[1]).write_text(text)
+        elif language == "python" and is_run:
+            run_python(text, page.name, names)
+        elif language == "text" and last_output is not None:
+            check_shown(text, last_output)
+        elif language == "sh":
+            output = "" if is_run else None
+            for line in commands(text):
+                if is_run and not line.startswith(INSTALLING):
+                    output += run_command(line, horda_jobs)
+                else:
+                    check_flags(line)
+    return ran
+
+
 def test_the_samples_of_the_pages_run(tmp_path, monkeypatch, horda_jobs, ray_session):
     shutil.copytree(REPOSITORY / "datasets/examples", tmp_path / "datasets/examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    ran = 0
-    for page in PAGES:
-        if page.name == "tutorial.md":
-            continue  # It has a folder and a test of its own.
-        names = {}
-        for not_run, language, text in blocks(page):
-            ran += not not_run
-            if language == "toml" or re.match(r"# \S+\.py\n", text):
-                Path(re.match(r"# (\S+)", text)[1]).write_text(text)
-            elif language == "python" and not not_run:
-                exec(compile(text, page.name, "exec"), names)
-            for line in commands(text) if language == "sh" else ():
-                if not_run or line.startswith(INSTALLING):
-                    check_flags(line)
-                elif line.startswith("horda-jobs "):
-                    horda_jobs("", *shlex.split(line, comments=True)[1:])
-                else:
-                    ended = subprocess.run(
-                        ["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True
-                    )
-                    assert ended.returncode == 0, f"{line}\n{ended.stderr}"
+    # The tutorial has a folder and a test of its own.
+    ran = sum(run_page(page, horda_jobs) for page in PAGES if page.name != "tutorial.md")
     seeds = Path("attention/report/seeds.tex").read_text()
     assert re.search(r"^all & horda \(trained\) & 3 & \d+( & [\d.]+){6} ", seeds, re.MULTILINE), seeds
     assert ran > 15
@@ -86,6 +97,25 @@ def test_a_wrong_flag_in_a_sample_is_noticed():
         check_flags("horda-jobs generate --shard-count 64")
 
 
+@pytest.mark.parametrize(
+    ("sample", "right", "wrong"),
+    [
+        ("```python\nprint(40 + 2)  # {}\n```", "42", "4"),
+        ("```python\nprint(1)\nprint(\n    2,\n)  # {}\n```", "2", "1"),
+        ("```sh\nseq 11 14\n```\n\n```text\n{}\n```", "12", "2"),
+        ("```sh\nseq 11 14\n```\n\n```text\n{}\n```", "11\n...\n14", "11\n14"),
+        ("```sh\nseq 11 14\n```\n\n```text\n{}\n```", "12\n13", "13\n...\n12"),
+    ],
+)
+def test_a_wrong_printed_result_is_noticed(tmp_path, sample, right, wrong):
+    page = tmp_path / "page.md"
+    page.write_text(sample.format(right))
+    run_page(page, horda_jobs=None)
+    page.write_text(sample.format(wrong))
+    with pytest.raises(AssertionError, match="but the sample printed"):
+        run_page(page, horda_jobs=None)
+
+
 def test_the_samples_of_the_docstrings_run():
     names = [module.name for module in pkgutil.walk_packages(horda.__path__, "horda.")]
     results = [doctest.testmod(importlib.import_module(name)) for name in names]
@@ -93,7 +123,7 @@ def test_the_samples_of_the_docstrings_run():
     assert sum(result.attempted for result in results) >= 5
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(REPOSITORY)))
 def test_links_lead_somewhere(page):
     for file, _, anchor in (
         link.partition("#") for link in re.findall(r"\]\((?!http)(\S+?)\)", page.read_text())
