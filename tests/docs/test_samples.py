@@ -18,7 +18,6 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 from printed import blocks, check_shown, run_python
 
 import horda
@@ -41,7 +40,7 @@ def commands(text):
 def check_flags(line):
     program, *words = shlex.split(line, comments=True)
     if program in APPS:
-        typer.main.get_command(APPS[program]).commands[words[0]].make_context(program, words[1:])
+        APPS[program].commands[words[0]].make_context(program, words[1:])
     elif program == "make":
         assert f"\n{words[0]}:" in (REPOSITORY / "Makefile").read_text()
     elif program == "python" and words[0].endswith(".py"):
