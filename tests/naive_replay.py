@@ -48,7 +48,8 @@ class Factory:
             return setups.first[each]
         if setups.tables is None:
             return 0 if before == setups.types[each] else setups.own[each]
-        return setups.tables[machine if len(setups.tables) > 1 else 0][before][setups.types[each]]
+        table = setups.tables[machine if len(setups.tables) > 1 else 0]
+        return table[before][setups.types[each]] + setups.own[each]
 
     def is_open(self, each, now):
         calendars, machine = self.jobs.calendars, self.machine[each]

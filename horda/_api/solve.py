@@ -33,6 +33,7 @@ def solve(
     setup_types: Iterable[Any] | None = None,
     setups: Any = None,
     first_setups: Any = None,
+    own_setups: Iterable[Any] | None = None,
     start_from: Schedule | Iterable[Any] | None = None,
     seed: int = 0,
     on_improve: Callable[[Schedule], bool | None] | None = None,
@@ -42,6 +43,9 @@ def solve(
     decomposition: str | None = None,
 ) -> Schedule:
     """Plan jobs so that their total tardiness is least, or nearly so.
+
+    Among a shop's plans of one cost, ``auto``, ``exact`` and ``polish`` prefer less setup time, and then a
+    smaller sum of finishes.
 
     Parameters
     ----------
@@ -62,12 +66,12 @@ def solve(
         Improve the method's schedule by local search.
     weights
         What each job costs for each unit of time that it is late. Their weighted total is then minimised.
-    release, machines, setup_types, setups, first_setups
+    release, machines, setup_types, setups, first_setups, own_setups
         What makes the jobs a shop. `Instance` describes them.
     start_from
         A `Schedule` of these jobs, a sequence for each machine, or an order for one machine. It is returned
-        unless a cheaper plan is found. By default, the plan that the jobs were read with as ``previous``,
-        and then changes that gain nothing are undone too.
+        unless a cheaper plan is found, and only then are ties broken. By default, the plan that the jobs
+        were read with as ``previous``. Then jobs move only to lower the cost or to fill idle time.
     seed
         Of the search on shops. The same call gives the same plan unless a time limit cuts it short.
     on_improve
@@ -110,6 +114,7 @@ def solve(
         setup_types=setup_types,
         setups=setups,
         first_setups=first_setups,
+        own_setups=own_setups,
     )
     search = Search(
         instance,
@@ -138,6 +143,7 @@ def lower_bound(
     setup_types: Iterable[Any] | None = None,
     setups: Any = None,
     first_setups: Any = None,
+    own_setups: Iterable[Any] | None = None,
 ) -> int | float:
     """A total tardiness, weighted if there are weights, that no plan can beat. It takes near-linear time.
 
@@ -157,6 +163,7 @@ def lower_bound(
         setup_types=setup_types,
         setups=setups,
         first_setups=first_setups,
+        own_setups=own_setups,
     )
     division, bounds = divide(instance), []
     with interpreter.if_small(len(instance)):

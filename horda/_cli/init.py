@@ -22,6 +22,7 @@ from horda._output.destination import check_destination
 from horda._output.terminal import printable, say
 
 _OF_ONE_DAY = ("start", "previous", "pin", "free_from", "set_up_for")
+_MOSTLY_ONE = ("type_column", "changeovers")
 _WIDTH = 108
 
 
@@ -35,7 +36,7 @@ def init(file: str, reading: ReadOptions, out: Path, force: bool) -> None:
 
     It says how each column was read, and holds the flags that are given here.
     """
-    check_destination("--out", out, [".toml"], file, reading.changeovers)
+    check_destination("--out", out, [".toml"], file, reading.changeover_texts)
     if out.is_file() and out.stat().st_size and not force:
         raise UsageError(
             f"{out} exists already; choose another name with --out, or give --force to replace it"
@@ -60,8 +61,11 @@ def _lines(file: str, reading: ReadOptions, findings: Findings, out: Path) -> It
     yield from ["", "# How each column was read:"]
     yield from (f"#   {printable(label)}: {use}" for label, use in findings.uses)
     given = {name: value for name in OPTIONS if (value := getattr(reading, name)) not in (None, False, ())}
-    if isinstance(reading.changeovers, str) and Path(reading.changeovers).is_file():
-        given["changeovers"] = Path(os.path.relpath(reading.changeovers, out.parent)).as_posix()
+    if reading.changeover_texts:
+        given["changeovers"] = [
+            Path(os.path.relpath(each, out.parent)).as_posix() if Path(each).is_file() else each
+            for each in reading.changeover_texts
+        ]
     if lasting := {name: value for name, value in given.items() if name not in _OF_ONE_DAY}:
         yield from ["", *_keys(lasting)]
     if today := {name: value for name, value in given.items() if name in _OF_ONE_DAY}:
@@ -86,6 +90,8 @@ def _comment(text: str) -> list[str]:
 def _keys(options: Mapping[str, Any]) -> Iterator[str]:
     for name, value in options.items():
         value = list(several(value)) if OPTIONS[name].kind == list[str] else value
+        if name in _MOSTLY_ONE and len(value) == 1:
+            value = value[0]
         # JSON's strings, numbers and lists are TOML's too, once the character DEL is escaped.
         text = json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
         yield f"{flag_of(name)[2:]} = {text}"

@@ -17,6 +17,7 @@ from horda._cli.running import discard
 from horda._explaining.explained import ExplainedPlan
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
+from horda._kernels.threads import cores
 from horda._learning.model import Model
 from horda._model.joblist import JobList
 from horda._model.solution import Solution
@@ -28,6 +29,8 @@ from horda._output.terminal import say, warn
 from horda._output.text import changes_text, groups_text, plan_text
 from horda._solving.search import Search
 from horda._solving.spec import NAMES, parse_method
+
+_MOST_THREADS = 16  # More would wait for one another at the GIL, between kernels.
 
 
 @click.command
@@ -44,7 +47,7 @@ from horda._solving.spec import NAMES, parse_method
     type=float,
 )
 @option("--memory-limit", "SIZE", "Memory for the exact solver, such as 4GB. Default: most of what is free.")
-@option("--threads", "N", "Threads for the search on shops. Other solvers use one.", type=int, default=1)
+@option("--threads", "N", "Threads for the search on shops. Default: the cores, up to 16.", type=int)
 @option("--seed", "N", "Of the search on shops. Another seed may give another plan.", type=int, default=0)
 @option("--model", "FILE", "A trained model, instead of the shipped one.", type=PATH)
 @click.option(
@@ -61,7 +64,7 @@ def solve(
     method: str,
     time_limit: float | None,
     memory_limit: str | None,
-    threads: int,
+    threads: int | None,
     seed: int,
     model: Path | None,
     as_json: bool,
@@ -76,11 +79,11 @@ def solve(
     answer it.
     Ctrl-C prints the best plan found so far.
     """
-    spec = parse_method(method)
+    spec, threads = parse_method(method), min(cores(), _MOST_THREADS) if threads is None else threads
     memory = None if memory_limit is None else parse_size(memory_limit)
     for flag, path, suffixes in (("--out", out, WRITERS), ("--gantt", gantt, CHART_SUFFIXES)):
         if path is not None:
-            check_destination(flag, path, suffixes, file, reading.changeovers)
+            check_destination(flag, path, suffixes, file, reading.changeover_texts)
             if not force:
                 refuse_replacing(flag, path)
     keep_going, stopped = bool(out or gantt), False

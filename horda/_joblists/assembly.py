@@ -1,5 +1,6 @@
 """Last, from the jobs and their values to job lists: one, or one for each machine or person."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from horda._base.errors import UsageError
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from horda._joblists.shop.arguments import ShopArguments
 
 
-def assemble(jobs: Jobs, values: Values, changeovers: Grid | None) -> list[JobList]:
+def assemble(jobs: Jobs, values: Values, changeovers: Sequence[Grid | str]) -> list[JobList]:
     """Return no lists if anything has been refused."""
     table, options = jobs.table, jobs.options
     if Role.NAME in jobs.used:
@@ -32,7 +33,7 @@ def assemble(jobs: Jobs, values: Values, changeovers: Grid | None) -> list[JobLi
     return [_job_list(jobs, values, shop, group, members) for group, members in jobs.groups.items()]
 
 
-def _shop(jobs: Jobs, values: Values, changeovers: Grid | None) -> "ShopArguments | None":
+def _shop(jobs: Jobs, values: Values, changeovers: Sequence[Grid | str]) -> "ShopArguments | None":
     """Return the machines and all that concerns them, unless this is a plain list."""
     if jobs.by is not None:
         from horda._joblists.shop.machines import check_groups
@@ -75,9 +76,7 @@ def _job_list(
         found._stated = table.stated
     found.notes, found.warnings = list(table.findings.notes), list(dict.fromkeys(table.findings.warnings))
     found._implied, found._round_the_clock = frozenset(table.findings.implied), clock.has_assumed_whole_days
-    found._files = [
-        path for path in (jobs.options.changeovers, jobs.options.previous) if isinstance(path, str)
-    ]
+    found._files = [*jobs.options.changeover_texts, *filter(None, [jobs.options.previous])]
     for column in jobs.shown:
         title = column.title if column.title and column.title not in found._carried else column.label
         found._carried[title] = [column.texts[job] for job in members]

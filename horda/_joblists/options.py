@@ -27,6 +27,9 @@ from horda._model.units import Unit, find_unit
 CHANGEOVERS = "changeovers"
 """Stands for their times in --unit, as a header does for a column."""
 
+Changeovers = str | GivenRows
+"""A time, a path or a sheet, or else a table in memory."""
+
 _DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -62,7 +65,16 @@ def _repeated(metavar: str, text: str, *, adds: bool = False) -> Any:
     return field(default=(), metadata={"option": Option(metavar, text, list[str], form, adds=adds)})
 
 
-def _as_changeovers(given: Any) -> str | GivenRows:
+def _as_type_columns(given: Any) -> Any:
+    return _one_or_several(list(dict.fromkeys(several(given))))
+
+
+def _one_or_several(values: Sequence[Any]) -> Any:
+    """A lone value is recorded as itself."""
+    return tuple(values) if len(values) > 1 else next(iter(values), None)
+
+
+def _as_changeovers(given: Any) -> Changeovers:
     """Return a path, a sheet or a time as text, and a table in memory as its rows."""
     if hasattr(given, "columns") or isinstance(given, Mapping | list | tuple):
         return as_rows(given)
@@ -99,7 +111,12 @@ class ReadOptions:
     release_column: str | int | None = _column("release dates, before which a job cannot start")
     machine_column: str | int | None = _column("the machine, or the list of machines, that each job may use")
     setup_column: str | int | None = _column("each job's own setup")
-    type_column: str | int | None = _column("each job's type, such as its colour, product or tool")
+    type_column: str | int | Sequence[str | int] | None = _option(
+        "COLUMN",
+        "The column of each job's type, such as its colour or mould. Several go with as many --changeovers.",
+        kind=list[str],
+        form=_as_type_columns,
+    )
     time_columns: str | None = _option(
         "A,B",
         "A column of times for each machine. Blank means that it cannot run the job.",
@@ -137,10 +154,10 @@ class ReadOptions:
     )
     machine_alias: Sequence[str] = _repeated("TEXT=A,B", "The machines that a text means, or any.", adds=True)
     setups: bool = _switch("The file must have each job's own setup.")
-    changeovers: str | GivenRows | None = _option(
+    changeovers: Changeovers | Sequence[Changeovers] | None = _option(
         "X",
         "One time for any change of type, or a file or a sheet with a table of them.",
-        form=_as_changeovers,
+        kind=list[str],
     )
     changeovers_from: str | None = _option(
         "WHERE", "Where that table has the types that come first: rows, columns, or a column's header."
@@ -161,6 +178,7 @@ class ReadOptions:
                 raise UsageError(
                     f"{flag_of(name)} {value!r} is unknown; use one of: {' '.join(option.choices)}"
                 )
+        object.__setattr__(self, "changeovers", self._paired_changeovers())
         if isinstance(self.start, str) and self.start.strip().casefold() == "now":
             object.__setattr__(self, "start", datetime.now().isoformat(timespec="minutes"))
         self._check_values()
@@ -174,6 +192,23 @@ class ReadOptions:
             self.word_weights,
             self.calendar,
         )
+
+    def _paired_changeovers(self) -> Any:
+        """A list is a table's rows, unless it goes with several columns of types or holds only texts."""
+        given, count = self.changeovers, len(self.type_columns)
+        is_list = isinstance(given, list | tuple) and (
+            count > 1 or all(isinstance(each, str) for each in given)
+        )
+        tables = [
+            _as_changeovers(each) for each in (several(given) if is_list else [given]) if each is not None
+        ]
+        if len(tables) > count:
+            tables = list(dict.fromkeys(tables))
+        if len(tables) != count and max(len(tables), count) > 1:
+            raise UsageError(
+                f"--type-column and --changeovers go in pairs, but there are {count} and {len(tables)}"
+            )
+        return _one_or_several(tables)
 
     def _check_values(self) -> None:
         for name in ("skip", "keep", "weight_values", "machine_alias"):
@@ -199,8 +234,6 @@ class ReadOptions:
                 raise UsageError(f"{flag} {','.join(names)!r} must name each machine once, as in A,B")
 
     def _check_combinations(self) -> None:
-        if self.wants_setups and self.changeovers is not None:
-            raise UsageError("give either each job's own setup or --changeovers, not both")
         if self.time_columns is not None and self.processing_column is not None:
             raise UsageError("--time-columns takes the place of --processing-column; give one of them")
         if self.closed and not self.hours:
@@ -224,6 +257,23 @@ class ReadOptions:
     def wants_setups(self) -> bool:
         """Whether each job must have a setup of its own."""
         return bool(self.setups) or self.setup_column is not None
+
+    @property
+    def type_columns(self) -> tuple[str | int, ...]:
+        """Those of --type-column."""
+        return several(self.type_column)
+
+    @property
+    def each_changeovers(self) -> tuple[Changeovers, ...]:
+        """Those of --changeovers. If there are several, each goes with one of the `type_columns`."""
+        if len(self.type_columns) > 1:
+            return several(self.changeovers)
+        return () if self.changeovers is None else several([self.changeovers])
+
+    @property
+    def changeover_texts(self) -> list[str]:
+        """Those that may be paths."""
+        return [each for each in self.each_changeovers if isinstance(each, str)]
 
     @property
     def picks_times(self) -> bool:

@@ -16,7 +16,7 @@ from horda._joblists.layout.guess import trying
 from horda._joblists.layout.rows import check_guess, job_rows
 from horda._joblists.layout.uncalculated import settle_formulas
 from horda._joblists.limits import MAX_BYTES, check_jobs
-from horda._joblists.options import OPTIONS, ReadOptions
+from horda._joblists.options import OPTIONS, Changeovers, ReadOptions
 from horda._joblists.roles.deciding import decide
 from horda._joblists.roles.named import named_columns
 from horda._joblists.table import Grid, Table
@@ -100,7 +100,7 @@ def _job_lists(contents: Contents, options: ReadOptions, fetch: Fetch, findings:
     tables, lists = contents.tables, list(contents.instances)
     for question in options.calendar.questions if options.calendar else ():
         findings.add(question)
-    changeovers = _changeovers(contents, options, fetch)
+    changeovers = [_changeovers(each, contents, options, fetch) for each in options.each_changeovers]
     for number, table in enumerate(tables, 1):
         table.list_number = number if len(tables) > 1 else None
         with table.findings.noted():
@@ -118,7 +118,7 @@ def _job_lists(contents: Contents, options: ReadOptions, fetch: Fetch, findings:
 
 
 def _read_table(
-    table: Table, options: ReadOptions, sheets: Mapping[str, Grid], changeovers: Grid | None
+    table: Table, options: ReadOptions, sheets: Mapping[str, Grid], changeovers: Sequence[Grid | str]
 ) -> list[JobList]:
     with trying(table.guess):
         named = named_columns(table, options)
@@ -133,13 +133,13 @@ def _read_table(
     return assemble(jobs, values, changeovers)
 
 
-def _changeovers(contents: Contents, options: ReadOptions, fetch: Fetch) -> Grid | None:
-    """Return the table that --changeovers gives or names, unless it is one time."""
-    given, workbook = options.changeovers, contents.workbook
+def _changeovers(given: Changeovers, contents: Contents, options: ReadOptions, fetch: Fetch) -> Grid | str:
+    """Return the table that --changeovers gives or names, or else its one time."""
+    workbook = contents.workbook
     if not isinstance(given, str):
-        return None if given is None else grid_of("the changeovers", given)
+        return grid_of("the changeovers", given)
     if rough_sizes(given.strip()):
-        return None
+        return given
     if workbook and (title := workbook.find(given)):
         return workbook.sheet(title)
     if (data := fetch(given)) is None:

@@ -90,11 +90,15 @@ def _as_typed(name: str, value: Any, folder: Path) -> Any:
     if "=" in option.metavar:
         return list(pairs_as_texts(value))
     if option.kind == list[str] and not isinstance(value, dict):
-        return list(map(_text, several(value)))
+        return [_text_or_path(name, each, folder) for each in several(value)]
     if option.form is items_as_text and not isinstance(value, dict):
         return items_as_text(value)
     if isinstance(value, dict | list):
         raise UsageError("takes one value")
+    return _text_or_path(name, value, folder)
+
+
+def _text_or_path(name: str, value: Any, folder: Path) -> str:
     return _path(_text(value), folder) if _is_path(name, _text(value), folder) else _text(value)
 
 

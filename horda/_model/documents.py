@@ -13,7 +13,7 @@ from horda._base.errors import UsageError
 from horda._model.machines import Machine
 
 MARK, VERSION = "horda_instance", 1
-ARRAYS = ("processing", "due", "weights", "release", "setup_types", "setups", "first_setups")
+ARRAYS = ("processing", "due", "weights", "release", "setup_types", "setups", "first_setups", "own_setups")
 
 
 def as_json(

@@ -89,6 +89,11 @@ class Incumbent:
             raise RuntimeError(f"The lower bound {self.bound} is above a plan's cost, {self.cost}.")
         return self.cost == (self.bound or 0)
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether a search has nothing left to gain."""
+        return self.proven
+
     def input_plan(self) -> Plan:
         """The best plan, for the jobs in the order in which they were given."""
         assert self.plan is not None

@@ -47,6 +47,8 @@ class Instance:
     first_setups
         By type: the setup before the first job of a machine that is set up for nothing. By default 0, or the
         job's own.
+    own_setups
+        A time for each job, which it always pays on top of the changeover that ``setups`` gives.
 
     Raises
     ------
@@ -68,12 +70,13 @@ class Instance:
         setup_types: Iterable[Any] | None = None,
         setups: Any = None,
         first_setups: Any = None,
+        own_setups: Iterable[Any] | None = None,
     ) -> None:
         by_job = {"processing time": processing, "due date": due, "weight": weights, "release date": release}
-        own_setups = setups if getattr(setups, "ndim", 0) == 1 else None
-        refuse_other_labels(by_job | {"setup type": setup_types, "setup": own_setups})
+        one_each = setups if getattr(setups, "ndim", 0) == 1 else None
+        refuse_other_labels(by_job | {"setup type": setup_types, "setup": one_each, "own setup": own_setups})
         processing = unrolled(processing)
-        further = release, machines, setup_types, setups, first_setups
+        further = release, machines, setup_types, setups, first_setups, own_setups
         is_shop = has_rows(processing) or any(given is not None for given in further)
         shop = ShopTimes(processing, *further) if is_shop else None
         lengths = shop.processing.times if shop else as_amounts(processing, "processing time")
@@ -107,6 +110,7 @@ class Instance:
             shape = [(-1,), (size, size), (setups.tables, size, size)][min(setups.tables, 2)]
             arrays["setup_types"], arrays["setups"] = setups.types, setups.times.values.reshape(shape)
             arrays["first_setups"] = setups.first.values if setups.first else None
+            arrays["own_setups"] = setups.own.values if setups.own else None
         return arrays
 
     @property
@@ -156,6 +160,11 @@ class Instance:
     def first_setups(self) -> Times | None:
         """By the indices of `setup_types`. It is None without setups, or where each job has its own."""
         return self._optional("first_setups")
+
+    @property
+    def own_setups(self) -> Times | None:
+        """What each job pays on top of its changeover, or None."""
+        return self._optional("own_setups")
 
     @property
     def rounded(self) -> bool:

@@ -47,14 +47,14 @@ class Machines(NamedTuple):
 
 
 class Setups(NamedTuple):
-    """What an operation waits for after the one before it: an entry of a table, or else its own time."""
+    """What an operation waits for after the one before it: an entry of a table, its own time, or both."""
 
     types: Ints
     """By operation, as are `first` and `own`."""
     first: Ints
     """Its setup on a machine that is set up for nothing."""
     own: Ints
-    """Its setup after an operation of another type, if there are no tables."""
+    """Its own setup. With tables it is added to every entry. Without, none is paid after the same type."""
     tables: Ints | None
     """From type to type: one table for all machines, or one for each."""
     set_up_for: Ints
@@ -68,7 +68,7 @@ class Setups(NamedTuple):
         if self.tables is None:
             change = np.where(before == self.types[chosen], 0, self.own[chosen])
         else:
-            change = self.tables[machine % len(self.tables), before, self.types[chosen]]
+            change = self.tables[machine % len(self.tables), before, self.types[chosen]] + self.own[chosen]
         return np.where(before == NO_TYPE, self.first[chosen], change)
 
 

@@ -38,6 +38,8 @@ class GivenSetups(NamedTuple):
     times: Numbers
     first: Numbers | None
     """By type. Without it, a job has its own setup if there are no tables."""
+    own: Numbers | None = None
+    """By job: what it pays on top of any entry of the tables."""
 
     def whose(self, at: int, machines: Sequence[Machine]) -> str:
         """The owner of one of `times`."""
@@ -49,9 +51,30 @@ class GivenSetups(NamedTuple):
 
 
 def read_setups(
-    processing: Processing, setup_types: Any, setups: Any, first_setups: Any, job_labels: Any
+    processing: Processing, setup_types: Any, setups: Any, first_setups: Any, own_setups: Any, job_labels: Any
 ) -> GivenSetups:
     """``job_labels`` is the index of the processing times, if they came from pandas."""
+    found = _read_changes(processing, setup_types, setups, first_setups, job_labels)
+    if own_setups is None:
+        return found
+    own = as_amounts(own_setups, "own setup")
+    require_one_each(processing.jobs, len(own.values), "own setup")
+    if found.tables:
+        return found._replace(own=own)
+    if setups is None or is_list(unrolled(setups)):
+        raise UsageError(
+            "own_setups are added to changeovers, so setups must be a table or one time. "
+            "If each job has only its own setup, give those as setups."
+        )
+    _require_few_enough(1, len(found.names))
+    table = np.full((len(found.names), len(found.names)), found.times.values.max(initial=0))
+    np.fill_diagonal(table, 0)
+    return found._replace(tables=1, times=found.times._replace(values=table.ravel()), own=own)
+
+
+def _read_changes(
+    processing: Processing, setup_types: Any, setups: Any, first_setups: Any, job_labels: Any
+) -> GivenSetups:
     machines = processing.machines or (Machine("M1"),)
     setups, first_setups = unrolled(setups), as_sized(first_setups)
     tables = _tables_in(setups, machines)
@@ -148,11 +171,15 @@ def _all_names(
         if len(set(kinds)) == 1 and kinds[0] not in names:
             names.append(kinds[0])  # A lone type needs no pair.
         names = _numbers_for(names, len(first_setups)) if is_numbered else names
-    if len(tables) * len(names) ** 2 > MOST_ENTRIES:
-        raise UsageError(
-            f"The setups between {len(names):,} types have more than {MOST_ENTRIES:,} entries, the limit."
-        )
+    _require_few_enough(len(tables), len(names))
     return names
+
+
+def _require_few_enough(tables: int, types: int) -> None:
+    if tables * types**2 > MOST_ENTRIES:
+        raise UsageError(
+            f"The setups between {types:,} types have more than {MOST_ENTRIES:,} entries, the limit."
+        )
 
 
 def _numbers_for(names: list[Any], count: int) -> list[Any]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._base.errors import UsageError
-from horda._kernels.arrays import Ints, Times
+from horda._kernels.arrays import Times
 from horda._model.jobs import BARRED, Machines, Setups, Ticks
 from horda._model.machines import Machine, Processing, read_processing
 from horda._model.scaling import Durations
@@ -26,13 +26,21 @@ class _Parts(NamedTuple):
     free_from: Times
     setups: Times
     first_setups: Times
+    own_setups: Times
 
 
 class ShopTimes(Durations):
     """Processing times, release dates, the machines' states and setups, which share one scale."""
 
     def __init__(
-        self, processing: Any, release: Any, machines: Any, setup_types: Any, setups: Any, first_setups: Any
+        self,
+        processing: Any,
+        release: Any,
+        machines: Any,
+        setup_types: Any,
+        setups: Any,
+        first_setups: Any,
+        own_setups: Any,
     ) -> None:
         if hasattr(processing, "__len__"):
             _require_few_enough(len(processing))
@@ -43,15 +51,16 @@ class ShopTimes(Durations):
         if self.release:
             require_one_each(self.processing.jobs, len(self.release.values), "release date")
         self.setups: GivenSetups | None = None
-        if any(given is not None for given in (setup_types, setups, first_setups)):
+        if any(given is not None for given in (setup_types, setups, first_setups, own_setups)):
             labels = processing.index if hasattr(processing, "iloc") else None
-            self.setups = read_setups(self.processing, setup_types, setups, first_setups, labels)
+            self.setups = read_setups(self.processing, setup_types, setups, first_setups, own_setups, labels)
         columns = [
             self.processing.times,
             self.release._replace(values=self.release.values.clip(min=0)) if self.release else _NONE,
             as_amounts([machine.free_from for machine in self.machines], "free_from", self._of_machine),
             self.setups.times if self.setups else _NONE,
             (self.setups and self.setups.first) or _NONE,
+            (self.setups and self.setups.own) or _NONE,
         ]
         self.rounded = any(column.rounded for column in columns)
         self._ends = np.cumsum([len(column.values) for column in columns])[:-1]
@@ -62,6 +71,7 @@ class ShopTimes(Durations):
         parts = self._split(values)
         work = self._by_job(parts.processing).max(axis=1).sum()
         setup = max(parts.setups.max(initial=0), parts.first_setups.max(initial=0))
+        work += parts.own_setups.sum()
         return max(parts.release.max(initial=0), parts.free_from.max()) + work + self.processing.jobs * setup
 
     def refuse_largest(self, complaint: str) -> None:
@@ -83,14 +93,17 @@ class ShopTimes(Durations):
             processing=least,
             release=parts.release.copy() if parts.release.any() else None,
             machines=None if is_plain else machines,
-            setups=self._setups(parts.setups.copy(), parts.first_setups),
+            setups=self._setups(parts),
         )
 
-    def _setups(self, times: Ints, first: Ints) -> Setups | None:
-        if self.setups is None or not (times.any() or first.any()):
+    def _setups(self, parts: _Parts) -> Setups | None:
+        times, first, added = parts.setups.copy(), parts.first_setups, parts.own_setups.copy()
+        if self.setups is None or not (times.any() or first.any() or added.any()):
             return None
         types, size = self.setups.types, len(self.setups.names)
         tables = times.reshape(self.setups.tables, size, size) if self.setups.tables else None
+        if self.setups.own:
+            return Setups(types, first[types] + added, added, tables, self.setups.set_up_for)
         own = times if tables is None else np.zeros_like(types)
         return Setups(types, first[types] if self.setups.first else own, own, tables, self.setups.set_up_for)
 
@@ -109,6 +122,7 @@ class ShopTimes(Durations):
         if setups := self.setups:
             yield "setup", lambda at: setups.whose(at, self.machines)
             yield "first setup", lambda at: f"of type {setups.names[at]!r}"
+            yield "own setup", of_job
 
 
 def arguments_of(jobs: Ticks) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
 from horda._base.errors import UsageError
 from horda._explaining.explained import ExplainedPlan
 from horda._kernels.arrays import Floats, Ints
+from horda._output.numbers import lateness_labels
 from horda._output.ruler import Ruler
 from horda._output.terminal import printable
 
@@ -33,6 +34,8 @@ class Bars(NamedTuple):
     finish: Floats
     due: Floats
     tardiness: Floats
+    late_by: np.ndarray
+    """The same as a label."""
     name: np.ndarray
     fill: np.ndarray
 
@@ -80,6 +83,7 @@ def board_of(plans: Sequence[ExplainedPlan], room: float = 0.004) -> Board:
         finish=end,
         due=ruler.place(joined("due")),
         tardiness=tardiness,
+        late_by=np.array(lateness_labels(tardiness.tolist(), plans[0].unit), object),
         name=np.array([printable(str(name)) for plan in plans for name in plan.columns["job"]], object),
         fill=np.array(fill, object),
     )

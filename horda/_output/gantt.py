@@ -17,7 +17,7 @@ from horda._output import strips
 from horda._output.board import CLOSED, IDLE, LATE, board_of
 from horda._output.drawing import INK, MUTED, house_style, render
 from horda._output.lettering import inches, shortened, wrapped
-from horda._output.numbers import show_number
+from horda._output.numbers import lateness_labels, show_number
 from horda._output.summary import summary
 from horda._output.terminal import printable
 
@@ -198,6 +198,6 @@ def _job_names(plan: ExplainedPlan, names: np.ndarray) -> list[str]:
 
 
 def _lateness(plan: ExplainedPlan) -> list[str]:
-    times = [f"+{show_number(time)}" for time in plan.columns["tardiness"]]
+    times = lateness_labels(plan.columns["tardiness"], plan.unit)
     costs = [f", costs {show_number(cost)}" for cost in plan.columns.get("cost", [])] or [""] * len(times)
     return [time + cost for time, cost in zip(times, costs, strict=True)]

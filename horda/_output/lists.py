@@ -6,9 +6,8 @@ from typing import Any, Literal, NamedTuple
 
 from horda._explaining.explained import ExplainedPlan
 from horda._model.timeline import LAST_MOMENT
-from horda._output.numbers import day_ended, show_number
+from horda._output.numbers import day_ended, in_larger_unit, short_unit, show_number
 
-_SHORT_UNITS = {"seconds": "s", "minutes": "min", "hours": "h"}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -39,6 +38,8 @@ class Lists(NamedTuple):
 def lists_of(plans: Sequence[ExplainedPlan]) -> Lists:
     """Return the lists. Dates come first, and the planner's own columns last."""
     ours, own = _joined(list(map(_our_columns, plans))), _joined(list(map(_own_columns, plans)))
+    tardiness = ours["tardiness"].values
+    ours["tardiness"] = _late_by(tardiness, plans[0])
     queues, first = [], 0
     for plan in plans:
         queues += [(name, [first + row for row in rows]) for name, rows in plan.queues]
@@ -51,19 +52,18 @@ def lists_of(plans: Sequence[ExplainedPlan]) -> Lists:
     if len(queues) == 1:
         keys.remove("machine")
     columns = [*(ours[key] for key in keys if key in ours), *own.values()]
-    tardiness = ours["tardiness"].values
     late = sorted((job for job in range(first) if tardiness[job]), key=lambda job: -tardiness[job])
     return Lists(machines, Listing("Late orders", columns, late))
 
 
 def _our_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
     columns, order = plan.columns, plan.solution.order
-    unit = plan.jobs.unit and f" ({_SHORT_UNITS.get(plan.jobs.unit, plan.jobs.unit)})"
-    late = [time or None for time in columns["tardiness"]]
-    found = {key: _times(plan, key) for key in ("start", "finish", "due")} | {
+    unit, late = _in_brackets(plan.jobs.unit), columns["tardiness"]
+    found = {"setup_start": _setup_starts(plan)} if plan.jobs.setups is not None else {}
+    found |= {key: _times(plan, key) for key in ("start", "finish", "due")} | {
         "job": ListColumn("Job", "text", list(map(str, columns["job"]))),
-        "late": ListColumn("Late", "text", [time and "LATE" for time in late]),
-        "tardiness": ListColumn(f"Late by{unit or ''}", "number", late),
+        "late": ListColumn("Late", "text", ["LATE" if time else None for time in late]),
+        "tardiness": ListColumn("Late by", "number", late),
         "hopeless": ListColumn(
             "If run first", "text", ["still late" if each else "on time" for each in plan.late_even_if_first]
         ),
@@ -71,16 +71,25 @@ def _our_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
     if plan.types:
         found["type"] = ListColumn("Type", "text", plan.types)
     if plan.jobs.setups is not None:
-        found["setup"] = ListColumn(
-            f"Setup{unit or ''}", "number", [time or None for time in columns["setup"]]
-        )
+        found["setup"] = ListColumn(f"Setup{unit}", "number", [time or None for time in columns["setup"]])
     # Under a header that the reader knows, the workbook would hold several job lists and not read back.
-    found["processing"] = ListColumn(f"Runs for{unit or ''}", "number", columns["processing"])
+    found["processing"] = ListColumn(f"Runs for{unit}", "number", columns["processing"])
     if plan.jobs.release is not None:
         found["release"] = _releases(plan, plan.jobs.release[order].tolist())
     if "weight" in columns:
         found["weight"] = ListColumn("Weight", "number", columns["weight"])
     return found
+
+
+def _late_by(times: list[float], plan: ExplainedPlan) -> ListColumn:
+    """Blank for a job that is on time."""
+    times, unit = in_larger_unit(times, plan.unit)
+    title = "Late by" + _in_brackets(plan.jobs.unit if unit == plan.unit else unit)
+    return ListColumn(title, "number", [time or None for time in times])
+
+
+def _in_brackets(unit: str | None) -> str:
+    return f" ({short_unit(unit)})" if unit else ""
 
 
 def _own_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
@@ -100,12 +109,23 @@ def _times(plan: ExplainedPlan, key: str) -> ListColumn:
     return ListColumn(key.title(), kind, values)
 
 
+def _setup_starts(plan: ExplainedPlan) -> ListColumn:
+    """Blank for a job that has no setup."""
+    times = plan.solution.setup_start[plan.solution.order].tolist()
+    return _beginnings(plan, "Setup from", times, plan.columns["setup"])
+
+
 def _releases(plan: ExplainedPlan, times: list[float]) -> ListColumn:
     """Blank for a job that is ready from the start."""
     times = [max(time, 0) for time in times]
+    return _beginnings(plan, "Not before", times, times)
+
+
+def _beginnings(plan: ExplainedPlan, title: str, times: list[float], amounts: list[float]) -> ListColumn:
+    """Blank where the amount is 0."""
     shown = plan.timeline.moments(times, resuming=True) if plan.timeline else times
-    values = [value if time else None for time, value in zip(times, shown, strict=True)]
-    return ListColumn("Not before", "moment" if plan.timeline else "number", values)
+    values = [value if amount else None for amount, value in zip(amounts, shown, strict=True)]
+    return ListColumn(title, "moment" if plan.timeline else "number", values)
 
 
 def _joined(tables: list[dict[str, ListColumn]]) -> dict[str, ListColumn]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from horda._kernels import status
-from horda._model.gap import gap_percent
+from horda._model.gap import gap_percent, says_something
 from horda._output.numbers import show_number
 
 Standing = Callable[[], tuple[float, float | None] | None]
@@ -44,6 +44,6 @@ def _describe(standing: Standing) -> str:
         return "no order yet"
     cost, bound = found
     text = f"best {show_number(cost)}"
-    if bound is not None and cost:
+    if bound is not None and says_something(cost, bound):
         text += f", bound {show_number(bound)}, gap {gap_percent(cost, bound):.4f}%"
     return f"{text}; Ctrl-C takes it"

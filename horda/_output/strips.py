@@ -10,7 +10,6 @@ from horda._kernels.arrays import Floats
 from horda._output.board import CLOSED, IDLE, LATE, SETUP, Bars, Board
 from horda._output.drawing import INK, MUTED
 from horda._output.lettering import fitted, inches
-from horda._output.numbers import show_number
 from horda._output.ruler import Marks, finest
 
 # How each thing looks, here and in the key.
@@ -90,7 +89,7 @@ def draw_names(axes: Axes, bars: Bars) -> None:
             axes.text(
                 middle[job], level, text, size=size, rotation=rotation, ha="center", va="center", zorder=4
             )
-        by = f" +{show_number(bars.tardiness[job])}"
+        by = f" {bars.late_by[job]}"
         if late[job] and height > 0.3 and inches(by, _SMALL) < widths[job] / 2:
             place = middle[job] + 0.02 * per_inch
             axes.text(place, bars.row[job] + _MARK, by, color=LATE, size=_SMALL, va="center", zorder=4)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from horda._explaining.explained import ExplainedPlan
 from horda._model.gap import AFTER_ROUNDING, guarantee
-from horda._output.numbers import show_number
+from horda._output.numbers import in_larger_unit, show_number
 from horda._output.terminal import printable
 
 
@@ -75,9 +75,11 @@ def _lateness(plans: Sequence[ExplainedPlan]) -> str:
     late = sum(plan.late_jobs for plan in plans)
     line = f"Late jobs: {late} of {sum(len(plan.jobs) for plan in plans)}"
     if late:
-        line += f", by {_time(plans[0], sum(plan.total_tardiness for plan in plans))} in all"
+        total, unit = _readable(plans[0], sum(plan.total_tardiness for plan in plans))
+        line += f", by {total} {unit}".rstrip() + " in all"
     if late > 1:
-        line += f" and {show_number(max(plan.worst_tardiness for plan in plans))} at worst"
+        worst, its_unit = _readable(plans[0], max(plan.worst_tardiness for plan in plans))
+        line += f" and {worst} at worst" if its_unit == unit else f" and {worst} {its_unit} at worst"
     return line
 
 
@@ -85,7 +87,8 @@ def _setups(plans: Sequence[ExplainedPlan]) -> list[str]:
     if not any("setups" in plan.jobs._features for plan in plans):
         return []
     count = sum(int((plan.solution.setup > 0).sum()) for plan in plans)
-    return [f"Setups: {count}, taking {_time(plans[0], sum(plan.total_setup for plan in plans))}"]
+    time, unit = _readable(plans[0], sum(plan.total_setup for plan in plans))
+    return [f"Setups: {count}, taking {time} {unit}".rstrip()]
 
 
 def _gain(plans: Sequence[ExplainedPlan], total: float) -> str:
@@ -93,10 +96,23 @@ def _gain(plans: Sequence[ExplainedPlan], total: float) -> str:
     if total == usual:
         gain = "the same"
     elif total < usual:
-        gain = f"this plan saves {show_number(usual - total)} ({(usual - total) / usual:.1%})"
+        gain = f"this plan saves {show_number(usual - total)} ({_share_saved(usual, total)})"
     else:
         gain = f"this plan is worse by {show_number(total - usual)}"
     return f"In due-date order: {_cost(plans[0], usual)}; {gain}"
+
+
+def _share_saved(usual: float, total: float) -> str:
+    """Rounding makes it neither all nor nothing."""
+    share = (usual - total) / usual
+    if total and share > 0.999:
+        return "over 99.9%"
+    return "under 0.1%" if share < 0.001 else f"{share:.1%}"
+
+
+def _readable(plan: ExplainedPlan, value: float) -> tuple[str, str]:
+    (number,), unit = in_larger_unit([value], plan.unit)
+    return show_number(number), printable(unit)
 
 
 def _time(plan: ExplainedPlan, value: float) -> str:

@@ -3,7 +3,7 @@
 from horda._base.errors import UsageError
 from horda._learning.guide import GUIDES
 from horda._model.jobs import Features, in_words
-from horda._problems.problem import Problem
+from horda._problems.problem import Problem, TieBreaker
 from horda._problems.shop.methods import SHOP
 from horda._problems.tardiness.methods import TARDINESS
 from horda._problems.weighted.methods import WEIGHTED
@@ -29,6 +29,11 @@ def problem_for(features: Features, method: str | None = None) -> Problem:
             return problem
     choices = ", ".join(fitting[0].methods)
     raise UsageError(f"The method {method} cannot use {in_words(features)}. Choose from {choices}.")
+
+
+def tie_breaker_for(features: Features) -> TieBreaker | None:
+    """That of the first problem which has one and heeds all the features."""
+    return next((each.break_ties for each in PROBLEMS if each.break_ties and features <= each.features), None)
 
 
 def problem_named(name: str) -> Problem:

@@ -23,6 +23,8 @@ class Options(NamedTuple):
 
 
 MethodRun = Callable[[Incumbent, Limits, Options], None]
+TieBreaker = Callable[[Incumbent, Limits, int, bool], None]
+"""Looks for a plan of a better `Rank`, from a seed: thoroughly, or else by local search."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ class Problem:
     """The methods for a benchmark whose own were chosen for a simpler problem."""
     families: Mapping[str, Family] = field(default_factory=dict)
     guide: Guide | None = None
+    break_ties: TieBreaker | None = None
+    """For the problems of shops. It also serves those of a shop's parts that are simpler problems."""
 
     def incumbent(self, jobs: Ticks) -> Incumbent:
         """The jobs as the methods take them, with no plan yet."""

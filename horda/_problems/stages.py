@@ -23,11 +23,11 @@ class Stages:
         self.reached: LimitReached | None = None
 
     def run(self, stage: Stage, share: float | None = None) -> bool:
-        """Run a stage, unless the plan is proven already. Say whether it kept within its limits.
+        """Run a stage, unless nothing is left to gain. Say whether it kept within its limits.
 
         With a ``share`` it gets that part of the time that is left, and its tables are freed after it.
         """
-        if self._best.proven:
+        if self._best.is_settled:
             return True
         try:
             stage(self._best, self._limits if share is None else self._limits.share(share))
@@ -42,5 +42,5 @@ class Stages:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        if error is None and self.reached and not self._best.proven:
+        if error is None and self.reached and not self._best.is_settled:
             raise self.reached

@@ -18,9 +18,10 @@ _CELLS_OF_A_JOB = 25
 
 
 class Insertion(NamedTuple):
-    """The least comes first: by cost, then by how many jobs it delays, then by the job's finish."""
+    """The least comes first: by cost, by added setup, by how many jobs it delays, and by the job's finish."""
 
     harm: float
+    setup: int
     delayed: int
     finish: int
     machine: int
@@ -57,13 +58,15 @@ class Queue:
         reach = push + np.append(idle, 0)
         # A longer reach than this makes that job cost more.
         room = idle + np.maximum(jobs.due[order] - table.finish, 0)
-        places = self._worth_pricing(harm, reach, room, weights[order])
+        added = into + np.append(out_of - table.setup, 0)
+        places = self._worth_pricing(harm, added, reach, room, weights[order])
         later = np.arange(len(order)) >= places[:, None]
         more_late = np.where(later, np.maximum(reach[places, None] - room, 0), 0)
         harms = harm[places] + more_late @ weights[order].astype(float)
         delayed = np.count_nonzero((reach[places, None] > idle) & later, axis=1)
-        best = np.lexsort((finish[places], delayed, harms))[0]
-        return Insertion(harms[best], delayed[best], finish[places[best]], self.machine, int(places[best]))
+        best = np.lexsort((finish[places], delayed, added[places], harms))[0]
+        at = int(places[best])
+        return Insertion(harms[best], added[at], delayed[best], finish[at], self.machine, at)
 
     @staticmethod
     def effort_to_place(length: int) -> int:
@@ -101,7 +104,9 @@ class Queue:
         into = setups.between(0, before, np.full(len(before), job))
         return into, setups.between(0, np.full(len(order), setups.types[job]), order)
 
-    def _worth_pricing(self, own: np.ndarray, reach: Ints, room: Ints, weights: np.ndarray) -> Ints:
+    def _worth_pricing(
+        self, own: np.ndarray, setups: Ints, reach: Ints, room: Ints, weights: np.ndarray
+    ) -> Ints:
         """On a long queue, the places of least estimated harm. The estimate is 0 only where the harm is."""
         places = np.arange(self.pinned, len(own))[::-1]
         most = max(_MOST_CELLS // len(own), _FEWEST_PLACES)
@@ -111,7 +116,7 @@ class Queue:
         excess = np.maximum(reach[:-1] - tightest, 0).astype(float)
         pressed = np.cumsum(np.where(room == tightest, weights, 0)[::-1])[::-1]
         estimate = own + np.append(excess * pressed, 0)
-        return places[np.argsort(estimate[places], kind="stable")[:most]]
+        return places[np.lexsort((setups[places], estimate[places]))[:most]]
 
 
 def _places_beside_kin(types: Ints, wanted: Ints, places: Ints) -> Ints:

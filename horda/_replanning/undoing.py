@@ -5,8 +5,11 @@ from itertools import combinations
 from horda._kernels import clock
 from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier, JobList
+from horda._model.jobs import Ticks
+from horda._model.plan import NO_OPERATION
 from horda._model.solution import Solution
 from horda._model.timetable import timetable
+from horda._replanning.filling import IdleTime
 from horda._replanning.moves import in_same_order, moved_jobs
 from horda._replanning.queues import Queue, best_place, queues_of
 
@@ -17,21 +20,28 @@ _CALLS_TO_PLACE = 10
 
 
 def with_fewest_moves(jobs: JobList, solution: Solution, limits: Limits) -> Solution:
-    """Undo what gains nothing. And try the other way: from the earlier plan, make only moves that gain."""
+    """Undo what gains nothing, and then move the jobs that an idle machine could run sooner."""
     earlier, start = jobs._earlier, jobs.previous
-    if earlier is None or start is None or solution.sequences == start:
+    if earlier is None or start is None or not len(jobs):
         return solution
     began = clock.now()
     queues = queues_of(jobs._ticks, [machine.pinned for machine in jobs.machines])
-    revisions, target = [_Revision(queues, solution.sequences)], solution._timetable.cost
-    if (repaired := _Revision(queues, start)).descend_to(target, limits.share(0.5)):
-        revisions.insert(0, repaired)
-    for done, revision in enumerate(revisions):
-        revision.undo(earlier, limits.share(1 / (len(revisions) - done)))
-    best = min(revisions, key=lambda revision: (sum(revision.costs), len(moved_jobs(earlier, revision.plan))))
+    best = _Revision(queues, solution.sequences)
+    if solution.sequences != start:
+        best = _least_moved(best, _Revision(queues, start), earlier, limits.share(0.8))
+    if not jobs._ticks.is_one_queue:
+        best.fill_idle_time(jobs._ticks, limits)
     plan, seconds = jobs._checked(best.plan), solution.seconds + clock.now() - began
     table = timetable(jobs._ticks, plan)
     return Solution(jobs, plan, table, solution.status, solution.method, seconds, solution.lower_bound)
+
+
+def _least_moved(solved: "_Revision", start: "_Revision", earlier: Earlier, limits: Limits) -> "_Revision":
+    """Undo the solver's moves. And try the other way: from the earlier plan, make only moves that gain."""
+    revisions = [start, solved] if start.descend_to(sum(solved.costs), limits.share(0.5)) else [solved]
+    for done, revision in enumerate(revisions):
+        revision.undo(earlier, limits.share(1 / (len(revisions) - done)))
+    return min(revisions, key=lambda each: (sum(each.costs), len(moved_jobs(earlier, each.plan))))
 
 
 class _Revision:
@@ -73,6 +83,29 @@ class _Revision:
                     return
                 self._restore_order(machine, old)
                 self._bring_back(machine, old)
+
+    def fill_idle_time(self, jobs: Ticks, limits: Limits) -> None:
+        """A job that leaves its place makes room for others, so go round until none moves."""
+        self._limits, self._effort, since = limits, _EFFORT, 0
+        while not self._is_spent:
+            filled = self._fill_first_gap(IdleTime(jobs, self.queues, self.plan), since)
+            if filled is None and since == 0:
+                return
+            since = filled or 0
+
+    def _fill_first_gap(self, idle: IdleTime, since: int) -> int | None:
+        """Return when it begins, if there is one that a job could fill."""
+        for gap in idle.gaps(since):
+            self._effort -= _EFFORT_OF_A_CALL + sum(map(len, self.plan))
+            if self._is_spent:
+                break
+            if (filling := idle.filling(*gap)) is not None:
+                changes = self._without(filling.job)
+                sequence = changes.get(filling.machine, self.plan[filling.machine])
+                at = len(sequence) if filling.before == NO_OPERATION else sequence.index(filling.before)
+                if self._take(self._with(changes, filling.job, filling.machine, at)):
+                    return gap[0]
+        return None
 
     def _exchange_machines(self, earlier: Earlier) -> None:
         """A solver may hand a whole sequence to a twin of its machine."""

@@ -157,9 +157,10 @@ def _setups_on(machines: list[int], setups: Setups) -> Setups | None:
         tables = tables[machines]
     types = np.unique(setups.types)
     before = np.union1d(types, states[states != NO_TYPE])
-    changes = (
-        len(before) > 1 and setups.own.any() if tables is None else tables[:, before[:, None], types].any()
-    )
+    if tables is None:
+        changes = len(before) > 1 and setups.own.any()
+    else:
+        changes = setups.own.any() or tables[:, before[:, None], types].any()
     if changes or (NO_TYPE in states and setups.first.any()):
         return setups._replace(tables=tables, set_up_for=states)
     return None

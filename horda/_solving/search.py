@@ -9,6 +9,7 @@ from horda._kernels import clock, interpreter
 from horda._kernels.limits import Limits
 from horda._model.instance import Instance
 from horda._model.joblist import JobList
+from horda._model.jobs import WEIGHTS
 from horda._model.plan import Plan
 from horda._model.solution import Solution, Status
 from horda._model.timetable import timetable
@@ -52,6 +53,9 @@ class Search:
         spec = None if callable(method) else parse_method(method if isinstance(method, str) else repr(method))
         if regressor is not None and (spec is None or spec.name != "horda" or model is not None):
             raise UsageError('A regressor goes with method="horda", in place of a model.')
+        self._replanned: JobList | None = None
+        if start_from is None and isinstance(instance, JobList) and instance.previous is not None:
+            self._replanned, start_from = instance, instance.previous
         self._division = division = divide(instance)
         request = Request(
             spec,
@@ -61,6 +65,7 @@ class Search:
             as_decomposition(decomposition),
             _whole("seed", seed, 0),
             _whole("threads", threads, 1),
+            breaks_ties=self._replanned is None and not instance._features <= WEIGHTS,
         )
         self._instance, self._own = instance, method if callable(method) else None
         self._name = spec.name if spec else getattr(method, "__name__", type(method).__name__)
@@ -68,9 +73,6 @@ class Search:
             self._name += "+polish"
         self._tasks, self._proves = _tasks_for(instance, division, request), bool(spec and spec.proves)
         self._on_improve, self._reported = on_improve, 2**63
-        self._replanned: JobList | None = None
-        if start_from is None and isinstance(instance, JobList) and instance.previous is not None:
-            self._replanned, start_from = instance, instance.previous
         if start_from is not None:
             for task, share in self._shares_of(_as_start(start_from, instance)):
                 task.start_from(share)

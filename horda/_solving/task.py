@@ -1,6 +1,7 @@
 """One method on one part of a shop, within its limits."""
 
 import os
+from contextlib import suppress
 from typing import Any, NamedTuple, get_args
 
 from horda._base.errors import UsageError, require_choice
@@ -10,9 +11,12 @@ from horda._learning.model import Model, shipped_model
 from horda._model.jobs import Ticks
 from horda._model.plan import Plan
 from horda._model.solution import Status
-from horda._problems.catalogue import problem_for, problem_named
+from horda._problems.catalogue import problem_for, problem_named, tie_breaker_for
 from horda._problems.problem import Method, Options
 from horda._solving.spec import MethodSpec
+
+_SEARCHES = ("auto", "exact")
+_SHARE_FOR_TIES = 0.05  # Of the time. They also get what the method leaves.
 
 
 class Request(NamedTuple):
@@ -27,6 +31,8 @@ class Request(NamedTuple):
     decomposition: str | None
     seed: int
     threads: int
+    breaks_ties: bool
+    """False for a list that is no shop, and where an earlier plan is to change as little as it can."""
 
 
 class Task:
@@ -39,6 +45,9 @@ class Task:
         self.method = request.replacement or own
         self.best = self.problem.incumbent(jobs)
         self._polish, self._options = request.polish, self._options_for(request)
+        self._searches = spec is not None and spec.name in _SEARCHES
+        wants_ties = request.breaks_ties and (self._searches or request.polish)
+        self._tie_breaker = tie_breaker_for(jobs.features) if wants_ties else None
         self._start: tuple[Plan, int] | None = None
 
     def start_from(self, plan: Plan) -> None:
@@ -48,9 +57,23 @@ class Task:
 
     def plan(self) -> Plan:
         """The best one. Among equals, that is the user's."""
-        return self._start[0] if self._start and self._start[1] == self.best.cost else self.best.input_plan()
+        return self._start[0] if self._start and self._keeps_start else self.best.input_plan()
+
+    @property
+    def _keeps_start(self) -> bool:
+        return self._start is not None and self._start[1] == self.best.cost
 
     def run(self, limits: Limits) -> Status:
+        """Ties are broken in the time that is left. Running out of it there does not change the status."""
+        if self._tie_breaker is None:
+            return self._lower_cost(limits)
+        status = self._lower_cost(limits.share(1 - _SHARE_FOR_TIES))
+        if not self._keeps_start and limits.seconds_left > 0:
+            with suppress(LimitReached):
+                self._tie_breaker(self.best, limits, self._options.seed, self._searches)
+        return "optimal" if self.best.proven else status
+
+    def _lower_cost(self, limits: Limits) -> Status:
         """Nothing is taken on trust: only a bound that meets the timetable's cost makes a plan optimal."""
         best = self.best
         status: Status = "optimal" if self.method.proves else "feasible"

@@ -120,11 +120,17 @@ def read_inputs(
     fetch, record = cache(_content_if_any), recorded_fields(options, _FIRST_READER_KEYS.split())
     if options.previous is not None and fetch(options.previous) is None:
         raise UsageError(f"--previous {options.previous}: there is no such file")
-    for key, companion in (("changeovers", options.changeovers), ("previous", options.previous)):
-        if isinstance(companion, str) and (table := fetch(companion)) is not None:
-            # Its content counts, as it has another path from another working folder. It is no job list.
-            record[key] = f"a file with the hash {_digest(table)}"
-            files.pop(str(Location.parse(companion)), None)
+
+    def as_recorded(companion: Any) -> Any:
+        """A file's content counts, as it has another path from another working folder. It is no job list."""
+        if not isinstance(companion, str) or (table := fetch(companion)) is None:
+            return companion
+        files.pop(str(Location.parse(companion)), None)
+        return f"a file with the hash {_digest(table)}"
+
+    for key in record.keys() & {"changeovers", "previous"}:
+        is_several = key == "changeovers" and len(options.each_changeovers) > 1
+        record[key] = list(map(as_recorded, record[key])) if is_several else as_recorded(record[key])
     known = recorded_settings(root.location, resuming).get(FILES_KEY, {})
     # From another working folder, the same files have other paths.
     earlier = defaultdict(list)

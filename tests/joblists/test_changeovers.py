@@ -1,9 +1,13 @@
 """Tables of changeovers, long and square."""
 
+import json
+from pathlib import Path
+
 import pandas as pd
 import pytest
 from joblist_support import read_one, workbook
 
+import horda
 from horda import UsageError
 
 JOBS = "job,p (min),d (min),Colour\nA,1,2,white\nB,3,4,Red\nC,5,6,WHITE\n"
@@ -153,3 +157,45 @@ def test_a_morning_without_jobs(read):
 def test_a_missing_file_is_named():
     with pytest.raises(UsageError, match=r"gone\.csv is neither a time nor a file"):
         read_one(JOBS, changeovers="gone.csv")
+
+
+MOULDED = "job,p (min),d (min),Mould,Colour,Setup (min)\nA,1,2,M1,white,4\nB,3,4,M1,red,5\nC,5,6,M2,red,6\n"
+
+
+def setups_in_file_order(jobs):
+    return horda.Schedule(jobs, range(len(jobs))).setup.tolist()
+
+
+@pytest.mark.parametrize(("table", "setups"), [(LONG, [4, 35, 6]), (25, [4, 30, 6])])
+def test_a_jobs_own_setup_is_added_to_its_changeover(read, table, setups):
+    jobs = read(table, MOULDED)
+    assert setups_in_file_order(jobs) == setups
+    assert read_one(jobs.to_json(), "jobs.json") == jobs
+
+
+def test_each_column_of_types_has_its_own_changeovers(read):
+    colours = {("white", "red"): 30, ("red", "white"): 90}
+    pairs = {"type_column": ["Mould", "Colour"], "ignore_columns": ["Setup (min)"]}
+    jobs = read([100, colours], MOULDED, **pairs)
+    assert jobs.type_names == ("M1, white", "M1, red", "M2, red")
+    assert setups_in_file_order(jobs) == [0, 30, 100]
+    assert setups_in_file_order(read([7, 7], MOULDED, **pairs, set_up_for="M2,RED")) == [14, 7, 7]
+    with pytest.raises(UsageError, match="a type for each --type-column"):
+        read([7, 7], MOULDED, **pairs, set_up_for="M2")
+    with pytest.raises(UsageError, match="in pairs, but there are 2 and 1"):
+        read(colours, MOULDED, **pairs)
+
+
+def test_pairs_of_flags_go_into_the_settings_and_differ_by_machine(run):
+    Path("jobs.csv").write_text(MOULDED)
+    Path("colours.csv").write_text(BY_MACHINE)
+    Path("shop").mkdir()
+    flags = ["--type-column", "Mould", "--changeovers", "100", "--type-column", "Colour"]
+    flags += ["--changeovers", "colours.csv", "--machines", "X,Y"]
+    assert run("init", "jobs.csv", "--out", "shop/shop.toml", *flags)[0] == 0
+    jobs = horda.read("jobs.csv", settings="shop/shop.toml")
+    assert jobs.setups[:, 0].tolist() == [[0, 30, 130], [0, 1, 101]]
+    assert (
+        json.loads(run("solve", "jobs.csv", "--json", *flags)[1])["objective"] == horda.solve(jobs).objective
+    )
+    assert "overwrite the changeovers" in run("solve", "jobs.csv", *flags, "--out", "colours.csv")[2]

@@ -199,3 +199,27 @@ def test_a_written_plan_is_read_as_a_job_list_without_doubts(run, suffix):
     total = json.loads(run("solve", "jobs.csv", "--json", "--out", f"plan.{suffix}")[1])["objective"]
     status, output, remarks = run("solve", f"plan.{suffix}", "--json")
     assert (status, json.loads(output)["objective"], "warning" in remarks) == (0, total, False)
+
+
+def replanned(tmp_path, jobs, previous, **options):
+    (tmp_path / "jobs.csv").write_text(jobs)
+    (tmp_path / "previous.csv").write_text(previous)
+    listed = horda.read(tmp_path / "jobs.csv", previous=tmp_path / "previous.csv", **options)
+    return ["".join(listed.names[job] for job in each) for each in horda.solve(listed).sequences]
+
+
+def test_a_machine_that_would_wait_runs_the_jobs_that_fit(tmp_path):
+    jobs = "job,p,d,release\nA,5,99,10\nB,4,99,0\nC,20,99,0\nD,6,99,0\nE,1,99,0\n"
+    assert replanned(tmp_path, jobs, "job\nA\nB\nC\nD\nE\n") == ["BDACE"]
+
+
+def test_an_idle_machine_takes_work_unless_that_adds_a_changeover(tmp_path):
+    jobs, previous = "job,p,d,Colour\nA,5,99,red\nB,5,99,red\nC,5,99,red\n", "job,machine\nA,X\nB,X\nC,X\n"
+    options = {"machines": "X,Y", "type_column": "Colour", "changeovers": 1}
+    assert replanned(tmp_path, jobs, previous, **options) == ["AC", "B"]
+    assert replanned(tmp_path, jobs, previous, **options, set_up_for="Y=blue") == ["ABC", ""]
+
+
+def test_a_new_job_goes_beside_its_type(tmp_path):
+    jobs = "job,p,d,Colour\nA,5,999,red\nB,5,999,blue\nN,5,999,red\n"
+    assert replanned(tmp_path, jobs, "job\nA\nB\n", type_column="Colour", changeovers=9) == ["ANB"]

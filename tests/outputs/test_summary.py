@@ -11,7 +11,10 @@ from output_support import listed, planned, small_shop
 import horda
 from horda._explaining.comparisons import late_even_if_first
 from horda._explaining.explained import ExplainedPlan, explain
+from horda._model.gap import guarantee
 from horda._output.files import as_json_line
+from horda._output.lists import lists_of
+from horda._output.numbers import lateness_labels
 from horda._output.summary import summary
 from horda._output.text import plan_text
 
@@ -117,3 +120,30 @@ def test_the_verdict_says_when_it_assumed_work_round_the_clock(solve, due, flags
     result = json.loads(solve(f"jobs.csv {flags} --json"))
     assert result["assumed"].endswith("round the clock") == is_said
     assert 'processing times from column "p (h)"' in result["notes"][0]
+
+
+def test_a_guarantee_is_shown_only_if_it_says_something():
+    assert guarantee(150, 100) == "at most 50% above the optimum"
+    assert guarantee(7600, 100) == guarantee(5, 0) == "not proven optimal"
+
+
+def test_thousands_of_minutes_are_shown_as_hours_or_days():
+    plan = planned(listed([600, 900, 90_000], [0, 0, 91_499], unit="minutes"))
+    assert summary([plan]).figures[0] == "Late jobs: 3 of 3, by 35.1 hours in all and 25 at worst"
+    (late_by,) = (column for column in lists_of([plan]).late.columns if column.title == "Late by (h)")
+    assert late_by.values == [10, 25, 0.1]
+    assert lateness_labels([90_000, 720], "minutes") == ["+62.5 days", "+0.5 days"]
+    assert lateness_labels([90_000], "working minutes") == ["+1500 h"]
+
+
+def test_a_saving_is_not_rounded_to_all_while_some_remains():
+    plan = planned(listed([10**5, *[1] * 99, 1], [0, *[200] * 99, -1], weights=[0, *[1] * 100]))
+    assert summary([plan]).figures[-1].endswith("(over 99.9%)")
+
+
+def test_a_machines_list_says_when_each_setup_starts():
+    first = lists_of([small_shop()]).machines[0]
+    assert (first.columns[0].title, [first.columns[0].values[job] for job in first.jobs]) == (
+        "Setup from",
+        [None, 4],
+    )

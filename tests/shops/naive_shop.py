@@ -53,6 +53,8 @@ def random_shop(seed, n=None, most_machines=3, most_time=9, pins=True):
         )
         for at, jobs in enumerate(pinned)
     ]
+    if form in (1, 2, 3) and chance(0.25):
+        shop["own_setups"] = draw(most_time, n)
     return shop
 
 
@@ -81,6 +83,12 @@ def depth_of(lists):
 
 
 def setup_of(shop, machine, before, job):
+    return changeover_of(shop, machine, before, job) + (
+        shop["own_setups"][job] if "own_setups" in shop else 0
+    )
+
+
+def changeover_of(shop, machine, before, job):
     setups, kind = shop.get("setups", 0), type_of(shop, job)
     depth = depth_of(setups)
     if before is None:
@@ -109,22 +117,41 @@ def cost(shop, sequences):
     return sum(row[-1] for machine, sequence in enumerate(sequences) for row in run(shop, machine, sequence))
 
 
+def rank(shop, sequences):
+    """The cost, the time of all setups and the sum of the finishes."""
+    return added(*(rank_on(shop, machine, sequence) for machine, sequence in enumerate(sequences)))
+
+
+def rank_on(shop, machine, sequence):
+    return added(*((cost, setup, finish) for _, setup, _, finish, cost in run(shop, machine, sequence)))
+
+
+def added(*ranks):
+    return tuple(map(sum, zip((0, 0, 0), *ranks, strict=True)))
+
+
 def optimum(shop):
+    return best_rank(shop)[0]
+
+
+def best_rank(shop):
     """By trying every plan."""
 
     @cache
     def alone(machine, jobs):
         if any(time_of(shop, machine, job) is None for job in jobs):
-            return float("inf")
+            return float("inf"), 0, 0
         pinned = shop["machines"][machine].pinned
-        return min(sum(row[-1] for row in run(shop, machine, pinned + order)) for order in permutations(jobs))
+        return min(rank_on(shop, machine, pinned + order) for order in permutations(jobs))
 
     @cache
     def from_machine(machine, jobs):
         if machine == len(shop["machines"]) - 1:
             return alone(machine, jobs)
         return min(
-            alone(machine, own) + from_machine(machine + 1, tuple(job for job in jobs if job not in own))
+            added(
+                alone(machine, own), from_machine(machine + 1, tuple(job for job in jobs if job not in own))
+            )
             for size in range(len(jobs) + 1)
             for own in combinations(jobs, size)
         )

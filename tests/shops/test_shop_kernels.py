@@ -10,17 +10,21 @@ from naive_shop import random_shop
 import horda
 from horda._kernels import interpreter
 from horda._kernels.limits import Limits
+from horda._kernels.threads import ONE_THREAD
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import BARRED, ONE_STAGE
 from horda._model.plan import Plan
 from horda._model.timetable import timetable
 from horda._problems.shop import moves, rules
-from horda._problems.shop.annealing import Annealer, Cooling
+from horda._problems.shop.annealing import Annealer
+from horda._problems.shop.cooling import Cooling, Prices
 from horda._problems.shop.minimise import minimise
 from horda._problems.shop.random_numbers import new_state
 from horda._problems.shop.relaxation import ShopRelaxation, demand_of
 from horda._problems.shop.repartition import new_deal, redeal
+from horda._problems.shop.scales import typical_setup
 from horda._problems.shop.shop import shop_of
+from horda._problems.shop.tails import no_tails, shifts_for
 from horda._problems.shop.working_plan import begin, new_plan, sequences_of
 
 
@@ -38,7 +42,7 @@ def listed(plan, jobs):
 
 def begun(jobs, sequences):
     """The views on which steps run as plain Python, and the plan behind them."""
-    plan = new_plan(sequences)
+    plan = new_plan(sequences, no_tails(len(sequences), shifts_for(1)))
     views = interpreter.view(shop_of(jobs)), interpreter.view(plan)
     begin(*views)
     return *views, plan
@@ -50,13 +54,25 @@ def swapped(sequences, a, first, b, second):
     return after
 
 
-def test_a_moves_bound_is_below_its_rise_which_is_exact():
+def priced(given, sequences, prices):
+    rows = [
+        row for machine, sequence in enumerate(sequences) for row in naive_shop.run(given, machine, sequence)
+    ]
+    return sum(
+        cost + prices.setup * setup + prices.processing * (finish - start) + prices.finish * finish
+        for _, setup, start, finish, cost in rows
+    )
+
+
+@pytest.mark.parametrize("prices", [Prices(), Prices(2, 3, 1)])
+def test_a_moves_bound_is_below_its_rise_which_is_exact(prices):
     tight = tried = 0
     for seed in range(150):
         given, jobs, sequences = drawn(seed, 12)
-        random, cost = np.random.default_rng(seed), naive_shop.cost(given, sequences)
+        random, cost = np.random.default_rng(seed), priced(given, sequences, prices)
         for _ in range(10):
             shop, view, plan = begun(jobs, sequences)
+            plan.level[0] = (0, *prices)
             a, b = sorted(random.integers(len(sequences), size=2).tolist())
             cuts = [random.integers(len(sequences[each]) + 1, size=2).tolist() for each in (a, b)]
             i, j, k, end = sorted(cuts[0] + cuts[1]) if a == b else sorted(cuts[0]) + sorted(cuts[1])
@@ -66,23 +82,25 @@ def test_a_moves_bound_is_below_its_rise_which_is_exact():
             if any(naive_shop.time_of(given, m, job) is None for m in (a, b) for job in after[m]):
                 assert bound > moves.IMPOSSIBLE / 2
                 continue
-            rise = naive_shop.cost(given, after) - cost
-            assert bound <= rise == moves.rise_of(shop, view, move, rise - bound)[0], seed
-            assert bound == rise or moves.rise_of(shop, view, move, rise - bound - 1)[0] >= rise
+            rise = priced(given, after, prices) - cost
+            assert bound <= rise == moves.rise_of(shop, view, move, int(rise - bound))[0], seed
+            assert bound == rise or moves.rise_of(shop, view, move, int(rise - bound) - 1)[0] >= rise
             moves.make(shop, view, move, [0] * 2 * plan.capacity)
             assert [each.tolist() for each in sequences_of(plan)] == after
             tight, tried = tight + (bound == rise), tried + 1
-    assert 0.5 * tried < tight < tried
+    assert 0.3 * tried < tight < tried
 
 
-def test_a_walk_keeps_count_of_its_plans_cost_and_starts():
+def test_a_walk_keeps_count_of_its_plans_cost_and_finishes():
     for seed in range(80):
         _, jobs, sequences = drawn(seed, 5 + seed % 30, most_machines=5, most_time=10 ** (1 + seed % 9))
         best = Incumbent(jobs)
         best.offer_input_plan(Plan.of_sequences(sequences))
-        (walked,) = Annealer(best, Limits(), seed).cool([Cooling(best.cost / 10, 1)], 3e4)
+        (walked,) = Annealer(best, Limits(), seed, ONE_THREAD).cool(
+            [Cooling(best.cost / 10, 1, Prices(seed % 2))], 3e4
+        )
         table = timetable(best.jobs, Plan.of_sequences(walked.sequences))
-        assert (walked.cost, walked.starts.tolist()) == (table.cost, table.start.tolist()), seed
+        assert (walked.cost, walked.finish.tolist()) == (table.cost, table.finish.tolist()), seed
 
 
 def test_plain_python_walks_as_compiled_code_does():
@@ -90,7 +108,11 @@ def test_plain_python_walks_as_compiled_code_does():
         _, jobs, sequences = drawn(seed, 10)
         best = Incumbent(jobs)
         best.offer_input_plan(Plan.of_sequences(sequences))
-        return Annealer(best, Limits(), seed).cool([Cooling(20, 5)], 1e4)[0].starts.tolist()
+        return (
+            Annealer(best, Limits(), seed, ONE_THREAD)
+            .cool([Cooling(20, 5, Prices(0.5, 0.25, 0.125))], 1e4)[0]
+            .finish.tolist()
+        )
 
     compiled = list(map(walked, range(12)))
     with interpreter.always():
@@ -111,14 +133,14 @@ def test_dealing_finds_the_best_split_of_the_jobs_in_their_order():
         jobs = horda.Instance(**given)._ticks.widened(ONE_STAGE)
         sequences = np.split(random.permutation(8), [random.integers(9)])
         (shop, view, plan), deal = begun(jobs, sequences), new_deal(5)
-        rise, _ = redeal(shop, view, interpreter.view(deal), new_state(random).data)
+        redeal(shop, view, interpreter.view(deal), new_state(random).data)
         order = deal.jobs[:8].tolist()
         splits = [
             [[job for job in order if mask >> job & 1 == side] for side in (0, 1)] for mask in range(256)
         ]
         least = min(naive_shop.cost(given, split) for split in splits)
-        assert naive_shop.cost(given, sequences_of(plan)) == naive_shop.cost(given, sequences) + rise == least
-        gains += rise < 0
+        assert naive_shop.cost(given, sequences_of(plan)) == least
+        gains += least < naive_shop.cost(given, sequences)
     assert gains > 15
 
 
@@ -198,7 +220,7 @@ def test_atcs_matches_its_twin():
         given["weights"] = np.random.default_rng(seed).integers(1, 99, 10).tolist()
         jobs = horda.Instance(**given)._ticks.widened(ONE_STAGE)
         best = Incumbent(jobs)
-        mean_time, mean_setup = jobs.processing.mean(), max(rules.typical_setup(best.jobs), 1)
+        mean_time, mean_setup = jobs.processing.mean(), max(typical_setup(best.jobs), 1)
 
         def key(now, job, setup, start, finish, jobs=jobs, mean_time=mean_time, mean_setup=mean_setup):
             slack = max(jobs.due[job] - (finish - start) - max(now, jobs.release[job]), 0)

@@ -64,7 +64,8 @@ def test_machines_that_share_no_job_are_planned_apart():
         alone = [horda.solve(jobs, method=method) for jobs in lists]
         assert found.objective == sum(each.objective for each in alone)
         assert found.optimal == all(each.optimal for each in alone)
-        assert found.sequences[1] == [30 + job for job in alone[1].order]
+        if method != "auto":  # That one also breaks ties in a shop.
+            assert found.sequences[1] == [30 + job for job in alone[1].order]
     assert horda.lower_bound(**side_by_side(*lists)) == sum(map(horda.lower_bound, lists))
     by_mdd = horda.solve(**side_by_side(PLAIN, doubled), method="mdd")
     assert by_mdd.objective == 3 * horda.solve(PLAIN, method="mdd").objective

@@ -63,10 +63,11 @@ def test_without_setups_prices_give_a_close_bound_and_plan(family):
     assert 0.95 * best.cost < min(best.bound, horda.lower_bound(instance))
 
 
-def test_threads_share_a_large_shop_and_find_the_same_plans():
+@pytest.mark.parametrize("threads", [2, 5])
+def test_threads_share_a_large_shop_and_repeat_their_plans(threads):
     instance = horda.Instance._from_ticks(unrelated(Sampler([2], 2400), machines=9, types=10))
 
-    def first_plans(threads):
+    def first_plans():
         costs = []
         horda.solve(
             instance,
@@ -76,13 +77,14 @@ def test_threads_share_a_large_shop_and_find_the_same_plans():
         )
         return costs
 
-    one = first_plans(1)
-    assert one == first_plans(2) == sorted(set(one), reverse=True) and len(one) == 5
+    first = first_plans()
+    assert first == first_plans() == sorted(set(first), reverse=True) and len(first) == 5
 
 
 def test_jobs_that_weigh_nothing_or_take_no_time_do_not_upset_the_search():
     given = random_shop(3, 40, pins=False) | {"setups": 2, "setup_types": [0, 1] * 20, "release": [0, 9] * 20}
     given.pop("first_setups", None)
+    given.pop("own_setups", None)
     for odd in {"weights": [0] * 39 + [1]}, {"processing": [0] * 40}, {"due": [10**15] * 39 + [-5]}:
         shop = given | odd | {"machines": [horda.Machine(each.name) for each in given["machines"]]}
         found = horda.solve(**shop, time_limit=0.2)

@@ -36,7 +36,7 @@ def decide(
     _decide_rows(everyone, named)
     jobs = _planned_jobs(everyone, named)
     uses = {jobs.columns[everyone.columns.index(column)]: role for column, role in everyone.uses.items()}
-    taken = {*named.times, *named.machines, named.by, *named.given.values(), *named.ignored}
+    taken = {*named.times, *named.machines, named.by, *named.given.values(), *named.types, *named.ignored}
     free = [column for at, column in enumerate(jobs.columns) if at not in taken and column not in uses]
     if names := jobs.used.get(Role.NAME) or choose_names(jobs, free):
         jobs.used[Role.NAME] = names
@@ -57,7 +57,7 @@ def decide(
 
 def _decide_rows(rows: JobRows, named: Named) -> None:
     """Leave out what is finished, and then ask about the rows that are in doubt."""
-    taken = {*named.times, *named.machines, named.by, *named.names, *named.ignored}
+    taken = {*named.times, *named.machines, named.by, *named.names, *named.types, *named.ignored}
     roles = {each: progress.role_by_values(each) for at, each in enumerate(rows.columns) if at not in taken}
     roles |= {rows.columns[at]: role for role, at in named.given.items()}
     states = {}
@@ -96,6 +96,7 @@ def _planned_jobs(rows: JobRows, named: Named) -> Jobs:
         due=columns[named.times.due],
         by=None if named.by is None else columns[named.by],
         used=used,
+        types=[columns[at] for at in named.types],
         running={at: rows.running[job].taken([job]) for at, job in enumerate(planned) if job in rows.running},
         shares_done=shares and [shares[job] for job in planned],
     )
@@ -197,6 +198,7 @@ def _report(jobs: Jobs, of_rows: dict[Column, Role], asked: list[Column], others
     uses |= dict.fromkeys(jobs.times, Role.PROCESSING.holds) | {jobs.due: Role.DUE.holds}
     uses |= {column: role.holds for column, role in of_rows.items()}
     uses |= {column: role.holds for role, column in jobs.used.items() if column not in [*uses, *asked]}
+    uses |= {column: Role.TYPE.holds for column in jobs.types if column not in uses}
     uses |= {jobs.by: "groups"} if jobs.by else {}
     unused = [column for column in jobs.columns if column not in uses and (column.title or column.values)]
     table.findings.uses = [

@@ -41,7 +41,7 @@ def _rank_as_names(column: Column) -> int:
 def choose_shown(jobs: Jobs, ignored: set[int]) -> list[Column]:
     """Return those of --show, or else the customer, the product, the description and the quantity."""
     if jobs.options.show is None:
-        printed = [jobs.used.get(role) for role in (Role.NAME, Role.TYPE)]
+        printed = [jobs.used.get(Role.NAME), *jobs.types]
         heeded = [column for at, column in enumerate(jobs.columns) if at not in ignored]
         found = [column for column in heeded if column not in printed and _is_for_the_floor(column)]
         return [column for column in found if column.values and not column.is_hidden]

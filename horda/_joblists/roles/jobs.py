@@ -30,6 +30,8 @@ class Jobs:
     by: Column | None
     used: dict[Role, Column]
     """The other columns that shape the plan."""
+    types: list[Column]
+    """Those of --type-column. The first is also among the `used`."""
     running: dict[int, Column]
     shares_done: list[float] | None
     finished: set[str] = field(default_factory=set)

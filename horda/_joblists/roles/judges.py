@@ -137,8 +137,6 @@ def _setups(column: Column, jobs: Jobs) -> Verdict:
         return _setup_types(column, jobs)
     if (job := _first_length(column)) is None and not jobs.options.setups:
         return None
-    if jobs.options.changeovers is not None:
-        return column.question("it holds setup times, which do not go with --changeovers", column.without())
     if is_clear(column.title):
         return Role.SETUP
     return column.question("it may hold setup times", *_yes_or_no(column, Role.SETUP), job=job)
@@ -147,8 +145,8 @@ def _setups(column: Column, jobs: Jobs) -> Verdict:
 def _setup_types(column: Column, jobs: Jobs) -> Verdict:
     if Role.TYPE in jobs.used or not jobs.varies(column):
         return None
-    has_times = jobs.options.changeovers is not None or Role.SETUP in map(likely_role, jobs.table.header)
-    if has_times and likely_role(column.title) is Role.TYPE:
+    has_times = Role.SETUP in map(likely_role, jobs.table.header)
+    if jobs.options.changeovers is not None or (has_times and likely_role(column.title) is Role.TYPE):
         answer = Answer("If jobs of one type share a setup", type_column=column.argument)
     else:
         meaning = "If a change of it takes time, with a time or a table of your own"

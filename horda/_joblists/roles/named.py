@@ -29,28 +29,33 @@ class Named(NamedTuple):
     names: list[int]
     """Those that the user or their headers say are the names or the numbers of jobs."""
     ignored: set[int]
+    types: list[int]
+    """Those of --type-column. The first is also among the `given`."""
 
 
 def named_columns(table: Table, options: ReadOptions) -> Named:
     """Find the columns, or refuse if one is missing."""
-    wanted = {role: getattr(options, role.option, None) for role in Role}
-    given = {
+    wanted = {role: getattr(options, role.option, None) for role in Role if role is not Role.TYPE}
+    given: dict[Role, int] = {
         role: find_column(table, flag_of(role.option), title)
         for role, title in wanted.items()
         if title is not None
     }
+    types = [find_column(table, "--type-column", title) for title in options.type_columns]
+    if types:
+        given[Role.TYPE] = types[0]
     machines = [find_column(table, "--time-columns", title) for title in options.time_titles]
     if machines:
         given[Role.PROCESSING] = machines[0]
     ignored = {at for title in options.ignore_columns for at in matching_columns(table, title)}
-    free = [at for at in range(len(table.header)) if at not in {*ignored, *machines, *given.values()}]
+    free = [at for at in range(len(table.header)) if at not in {*ignored, *machines, *types, *given.values()}]
     for roles in (TIMES_OF_WORK, [Role.DUE]):
         if roles[0] not in given:
             given[roles[0]] = _by_header(table, roles, free)
     times = TimeColumns(given.pop(Role.PROCESSING), given.pop(Role.DUE))
     if times.due in (times.processing, *machines):
         raise table.error("it cannot hold both the processing times and the due dates", column=times.due)
-    for role, at in given.items():
+    for role, at in [*given.items(), *((Role.TYPE, at) for at in types)]:
         if at in times and role is not Role.NAME:
             raise table.error(f"it cannot hold both times and the {role.holds}", column=at)
     by = None if options.by is None else find_column(table, "--by", options.by)
@@ -60,7 +65,7 @@ def named_columns(table: Table, options: ReadOptions) -> Named:
         find_column(table, "--unit", str(title))
     roles_by_header = enumerate(read_heading(title).role for title in table.header)
     names = [at for at, role in roles_by_header if role is Role.NAME or at == given.get(Role.NAME)]
-    return Named(times, machines, by, given, [at for at in names if at not in times], ignored)
+    return Named(times, machines, by, given, [at for at in names if at not in times], ignored, types)
 
 
 def matching_columns(table: Table, wanted: str | int) -> list[int]:

@@ -83,7 +83,7 @@ def judge_sheets(sheets: Mapping[str, Grid], jobs: Jobs) -> list[str]:
     options, listed = jobs.options, []
     settled = {plain_spelling(title) for title in options.ignore_sheets}
     for title, sample in sheets.items():
-        if plain_spelling(title) == plain_spelling(str(options.changeovers)):
+        if plain_spelling(title) in map(plain_spelling, options.changeover_texts):
             continue
         is_answered = plain_spelling(title) in settled or has_header(sample, ReadOptions())
         answers = [Answer("To plan without it", ignore_sheets=title)]

@@ -1,5 +1,7 @@
 """A table of changeovers, checked against the jobs and the machines."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from horda._joblists.findings import Answer
@@ -8,7 +10,15 @@ from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.shop.changeover_layout import Entries, find_entries
 from horda._joblists.shop.machines import ListedMachines
-from horda._joblists.table import Grid, Uncalculated, first_spellings, plain_spelling, quote, quote_some
+from horda._joblists.table import (
+    Column,
+    Grid,
+    Uncalculated,
+    first_spellings,
+    plain_spelling,
+    quote,
+    quote_some,
+)
 from horda._joblists.values.times import Values
 from horda._kernels.arrays import Ints, Times
 from horda._model.setups import MOST_ENTRIES
@@ -17,26 +27,35 @@ _MOST_FAULTS = 100
 _ALL, _ABSENT = -1, -2  # In the place of a machine or a type.
 
 
-def read_changeovers(
-    grid: Grid, jobs: Jobs, values: Values, machines: ListedMachines, types: list[str], states: dict[int, str]
-) -> Times:
-    """Return one table, or one for each machine. Types are numbered as `types` and `states` have them."""
+class Kinds(NamedTuple):
+    """The types of one column, such as the colours. Without a column, each job may be a type of its own."""
+
+    column: Column | None
+    types: list[str]
+    """By job."""
+    states: dict[int, str]
+    """By machine, for those that are set up for one."""
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.types, *self.states.values()]))
+
+
+def read_changeovers(grid: Grid, jobs: Jobs, values: Values, machines: ListedMachines, kinds: Kinds) -> Times:
+    """Return one table, or one for each machine. Types are numbered as in their `names`."""
+    types, states, names = kinds.types, kinds.states, kinds.names
     entries = find_entries(
         grid, jobs.options, jobs.table.findings, lambda name: machines.find(name) is not None
     )
-    names = list(dict.fromkeys([*types, *states.values()]))
     number = {plain_spelling(name): at for at, name in enumerate(names)}
     labels = {
         label: number.get(plain_spelling(label), _ABSENT) for label in {*entries.before, *entries.after}
     }
     before, after = (np.fromiter(map(labels.get, side), np.int64) for side in entries[:2])
-    known = _check_types(entries, jobs, types, states, set(map(plain_spelling, labels)))
+    known = _check_types(entries, jobs, kinds, set(map(plain_spelling, labels)))
     machine = _machines_of(entries, jobs, machines)
     count = 1 if entries.machines is None else len(machines.names)
-    if count * len(names) ** 2 > MOST_ENTRIES:
-        raise jobs.table.error(
-            f"the setups between {len(names):,} types pass the limit of {MOST_ENTRIES:,} entries"
-        )
+    require_few_enough(jobs, count, len(names))
 
     column = entries.times.with_blanks()
     for at, cell in enumerate(column.cells if grid.uncalculated else ()):
@@ -64,11 +83,17 @@ def read_changeovers(
     return np.nan_to_num(tables if entries.machines is not None else tables[0])
 
 
-def _check_types(
-    entries: Entries, jobs: Jobs, types: list[str], states: dict[int, str], labels: set[str]
-) -> bool:
+def require_few_enough(jobs: Jobs, tables: int, types: int) -> None:
+    if tables * types**2 > MOST_ENTRIES:
+        raise jobs.table.error(
+            f"the setups between {types:,} types pass the limit of {MOST_ENTRIES:,} entries"
+        )
+
+
+def _check_types(entries: Entries, jobs: Jobs, kinds: Kinds, labels: set[str]) -> bool:
     """Return whether the table has all the types."""
-    column, source = jobs.used.get(Role.TYPE), entries.times.table.source
+    column, types, states = kinds
+    source = entries.times.table.source
     unknown = [name for name in dict.fromkeys(types) if name and plain_spelling(name) not in labels]
     if column is None and unknown and len(unknown) == len(set(types)):
         fitting = [each for each in jobs.columns if labels.intersection(map(plain_spelling, each.values))]

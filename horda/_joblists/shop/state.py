@@ -37,14 +37,21 @@ def free_from(jobs: Jobs, machines: ListedMachines, dates: Dates) -> dict[int, f
     return times
 
 
-def set_up_for(jobs: Jobs, machines: ListedMachines, types: list[str]) -> dict[int, str]:
-    """Return the type that each machine ran last, spelled as the jobs have it."""
-    spelled = {plain_spelling(name): name for name in dict.fromkeys(types)}
-    given = _by_machine(jobs, machines, "--set-up-for", jobs.options.set_up_for)
-    texts = {machine: ",".join(values) for machine, values in given}
-    return {
-        machine: spelled.setdefault(plain_spelling(text), text) for machine, text in texts.items() if text
-    }
+def set_up_for(jobs: Jobs, machines: ListedMachines, types: list[list[str]]) -> list[dict[int, str]]:
+    """Return for each column of ``types`` what each machine ran last, spelled as the jobs have it."""
+    spellings = [{plain_spelling(name): name for name in dict.fromkeys(each)} for each in types]
+    states: list[dict[int, str]] = [{} for _ in types]
+    for machine, values in _by_machine(jobs, machines, "--set-up-for", jobs.options.set_up_for):
+        texts = values if len(types) > 1 else [",".join(values)]
+        if not any(texts):
+            continue
+        if len(texts) != len(types) or not all(texts):
+            fault = f"--set-up-for needs a type for each --type-column, and has {quote(','.join(values))}"
+            jobs.table.findings.add(UsageError(fault))
+            continue
+        for state, spelled, text in zip(states, spellings, texts, strict=True):
+            state[machine] = spelled.setdefault(plain_spelling(text), text)
+    return states
 
 
 def pinned(jobs: Jobs, machines: ListedMachines) -> dict[int, list[int]]:

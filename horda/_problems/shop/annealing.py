@@ -1,140 +1,178 @@
 """Cools plans, in stages that threads can share and a limit can come between."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
-from typing import Any, NamedTuple
+import time
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from horda._kernels import clock, interpreter
-from horda._kernels.arrays import Floats, Ints
+from horda._kernels.arrays import Ints
 from horda._kernels.limits import SLICE, Limits, slice_steps
+from horda._kernels.threads import Threads
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import Ticks
-from horda._model.plan import Sequences
-from horda._problems.shop.proposals import cheap_types, mates_in, random_shapes
+from horda._model.plan import Plan
+from horda._model.timetable import timetable
+from horda._problems.shop import lanes
+from horda._problems.shop.cooling import LEVEL, Cooling, Levels
+from horda._problems.shop.horizon import horizon_for, roll
+from horda._problems.shop.lanes import WINDOW, Lane, Sweep
 from horda._problems.shop.random_numbers import new_state
-from horda._problems.shop.repartition import MOST_JOBS_DEALT
-from horda._problems.shop.shop import section, shop_of
-from horda._problems.shop.walk import Style, Walked, walk
+from horda._problems.shop.shop import shop_of
+from horda._problems.shop.tails import no_tails
+from horda._problems.shop.walk import Walked, narrowed, neighbourhood_of, walk
 
-_SHAPES = 4096
-_QUENCH = 0.08  # The last share of a cooling, in which the temperature falls a hundredfold more.
-_MACHINES_A_SECTION, _JOBS_A_SECTION = 4, 1000  # At least.
-_STAGES_BY_THE_CLOCK = 24  # At least.
+_LEVELS_A_STAGE = 24
+_LEVELS_A_SWEEP = 3  # A cooling has many sweeps, so the temperature changes little within one.
+_STAGES_BY_THE_CLOCK = 12  # At least.
 _SLICES_WORTH_COMPILING = 8
+_FEWEST_JOBS_FOR_WINDOWS = 200
+_STEPS_A_JOB = 8000  # In one stage of a plan that is cut into windows.
+_LONGEST_STAGE = 1.6e8  # In steps: under a second.
+_LEAST_STEPS_A_WINDOW = 1e6  # With fewer, cutting it out takes too long.
 
-_WITHIN_A_STAGE = (np.arange(24) + 0.5) / 24
-
-
-class Cooling(NamedTuple):
-    """A temperature that falls geometrically."""
-
-    hot: float
-    fall: float
-    """The factor from start to end."""
-
-    def between(self, first: float, last: float) -> Floats:
-        """The temperatures from one share of the way to another."""
-        shares = first + (last - first) * _WITHIN_A_STAGE
-        return self.hot / self.fall**shares * 0.01 ** np.maximum((shares - 1) / _QUENCH + 1, 0)
-
-
-def _shares(jobs: Ticks) -> tuple[float, float]:
-    """Those of the steps that go to rebuilding and to dealing."""
-    machines = len(jobs.free_from)
-    if jobs.setups:
-        return 0.5 if machines > 1 else 0.3, 0.0
-    is_packing = jobs.times is None and not (jobs.release is not None and jobs.release.any())
-    can_deal = machines > 1 and 2 * len(jobs.due) <= machines * MOST_JOBS_DEALT
-    return 0.05 if is_packing else 0.3, 0.35 if can_deal else 0.0
+Advance = Callable[[Walked, Cooling, np.random.Generator], Walked]
 
 
 class Annealer:
-    """Offers each better plan that it passes to the incumbent. `steps` counts those of all its walks."""
+    """Offers the plan after each stage to the incumbent. `steps` counts those of all its walks.
 
-    def __init__(
-        self, best: Incumbent, limits: Limits, seed: int, each: Callable[..., Iterable[Any]] = map
-    ) -> None:
-        """``each`` is `map`, or that of a pool of threads."""
-        self.best, self.limits, self._each, self.steps = best, limits, each, 0.0
+    Up to `threads_a_plan` threads share one plan. So it takes `plans_at_once` to keep all of them busy.
+    """
+
+    def __init__(self, best: Incumbent, limits: Limits, seed: int, threads: Threads) -> None:
+        self.best, self.limits, self._threads, self.steps = best, limits, threads, 0.0
         self.random, self.shop = np.random.default_rng(seed), shop_of(best.jobs)
-        shapes, mates = (
-            random_shapes(best.jobs, _SHAPES, self.random),
-            mates_in(self.shop, cheap_types(best.jobs)),
-        )
-        self._style, machines = Style(shapes, mates, *_shares(best.jobs)), len(self.shop.free_from)
-        self.sections = max(min(machines // _MACHINES_A_SECTION, len(best.p) // _JOBS_A_SECTION), 1)
-        self._longest_stage = SLICE * max(min(2 * self.sections, 6), self.sections / 4)
+        n, machines = len(best.p), len(self.shop.free_from)
+        self._near = neighbourhood_of(best.jobs, self.shop, self.random)
+        self._near_by_window = {
+            size: narrowed(self._near, best.jobs, self.shop, jobs, self.random)
+            for size, jobs in lanes.window_sizes(n, machines).items()
+        }
+        self.threads_a_plan = min(threads.size, lanes.most_threads(n, machines))
+        self.plans_at_once = threads.size // self.threads_a_plan
+        self._longest_stage = min(max(2 * SLICE, _STEPS_A_JOB * n), _LONGEST_STAGE)
 
-        # The kernel compiles now, off this thread's clock, if it is going to.
-        walk(self.shop, self._style, 0, self._best_plans(1)[0], np.empty(0), new_state(self.random))
+        # The kernels compile now, off this thread's clock, if they are going to.
+        self._walk_whole(self._best_plan(), 0, np.empty(0, LEVEL), new_state(self.random))
+        if n >= _FEWEST_JOBS_FOR_WINDOWS or self.threads_a_plan > 1:
+            self.warm_up_windows()
 
-    def cool(
-        self, coolings: Sequence[Cooling], steps: float, plans: Sequence[Sequences] = ()
-    ) -> list[Walked]:
+    def warm_up_windows(self) -> None:
+        """Search a window of one job, with the rest of its machine after it."""
+        plan = self._best_plan()
+        machine = int(np.argmax(list(map(len, plan.sequences))))
+        lane = Lane(np.array([machine]), [plan.sequences[machine]], np.array([[0], [1]]), plan.finish)
+        Sweep(self.shop, self._near, np.zeros(1, LEVEL), lambda: True).along(lane, 0, np.ones(1, np.int64))
+
+    def cool(self, coolings: Sequence[Cooling], steps: float, plans: Sequence[Walked] = ()) -> list[Walked]:
         """Give each cooling so many steps, on a plan of its own or else on the best."""
-        plans = plans or self._best_plans(len(coolings))
+        plans = plans or [self._best_plan()] * len(coolings)
         if steps > _SLICES_WORTH_COMPILING * slice_steps():
             interpreter.end_turn()
         stages = math.ceil(steps / self._longest_stage)
         for stage in range(stages):
-            temperatures = [cooling.between(stage / stages, (stage + 1) / stages) for cooling in coolings]
-            walked = self._stage(plans, temperatures, steps / stages)
-            plans = [each.sequences for each in walked]
-        return walked
+            if self.best.is_settled:
+                break
+            plans = self._stage(plans, coolings, stage / stages, (stage + 1) / stages, steps / stages)
+        return list(plans)
 
     def cool_by_the_clock(self, coolings: Sequence[Cooling], steps: float) -> None:
         """Take all the time that is left, which is thought to be about so many steps."""
-        plans = self._best_plans(len(coolings))
+        plans = [self._best_plan()] * len(coolings)
         began, seconds, share, stride = clock.now(), self.limits.seconds_left + 1e-9, 0.0, 0.0
         steps = min(steps / _STAGES_BY_THE_CLOCK, self._longest_stage)
-        while not self.best.proven:
-            # The cooling ends a little early, since its last stage gains the most.
-            first, last = (min((share + part * stride) / 0.98, 1) for part in (0, 1))
-            walked = self._stage(plans, [cooling.between(first, last) for cooling in coolings], steps)
-            plans, stride = [each.sequences for each in walked], (clock.now() - began) / seconds - share
-            share += stride
+        while not self.best.is_settled:
+            # The last stage is cut to fit. The cooling ends a little early, since its end gains the most.
+            part = max((1 - share) / stride, 0.1) if share + stride > 1 else 1
+            first, last = min(share / 0.98, 1), min((share + part * stride) / 0.98, 1)
+            plans = self._stage(plans, coolings, first, last, part * steps)
+            share, before = (clock.now() - began) / seconds, share
+            stride = (share - before) / part + 1e-9
 
-    def _best_plans(self, count: int) -> list[Sequences]:
-        return [self.best.sequences] * count
+    def roll(self, coolings: Sequence[Cooling], steps: float) -> None:
+        """Plan by a rolling horizon with each cooling, in so many steps each."""
+        size, has_time = horizon_for(self.shop), self._begin(steps * len(coolings))
+        near = narrowed(self._near, self.best.jobs, self.shop, size, self.random)
 
-    def _stage(self, plans: Sequence[Sequences], temperatures: list[Floats], steps: float) -> list[Walked]:
+        def advance(_: Walked, cooling: Cooling, random: np.random.Generator) -> Walked:
+            levels = cooling.between(0, 1, _LEVELS_A_STAGE)
+            return self.timed(roll(self.shop, near, size, steps, levels, new_state(random), has_time))
+
+        self._advance_each(advance, [self._best_plan()] * len(coolings), coolings)
+
+    def repair(self, coolings: Sequence[Cooling], steps_a_window: float) -> None:
+        """Give a whole cooling to each window of the best plan in which a job is later than it has to be."""
+        plan, jobs = self._best_plan(), self.shop.jobs
+        pressed = (plan.finish > np.maximum(jobs["due"], jobs["release"] + jobs["quickest"])) & (
+            jobs["weight"] > 0
+        )
+        windows = max(min(int(pressed.sum()), len(jobs) // WINDOW), self.threads_a_plan)
+        has_time = self._begin(windows * steps_a_window * len(coolings))
+
+        def advance(plan: Walked, cooling: Cooling, random: np.random.Generator) -> Walked:
+            levels = cooling.between(0, 1, _LEVELS_A_STAGE)
+            sweep = Sweep(self.shop, self._near_by_window[WINDOW], levels, has_time, pressed)
+            return self._swept(plan, sweep, WINDOW, windows * steps_a_window, self.threads_a_plan, random)
+
+        self._advance_each(advance, [plan] * len(coolings), coolings)
+
+    def timed(self, sequences: list[Ints]) -> Walked:
+        table = timetable(self.best.jobs, Plan.of_sequences(sequences))
+        return Walked(table.cost, sequences, table.finish)
+
+    def _best_plan(self) -> Walked:
+        return self.timed(self.best.sequences)
+
+    def _begin(self, steps: float) -> Callable[[], bool]:
+        """Count the steps of some work. Return a test of whether it may go on, which any thread can call."""
         self.limits.check_time()
-        self.steps += steps * len(plans)
-        if self.sections > 1:
-            walked = [self._by_sections(*pair, steps) for pair in zip(plans, temperatures, strict=True)]
-        else:
-            states = [new_state(self.random) for _ in plans]
-            walked = list(
-                self._each(partial(walk, self.shop, self._style, steps), plans, temperatures, states)
-            )
-        for each in walked:
-            if (
-                each.cost < self.best.cost
-                and (cost := self.best.offer_sequences(each.sequences)) != each.cost
-            ):
-                raise RuntimeError(f"The search gave a plan that costs {cost}, for a cost of {each.cost}.")
+        self.steps += steps
+        deadline, stopping = time.perf_counter() + self.limits.seconds_left, self._threads.stopping
+        return lambda: time.perf_counter() < deadline and not stopping.is_set()
+
+    def _advance_each(
+        self, advance: Advance, plans: Sequence[Walked], coolings: Sequence[Cooling]
+    ) -> list[Walked]:
+        each = self._threads.map if len(plans) > 1 else map
+        walked = list(each(advance, plans, coolings, self.random.spawn(len(plans))))
+        for plan in walked:
+            if plan.cost <= self.best.cost and self.best.offer_sequences(plan.sequences) != plan.cost:
+                raise RuntimeError(f"The search gave a plan that does not cost {plan.cost}, as it said.")
         return walked
 
-    def _by_sections(self, plan: Sequences, temperatures: Floats, steps: float) -> Walked:
-        """Deal the machines into sections, each of which plans its own jobs anew."""
-        sequences, starts = list(plan), np.zeros_like(self.best.p)
+    def _stage(
+        self, plans: Sequence[Walked], coolings: Sequence[Cooling], first: float, last: float, steps: float
+    ) -> list[Walked]:
+        """From one share of the coolings to another. A long plan gets a sweep with each size of window."""
+        n, has_time = len(self.best.p), self._begin(steps * len(plans))
+        threads = min(self.threads_a_plan, max(self._threads.size // len(plans), 1))
+        sizes = [
+            size for size in self._near_by_window if size == n or steps * size / n >= _LEAST_STEPS_A_WINDOW
+        ]
+        shares = np.linspace(first, last, len(sizes) + 1).tolist()
 
-        def walk_section(machines: Ints, random: Ints) -> int:
-            own = [plan[machine] for machine in machines]
-            if not len(jobs := np.concatenate(own)):
-                return 0
-            shop = section(self.shop, jobs, machines)
-            style = self._style._replace(mates=mates_in(shop, self._style.mates.types))
-            local = np.split(np.arange(len(jobs)), np.cumsum(list(map(len, own)))[:-1])
-            walked = walk(shop, style, steps / self.sections, local, temperatures, random)
-            starts[jobs] = walked.starts
-            for machine, sequence in zip(machines, walked.sequences, strict=True):
-                sequences[machine] = jobs[sequence]
-            return walked.cost
+        def advance(plan: Walked, cooling: Cooling, random: np.random.Generator) -> Walked:
+            if threads == 1 and n < _FEWEST_JOBS_FOR_WINDOWS:
+                levels = cooling.between(first, last, _LEVELS_A_STAGE)
+                return self._walk_whole(plan, steps, levels, new_state(random))
+            for at, size in enumerate(sizes):
+                levels = cooling.between(shares[at], shares[at + 1], _LEVELS_A_SWEEP)
+                sweep = Sweep(self.shop, self._near_by_window[size], levels, has_time)
+                plan = self._swept(plan, sweep, size, steps / len(sizes), threads, random)
+            return plan
 
-        sections = np.array_split(self.random.permutation(len(plan)), self.sections)
-        cost = sum(self._each(walk_section, sections, [new_state(self.random) for _ in sections]))
-        return Walked(cost, sequences, starts)
+        return self._advance_each(advance, plans, coolings)
+
+    def _walk_whole(self, plan: Walked, steps: float, levels: Levels, random: Ints) -> Walked:
+        tails = no_tails(len(plan.sequences), self._near.shifts[:1])
+        return walk(self.shop, self._near, steps, plan.sequences, tails, levels, random)
+
+    def _swept(
+        self, plan: Walked, sweep: Sweep, window: int, steps: float, threads: int, random: np.random.Generator
+    ) -> Walked:
+        """Every lane gets the same steps, so that no thread waits for another."""
+        cut = lanes.cut(plan, window, threads, random)
+        each_steps, states = [steps / max(len(cut), threads)] * len(cut), [new_state(random) for _ in cut]
+        each = self._threads.map if threads > 1 else map
+        return self.timed(lanes.joined(cut, each(sweep.along, cut, each_steps, states), len(plan.sequences)))

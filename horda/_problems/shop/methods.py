@@ -61,6 +61,12 @@ def _polish(best: Incumbent, limits: Limits) -> None:
     polish(best, limits)
 
 
+def _break_ties(best: Incumbent, limits: Limits, seed: int, thoroughly: bool) -> None:
+    from horda._problems.shop.ties import break_ties
+
+    break_ties(best, limits, seed, thoroughly)
+
+
 def _bound(best: Incumbent, limits: Limits) -> None:
     from horda._problems.shop.start import raise_bound
 
@@ -84,8 +90,9 @@ SHOP = Problem(
     fallback=_fallback,
     polish=_polish,
     bound=_bound,
+    break_ties=_break_ties,
     sample={"n": 6, "family": "unrelated"},
-    exact_memory=lambda n: 50 * 10**6 + (500 << n if n <= 22 else 100 * min(n, 5000) ** 2),
+    exact_memory=lambda n: 50 * 10**6 + (750 << n if n <= 22 else 100 * min(n, 5000) ** 2),
     quick_proof=14,
     compared=("auto", "horda", "edd", "wspt", "atcs", "atcs+polish"),
     families=FAMILIES,

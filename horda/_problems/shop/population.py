@@ -17,9 +17,11 @@ class Member:
     def __init__(self, walked: Walked, shop: Ticks) -> None:
         self.cost, self.sequences = walked.cost, walked.sequences
         jobs, lengths = np.concatenate(walked.sequences), list(map(len, walked.sequences))
-        self.order = jobs[np.argsort(walked.starts[jobs], kind="stable")]
         self.machine = np.empty_like(jobs)
         self.machine[jobs] = np.arange(len(lengths)).repeat(lengths)
+        times = shop.processing if shop.times is None else shop.times[np.arange(len(jobs)), self.machine]
+        starts = walked.finish - times
+        self.order = jobs[np.argsort(starts[jobs], kind="stable")]
         # With setups, plans differ in which job follows which. Without, jobs that are on time can follow one
         # another in countless ways, and what tells plans apart is which jobs are given up.
         self._traits: np.ndarray
@@ -28,7 +30,7 @@ class Member:
             is_followed = self.machine[jobs[:-1]] == self.machine[jobs[1:]]
             self._traits[jobs[:-1]] = np.where(is_followed, jobs[1:], -1)
         else:
-            self._traits, self._far = walked.starts > shop.due - shop.processing, _MANY_JOBS_GIVEN_UP
+            self._traits, self._far = walked.finish > shop.due, _MANY_JOBS_GIVEN_UP
 
     def distance(self, other: "Member") -> float:
         """About 1 for plans that have little in common. Those of one cost count as the same."""

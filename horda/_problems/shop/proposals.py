@@ -10,7 +10,7 @@ from horda._model.jobs import Ticks
 from horda._problems.shop.moves import Move
 from horda._problems.shop.random_numbers import below
 from horda._problems.shop.shop import Shop, setup_of
-from horda._problems.shop.working_plan import WorkingPlan, slot_at
+from horda._problems.shop.working_plan import WorkingPlan, batch_around, slot_at
 
 SHAPE = np.dtype([(name, np.int32) for name in ("aim", "offset", "length", "other_length")])
 
@@ -36,14 +36,13 @@ class Mates(NamedTuple):
     """By type: where its jobs begin."""
 
 
-def cheap_types(jobs: Ticks) -> Ints:
-    """`Mates.types`. Without a table, a type is cheap only after itself."""
-    if jobs.setups is None:
-        return np.zeros(_RANKS, np.int64)
-    counts = np.bincount(jobs.setups.types)
+def cheap_types(shop: Shop, jobs: int) -> Ints:
+    """`Mates.types` among the first so many jobs. Without a table, a type is cheap only after itself."""
+    counts = np.bincount(shop.jobs["type"][:jobs])
     types = np.arange(len(counts))[:, None]
-    if jobs.setups.tables is not None:
-        into = jobs.setups.tables[:, : len(counts), : len(counts)].mean(axis=0, dtype=np.float32).T
+    if shop.types:
+        tables = shop.tables.reshape(-1, shop.types, shop.types)
+        into = tables[:, : len(counts), : len(counts)].mean(axis=0, dtype=np.float32).T
         into[:, counts == 0] = into[counts == 1, counts == 1] = np.inf
         kept = max(min(_RANKS, int(np.count_nonzero(counts)) // 3), 1)
         types = np.argpartition(into, kept - 1)[:, :kept]
@@ -51,16 +50,17 @@ def cheap_types(jobs: Ticks) -> Ints:
     return types[:, np.arange(_RANKS) * types.shape[1] // _RANKS].ravel()
 
 
-def mates_in(shop: Shop, types: Ints) -> Mates:
-    counts = np.bincount(shop.jobs["type"], minlength=len(types) // _RANKS)
-    return Mates(types, np.argsort(shop.jobs["type"], kind="stable"), np.append(0, counts.cumsum()))
+def mates_in(shop: Shop, types: Ints, jobs: int) -> Mates:
+    kinds = shop.jobs["type"][:jobs]
+    counts = np.bincount(kinds, minlength=len(types) // _RANKS)
+    return Mates(types, np.argsort(kinds, kind="stable"), np.append(0, counts.cumsum()))
 
 
-def random_shapes(jobs: Ticks, count: int, random: np.random.Generator) -> Any:
-    """All that can be of use in this shop. Lengths and offsets have heavy tails."""
+def random_shapes(jobs: Ticks, line: float, count: int, random: np.random.Generator) -> Any:
+    """For machines with a ``line`` of so many jobs. Lengths and offsets have heavy tails."""
     n, m = len(jobs.due), len(jobs.free_from)
     has_batches = jobs.setups is not None and 2 * len(np.unique(jobs.setups.types)) <= n
-    line = max(n / m, 4)
+    line = max(line, 4)
 
     def bernoulli(share: float) -> np.ndarray:
         return random.random(count) < share
@@ -132,16 +132,12 @@ def propose(shop: Shop, plan: WorkingPlan, mates: Mates, shape: Any, at: int, ra
 
 @inline_step
 def _run_from(plan: WorkingPlan, machine: int, at: int, length: int) -> tuple[int, int]:
-    slots, first, end = plan.slots, at, at + 1
     if length > 0:
         return at, min(at + length, plan.ends[machine])
-    if length in (_BATCH, _BATCH_HEAD):
-        while first - 1 > machine * plan.capacity and slots[first - 1].type == slots[at].type:
-            first -= 1
-    if length in (_BATCH, _BATCH_TAIL):
-        while end < plan.ends[machine] and slots[end].type == slots[at].type:
-            end += 1
-    return first, end
+    if length <= _CHEAPEST:
+        return at, at + 1
+    first, end = batch_around(plan, machine, at)
+    return at if length == _BATCH_TAIL else first, at + 1 if length == _BATCH_HEAD else end
 
 
 @inline_step

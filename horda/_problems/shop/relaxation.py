@@ -81,7 +81,7 @@ def least_setups(jobs: Ticks) -> Ints:
     else:
         table = setups.tables[:, :size, :size].min(axis=0)
         table[before == 0] = table[before == 1, before == 1] = np.iinfo(np.int64).max
-        least = table.min(axis=0)[setups.types]
+        least = np.minimum(table.min(axis=0)[setups.types], 2**62) + setups.own
     return np.minimum(least, setups.first) if NO_TYPE in setups.set_up_for else least
 
 

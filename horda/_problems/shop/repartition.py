@@ -3,6 +3,7 @@
 This finds the subsets whose times just fit before the due dates, which random moves seldom hit on.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,17 +13,18 @@ from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
 from horda._problems.shop.random_numbers import below
 from horda._problems.shop.shop import Shop, time_of
-from horda._problems.shop.working_plan import WorkingPlan, cost_of, retime
+from horda._problems.shop.tails import NO_TAIL
+from horda._problems.shop.working_plan import WorkingPlan, cost_of, retime, rise_in_tail
 
 MOST_JOBS_DEALT = 256
 """On the two machines."""
 
-_STATE = np.dtype([("cost", np.int64), ("one", np.int64), ("other", np.int64)])
+_STATE = np.dtype([("cost", np.float64), ("one", np.int64), ("other", np.int64)])
 """Some jobs that are dealt, with the times at which the two machines are done with them."""
 
 _LEADS = 401  # States are told apart only by how far one machine is ahead, in so many steps.
 _LEAD_IN_JOBS = 4
-_NONE = 2**62
+_NONE = math.inf
 
 
 class Deal(NamedTuple):
@@ -46,28 +48,36 @@ def new_deal(mean_time: float) -> Deal:
 
 
 @step
-def redeal(shop: Shop, plan: WorkingPlan, deal: Deal, random: Ints) -> tuple[int, int]:
-    """For a shop without setups. Return the rise of the cost, never positive, and the steps taken."""
+def redeal(shop: Shop, plan: WorkingPlan, deal: Deal, random: Ints) -> int:
+    """For a shop without setups. The cost never rises. Return the steps taken."""
     a = below(random, len(plan.ends))
     b = (a + 1 + below(random, len(plan.ends) - 1)) % len(plan.ends)
     count = plan.ends[a] + plan.ends[b] - (a + b) * plan.capacity - 2
     if count > MOST_JOBS_DEALT:
-        return 0, _LEADS
+        return _LEADS
     before, states = cost_of(plan, a) + cost_of(plan, b), deal.states
     _merge(plan, a, b, deal.jobs, random)
     for lead in range(_LEADS):
         states[lead].cost = _NONE
-    states[0].cost, states[0].one, states[0].other = 0, shop.free_from[a], shop.free_from[b]
+    states[0].cost, states[0].one, states[0].other = 0.0, shop.free_from[a], shop.free_from[b]
+    tails = plan.tails.states
+    # The tails may gain what the jobs lose.
+    ceiling = before if tails[a].job == tails[b].job == NO_TAIL else _NONE
     for at in range(count):
-        _deal_job(shop, a, b, deal, at, before, below(random, 2))
-    chosen, last = 0, count % 2 * _LEADS
+        _deal_job(shop, plan.level[0], a, b, deal, at, ceiling, below(random, 2))
+    chosen, least, last = 0, _NONE, count % 2 * _LEADS
     for lead in range(_LEADS):
-        if states[last + lead].cost < states[last + chosen].cost:
-            chosen = lead
-    rise = states[last + chosen].cost - before
-    if rise > 0 or not _hand_out(shop, plan, a, b, deal, count, chosen):
-        rise = 0
-    return rise, (count + 1) * _LEADS
+        state = states[last + lead]
+        if state.cost != _NONE:
+            cost = (
+                state.cost + tails[a].cost + rise_in_tail(shop, plan, a, state.one, shop.set_up_for[a], True)
+            )
+            cost += tails[b].cost + rise_in_tail(shop, plan, b, state.other, shop.set_up_for[b], True)
+            if cost < least:
+                chosen, least = lead, cost
+    if least <= before:
+        _hand_out(shop, plan, a, b, deal, count, chosen)
+    return (count + 1) * _LEADS
 
 
 @inline_step
@@ -91,7 +101,9 @@ def _moment(slot: Any, eighths: int, by_due_date: int) -> int:
 
 
 @inline_step
-def _deal_job(shop: Shop, a: int, b: int, deal: Deal, at: int, ceiling: int, first_side: int) -> None:
+def _deal_job(
+    shop: Shop, price: Any, a: int, b: int, deal: Deal, at: int, ceiling: float, first_side: int
+) -> None:
     states, job = deal.states, deal.jobs[at]
     record, old, new = shop.jobs[job], at % 2 * _LEADS, (1 - at % 2) * _LEADS
     per_tick = 1 / deal.step
@@ -108,6 +120,7 @@ def _deal_job(shop: Shop, a: int, b: int, deal: Deal, at: int, ceiling: int, fir
                 continue
             finish = max(state.other if side else state.one, record.release) + time
             cost = state.cost + record.weight * max(finish - record.due, 0)
+            cost += price.processing * time + price.finish * finish
             one, other = (state.one, finish) if side else (finish, state.other)
             to = int(min(max((one - other) * per_tick + _LEADS / 2, 0), _LEADS - 1))
             rival = states[new + to]
@@ -119,14 +132,14 @@ def _deal_job(shop: Shop, a: int, b: int, deal: Deal, at: int, ceiling: int, fir
 
 
 @inline_step
-def _hand_out(shop: Shop, plan: WorkingPlan, a: int, b: int, deal: Deal, count: int, last_lead: int) -> bool:
-    """Follow the choices back, once to count them. Say whether both machines had room."""
+def _hand_out(shop: Shop, plan: WorkingPlan, a: int, b: int, deal: Deal, count: int, last_lead: int) -> None:
+    """Follow the choices back, once to count them. Nothing changes unless both machines have room."""
     lead, others = last_lead, 0
     for at in range(count - 1, -1, -1):
         choice = deal.came_from[at * _LEADS + lead]
         lead, others = choice // 2, others + choice % 2
     if max(others, count - others) + 2 > plan.capacity:
-        return False
+        return
     one = plan.ends[a] = a * plan.capacity + 1 + count - others
     other = plan.ends[b] = b * plan.capacity + 1 + others
     lead = last_lead
@@ -136,4 +149,3 @@ def _hand_out(shop: Shop, plan: WorkingPlan, a: int, b: int, deal: Deal, count: 
         plan.order[other if choice % 2 else one] = deal.jobs[at]
     retime(shop, plan, a, one)
     retime(shop, plan, b, other)
-    return True

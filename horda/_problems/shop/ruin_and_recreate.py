@@ -7,14 +7,16 @@ import numpy as np
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
-from horda._problems.shop.moves import BOUND_ONLY, Front, after_run
+from horda._problems.shop.moves import BOUND_ONLY, Front, after_run, rise_at_end, spare_of
 from horda._problems.shop.random_numbers import below
 from horda._problems.shop.shop import Shop, setup_of, time_of
-from horda._problems.shop.working_plan import WorkingPlan, cost_of, retime, room_on, slot_at
+from horda._problems.shop.working_plan import WorkingPlan, batch_around, cost_of, retime, room_on, slot_at
 
 _MOST_JOBS = 10  # More are seldom put back as well as they were.
 _LONGEST_RUN = 4  # Of neighbours that come out together.
 _ONE_BLINK_IN = 50  # A place is overlooked now and then, so that the same jobs can go back in other ways.
+# Where setups have a price, a whole batch may come out. One by one, only its last job would gain.
+_LONGEST_BATCH, _ONE_BATCH_IN = 200, 4
 _OUT, _UNCHANGED = -1, 2**62
 
 
@@ -30,7 +32,7 @@ class Repair(NamedTuple):
 
 
 def new_repair(plan: WorkingPlan) -> Repair:
-    jobs, keys = np.zeros(_MOST_JOBS, np.int64), np.zeros(_MOST_JOBS)
+    jobs, keys = np.zeros(_LONGEST_BATCH, np.int64), np.zeros(_LONGEST_BATCH)
     return Repair(jobs, keys, np.empty_like(plan.ends), np.empty_like(plan.order), np.empty_like(plan.ends))
 
 
@@ -45,15 +47,19 @@ def remember(plan: WorkingPlan, repair: Repair) -> None:
 
 @inline_step
 def rebuild(
-    shop: Shop, plan: WorkingPlan, repair: Repair, at: int, allowed: int, random: Ints
-) -> tuple[int, int]:
+    shop: Shop, plan: WorkingPlan, repair: Repair, at: int, allowed: float, random: Ints
+) -> tuple[float, int]:
     """Rebuild around a slot, unless that adds more than ``allowed``. Return the rise, and the steps taken."""
-    count = _choose_jobs(plan, repair, at, random)
+    count = 0
+    if plan.level[0].setup > 0 and below(random, _ONE_BATCH_IN) == 0:
+        count = _choose_batch(plan, repair, at, random)
+    if count == 0:
+        count = _choose_jobs(plan, repair, at, random)
     rise, steps = _close_gaps(shop, plan, repair)
     _sort_jobs(shop, repair, count, random)
     fits = True
     for job in repair.jobs[:count]:
-        at, added, work = _cheapest_place(shop, plan, job, allowed - rise + 1, random)
+        at, added, work = _cheapest_place(shop, plan, job, allowed - rise, random)
         steps, fits = steps + work, at > 0
         if not fits:
             break
@@ -63,7 +69,20 @@ def rebuild(
         plan.order[at], repair.changed[machine] = job, min(repair.changed[machine], at)
         plan.ends[machine] += 1
         rise, steps = rise + added, steps + 2 * retime(shop, plan, machine, at)
-    return rise if fits else 0, steps + _settle(shop, plan, repair, fits)
+    return rise if fits else 0.0, steps + _settle(shop, plan, repair, fits)
+
+
+@inline_step
+def _choose_batch(plan: WorkingPlan, repair: Repair, at: int, random: Ints) -> int:
+    """The slot's run of one type. Long ones are hit more often and take longer, so most are spared."""
+    machine = plan.slots[at].machine + 0
+    first, end = batch_around(plan, machine, at)
+    if end - first > _LONGEST_BATCH or below(random, end - first) >= _MOST_JOBS:
+        return 0
+    for each in range(first, end):
+        plan.where[plan.order[each]], repair.jobs[each - first] = _OUT, plan.order[each]
+    repair.changed[machine] = first
+    return end - first
 
 
 @inline_step
@@ -89,8 +108,8 @@ def _choose_jobs(plan: WorkingPlan, repair: Repair, at: int, random: Ints) -> in
 
 
 @inline_step
-def _close_gaps(shop: Shop, plan: WorkingPlan, repair: Repair) -> tuple[int, int]:
-    rise = steps = 0
+def _close_gaps(shop: Shop, plan: WorkingPlan, repair: Repair) -> tuple[float, int]:
+    rise, steps = 0.0, 0
     for machine in range(len(plan.ends)):
         first = end = repair.changed[machine]
         if first != _UNCHANGED:
@@ -120,13 +139,13 @@ def _sort_jobs(shop: Shop, repair: Repair, count: int, random: Ints) -> None:
 
 @inline_step
 def _cheapest_place(
-    shop: Shop, plan: WorkingPlan, job: int, least: int, random: Ints
-) -> tuple[int, int, int]:
+    shop: Shop, plan: WorkingPlan, job: int, least: float, random: Ints
+) -> tuple[int, float, int]:
     """The slot in which a job adds less than ``least``, or 0; what it adds there; and the steps taken.
 
     Late places come first. Their bounds are tight, and spare the exact costs of most early ones.
     """
-    slots, record, chosen, steps = plan.slots, shop.jobs[job], 0, 20
+    slots, record, price, chosen, steps = plan.slots, shop.jobs[job], plan.level[0], 0, 20
     for machine in range(len(plan.ends)):
         time, end = time_of(shop, machine, job), plan.ends[machine]
         if time == BARRED or not room_on(plan, machine):
@@ -135,16 +154,22 @@ def _cheapest_place(
             if at < end and slots[at].finish + time < record.release:
                 break
             before, steps = slots[at - 1], steps + 2
-            finish = max(before.finish + setup_of(shop, machine, before.type, job), record.release) + time
-            front = Front(finish, record.type, record.weight * max(finish - record.due, 0), 0, 0)
-            if front.bound >= least:
+            setup = setup_of(shop, machine, before.type, job)
+            finish = max(before.finish + setup, record.release) + time
+            cost = record.weight * max(finish - record.due, 0)
+            priced = price.processing * time + price.finish * finish
+            if cost + priced >= least:
                 continue
-            bound = after_run(shop, slots, machine, front, at, end, False, BOUND_ONLY).bound
+            front = Front(finish, record.type, cost, 0, priced + price.setup * setup, 0)
+            rough = after_run(shop, plan, machine, front, at, end, False, BOUND_ONLY)
+            bound = rise_at_end(shop, plan, machine, rough, False)
             if bound < least:
-                front = after_run(shop, slots, machine, front, at, end, False, least - bound)
+                front = after_run(shop, plan, machine, front, at, end, False, spare_of(least - bound))
                 steps += front.steps + 4
-                if bound + front.excess < least and below(random, _ONE_BLINK_IN):
-                    chosen, least = at, bound + front.excess
+                if bound + front.excess < least:
+                    rise = rise_at_end(shop, plan, machine, front, True)
+                    if rise < least and below(random, _ONE_BLINK_IN):
+                        chosen, least = at, rise
     return chosen, least, steps
 
 

@@ -12,12 +12,16 @@ from horda._kernels.limits import DONE, PAUSED, Limits
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import BARRED, Ticks
 from horda._model.plan import Plan
+from horda._problems.shop.scales import typical_setup
 from horda._problems.shop.shop import Shop, setup_of, shop_of, time_of
 
 # How far `atcs` looks ahead, the most promising first. No one setting suits all shops.
 _FOR_SLACK = (2.0, 6.0, 0.7, 20.0)  # In mean processing times.
 _FOR_SETUPS = (0.3, 0.1, 1.0)  # In mean setups.
 _FOR_WAITS = (0.1, 0.5)  # For a release, in mean processing times.
+
+NEVER_WAIT = 1e6
+"""A penalty with which `by_targets` wastes as little time as it can."""
 
 _NEVER = 2**62
 
@@ -117,15 +121,8 @@ def offer_atcs(best: Incumbent, limits: Limits, tries: int | None = None) -> Non
 def _longest_setup(jobs: Ticks) -> int:
     if (setups := jobs.setups) is None:
         return 0
-    return int(max(setups.first.max(), (setups.own if setups.tables is None else setups.tables).max()))
-
-
-def typical_setup(jobs: Ticks) -> float:
-    """The mean setup between jobs that are paired at random."""
-    if jobs.setups is None:
-        return 0.0
-    before, after = np.random.default_rng(0).integers(len(jobs.due), size=(2, 2000))
-    return float(jobs.setups.between(0, jobs.setups.types[before], after).mean())
+    change = 0 if setups.tables is None else setups.tables.max()
+    return int(max(setups.first.max(), change + setups.own.max()))
 
 
 @kernel

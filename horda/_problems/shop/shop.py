@@ -51,18 +51,31 @@ def shop_of(jobs: Ticks) -> Shop:
     )
 
 
-def section(shop: Shop, jobs: Ints, machines: Ints) -> Shop:
-    """Some of the machines, with some of the jobs."""
+def section(shop: Shop, jobs: Ints, machines: Ints, free_from: Ints, set_up_for: Ints) -> Shop:
+    """Some of the machines in these states, with some of the jobs.
+
+    If the shop has more types than that needs, the others are left out, so that its tables fit in the cache.
+    """
+    records, types = shop.jobs[jobs], shop.types
     times = shop.times.reshape(-1, len(shop.jobs))[machines[:, None] if shop.times_stride else 0, jobs]
-    return shop._replace(
-        jobs=shop.jobs[jobs],
+    tables = shop.tables.reshape(-1, types, types) if types else shop.tables.reshape(1, 0, 0)
+    chosen = machines if shop.tables_stride else np.zeros(1, np.int64)
+    if types > 2 * len(jobs):
+        kept = np.union1d(records["type"], set_up_for[set_up_for != NO_TYPE])
+        records["type"], types = kept.searchsorted(records["type"]), len(kept)
+        set_up_for = np.where(set_up_for == NO_TYPE, NO_TYPE, kept.searchsorted(set_up_for))
+        tables = tables[np.ix_(chosen, kept, kept)]
+    elif shop.tables_stride:
+        tables = tables[chosen]
+    return Shop(
+        jobs=records,
         times=times.ravel(),
         times_stride=len(jobs) if shop.times_stride else 0,
-        tables=shop.tables.reshape(-1, shop.tables_stride)[machines].ravel()
-        if shop.tables_stride
-        else shop.tables,
-        free_from=shop.free_from[machines],
-        set_up_for=shop.set_up_for[machines],
+        tables=tables.ravel(),
+        tables_stride=types**2 if shop.tables_stride else 0,
+        types=types,
+        free_from=free_from,
+        set_up_for=set_up_for,
     )
 
 
@@ -78,5 +91,5 @@ def setup_of(shop: Shop, machine: int, before: int, job: int) -> int:
     if before == NO_TYPE:
         return record.first
     if shop.types:
-        return shop.tables[machine * shop.tables_stride + before * shop.types + record.type]
+        return shop.tables[machine * shop.tables_stride + before * shop.types + record.type] + record.own
     return 0 if before == record.type else record.own

@@ -5,10 +5,13 @@ from functools import partial
 import numpy as np
 
 from horda._kernels.limits import LimitReached, Limits
+from horda._kernels.threads import ONE_THREAD
 from horda._learning.model import shipped_model
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
 from horda._problems.problem import Options, run_guide
+from horda._problems.shop.annealing import Annealer
+from horda._problems.shop.batches import offer_batches
 from horda._problems.shop.rules import by_targets, offer_atcs
 from horda._problems.shop.search import BRIEF, THOROUGH, polish, search
 from horda._problems.shop.shop import shop_of
@@ -20,6 +23,7 @@ _QUICK_PROOF = 4e9  # In `proof_steps`: what `auto` proves.
 _LONG_PROOF = 5e10  # What `exact` tries.
 _PROOF_STEPS_A_SECOND = 2e8  # At worst, as a rule.
 _SHARE_FOR_THE_GUIDE = 0.7  # Of the time that is left.
+_SHARE_FOR_BATCHES = 0.1
 _FEWEST_JOBS_TO_GUIDE: float = 500
 _MOST_MACHINES_TO_GUIDE = 16  # The start gains a tenth on 12 machines, and loses up to as much on 25 to 60.
 _SECONDS_A_DECISION = 1.2e-4  # On a usual core.
@@ -48,6 +52,7 @@ def _plan(best: Incumbent, limits: Limits, options: Options, longest_proof: floa
             if _has_time_for_the_guide(best.jobs, limits):
                 stages.run(partial(_follow_guide, options=options), _SHARE_FOR_THE_GUIDE)
             stages.run(offer_first_plans)
+            stages.run(offer_batches, _SHARE_FOR_BATCHES)
             stages.run(partial(search, options=options, enough=BRIEF if is_quick else THOROUGH))
         if is_quick or steps <= longest_proof:
             stages.run(prove, share=1)
@@ -77,3 +82,4 @@ def warm_up(best: Incumbent, limits: Limits) -> None:
     by_targets(shop_of(best.jobs), best.d.astype(np.float64), 1.0, limits)
     _follow_guide(best, limits, Options(None, "shorter"))
     polish(best, limits)
+    Annealer(best, limits, 0, ONE_THREAD).warm_up_windows()

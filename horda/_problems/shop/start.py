@@ -10,7 +10,7 @@ from horda._model.incumbent import Incumbent
 from horda._model.timetable import timetable
 from horda._problems.shop.pricing import ShopPricing
 from horda._problems.shop.relaxation import cost_alone
-from horda._problems.shop.rules import by_targets, list_schedule, offer_atcs
+from horda._problems.shop.rules import NEVER_WAIT, by_targets, list_schedule, offer_atcs
 from horda._problems.shop.shop import shop_of
 from horda._problems.stages import Stages
 from horda._problems.weighted.rules import wspt_order
@@ -19,7 +19,6 @@ _SHARE_FOR_PRICES = 0.3  # Of the time that is left. The search gains more from 
 _STEPS_FOR_ATCS = 5 * 10**6  # Each setting takes n squared of them, so long lists try few or none.
 _CAUTIONS = (0.25, 0.75)  # Two ways to round the relaxation. Neither wins on every shop.
 _WASTE_PENALTIES = (3.0, 30.0)  # For `by_targets`: a mild one and a strict one.
-_NEVER_WAIT = 1e6  # On like machines nothing is gained by waiting for a job.
 
 
 def offer_list_schedule(best: Incumbent, rule: str) -> None:
@@ -54,7 +53,8 @@ def offer_first_plans(best: Incumbent, limits: Limits) -> None:
     pricing = _new_pricing(best)
 
     def follow_prices(best: Incumbent, limits: Limits) -> None:
-        penalties = [_NEVER_WAIT] if jobs.times is None else _WASTE_PENALTIES
+        # On like machines nothing is gained by waiting for a job.
+        penalties = [NEVER_WAIT] if jobs.times is None else _WASTE_PENALTIES
         for caution, penalty in itertools.product(_CAUTIONS, penalties):
             best.offer_plan(by_targets(shop, pricing.targets(caution) - best.p / 2, penalty, limits))
 

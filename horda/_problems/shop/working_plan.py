@@ -7,13 +7,15 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.plan import Sequences
+from horda._problems.shop.cooling import LEVEL
 from horda._problems.shop.shop import Shop, setup_of, time_of
+from horda._problems.shop.tails import NO_TAIL, Tails, tail_cost
 
 SLOT = np.dtype(
     [
         *((name, np.int64) for name in ("time", "setup", "release", "due", "weight", "finish")),
-        # Sums over the machine's jobs up to here: of costs, of the weights of late jobs, and of idle time.
-        *((name, np.int64) for name in ("cost", "late_weight", "idle")),
+        # Sums over the machine's jobs up to here. `late_weight` counts the weights of those that are late.
+        *((name, np.int64) for name in ("cost", "late_weight", "idle", "setups", "finishes")),
         *((name, np.int32) for name in ("job", "type", "type_before", "machine")),
         # A stretch opens with a job that starts at its release, and so cannot start sooner. Each slot knows
         # the first of its stretch, and that one knows where the next opens.
@@ -37,9 +39,12 @@ class WorkingPlan(NamedTuple):
     where: Ints
     """By job: its slot."""
     capacity: int
+    tails: Tails
+    level: Any
+    """The present one, as an array of one."""
 
 
-def new_plan(sequences: Sequences) -> WorkingPlan:
+def new_plan(sequences: Sequences, tails: Tails) -> WorkingPlan:
     """A plan whose slots `begin` has yet to fill.
 
     A machine has room for twice the longest sequence, so memory does not grow with jobs times machines.
@@ -49,9 +54,8 @@ def new_plan(sequences: Sequences) -> WorkingPlan:
     order, firsts = np.zeros(len(lengths) * capacity, np.int64), np.arange(len(lengths)) * capacity + 1
     for first, sequence in zip(firsts.tolist(), sequences, strict=True):
         order[first : first + len(sequence)] = sequence
-    return WorkingPlan(
-        order, np.zeros(len(order), SLOT), firsts + lengths, np.zeros(sum(lengths), np.int64), capacity
-    )
+    slots, where = np.zeros(len(order), SLOT), np.zeros(sum(lengths), np.int64)
+    return WorkingPlan(order, slots, firsts + lengths, where, capacity, tails, np.zeros(1, LEVEL))
 
 
 def sequences_of(plan: WorkingPlan) -> list[Ints]:
@@ -70,8 +74,28 @@ def begin(shop: Shop, plan: WorkingPlan) -> None:
 
 
 @inline_step
-def cost_of(plan: WorkingPlan, machine: int) -> int:
-    return plan.slots[plan.ends[machine] - 1].cost
+def cost_of(plan: WorkingPlan, machine: int) -> float:
+    """With its tail, and at the level's prices."""
+    last, tail, price = plan.slots[plan.ends[machine] - 1], plan.tails.states[machine], plan.level[0]
+    processing = last.finish - plan.slots[machine * plan.capacity].finish - last.idle - last.setups
+    priced = price.setup * (last.setups + tail.setup) + price.processing * processing
+    return last.cost + tail.cost + priced + price.finish * last.finishes
+
+
+@inline_step
+def rise_in_tail(
+    shop: Shop, plan: WorkingPlan, machine: int, finish: int, kind: int, is_exact: bool
+) -> float:
+    """If the machine's last job had this finish and type. Unless it ``is_exact``, this is a lower bound."""
+    tail = plan.tails.states[machine]
+    if tail.job == NO_TAIL:
+        return 0.0
+    setup = setup_of(shop, machine, kind, tail.job)
+    if is_exact:
+        rise = tail_cost(plan.tails, machine, finish + setup)[0] - tail.cost
+    else:
+        rise = tail.slope * (finish + setup - tail.start)
+    return rise + plan.level[0].setup * (setup - tail.setup)
 
 
 @inline_step
@@ -92,13 +116,24 @@ def slot_at(plan: WorkingPlan, machine: int, time: int) -> int:
     return low + 1
 
 
+@inline_step
+def batch_around(plan: WorkingPlan, machine: int, at: int) -> tuple[int, int]:
+    """The first slot and the end of the run of one type that holds this slot."""
+    slots, first, end = plan.slots, at, at + 1
+    while first - 1 > machine * plan.capacity and slots[first - 1].type == slots[at].type:
+        first -= 1
+    while end < plan.ends[machine] and slots[end].type == slots[at].type:
+        end += 1
+    return first, end
+
+
 @step
 def retime(shop: Shop, plan: WorkingPlan, machine: int, first: int) -> int:
     """Bring a machine's slots up to date, from ``first`` on. Return the steps that it took."""
     slots, end = plan.slots, plan.ends[machine]
     before = slots[first - 1]
     finish, cost, late_weight, idle = before.finish, before.cost, before.late_weight, before.idle
-    kind, stretch = before.type + 0, before.stretch + 0
+    setups, finishes, kind, stretch = before.setups, before.finishes, before.type + 0, before.stretch + 0
     for at in range(first, end):
         slot, job = slots[at], plan.order[at]
         if slot.job != job or slot.type_before != kind:
@@ -117,6 +152,14 @@ def retime(shop: Shop, plan: WorkingPlan, machine: int, first: int) -> int:
         cost += late * (finish - slot.due)
         late_weight += late
         slot.finish, slot.cost, slot.late_weight, slot.idle = finish, cost, late_weight, idle
+        setups += slot.setup
+        finishes += finish
+        slot.setups, slot.finishes = setups, finishes
         slot.stretch, kind = stretch, slot.type + 0
     slots[stretch].stretch_end = end
+    tail = plan.tails.states[machine]
+    if tail.job != NO_TAIL:
+        tail.setup = setup_of(shop, machine, kind, tail.job)
+        tail.start = finish + tail.setup
+        tail.cost, tail.slope = tail_cost(plan.tails, machine, tail.start)
     return end - first

@@ -17,7 +17,7 @@ from horda._problems.shop.guide.features import offer
 from horda._problems.shop.guide.floor import CLOSED, WAITING, Floor, Prospect, finish_on
 from horda._problems.shop.guide.sizes import MOST_CANDIDATES, WIDTH
 from horda._problems.shop.relaxation import least_setups
-from horda._problems.shop.rules import typical_setup
+from horda._problems.shop.scales import typical_setup
 from horda._problems.shop.shop import shop_of
 
 _PRICED_AGAIN_AT = 0.6  # Of the jobs that were left the time before.
