@@ -28,10 +28,10 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 10**6
 
 
-def _solve(make: Callable[[], horda.Instance], method: str, limit: float | None, threads: int) -> Run:
+def _solve(make: Callable[[], horda.Instance], method: str, limit: float | None) -> Run:
     instance = make()
     precompile_for(instance._features, [method])
-    schedule = horda.solve(instance, method=method, time_limit=limit, threads=threads)
+    schedule = horda.solve(instance, method=method, time_limit=limit)
     return Run(schedule.objective, schedule.gap_percent, schedule.status, schedule.seconds, peak_megabytes())
 
 
@@ -41,11 +41,10 @@ def run(
     make: Callable[[], horda.Instance],
     method: str,
     units: float | None = None,
-    threads: int = 1,
 ) -> Run:
     """Solve within so many units, and print how that went."""
     with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        found = process.submit(_solve, make, method, units and units * unit, threads).result()
+        found = process.submit(_solve, make, method, units and units * unit).result()
     print(
         f"{name:<28} {method:<7} {found.status:<12} gap {np.nan if found.gap is None else found.gap:.4f}%  "
         f"{found.seconds:7.2f} s {found.seconds / unit:6.2f} units {found.megabytes:6.0f} MB",

@@ -7,7 +7,8 @@ Name parts to run only those. One whose inputs are missing is left out.
 import argparse
 import statistics
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -18,6 +19,7 @@ from public import add_data_option, cases
 from unit import MissingInputError, parser_for, run_each, yardstick
 
 import horda
+from horda._kernels.threads import cores
 from horda._model.families import Sampler
 from horda._model.gap import gap_percent
 from horda._problems.shop.families import unrelated
@@ -81,17 +83,29 @@ def proofs(unit: float, _: argparse.Namespace) -> None:
     print(f"100 shops of 14 jobs proven: worst {worst:.3f} units", flush=True)
 
 
+def by_yardstick(shops: Sequence[horda.Instance], seconds: float) -> list[int]:
+    """Its costs. It counts processor time, so it can run on every core at once."""
+    with yardstick("anneal") as program, ThreadPoolExecutor(cores()) as pool:
+
+        def cost(shop: horda.Instance) -> int:
+            return int(
+                subprocess.check_output([program, str(seconds)], input=as_text(shop), text=True).split()[0]
+            )
+
+        return list(pool.map(cost, shops))
+
+
 def annealer(unit: float, _: argparse.Namespace) -> None:
     """`auto` in 1 unit over the yardstick in 10. A `mixed-shop` is of any kind, so it is in no mean."""
     guarantees = []
     for n in SIZES:
         with_setups = []
-        for family in horda.SHOP_FAMILIES:
-            shop = horda.generate(n, family=family)
-            with yardstick("anneal") as program:
-                answer = subprocess.check_output([program, str(10 * unit)], input=as_text(shop), text=True)
+        shops = [horda.generate(n, family=family) for family in horda.SHOP_FAMILIES]
+        for family, shop, theirs in zip(
+            horda.SHOP_FAMILIES, shops, by_yardstick(shops, 10 * unit), strict=True
+        ):
             schedule = horda.solve(shop, time_limit=unit)
-            ratio = max(schedule.objective, 1) / max(int(answer.split()[0]), 1)
+            ratio = max(schedule.objective, 1) / max(theirs, 1)
             print(
                 f"{family:<11} {n:5} jobs  {ratio:.4f} of the yardstick  gap {schedule.gap_percent:.2f}%",
                 flush=True,
@@ -172,9 +186,8 @@ def large_shop() -> horda.Instance:
 def large(unit: float, _: argparse.Namespace) -> None:
     """20,000 jobs on 50 unrelated machines with 100 types."""
     rule = run(unit, "20,000 jobs", large_shop, "atcs").total
-    one = run(unit, "20,000 jobs", large_shop, "auto", 10).total
-    two = run(unit, "the same on two threads", large_shop, "auto", 6, threads=2).total
-    print(f"auto costs {one / rule:.3f} of atcs, and two threads in 0.6 of the time {two / one:.4f} of that")
+    auto = run(unit, "20,000 jobs", large_shop, "auto", 10).total
+    print(f"auto costs {auto / rule:.3f} of atcs", flush=True)
 
 
 PARTS: dict[str, Callable[[float, argparse.Namespace], None]] = {

@@ -16,7 +16,9 @@ from horda._problems.problem import Method, Options
 from horda._solving.spec import MethodSpec
 
 _SEARCHES = ("auto", "exact")
-_SHARE_FOR_TIES = 0.05  # Of the time. They also get what the method leaves.
+# The lesser of these is kept back to break ties, which also gets any time that the method leaves.
+_SHARE_FOR_TIES = 0.05
+_TIE_SECONDS_A_JOB = 1e-3
 
 
 class Request(NamedTuple):
@@ -67,7 +69,8 @@ class Task:
         """Ties are broken in the time that is left. Running out of it there does not change the status."""
         if self._tie_breaker is None:
             return self._lower_cost(limits)
-        status = self._lower_cost(limits.share(1 - _SHARE_FOR_TIES))
+        kept_back = min(_SHARE_FOR_TIES, _TIE_SECONDS_A_JOB * len(self.best.p) / max(limits.seconds, 1e-9))
+        status = self._lower_cost(limits.share(1 - kept_back))
         if not self._keeps_start and limits.seconds_left > 0:
             with suppress(LimitReached):
                 self._tie_breaker(self.best, limits, self._options.seed, self._searches)

@@ -119,7 +119,7 @@ def test_types_that_never_meet_need_no_time(read):
         ("Mistä/Mihin,white,red\nwhite,0,30\nred,90,0\n", {}, "--changeovers-from columns"),
         (BY_MACHINE, {"machines": "X,Z"}, 'no time from "white" to "Red" on "Z"'),
         ("a,b\n1,2\n", {}, "table: found no changeovers"),
-        (LONG, {"setups": True}, "not both"),
+        (LONG, {"setups": True}, "found no setup"),
     ],
 )
 def test_refusals(read, table, options, message):

@@ -137,7 +137,7 @@ def test_thousands_of_minutes_are_shown_as_hours_or_days():
 
 
 def test_a_saving_is_not_rounded_to_all_while_some_remains():
-    plan = planned(listed([10**5, *[1] * 99, 1], [0, *[200] * 99, -1], weights=[0, *[1] * 100]))
+    plan = explain(horda.solve([10**5, 1, 1], [0, 200, 0], weights=[0, 1, 1]))
     assert summary([plan]).figures[-1].endswith("(over 99.9%)")
 
 

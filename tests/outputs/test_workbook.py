@@ -55,7 +55,7 @@ def test_a_sheet_prints_on_the_width_of_a_page_without_the_columns_that_would_no
     setup = sheet.page_setup
     assert (sheet.sheet_properties.pageSetUpPr.fitToPage, setup.fitToHeight) == (True, 0)
     assert setup.fitToWidth in (1, None)  # 1 is the default.
-    assert (sheet.print_title_rows, sheet.print_area, sheet.max_column) == ("$1:$1", "'Saw'!$A$1:$M$3", 30)
+    assert (sheet.print_title_rows, sheet.print_area, sheet.max_column) == ("$1:$1", "'Saw'!$A$1:$N$3", 31)
     assert sheet.row_dimensions[2].height > 2 * 13
     assert "for 2 machines" in sheet.oddFooter.left.text
 

@@ -41,6 +41,8 @@ def test_a_program_gives_its_answers():
     ended = subprocess.run([sys.executable, "program.py"], capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
     answers, then = json.loads(ended.stdout), json.loads(Path("answers.json").read_text())
+    # The changelog lists this difference: a guarantee of 410% says nothing, and is no longer put in words.
+    then["own schedule"][-1] = "not proven optimal"
     # As text, so that a whole number may not become a float.
     assert {key: repr(value) for key, value in answers.items()} == {key: repr(then[key]) for key in then}
 

@@ -39,7 +39,7 @@ def setups_along(plan, **shop):
 
 
 def rebuilt(jobs):
-    names = "weights", "release", "machines", "setup_types", "setups", "first_setups"
+    names = "weights", "release", "machines", "setup_types", "setups", "first_setups", "own_setups"
     return Instance(jobs.processing, jobs.due, **{name: getattr(jobs, name) for name in names})
 
 

@@ -17,7 +17,7 @@ from horda._model.plan import Plan
 from horda._model.timetable import timetable
 from horda._problems.shop import moves, rules
 from horda._problems.shop.annealing import Annealer
-from horda._problems.shop.cooling import Cooling, Prices
+from horda._problems.shop.cooling import Cooling, SidePrices
 from horda._problems.shop.minimise import minimise
 from horda._problems.shop.random_numbers import new_state
 from horda._problems.shop.relaxation import ShopRelaxation, demand_of
@@ -64,7 +64,7 @@ def priced(given, sequences, prices):
     )
 
 
-@pytest.mark.parametrize("prices", [Prices(), Prices(2, 3, 1)])
+@pytest.mark.parametrize("prices", [SidePrices(), SidePrices(2, 3, 1)])
 def test_a_moves_bound_is_below_its_rise_which_is_exact(prices):
     tight = tried = 0
     for seed in range(150):
@@ -97,7 +97,7 @@ def test_a_walk_keeps_count_of_its_plans_cost_and_finishes():
         best = Incumbent(jobs)
         best.offer_input_plan(Plan.of_sequences(sequences))
         (walked,) = Annealer(best, Limits(), seed, ONE_THREAD).cool(
-            [Cooling(best.cost / 10, 1, Prices(seed % 2))], 3e4
+            [Cooling(best.cost / 10, 1, SidePrices(seed % 2))], 3e4
         )
         table = timetable(best.jobs, Plan.of_sequences(walked.sequences))
         assert (walked.cost, walked.finish.tolist()) == (table.cost, table.finish.tolist()), seed
@@ -110,7 +110,7 @@ def test_plain_python_walks_as_compiled_code_does():
         best.offer_input_plan(Plan.of_sequences(sequences))
         return (
             Annealer(best, Limits(), seed, ONE_THREAD)
-            .cool([Cooling(20, 5, Prices(0.5, 0.25, 0.125))], 1e4)[0]
+            .cool([Cooling(20, 5, SidePrices(0.5, 0.25, 0.125))], 1e4)[0]
             .finish.tolist()
         )
 

@@ -13,7 +13,7 @@ from horda._model.plan import Plan
 from horda._model.timetable import timetable
 from horda._problems.shop import lanes
 from horda._problems.shop.annealing import Annealer
-from horda._problems.shop.cooling import Cooling, Prices
+from horda._problems.shop.cooling import Cooling, SidePrices
 from horda._problems.shop.horizon import roll
 from horda._problems.shop.methods import SHOP
 from horda._problems.shop.random_numbers import new_state
@@ -59,7 +59,7 @@ def test_a_sweep_at_no_temperature_never_raises_the_cost():
         given, jobs, plan, random = drawn(seed, 60, most_machines=4, most_time=40)
         shop = shop_of(jobs)
         levels = Cooling(0, 1).between(0, 1, 2)
-        sweep = lanes.Sweep(shop, neighbourhood_of(jobs, shop, random), levels, lambda: True)
+        sweep = lanes.LaneSweep(shop, neighbourhood_of(jobs, shop, random), levels, lambda: True)
         cut = lanes.cut(plan, 4 + seed % 20, 1, random)
         parts = [sweep.along(lane, 2e4, new_state(random)) for lane in cut]
         cost = naive_shop.cost(
@@ -85,7 +85,7 @@ def test_a_rolling_horizon_plans_every_job_whenever_its_time_ends(searches):
     for seed in range(20):
         given, jobs, _, random = drawn(seed, 40, most_machines=4)
         shop, answers = shop_of(jobs), iter([True] * searches + [False])
-        near, levels = neighbourhood_of(jobs, shop, random), Cooling(5, 10, Prices(1, 1)).between(0, 1, 4)
+        near, levels = neighbourhood_of(jobs, shop, random), Cooling(5, 10, SidePrices(1, 1)).between(0, 1, 4)
         sequences = roll(shop, near, 9, 1e4, levels, new_state(random), answers.__next__)
         cost = naive_shop.cost(given, [each.tolist() for each in sequences])
         assert cost == timetable(jobs, Plan.of_sequences(sequences)).cost
@@ -105,8 +105,8 @@ def test_rolling_and_repairing_find_a_planted_plan(threads):
     assert best.cost > 10_000
     with started(threads) as each:
         annealer = Annealer(best, Limits(), 0, each)
-        annealer.roll([Cooling(50, 30, Prices(1, 1), fading=0)] * threads, 2e7)
+        annealer.roll([Cooling(50, 30, SidePrices(1, 1), fading=0)] * threads, 2e7)
         for _ in range(10):
             if best.cost:
-                annealer.repair([Cooling(50, 30, Prices(3, 3))] * annealer.plans_at_once, 3e6)
+                annealer.repair([Cooling(50, 30, SidePrices(3, 3))] * annealer.plans_at_once, 3e6)
     assert best.cost == 0

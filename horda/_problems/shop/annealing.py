@@ -16,7 +16,7 @@ from horda._model.timetable import timetable
 from horda._problems.shop import lanes
 from horda._problems.shop.cooling import LEVEL, Cooling, Levels
 from horda._problems.shop.horizon import horizon_for, roll
-from horda._problems.shop.lanes import WINDOW, Lane, Sweep
+from horda._problems.shop.lanes import WINDOW, Lane, LaneSweep
 from horda._problems.shop.random_numbers import new_state
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.tails import no_tails
@@ -63,7 +63,9 @@ class Annealer:
         plan = self._best_plan()
         machine = int(np.argmax(list(map(len, plan.sequences))))
         lane = Lane(np.array([machine]), [plan.sequences[machine]], np.array([[0], [1]]), plan.finish)
-        Sweep(self.shop, self._near, np.zeros(1, LEVEL), lambda: True).along(lane, 0, np.ones(1, np.int64))
+        LaneSweep(self.shop, self._near, np.zeros(1, LEVEL), lambda: True).along(
+            lane, 0, np.ones(1, np.int64)
+        )
 
     def cool(self, coolings: Sequence[Cooling], steps: float, plans: Sequence[Walked] = ()) -> list[Walked]:
         """Give each cooling so many steps, on a plan of its own or else on the best."""
@@ -112,7 +114,7 @@ class Annealer:
 
         def advance(plan: Walked, cooling: Cooling, random: np.random.Generator) -> Walked:
             levels = cooling.between(0, 1, _LEVELS_A_STAGE)
-            sweep = Sweep(self.shop, self._near_by_window[WINDOW], levels, has_time, pressed)
+            sweep = LaneSweep(self.shop, self._near_by_window[WINDOW], levels, has_time, pressed)
             return self._swept(plan, sweep, WINDOW, windows * steps_a_window, self.threads_a_plan, random)
 
         self._advance_each(advance, [plan] * len(coolings), coolings)
@@ -158,7 +160,7 @@ class Annealer:
                 return self._walk_whole(plan, steps, levels, new_state(random))
             for at, size in enumerate(sizes):
                 levels = cooling.between(shares[at], shares[at + 1], _LEVELS_A_SWEEP)
-                sweep = Sweep(self.shop, self._near_by_window[size], levels, has_time)
+                sweep = LaneSweep(self.shop, self._near_by_window[size], levels, has_time)
                 plan = self._swept(plan, sweep, size, steps / len(sizes), threads, random)
             return plan
 
@@ -169,7 +171,13 @@ class Annealer:
         return walk(self.shop, self._near, steps, plan.sequences, tails, levels, random)
 
     def _swept(
-        self, plan: Walked, sweep: Sweep, window: int, steps: float, threads: int, random: np.random.Generator
+        self,
+        plan: Walked,
+        sweep: LaneSweep,
+        window: int,
+        steps: float,
+        threads: int,
+        random: np.random.Generator,
     ) -> Walked:
         """Every lane gets the same steps, so that no thread waits for another."""
         cut = lanes.cut(plan, window, threads, random)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 LEVEL = np.dtype([(name, np.float64) for name in ("temperature", "setup", "processing", "finish")])
-"""One step of a cooling, with its `Prices`."""
+"""One step of a cooling, with its `SidePrices`."""
 
 Levels = Any
 """An array of `LEVEL`."""
@@ -16,7 +16,7 @@ Levels = Any
 _QUENCH = 0.08  # The last share of a cooling, in which the temperature falls a hundredfold more.
 
 
-class Prices(NamedTuple):
+class SidePrices(NamedTuple):
     """For each tick of a job's setup, of its processing time and of its finish."""
 
     setup: float = 0.0
@@ -30,7 +30,7 @@ class Cooling(NamedTuple):
     hot: float
     fall: float
     """The factor from start to end."""
-    prices: Prices = Prices()
+    prices: SidePrices = SidePrices()
     """At the start."""
     fading: float = 1.0
     """The prices fall as this power of the temperature. With 1 they end at nothing, and with 0 they stay."""
@@ -41,6 +41,6 @@ class Cooling(NamedTuple):
         left = 0.01 ** np.maximum((shares - 1) / _QUENCH + 1, 0) / self.fall**shares
         levels = np.empty(count, LEVEL)
         levels["temperature"] = self.hot * left
-        for name, price in zip(Prices._fields, self.prices, strict=True):
+        for name, price in zip(SidePrices._fields, self.prices, strict=True):
             levels[name] = price * left**self.fading
         return levels

@@ -124,7 +124,7 @@ def _lanes_of(
     return lanes
 
 
-class Sweep(NamedTuple):
+class LaneSweep(NamedTuple):
     """What is done with each window of a lane."""
 
     shop: Shop

@@ -9,7 +9,7 @@ from horda._model.jobs import BARRED, Ticks
 _LEAST_WASTE = 0.2  # Of a job's time. Even without setups, jobs that fit badly waste some.
 
 
-class Scales(NamedTuple):
+class ShopScales(NamedTuple):
     """Means over the jobs."""
 
     weight: float
@@ -24,9 +24,9 @@ class Scales(NamedTuple):
         return max(self.setup, self.detour, _LEAST_WASTE * self.time, 1)
 
 
-def scales_of(jobs: Ticks) -> Scales:
+def scales_of(jobs: Ticks) -> ShopScales:
     times = jobs.times
-    return Scales(
+    return ShopScales(
         weight=1.0 if jobs.weights is None else float(jobs.weights.mean()),
         time=float(jobs.processing.mean()),
         setup=typical_setup(jobs),

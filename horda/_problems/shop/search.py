@@ -15,7 +15,7 @@ from horda._kernels.threads import ONE_THREAD, started
 from horda._model.incumbent import Incumbent
 from horda._problems.problem import Options
 from horda._problems.shop.annealing import Annealer
-from horda._problems.shop.cooling import Cooling, Prices
+from horda._problems.shop.cooling import Cooling, SidePrices
 from horda._problems.shop.lanes import WINDOW
 from horda._problems.shop.population import Member, admit, cross
 from horda._problems.shop.relaxation import cost_alone
@@ -33,12 +33,12 @@ _HOT, _CHILDREN_HOT = 2.5, (0.2, 2.0)  # In `_Rounds._heat`.
 # In mean weights: what a small change costs a late job. It keeps a shop with few of those from freezing.
 _SHARE_OF_A_SETUP, _SHARE_OF_A_DETOUR, _SHARE_OF_A_JOB = 0.15, 1.0, 0.005
 _STEPS_A_JOB_FOR_FULL_HEAT = 6e5  # A quicker cooling could not make up for it.
-# In `Scales.waste` for each job: a shop is nearly punctual if a quick cooling comes so near to `cost_alone`.
+# A shop is nearly punctual if a quick cooling comes so near to `cost_alone`, in `waste` for each job.
 _NEARLY_PUNCTUAL = 2.0
-# In such a shop, `Scales.waste` is priced at so many times the temperature. Repairs gain from more.
+# In such a shop, `waste` is priced at so many times the temperature. Repairs gain from more.
 _SLOPE, _REPAIR_SLOPE = (0.1, 1.5), (1.0, 4.0)
 _SHARE_TO_ROLL = 0.3  # Of a round. The rest repairs that plan.
-_ROLLING_HOT, _REPAIR_HOT = 2.0, (0.5, 5.0)  # In `Scales.waste`.
+_ROLLING_HOT, _REPAIR_HOT = 2.0, (0.5, 5.0)  # In `ShopScales.waste`.
 _WINDOW_FALL = 30
 _REPAIRS_A_WINDOW = 10  # In a round, at most. Longer rounds make each repair slower.
 _LEAST_STEPS_TO_REPAIR = 3e6  # For each window.
@@ -164,8 +164,8 @@ class _Rounds:
         (steepness,) = self._drawn(*slope, count=1)
         return Cooling(hot, fall, self._prices(steepness * hot / self._scales.waste))
 
-    def _prices(self, of_waste: float) -> Prices:
-        return Prices(setup=of_waste if self._best.jobs.setups else 0.0, processing=of_waste)
+    def _prices(self, of_waste: float) -> SidePrices:
+        return SidePrices(setup=of_waste if self._best.jobs.setups else 0.0, processing=of_waste)
 
 
 def search(best: Incumbent, limits: Limits, options: Options, enough: int) -> None:

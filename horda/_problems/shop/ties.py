@@ -15,7 +15,7 @@ from horda._model.incumbent import Incumbent
 from horda._model.ties import RankedIncumbent
 from horda._problems.shop.annealing import Annealer
 from horda._problems.shop.batches import offer_batches
-from horda._problems.shop.cooling import Cooling, Prices
+from horda._problems.shop.cooling import Cooling, SidePrices
 from horda._problems.shop.rules import NEVER_WAIT, by_targets
 from horda._problems.shop.scales import scales_of
 from horda._problems.shop.shop import shop_of
@@ -71,14 +71,18 @@ class _TieSearch:
 
     def lower_setups(self, _: Incumbent, limits: Limits) -> None:
         setup, weight = max(self._scales.setup, 1), max(self._scales.weight, 1)
-        coolings = [Cooling(_SETUP_HOT * setup * self._setup_price, 10, Prices(self._setup_price), fading=0)]
+        coolings = [
+            Cooling(_SETUP_HOT * setup * self._setup_price, 10, SidePrices(self._setup_price), fading=0)
+        ]
         if self._best.proven:
             # This one passes through late plans, at an ever higher price, to reach others that are not late.
-            coolings.append(Cooling(_SETUP_HOT * setup * weight, 300, Prices(weight), fading=0.6))
+            coolings.append(Cooling(_SETUP_HOT * setup * weight, 300, SidePrices(weight), fading=0.6))
         self._in_rounds(coolings, lambda: self._best.rank.setups, _SETUP_EFFORTS, _LITTLE_SETUP, limits)
 
     def lower_finishes(self, _: Incumbent, limits: Limits) -> None:
-        prices = Prices(setup=self._setup_price if self._best.jobs.setups else 0.0, finish=self._finish_price)
+        prices = SidePrices(
+            setup=self._setup_price if self._best.jobs.setups else 0.0, finish=self._finish_price
+        )
         cooling = Cooling(_FINISH_HOT * self._scales.time * self._finish_price, 30, prices, fading=0)
         self._in_rounds([cooling], lambda: self._best.rank.finishes, _FINISH_EFFORTS, _LITTLE_FINISH, limits)
 

@@ -1,4 +1,4 @@
-"""Made-up shops in which most jobs can be on time. Each is a pure function of its arguments."""
+"""The made-up shops of punctual.py. Each is a pure function of its arguments."""
 
 from typing import Any, NamedTuple
 
@@ -71,6 +71,25 @@ def nearly_punctual(n: int, seed: int) -> horda.Instance:
     )
     kept = ("weights", "release", "machines", "setup_types", "setups", "first_setups")
     return horda.Instance(shop.processing, shop.due - sooner, **{key: getattr(shop, key) for key in kept})
+
+
+def long_machines(n: int, seed: int) -> dict[str, horda.Instance]:
+    """One machine that is well behind, with a setup for each pair of jobs or between a few or many types."""
+    random, shops = (
+        np.random.default_rng([seed, n]),
+        {"job-setups": horda.generate(n, family="job-setups", seed=seed)},
+    )
+    for types in 8, 60:
+        times, table = random.integers(1, 101, n), random.integers(20, 121, (types, types))
+        np.fill_diagonal(table, 0)
+        shops[f"{types} types"] = horda.Instance(
+            times,
+            random.integers(times.sum() // 10, times.sum() * 9 // 10, n),
+            weights=random.integers(1, 11, n),
+            setup_types=random.integers(types, size=n),
+            setups=table,
+        )
+    return shops
 
 
 def _mixed_shop_with_few_late(n: int, seed: int) -> horda.Instance:
