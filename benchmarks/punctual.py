@@ -118,7 +118,8 @@ def arrivals(unit: float, _: argparse.Namespace) -> None:
         ratios = []
         for n, seed in itertools.product((18, 60, 200, 1000), range(4)):
             shop = arriving(n, seed, load=0.7, allowance=5 * n, setups=has_setups)
-            in_turn = horda.solve(**arguments_of(shop) | {"due": shop.release}, method="edd")
+            by_arrival: dict[str, Any] = {**arguments_of(shop), "due": shop.release}
+            in_turn = horda.solve(**by_arrival, method="edd")
             ratios.append(horda.solve(shop, time_limit=2 * unit).finish.max() / in_turn.finish.max())
         kind = "with setups" if has_setups else "without setups"
         print(f"Last finish {kind}: mean {np.mean(ratios):.3f}, worst {max(ratios):.3f}", flush=True)

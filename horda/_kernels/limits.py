@@ -66,8 +66,9 @@ class Limits:
         stage.held, stage._first_spare = self.held, self._first_spare
         return stage
 
-    def check_time(self) -> None:
-        if clock.now() >= self.deadline:
+    def check_time(self, needed: float = 0.0) -> None:
+        """Stop now unless more than so many seconds are left."""
+        if clock.now() + needed >= self.deadline:
             raise LimitReached("time_limit")
 
     def table(self, length: int, dtype: Any = np.int64) -> np.ndarray:

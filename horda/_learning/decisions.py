@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from horda._kernels import interpreter
+from horda._kernels import clock, interpreter
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import inline_step, step
 from horda._kernels.limits import Limits
@@ -18,6 +18,11 @@ FeatureValues = tuple[float, ...]
 
 NO_JOB = -1
 """What is chosen where there is no candidate."""
+
+_SHARE_TO_TELL_THE_PACE = 0.1
+_LATER_PACE = (
+    0.6  # At best: the time of a later decision, with fewer jobs left, over that of the earlier ones.
+)
 
 
 class Decisions(ABC):
@@ -49,9 +54,13 @@ class Decisions(ABC):
         return int(self.candidates[0]) if len(self.candidates) else NO_JOB
 
     def finish(self, score: Score) -> Plan:
-        """Make all the remaining decisions."""
+        """Make all the remaining decisions. A pass that cannot end in time gives up early."""
+        began, jobs = clock.now(), self.jobs_left
         while self.advance():
             self.take(self.choice_by(score))
+            done = jobs - self.jobs_left
+            if done >= max(_SHARE_TO_TELL_THE_PACE * jobs, 1):
+                self.limits.check_time(needed=_LATER_PACE * (clock.now() - began) * self.jobs_left / done)
         return self.plan()
 
     @abstractmethod

@@ -51,7 +51,7 @@ class Annealer:
         }
         self.threads_a_plan = min(threads.size, lanes.most_threads(n, machines))
         self.plans_at_once = threads.size // self.threads_a_plan
-        self._longest_stage = min(max(2 * SLICE, _STEPS_A_JOB * n), _LONGEST_STAGE)
+        self._longest_stage = min(max(2 * SLICE * self.threads_a_plan, _STEPS_A_JOB * n), _LONGEST_STAGE)
 
         # The kernels compile now, off this thread's clock, if they are going to.
         self._walk_whole(self._best_plan(), 0, np.empty(0, LEVEL), new_state(self.random))

@@ -26,8 +26,8 @@ _SHARE_FOR_THE_GUIDE = 0.7  # Of the time that is left.
 _SHARE_FOR_BATCHES = 0.1
 _FEWEST_JOBS_TO_GUIDE: float = 500
 _MOST_MACHINES_TO_GUIDE = 16  # The start gains a tenth on 12 machines, and loses up to as much on 25 to 60.
-_SECONDS_A_DECISION = 1.2e-4  # On a usual core.
-_MORE_SECONDS_FOR_A_TYPE = 4e-8
+_SECONDS_A_DECISION = 5e-5  # On a quick core.
+_MORE_SECONDS_FOR_A_TYPE = 2e-8
 
 
 def auto(best: Incumbent, limits: Limits, options: Options) -> None:
@@ -64,7 +64,7 @@ def may_be_guided(jobs: Ticks) -> bool:
 
 
 def _has_time_for_the_guide(jobs: Ticks, limits: Limits) -> bool:
-    """A pass that the limit cuts short leaves no plan, so one that is unlikely to end is not begun."""
+    """A pass that cannot end in time is not begun."""
     if not (jobs.setups and may_be_guided(jobs)) or len(jobs.free_from) > _MOST_MACHINES_TO_GUIDE:
         return False
     seconds = len(jobs.due) * (_SECONDS_A_DECISION + _MORE_SECONDS_FOR_A_TYPE * jobs.setups.types.max())
