@@ -194,15 +194,14 @@ class ReadOptions:
         )
 
     def _paired_changeovers(self) -> Any:
-        """A list is a table's rows, unless it goes with several columns of types or holds only texts."""
-        given, count = self.changeovers, len(self.type_columns)
-        is_list = isinstance(given, list | tuple) and (
-            count > 1 or all(isinstance(each, str) for each in given)
-        )
-        tables = [
-            _as_changeovers(each) for each in (several(given) if is_list else [given]) if each is not None
-        ]
-        if len(tables) > count:
+        """A list of lists or dicts is one table's rows, unless it goes with several columns of types."""
+        given: Any = self.changeovers
+        count = len(self.type_columns)
+        is_list = isinstance(given, list | tuple)
+        if not is_list or (count < 2 and any(isinstance(row, list | tuple | Mapping) for row in given or ())):
+            given = [given]
+        tables = [_as_changeovers(each) for each in several(given) if each is not None]
+        if len(tables) > max(count, 1):  # A pasted answer may repeat a flag.
             tables = list(dict.fromkeys(tables))
         if len(tables) != count and max(len(tables), count) > 1:
             raise UsageError(

@@ -20,9 +20,7 @@ NO_JOB = -1
 """What is chosen where there is no candidate."""
 
 _SHARE_TO_TELL_THE_PACE = 0.1
-_LATER_PACE = (
-    0.6  # At best: the time of a later decision, with fewer jobs left, over that of the earlier ones.
-)
+_LATER_PACE = 0.35  # At best: the time of a later decision, with fewer jobs left, over an earlier one's.
 
 
 class Decisions(ABC):

@@ -21,6 +21,7 @@ def test_each_machine_has_a_sheet_with_its_jobs_and_the_planners_columns():
     assert book.sheetnames == ["Schedule", "Summary", "Late orders", "Saw", "Mill", "Notes"]
     assert list(book["Saw"].values) == [
         (
+            "Setup from",
             "Start",
             "Finish",
             "Due",
@@ -33,10 +34,10 @@ def test_each_machine_has_a_sheet_with_its_jobs_and_the_planners_columns():
             "Not before",
             "Part",
         ),
-        (0, 4, 9, "J0", None, None, "oak", None, 4, None, "007"),
-        (9, 12, 11, "J1", "LATE", 1, "ash", 2, 3, 9, "=A1"),
+        (None, 0, 4, 9, "J0", None, None, "oak", None, 4, None, "007"),
+        (4, 9, 12, 11, "J1", "LATE", 1, "ash", 2, 3, 9, "=A1"),
     ]
-    on_time, late = book["Saw"]["D"][1:]
+    on_time, late = book["Saw"]["E"][1:]
     assert (on_time.font.bold, late.font.bold, late.fill.fill_type) == (False, True, "solid")
 
 

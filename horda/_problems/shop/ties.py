@@ -23,6 +23,7 @@ from horda._problems.shop.subsets import prove_ties, tie_steps
 from horda._problems.stages import Stages
 
 _QUICK_PROOF = 2e6  # In `tie_steps`.
+_ALWAYS_PROVEN = 8  # Jobs, on any number of machines.
 _WASTE_PENALTIES = (NEVER_WAIT, 100.0, 10.0, 1.0)
 _SHARE_FOR_RULES, _SHARE_FOR_SETUPS = 0.25, 0.8  # Of the time that is left.
 _FIRST_STEPS_A_JOB, _GROWTH = 4000, 4
@@ -42,7 +43,7 @@ def break_ties(best: Incumbent, limits: Limits, seed: int, thoroughly: bool) -> 
             stages.run(_offer_dispatched, _SHARE_FOR_RULES)
             break_theirs = partial(break_ties, seed=seed, thoroughly=True)
             stages.run(partial(offer_batches, then=break_theirs), _SHARE_FOR_RULES)
-        if tie_steps(best.jobs) <= _QUICK_PROOF:
+        if len(best.p) <= _ALWAYS_PROVEN or tie_steps(best.jobs) <= _QUICK_PROOF:
             prove_ties(ranked, limits.share())
             return
         ties = _TieSearch(ranked, seed, thoroughly)
