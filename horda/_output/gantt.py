@@ -17,7 +17,7 @@ from horda._output import strips
 from horda._output.board import CLOSED, IDLE, LATE, board_of
 from horda._output.drawing import INK, MUTED, house_style, render
 from horda._output.lettering import inches, shortened, wrapped
-from horda._output.numbers import lateness_labels, show_number
+from horda._output.numbers import in_larger_unit, lateness_labels, show_number
 from horda._output.summary import summary
 from horda._output.terminal import printable
 
@@ -145,8 +145,9 @@ class _Picture:
         )
 
     def _key(self) -> list[Any]:
-        board, unit = self.board, printable(self.plan.unit)
-        late = f"late (+{unit})" if unit else "late"
+        board = self.board
+        _, unit = in_larger_unit(board.bars.tardiness.tolist(), self.plan.unit)
+        late = f"late (+{printable(unit)})" if unit else "late"
         key: list[Artist] = [
             Patch(facecolor=fill, edgecolor=INK, linewidth=0.4, label=shortened(kind))
             for kind, fill in board.fills
