@@ -9,7 +9,6 @@ from horda._kernels import clock, interpreter
 from horda._kernels.limits import Limits
 from horda._model.instance import Instance
 from horda._model.joblist import JobList
-from horda._model.jobs import WEIGHTS
 from horda._model.plan import Plan
 from horda._model.solution import Solution, Status
 from horda._model.timetable import timetable
@@ -65,7 +64,7 @@ class Search:
             as_decomposition(decomposition),
             _whole("seed", seed, 0),
             _whole("threads", threads, 1),
-            breaks_ties=self._replanned is None and not instance._features <= WEIGHTS,
+            breaks_ties=self._replanned is None and problem_for(instance._features).break_ties is not None,
         )
         self._instance, self._own = instance, method if callable(method) else None
         self._name = spec.name if spec else getattr(method, "__name__", type(method).__name__)

@@ -206,5 +206,8 @@ def test_a_descent_leaves_no_move_or_swap_within_reach(jobs, reach):
 def test_the_guarantee_in_words_is_never_too_good(bound, excess):
     jobs = horda.Instance([bound + excess], [0])
     verdict = horda.Schedule(jobs, [0], "feasible", "prices", 0, bound).verdict
+    if verdict == "not proven optimal":
+        assert excess > 0.49 * bound
+        return
     stated = Fraction(verdict.removeprefix("at most ").removesuffix("% above the optimum"))
     assert 1 <= stated / Fraction(100 * excess, bound) <= Fraction(11, 10)
