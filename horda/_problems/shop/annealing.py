@@ -55,7 +55,7 @@ class Annealer:
 
         # The kernels compile now, off this thread's clock, if they are going to.
         self._walk_whole(self._best_plan(), 0, np.empty(0, LEVEL), new_state(self.random))
-        if n >= _FEWEST_JOBS_FOR_WINDOWS or self.threads_a_plan > 1:
+        if n >= _FEWEST_JOBS_FOR_WINDOWS:
             self.warm_up_windows()
 
     def warm_up_windows(self) -> None:
@@ -155,7 +155,7 @@ class Annealer:
         shares = np.linspace(first, last, len(sizes) + 1).tolist()
 
         def advance(plan: Walked, cooling: Cooling, random: np.random.Generator) -> Walked:
-            if threads == 1 and n < _FEWEST_JOBS_FOR_WINDOWS:
+            if n < _FEWEST_JOBS_FOR_WINDOWS:
                 levels = cooling.between(first, last, _LEVELS_A_STAGE)
                 return self._walk_whole(plan, steps, levels, new_state(random))
             for at, size in enumerate(sizes):

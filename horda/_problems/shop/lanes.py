@@ -21,7 +21,7 @@ _MACHINES_A_GROUP, _JOBS_A_GROUP = (
     4,
     1000,
 )  # At least, when sequences stay whole. Small groups fit in the cache.
-_FEWEST_JOBS_TO_SHARE = 120
+_FEWEST_JOBS_TO_SHARE = 400  # With fewer, the better of two plans beats one that is cut in two.
 # Each lane takes the later ones' slack for its own. With more lanes on the same machines, that does more harm
 # than the threads do good.
 _MOST_LANES_IN_TIME = 2
