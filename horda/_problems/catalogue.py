@@ -31,6 +31,11 @@ def problem_for(features: Features, method: str | None = None) -> Problem:
     raise UsageError(f"The method {method} cannot use {in_words(features)}. Choose from {choices}.")
 
 
+def has_ties_to_break(features: Features) -> bool:
+    """Whether the problem that takes these features ranks its plans of one cost."""
+    return next((each.break_ties is not None for each in PROBLEMS if features <= each.features), False)
+
+
 def tie_breaker_for(features: Features) -> TieBreaker | None:
     """That of the first problem which has one and heeds all the features."""
     return next((each.break_ties for each in PROBLEMS if each.break_ties and features <= each.features), None)

@@ -12,7 +12,7 @@ from horda._model.joblist import JobList
 from horda._model.plan import Plan
 from horda._model.solution import Solution, Status
 from horda._model.timetable import timetable
-from horda._problems.catalogue import problem_for, require_guide_fits
+from horda._problems.catalogue import has_ties_to_break, problem_for, require_guide_fits
 from horda._solving.own import Budget, OwnMethod, OwnRegressor, guided_by, run_own
 from horda._solving.parts import Division, divide
 from horda._solving.spec import parse_method
@@ -64,7 +64,7 @@ class Search:
             as_decomposition(decomposition),
             _whole("seed", seed, 0),
             _whole("threads", threads, 1),
-            breaks_ties=self._replanned is None and problem_for(instance._features).break_ties is not None,
+            breaks_ties=self._replanned is None and has_ties_to_break(instance._features),
         )
         self._instance, self._own = instance, method if callable(method) else None
         self._name = spec.name if spec else getattr(method, "__name__", type(method).__name__)
