@@ -55,7 +55,7 @@ class _Supervisor:
 
     def fit(self, assignment: Assignment) -> None:
         myself = ray.get_runtime_context().current_actor
-        self._new_trainer(lambda: _work(assignment, myself), assignment.pool, self._scratch).fit()
+        self._new_trainer(lambda: _work(assignment, myself), assignment.pool, self._scratch, myself).fit()
 
     def post(self, news: News) -> None:
         self._news.append(news)
