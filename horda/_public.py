@@ -23,10 +23,14 @@ FAMILIES = tuple(name for name, family in catalogue.FAMILIES.items() if not fami
 WEIGHTED_FAMILIES = tuple(catalogue.WEIGHTED.families)
 """Those that it takes for such lists with weights of their own."""
 
-SHOP_FAMILIES = tuple(name for name in catalogue.FAMILIES if name not in FAMILIES + WEIGHTED_FAMILIES)
-"""Those that it takes for shops."""
+SHOP_FAMILIES = tuple(catalogue.SHOP.families)
+"""Those that it takes for shops of one stage."""
+
+FACTORY_FAMILIES = tuple(catalogue.FACTORY.families)
+"""Those that it takes for factories with routings, calendars or tools."""
 
 __all__ = [
+    "FACTORY_FAMILIES",
     "FAMILIES",
     "SHOP_FAMILIES",
     "WEIGHTED_FAMILIES",

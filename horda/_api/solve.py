@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from horda._api.schedule import Schedule
@@ -34,6 +34,11 @@ def solve(
     setups: Any = None,
     first_setups: Any = None,
     own_setups: Iterable[Any] | None = None,
+    after: Iterable[Any] | None = None,
+    waits: Iterable[Any] | None = None,
+    tools: Iterable[Any] | None = None,
+    tool_copies: Mapping[Any, int] | None = None,
+    jobs: Iterable[Any] | None = None,
     start_from: Schedule | Iterable[Any] | None = None,
     seed: int = 0,
     on_improve: Callable[[Schedule], bool | None] | None = None,
@@ -54,7 +59,7 @@ def solve(
     method
         One of `horda.methods.NAMES`, such as ``auto``, ``exact``, ``prices`` or ``horda``.
         The command line's ``+polish`` and ``@SECONDS`` work here too. Or your own function from an
-        `Instance` to an order, or to a sequence for each machine, which no time limit can interrupt.
+        `Instance` to an order, a sequence for each machine or a `Schedule`. No time limit can interrupt it.
         If it requires a second argument, it gets a `Budget`.
     time_limit
         Seconds, after which the best schedule known is returned. By default 30 for ``auto`` and none
@@ -68,6 +73,8 @@ def solve(
         What each job costs for each unit of time that it is late. Their weighted total is then minimised.
     release, machines, setup_types, setups, first_setups, own_setups
         What makes the jobs a shop. `Instance` describes them.
+    after, waits, tools, tool_copies, jobs
+        What makes them the operations of a factory. `Instance` describes them too.
     start_from
         A `Schedule` of these jobs, a sequence for each machine, or an order for one machine. It is returned
         unless a cheaper plan is found, and only then are ties broken. By default, the plan that the jobs
@@ -115,6 +122,11 @@ def solve(
         setups=setups,
         first_setups=first_setups,
         own_setups=own_setups,
+        after=after,
+        waits=waits,
+        tools=tools,
+        tool_copies=tool_copies,
+        jobs=jobs,
     )
     search = Search(
         instance,
@@ -144,6 +156,11 @@ def lower_bound(
     setups: Any = None,
     first_setups: Any = None,
     own_setups: Iterable[Any] | None = None,
+    after: Iterable[Any] | None = None,
+    waits: Iterable[Any] | None = None,
+    tools: Iterable[Any] | None = None,
+    tool_copies: Mapping[Any, int] | None = None,
+    jobs: Iterable[Any] | None = None,
 ) -> int | float:
     """A total tardiness, weighted if there are weights, that no plan can beat. It takes near-linear time.
 
@@ -164,6 +181,11 @@ def lower_bound(
         setups=setups,
         first_setups=first_setups,
         own_setups=own_setups,
+        after=after,
+        waits=waits,
+        tools=tools,
+        tool_copies=tool_copies,
+        jobs=jobs,
     )
     division, bounds = divide(instance), []
     with interpreter.if_small(len(instance)):

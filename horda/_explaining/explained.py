@@ -218,8 +218,7 @@ class ExplainedPlan:
     @property
     def _processing(self) -> Times:
         """Each job's time on its machine."""
-        times = self.jobs.processing
-        return times if times.ndim == 1 else times[np.arange(len(times)), self.solution.machine]
+        return self.jobs._time_on(self.solution.machine)
 
     @cached_property
     def _in_file_order(self) -> Solution:

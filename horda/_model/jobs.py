@@ -10,21 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Ints
+from horda._model.choices import BARRED as BARRED
+from horda._model.choices import Choices, stretches
 from horda._model.plan import Sequences
 
 Features = frozenset[str]
-"""Names of the optional fields of `Ticks`."""
+"""Names of the optional fields of `Ticks`, and ``choices`` if its machines have those."""
 
 PLAIN = Features()
 WEIGHTS = Features({"weights"})
 ONE_STAGE = Features({"weights", "release", "machines", "setups"})
 """The features of a shop in which no machine ever waits for another."""
 
-BARRED = -1
-"""The time of an operation on a machine that cannot run it."""
 NO_TYPE = -1
 """The state of a machine that is set up for nothing."""
 NO_TOOL = -1
+NOT_PINNED = -1
+UNDATED = 2**62
+"""How a family marks an operation that has no due date."""
 
 _WORDS = {
     "weights": "weights",
@@ -34,6 +37,8 @@ _WORDS = {
     "links": "links between operations",
     "calendars": "closed periods",
     "tools": "tools",
+    "pins": "pins on operations that wait",
+    "choices": "times as mappings",
 }
 
 
@@ -41,8 +46,12 @@ class Machines(NamedTuple):
     free_from: Ints
     times: Ints | None = None
     """By operation and machine, or `BARRED`. Without it, an operation takes its `processing` on any."""
+    choices: Choices | None = None
+    """In the place of `times`, for operations that the solvers for one stage do not take."""
 
     def taken(self, chosen: Ints) -> "Machines":
+        if self.choices:
+            return self._replace(choices=self.choices.taken(chosen))
         return self if self.times is None else self._replace(times=self.times[chosen])
 
 
@@ -62,6 +71,12 @@ class Setups(NamedTuple):
 
     def taken(self, chosen: Ints) -> "Setups":
         return self._replace(types=self.types[chosen], first=self.first[chosen], own=self.own[chosen])
+
+    @property
+    def longest(self) -> int:
+        """No setup takes longer."""
+        change = 0 if self.tables is None else self.tables.max()
+        return int(max(self.first.max(), change + self.own.max()))
 
     def between(self, machine: int | Ints, before: Ints, chosen: Ints) -> Ints:
         """The setup of each chosen operation when its machine is set up for the type ``before``."""
@@ -97,6 +112,11 @@ class Calendars(NamedTuple):
     closes: Ints
     opens: Ints
 
+    def of_machines(self, machines: list[int]) -> "Calendars":
+        counts = np.diff(self.first_period)[machines]
+        kept = stretches(self.first_period[machines], counts)
+        return Calendars(np.append(0, counts.cumsum()), self.closes[kept], self.opens[kept])
+
 
 class Tools(NamedTuple):
     tool: Ints
@@ -107,6 +127,14 @@ class Tools(NamedTuple):
     def taken(self, chosen: Ints) -> "Tools":
         return self._replace(tool=self.tool[chosen])
 
+    def scarce(self) -> "Tools | None":
+        """Only the tools with more users than copies, numbered anew. None if there is no such tool."""
+        is_scarce = np.bincount(self.tool[self.tool != NO_TOOL], minlength=len(self.copies)) > self.copies
+        if not is_scarce.any():
+            return None
+        numbers = np.append(np.where(is_scarce, is_scarce.cumsum() - 1, NO_TOOL), NO_TOOL)
+        return Tools(numbers[self.tool], self.copies[is_scarce])
+
 
 class Ticks(NamedTuple):
     """Operations in whole numbers. A field that cannot change which plan is best is None."""
@@ -115,7 +143,7 @@ class Ticks(NamedTuple):
     """On the machine that is quickest for the operation."""
     due: Ints
     weights: Ints | None = None
-    """An operation without a due date has the weight 0."""
+    """An operation without a due date is due after the end of any plan. Beside links, it has the weight 0."""
     release: Ints | None = None
     machines: Machines | None = None
     """Without them there is one, which is free from time 0."""
@@ -123,11 +151,17 @@ class Ticks(NamedTuple):
     links: Links | None = None
     calendars: Calendars | None = None
     tools: Tools | None = None
+    pins: Ints | None = None
+    """By operation: its place on its only machine, or `NOT_PINNED`. Only a part of a shop has them, and only
+    for operations that may have to wait for others. The rest are taken out when the shop is divided."""
 
     @property
     def features(self) -> Features:
         """What a solver must heed. Weights count unless all are equal and positive."""
-        return Features([name for name in _WORDS if getattr(self, name) is not None])
+        present = [name for name, field in zip(self._fields, self, strict=True) if field is not None]
+        if self.machines and self.machines.choices:
+            present.append("choices")
+        return Features(_WORDS.keys() & present)
 
     @property
     def is_one_queue(self) -> bool:
@@ -143,8 +177,30 @@ class Ticks(NamedTuple):
 
     @property
     def times(self) -> Ints | None:
-        """By operation and machine, if they differ."""
+        """By operation and machine, if they differ and are held as a table."""
         return None if self.machines is None else self.machines.times
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether operations have times of their own on each machine, which may bar some."""
+        return self.machines is not None and (self.machines.choices is not None or self.times is not None)
+
+    @property
+    def choices(self) -> Choices:
+        """Each operation's machines and its times on them, however they are held."""
+        if self.machines and self.machines.choices:
+            return self.machines.choices
+        if self.times is not None:
+            return Choices.of_table(self.times)
+        return Choices.of_table(
+            np.broadcast_to(self.processing[:, None], (len(self.due), len(self.free_from)))
+        )
+
+    def time_on(self, machine: Ints) -> Ints:
+        """Each operation's time on the machine that is given for it, or `BARRED`."""
+        if self.machines and self.machines.choices:
+            return self.machines.choices.time_on(machine)
+        return self.processing if self.times is None else self.times[np.arange(len(machine)), machine]
 
     def taken(self, chosen: Ints) -> "Ticks":
         """Some of the operations, or all in another order."""
@@ -158,6 +214,7 @@ class Ticks(NamedTuple):
             links=self.links and self.links.taken(chosen),
             calendars=self.calendars,
             tools=self.tools and self.tools.taken(chosen),
+            pins=None if self.pins is None else self.pins[chosen],
         )
 
     def on_machine(self, machine: int) -> "Ticks":
@@ -180,7 +237,8 @@ class Ticks(NamedTuple):
                 free_from[machine] = finish[sequence[-1]]
                 if setups:
                     setups.set_up_for[machine] = setups.types[sequence[-1]]
-        return self._replace(machines=Machines(free_from, self.times), setups=setups)
+        machines = self.machines._replace(free_from=free_from) if self.machines else Machines(free_from)
+        return self._replace(machines=machines, setups=setups)
 
     def widened(self, features: Features) -> "Ticks":
         """The same work, for a solver that expects any weights and release dates among ``features``."""

@@ -267,12 +267,10 @@ def _needed(found: GivenSetups, processing: Processing, machine: int | None) -> 
     """The pairs of types that can meet, on one machine or on any. After its own type a job needs no entry."""
     states = found.set_up_for if machine is None else found.set_up_for[[machine]]
     runs = np.zeros((len(found.names), len(states)), np.float32)  # By type and machine.
-    if processing.allowed is None:
+    if (pairs := processing.pairs(machine)) is None:
         runs[found.types] = 1
     else:
-        jobs, machines = np.nonzero(
-            processing.allowed if machine is None else processing.allowed[:, [machine]]
-        )
+        jobs, machines = pairs
         runs[found.types[jobs], machines] = 1
     leaves = runs + (np.arange(len(runs))[:, None] == states).astype(np.float32)
     needed = leaves @ runs.T > 0

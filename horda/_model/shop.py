@@ -1,21 +1,52 @@
 """All that a user gives of a shop beyond due dates and weights, and its way to whole numbers."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from horda._base.errors import UsageError
-from horda._kernels.arrays import Times
-from horda._model.jobs import BARRED, Machines, Setups, Ticks
-from horda._model.machines import Machine, Processing, read_processing
+from horda._kernels.arrays import Ints, Times
+from horda._model.calendars import calendars_of, read_periods
+from horda._model.jobs import BARRED, NO_TOOL, ONE_STAGE, UNDATED, Calendars, Links, Machines, Setups, Ticks
+from horda._model.links import Pairs, read_links, require_pins_fit
+from horda._model.machines import MOST_TIMES, Machine, Processing, read_processing
 from horda._model.scaling import Durations
 from horda._model.setups import GivenSetups, read_setups
-from horda._model.values import Numbers, Whose, as_amounts, as_column, of_job, refuse_first, require_one_each
+from horda._model.tools import GivenTools, read_tools
+from horda._model.values import (
+    Numbers,
+    Whose,
+    as_amounts,
+    as_column,
+    is_blank,
+    is_list,
+    of_job,
+    of_operation,
+    refuse_first,
+    require_one_each,
+)
 
 MOST_JOBS = 100_000
+MOST_OPERATIONS = 500_000  # With links.
 
 _NONE = Numbers(np.empty(0, np.int64), False)
+
+
+class ShopArguments(NamedTuple):
+    """The arguments of `Instance` that make its jobs a shop, as they were given."""
+
+    release: Any
+    machines: Any
+    setup_types: Any
+    setups: Any
+    first_setups: Any
+    own_setups: Any
+    after: Any
+    waits: Any
+    tools: Any
+    tool_copies: Any
 
 
 class _Parts(NamedTuple):
@@ -24,40 +55,43 @@ class _Parts(NamedTuple):
     processing: Times
     release: Times
     free_from: Times
+    waits: Times
+    period_edges: Times
     setups: Times
     first_setups: Times
     own_setups: Times
 
 
 class ShopTimes(Durations):
-    """Processing times, release dates, the machines' states and setups, which share one scale."""
+    """Processing times, release dates, the machines' states and calendars, waits and setups, on one scale."""
 
-    def __init__(
-        self,
-        processing: Any,
-        release: Any,
-        machines: Any,
-        setup_types: Any,
-        setups: Any,
-        first_setups: Any,
-        own_setups: Any,
-    ) -> None:
+    def __init__(self, processing: Any, given: ShopArguments) -> None:
         if hasattr(processing, "__len__"):
-            _require_few_enough(len(processing))
-        self.processing: Processing = read_processing(processing, machines)
-        _require_few_enough(self.processing.jobs)
+            _require_few_enough(len(processing), given)
+        self.processing: Processing = read_processing(processing, given.machines)
+        operations = self.processing.jobs
+        _require_few_enough(operations, given)
         self.machines = self.processing.machines or (Machine("M1"),)
-        self.release = None if release is None else as_column(release, "release date")
+        self.release = None if given.release is None else as_column(given.release, "release date")
         if self.release:
-            require_one_each(self.processing.jobs, len(self.release.values), "release date")
+            require_one_each(operations, len(self.release.values), "release date")
         self.setups: GivenSetups | None = None
-        if any(given is not None for given in (setup_types, setups, first_setups, own_setups)):
+        of_setups = given.setup_types, given.setups, given.first_setups, given.own_setups
+        if any(each is not None for each in of_setups):
             labels = processing.index if hasattr(processing, "iloc") else None
-            self.setups = read_setups(self.processing, setup_types, setups, first_setups, own_setups, labels)
+            self.setups = read_setups(self.processing, *of_setups, labels)
+        self.links = None if given.after is None else read_links(given.after, operations)
+        self.waits = None if given.waits is None else _read_waits(given.waits, operations)
+        self.tools: GivenTools | None = None
+        if given.tools is not None or given.tool_copies is not None:
+            self.tools = read_tools(given.tools, given.tool_copies, operations)
+        self._periods = read_periods(self.machines)
         columns = [
             self.processing.times,
             self.release._replace(values=self.release.values.clip(min=0)) if self.release else _NONE,
             as_amounts([machine.free_from for machine in self.machines], "free_from", self._of_machine),
+            self.waits or _NONE,
+            self._periods.edges,
             self.setups.times if self.setups else _NONE,
             (self.setups and self.setups.first) or _NONE,
             (self.setups and self.setups.own) or _NONE,
@@ -67,12 +101,16 @@ class ShopTimes(Durations):
         super().__init__(np.concatenate([column.values for column in columns]))
 
     def last_finish(self, values: Times) -> Any:
-        """All jobs in a row after the last arrival, each with its longest time and the longest setup."""
+        """All jobs in a row after the last arrival or opening, each with its longest time, setup and wait."""
         parts = self._split(values)
-        work = self._by_job(parts.processing).max(axis=1).sum()
+        if choices := self.processing.choices:
+            work = np.maximum.reduceat(parts.processing, choices.first[:-1]).sum()
+        else:
+            work = self._by_job(parts.processing).max(axis=1).sum()
         setup = max(parts.setups.max(initial=0), parts.first_setups.max(initial=0))
-        work += parts.own_setups.sum()
-        return max(parts.release.max(initial=0), parts.free_from.max()) + work + self.processing.jobs * setup
+        work += parts.own_setups.sum() + parts.waits.sum()
+        beginning = max(each.max(initial=0) for each in (parts.release, parts.free_from, parts.period_edges))
+        return beginning + work + self.processing.jobs * setup
 
     def refuse_largest(self, complaint: str) -> None:
         for values, (what, whose) in zip(self._split(self.values), self._owners(), strict=False):
@@ -81,20 +119,49 @@ class ShopTimes(Durations):
     def completed(self, scaled: Ticks) -> Ticks:
         """The jobs, from what `to_ticks` makes of these times."""
         parts = self._split(scaled.processing)
-        times, allowed = self._by_job(parts.processing), self.processing.allowed
-        if allowed is not None:
+        jobs = scaled._replace(
+            release=parts.release.copy() if parts.release.any() else None,
+            setups=self._setups(parts),
+            links=self._links(parts),
+            calendars=self._calendars(parts),
+            tools=self.tools.numbered() if self.tools else None,
+        )
+        least, machines = self._machines(parts, is_one_stage=jobs.features <= ONE_STAGE)
+        has_pins = any(machine.pinned for machine in self.machines)
+        is_plain = len(self.machines) == 1 and not parts.free_from.any() and not has_pins
+        jobs = jobs._replace(processing=least, machines=None if is_plain else machines)
+        if not jobs.features <= ONE_STAGE and jobs.times is None and not machines.choices:
+            _require_few_choices(len(least), len(self.machines))
+        if self.links and has_pins:
+            require_pins_fit(self.links, self.processing, self.machines)
+        return jobs
+
+    def _machines(self, parts: _Parts, is_one_stage: bool) -> tuple[Ints, Machines]:
+        """Each job's least time, and the machines. The solvers for one stage need the times as a table."""
+        free_from, allowed = parts.free_from.copy(), self.processing.allowed
+        if self.processing.choices:
+            choices = self.processing.choices._replace(time=parts.processing.copy())
+            least = choices.quickest
+            if not is_one_stage or len(least) * len(free_from) > MOST_TIMES:
+                return least, Machines(free_from, choices=choices)
+            times = choices.as_table(len(free_from))
+        elif allowed is None:
+            return parts.processing.copy(), Machines(free_from)
+        else:
+            times = self._by_job(parts.processing)
             least = np.where(allowed, times, times.max(initial=0)).min(axis=1)
             times = np.where(allowed, times, BARRED)
-        else:
-            least = times[:, 0].copy()
-        machines = Machines(parts.free_from.copy(), times if np.any(times != least[:, None]) else None)
-        is_plain = len(self.machines) == 1 and not parts.free_from.any() and not self.machines[0].pinned
-        return scaled._replace(
-            processing=least,
-            release=parts.release.copy() if parts.release.any() else None,
-            machines=None if is_plain else machines,
-            setups=self._setups(parts),
-        )
+        return least, Machines(free_from, times if np.any(times != least[:, None]) else None)
+
+    def _links(self, parts: _Parts) -> Links | None:
+        if self.links is None or len(self.links.earlier) == 0:
+            return None
+        waits = parts.waits.copy() if self.waits else np.zeros(self.processing.jobs, np.int64)
+        return Links(self.links.earlier, self.links.later, waits)
+
+    def _calendars(self, parts: _Parts) -> Calendars | None:
+        closes, opens = parts.period_edges[::2], parts.period_edges[1::2]
+        return calendars_of(self._periods.machine, closes, opens, len(self.machines))
 
     def _setups(self, parts: _Parts) -> Setups | None:
         times, first, added = parts.setups.copy(), parts.first_setups, parts.own_setups.copy()
@@ -118,7 +185,8 @@ class ShopTimes(Durations):
 
     def _owners(self) -> Iterator[tuple[str, Whose]]:
         yield from [("processing time", self.processing.whose), ("release date", of_job)]
-        yield "free_from", self._of_machine
+        yield from [("free_from", self._of_machine), ("wait", of_operation)]
+        yield "edge", lambda at: f"of a closed period {self._of_machine(self._periods.machine[at // 2])}"
         if setups := self.setups:
             yield "setup", lambda at: setups.whose(at, self.machines)
             yield "first setup", lambda at: f"of type {setups.names[at]!r}"
@@ -127,15 +195,18 @@ class ShopTimes(Durations):
 
 def arguments_of(jobs: Ticks) -> dict[str, Any]:
     """The arguments of `Instance` for jobs that were drawn in whole numbers, on machines that stand ready."""
-    times = jobs.processing if jobs.times is None else np.where(jobs.times == BARRED, np.nan, jobs.times)
     arguments: dict[str, Any] = {
-        "processing": times,
+        "processing": jobs.processing,
         "due": jobs.due,
         "weights": jobs.weights,
         "release": jobs.release,
     }
+    if jobs.times is not None:
+        arguments["processing"] = np.where(jobs.times == BARRED, np.nan, jobs.times)
     if jobs.machines:
         arguments["machines"] = len(jobs.free_from)
+    if not jobs.features <= ONE_STAGE:
+        arguments |= _factory_arguments(jobs)
     if jobs.setups and jobs.setups.tables is not None:
         first = np.zeros(jobs.setups.tables.shape[1], np.int64)
         first[jobs.setups.types] = jobs.setups.first
@@ -147,8 +218,49 @@ def arguments_of(jobs: Ticks) -> dict[str, Any]:
     return arguments
 
 
-def _require_few_enough(jobs: int) -> None:
-    if jobs > MOST_JOBS:
+def _factory_arguments(jobs: Ticks) -> dict[str, Any]:
+    operations, choices = len(jobs.due), jobs.choices
+    pairs = list(zip(choices.machine.tolist(), choices.time.tolist(), strict=True))
+    arguments: dict[str, Any] = {
+        "processing": [dict(pairs[first:end]) for first, end in pairwise(choices.first.tolist())],
+        "due": [None if due == UNDATED else due for due in jobs.due.tolist()],
+    }
+    if links := jobs.links:
+        arguments["after"] = Pairs(links.earlier, links.later).by_later(operations)
+        arguments["waits"] = links.waits if links.waits.any() else None
+        is_dated = jobs.due != UNDATED  # A drawn job ends with its only operation that has a due date.
+        arguments["jobs"] = is_dated.cumsum() - is_dated
+    if calendars := jobs.calendars:
+        periods = list(zip(calendars.closes.tolist(), calendars.opens.tolist(), strict=True))
+        arguments["machines"] = [
+            Machine(f"M{number + 1}", closed=periods[first:end])
+            for number, (first, end) in enumerate(pairwise(calendars.first_period.tolist()))
+        ]
+    if tools := jobs.tools:
+        arguments["tools"] = [None if tool == NO_TOOL else tool for tool in tools.tool.tolist()]
+        arguments["tool_copies"] = dict(enumerate(tools.copies.tolist()))
+    return arguments
+
+
+def _read_waits(waits: Any, operations: int) -> Numbers:
+    filled = [0 if is_blank(wait) else wait for wait in waits] if is_list(waits) else waits
+    column = as_amounts(filled, "wait", of_operation)
+    require_one_each(operations, len(column.values), "wait")
+    return column
+
+
+def _require_few_enough(count: int, given: ShopArguments) -> None:
+    if given.after is not None and count > MOST_OPERATIONS:
+        raise UsageError(f"With links there can be {MOST_OPERATIONS:,} operations at most, not {count:,}.")
+    if given.after is None and count > MOST_JOBS:
         raise UsageError(
-            f"With release dates, machines or setups there can be {MOST_JOBS:,} jobs at most, not {jobs:,}."
+            f"With release dates, machines or setups there can be {MOST_JOBS:,} jobs at most, not {count:,}."
+        )
+
+
+def _require_few_choices(operations: int, machines: int) -> None:
+    if operations * machines > MOST_TIMES:
+        raise UsageError(
+            f"{operations:,} operations that can each run on any of {machines:,} machines pass the limit of "
+            f"{MOST_TIMES:,} times. Give each a mapping from its own machines to its times."
         )

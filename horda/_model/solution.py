@@ -139,11 +139,12 @@ class Solution:
         if not isinstance(other, Solution):
             return NotImplemented
         facts = ("instance", "sequences", "status", "method", "seconds", "lower_bound")
-        return all(getattr(self, name) == getattr(other, name) for name in facts)
+        are_alike = all(getattr(self, name) == getattr(other, name) for name in facts)
+        return are_alike and np.array_equal(self.finish, other.finish)  # They may take tools in other orders.
 
     def __repr__(self) -> str:
         total = "total tardiness" if self.instance.weights is None else "weighted tardiness"
         return (
-            f"<Schedule of {len(self.order)} jobs by {self.method} in {self.seconds:.3g} s: "
+            f"<Schedule of {len(self.order)} {self.instance._noun} by {self.method} in {self.seconds:.3g} s: "
             f"{total} {self.objective}, {self.verdict}>"
         )

@@ -17,6 +17,7 @@ import numpy as np
 from horda._kernels import interpreter
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step, kernel
+from horda._model.choices import first_of_each
 from horda._model.jobs import BARRED, NO_TOOL, Calendars, Ticks
 from horda._model.plan import NO_OPERATION, Plan
 
@@ -75,10 +76,10 @@ def timetable(jobs: Ticks, plan: Plan) -> Timetable:
 
 
 def in_order_of_start(jobs: Ticks, plan: Plan, table: Timetable) -> Plan:
-    """The same plan as people read it. With tools the order stays, since it decides who gets which copy."""
-    if len(jobs.free_from) == 1 or jobs.tools:
+    """The same plan as people read it. If a tool has several copies it stays, as it decides who gets which."""
+    if len(jobs.free_from) == 1 or (jobs.tools and jobs.tools.copies.max() > 1):
         return plan
-    if not jobs.links:  # Ties then go by machine, however the sequences were interleaved.
+    if not (jobs.links or jobs.tools):  # Ties then go by machine, however the sequences were interleaved.
         plan = Plan(np.concatenate(plan.sequences(len(jobs.free_from))), plan.machine)
     return Plan(plan.order[np.argsort(table.start[plan.order], kind="stable")], plan.machine)
 
@@ -94,7 +95,7 @@ def _operations_in(jobs: Ticks, plan: Plan) -> _Operations:
     everyone = np.arange(len(jobs.due))
     if len(everyone) and not 0 <= plan.machine.min() <= plan.machine.max() < len(jobs.free_from):
         raise RuntimeError("A solver gave a job to a machine that does not exist.")
-    processing = jobs.processing if jobs.times is None else jobs.times[everyone, plan.machine]
+    processing = jobs.time_on(plan.machine)
     if BARRED in processing:
         raise RuntimeError("A solver gave a job to a machine that cannot run it.")
     setup = np.zeros_like(everyone)
@@ -108,7 +109,7 @@ def _operations_in(jobs: Ticks, plan: Plan) -> _Operations:
         if np.any(place[links.earlier] >= place[links.later]):
             raise RuntimeError("A solver put an operation before one that it must follow.")
         wait, successors = links.waits, links.later[np.argsort(links.earlier)]
-        first_link = np.append(0, np.bincount(links.earlier, minlength=len(everyone)).cumsum())
+        first_link = first_of_each(links.earlier, len(everyone))
     tool = jobs.tools.tool if jobs.tools else _ABSENT
     # Copies, since Numba would compile the pass again for each mix of strided and read-only arrays.
     columns = plan.machine, setup, processing, tool, wait, first_link, successors

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Hashable, Mapping, Set
 from decimal import Decimal
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -29,6 +29,10 @@ Whose = Callable[[int], str]
 
 def of_job(job: int) -> str:
     return f"of job {job} (counting from 0)"
+
+
+def of_operation(operation: int) -> str:
+    return f"of operation {operation} (counting from 0)"
 
 
 def is_list(given: Any) -> bool:
@@ -99,6 +103,34 @@ def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Numbers:
     column = as_column(given, what, whose)
     refuse_first(column.values < 0, column.values, what, "is negative", whose)
     return column
+
+
+def as_column_with_blanks(given: Any, what: str, nan_is_blank: bool) -> tuple[Numbers, np.ndarray]:
+    """The same with 0 for each None, and which those were."""
+    if not is_list(given):
+        return as_column(given, what), np.zeros(0, np.bool_)
+    if hasattr(given, "dtype") and np.asarray(given).dtype.kind != "O":
+        cells = np.asarray(given)
+        is_missing = cells != cells if nan_is_blank else np.zeros(len(cells), np.bool_)
+        return as_column(np.where(is_missing, 0, cells) if is_missing.any() else given, what), is_missing
+    values = list(given)
+    missing = [is_blank(value) if nan_is_blank else value is None for value in values]
+    filled = [0 if is_missing else value for value, is_missing in zip(values, missing, strict=True)]
+    return as_column(filled, what), np.array(missing, np.bool_)
+
+
+def as_labels(given: Any, what: str, operations: int) -> tuple[Any, ...]:
+    """One for each operation, with None for a blank."""
+    if not is_list(given):
+        raise UsageError(f"The {what}s must be a list of labels, not {type(given).__name__}.")
+    labels = given.tolist() if hasattr(given, "tolist") else list(given)
+    require_one_each(operations, len(labels), what)
+    for at, label in enumerate(labels):
+        if is_list(label) or not isinstance(label, Hashable):
+            raise UsageError(
+                f"The {what} of operation {at} (counting from 0), {label!r}, is not a single label."
+            )
+    return tuple(None if is_blank(label) else label for label in labels)
 
 
 def refuse_first(is_bad: np.ndarray, values: Times, what: str, complaint: str, whose: Whose = of_job) -> None:

@@ -3,12 +3,13 @@
 from horda._base.errors import UsageError
 from horda._learning.guide import GUIDES
 from horda._model.jobs import Features, in_words
+from horda._problems.factory.methods import FACTORY
 from horda._problems.problem import Problem, TieBreaker
 from horda._problems.shop.methods import SHOP
 from horda._problems.tardiness.methods import TARDINESS
 from horda._problems.weighted.methods import WEIGHTED
 
-PROBLEMS = (TARDINESS, WEIGHTED, SHOP)
+PROBLEMS = (TARDINESS, WEIGHTED, SHOP, FACTORY)
 """The more special ones come first."""
 
 FAMILIES = {name: family for problem in PROBLEMS for name, family in problem.families.items()}

@@ -196,7 +196,6 @@ def _as_start(given: Any, instance: Instance) -> Plan:
             for job, (theirs, ours) in enumerate(zip(given.instance.names, instance.names, strict=False)):
                 if theirs != ours:
                     raise UsageError(f"start_from is of other jobs: its job {job} is {theirs}, not {ours}.")
-        given = given.sequences
     try:
         return instance._checked(given)
     except UsageError as error:

@@ -16,13 +16,13 @@ from horda._model.jobs import BARRED, ONE_STAGE
 from horda._model.plan import Plan
 from horda._model.timetable import timetable
 from horda._problems.shop import moves, rules
-from horda._problems.shop.annealing import Annealer
-from horda._problems.shop.cooling import Cooling, SidePrices
+from horda._problems.shop.annealing import ShopAnnealer
+from horda._problems.annealing.cooling import Cooling, SidePrices
 from horda._problems.shop.minimise import minimise
-from horda._problems.shop.random_numbers import new_state
+from horda._problems.annealing.random_numbers import new_state
 from horda._problems.shop.relaxation import ShopRelaxation, demand_of
 from horda._problems.shop.repartition import new_deal, redeal
-from horda._problems.shop.scales import typical_setup
+from horda._problems.annealing.scales import typical_setup
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.tails import no_tails, shifts_for
 from horda._problems.shop.working_plan import begin, new_plan, sequences_of
@@ -96,7 +96,7 @@ def test_a_walk_keeps_count_of_its_plans_cost_and_finishes():
         _, jobs, sequences = drawn(seed, 5 + seed % 30, most_machines=5, most_time=10 ** (1 + seed % 9))
         best = Incumbent(jobs)
         best.offer_input_plan(Plan.of_sequences(sequences))
-        (walked,) = Annealer(best, Limits(), seed, ONE_THREAD).cool(
+        (walked,) = ShopAnnealer(best, Limits(), seed, ONE_THREAD).cool(
             [Cooling(best.cost / 10, 1, SidePrices(seed % 2))], 3e4
         )
         table = timetable(best.jobs, Plan.of_sequences(walked.sequences))
@@ -109,7 +109,7 @@ def test_plain_python_walks_as_compiled_code_does():
         best = Incumbent(jobs)
         best.offer_input_plan(Plan.of_sequences(sequences))
         return (
-            Annealer(best, Limits(), seed, ONE_THREAD)
+            ShopAnnealer(best, Limits(), seed, ONE_THREAD)
             .cool([Cooling(20, 5, SidePrices(0.5, 0.25, 0.125))], 1e4)[0]
             .finish.tolist()
         )

@@ -12,11 +12,11 @@ from horda._model.jobs import ONE_STAGE
 from horda._model.plan import Plan
 from horda._model.timetable import timetable
 from horda._problems.shop import lanes
-from horda._problems.shop.annealing import Annealer
-from horda._problems.shop.cooling import Cooling, SidePrices
+from horda._problems.shop.annealing import ShopAnnealer
+from horda._problems.annealing.cooling import Cooling, SidePrices
 from horda._problems.shop.horizon import roll
 from horda._problems.shop.methods import SHOP
-from horda._problems.shop.random_numbers import new_state
+from horda._problems.annealing.random_numbers import new_state
 from horda._problems.shop.rules import list_schedule
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.tails import no_tails, shifts_for, tabulate, tail_cost
@@ -104,7 +104,7 @@ def test_rolling_and_repairing_find_a_planted_plan(threads):
     SHOP.fallback(best)
     assert best.cost > 10_000
     with started(threads) as each:
-        annealer = Annealer(best, Limits(), 0, each)
+        annealer = ShopAnnealer(best, Limits(), 0, each)
         annealer.roll([Cooling(50, 30, SidePrices(1, 1), fading=0)] * threads, 2e7)
         for _ in range(10):
             if best.cost:

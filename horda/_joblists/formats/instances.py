@@ -6,7 +6,7 @@ from typing import Any
 from horda._base.errors import UsageError
 from horda._joblists.options import ReadOptions, flag_of
 from horda._joblists.table import quote_some, to_cell
-from horda._model.documents import ARRAYS, MARK, arguments_in
+from horda._model.documents import ARRAYS, LISTS, MARK, arguments_in
 from horda._model.joblist import JobList
 
 _PUBLISHED_KEYS = {
@@ -16,7 +16,7 @@ _PUBLISHED_KEYS = {
     "first_setup": "first_setups",
 }
 _STATED_KEYS = ("name", "optimum")
-_KEYS = {MARK, *ARRAYS, "machines", "names", "type_names", *_STATED_KEYS}
+_KEYS = {MARK, *ARRAYS, *LISTS, "names", "type_names", *_STATED_KEYS}
 _FITTING_OPTIONS = ("format", "encoding", "weighted", "setups", "previous")
 
 

@@ -1,57 +1,41 @@
-"""Cools plans, in stages that threads can share and a limit can come between."""
+"""Cools the plans of a shop: as a whole, in windows, or by a rolling horizon."""
 
-import math
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from horda._kernels import clock, interpreter
 from horda._kernels.arrays import Ints
-from horda._kernels.limits import SLICE, Limits, slice_steps
+from horda._kernels.limits import Limits
 from horda._kernels.threads import Threads
 from horda._model.incumbent import Incumbent
 from horda._model.plan import Plan
 from horda._model.timetable import timetable
+from horda._problems.annealing.annealer import Annealer
+from horda._problems.annealing.cooling import LEVEL, Cooling, Levels
+from horda._problems.annealing.random_numbers import new_state
 from horda._problems.shop import lanes
-from horda._problems.shop.cooling import LEVEL, Cooling, Levels
 from horda._problems.shop.horizon import horizon_for, roll
 from horda._problems.shop.lanes import WINDOW, Lane, LaneSweep
-from horda._problems.shop.random_numbers import new_state
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.tails import no_tails
 from horda._problems.shop.walk import Walked, narrowed, neighbourhood_of, walk
 
 _LEVELS_A_STAGE = 24
 _LEVELS_A_SWEEP = 3  # A cooling has many sweeps, so the temperature changes little within one.
-_STAGES_BY_THE_CLOCK = 12  # At least.
-_SLICES_WORTH_COMPILING = 8
 _FEWEST_JOBS_FOR_WINDOWS = 200
-_STEPS_A_JOB = 8000  # In one stage of a plan that is cut into windows.
-_LONGEST_STAGE = 1.6e8  # In steps: under a second.
 _LEAST_STEPS_A_WINDOW = 1e6  # With fewer, cutting it out takes too long.
 
-Advance = Callable[[Walked, Cooling, np.random.Generator], Walked]
 
-
-class Annealer:
-    """Offers the plan after each stage to the incumbent. `steps` counts those of all its walks.
-
-    Up to `threads_a_plan` threads share one plan. So it takes `plans_at_once` to keep all of them busy.
-    """
-
+class ShopAnnealer(Annealer[Walked]):
     def __init__(self, best: Incumbent, limits: Limits, seed: int, threads: Threads) -> None:
-        self.best, self.limits, self._threads, self.steps = best, limits, threads, 0.0
-        self.random, self.shop = np.random.default_rng(seed), shop_of(best.jobs)
-        n, machines = len(best.p), len(self.shop.free_from)
+        n, machines = len(best.p), len(best.jobs.free_from)
+        super().__init__(best, limits, seed, threads, lanes.most_threads(n, machines))
+        self.shop = shop_of(best.jobs)
         self._near = neighbourhood_of(best.jobs, self.shop, self.random)
         self._near_by_window = {
             size: narrowed(self._near, best.jobs, self.shop, jobs, self.random)
             for size, jobs in lanes.window_sizes(n, machines).items()
         }
-        self.threads_a_plan = min(threads.size, lanes.most_threads(n, machines))
-        self.plans_at_once = threads.size // self.threads_a_plan
-        self._longest_stage = min(max(2 * SLICE * self.threads_a_plan, _STEPS_A_JOB * n), _LONGEST_STAGE)
 
         # The kernels compile now, off this thread's clock, if they are going to.
         self._walk_whole(self._best_plan(), 0, np.empty(0, LEVEL), new_state(self.random))
@@ -66,31 +50,6 @@ class Annealer:
         LaneSweep(self.shop, self._near, np.zeros(1, LEVEL), lambda: True).along(
             lane, 0, np.ones(1, np.int64)
         )
-
-    def cool(self, coolings: Sequence[Cooling], steps: float, plans: Sequence[Walked] = ()) -> list[Walked]:
-        """Give each cooling so many steps, on a plan of its own or else on the best."""
-        plans = plans or [self._best_plan()] * len(coolings)
-        if steps > _SLICES_WORTH_COMPILING * slice_steps():
-            interpreter.end_turn()
-        stages = math.ceil(steps / self._longest_stage)
-        for stage in range(stages):
-            if self.best.is_settled:
-                break
-            plans = self._stage(plans, coolings, stage / stages, (stage + 1) / stages, steps / stages)
-        return list(plans)
-
-    def cool_by_the_clock(self, coolings: Sequence[Cooling], steps: float) -> None:
-        """Take all the time that is left, which is thought to be about so many steps."""
-        plans = [self._best_plan()] * len(coolings)
-        began, seconds, share, stride = clock.now(), self.limits.seconds_left + 1e-9, 0.0, 0.0
-        steps = min(steps / _STAGES_BY_THE_CLOCK, self._longest_stage)
-        while not self.best.is_settled:
-            # The last stage is cut to fit. The cooling ends a little early, since its end gains the most.
-            part = max((1 - share) / stride, 0.1) if share + stride > 1 else 1
-            first, last = min(share / 0.98, 1), min((share + part * stride) / 0.98, 1)
-            plans = self._stage(plans, coolings, first, last, part * steps)
-            share, before = (clock.now() - began) / seconds, share
-            stride = (share - before) / part + 1e-9
 
     def roll(self, coolings: Sequence[Cooling], steps: float) -> None:
         """Plan by a rolling horizon with each cooling, in so many steps each."""
@@ -126,29 +85,15 @@ class Annealer:
     def _best_plan(self) -> Walked:
         return self.timed(self.best.sequences)
 
-    def _begin(self, steps: float) -> Callable[[], bool]:
-        """Count the steps of some work. Return a test of whether it may go on, which any thread can call."""
-        self.limits.check_time()
-        self.steps += steps
-        deadline, stopping = time.perf_counter() + self.limits.seconds_left, self._threads.stopping
-        return lambda: time.perf_counter() < deadline and not stopping.is_set()
-
-    def _advance_each(
-        self, advance: Advance, plans: Sequence[Walked], coolings: Sequence[Cooling]
-    ) -> list[Walked]:
-        each = self._threads.map if len(plans) > 1 else map
-        walked = list(each(advance, plans, coolings, self.random.spawn(len(plans))))
-        for plan in walked:
-            if plan.cost <= self.best.cost and self.best.offer_sequences(plan.sequences) != plan.cost:
-                raise RuntimeError(f"The search gave a plan that does not cost {plan.cost}, as it said.")
-        return walked
+    def _offer(self, plan: Walked) -> int:
+        return self.best.offer_sequences(plan.sequences)
 
     def _stage(
         self, plans: Sequence[Walked], coolings: Sequence[Cooling], first: float, last: float, steps: float
     ) -> list[Walked]:
-        """From one share of the coolings to another. A long plan gets a sweep with each size of window."""
+        """A long plan gets a sweep with each size of window."""
         n, has_time = len(self.best.p), self._begin(steps * len(plans))
-        threads = min(self.threads_a_plan, max(self._threads.size // len(plans), 1))
+        threads = self._threads_for_each(plans)
         sizes = [
             size for size in self._near_by_window if size == n or steps * size / n >= _LEAST_STEPS_A_WINDOW
         ]

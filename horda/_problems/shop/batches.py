@@ -9,8 +9,9 @@ from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import BARRED, Machines, Ticks
+from horda._problems.annealing.rounds import BRIEF
 from horda._problems.problem import Options
-from horda._problems.shop.search import BRIEF, search
+from horda._problems.shop.search import search
 from horda._problems.shop.start import fallback
 from horda._problems.stages import Stage
 

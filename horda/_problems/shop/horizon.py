@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._problems.shop.cooling import Levels
+from horda._problems.annealing.cooling import Levels
 from horda._problems.shop.rules import list_schedule
 from horda._problems.shop.shop import Shop, section
 from horda._problems.shop.walk import Neighbourhood

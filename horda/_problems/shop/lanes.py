@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._problems.shop.cooling import Levels
+from horda._problems.annealing.cooling import Levels
 from horda._problems.shop.shop import Shop
 from horda._problems.shop.walk import Neighbourhood, Walked
 from horda._problems.shop.windows import MOST_STEPS, States, searched, window_of

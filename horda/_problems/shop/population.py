@@ -1,4 +1,4 @@
-"""The genetic algorithm's population: crossover, and who makes room for a child."""
+"""The genetic algorithm's members, and their crossover."""
 
 import numpy as np
 
@@ -33,13 +33,11 @@ class Member:
             self._traits, self._far = walked.finish > shop.due, _MANY_JOBS_GIVEN_UP
 
     def distance(self, other: "Member") -> float:
-        """About 1 for plans that have little in common. Those of one cost count as the same."""
         return 0.0 if self.cost == other.cost else np.count_nonzero(self._traits != other._traits) / self._far
 
 
-def cross(jobs: Ticks, shop: Shop, population: list[Member], random: np.random.Generator) -> list[Ints]:
+def cross(jobs: Ticks, shop: Shop, one: Member, other: Member, random: np.random.Generator) -> list[Ints]:
     """Linear order crossover: a span of time as in one member, and the other jobs around it as in another."""
-    one, other = (population[at] for at in random.choice(len(population), 2, replace=False))
     n, machines = len(one.order), len(one.sequences)
     length = int(n * random.uniform(0.25, 0.75))
     first = int(random.integers(-(length // 2), n - length // 2))
@@ -64,12 +62,3 @@ def _matched(ours: Ints, theirs: Ints, machines: int) -> Ints:
         our, their = divmod(int(shared.argmax()), machines)
         numbers[our], shared[our], shared[:, their] = their, -1, -1
     return numbers[ours]
-
-
-def admit(child: Member, population: list[Member], too_near: float) -> None:
-    """A child competes with the nearest member if that is ``too_near``, and otherwise with the worst."""
-    rival = min(population, key=child.distance)
-    if child.distance(rival) > too_near:
-        rival = max(population, key=lambda member: member.cost)
-    if child.cost <= rival.cost:
-        population[population.index(rival)] = child

@@ -1,5 +1,6 @@
 """Finds good prices for a shop, on ever finer bins, and from them a bound and a plan."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from horda._kernels.arrays import Floats
 from horda._kernels.limits import Limits
 from horda._model.jobs import Machines, Ticks
-from horda._problems.shop.minimise import minimise
+from horda._problems.shop.dual import climb
 from horda._problems.shop.relaxation import ShopRelaxation, demand_of
 
 
@@ -56,19 +57,10 @@ class ShopPricing:
         """Double the bins. Once they are a tick wide, that only lowers the temperature."""
         relaxation = self._on_bins(2 * self.bins)
         temperature = _TEMPERATURE * max(self._demand.weight.mean(), 1e-9) * self._horizon / (2 * self.bins)
-        shape, softness = relaxation.capacity.shape, temperature / max(self._jobs.processing.mean(), 1)
-
-        def loss(rates: Floats) -> tuple[float, Floats]:
-            """Idle time earns nothing at a negative price, which keeps prices from falling below 0."""
-            rates = rates.reshape(shape)
-            paid, used = relaxation.choose(rates, temperature, limits)
-            charged = softness * (relaxation.capacity * np.logaddexp(0, rates / softness)).sum()
-            offered = relaxation.capacity * (1 + np.tanh(rates / softness / 2)) / 2
-            return charged - paid, (offered - used).ravel()
-
-        rates = minimise(loss, self._rates_for(relaxation).ravel(), self._calls, softness)
-        loss(rates)  # Leaves the jobs' choices at these rates.
-        self._relaxation, self._rates, self.bins = relaxation, rates.reshape(shape), 2 * self.bins
+        softness = temperature / max(self._jobs.processing.mean(), 1)
+        choose = partial(relaxation.choose, temperature=temperature, limits=limits)
+        self._rates = climb(choose, relaxation.capacity, self._rates_for(relaxation), softness, self._calls)
+        self._relaxation, self.bins = relaxation, 2 * self.bins
 
     def bound(self, limits: Limits) -> int:
         """Steps in the price let each job save a part of a bin, so the steps are made smaller first."""

@@ -7,8 +7,8 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step
 from horda._model.jobs import Ticks
+from horda._problems.annealing.random_numbers import below
 from horda._problems.shop.moves import Move
-from horda._problems.shop.random_numbers import below
 from horda._problems.shop.shop import Shop, setup_of
 from horda._problems.shop.working_plan import WorkingPlan, batch_around, slot_at
 

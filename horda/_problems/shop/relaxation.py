@@ -13,8 +13,8 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, kernel, step, vector_step
 from horda._kernels.limits import Limits, slice_steps
 from horda._model.jobs import BARRED, NO_TYPE, Ticks
+from horda._problems.shop.dual import ROUNDING, time_used
 
-_ROUNDING = 2.0**-46  # Over a hundred roundings.
 _UNUSABLE = 1e300
 _NEGLIGIBLE = 14.0  # Temperatures above a job's least payment.
 
@@ -118,8 +118,8 @@ class ShopRelaxation:
         for first in range(0, n, stride := slice_steps() // choices.places.size + 1):
             limits.check_time()
             _choose(self.demand, prices, temperature, choices, first, min(first + stride, n))
-        later = choices.by_before[:, ::-1].cumsum(axis=1)[:, ::-1] - choices.by_before
-        return float(choices.payment.sum()), (choices.by_rate + self.width * later)[:, : self.bins]
+        used = time_used(choices.by_rate, choices.by_before, self.width)
+        return float(choices.payment.sum()), used[:, : self.bins]
 
     def bound(self, rates: Floats, limits: Limits) -> int:
         """No plan costs less, whatever the rates are."""
@@ -130,7 +130,7 @@ class ShopRelaxation:
         all_time = float(rates.sum(axis=1).max()) * self.width
         latest = self.width * self.bins + demand.earliest.max() + demand.length.max()
         lateness = float(demand.weight @ (latest + np.abs(demand.due)))
-        error = _ROUNDING * (len(demand.due) * all_time * (1 + self.bins / 32) + charged + lateness)
+        error = ROUNDING * (len(demand.due) * all_time * (1 + self.bins / 32) + charged + lateness)
         return max(math.ceil(paid - charged - error), 0)
 
 

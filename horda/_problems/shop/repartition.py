@@ -11,7 +11,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
-from horda._problems.shop.random_numbers import below
+from horda._problems.annealing.random_numbers import below
 from horda._problems.shop.shop import Shop, time_of
 from horda._problems.shop.tails import NO_TAIL
 from horda._problems.shop.working_plan import WorkingPlan, cost_of, retime, rise_in_tail

@@ -7,8 +7,8 @@ import numpy as np
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.jobs import BARRED
+from horda._problems.annealing.random_numbers import below
 from horda._problems.shop.moves import BOUND_ONLY, Front, after_run, rise_at_end, spare_of
-from horda._problems.shop.random_numbers import below
 from horda._problems.shop.shop import Shop, setup_of, time_of
 from horda._problems.shop.working_plan import WorkingPlan, batch_around, cost_of, retime, room_on, slot_at
 

@@ -10,9 +10,9 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, kernel
 from horda._kernels.limits import DONE, PAUSED, Limits
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import BARRED, Ticks
+from horda._model.jobs import BARRED
 from horda._model.plan import Plan
-from horda._problems.shop.scales import typical_setup
+from horda._problems.annealing.scales import typical_setup
 from horda._problems.shop.shop import Shop, setup_of, shop_of, time_of
 
 # How far `atcs` looks ahead, the most promising first. No one setting suits all shops.
@@ -105,7 +105,7 @@ def offer_atcs(best: Incumbent, limits: Limits, tries: int | None = None) -> Non
     log_ratios = np.log(ratios).ravel()
     latest_starts = jobs.due - shop.times.reshape(ratios.shape).max(axis=0)
     by_urgency = np.argsort(latest_starts, kind="stable")
-    key_bound = _KeyBound(latest_starts - _longest_setup(jobs), log_ratios.min())
+    key_bound = _KeyBound(latest_starts - (jobs.setups.longest if jobs.setups else 0), log_ratios.min())
     has_waits = shop.jobs["release"].any()
     for_waits = _FOR_WAITS if has_waits else _FOR_WAITS[:1]
     for_setups = _FOR_SETUPS if jobs.setups else _FOR_SETUPS[:1]
@@ -116,13 +116,6 @@ def offer_atcs(best: Incumbent, limits: Limits, tries: int | None = None) -> Non
         limits.check_time()
         limits.run(lambda steps: _atcs(shop, log_ratios, rates, key_bound, dispatch, steps))  # noqa: B023
         best.offer_plan(_plan_of(dispatch))
-
-
-def _longest_setup(jobs: Ticks) -> int:
-    if (setups := jobs.setups) is None:
-        return 0
-    change = 0 if setups.tables is None else setups.tables.max()
-    return int(max(setups.first.max(), change + setups.own.max()))
 
 
 @kernel

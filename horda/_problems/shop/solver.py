@@ -9,11 +9,12 @@ from horda._kernels.threads import ONE_THREAD
 from horda._learning.model import shipped_model
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
+from horda._problems.annealing.rounds import BRIEF, THOROUGH
 from horda._problems.problem import Options, run_guide
-from horda._problems.shop.annealing import Annealer
+from horda._problems.shop.annealing import ShopAnnealer
 from horda._problems.shop.batches import offer_batches
 from horda._problems.shop.rules import by_targets, offer_atcs
-from horda._problems.shop.search import BRIEF, THOROUGH, polish, search
+from horda._problems.shop.search import polish, search
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.start import fallback, offer_first_plans, raise_bound
 from horda._problems.shop.subsets import PROOF_AT_ONCE, proof_steps, prove
@@ -82,4 +83,4 @@ def warm_up(best: Incumbent, limits: Limits) -> None:
     by_targets(shop_of(best.jobs), best.d.astype(np.float64), 1.0, limits)
     _follow_guide(best, limits, Options(None, "shorter"))
     polish(best, limits)
-    Annealer(best, limits, 0, ONE_THREAD).warm_up_windows()
+    ShopAnnealer(best, limits, 0, ONE_THREAD).warm_up_windows()

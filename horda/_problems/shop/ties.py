@@ -1,23 +1,17 @@
-"""Breaks ties: looks for a plan that costs no more, and has less setup time and then earlier finishes.
+"""Breaks ties: looks for a plan that costs no more, and has less setup time and then earlier finishes."""
 
-It is the annealing of the search, with prices so low that no gain could pay for a tick of tardiness.
-"""
-
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from horda._kernels import clock
 from horda._kernels.limits import Limits
 from horda._kernels.threads import ONE_THREAD
 from horda._model.incumbent import Incumbent
 from horda._model.ties import RankedIncumbent
-from horda._problems.shop.annealing import Annealer
+from horda._problems.annealing.ties import TieSearch
+from horda._problems.shop.annealing import ShopAnnealer
 from horda._problems.shop.batches import offer_batches
-from horda._problems.shop.cooling import Cooling, SidePrices
 from horda._problems.shop.rules import NEVER_WAIT, by_targets
-from horda._problems.shop.scales import scales_of
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.subsets import prove_ties, tie_steps
 from horda._problems.stages import Stages
@@ -25,14 +19,7 @@ from horda._problems.stages import Stages
 _QUICK_PROOF = 2e6  # In `tie_steps`.
 _ALWAYS_PROVEN = 8  # Jobs, on any number of machines.
 _WASTE_PENALTIES = (NEVER_WAIT, 100.0, 10.0, 1.0)
-_SHARE_FOR_RULES, _SHARE_FOR_SETUPS = 0.25, 0.8  # Of the time that is left.
-_FIRST_STEPS_A_JOB, _GROWTH = 4000, 4
-_MOST_STEPS = 2e9  # Of a round.
-_SETUP_EFFORTS = (2e5, 2e6)  # Steps for each job in the last round: at least, and at most.
-_FINISH_EFFORTS = (1e4, 3e5)
-_LITTLE_SETUP, _LITTLE_FINISH = 0.01, 0.002  # A round that gains a smaller share is the last.
-_SETUP_HOT = 0.3  # In mean setups.
-_FINISH_HOT = 1.0  # In mean processing times.
+_SHARE_FOR_RULES = 0.25  # Of the time that is left.
 
 
 def break_ties(best: Incumbent, limits: Limits, seed: int, thoroughly: bool) -> None:
@@ -46,10 +33,9 @@ def break_ties(best: Incumbent, limits: Limits, seed: int, thoroughly: bool) -> 
         if len(best.p) <= _ALWAYS_PROVEN or tie_steps(best.jobs) <= _QUICK_PROOF:
             prove_ties(ranked, limits.share())
             return
-        ties = _TieSearch(ranked, seed, thoroughly)
-        if ranked.rank.setups:
-            stages.run(ties.lower_setups, _SHARE_FOR_SETUPS)
-        stages.run(ties.lower_finishes)
+        TieSearch(ranked, partial(ShopAnnealer, ranked, seed=seed, threads=ONE_THREAD), thoroughly).run(
+            stages
+        )
 
 
 def _offer_dispatched(best: Incumbent, limits: Limits) -> None:
@@ -59,51 +45,3 @@ def _offer_dispatched(best: Incumbent, limits: Limits) -> None:
         best.offer_plan(by_targets(shop, best.d.astype(np.float64), penalty, limits))
     for targets in shop.jobs["release"], best.p:
         best.offer_plan(by_targets(shop, targets.astype(np.float64), NEVER_WAIT, limits))
-
-
-class _TieSearch:
-    def __init__(self, best: RankedIncumbent, seed: int, thoroughly: bool) -> None:
-        self._best, self._seed, self._thoroughly = best, seed, thoroughly
-        self._scales = scales_of(best.jobs)
-        # No move saves a hundred mean jobs' time in setups, or brings every job forward by so much.
-        most = 100 * max(self._scales.time + self._scales.setup, 1)
-        self._setup_price = 1 / most
-        self._finish_price = (self._setup_price if best.jobs.setups else 1) / most / len(best.p)
-
-    def lower_setups(self, _: Incumbent, limits: Limits) -> None:
-        setup, weight = max(self._scales.setup, 1), max(self._scales.weight, 1)
-        coolings = [
-            Cooling(_SETUP_HOT * setup * self._setup_price, 10, SidePrices(self._setup_price), fading=0)
-        ]
-        if self._best.proven:
-            # This one passes through late plans, at an ever higher price, to reach others that are not late.
-            coolings.append(Cooling(_SETUP_HOT * setup * weight, 300, SidePrices(weight), fading=0.6))
-        self._in_rounds(coolings, lambda: self._best.rank.setups, _SETUP_EFFORTS, _LITTLE_SETUP, limits)
-
-    def lower_finishes(self, _: Incumbent, limits: Limits) -> None:
-        prices = SidePrices(
-            setup=self._setup_price if self._best.jobs.setups else 0.0, finish=self._finish_price
-        )
-        cooling = Cooling(_FINISH_HOT * self._scales.time * self._finish_price, 30, prices, fading=0)
-        self._in_rounds([cooling], lambda: self._best.rank.finishes, _FINISH_EFFORTS, _LITTLE_FINISH, limits)
-
-    def _in_rounds(
-        self,
-        coolings: list[Cooling],
-        measure: Callable[[], int],
-        efforts: tuple[float, float],
-        little: float,
-        limits: Limits,
-    ) -> None:
-        """The first round is local search. Each later one is slower, and the last fits the time left."""
-        annealer, n = Annealer(self._best, limits, self._seed, ONE_THREAD), len(self._best.p)
-        effort, began = _FIRST_STEPS_A_JOB, clock.now()
-        annealer.cool([coolings[0]._replace(hot=0)], effort * n)
-        while self._thoroughly and measure() and effort < efforts[1] and effort * n < _MOST_STEPS:
-            effort, before = effort * _GROWTH, measure()
-            steps_left = 0.9 * limits.seconds_left * annealer.steps / max(clock.now() - began, 1e-6)
-            is_last = steps_left < effort * n * _GROWTH
-            for cooling in coolings:
-                annealer.cool([cooling], max(steps_left if is_last else effort * n, 1) / len(coolings))
-            if is_last or (effort >= efforts[0] and measure() >= (1 - little) * before):
-                return

@@ -8,10 +8,10 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, kernel
 from horda._model.jobs import Ticks
 from horda._model.plan import Sequences
-from horda._problems.shop.cooling import Levels
+from horda._problems.annealing.cooling import EXPONENTIAL, Levels
+from horda._problems.annealing.random_numbers import below
 from horda._problems.shop.moves import BOUND_ONLY, make, rise_of, spare_of
 from horda._problems.shop.proposals import Mates, cheap_types, mates_in, propose, random_shapes
-from horda._problems.shop.random_numbers import below
 from horda._problems.shop.repartition import MOST_JOBS_DEALT, Deal, new_deal, redeal
 from horda._problems.shop.ruin_and_recreate import Repair, new_repair, rebuild, remember
 from horda._problems.shop.shop import Shop
@@ -27,8 +27,6 @@ _LONG_LINE, _LEAST_GAIN = 1000, 2.0
 _HOTTEST = 2.0**55
 _ONE_EVEN_MOVE_IN = 3  # Most moves among jobs that are on time cost nothing, and each takes time to make.
 
-_EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
-
 
 class Neighbourhood(NamedTuple):
     """The changes that a walk tries."""
@@ -41,7 +39,7 @@ class Neighbourhood(NamedTuple):
     """That of repartitioning two machines. Random moves have the rest."""
     shifts: Ints
     """For the tails."""
-    allowances: Floats = _EXPONENTIAL
+    allowances: Floats = EXPONENTIAL
     """A change may raise the cost by one of these at random, times the temperature."""
 
 
@@ -72,9 +70,9 @@ def narrowed(
         can_deal = machines > 1 and 2 * size <= machines * MOST_JOBS_DEALT
         rebuilding, dealing = 0.05 if is_packing else 0.3, 0.35 if can_deal else 0.0
     shapes = random_shapes(jobs, size / machines, _SHAPES, random)
-    allowances = _EXPONENTIAL
+    allowances = EXPONENTIAL
     if size / machines > _LONG_LINE:
-        rebuilding, allowances = 0.0, -_LEAST_GAIN * _EXPONENTIAL
+        rebuilding, allowances = 0.0, -_LEAST_GAIN * EXPONENTIAL
     return near._replace(shapes=shapes, rebuilding=rebuilding, dealing=dealing, allowances=allowances)
 
 

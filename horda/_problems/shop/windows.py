@@ -9,7 +9,7 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel
-from horda._problems.shop.cooling import Levels
+from horda._problems.annealing.cooling import Levels
 from horda._problems.shop.proposals import cheap_types, mates_in
 from horda._problems.shop.shop import Shop, section, setup_of, time_of
 from horda._problems.shop.tails import no_tails, tabulate

@@ -7,7 +7,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import inline_step, step
 from horda._model.plan import Sequences
-from horda._problems.shop.cooling import LEVEL
+from horda._problems.annealing.cooling import LEVEL
 from horda._problems.shop.shop import Shop, setup_of, time_of
 from horda._problems.shop.tails import NO_TAIL, Tails, tail_cost
 

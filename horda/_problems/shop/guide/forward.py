@@ -11,13 +11,13 @@ from horda._kernels.limits import Limits
 from horda._learning.decisions import NO_JOB, Decisions
 from horda._model.jobs import BARRED, Ticks
 from horda._model.plan import Plan
+from horda._problems.annealing.scales import typical_setup
 from horda._problems.prices.outlook import outlook
 from horda._problems.shop.guide.candidates import new_survey
 from horda._problems.shop.guide.features import offer
 from horda._problems.shop.guide.floor import CLOSED, WAITING, Floor, Prospect, finish_on
 from horda._problems.shop.guide.sizes import MOST_CANDIDATES, WIDTH
 from horda._problems.shop.relaxation import least_setups
-from horda._problems.shop.scales import typical_setup
 from horda._problems.shop.shop import shop_of
 
 _PRICED_AGAIN_AT = 0.6  # Of the jobs that were left the time before.

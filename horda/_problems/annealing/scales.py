@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horda._model.jobs import BARRED, Ticks
+from horda._model.jobs import Ticks
 
 _LEAST_WASTE = 0.2  # Of a job's time. Even without setups, jobs that fit badly waste some.
 
@@ -25,12 +25,12 @@ class ShopScales(NamedTuple):
 
 
 def scales_of(jobs: Ticks) -> ShopScales:
-    times = jobs.times
+    choices = jobs.choices if jobs.has_choices else None
     return ShopScales(
         weight=1.0 if jobs.weights is None else float(jobs.weights.mean()),
         time=float(jobs.processing.mean()),
         setup=typical_setup(jobs),
-        detour=0.0 if times is None else float((times - jobs.processing[:, None])[times != BARRED].mean()),
+        detour=float((choices.time - jobs.processing[choices.operation]).mean()) if choices else 0.0,
     )
 
 

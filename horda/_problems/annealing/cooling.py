@@ -13,6 +13,9 @@ LEVEL = np.dtype([(name, np.float64) for name in ("temperature", "setup", "proce
 Levels = Any
 """An array of `LEVEL`."""
 
+EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
+"""Quantiles of the exponential distribution. A move may raise the cost by the temperature times one of them."""
+
 _QUENCH = 0.08  # The last share of a cooling, in which the temperature falls a hundredfold more.
 
 

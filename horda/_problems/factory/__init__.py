@@ -1,0 +1,1 @@
+"""Operations with links, calendars and tools, beside all that a shop of one stage has."""

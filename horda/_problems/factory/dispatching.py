@@ -1,0 +1,173 @@
+"""Builds a plan by letting each machine, when it is free, take the most pressing operation of its queue.
+
+A machine that would rather wait for an operation looks again whenever another arrives.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Floats, Ints
+from horda._kernels.decorators import inline_step, kernel, step
+from horda._kernels.limits import DONE, PAUSED, Limits
+from horda._model.choices import first_of_each
+from horda._model.plan import Plan
+from horda._problems.factory.factory import Factory
+from horda._problems.factory.floor import (
+    UNPLACED,
+    Floor,
+    Timing,
+    new_floor,
+    pins_allow,
+    place,
+    ready_time,
+    timing_of,
+)
+from horda._problems.factory.shifts import NEVER, shift_at
+
+_MOST_LOOKED_AT = (
+    2000  # Of one queue, for one decision. It keeps a very long queue from taking quadratic time.
+)
+
+_WAITING = np.dtype(
+    [*((name, np.float64) for name in ("key", "due", "least_key")), ("rank", np.int64), ("ready", np.int64)]
+)
+"""By operation. Queues are sorted by `rank`, and no operation from that rank on has a key below `least_key`."""
+
+
+class Rule(NamedTuple):
+    """The operation with the least key goes first. Its own key rises with each of these, at these rates."""
+
+    slack: float = 0.0
+    """The time until it is due to start."""
+    setup: float = 0.0
+    idle: float = 0.0
+    """The time for which the machine would wait for it."""
+    detour: float = 0.0
+    """What it takes longer than on its quickest machine."""
+
+
+class _Queues(NamedTuple):
+    waiting: Any
+    choices: Ints
+    """Those whose operations have all their predecessors placed, machine by machine."""
+    first: Ints
+    """By machine, as are the next two: where its queue begins."""
+    end: Ints
+    wakes: Ints
+    """When it decides next."""
+
+
+def dispatch(factory: Factory, keys: Floats, rule: Rule, limits: Limits, due: Floats | None = None) -> Plan:
+    """``due`` says when each operation is due to start, for a rule that counts slack."""
+    floor, waiting = new_floor(factory), np.zeros(len(keys), _WAITING)
+    by_rank = np.argsort(keys if due is None else due, kind="stable")
+    waiting["key"], waiting["due"] = keys, 0 if due is None else due
+    waiting["rank"][by_rank] = np.arange(len(keys))
+    waiting["least_key"][by_rank] = np.minimum.accumulate(keys[by_rank][::-1])[::-1]
+    first = first_of_each(factory.choices["machine"], len(floor.machines))[:-1].copy()
+    queues = _Queues(
+        waiting, np.zeros(len(factory.choices), np.int64), first, first.copy(), np.full(len(first), NEVER)
+    )
+    _enqueue_all(factory, floor, queues, by_rank[floor.awaited[by_rank] == 0])
+    rule = Rule(*map(float, rule))
+    limits.run(lambda steps: _dispatch(factory, floor, queues, rule, steps))
+    return floor.plan()
+
+
+@kernel
+def _enqueue_all(factory: Factory, floor: Floor, queues: _Queues, operations: Ints) -> None:
+    for each in operations:
+        _enqueue(factory, floor, queues, each)
+
+
+@kernel
+def _dispatch(factory: Factory, floor: Floor, queues: _Queues, rule: Rule, steps: int) -> int:
+    while floor.placed[0] < len(floor.order):
+        if steps < 0:
+            return PAUSED
+        machine, now = 0, NEVER
+        for other in range(len(queues.wakes)):
+            if queues.wakes[other] < now:
+                machine, now = other, queues.wakes[other]
+        chosen, looked_at = _most_pressing(factory, floor, queues, rule, machine)
+        steps -= len(queues.wakes) + 10 * looked_at
+        if chosen == UNPLACED:
+            queues.wakes[machine] = NEVER
+            continue
+        choice = factory.choices[chosen]
+        ready = queues.waiting[choice.operation].ready
+        timing = timing_of(factory, floor, choice, ready)
+        if _needs_machine_from(timing, ready) > now:
+            queues.wakes[machine] = _needs_machine_from(timing, ready)
+            continue
+        place(factory, floor, choice, timing)
+        queues.wakes[machine] = _next_open(factory, floor, machine, timing.finish)
+        operation = factory.operations[choice.operation]
+        for link in range(operation.first_successor, operation.end_successor):
+            if floor.awaited[factory.linked[link]] == 0:
+                _enqueue(factory, floor, queues, factory.linked[link])
+    return DONE
+
+
+@inline_step
+def _needs_machine_from(timing: Timing, ready: int) -> int:
+    """The setup can be done before the work arrives, but not without the tool."""
+    return max(ready - timing.setup, timing.begins)
+
+
+@inline_step
+def _next_open(factory: Factory, floor: Floor, machine: int, time: int) -> int:
+    state = floor.machines[machine]
+    time = max(time, state.free)
+    return max(time, factory.shifts[shift_at(factory.shifts, state.shift, time)].opens)
+
+
+@step
+def _enqueue(factory: Factory, floor: Floor, queues: _Queues, each: int) -> None:
+    operation, waiting = factory.operations[each], queues.waiting[each]
+    waiting.ready = ready_time(factory, floor, each)
+    for chosen in range(operation.first_choice, operation.end_choice):
+        machine = factory.choices[chosen].machine
+        at = queues.end[machine]
+        while (
+            at > queues.first[machine]
+            and queues.waiting[factory.choices[queues.choices[at - 1]].operation].rank > waiting.rank
+        ):
+            queues.choices[at] = queues.choices[at - 1]
+            at -= 1
+        queues.choices[at] = chosen
+        queues.end[machine] += 1
+        queues.wakes[machine] = min(queues.wakes[machine], _next_open(factory, floor, machine, waiting.ready))
+
+
+@inline_step
+def _most_pressing(
+    factory: Factory, floor: Floor, queues: _Queues, rule: Rule, machine: int
+) -> tuple[int, int]:
+    """The choice that a machine makes, or `UNPLACED`, and how many it has looked at."""
+    now, first, end = queues.wakes[machine], queues.first[machine], queues.first[machine]
+    chosen, least = UNPLACED, math.inf
+    while end < queues.end[machine] and (chosen == UNPLACED or end - first < _MOST_LOOKED_AT):
+        choice = factory.choices[queues.choices[end]]
+        each, waiting = choice.operation, queues.waiting[choice.operation]
+        for_slack = rule.slack * max(waiting.due - now, 0.0)
+        if waiting.least_key + for_slack >= least:
+            break
+        key = waiting.key + for_slack
+        if key < least and floor.machine[each] == UNPLACED and pins_allow(factory, floor, each, machine):
+            timing = timing_of(factory, floor, choice, waiting.ready)
+            key += rule.setup * timing.setup + rule.detour * (choice.time - factory.shop.jobs[each].quickest)
+            key += rule.idle * max(_needs_machine_from(timing, waiting.ready) - now, 0)
+            if key < least:
+                chosen, least = queues.choices[end], key
+        end += 1
+    # Drop the operations that are placed from the part that was looked at.
+    kept = end
+    for at in range(end - 1, first - 1, -1):
+        if floor.machine[factory.choices[queues.choices[at]].operation] == UNPLACED:
+            kept -= 1
+            queues.choices[kept] = queues.choices[at]
+    queues.first[machine] = kept
+    return chosen, end - first

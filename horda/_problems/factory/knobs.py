@@ -1,0 +1,5 @@
+V = {}
+
+
+def K(name, default):
+    return V.get(name, default)

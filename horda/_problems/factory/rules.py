@@ -1,0 +1,82 @@
+"""Dispatching rules, with each job's due date and weight passed back along its links."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Floats
+from horda._kernels.decorators import kernel
+from horda._kernels.limits import Limits
+from horda._model.incumbent import Incumbent
+from horda._problems.annealing.scales import typical_setup
+from horda._problems.factory.dispatching import Rule, dispatch
+from horda._problems.factory.factory import Factory
+
+# How far `atcs` looks ahead, the most promising first. No one setting suits all factories.
+_LEADS = (1.5, 4.0)  # The time that later operations are expected to take, in their own times.
+_FOR_SLACK = (4.0, 16.0, 1.0)  # In mean processing times.
+_FOR_WASTE = (
+    0.15,
+    0.5,
+)  # For idle time in mean processing times, and for setups in twice as many mean setups.
+
+_NEVER_WAIT = 2.0  # For each tick, where the keys lie between 0 and 1.
+_TINY = 1e-9
+
+
+class Urgency(NamedTuple):
+    """By operation, from its own due date and from those of all that follow it."""
+
+    due: Floats
+    weight: Floats
+
+
+def urgency_of(factory: Factory, lead: float = 1.0) -> Urgency:
+    """An operation is due when its successors must start, if they take ``lead`` times their times."""
+    jobs = factory.shop.jobs
+    urgency = Urgency(*(jobs[name].astype(np.float64) for name in ("due", "weight")))
+    _pass_back(factory, lead, urgency)
+    return urgency
+
+
+@kernel
+def _pass_back(factory: Factory, lead: float, urgency: Urgency) -> None:
+    jobs = factory.shop.jobs
+    for place in range(len(jobs) - 1, -1, -1):
+        each = factory.in_order[place]
+        operation = factory.operations[each]
+        for link in range(operation.first_successor, operation.end_successor):
+            successor = factory.linked[link]
+            if urgency.weight[successor] > 0:
+                due = urgency.due[successor] - lead * jobs[successor].quickest - operation.wait
+                urgency.due[each] = min(urgency.due[each], due) if urgency.weight[each] > 0 else due
+                urgency.weight[each] = max(urgency.weight[each], urgency.weight[successor])
+
+
+def offer_by_rule(best: Incumbent, factory: Factory, rule: str) -> None:
+    """By ``edd``, ``spt`` or ``wspt``. No machine waits while it has an operation that could start."""
+    urgency = urgency_of(factory)
+    keys = {"edd": urgency.due, "spt": best.p, "wspt": best.p / urgency.weight.clip(min=_TINY)}[rule]
+    ranks = np.argsort(np.argsort(keys, kind="stable")) / len(keys)
+    best.offer_plan(dispatch(factory, ranks, Rule(idle=_NEVER_WAIT), Limits()))
+
+
+def ratio_keys(factory: Factory) -> Floats:
+    """The part of the key of `atcs` that never changes: the logarithm of time over weight."""
+    return np.log((factory.shop.jobs["quickest"] + 1) / urgency_of(factory).weight.clip(min=_TINY))
+
+
+def offer_atcs(best: Incumbent, factory: Factory, limits: Limits, tries: int | None = None) -> None:
+    """Apparent tardiness cost with setups and idle time, on a small grid or its first few points."""
+    mean_time, mean_setup = max(best.p.mean(), 1), max(typical_setup(best.jobs), 1)
+    keys = ratio_keys(factory)
+    for waste, slack, lead in itertools.islice(itertools.product(_FOR_WASTE, _FOR_SLACK, _LEADS), tries):
+        limits.check_time()
+        rule = Rule(
+            slack=1 / (slack * mean_time),
+            setup=1 / (2 * waste * mean_setup),
+            idle=1 / (waste * mean_time),
+            detour=1 / mean_time,
+        )
+        best.offer_plan(dispatch(factory, keys, rule, limits, due=urgency_of(factory, lead).due - best.p))

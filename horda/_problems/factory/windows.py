@@ -1,0 +1,188 @@
+"""A window is a stretch of the order that the search changes while it only prices what comes after.
+
+An operation's `price` is what each tick by which it is delayed adds to the cost. Prices flow back from the
+late operations along whatever holds each one up, as the dual values of the critical paths would. But the flow
+is softened: a neighbour that nearly holds an operation up takes a share too. That is nearer to the truth,
+since the later plan will be changed as well.
+
+The gates are the first operations beyond the window on any way out of it. Their delays stand for all the rest.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horda._kernels.arrays import Floats
+from horda._kernels.decorators import inline_step, step
+from horda._problems.factory.factory import Factory
+from horda._problems.factory.graph import JOINS, Graph, begins_of, ready_of
+from horda._problems.factory.shifts import worked_by
+
+GATE = np.dtype(
+    [("operation", np.uint32), *((name, np.float64) for name in ("start", "price", "curvature"))], align=True
+)
+"""`start` is as it was when the window was opened. `price` and `curvature` are for each tick of working time."""
+
+
+class Softness(NamedTuple):
+    """How prices flow. Times are working times."""
+
+    of_links: float
+    """How near a neighbour must come to holding an operation up, to take a share of its price."""
+    of_due_dates: float
+    """How near an operation must come to its due date, to get a share of its weight."""
+    link_share: float
+    """The most that an operation's predecessors take. A machine that waits could as well run other work."""
+
+
+class Trust(NamedTuple):
+    """Prices hold only for small delays. A quadratic term keeps the gates from moving much further."""
+
+    radius: float
+    """The delay at which a gate's price has risen by the mean of the machines' prices."""
+    least_price: float
+    """Stands in for that mean where it is lower."""
+    for_gains: float
+    """The share of the term that counts when a gate gets earlier."""
+
+
+class Window(NamedTuple):
+    entries: Any
+    """By machine: its last node before the window."""
+    gates: Any
+    stretch: Floats
+    """By machine: the time that passes for each tick of its work, on average."""
+    softness: Softness
+    trust: Trust
+
+
+def new_window(graph: Graph, stretch: Floats, softness: Softness, trust: Trust) -> Window:
+    entries = np.arange(len(graph.order), graph.end, dtype=np.uint32)
+    return Window(entries, np.zeros(len(graph.order), GATE), stretch, softness, trust)
+
+
+@inline_step
+def working_time(factory: Factory, graph: Graph, node: Any, time: int) -> int:
+    """Of a node's machine."""
+    return worked_by(factory.shifts, node.shift, time) if graph.has_shifts else time
+
+
+@inline_step
+def _share(lead: float, softness: float) -> float:
+    """Of one of two times in their softened maximum, if it is so much later than the other."""
+    return min(max(0.5 + lead * (0.5 / softness), 0.0), 1.0)
+
+
+@step
+def pass_prices_back(
+    factory: Factory,
+    graph: Graph,
+    stretch: Floats,
+    softness: Softness,
+    of_finish: float,
+    first: int,
+    end: int,
+) -> None:
+    """Between two places of the order. Beyond them the prices stay. Every operation has the price ``of_finish``."""
+    nodes = graph.nodes
+    for at in range(end - 1, first - 1, -1):
+        each = graph.order[at]
+        node, operation, own = nodes[each], factory.operations[each], of_finish
+        if node.weight > 0:
+            own += node.weight * _share(node.finish - node.due, softness.of_due_dates * stretch[node.machine])
+        for link in range(operation.first_successor, operation.end_successor):
+            own += _price_of_link(
+                factory, graph, each, factory.linked[link], softness.of_links * stretch[node.machine]
+            )
+        node.job_price = own
+        node.price = own + nodes[node.after].machine_price + nodes[node.tool_after].tool_price
+        set_up = working_time(factory, graph, node, begins_of(nodes, node)) + node.setup
+        ready = working_time(factory, graph, node, ready_of(factory, graph, each))
+        node.link_price = node.price * _share(ready - set_up, softness.of_links) * softness.link_share
+        node.machine_price = node.price - node.link_price
+        if node.copies:
+            lead = nodes[node.tool_before].finish - nodes[node.before].finish
+            is_contested = node.tool_before != node.before and (
+                node.copies == 1 or begins_of(nodes, node) > nodes[node.before].finish
+            )
+            node.tool_price = node.machine_price * _share(lead, softness.of_links) if is_contested else 0.0
+            node.machine_price -= node.tool_price
+
+
+@inline_step
+def _price_of_link(factory: Factory, graph: Graph, each: int, successor: int, softness: float) -> float:
+    """An operation's share of what its successor passes back along its links."""
+    node, operation = graph.nodes[successor], factory.operations[successor]
+    if not node.needs & JOINS:
+        return node.link_price if graph.nodes[each].finish + node.lag >= node.release else 0.0
+    bar, total = ready_of(factory, graph, successor) - softness, 1e-9
+    for link in range(operation.first_predecessor, operation.end_predecessor):
+        rival = factory.linked[link]
+        total += max(graph.nodes[rival].finish + factory.operations[rival].wait - bar, 0.0)
+    return node.link_price * max(graph.nodes[each].finish + factory.operations[each].wait - bar, 0.0) / total
+
+
+@step
+def find_gates(factory: Factory, graph: Graph, window: Window, first: int, end: int) -> int:
+    """For the window between two places, which must not begin before the last one did. Return their number."""
+    nodes, count = graph.nodes, 0
+    for machine in range(len(window.entries)):
+        each = window.entries[machine]
+        while nodes[each].position <= end:
+            if nodes[each].position <= first:
+                window.entries[machine] = each
+            each = nodes[each].after
+        count = _add_gate(graph, window, each, end, count)
+    of_machines, mean_price, latest = count, 0.0, 0
+    for at in range(of_machines):
+        mean_price += nodes[window.gates[at].operation].price / of_machines
+    for each in graph.order[first:end]:
+        latest = max(latest, nodes[each].finish + factory.operations[each].wait)
+    for each in graph.order[first:end]:
+        count = _add_gate(graph, window, nodes[each].tool_after, end, count)
+        for link in range(factory.operations[each].first_successor, factory.operations[each].end_successor):
+            # A successor whose machine is busy until long after the window will not notice what happens in it.
+            successor = nodes[factory.linked[link]]
+            if (
+                begins_of(nodes, successor)
+                < latest + 2 * window.softness.of_links * window.stretch[successor.machine]
+            ):
+                count = _add_gate(graph, window, factory.linked[link], end, count)
+    for at in range(count):
+        gate = window.gates[at]
+        node = nodes[gate.operation]
+        node.is_gate, gate.start = False, _start_at_gate(factory, graph, window, gate.operation)
+        rise = max(mean_price if at < of_machines else node.job_price, window.trust.least_price)
+        gate.price = node.price * window.stretch[node.machine]
+        gate.curvature = rise * window.stretch[node.machine] / (2 * window.trust.radius)
+    return count
+
+
+@inline_step
+def _add_gate(graph: Graph, window: Window, each: int, end: int, count: int) -> int:
+    node = graph.nodes[each]
+    if each == graph.end or node.position <= end or node.is_gate:
+        return count
+    window.gates[count].operation, node.is_gate = each, True
+    return count + 1
+
+
+@inline_step
+def _start_at_gate(factory: Factory, graph: Graph, window: Window, each: int) -> float:
+    """In working time, and softened as the flow of prices is."""
+    node, softness = graph.nodes[each], window.softness
+    set_up = working_time(factory, graph, node, begins_of(graph.nodes, node)) + node.setup
+    wait = float(working_time(factory, graph, node, ready_of(factory, graph, each)) - set_up)
+    overlap = max(softness.of_links - abs(wait), 0.0)
+    return set_up + softness.link_share * (max(wait, 0.0) + overlap * overlap * (0.25 / softness.of_links))
+
+
+@inline_step
+def cost_at_gates(factory: Factory, graph: Graph, window: Window, count: int) -> float:
+    """What the window's changes add to the cost of all that comes after it."""
+    cost = 0.0
+    for at in range(count):
+        gate = window.gates[at]
+        delay = _start_at_gate(factory, graph, window, gate.operation) - gate.start
+        cost += delay * (gate.price + gate.curvature * max(delay, window.trust.for_gains * delay))
+    return cost
