@@ -49,7 +49,9 @@ def random_arguments(seed, fewest=1, most=6, machines=3, horizon=25):
             free_from=draw(3) * sometimes(0.3),
             set_up_for=draw(types - 1) if "setups" in arguments and sometimes() else None,
             pinned=own,
-            closed=[(start, start + draw(5)) for start in draw(horizon, has_periods * horizon // 7, least=-2)],
+            closed=[
+                (start, start + draw(5)) for start in draw(horizon, has_periods * horizon // 7, least=-2)
+            ],
         )
         for name, own in zip(names, pins, strict=True)
     ]
@@ -62,7 +64,9 @@ def random_factory(seed, **sizes):
     try:
         return arguments, horda.Instance(**arguments)
     except horda.UsageError:
-        arguments["machines"] = [horda.Machine(**vars(each) | {"pinned": ()}) for each in arguments["machines"]]
+        arguments["machines"] = [
+            horda.Machine(**vars(each) | {"pinned": ()}) for each in arguments["machines"]
+        ]
         return arguments, horda.Instance(**arguments)
 
 
@@ -83,7 +87,11 @@ def every_rank(arguments):
     """The cost, the setup time and the sum of finishes of every plan."""
     given = {name: value for name, value in arguments.items() if value is not None}
     n, machines = len(given["due"]), given["machines"]
-    after, waits, release = given.get("after", [[]] * n), given.get("waits", [0] * n), given.get("release", [0] * n)
+    after, waits, release = (
+        given.get("after", [[]] * n),
+        given.get("waits", [0] * n),
+        given.get("release", [0] * n),
+    )
     tools, weights = given.get("tools", [None] * n), given.get("weights", [1] * n)
     pinned = {each for machine in machines for each in machine.pinned}
 
@@ -92,7 +100,11 @@ def every_rank(arguments):
             return 0
         types, own = given["setup_types"], given.get("own_setups", [0] * n)[each]
         before = types[sequence[-1]] if sequence else machines[number].set_up_for
-        return own + (given["first_setups"][types[each]] if before is None else given["setups"][number][before][types[each]])
+        return own + (
+            given["first_setups"][types[each]]
+            if before is None
+            else given["setups"][number][before][types[each]]
+        )
 
     def extend(finish, sequences, copies, cost, setups):
         if len(finish) == n:
@@ -106,13 +118,19 @@ def every_rank(arguments):
                 if machine.name not in given["processing"][each] or next_pin != (each,) * (each in pinned):
                     continue
                 first_copy, *other_copies = sorted(copies.get(tools[each], [0]))
-                now, setup = max(finish[sequence[-1]] if sequence else machine.free_from, first_copy), setup_of(number, sequence, each)
-                now = work(machine, max(work(machine, now, setup), ready), given["processing"][each][machine.name])
+                now, setup = (
+                    max(finish[sequence[-1]] if sequence else machine.free_from, first_copy),
+                    setup_of(number, sequence, each),
+                )
+                now = work(
+                    machine, max(work(machine, now, setup), ready), given["processing"][each][machine.name]
+                )
                 yield from extend(
                     finish | {each: now},
                     [*sequences[:number], [*sequence, each], *sequences[number + 1 :]],
                     copies | {tools[each]: [now, *other_copies]} if tools[each] else copies,
-                    cost + (0 if given["due"][each] is None else weights[each] * max(now - given["due"][each], 0)),
+                    cost
+                    + (0 if given["due"][each] is None else weights[each] * max(now - given["due"][each], 0)),
                     setups + setup,
                 )
 

@@ -29,6 +29,7 @@ from horda._problems.factory.shifts import NEVER, shift_at
 _MOST_LOOKED_AT = (
     2000  # Of one queue, for one decision. It keeps a very long queue from taking quadratic time.
 )
+_STEPS_A_PLAN, _STEPS_AN_OPERATION = 30_000, 50  # For all that is done around the kernel.
 
 _WAITING = np.dtype(
     [*((name, np.float64) for name in ("key", "due", "least_key")), ("rank", np.int64), ("ready", np.int64)]
@@ -59,21 +60,31 @@ class _Queues(NamedTuple):
     """When it decides next."""
 
 
-def dispatch(factory: Factory, keys: Floats, rule: Rule, limits: Limits, due: Floats | None = None) -> Plan:
-    """``due`` says when each operation is due to start, for a rule that counts slack."""
-    floor, waiting = new_floor(factory), np.zeros(len(keys), _WAITING)
-    by_rank = np.argsort(keys if due is None else due, kind="stable")
-    waiting["key"], waiting["due"] = keys, 0 if due is None else due
-    waiting["rank"][by_rank] = np.arange(len(keys))
-    waiting["least_key"][by_rank] = np.minimum.accumulate(keys[by_rank][::-1])[::-1]
-    first = first_of_each(factory.choices["machine"], len(floor.machines))[:-1].copy()
-    queues = _Queues(
-        waiting, np.zeros(len(factory.choices), np.int64), first, first.copy(), np.full(len(first), NEVER)
-    )
-    _enqueue_all(factory, floor, queues, by_rank[floor.awaited[by_rank] == 0])
-    rule = Rule(*map(float, rule))
-    limits.run(lambda steps: _dispatch(factory, floor, queues, rule, steps))
-    return floor.plan()
+class Dispatcher:
+    """`steps` counts the work of all its plans."""
+
+    def __init__(self, factory: Factory) -> None:
+        self._factory, self._steps = factory, np.zeros(1, np.int64)
+        self._first = first_of_each(factory.choices["machine"], len(factory.first_shift))[:-1]
+
+    @property
+    def steps(self) -> int:
+        return int(self._steps[0])
+
+    def plan(self, keys: Floats, rule: Rule, limits: Limits, due: Floats | None = None) -> Plan:
+        """``due`` says when each operation is due to start, for a rule that counts slack."""
+        factory, floor, waiting = self._factory, new_floor(self._factory), np.zeros(len(keys), _WAITING)
+        by_rank = np.argsort(keys if due is None else due, kind="stable")
+        waiting["key"], waiting["due"] = keys, 0 if due is None else due
+        waiting["rank"][by_rank] = np.arange(len(keys))
+        waiting["least_key"][by_rank] = np.minimum.accumulate(keys[by_rank][::-1])[::-1]
+        choices, wakes = np.zeros(len(factory.choices), np.int64), np.full(len(self._first), NEVER)
+        queues = _Queues(waiting, choices, self._first.copy(), self._first.copy(), wakes)
+        _enqueue_all(factory, floor, queues, by_rank[floor.awaited[by_rank] == 0])
+        rule = Rule(*map(float, rule))
+        self._steps += _STEPS_A_PLAN + _STEPS_AN_OPERATION * len(keys)
+        limits.run(lambda steps: _dispatch(factory, floor, queues, rule, self._steps, self.steps + steps))
+        return floor.plan()
 
 
 @kernel
@@ -83,16 +94,16 @@ def _enqueue_all(factory: Factory, floor: Floor, queues: _Queues, operations: In
 
 
 @kernel
-def _dispatch(factory: Factory, floor: Floor, queues: _Queues, rule: Rule, steps: int) -> int:
+def _dispatch(factory: Factory, floor: Floor, queues: _Queues, rule: Rule, steps: Ints, until: int) -> int:
     while floor.placed[0] < len(floor.order):
-        if steps < 0:
+        if steps[0] > until:
             return PAUSED
         machine, now = 0, NEVER
         for other in range(len(queues.wakes)):
             if queues.wakes[other] < now:
                 machine, now = other, queues.wakes[other]
         chosen, looked_at = _most_pressing(factory, floor, queues, rule, machine)
-        steps -= len(queues.wakes) + 10 * looked_at
+        steps[0] += len(queues.wakes) // 4 + 2 * looked_at
         if chosen == UNPLACED:
             queues.wakes[machine] = NEVER
             continue

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from horda._kernels.decorators import inline_step, kernel, step, variable
+from horda._kernels.decorators import inline_step, kernel, step
 from horda._model.jobs import NO_TOOL, NO_TYPE, Ticks
 from horda._model.plan import Plan
 from horda._problems.factory.factory import Factory, time_on
@@ -16,31 +16,30 @@ from horda._problems.shop.shop import setup_of
 
 NODE = np.dtype(
     [
-        # What the timing of every operation needs stands first, so that it shares a line of the cache.
-        *((name, np.int64) for name in ("finish", "setup", "time", "release", "lag", "kept_finish")),
-        *((name, np.uint32) for name in ("before", "predecessor", "needs")),
-        ("position", np.int32),
-        *((name, np.int64) for name in ("opens", "closes", "due")),
-        *(
-            (name, np.float64)
-            for name in ("weight", "price", "job_price", "machine_price", "link_price", "tool_price")
-        ),
-        ("tool_latest", np.int64),
-        *((name, np.uint32) for name in ("after", "tool_before", "tool_after", "machine", "shift")),
-        *((name, np.int32) for name in ("type", "copies", "is_gate")),
-    ]
+        *((name, np.int64) for name in ("finish", "setup", "time", "release", "lag")),
+        *((name, np.uint32) for name in ("before", "after", "predecessor", "successor")),
+        *((name, np.int32) for name in ("position", "gate")),
+        *((name, np.int64) for name in ("kept_finish", "opens", "closes", "due")),
+        ("weight", np.float64),
+        *((name, np.int32) for name in ("joins", "forks", "copies", "type")),
+        *((name, np.uint32) for name in ("machine", "shift", "tool_before", "tool_after")),
+        *((name, np.float64) for name in ("price", "job_price", "machine_price", "link_price", "tool_price")),
+        *((name, np.int64) for name in ("tool_latest", "kept_latest")),
+    ],
 )
 """An operation, or the beginning of a machine, or the end of every list.
 
-`before` and `after` are its neighbours on the machine. `predecessor` is the first of those that it is linked
-to, and `lag` that one's wait. `kept_finish` is the finish in the last plan that was accepted. `shift`, `opens`
-and `closes` are those of the shift in which it ended last. `position` counts from 1, so that the beginning of a
-machine has 0. `tool_latest` is the latest finish of any holder of
-its tool up to itself. The prices are those of `windows`.
+- `before` and `after` are its neighbours on the machine, and `tool_before` and `tool_after` on the tool.
+- `predecessor` and `successor` are the first that it is linked to. It `joins` or `forks` if there are more.
+  `lag` is that predecessor's wait.
+- `position` is its place in the order, counted from 1. The beginning of a machine has 0.
+- `shift`, `opens` and `closes` are those of the shift in which it ended last, which saves looking for it.
+- `copies` is the count of its tool, and 0 without one. `tool_latest` is the latest finish of that tool's
+  holders up to itself.
+- `gate` and the prices are explained in `windows`. The two fields that are `kept` serve to undo a move.
 """
 
-IS_DUE, JOINS, HOLDS_TOOL = 1, 2, 4
-"""The bits of `needs`."""
+NO_GATE = -1
 
 
 class Graph(NamedTuple):
@@ -50,8 +49,6 @@ class Graph(NamedTuple):
     end: int
     has_setups: bool
     has_shifts: bool
-    has_copies: bool
-    """Whether there are several of any tool."""
 
     def plan(self) -> Plan:
         return Plan(self.order.astype(np.int64), self.nodes["machine"][: len(self.order)].astype(np.int64))
@@ -60,15 +57,15 @@ class Graph(NamedTuple):
 def graph_of(jobs: Ticks, factory: Factory, plan: Plan) -> Graph:
     n, machines = len(plan.order), len(factory.first_shift)
     nodes, end = np.zeros(n + machines + 1, NODE), n + machines
-    for name in "before", "after", "predecessor", "tool_before", "tool_after":
+    for name in "before", "after", "predecessor", "successor", "tool_before", "tool_after":
         nodes[name] = end
+    nodes["gate"] = NO_GATE
     beginnings = nodes[n:end]
     beginnings["finish"], beginnings["type"] = factory.shop.free_from, factory.shop.set_up_for
     beginnings["machine"], beginnings["shift"] = np.arange(machines), factory.first_shift
     nodes["position"][end], nodes["type"][end] = n + 1, NO_TYPE
-    has_copies = bool(jobs.tools and jobs.tools.copies.max() > 1)
     order = plan.order.astype(np.uint32)
-    graph = Graph(nodes, order, end, jobs.setups is not None, jobs.calendars is not None, has_copies)
+    graph = Graph(nodes, order, end, jobs.setups is not None, jobs.calendars is not None)
     nodes["machine"][:n] = plan.machine
     _link(factory, graph, np.arange(n, end), np.full(len(factory.first_copy) - 1, end))
     return graph
@@ -86,19 +83,17 @@ def _link(factory: Factory, graph: Graph, last_on_machine: Any, last_holder: Any
         node.before, last_on_machine[node.machine] = last_on_machine[node.machine], each
         nodes[node.before].after = each
         node.setup = setup_of(factory.shop, node.machine, nodes[node.before].type, each)
-        if job.weight > 0:
-            node.needs |= IS_DUE
+        if operation.end_successor > operation.first_successor:
+            node.successor = factory.linked[operation.first_successor]
+        node.forks = operation.end_successor > operation.first_successor + 1
         if operation.end_predecessor > operation.first_predecessor:
             node.predecessor = factory.linked[operation.first_predecessor]
             node.lag = factory.operations[node.predecessor].wait
-        if operation.end_predecessor > operation.first_predecessor + 1:
-            node.needs |= JOINS
+        node.joins = operation.end_predecessor > operation.first_predecessor + 1
         if operation.tool != NO_TOOL:
-            node.needs |= HOLDS_TOOL
             node.copies = factory.first_copy[operation.tool + 1] - factory.first_copy[operation.tool]
             node.tool_before, last_holder[operation.tool] = last_holder[operation.tool], each
             nodes[node.tool_before].tool_after = each
-    _renew(factory, graph, variable(0), len(graph.order))
 
 
 @inline_step
@@ -106,7 +101,7 @@ def ready_of(factory: Factory, graph: Graph, each: int) -> int:
     """When an operation is released, and its predecessors have finished and waited."""
     node = graph.nodes[each]
     ready = max(node.release, graph.nodes[node.predecessor].finish + node.lag)
-    if node.needs & JOINS:
+    if node.joins:
         for link in range(
             factory.operations[each].first_predecessor + 1, factory.operations[each].end_predecessor
         ):
@@ -141,58 +136,28 @@ def _with_a_copy(nodes: Any, last_holder: int, copies: int, time: int) -> int:
 
 
 @inline_step
-def retime(factory: Factory, graph: Graph, first: int, end: int) -> tuple[float, int]:
-    """Work out the finishes between two places. Return the rise since `keep` in tardiness and in finishes."""
-    nodes, order, rise, finishes = graph.nodes, graph.order[first:end], 0.0, 0
-    for at in range(len(order)):
-        node = nodes[order[at]]
-        begins = nodes[node.before].finish
-        ready = max(node.release, nodes[node.predecessor].finish + node.lag)
-        if node.needs > IS_DUE:
-            begins, ready = begins_of(nodes, node), ready_of(factory, graph, order[at])
-        finish = max(begins + node.setup, ready) + node.time
-        if graph.has_shifts and (begins < node.opens or finish >= node.closes):
-            _, finish, node.shift = run_in_shifts(
-                factory.shifts, node.shift, begins, node.setup, ready, node.time
-            )
-            node.opens, node.closes = factory.shifts[node.shift].opens, factory.shifts[node.shift].closes
-        node.finish = finish
-        finishes += finish - node.kept_finish
-        if node.needs:
-            rise += node.weight * (max(finish, node.due) - max(node.kept_finish, node.due))
-            if node.copies > 1:
-                node.tool_latest = max(finish, nodes[node.tool_before].tool_latest)
-    return rise, finishes
-
-
-@inline_step
-def keep(graph: Graph, first: int, end: int) -> None:
-    for each in graph.order[first:end]:
-        graph.nodes[each].kept_finish = graph.nodes[each].finish
-
-
-@inline_step
-def restore(graph: Graph, first: int, end: int) -> None:
-    """Go back to the finishes that were kept, once the lists are as they were."""
-    nodes = graph.nodes
-    for each in graph.order[first:end]:
-        nodes[each].finish = nodes[each].kept_finish
-    if graph.has_copies:
-        for each in graph.order[first:end]:
-            nodes[each].tool_latest = max(nodes[each].finish, nodes[nodes[each].tool_before].tool_latest)
+def finish_of(factory: Factory, graph: Graph, each: int) -> int:
+    """By the finishes of the operations that it waits for."""
+    node = graph.nodes[each]
+    begins, ready = begins_of(graph.nodes, node), ready_of(factory, graph, each)
+    finish = max(begins + node.setup, ready) + node.time
+    if graph.has_shifts and (begins < node.opens or finish >= node.closes):
+        _, finish, node.shift = run_in_shifts(
+            factory.shifts, node.shift, begins, node.setup, ready, node.time
+        )
+        node.opens, node.closes = factory.shifts[node.shift].opens, factory.shifts[node.shift].closes
+    return finish
 
 
 @step
 def refresh(factory: Factory, graph: Graph, first: int, end: int) -> None:
-    """Work out the finishes between two places, keep them, and sort that part of the order by time."""
-    _renew(factory, graph, first, end)
+    """Work out the finishes between two places, and sort that part of the order by time."""
+    for each in graph.order[first:end]:
+        node = graph.nodes[each]
+        node.finish = finish_of(factory, graph, each)
+        if node.copies:
+            node.tool_latest = max(node.finish, graph.nodes[node.tool_before].tool_latest)
     sort_by_start(graph, first, end)
-
-
-@step
-def _renew(factory: Factory, graph: Graph, first: int, end: int) -> None:
-    retime(factory, graph, first, end)
-    keep(graph, first, end)
 
 
 @step

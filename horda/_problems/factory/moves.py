@@ -13,8 +13,13 @@ from horda._model.jobs import NOT_PINNED
 from horda._problems.factory.factory import Factory
 from horda._problems.factory.graph import Graph, relocate
 
-PLACEMENT = np.dtype([("operation", np.uint32), ("near", np.uint32), ("position", np.int64), ("time", np.int64)])
-"""The arguments of `relocate`."""
+PLACEMENT = np.dtype(
+    [
+        *((name, np.uint32) for name in ("operation", "near", "left_behind", "tool_left_behind")),
+        *((name, np.int64) for name in ("position", "time")),
+    ]
+)
+"""The arguments of `relocate`. One that undoes another also has the operations that followed it before."""
 
 MOST_WISHES, _MOST_TAKEN_ALONG = 24, 48
 
@@ -76,6 +81,7 @@ def make(factory: Factory, graph: Graph, move: Move, proposal: Proposal, first: 
                 node.before,
                 node.time,
             )
+            undoing.left_behind, undoing.tool_left_behind = node.after, node.tool_after
             made, changed = made + 1, min(changed, position - 1, node.position - 1)
             processing += time - node.time
             setups += relocate(factory, graph, each, position, near, time)

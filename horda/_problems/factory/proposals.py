@@ -10,7 +10,6 @@ from horda._model.jobs import BARRED, Ticks
 from horda._problems.annealing.random_numbers import below
 from horda._problems.factory.factory import Factory, time_on
 from horda._problems.factory.graph import Graph
-from horda._problems.factory.knobs import K
 from horda._problems.factory.moves import MOST_WISHES, Move, Proposal
 from horda._problems.factory.windows import Window
 
@@ -18,36 +17,39 @@ EARLIER, LATER, TO_A_MATE, ELSEWHERE, EXCHANGE = range(5)
 """The kinds of move: on its own machine, to an operation of its type, to any machine, and for another run."""
 
 SHAPE = np.dtype([(name, np.int64) for name in ("kind", "distance", "back", "on", "lead")])
-"""The run reaches up to `back` operations before the one that is drawn, and `on` after it."""
+"""The run reaches up to `back` operations before the one that is drawn, and `on` after it.
+
+`distance` counts operations along a machine, or runs for `TO_A_MATE`. `lead` is that of a `Proposal`.
+"""
 
 _SHAPES = 512
+# How often each kind is drawn, where `EARLIER` and `LATER` have 1.
+_TO_MATES, _TO_OTHER_MACHINES, _EXCHANGES, _EXCHANGES_ON_ONE_MACHINE = 1.5, 1.5, 0.7, 0.1
+_RUNS_SHARE = 0.35  # Of the moves, with setups. The others take one operation.
+_LEADS_SHARE = 0.1  # Of the moves, with links. These shift a job, so that an operation need not wait for it.
 _RUNS = ((0, 1), (1, 0), (0, 3), (3, 0), (5, 5), (5, 5))  # Half of all wishes at most, as there may be two.
 
 
 def random_shapes(jobs: Ticks, concurrency: float, farthest: float, random: np.random.Generator) -> Any:
     """Moves go up to ``farthest`` operations along a machine. So many operations run at one time."""
     has_choices, has_setups = len(jobs.choices.machine) > len(jobs.due), jobs.setups is not None
-    shares = np.array(
-        [
-            1,
-            1,
-            K("mate", 1.5) if has_setups else 0,
-            K("else", 1.5) if has_choices else 0,
-            K("ex", 0.7) if has_choices else K("ex0", 0.1),
-        ]
-    )
+    shares = np.array([1.0, 1.0, 0.0, 0.0, _EXCHANGES_ON_ONE_MACHINE])
+    if has_setups:
+        shares[TO_A_MATE] = _TO_MATES
+    if has_choices:
+        shares[ELSEWHERE], shares[EXCHANGE] = _TO_OTHER_MACHINES, _EXCHANGES
     shapes = np.zeros(_SHAPES, SHAPE)
     shapes["kind"] = random.choice(len(shares), _SHAPES, p=shares / shares.sum())
-    near = random.geometric(K("dist", 0.5), _SHAPES)
+    near = random.geometric(0.5, _SHAPES)
     shapes["distance"] = np.where(
         shapes["kind"] == TO_A_MATE, near, np.maximum(farthest ** random.random(_SHAPES), near)
     )
     if has_setups:
-        runs = random.choice(_RUNS, _SHAPES) * (random.random((_SHAPES, 1)) < K("run", 0.35))
+        runs = random.choice(_RUNS, _SHAPES) * (random.random((_SHAPES, 1)) < _RUNS_SHARE)
         shapes["back"], shapes["on"] = runs.T
     if jobs.links:
         leads = random.integers(1, int(1.5 * concurrency) + 2, _SHAPES)
-        shapes["lead"] = np.where(random.random(_SHAPES) < K("lead", 0.1), leads, 0)
+        shapes["lead"] = np.where(random.random(_SHAPES) < _LEADS_SHARE, leads, 0)
     return shapes
 
 
@@ -62,16 +64,16 @@ def propose(
         before = nodes[head].before
         head = before if nodes[before].position > first and nodes[before].type == nodes[head].type else head
     tail = _end_of_run(nodes, tail, shape.on, end, graph.end)
-    if shape.kind == TO_A_MATE:
-        near = _by_a_mate(graph, head, tail, shape.distance, first, end, random)
+    if shape.kind == EARLIER:
+        near = _along_machine(nodes, nodes[head].before, -shape.distance, first, end)
+    elif shape.kind == LATER:
+        near = _along_machine(nodes, tail, shape.distance, first, end)
     else:
-        near, steps = nodes[head].before, -shape.distance
-        if shape.kind == LATER:
-            near, steps = tail, shape.distance
-        elif shape.kind != EARLIER:
-            near = _on_any_machine(factory, graph, window, head, first, random)
-            steps = below(random, 2 * shape.distance) - shape.distance
-        near = _along_machine(nodes, near, steps, first, end)
+        near = _on_any_machine(factory, graph, window, head, first, end, random)
+        if shape.kind == TO_A_MATE:
+            near = _by_a_mate(nodes, head, tail, near, shape.distance, first, end, random)
+        else:
+            near = _along_machine(nodes, near, below(random, 2 * shape.distance) - shape.distance, first, end)
     is_own = nodes[near].machine == nodes[head].machine
     if is_own and nodes[nodes[head].before].position <= nodes[near].position <= nodes[tail].position:
         return Proposal(0, 0, 0)
@@ -108,41 +110,51 @@ def _along_machine(nodes: Any, each: int, steps: int, first: int, end: int) -> i
 
 
 @inline_step
-def _by_a_mate(graph: Graph, head: int, tail: int, distance: int, first: int, end: int, random: Ints) -> int:
-    """A node after which a run would stand next to another operation of its type, or else its own place."""
-    nodes, goes_on = graph.nodes, below(random, 2)
-    each = found = tail if goes_on else head
-    at = nodes[each].position - 1
-    while distance > 0:
-        if (
-            nodes[each].copies
-            and nodes[nodes[each].tool_after if goes_on else nodes[each].tool_before].type == nodes[each].type
-        ):
-            at = (
-                nodes[nodes[each].tool_after if goes_on else nodes[each].tool_before].position - 1
-            )  # A mould is often the type too, and its list is a short cut.
+def _by_a_mate(
+    nodes: Any, head: int, tail: int, near: int, distance: int, first: int, end: int, random: Ints
+) -> int:
+    """A node after which a run would stand next to another of its type, or else the run's own place.
+
+    It lies so many runs along the machine of ``near``, or along the list of the run's tool.
+    """
+    goes_on, by_tool, kind = below(random, 2), nodes[head].copies and below(random, 2), nodes[head].type
+    each, found, is_in_run = near, nodes[head].before, by_tool or nodes[near].machine == nodes[head].machine
+    if is_in_run:
+        each = tail if goes_on else head
+    while distance:
+        last = each
+        if by_tool:
+            each = nodes[each].tool_after if goes_on else nodes[each].tool_before
         else:
-            at += 2 * goes_on - 1
-        if not first <= at < end:
+            each = nodes[each].after if goes_on else nodes[each].before
+        if not first < nodes[each].position <= end:
             break
-        if nodes[graph.order[at]].type == nodes[head].type:
-            each = found = graph.order[at]
-            distance -= 1
-    return found if below(random, 2) else nodes[found].before
+        is_same_run = is_in_run and (nodes[each].before if goes_on else nodes[each].after) == last
+        is_in_run = nodes[each].type == kind
+        if is_in_run and not is_same_run:
+            found, distance = each if below(random, 2) else nodes[each].before, distance - 1
+    return found
 
 
 @inline_step
 def _on_any_machine(
-    factory: Factory, graph: Graph, window: Window, each: int, first: int, random: Ints
+    factory: Factory, graph: Graph, window: Window, each: int, first: int, end: int, random: Ints
 ) -> int:
     """The last node before an operation's position, on a machine that can run it."""
-    operation = factory.operations[each]
-    chosen = operation.first_choice + below(random, operation.end_choice - operation.first_choice)
-    machine = factory.choices[chosen].machine
-    for at in range(graph.nodes[each].position - 2, first - 1, -1):
-        if graph.nodes[graph.order[at]].machine == machine:
-            return graph.order[at]
-    return window.entries[machine]
+    nodes, operation = graph.nodes, factory.operations[each]
+    machine = factory.choices[
+        operation.first_choice + below(random, operation.end_choice - operation.first_choice)
+    ].machine
+    if machine == nodes[each].machine:
+        return nodes[each].before
+    if end - first > len(window.entries) ** 2:  # Then going back in the order is the shorter way.
+        for at in range(nodes[each].position - 2, first - 1, -1):
+            if nodes[graph.order[at]].machine == machine:
+                return graph.order[at]
+    near = window.entries[machine]
+    while nodes[nodes[near].after].position < nodes[each].position:
+        near = nodes[near].after
+    return near
 
 
 @inline_step

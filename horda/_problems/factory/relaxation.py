@@ -10,7 +10,6 @@ import numpy as np
 
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import inline_step, kernel, step
-from horda._kernels.limits import Limits, slice_steps
 from horda._model.plan import NO_OPERATION
 from horda._problems.factory.delays import Delays
 from horda._problems.factory.factory import Factory
@@ -57,21 +56,18 @@ class FactoryRelaxation:
         self._ways = _Ways(*map(np.zeros, sizes))
         self._tree_ends = np.flatnonzero(table.rows["parent"] == NO_OPERATION) + 1
 
-    def choose(self, rates: Floats, temperature: float, limits: Limits) -> tuple[float, Floats]:
-        """What all jobs pay, and the time that they use in each bin. At a temperature of 0 it is the least
-        that they could pay at any time within their delays, and no time is counted."""
+    def choose(self, rates: Floats, temperature: float) -> tuple[float, Floats]:
+        """What all jobs pay, and the time that they use in each bin.
+
+        At a temperature of 0 it is the least that they could pay anywhere within their delays, and no time
+        is counted.
+        """
         bins = np.zeros((len(rates), rates.shape[1] + 1), BIN)
         bins["rate"][:, :-1] = rates
         bins["before"][:, 1:] = rates.cumsum(axis=1) * self._widths[:, None]
         prices = MachinePrices(bins.ravel(), rates.shape[1], self._widths, self._setups)
-        self._ways.arriving[:], paid, first = 0, 0.0, 0
-        trees_at_once = len(self._tree_ends) * slice_steps() // len(self._table.late) + 1
-        while first < len(self._tree_ends):
-            limits.check_time()
-            ends = self._tree_ends[first : first + trees_at_once]
-            begins = int(self._tree_ends[first - 1]) if first else 0
-            paid += _choose(self._factory.choices, self._table, prices, temperature, self._ways, begins, ends)
-            first += trees_at_once
+        self._ways.arriving[:] = 0
+        paid = _choose(self._factory.choices, self._table, prices, temperature, self._ways, self._tree_ends)
         return paid, time_used(bins["by_rate"], bins["by_before"], self._widths[:, None])[:, :-1]
 
     def delays_taken(self, quantile: float) -> Floats:
@@ -83,16 +79,10 @@ class FactoryRelaxation:
 
 @kernel
 def _choose(
-    choices: Any,
-    table: Delays,
-    prices: MachinePrices,
-    temperature: float,
-    ways: _Ways,
-    first: int,
-    ends: Ints,
+    choices: Any, table: Delays, prices: MachinePrices, temperature: float, ways: _Ways, ends: Ints
 ) -> float:
-    """For the trees from one row up to each of the ends."""
-    paid = 0.0
+    """For the trees whose rows end here."""
+    paid, first = 0.0, 0
     for end in ends:
         for index in range(first, end):
             _go_on(choices, table, prices, temperature, ways, index)
@@ -222,13 +212,10 @@ def _count(bins: Any, count: int, width: float, worked: float, share: float) -> 
 
 @kernel
 def _find_quantiles(rows: Any, shares: Floats, quantile: float, delays: Floats) -> None:
-    """A negative quantile stands for the mean."""
     for index in range(len(rows)):
         so_far = 0.0
         for delay in range(rows[index].delays):
             share = shares[rows[index].first_delay + delay]
-            if quantile < 0:
-                delays[index] += share * delay
-            elif so_far < quantile <= so_far + share:
+            if so_far < quantile <= so_far + share:
                 delays[index] = delay + (quantile - so_far) / share
             so_far += share

@@ -10,7 +10,7 @@ from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
 from horda._problems.annealing.scales import typical_setup
-from horda._problems.factory.dispatching import Rule, dispatch
+from horda._problems.factory.dispatching import Dispatcher, Rule
 from horda._problems.factory.factory import Factory
 
 # How far `atcs` looks ahead, the most promising first. No one setting suits all factories.
@@ -59,7 +59,7 @@ def offer_by_rule(best: Incumbent, factory: Factory, rule: str) -> None:
     urgency = urgency_of(factory)
     keys = {"edd": urgency.due, "spt": best.p, "wspt": best.p / urgency.weight.clip(min=_TINY)}[rule]
     ranks = np.argsort(np.argsort(keys, kind="stable")) / len(keys)
-    best.offer_plan(dispatch(factory, ranks, Rule(idle=_NEVER_WAIT), Limits()))
+    best.offer_plan(Dispatcher(factory).plan(ranks, Rule(idle=_NEVER_WAIT), Limits()))
 
 
 def ratio_keys(factory: Factory) -> Floats:
@@ -70,7 +70,7 @@ def ratio_keys(factory: Factory) -> Floats:
 def offer_atcs(best: Incumbent, factory: Factory, limits: Limits, tries: int | None = None) -> None:
     """Apparent tardiness cost with setups and idle time, on a small grid or its first few points."""
     mean_time, mean_setup = max(best.p.mean(), 1), max(typical_setup(best.jobs), 1)
-    keys = ratio_keys(factory)
+    dispatcher, keys = Dispatcher(factory), ratio_keys(factory)
     for waste, slack, lead in itertools.islice(itertools.product(_FOR_WASTE, _FOR_SLACK, _LEADS), tries):
         limits.check_time()
         rule = Rule(
@@ -79,4 +79,4 @@ def offer_atcs(best: Incumbent, factory: Factory, limits: Limits, tries: int | N
             idle=1 / (waste * mean_time),
             detour=1 / mean_time,
         )
-        best.offer_plan(dispatch(factory, keys, rule, limits, due=urgency_of(factory, lead).due - best.p))
+        best.offer_plan(dispatcher.plan(keys, rule, limits, due=urgency_of(factory, lead).due - best.p))

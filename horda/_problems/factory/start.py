@@ -1,25 +1,67 @@
 """First plans and a first bound, from dispatching rules and prices."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from horda._kernels import interpreter
 from horda._kernels.arrays import Floats
 from horda._kernels.limits import Limits
+from horda._kernels.threads import ONE_THREAD, Threads
 from horda._model.incumbent import Incumbent
-from horda._model.timetable import timetable
+from horda._model.plan import Plan
 from horda._problems.annealing.annealer import STEPS_A_SECOND
-from horda._problems.factory.dispatching import Rule, dispatch
+from horda._problems.factory.dispatching import Dispatcher, Rule
 from horda._problems.factory.factory import Factory, cost_alone, factory_of
-from horda._problems.factory.knobs import K
 from horda._problems.factory.pricing import FactoryPricing
-from horda._problems.factory.rules import offer_atcs, offer_by_rule, ratio_keys
+from horda._problems.factory.rules import offer_atcs, offer_by_rule, ratio_keys, urgency_of
+from horda._problems.factory.scales import factory_scales
 from horda._problems.stages import Stages
 
-_SECONDS_WITHOUT_A_LIMIT = 30
-_STEPS_A_CELL = 1.5  # In one call of the dual.
-_STEPS_TO_DISPATCH = 40  # For each operation.
+_MOST_SECONDS = 30  # A longer time limit does not make the start any longer.
+_MOST_OF_THE_TIME = 0.3  # That is left, for any one stage. It only counts on a slow machine.
+_STEPS_FOR_A_RULE = 15_000  # For each operation: what the whole solve must have for each setting of `atcs`.
+
+# Shares of the steps. With setups the bound stays weak, and the prices are needed for other targets.
+_FOR_THE_BOUND, _FOR_THE_BOUND_WITH_SETUPS = 0.08, 0.04
+_FOR_TARGETS, _FOR_DUE_DATES = 0.05, 0.015
+
+_STEPS_A_CELL, _STEPS_A_CALL = 1.5, 25_000  # Of the dual.
+_FEWEST_CALLS, _MOST_CALLS = 15, 40  # For the last number of bins. Each coarser one gets more.
+_CALLS_IN_ALL = 2.5  # As a multiple of those, weighted by their bins.
+_MORE_CALLS_IF_COARSER = 1.3  # The dual converges slowly in its long waves, which few bins settle cheaply.
+_FIRST_BINS, _MOST_BINS = 12, 256
+_COARSE_HEAT, _LAST_HEAT = 0.15, 0.1
+_FINER_FOR_THE_BOUND = 6
+
+_QUANTILES = (0.4, 0.9, 0.7)
+_LEADS = (10, 4, 1.5)  # For `urgency_of`.
+_MOST_TRIES = 200
+_SETTINGS_SPREAD = 0.6  # Of the logarithms, from one try to the next.
+
+
+class _Crowding(NamedTuple):
+    """A relaxation that gives no bound, but is nearer to a real plan. Queues and batches spread jobs out."""
+
+    setups: float
+    """The share of the best plan's setups that each operation is taken to need."""
+    heat: float
+    bins: int
+
+
+_WITH_SETUPS = (_Crowding(0.5, 1.3, 64), _Crowding(1.0, 0.6, 64))
+_WITHOUT_SETUPS = (_Crowding(0.0, 0.3, 128),)
+
+
+class _Settings(NamedTuple):
+    """Of the rule that follows targets. A tick of slack has the key 1."""
+
+    ratio: float = 2.5
+    """The key of the logarithm of time over weight, in mean processing times."""
+    idle: float = 35.0
+    setup: float = 1.0
+    """As a multiple of `idle`."""
 
 
 def fallback(best: Incumbent, factory: Factory | None = None) -> None:
@@ -33,84 +75,99 @@ def fallback(best: Incumbent, factory: Factory | None = None) -> None:
 def raise_bound(best: Incumbent, limits: Limits) -> None:
     factory = factory_of(best.jobs)
     fallback(best, factory)
-    start = Start(best, factory, limits, 0)
-    start.offer_rules(best, limits)
-    if not best.proven:
-        start.raise_bound(best, limits)
+    start = Start(factory, limits, 0, ONE_THREAD)
+    with Stages(best, limits) as stages:
+        stages.run(start.offer_rules)
+        stages.run(start.raise_bound)
 
 
 class Start:
     """Its effort depends on the time limit, and not on the clock. So the same call gives the same start."""
 
-    def __init__(self, best: Incumbent, factory: Factory, limits: Limits, seed: int) -> None:
-        self._factory, self._random = factory, np.random.default_rng(seed)
-        self._steps = STEPS_A_SECOND * min(limits.seconds, _SECONDS_WITHOUT_A_LIMIT)
-        self._dispatches = self._steps / (_STEPS_TO_DISPATCH * len(best.p) + 30_000)
+    def __init__(self, factory: Factory, limits: Limits, seed: int, threads: Threads) -> None:
+        self._factory, self._random, self._threads = factory, np.random.default_rng(seed), threads
+        self._steps = STEPS_A_SECOND * min(limits.seconds * threads.size, _MOST_SECONDS)
         self._pricing: FactoryPricing | None = None
         self._targets: list[Floats] = []
 
     def run(self, stages: Stages) -> None:
-        interpreter.end_turn()  # Compiled code rounds in its own way, and the plan must not depend on which ran.
-        stages.run(self.offer_rules, 0.2)
-        stages.run(self.raise_bound, 0.3)
-        stages.run(self.find_targets, 0.3)
-        stages.run(self.follow_targets, 0.3)
+        interpreter.end_turn()  # Plain Python would use up its share of the time, and gain nothing.
+        for stage in self.offer_rules, self.raise_bound, self._find_targets, self._follow_targets:
+            stages.run(stage, _MOST_OF_THE_TIME)
 
     def offer_rules(self, best: Incumbent, limits: Limits) -> None:
-        offer_atcs(best, self._factory, limits, math.ceil(0.005 * self._dispatches))
+        offer_atcs(
+            best,
+            self._factory,
+            limits,
+            int(self._steps / self._threads.size / _STEPS_FOR_A_RULE / len(best.p)) + 1,
+        )
 
     def raise_bound(self, best: Incumbent, limits: Limits) -> None:
+        """Climb the dual on ever finer bins, each from the prices of the last."""
         assert best.plan is not None
-        self._pricing = pricing = FactoryPricing(
-            best.jobs, self._factory, int(timetable(best.jobs, best.plan).finish.max())
+        self._scales = factory_scales(best.jobs, self._factory, best.plan)
+        self._pricing = pricing = FactoryPricing(best.jobs, self._factory, self._scales, self._threads)
+        steps = (
+            self._steps * (_FOR_THE_BOUND_WITH_SETUPS if best.jobs.setups else _FOR_THE_BOUND) / _CALLS_IN_ALL
         )
-        calls, share = int(K("calls", 15)), K("pshare", 0.05) / (2 if best.jobs.setups else 1)
-        most_cells = share * self._steps / _STEPS_A_CELL / (2.5 * calls)
-        finest = pricing.most_bins(most_cells, int(K("most", 256)))
-        for bins in [bins for bins in (finest // 8, finest // 4, finest // 2) if bins >= 4]:
-            pricing.sharpen(bins, K("pT0", 0.3), calls, pricing.least_setups, limits)
-        pricing.sharpen(finest, K("pT", 0.1), int(1.5 * calls), pricing.least_setups, limits)
-        self._note_targets(pricing)
-        best.raise_bound(pricing.bound(pricing.most_bins(6 * most_cells, 8 * finest), limits))
+        most_cells = steps / _FEWEST_CALLS / _STEPS_A_CELL
+        bins = pricing.most_bins(most_cells, _MOST_BINS)
+        calls = min(
+            max(steps / (_STEPS_A_CELL * pricing.cells(bins) + _STEPS_A_CALL), _FEWEST_CALLS), _MOST_CALLS
+        )
+        for halvings in range(int(math.log2(bins / _FIRST_BINS)), 0, -1):
+            its_calls = int(min(calls * _MORE_CALLS_IF_COARSER**halvings, 2 * _MOST_CALLS))
+            pricing.sharpen(bins >> halvings, _COARSE_HEAT, its_calls, pricing.least_setups, limits)
+        pricing.sharpen(bins, _LAST_HEAT, int(1.5 * calls), pricing.least_setups, limits)
+        self._targets += map(pricing.targets, _QUANTILES)
+        finer = pricing.most_bins(_FINER_FOR_THE_BOUND * most_cells, _FINER_FOR_THE_BOUND * bins)
+        best.raise_bound(pricing.bound(finer, limits))
 
-    def find_targets(self, best: Incumbent, limits: Limits) -> None:
-        """A higher temperature spreads the jobs out, as queues and batches do."""
-        if (pricing := self._pricing) is None or best.plan is None:
+    def _find_targets(self, best: Incumbent, limits: Limits) -> None:
+        if (pricing := self._pricing) is None:
             return
-        usual = timetable(best.jobs, best.plan).setup.mean() - pricing.least_setups.mean()
-        for share, temperature in (
-            [(K("su1", 0.5), K("gT1", 1.0)), (K("su2", 1), K("gT2", 0.6))]
-            if best.jobs.setups
-            else [(0, K("gT", 0.3))]
-        ):
-            pricing.sharpen(
-                pricing.bins, temperature, int(K("gcalls", 15)), pricing.least_setups + share * usual, limits
-            )
-            self._note_targets(pricing)
+        avoidable = self._scales.setup - pricing.least_setups.mean()
+        for crowding in _WITH_SETUPS if best.jobs.setups else _WITHOUT_SETUPS:
+            setups = pricing.least_setups + crowding.setups * avoidable
+            pricing.sharpen(min(pricing.bins, crowding.bins), crowding.heat, _FEWEST_CALLS, setups, limits)
+            self._targets += map(pricing.targets, _QUANTILES)
 
-    def follow_targets(self, best: Incumbent, limits: Limits) -> None:
-        """Dispatch by `atcs` with the targets for due dates, and tune the rule by a random search."""
-        factory, random, time = self._factory, self._random, max(best.p.mean(), 1)
-        keys, tries = ratio_keys(factory), int(min(K("dshare", 0.04) * self._dispatches + 1, 200))
-        least, chosen, settings = math.inf, 0, np.log([K("x", 4), K("idle", 60), 1])
-        for number in range(tries if self._targets else 0):
+    def _follow_targets(self, best: Incumbent, limits: Limits) -> None:
+        """Where a bin is long beside the delays that matter, the due dates themselves are better targets."""
+        self._pricing = None  # Frees its tables.
+        by_due_dates = [urgency_of(self._factory, lead).due - best.p for lead in _LEADS]
+        self._tune_rule(best, by_due_dates, _FOR_DUE_DATES * self._steps, limits)
+        if self._targets:
+            self._tune_rule(best, self._targets, _FOR_TARGETS * self._steps, limits)
+
+    def _tune_rule(self, best: Incumbent, targets: list[Floats], steps: float, limits: Limits) -> None:
+        """Dispatch by `atcs` with each of the targets for due dates, the last first. Then search at random."""
+        keys, at_once = max(best.p.mean(), 1) * ratio_keys(self._factory), self._threads.size
+        dispatchers = [Dispatcher(self._factory) for _ in range(at_once)]
+        untried = [(number, _Settings()) for number in range(len(targets))]
+        least, chosen = math.inf, untried[-1]
+
+        def dispatch(dispatcher: Dispatcher, tried: tuple[int, _Settings], seconds: float) -> Plan:
+            number, settings = tried
+            rule = Rule(
+                slack=1, setup=settings.setup * settings.idle, idle=settings.idle, detour=settings.idle
+            )
+            return dispatcher.plan(settings.ratio * keys, rule, Limits(seconds), due=targets[number])
+
+        for _ in range(_MOST_TRIES):
+            if best.proven or sum(each.steps for each in dispatchers) > steps:
+                return
             limits.check_time()
-            is_first_look = number < len(self._targets)
-            targets = (
-                len(self._targets) - 1 - number
-                if is_first_look
-                else chosen
-                if random.random() < 0.5
-                else random.integers(len(self._targets))
-            )
-            tried = settings if is_first_look else settings + random.normal(0, 0.6, 3)
-            lookahead, idle, setup = np.exp(tried)
-            rule = Rule(slack=1, setup=setup * idle, idle=idle, detour=idle)
-            cost = best.offer_plan(
-                dispatch(factory, lookahead * time * keys, rule, limits, due=self._targets[targets])
-            )
-            if cost < least:
-                least, chosen, settings = cost, targets, tried
+            tries = [untried.pop() if untried else self._varied(*chosen, len(targets)) for _ in dispatchers]
+            plans = self._threads.map(dispatch, dispatchers, tries, [limits.seconds_left] * at_once)
+            for tried, plan in zip(tries, plans, strict=True):
+                if (cost := best.offer_plan(plan)) < least:
+                    least, chosen = cost, tried
 
-    def _note_targets(self, pricing: FactoryPricing) -> None:
-        self._targets += map(pricing.targets, (0.4, 0.9, 0.7))
+    def _varied(self, number: int, settings: _Settings, targets: int) -> tuple[int, _Settings]:
+        random = self._random
+        factors = np.exp(random.normal(0, _SETTINGS_SPREAD, len(settings)))
+        return number if random.random() < 0.5 else int(random.integers(targets)), _Settings(
+            *factors * settings
+        )

@@ -7,6 +7,7 @@ from horda._kernels.threads import ONE_THREAD
 from horda._model.incumbent import Incumbent
 from horda._model.ties import RankedIncumbent
 from horda._problems.annealing.ties import TieSearch
+from horda._problems.factory.annealing import FactoryAnnealer
 from horda._problems.factory.exact import prove
 from horda._problems.factory.factory import factory_of
 from horda._problems.stages import Stages
@@ -22,8 +23,6 @@ def break_ties(best: Incumbent, limits: Limits, seed: int, thoroughly: bool) -> 
     steps = 2**62 if n <= _ALWAYS_PROVEN else _STEPS_TO_PROVE
     if n <= _MOST_TO_PROVE and prove(ranked, factory, limits, steps, ranked.rank):
         return
-    from horda._problems.factory.annealing import FactoryAnnealer
-
     new_annealer = partial(
         FactoryAnnealer, ranked, seed=seed, threads=ONE_THREAD, factory=factory, is_strict=True
     )

@@ -8,22 +8,24 @@ from horda._problems.annealing.cooling import Levels
 from horda._problems.annealing.random_numbers import below
 from horda._problems.factory.estimates import estimate
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.graph import Graph, keep, refresh, restore, retime, sort_by_start
+from horda._problems.factory.graph import Graph, refresh, sort_by_start
 from horda._problems.factory.moves import Move, make, undo
 from horda._problems.factory.proposals import propose
-from horda._problems.factory.windows import Softness, Window, cost_at_gates, find_gates, pass_prices_back
+from horda._problems.factory.ripple import Ripple, accept, restore, spread
+from horda._problems.factory.windows import Softness, Window, find_gates, forget_gates, pass_prices_back
 
 _LOOKAHEAD = 5  # Windows. So much of what follows a window is timed and priced anew for it.
 _EVEN = 0.02  # Of the temperature: an estimate that says that a move changes nothing.
+_ONE_EVEN_MOVE_IN = 3  # Those keep the search moving, but are most of all moves.
+_OPERATIONS_A_MOVE, _FEWEST_MOVES = 20, 10
 
 # Steps, for a factory without shifts.
-_STEPS_A_PROPOSAL, _STEPS_A_PLACEMENT, _STEPS_A_TIMING, _STEPS_A_GATE, _STEPS_A_PRICE = (
-    16.0,
-    20.0,
-    0.8,
-    1.2,
-    2.2,
-)
+_STEPS_A_PROPOSAL = 16.0
+_STEPS_A_PLACEMENT = 25.0
+_STEPS_A_TIMING = 2.0
+_STEPS_A_GATE = 3.0
+_STEPS_A_PRICE = 2.2
+_STEPS_A_POSITION = 0.1
 
 
 class Walk(NamedTuple):
@@ -36,12 +38,9 @@ class Walk(NamedTuple):
     """Exponentially distributed. One of these times the temperature is how far a move may raise the cost."""
     softness: Softness
     """For the prices within it, which serve the estimates."""
-    accepted_for_new_prices: int
-    one_even_move_in: int
-    margin: float
 
 
-class Lane(NamedTuple):
+class Segment(NamedTuple):
     """The places of the order that one thread changes."""
 
     first: int
@@ -49,12 +48,12 @@ class Lane(NamedTuple):
 
 
 @kernel
-def reprice(factory: Factory, graph: Graph, window: Window, lane: Lane, level: Any) -> None:
-    """Work out the times and the prices from a lane's beginning to the end of the plan."""
-    refresh(factory, graph, lane.first, lane.end)
-    refresh(factory, graph, lane.end, len(graph.order))
+def reprice(factory: Factory, graph: Graph, window: Window, segment: Segment, levels: Levels) -> None:
+    """Work out the times and the prices from a segment's beginning to the end of the plan."""
+    refresh(factory, graph, segment.first, segment.end)
+    refresh(factory, graph, segment.end, len(graph.order))
     pass_prices_back(
-        factory, graph, window.stretch, window.softness, level[0].finish, lane.first, len(graph.order)
+        factory, graph, window.stretch, window.softness, levels[0].finish, segment.first, len(graph.order)
     )
 
 
@@ -65,7 +64,8 @@ def sweep(
     window: Window,
     walk: Walk,
     move: Move,
-    lane: Lane,
+    ripple: Ripple,
+    segment: Segment,
     firsts: Ints,
     levels: Levels,
     steps: float,
@@ -73,13 +73,14 @@ def sweep(
 ) -> None:
     """Give each of the windows that begin at these places so many steps, shared among the levels."""
     for first in firsts:
-        end = min(first + walk.size, lane.end)
+        end = min(first + walk.size, segment.end)
         horizon = min(end + _LOOKAHEAD * walk.size, len(graph.order))
-        refresh(factory, graph, first, min(horizon, lane.end))
-        refresh(factory, graph, min(horizon, lane.end), horizon)
+        refresh(factory, graph, first, min(horizon, segment.end))
+        refresh(factory, graph, min(horizon, segment.end), horizon)
         pass_prices_back(factory, graph, window.stretch, window.softness, levels[0].finish, end, horizon)
         gates = find_gates(factory, graph, window, first, end)
-        _anneal(factory, graph, window, walk, move, first, end, gates, levels, steps / len(levels), random)
+        _anneal(factory, graph, window, walk, move, ripple, first, end, levels, steps / len(levels), random)
+        forget_gates(graph, window, gates)
 
 
 @step
@@ -89,18 +90,19 @@ def _anneal(
     window: Window,
     walk: Walk,
     move: Move,
+    ripple: Ripple,
     first: int,
     end: int,
-    gates: int,
     levels: Levels,
     steps: float,
     random: Ints,
 ) -> None:
-    at_gates, left, accepted = 0.0, 0.0, walk.accepted_for_new_prices
+    lifetime = max((end - first) // _OPERATIONS_A_MOVE, _FEWEST_MOVES)  # Of the prices, in accepted moves.
+    left, accepted = 0.0, lifetime
     for number in range(len(levels)):
         level, left = levels[number], left + steps
         while left > 0:
-            if accepted >= walk.accepted_for_new_prices:
+            if accepted >= lifetime:
                 sort_by_start(graph, first, end)
                 pass_prices_back(factory, graph, window.stretch, walk.softness, level.finish, first, end)
                 accepted, left = 0, left - _STEPS_A_PRICE * (end - first)
@@ -110,26 +112,28 @@ def _anneal(
                 continue
             allowed = level.temperature * walk.allowances[below(random, len(walk.allowances))]
             expected = estimate(factory, graph, window, move, proposal, level)
-            if expected > allowed + walk.margin * level.temperature or (
-                abs(expected) <= _EVEN * level.temperature and below(random, walk.one_even_move_in)
+            if expected > allowed or (
+                abs(expected) <= _EVEN * level.temperature and below(random, _ONE_EVEN_MOVE_IN)
             ):
                 continue
             made = make(factory, graph, move, proposal, first, end)
             if made.placements == 0:
                 continue
+            effect = spread(factory, graph, window, ripple, move, made.placements, made.first, end)
             left -= (
                 _STEPS_A_PLACEMENT * made.placements
-                + _STEPS_A_TIMING * (end - made.first)
-                + _STEPS_A_GATE * gates
+                + _STEPS_A_TIMING * effect.changed
+                + _STEPS_A_GATE * effect.gates
+                + _STEPS_A_POSITION * effect.span
             )
-            tardiness, finishes = retime(factory, graph, made.first, end)
-            now_at_gates = cost_at_gates(factory, graph, window, gates)
             on_the_side = (
-                level.setup * made.setups + level.processing * made.processing + level.finish * finishes
+                level.setup * made.setups
+                + level.processing * made.processing
+                + level.finish * effect.finishes
             )
-            if tardiness + (now_at_gates - at_gates) + on_the_side <= allowed:
-                keep(graph, made.first, end)
-                at_gates, accepted = now_at_gates, accepted + 1
+            if effect.cost + on_the_side <= allowed:
+                accept(window, ripple, effect)
+                accepted += 1
             else:
                 undo(factory, graph, move, made.placements)
-                restore(graph, made.first, end)
+                restore(graph, ripple, effect)

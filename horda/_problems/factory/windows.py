@@ -15,11 +15,14 @@ import numpy as np
 from horda._kernels.arrays import Floats
 from horda._kernels.decorators import inline_step, step
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.graph import JOINS, Graph, begins_of, ready_of
+from horda._problems.factory.graph import NO_GATE, Graph, begins_of, ready_of
 from horda._problems.factory.shifts import worked_by
 
 GATE = np.dtype(
-    [("operation", np.uint32), *((name, np.float64) for name in ("start", "price", "curvature"))], align=True
+    [
+        *((name, np.uint32) for name in ("operation", "is_reached")),
+        *((name, np.float64) for name in ("start", "price", "curvature", "cost", "tried_cost")),
+    ]
 )
 """`start` is as it was when the window was opened. `price` and `curvature` are for each tick of working time."""
 
@@ -34,6 +37,9 @@ class Softness(NamedTuple):
     link_share: float
     """The most that an operation's predecessors take. A machine that waits could as well run other work."""
 
+    def scaled(self, time: float) -> "Softness":
+        return self._replace(of_links=self.of_links * time, of_due_dates=self.of_due_dates * time)
+
 
 class Trust(NamedTuple):
     """Prices hold only for small delays. A quadratic term keeps the gates from moving much further."""
@@ -44,6 +50,9 @@ class Trust(NamedTuple):
     """Stands in for that mean where it is lower."""
     for_gains: float
     """The share of the term that counts when a gate gets earlier."""
+
+    def scaled(self, time: float, weight: float) -> "Trust":
+        return self._replace(radius=self.radius * time, least_price=self.least_price * weight)
 
 
 class Window(NamedTuple):
@@ -113,7 +122,7 @@ def pass_prices_back(
 def _price_of_link(factory: Factory, graph: Graph, each: int, successor: int, softness: float) -> float:
     """An operation's share of what its successor passes back along its links."""
     node, operation = graph.nodes[successor], factory.operations[successor]
-    if not node.needs & JOINS:
+    if not node.joins:
         return node.link_price if graph.nodes[each].finish + node.lag >= node.release else 0.0
     bar, total = ready_of(factory, graph, successor) - softness, 1e-9
     for link in range(operation.first_predecessor, operation.end_predecessor):
@@ -151,7 +160,7 @@ def find_gates(factory: Factory, graph: Graph, window: Window, first: int, end: 
     for at in range(count):
         gate = window.gates[at]
         node = nodes[gate.operation]
-        node.is_gate, gate.start = False, _start_at_gate(factory, graph, window, gate.operation)
+        gate.cost, gate.start = 0.0, _start_at_gate(factory, graph, window, gate.operation)
         rise = max(mean_price if at < of_machines else node.job_price, window.trust.least_price)
         gate.price = node.price * window.stretch[node.machine]
         gate.curvature = rise * window.stretch[node.machine] / (2 * window.trust.radius)
@@ -161,9 +170,9 @@ def find_gates(factory: Factory, graph: Graph, window: Window, first: int, end: 
 @inline_step
 def _add_gate(graph: Graph, window: Window, each: int, end: int, count: int) -> int:
     node = graph.nodes[each]
-    if each == graph.end or node.position <= end or node.is_gate:
+    if each == graph.end or node.position <= end or node.gate != NO_GATE:
         return count
-    window.gates[count].operation, node.is_gate = each, True
+    window.gates[count].operation, node.gate = each, count
     return count + 1
 
 
@@ -178,11 +187,13 @@ def _start_at_gate(factory: Factory, graph: Graph, window: Window, each: int) ->
 
 
 @inline_step
-def cost_at_gates(factory: Factory, graph: Graph, window: Window, count: int) -> float:
-    """What the window's changes add to the cost of all that comes after it."""
-    cost = 0.0
+def cost_at_gate(factory: Factory, graph: Graph, window: Window, gate: Any) -> float:
+    """What the window's changes add to the cost of all that comes after it, by way of one gate."""
+    delay = _start_at_gate(factory, graph, window, gate.operation) - gate.start
+    return delay * (gate.price + gate.curvature * max(delay, window.trust.for_gains * delay))
+
+
+@inline_step
+def forget_gates(graph: Graph, window: Window, count: int) -> None:
     for at in range(count):
-        gate = window.gates[at]
-        delay = _start_at_gate(factory, graph, window, gate.operation) - gate.start
-        cost += delay * (gate.price + gate.curvature * max(delay, window.trust.for_gains * delay))
-    return cost
+        graph.nodes[window.gates[at].operation].gate = NO_GATE
