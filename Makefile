@@ -19,14 +19,14 @@ test: install
 	$(PYTEST)
 
 test-library: install
-	$(PYTEST) tests/library tests/joblists tests/outputs tests/shops tests/guides/test_passes.py
+	$(PYTEST) tests/library tests/joblists tests/outputs tests/shops tests/factories tests/guides/test_passes.py
 
 # With each direct dependency at its lower bound.
 test-oldest:
 	$(PYTHON) -m venv --clear $(OLDEST)
 	sed -n '/^dependencies/,/^]/s/^ *"\([a-z0-9-]*\)[^>]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(OLDEST)/bounds.txt
 	$(OLDEST)/bin/python -m pip install --quiet $(PIP_FLAGS) --constraint $(OLDEST)/bounds.txt --editable '.[dev]'
-	$(OLDEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/library tests/joblists tests/outputs tests/shops
+	$(OLDEST)/bin/python -m pytest $(PYTEST_FLAGS) tests/library tests/joblists tests/outputs tests/shops tests/factories
 	$(OLDEST)/bin/horda-jobs run --recipe quick --out $(OLDEST)/quick
 
 lint: install

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import chdir
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -116,7 +117,7 @@ def calls(size: int) -> dict[str, Callable[[], object]]:
     orders = export(size)
     jobs = horda.read(orders, **OPTIONS)
     plan, text = horda.solve(jobs, method="edd"), jobs.to_json()
-    arrays = {"release": jobs.release, "setup_types": jobs.setup_types, "setups": jobs.setups}
+    arrays: dict[str, Any] = {"release": jobs.release, "setup_types": jobs.setup_types, "setups": jobs.setups}
     return {
         "read, a DataFrame": lambda: horda.read(orders, **OPTIONS),
         "read, a list of dicts": lambda: horda.read(orders.to_dict("records"), **OPTIONS),

@@ -10,26 +10,29 @@ from horda._learning.design import Design
 from horda._learning.model import Model, untrained
 from horda._model.instance import Instance
 from horda._model.jobs import ONE_STAGE, PLAIN, WEIGHTS, Features
-from horda._problems.catalogue import PROBLEMS, problem_for
+from horda._problems.catalogue import FACTORY, PROBLEMS, problem_for
 from horda._problems.generator import generate
 from horda._problems.problem import Problem
 from horda._solving.parts import divide
 from horda._solving.spec import NAMES, parse_method
 
 
-def precompile(*methods: str, weighted: bool = False, shops: bool = False) -> None:
+def precompile(*methods: str, weighted: bool = False, shops: bool = False, factories: bool = False) -> None:
     """Compile or load the kernels of some methods, or of all, and use compiled code from now on.
 
     A solve compiles what it needs by itself, but a process's first small lists run as plain Python,
     which is quicker than compiling and far slower than compiled code. Call this before timing anything.
-    Jobs with unequal weights have kernels of their own, which ``weighted`` selects instead. Shops have too,
-    and ``shops`` selects those.
+    Jobs with unequal weights have kernels of their own, which ``weighted`` selects instead. So have shops
+    and factories, which ``shops`` and ``factories`` select.
 
     Examples
     --------
     >>> precompile("exact", "mdd+polish")
     """
-    precompile_for(ONE_STAGE if shops else WEIGHTS if weighted else PLAIN, methods)
+    if factories:
+        precompile_for(FACTORY.features, methods)
+    else:
+        precompile_for(ONE_STAGE if shops else WEIGHTS if weighted else PLAIN, methods)
 
 
 def precompile_for(features: Features, methods: Iterable[str] = ()) -> None:
@@ -54,7 +57,7 @@ def precompile_own(features: Features, *, regressor: bool, polish: bool) -> None
     if regressor:
         solve(instance, method="horda", polish=polish, regressor=lambda *_: 0)
     else:
-        solve(instance, method=lambda jobs: solve(jobs, method="edd").sequences, polish=polish)
+        solve(instance, method=lambda jobs: solve(jobs, method="edd"), polish=polish)
 
 
 @functools.cache

@@ -7,7 +7,7 @@ import numpy as np
 from horda._kernels import interpreter
 from horda._kernels.arrays import Ints
 from horda._model.instance import Instance
-from horda._model.jobs import BARRED, Machines, Ticks
+from horda._model.jobs import BARRED, ONE_STAGE, Machines, Ticks
 from horda._model.plan import Plan
 from horda._model.solution import Solution
 from horda._model.timetable import timetable
@@ -23,11 +23,21 @@ def in_file_order(jobs: Instance) -> Solution:
 
 def in_due_date_order(jobs: Instance) -> Solution:
     """Return the plan that takes the job that is due first, and of two such the shorter."""
-    return _in_turn(jobs, np.lexsort((jobs._ticks.processing, jobs._ticks.due)))
+    ticks = jobs._ticks
+    if ticks.links is None:
+        return _in_turn(jobs, np.lexsort((ticks.processing, ticks.due)))
+    from horda._problems.factory.factory import factory_of
+    from horda._problems.factory.rules import urgency_of
+
+    with interpreter.if_brief():
+        return _in_turn(jobs, np.lexsort((ticks.processing, urgency_of(factory_of(ticks)).due)))
 
 
 def _in_turn(jobs: Instance, order: Ints) -> Solution:
-    """List scheduling: after the pinned jobs, each goes to the machine that finishes it first."""
+    """List scheduling: after the pinned jobs, each goes to the machine that finishes it first.
+
+    In a factory, each machine takes the first in the order of those that have reached it.
+    """
     division, turn = divide(jobs), np.argsort(order)
     with interpreter.without_compiling() if len(jobs) * len(jobs.machines) <= _MOST_STEPS else nullcontext():
         plans = [_listed(part.jobs, np.argsort(turn[part.indices])) for part in division.parts]
@@ -36,6 +46,11 @@ def _in_turn(jobs: Instance, order: Ints) -> Solution:
 
 
 def _listed(jobs: Ticks, order: Ints) -> Plan:
+    if not jobs.features <= ONE_STAGE:
+        from horda._problems.factory.factory import factory_of
+        from horda._problems.factory.rules import without_delay
+
+        return without_delay(factory_of(jobs), order)
     if len(jobs.free_from) == 1:
         return Plan.on_one_machine(order)
     from horda._problems.shop.rules import list_schedule

@@ -12,7 +12,7 @@ from horda._base.errors import UsageError
 from horda._explaining.comparisons import in_due_date_order, in_file_order, late_even_if_first
 from horda._kernels.arrays import Times
 from horda._model.joblist import JobList
-from horda._model.jobs import WEIGHTS
+from horda._model.jobs import ONE_STAGE, WEIGHTS
 from horda._model.solution import Solution
 from horda._model.timeline import Timeline
 from horda._model.units import find_unit
@@ -60,9 +60,11 @@ class ExplainedPlan:
         }
         columns: dict[str, list[Any]] = {
             "position": list(range(1, len(order) + 1)),
-            "job": [self.jobs.names[job] for job in order],
+            **self._names,
             **{title: self._all_settled(values[order]) for title, values in times.items()},
         }
+        for row in np.flatnonzero(np.isnan(self.jobs.due[order])).tolist():
+            columns["due"][row] = None
         if self.jobs.weights is not None:
             costs = np.where(columns["tardiness"], self.solution._costs[order], 0)
             columns |= {"weight": self.jobs.weights[order].tolist(), "cost": costs.tolist()}
@@ -164,8 +166,15 @@ class ExplainedPlan:
         return self._settled(usual.total_tardiness) and usual.objective
 
     @property
-    def late_even_if_first(self) -> list[bool]:
-        """For each job, as in `columns`: whether no plan could have it on time."""
+    def job_count(self) -> int:
+        """Among linked operations, each due date stands for one job."""
+        return len(self.jobs) if self.jobs._links is None else int(np.count_nonzero(~np.isnan(self.jobs.due)))
+
+    @property
+    def late_even_if_first(self) -> list[bool] | None:
+        """For each job, as in `columns`: whether no plan could have it on time. None for a factory."""
+        if not self.jobs._features <= ONE_STAGE:
+            return None
         return late_even_if_first(self.solution)[self.solution.order].tolist()
 
     @cached_property
@@ -216,6 +225,15 @@ class ExplainedPlan:
         return self.jobs._round_the_clock or (self.timeline is not None and self.timeline.hours is None)
 
     @property
+    def _names(self) -> dict[str, list[Any]]:
+        """The column "job", and "operation" beside it if the operations have their jobs' labels."""
+        order, labels = self.solution.order, self.jobs.jobs
+        names = [self.jobs.names[each] for each in order]
+        if labels is None:
+            return {"job": names}
+        return {"job": [labels[each] for each in order], "operation": names}
+
+    @property
     def _processing(self) -> Times:
         """Each job's time on its machine."""
         return self.jobs._time_on(self.solution.machine)
@@ -224,13 +242,18 @@ class ExplainedPlan:
     def _in_file_order(self) -> Solution:
         return in_file_order(self.solution.instance)
 
-    def _on_calendar(self, columns: dict[str, list[Any]], timeline: Timeline) -> dict[str, list[datetime]]:
+    def _on_calendar(self, columns: dict[str, list[Any]], timeline: Timeline) -> dict[str, list[Any]]:
         start, finish = timeline.moments(columns["start"], resuming=True), timeline.moments(columns["finish"])
         if timeline.hours:
             # A job of no length is done when the one before it is, and does not wait out a break.
             start = list(map(min, start, finish))
         given = timeline.due if timeline.hours else ()
-        due = [given[job] for job in self.solution.order] if given else timeline.due_moments(columns["due"])
+        due: list[datetime | None]
+        if given:
+            due = [given[job] for job in self.solution.order]
+        else:
+            moments = iter(timeline.due_moments([time for time in columns["due"] if time is not None]))
+            due = [None if time is None else next(moments) for time in columns["due"]]
         return {"calendar_due": due, "calendar_start": start, "calendar_finish": finish}
 
     def _all_settled(self, times: Times) -> list[float]:

@@ -39,7 +39,8 @@ def _only_machines(jobs: Ticks) -> Ints:
     if jobs.has_choices and len(jobs.choices.machine) == len(jobs.due):
         return jobs.choices.machine
     raise UsageError(
-        f"A plan needs a sequence of jobs for each of {len(jobs.free_from)} machines, and this is a single order."
+        f"A plan needs a sequence of jobs for each of {len(jobs.free_from)} machines, "
+        "and this is a single order."
     )
 
 
@@ -83,7 +84,8 @@ def _require_links_kept(plan: Plan, jobs: Ticks) -> None:
     if (is_broken := place[links.earlier] > place[links.later]).any():
         at = is_broken.argmax()
         raise UsageError(
-            f"Operation {links.later[at]} must follow operation {links.earlier[at]}, and the plan has it first."
+            f"Operation {links.later[at]} must follow operation {links.earlier[at]}, "
+            "and the plan has it first."
         )
 
 

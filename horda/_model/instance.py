@@ -17,7 +17,7 @@ from horda._model.links import Pairs
 from horda._model.machines import Machine, has_mappings, has_rows, unrolled
 from horda._model.plan import Plan
 from horda._model.routings import arguments_for
-from horda._model.scaling import Durations, to_ticks
+from horda._model.scaling import Durations, Scale, to_ticks
 from horda._model.shop import ShopArguments, ShopTimes, arguments_of
 from horda._model.timetable import Timetable, timetable
 from horda._model.tools import GivenTools
@@ -83,6 +83,7 @@ class Instance:
 
     _machines: tuple[Machine, ...] = (Machine("M1"),)
     _type_names: tuple[Any, ...] | None = None
+    _scale: Scale
     _links: Pairs | None = None
     _choices: Choices | None = None  # If the times came as mappings, which `_arrays` then holds in a row.
     _tools: GivenTools | None = None
@@ -333,7 +334,7 @@ class Instance:
         return 1 / self._scale.per_unit
 
     def total_tardiness(self, order: Any) -> int | float:
-        """Sum the time by which each job misses its due date: in an order, in sequences, or in a `Schedule`."""
+        """Sum the time by which each job misses its due date, in an order, sequences or a `Schedule`."""
         return self._scale.times(self._timetable(order).tardiness.sum()).item()
 
     def objective(self, order: Any) -> int | float:

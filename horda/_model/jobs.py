@@ -38,7 +38,7 @@ _WORDS = {
     "calendars": "closed periods",
     "tools": "tools",
     "pins": "pins on operations that wait",
-    "choices": "times as mappings",
+    "choices": "so many operations on so many machines",
 }
 
 
@@ -251,5 +251,7 @@ class Ticks(NamedTuple):
 
 
 def in_words(features: Iterable[str]) -> str:
-    *others, last = (words for name, words in _WORDS.items() if name in features)
+    """The form in which times are held is named only if nothing else is."""
+    named = set(features) - {"choices"} or features
+    *others, last = (words for name, words in _WORDS.items() if name in named)
     return f"{', '.join(others)} and {last}" if others else last

@@ -78,9 +78,8 @@ def in_linked_order(predecessors: list[list[int]], complaint: str) -> Ints:
         first, *others = reversed(error.args[1])
         named = list(map(str, others[:_MOST_NAMED]))
         ending = f", and so on through {len(others):,} operations" if len(others) > _MOST_NAMED else ""
-        raise UsageError(
-            f"{complaint}: operation {first} (counting from 0) follows {', which follows '.join(named)}{ending}."
-        ) from None
+        chain = ", which follows ".join(named) + ending
+        raise UsageError(f"{complaint}: operation {first} (counting from 0) follows {chain}.") from None
 
 
 def require_pins_fit(pairs: Pairs, processing: Processing, machines: Sequence[Machine]) -> None:

@@ -76,7 +76,7 @@ def timetable(jobs: Ticks, plan: Plan) -> Timetable:
 
 
 def in_order_of_start(jobs: Ticks, plan: Plan, table: Timetable) -> Plan:
-    """The same plan as people read it. If a tool has several copies it stays, as it decides who gets which."""
+    """The same plan as people read it. With several copies of a tool it stays, as it hands those out."""
     if len(jobs.free_from) == 1 or (jobs.tools and jobs.tools.copies.max() > 1):
         return plan
     if not (jobs.links or jobs.tools):  # Ties then go by machine, however the sequences were interleaved.

@@ -37,10 +37,11 @@ def read_tools(tools: Any, tool_copies: Any, operations: int) -> GivenTools:
         if label is None or label in copies:
             continue
         count = given.get(label, 1)
-        if isinstance(count, bool) or not isinstance(count, numbers.Real) or not count >= 1 or count % 1 != 0:
+        is_number = isinstance(count, numbers.Real) and not isinstance(count, bool)
+        if not (is_number and count >= 1 and count % 1 == 0):
             raise UsageError(
                 f"Operation {operation} (counting from 0) holds the tool {label!r}, which has {count!r} "
                 "copies. A tool needs a whole number of them, and at least 1."
             )
-        copies[label] = int(float(count))
+        copies[label] = int(count)
     return GivenTools(labels, copies)

@@ -71,6 +71,7 @@ def board_of(plans: Sequence[ExplainedPlan], room: float = 0.004) -> Board:
     queues = [queue for plan in plans for queue in plan.queues]
     free_from = np.array([machine.free_from for plan in plans for machine in plan.jobs.machines], float)
     row, finish, tardiness = _rows(plans), joined("finish"), joined("tardiness")
+    due = joined("due").astype(float)
     ruler = _ruler(plans, (float(finish.max(initial=0)) or 1.0) * (1 + room))
     free = np.concatenate([plan.solution.setup_start[plan.solution.order] for plan in plans], dtype=float)
     setup_end, end = ruler.place(free + joined("setup")), ruler.place(finish)
@@ -81,7 +82,7 @@ def board_of(plans: Sequence[ExplainedPlan], room: float = 0.004) -> Board:
         setup_end=setup_end,
         start=np.minimum(ruler.place(joined("start"), resuming=True), end),
         finish=end,
-        due=ruler.place(joined("due")),
+        due=ruler.place(np.where(np.isnan(due), finish, due)),
         tardiness=tardiness,
         late_by=np.array(lateness_labels(tardiness.tolist(), plans[0].unit), object),
         name=np.array([printable(str(name)) for plan in plans for name in plan.columns["job"]], object),

@@ -64,10 +64,10 @@ def _our_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
         "job": ListColumn("Job", "text", list(map(str, columns["job"]))),
         "late": ListColumn("Late", "text", ["LATE" if time else None for time in late]),
         "tardiness": ListColumn("Late by", "number", late),
-        "hopeless": ListColumn(
-            "If run first", "text", ["still late" if each else "on time" for each in plan.late_even_if_first]
-        ),
     }
+    if (are_hopeless := plan.late_even_if_first) is not None:
+        outlooks = ["still late" if each else "on time" for each in are_hopeless]
+        found["hopeless"] = ListColumn("If run first", "text", outlooks)
     if plan.types:
         found["type"] = ListColumn("Type", "text", plan.types)
     if plan.jobs.setups is not None:
@@ -102,7 +102,7 @@ def _own_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
 def _times(plan: ExplainedPlan, key: str) -> ListColumn:
     values = plan.columns[f"calendar_{key}" if plan.timeline else key]
     if key == "due":
-        values = ["never" if _is_never(value) else value for value in values]
+        values = ["never" if value is not None and _is_never(value) else value for value in values]
     if plan.timeline is None:
         return ListColumn(key.title(), "number", values)
     kind: Literal["moment", "end"] = "end" if key != "start" and plan.ends_days else "moment"

@@ -8,6 +8,8 @@ from horda._model.gap import AFTER_ROUNDING, guarantee
 from horda._output.numbers import in_larger_unit, show_number
 from horda._output.terminal import printable
 
+_FACTS = {"links": "links", "calendars": "closed periods", "tools": "tools", "setups": "setups"}
+
 
 class Summary(NamedTuple):
     """Of one list, or of all its groups."""
@@ -39,7 +41,7 @@ def assumptions(plans: Sequence[ExplainedPlan]) -> str:
     count = len(plans[0].jobs.machines)
     machines = [machine for plan in plans for machine in plan.jobs.machines]
     features = {feature for plan in plans for feature in plan.jobs._features}
-    facts = ["setups"] if "setups" in features else []
+    facts = [words for feature, words in _FACTS.items() if feature in features]
     facts.append("release dates" if "release" in features else "all jobs ready")
     if any(machine.pinned for machine in machines):
         facts.append("pinned jobs")
@@ -73,7 +75,7 @@ def _proof_for_groups(plans: Sequence[ExplainedPlan], total: float) -> str:
 
 def _lateness(plans: Sequence[ExplainedPlan]) -> str:
     late = sum(plan.late_jobs for plan in plans)
-    line = f"Late jobs: {late} of {sum(len(plan.jobs) for plan in plans)}"
+    line = f"Late jobs: {late} of {sum(plan.job_count for plan in plans)}"
     if late:
         total, unit = _readable(plans[0], sum(plan.total_tardiness for plan in plans))
         line += f", by {total} {unit}".rstrip() + " in all"

@@ -1,7 +1,8 @@
 """A plan as a table for people to read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -74,12 +75,22 @@ def _shown_columns(plan: ExplainedPlan) -> dict[str, list[str]]:
         if key not in columns or (key == "setup" and plan.jobs.setups is None):
             continue
         if title in _NAMES:
-            shown[title] = [name if name.isprintable() else printable(name) for name in columns[key]]
+            shown[title] = [
+                name if name.isprintable() else printable(name) for name in map(str, columns[key])
+            ]
         elif f"calendar_{key}" in columns:
-            shown[title] = _moments(columns[f"calendar_{key}"], ending=key != "start" and plan.ends_days)
+            as_moments = partial(_moments, ending=key != "start" and plan.ends_days)
+            shown[title] = _with_blanks(as_moments, columns[f"calendar_{key}"])
         else:
-            shown[title] = _numbers(columns[key])
+            shown[title] = _with_blanks(_numbers, columns[key])
     return shown
+
+
+def _with_blanks(write: Callable[[list[Any]], list[str]], values: list[Any]) -> list[str]:
+    if None not in values:
+        return write(values)
+    texts = iter(write([value for value in values if value is not None]))
+    return ["" if value is None else next(texts) for value in values]
 
 
 def _lines(shown: dict[str, list[str]]) -> list[str]:

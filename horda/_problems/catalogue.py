@@ -29,7 +29,8 @@ def problem_for(features: Features, method: str | None = None) -> Problem:
         if method is None or method in problem.methods:
             return problem
     choices = ", ".join(fitting[0].methods)
-    raise UsageError(f"The method {method} cannot use {in_words(features)}. Choose from {choices}.")
+    unheeded = min((features - each.features for each in PROBLEMS if method in each.methods), key=len)
+    raise UsageError(f"The method {method} cannot use {in_words(unheeded)}. Choose from {choices}.")
 
 
 def has_ties_to_break(features: Features) -> bool:

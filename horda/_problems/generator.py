@@ -30,7 +30,7 @@ def generate(
     Parameters
     ----------
     n
-        Number of jobs.
+        Number of jobs, or of operations for a factory.
     pmax
         Processing times are uniform on 1 to ``pmax``.
     rdd
@@ -42,8 +42,9 @@ def generate(
     stream
         Keeps the instances used for training, for selecting models and for benchmarks apart.
     family
-        One of `horda.FAMILIES`, `horda.WEIGHTED_FAMILIES` or `horda.SHOP_FAMILIES`. The others than
-        ``uniform`` fix some of ``pmax``, ``rdd`` and ``tf`` for themselves, and ignore those arguments.
+        One of `horda.FAMILIES`, `horda.WEIGHTED_FAMILIES`, `horda.SHOP_FAMILIES` or
+        `horda.FACTORY_FAMILIES`. The others than ``uniform`` fix some of ``pmax``, ``rdd`` and ``tf`` for
+        themselves, and ignore those arguments.
     wmax
         Adds weights that are uniform on 1 to ``wmax``. The times stay the same. They replace those
         of a family that has its own.

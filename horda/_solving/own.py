@@ -17,7 +17,7 @@ from horda._problems.problem import Method
 from horda._problems.tardiness.greedy import estimating, run_horda
 
 OwnMethod = Callable[[Instance], Any] | Callable[[Instance, "Budget"], Any]
-"""Gives an order, or a sequence for each machine: indices into the instance, first job first."""
+"""Gives a `Schedule`, an order, or a sequence for each machine: indices into the instance."""
 OwnRegressor = Callable[[Times, Times], float]
 """Estimates the least total tardiness of some processing times and due dates."""
 
@@ -52,7 +52,7 @@ class Budget:
         return max(self._limits.seconds_left, 0.0)
 
     def offer(self, plan: Any) -> None:
-        """Hand in an order, or a sequence for each machine. The best counts, and nothing need be returned."""
+        """Hand in a plan in any form that a method may return. The best counts, and none need be returned."""
         self._offer(plan)
         self._is_used = True
 

@@ -45,7 +45,7 @@ def settle_pins(jobs: Ticks, pinned: Sequence[Sequence[int]]) -> tuple[Ticks, Se
 
 
 def _never_waiting(jobs: Ticks, pinned: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
-    """The pinned operations that hold no scarce tool and follow only others of their kind, and their machines."""
+    """The pinned operations that hold no tool and follow only others of their kind, and their machines."""
     predecessors = Pairs(jobs.links.earlier, jobs.links.later).by_later(len(jobs.due)) if jobs.links else None
     machine_of: dict[int, int] = {}
 

@@ -53,7 +53,7 @@ def _on(machines: list[int], jobs: Ticks) -> Ticks:
 
 
 def _with_calendars(jobs: Ticks, calendars: Calendars) -> Ticks:
-    """A machine that is closed at first is only free later. Periods after the end of any plan do not count."""
+    """A machine that is closed at first is only free later. Periods that no plan reaches do not count."""
     free_from = jobs.free_from.copy()
     owner = np.arange(len(free_from)).repeat(np.diff(calendars.first_period))
     has_begun = calendars.closes <= free_from[owner]

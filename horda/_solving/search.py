@@ -191,11 +191,10 @@ def _tasks_for(instance: Instance, division: Division, request: Request) -> list
 
 
 def _as_start(given: Any, instance: Instance) -> Plan:
-    if isinstance(given, Solution):
-        if isinstance(given.instance, JobList) and isinstance(instance, JobList):
-            for job, (theirs, ours) in enumerate(zip(given.instance.names, instance.names, strict=False)):
-                if theirs != ours:
-                    raise UsageError(f"start_from is of other jobs: its job {job} is {theirs}, not {ours}.")
+    if isinstance(given, Solution) and isinstance(given.instance, JobList) and isinstance(instance, JobList):
+        for job, (theirs, ours) in enumerate(zip(given.instance.names, instance.names, strict=False)):
+            if theirs != ours:
+                raise UsageError(f"start_from is of other jobs: its job {job} is {theirs}, not {ours}.")
     try:
         return instance._checked(given)
     except UsageError as error:

@@ -15,14 +15,14 @@ from horda._model.incumbent import Incumbent
 from horda._model.jobs import BARRED, ONE_STAGE
 from horda._model.plan import Plan
 from horda._model.timetable import timetable
+from horda._problems.annealing.cooling import Cooling, SidePrices
+from horda._problems.annealing.random_numbers import new_state
+from horda._problems.annealing.scales import typical_setup
 from horda._problems.shop import moves, rules
 from horda._problems.shop.annealing import ShopAnnealer
-from horda._problems.annealing.cooling import Cooling, SidePrices
 from horda._problems.shop.minimise import minimise
-from horda._problems.annealing.random_numbers import new_state
 from horda._problems.shop.relaxation import ShopRelaxation, demand_of
 from horda._problems.shop.repartition import new_deal, redeal
-from horda._problems.annealing.scales import typical_setup
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.tails import no_tails, shifts_for
 from horda._problems.shop.working_plan import begin, new_plan, sequences_of

@@ -11,12 +11,12 @@ from horda._kernels.threads import started
 from horda._model.jobs import ONE_STAGE
 from horda._model.plan import Plan
 from horda._model.timetable import timetable
+from horda._problems.annealing.cooling import Cooling, SidePrices
+from horda._problems.annealing.random_numbers import new_state
 from horda._problems.shop import lanes
 from horda._problems.shop.annealing import ShopAnnealer
-from horda._problems.annealing.cooling import Cooling, SidePrices
 from horda._problems.shop.horizon import roll
 from horda._problems.shop.methods import SHOP
-from horda._problems.annealing.random_numbers import new_state
 from horda._problems.shop.rules import list_schedule
 from horda._problems.shop.shop import shop_of
 from horda._problems.shop.tails import no_tails, shifts_for, tabulate, tail_cost

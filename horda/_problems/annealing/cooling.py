@@ -14,7 +14,7 @@ Levels = Any
 """An array of `LEVEL`."""
 
 EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
-"""Quantiles of the exponential distribution. A move may raise the cost by the temperature times one of them."""
+"""Quantiles of that distribution. A move may raise the cost by the temperature times one of them."""
 
 _QUENCH = 0.08  # The last share of a cooling, in which the temperature falls a hundredfold more.
 

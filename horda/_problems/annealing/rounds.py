@@ -74,7 +74,7 @@ class Rounds(ABC, Generic[Cooler, Cooled, Kind]):
 
     @abstractmethod
     def _coolings_for(self, founders: bool) -> list[Cooling]:
-        """One for each thread: for the first members, which start from the best plan, or else for children."""
+        """One for each thread: for the first members, which start from the best plan, or for children."""
 
     @abstractmethod
     def _member(self, plan: Cooled) -> Kind: ...

@@ -54,7 +54,7 @@ class TimedPlan(NamedTuple):
 
 
 class FactoryAnnealer(Annealer[TimedPlan]):
-    """If it ``is_strict``, no window may delay anything beyond it, so that a gain in a window is a real one."""
+    """If it ``is_strict``, no window may delay anything beyond it, so that its gains are real ones."""
 
     def __init__(
         self,

@@ -34,7 +34,7 @@ _STEPS_A_PLAN, _STEPS_AN_OPERATION = 30_000, 50  # For all that is done around t
 _WAITING = np.dtype(
     [*((name, np.float64) for name in ("key", "due", "least_key")), ("rank", np.int64), ("ready", np.int64)]
 )
-"""By operation. Queues are sorted by `rank`, and no operation from that rank on has a key below `least_key`."""
+"""By operation. Queues are sorted by `rank`, and none from that rank on has a key below `least_key`."""
 
 
 class Rule(NamedTuple):

@@ -26,8 +26,8 @@ class _Site(NamedTuple):
     end_wish: int
     """The wishes of the run that comes here."""
     passed: int
-    """The first of the operations that the run passes, if there is a `count` of them."""
-    count: int
+    """The first of the operations that the run passes, if it `passes` any."""
+    passes: int
 
 
 @inline_step
@@ -56,7 +56,7 @@ def estimate(
             arrival, sites = _Site(wishes[0].near, behind, 0, run, near.after, count), 1
     cost = 0.0
     for number in range(sites):
-        # The price of an operation that the run goes before holds the run's own, which it will no longer delay.
+        # The price of the operation that the run goes before includes the run's, which it no longer delays.
         discount = head.job_price * run if number == 0 and sites == 2 and is_own and not goes_later else 0.0
         cost += _cost_at(
             factory,
@@ -101,7 +101,7 @@ def _cost_at(
         before.type,
         window.stretch[before.machine],
     )
-    passed, count, number = site.passed, site.count, site.first_wish
+    passed, count, number = site.passed, site.passes, site.first_wish
     while count or number < site.end_wish:
         if count and (goes_later or number == site.end_wish):
             each, time, is_free = passed, nodes[passed].time, False

@@ -74,7 +74,7 @@ class _Tree(NamedTuple):
 def prove(
     best: Incumbent, factory: Factory, limits: Limits, most_steps: float, rank: Rank | None = None
 ) -> bool:
-    """Offer ever cheaper plans, or ones of a better ``rank``. Say whether the last is proven to be the best."""
+    """Offer ever cheaper plans, or ones of a better ``rank``. Say whether the last is proven best."""
     jobs, n = best.jobs, len(best.p)
     floor, levels, least_setup = new_floor(factory), np.zeros(n + 1, _LEVEL), least_setups(jobs)
     levels["choice"], levels["deadline"] = -1, NEVER
@@ -156,8 +156,7 @@ def _may_follow(factory: Factory, floor: Floor, tree: _Tree, choice: Any, moment
     operation = factory.operations[choice.operation]
     if moment == last_moment and (
         choice.machine > last.machine
-        or operation.tool != NO_TOOL
-        and operation.tool == factory.operations[last.operation].tool
+        or (operation.tool != NO_TOOL and operation.tool == factory.operations[last.operation].tool)
     ):
         return True
     for link in range(operation.first_predecessor, operation.end_predecessor):
@@ -257,8 +256,8 @@ def _earliest_finish(factory: Factory, floor: Floor, tree: _Tree, each: int, now
 def _cost_of_queueing(factory: Factory, floor: Floor, tree: _Tree, now: int) -> int:
     """What the operations that are left must cost beyond that, since they cannot all be next.
 
-    The k-th of them cannot finish before the k-th of as many copies of the shortest would. The least tardiness
-    with such finishes pairs them with the due dates in order, and each has at least the least weight.
+    The k-th of them cannot finish before the k-th of as many copies of the shortest would. The least
+    tardiness with such finishes pairs them with the due dates in order, at the least weight.
     """
     jobs, count, alone = factory.shop.jobs, 0, 0
     least_weight = setup = time = NEVER

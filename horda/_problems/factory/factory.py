@@ -29,7 +29,7 @@ OPERATION = np.dtype(
 )
 """What a job of a shop does not have. The earliest times are those with no other work in the way.
 
-Its choices are a stretch of `Factory.choices`. Its predecessors and successors are stretches of `Factory.linked`.
+Its choices are a stretch of `Factory.choices`, and its predecessors and successors of `Factory.linked`.
 """
 
 CHOICE = np.dtype([(name, np.int64) for name in ("operation", "machine", "time")])

@@ -42,7 +42,7 @@ class _Jobs:
         """One for each job."""
         return self._sampler.uniform(int(low), int(max(low, high)), self.count)
 
-    def total(self, times: Ints) -> Ints:
+    def total(self, times: np.ndarray) -> Ints:
         return np.bincount(self.job, times, self.count).astype(np.int64)
 
     def in_a_row(self) -> Links:
@@ -170,7 +170,7 @@ def _assembly(sampler: Sampler, *_: float) -> Ticks:
 
 
 def _mixed(sampler: Sampler, *_: float) -> Ticks:
-    """Any mix of features and of loads, with a bottleneck, routes that return, and links that form any graph."""
+    """Any mix of features and loads, with a bottleneck, routes that return, and links of any shape."""
     steps = sampler.one_of((2, 4, 6, 12))
     jobs = _Jobs(sampler, sampler.uniform(steps // 2, steps + steps // 2))
     sizes = sampler.uniform(1, sampler.one_of((1, 2, 4)), sampler.one_of((3, 5, 8, 14)))

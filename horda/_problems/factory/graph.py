@@ -123,7 +123,7 @@ def begins_of(nodes: Any, node: Any) -> int:
 
 @step
 def _with_a_copy(nodes: Any, last_holder: int, copies: int, time: int) -> int:
-    """The first moment from a time on at which fewer of the earlier holders are unfinished than there are copies."""
+    """The first moment from a time on at which the earlier holders leave a copy free."""
     while True:
         holder, unfinished, soonest = last_holder, 0, NEVER
         while nodes[holder].tool_latest > time:

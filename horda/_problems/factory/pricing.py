@@ -82,7 +82,7 @@ class FactoryPricing:
         return targets
 
     def bound(self, bins: int, limits: Limits) -> int:
-        """No plan costs less, whatever the rates are. Finer bins than the rates have lose less to rounding."""
+        """No plan costs less, whatever the rates are. Finer bins than theirs lose less to rounding."""
         rates, paid = self._rates_on(bins).clip(min=0), 0.0
         portions = self._portions(bins, min(_CELLS_AT_ONCE, self.cells(bins) // self._threads.size + 1))
 

@@ -25,8 +25,8 @@ _NEGLIGIBLE = 1e-7  # Of a job.
 class MachinePrices(NamedTuple):
     bins: Any
     """By machine and bin of its working time. One more bin holds all later time, which is free."""
-    count: int
-    """Of each machine's bins, without that one."""
+    of_each: int
+    """The count of each machine's bins, without that one."""
     width: Floats
     """By machine."""
     setup: Floats
@@ -37,7 +37,7 @@ class _Ways(NamedTuple):
     """What the dynamic programme has found."""
 
     arriving: Floats
-    """By delay: the least that the operations before it pay. Then, going back, the share that has the delay."""
+    """By delay: the least that the operations before it pay. On the way back, the share of the delay."""
     by_now: Floats
     """By cell of one operation: the least that it and those before it pay, with this delay or less."""
     of_delay: Floats
@@ -96,7 +96,7 @@ def _choose(
 
 @inline_step
 def _rounded_minimum(old: float, new: float, temperature: float) -> tuple[float, float]:
-    """The lesser of two, with the corner rounded off by a parabola, and the share that the new one has in it."""
+    """The lesser of two, with the corner rounded off by a parabola, and the new one's share in it."""
     lead = old - new
     if lead <= -temperature:
         return old, 0.0
@@ -119,15 +119,15 @@ def _go_on(
     for number in range(row.choices):
         choice, cell = choices[row.first_choice + number], row.first_cell + number * row.delays
         worked, late, of_delay = table.worked[cell:], table.late[cell:], ways.of_delay[cell:]
-        bins, width = prices.bins[choice.machine * (prices.count + 1) :], prices.width[choice.machine]
+        bins, width = prices.bins[choice.machine * (prices.of_each + 1) :], prices.width[choice.machine]
         length, least = setup + choice.time, _UNUSABLE
         for delay in range(row.delays):
             value, begins = arriving[delay] + late[delay], max(worked[delay] - setup, 0.0)
             if delay < last and temperature > 0:
-                value += _payment(bins, prices.count, width, begins, length)
+                value += _payment(bins, prices.of_each, width, begins, length)
             elif delay < last:
                 value += _least_payment(
-                    bins, prices.count, width, begins, max(worked[delay + 1] - setup, 0.0), length
+                    bins, prices.of_each, width, begins, max(worked[delay + 1] - setup, 0.0), length
                 )
             least, of_delay[delay] = _rounded_minimum(least, value, temperature)
             by_now[delay] = least
@@ -162,7 +162,7 @@ def _go_back(choices: Any, table: Delays, prices: MachinePrices, ways: _Ways, in
                 by_now[table.reach[first + delay]] += share
                 left[delay] -= share
         choice, cell = choices[row.first_choice + number], row.first_cell + number * row.delays
-        bins, width = prices.bins[choice.machine * (prices.count + 1) :], prices.width[choice.machine]
+        bins, width = prices.bins[choice.machine * (prices.of_each + 1) :], prices.width[choice.machine]
         unspread = 0.0
         for delay in range(last, -1, -1):
             unspread, by_now[delay] = unspread + by_now[delay], 0.0
@@ -172,8 +172,8 @@ def _go_back(choices: Any, table: Delays, prices: MachinePrices, ways: _Ways, in
                 shares[delay] += share
                 if delay < last:
                     begins = max(table.worked[cell + delay] - setup, 0.0)
-                    _count(bins, prices.count, width, begins, -share)
-                    _count(bins, prices.count, width, begins + setup + choice.time, share)
+                    _count(bins, prices.of_each, width, begins, -share)
+                    _count(bins, prices.of_each, width, begins + setup + choice.time, share)
 
 
 @inline_step

@@ -96,7 +96,7 @@ def spread(
 def _reach(
     nodes: Any, window: Window, ripple: Ripple, each: int, end: int, last: int, gates: int
 ) -> tuple[int, int]:
-    """Note that an operation needs a look. Return the last position that does, and the count of such gates."""
+    """Note that an operation needs a look. Return the last position that does, and how many gates do."""
     node = nodes[each]
     if node.position <= end:
         ripple.is_reached[node.position] = True

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horda._kernels.arrays import Floats
+from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
+from horda._model.plan import Plan
 from horda._problems.annealing.scales import typical_setup
 from horda._problems.factory.dispatching import Dispatcher, Rule
 from horda._problems.factory.factory import Factory
@@ -54,12 +55,16 @@ def _pass_back(factory: Factory, lead: float, urgency: Urgency) -> None:
                 urgency.weight[each] = max(urgency.weight[each], urgency.weight[successor])
 
 
+def without_delay(factory: Factory, order: Ints) -> Plan:
+    """A machine never waits while an operation could start, and takes the first of those in an order."""
+    return Dispatcher(factory).plan(np.argsort(order) / len(order), Rule(idle=_NEVER_WAIT), Limits())
+
+
 def offer_by_rule(best: Incumbent, factory: Factory, rule: str) -> None:
-    """By ``edd``, ``spt`` or ``wspt``. No machine waits while it has an operation that could start."""
+    """By ``edd``, ``spt`` or ``wspt``."""
     urgency = urgency_of(factory)
     keys = {"edd": urgency.due, "spt": best.p, "wspt": best.p / urgency.weight.clip(min=_TINY)}[rule]
-    ranks = np.argsort(np.argsort(keys, kind="stable")) / len(keys)
-    best.offer_plan(Dispatcher(factory).plan(ranks, Rule(idle=_NEVER_WAIT), Limits()))
+    best.offer_plan(without_delay(factory, np.argsort(keys, kind="stable")))
 
 
 def ratio_keys(factory: Factory) -> Floats:

@@ -1,4 +1,4 @@
-"""The search for factories: simulated annealing, within a genetic algorithm once there is time for many coolings."""
+"""The search for factories: simulated annealing, within a genetic algorithm if time allows many coolings."""
 
 import math
 

@@ -142,7 +142,7 @@ class Start:
             self._tune_rule(best, self._targets, _FOR_TARGETS * self._steps, limits)
 
     def _tune_rule(self, best: Incumbent, targets: list[Floats], steps: float, limits: Limits) -> None:
-        """Dispatch by `atcs` with each of the targets for due dates, the last first. Then search at random."""
+        """Dispatch by `atcs` with each of the targets for due dates, the last first, and then at random."""
         keys, at_once = max(best.p.mean(), 1) * ratio_keys(self._factory), self._threads.size
         dispatchers = [Dispatcher(self._factory) for _ in range(at_once)]
         untried = [(number, _Settings()) for number in range(len(targets))]

@@ -5,7 +5,7 @@ late operations along whatever holds each one up, as the dual values of the crit
 is softened: a neighbour that nearly holds an operation up takes a share too. That is nearer to the truth,
 since the later plan will be changed as well.
 
-The gates are the first operations beyond the window on any way out of it. Their delays stand for all the rest.
+The gates are the first operations beyond the window on any way out of it. Their delays stand for the rest.
 """
 
 from typing import Any, NamedTuple
@@ -24,7 +24,10 @@ GATE = np.dtype(
         *((name, np.float64) for name in ("start", "price", "curvature", "cost", "tried_cost")),
     ]
 )
-"""`start` is as it was when the window was opened. `price` and `curvature` are for each tick of working time."""
+"""`start` is as it was when the window was opened. `price` and `curvature` count working time.
+
+`cost` is that of the plan as it stands, and `tried_cost` that of the move that is being tried.
+"""
 
 
 class Softness(NamedTuple):
@@ -92,7 +95,7 @@ def pass_prices_back(
     first: int,
     end: int,
 ) -> None:
-    """Between two places of the order. Beyond them the prices stay. Every operation has the price ``of_finish``."""
+    """Between two places of the order. Beyond them the prices stay. Each finish adds ``of_finish``."""
     nodes = graph.nodes
     for at in range(end - 1, first - 1, -1):
         each = graph.order[at]
@@ -133,7 +136,7 @@ def _price_of_link(factory: Factory, graph: Graph, each: int, successor: int, so
 
 @step
 def find_gates(factory: Factory, graph: Graph, window: Window, first: int, end: int) -> int:
-    """For the window between two places, which must not begin before the last one did. Return their number."""
+    """For the window between two places, which must not begin before the last one did. Return their count."""
     nodes, count = graph.nodes, 0
     for machine in range(len(window.entries)):
         each = window.entries[machine]
@@ -150,7 +153,7 @@ def find_gates(factory: Factory, graph: Graph, window: Window, first: int, end: 
     for each in graph.order[first:end]:
         count = _add_gate(graph, window, nodes[each].tool_after, end, count)
         for link in range(factory.operations[each].first_successor, factory.operations[each].end_successor):
-            # A successor whose machine is busy until long after the window will not notice what happens in it.
+            # A successor whose machine is busy until long after the window does not notice any change.
             successor = nodes[factory.linked[link]]
             if (
                 begins_of(nodes, successor)

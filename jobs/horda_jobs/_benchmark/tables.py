@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from horda import SHOP_FAMILIES
+from horda import FACTORY_FAMILIES, SHOP_FAMILIES
 from horda._for_batch import printable
 from horda_jobs._benchmark.findings import contradictions, tuning_verdicts
 from horda_jobs._benchmark.gaps import Gap, definition, gap_format
@@ -27,7 +27,8 @@ def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
     if len(results[by].drop_duplicates()) > 1:
         by_class = summarise(results, by)
         if "family" in by:  # A shop's family and a user's list have no such class, and store zeros for it.
-            by_class[_CLASS] = by_class[_CLASS].mask(by_class["family"].isin([*SHOP_FAMILIES, FAMILY]))
+            is_classless = by_class["family"].isin([*SHOP_FAMILIES, *FACTORY_FAMILIES, FAMILY])
+            by_class[_CLASS] = by_class[_CLASS].mask(is_classless)
         tables.append(_table(by_class, by))
     by_size = summarise(results.assign(n=size_bands(results["n"])))
     if results["n"].nunique() > 1:

@@ -4,7 +4,7 @@ from typing import get_args
 
 import click
 
-from horda import FAMILIES, SHOP_FAMILIES, WEIGHTED_FAMILIES
+from horda import FACTORY_FAMILIES, FAMILIES, SHOP_FAMILIES, WEIGHTED_FAMILIES
 from horda._for_batch import gathering, option
 from horda_jobs._benchmark.gaps import Gap
 from horda_jobs._recipes import SHIPPED_RECIPES
@@ -66,7 +66,7 @@ family = option(
     "--family",
     "LIST",
     f"Shapes of instances, with commas: {', '.join(FAMILIES + WEIGHTED_FAMILIES)}. "
-    f"Or shops: {', '.join(SHOP_FAMILIES)}.",
+    f"Or shops: {', '.join(SHOP_FAMILIES)}. Or factories: {', '.join(FACTORY_FAMILIES)}.",
 )
 cell_instances = option("--instances", "N", "Instances in each cell of the grid.", type=int)
 gap_kind = option(

@@ -56,7 +56,8 @@ def _solve(
     began = _cpu_seconds()
 
     def send(schedule: horda.Schedule, status: Status | None = None) -> None:
-        connection.send(PlanMessage(schedule.sequences, schedule.seconds, status, began, _cpu_seconds()))
+        plan = schedule.order, schedule.machine.tolist()
+        connection.send(PlanMessage(*plan, schedule.seconds, status, began, _cpu_seconds()))
 
     schedule = horda.solve(instance, on_improve=send, **how)
     send(schedule, schedule.status)

@@ -101,9 +101,9 @@ class Host:
             return Attempt(schedule, cpu_seconds=cpu_seconds - plan.cpu_before)
 
     def _costed(self, instance: horda.Instance, plan: PlanMessage, status: Status) -> horda.Schedule:
-        """The guest gives only sequences, which are checked and costed here."""
+        """The guest gives only an order and machines, which are checked and costed here."""
         try:
-            is_free = instance.objective(plan.sequences) == 0
+            is_free = horda.Schedule(instance, plan.order, machine=plan.machine).objective == 0
         except horda.UsageError as error:
             self._dismiss()  # Or its further plans would be taken for those of the next instance.
             raise GuestError(str(error)) from None
@@ -111,7 +111,7 @@ class Host:
             status = "optimal"
         elif status == "optimal":
             status = "feasible"
-        return horda.Schedule(instance, plan.sequences, status, self._method, plan.seconds)
+        return horda.Schedule(instance, plan.order, status, self._method, plan.seconds, machine=plan.machine)
 
     def _send(self, request: tuple[Any, ...]) -> None:
         assert self._guest

@@ -8,7 +8,8 @@ from horda._for_batch import Status
 class PlanMessage(NamedTuple):
     """A better plan, or with a `status` the last word on an instance."""
 
-    sequences: list[list[int]]
+    order: list[int]
+    machine: list[int]
     seconds: float
     status: Status | None
     cpu_before: float

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from horda import SHOP_FAMILIES
+from horda import FACTORY_FAMILIES, SHOP_FAMILIES
 from horda_jobs._benchmark.findings import contradictions, tuning_verdicts
 from horda_jobs._benchmark.gaps import Gap, definition
 from horda_jobs._benchmark.pooling import pooled_results
@@ -46,7 +46,7 @@ def results_section(datasets: dict[str, Dataset], gap: Gap) -> Section:
 
 
 def _describe_instances(rows: pd.DataFrame) -> list[str]:
-    grid, classed = f"n {_values(rows['n'])}", rows[~rows["family"].isin(SHOP_FAMILIES)]
+    grid, classed = f"n {_values(rows['n'])}", rows[~rows["family"].isin(SHOP_FAMILIES + FACTORY_FAMILIES)]
     if len(classed):
         grid += "".join(f"; {title} {_values(classed[title.lower()])}" for title in ("pmax", "RDD", "TF"))
     if (rows["family"] != "uniform").any():
