@@ -6,7 +6,6 @@ from typing import Any
 from horda._base.errors import UsageError
 from horda._joblists.reader import Source, load, options_from
 from horda._model.joblist import JobList
-from horda._model.jobs import ONE_STAGE, in_words
 
 
 def read(source: Source, **options: Any) -> JobList:
@@ -54,8 +53,6 @@ def with_previous_plans(lists: list[JobList]) -> list[JobList]:
         if jobs._earlier is not None:
             from horda._replanning.placing import completed
 
-            if beyond := jobs._features - ONE_STAGE:
-                raise UsageError(f"{jobs.source}: a previous plan cannot be used with {in_words(beyond)}")
             pinned = [machine.pinned for machine in jobs.machines]
             jobs.previous = completed(jobs._ticks, jobs._earlier.sequences, pinned)
     return lists

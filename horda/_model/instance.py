@@ -18,7 +18,7 @@ from horda._model.machines import Machine, has_mappings, has_rows, unrolled
 from horda._model.plan import Plan
 from horda._model.routings import arguments_for
 from horda._model.scaling import Durations, Scale, to_ticks
-from horda._model.shop import ShopArguments, ShopTimes, arguments_of
+from horda._model.shop import GivenShop, ShopTimes, arguments_of
 from horda._model.timetable import Timetable, timetable
 from horda._model.tools import GivenTools
 from horda._model.values import (
@@ -112,7 +112,7 @@ class Instance:
         by_job |= {"setup type": setup_types, "setup": one_each, "own setup": own_setups}
         refuse_other_labels(by_job | {"link": after, "wait": waits, "tool": tools, "job label": jobs})
         processing = unrolled(processing)
-        further = ShopArguments(
+        further = GivenShop(
             release, machines, setup_types, setups, first_setups, own_setups, after, waits, tools, tool_copies
         )
         is_shop = (

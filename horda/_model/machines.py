@@ -123,11 +123,8 @@ def has_rows(processing: Any) -> bool:
 
 def has_mappings(processing: Any) -> bool:
     """Whether these processing times go from machine to time. An iterator is never looked into."""
-    return (
-        hasattr(processing, "__len__")
-        and is_list(processing)
-        and isinstance(next(iter(processing), None), Mapping)
-    )
+    is_listed = isinstance(processing, list | tuple) or getattr(processing, "dtype", None) == np.dtype(object)
+    return is_listed and isinstance(next(iter(processing), None), Mapping)
 
 
 def unrolled(given: Any) -> Any:

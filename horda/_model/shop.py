@@ -34,7 +34,7 @@ MOST_OPERATIONS = 500_000  # With links.
 _NONE = Numbers(np.empty(0, np.int64), False)
 
 
-class ShopArguments(NamedTuple):
+class GivenShop(NamedTuple):
     """The arguments of `Instance` that make its jobs a shop, as they were given."""
 
     release: Any
@@ -65,7 +65,7 @@ class _Parts(NamedTuple):
 class ShopTimes(Durations):
     """Processing times, release dates, the machines' states and calendars, waits and setups, on one scale."""
 
-    def __init__(self, processing: Any, given: ShopArguments) -> None:
+    def __init__(self, processing: Any, given: GivenShop) -> None:
         if hasattr(processing, "__len__"):
             _require_few_enough(len(processing), given)
         self.processing: Processing = read_processing(processing, given.machines)
@@ -249,7 +249,7 @@ def _read_waits(waits: Any, operations: int) -> Numbers:
     return column
 
 
-def _require_few_enough(count: int, given: ShopArguments) -> None:
+def _require_few_enough(count: int, given: GivenShop) -> None:
     if given.after is not None and count > MOST_OPERATIONS:
         raise UsageError(f"With links there can be {MOST_OPERATIONS:,} operations at most, not {count:,}.")
     if given.after is None and count > MOST_JOBS:

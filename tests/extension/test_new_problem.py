@@ -97,8 +97,8 @@ def home(tmp_path_factory, ray_folder):
     )
     shutil.copy(toy.__file__, library / "_problems")
     listing = library / "_problems/catalogue.py"
-    entry = "from horda._problems.toy import TOY\nPROBLEMS = (\\1, TOY, SHOP)"
-    listing.write_text(re.sub(r"(?m)^PROBLEMS = \((.*), SHOP\)$", entry, listing.read_text()))
+    entry = "from horda._problems.toy import TOY\nPROBLEMS = (\\1, TOY, SHOP, FACTORY)"
+    listing.write_text(re.sub(r"(?m)^PROBLEMS = \((.*), SHOP, FACTORY\)$", entry, listing.read_text()))
     (home / "toy.toml").write_text(RECIPE)
     path = os.pathsep.join([str(home), str(Path(horda_jobs.__file__).parents[1])])
     variables = os.environ | {"PYTHONPATH": path, "HORDA_CACHE_DIR": str(cache_folder())}

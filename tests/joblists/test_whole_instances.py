@@ -52,7 +52,7 @@ def test_a_matrix_of_setups_beside_the_jobs_counts():
 @pytest.mark.parametrize(
     ("changes", "options", "message"),
     [
-        ({"tools": [1, 2]}, {}, 'no key "tools"'),
+        ({"crews": [1, 2]}, {}, 'no key "crews"'),
         ({"processing": [1, 2]}, {}, "the same thing"),
         ({"setup": [[0, 7], [9]]}, {}, "must be square"),
         ({"machines": [{"speed": 2}]}, {}, "a machine has a name"),

@@ -71,7 +71,7 @@ def test_a_lone_third_is_exact():
         ([1, 2**58, 1], [1, 2, 3], "processing time of job 1 .* overflow"),
         ([1, 1, 1], [1, 2, -(2**58)], "due date of job 2 .* overflow"),
         ([1, "2"], [1, 2], "job 1 .* not a number"),
-        ([1, 2], [None, 2], "job 0 .* not a number"),
+        ([1, 2], [float("nan"), 2], "due date of job 0 .* finite"),
         ([1, 2], pd.to_datetime(["2027-01-01", "2027-01-02"]), "job 0 .* not a number"),
         ([1, 2], np.ma.array([1, 2], mask=[False, True]), "job 1 .* not a number"),
         ([[1, 2]], [[1, 2]], "job 0 .* not a number"),

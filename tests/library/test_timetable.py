@@ -25,6 +25,7 @@ from horda._model.jobs import (
 )
 from horda._model.plan import Plan
 from horda._model.timetable import in_order_of_start, timetable
+from horda._problems import catalogue
 from horda._problems.generator import drawn_features
 
 
@@ -116,20 +117,11 @@ def test_a_plan_that_cannot_be_run_gets_no_times(order, machine, fault):
         timetable(jobs, Plan(np.array(order), np.array(machine)))
 
 
-@pytest.mark.parametrize(
-    ("feature", "words"),
-    [
-        ({"links": LINKED}, "links between operations"),
-        ({"calendars": Calendars(np.array([0, 1, 1]), np.array([0]), np.array([9]))}, "closed periods"),
-        ({"tools": Tools(np.zeros(2, np.int64), np.ones(1, np.int64))}, "tools"),
-    ],
-)
-def test_a_feature_that_no_problem_lists_is_refused_and_not_ignored(feature, words):
-    shop = horda.Instance([[4, None], [None, 4]], [4, 4])
-    shop._ticks = shop._ticks._replace(**feature)
+def test_a_feature_that_no_problem_lists_is_refused_and_not_ignored(monkeypatch):
+    monkeypatch.setattr(catalogue, "PROBLEMS", (catalogue.TARDINESS, catalogue.WEIGHTED, catalogue.SHOP))
     for function in horda.solve, horda.lower_bound:
-        with pytest.raises(horda.UsageError, match=f"No method can plan with {words}"):
-            function(shop)
+        with pytest.raises(horda.UsageError, match="No method can plan with links between operations"):
+            function([4, 4], [4, 4], after=[[], [0]])
 
 
 def test_anyone_can_build_a_schedule_from_a_plan():

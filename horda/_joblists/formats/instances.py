@@ -8,6 +8,7 @@ from horda._joblists.options import ReadOptions, flag_of
 from horda._joblists.table import quote_some, to_cell
 from horda._model.documents import ARRAYS, LISTS, MARK, arguments_in
 from horda._model.joblist import JobList
+from horda._model.jobs import ONE_STAGE, in_words
 
 _PUBLISHED_KEYS = {
     "proc": "processing",
@@ -37,6 +38,8 @@ def instances_in(content: Any, name: str, options: ReadOptions) -> list[JobList]
             place = f"{name}, list {number}" if len(documents) > 1 else name
             raise UsageError(f"{place}: {error}") from None
         lists[-1].list_number = number
+        if options.previous is not None and (beyond := lists[-1]._features - ONE_STAGE):
+            raise UsageError(f"{name}: a previous plan cannot be used with {in_words(beyond)}")
     return lists
 
 

@@ -24,7 +24,7 @@ from horda._problems.factory.moves import new_move
 from horda._problems.factory.proposals import random_shapes
 from horda._problems.factory.ripple import new_ripple
 from horda._problems.factory.scales import factory_scales
-from horda._problems.factory.walk import Segment, Walk, reprice, sweep
+from horda._problems.factory.walk import Segment, WindowWalk, reprice, sweep
 from horda._problems.factory.windows import Softness, Trust, new_window
 
 _DEPTH = 12  # Of a small window: the operations that it has on each machine.
@@ -75,8 +75,8 @@ class FactoryAnnealer(Annealer[TimedPlan]):
             self._softness, within = _AT_GATES.scaled(scales.time), _WITHIN.scaled(scales.time)
             self._trust = _TRUST.scaled(scales.time, scales.weight)
 
-        def walk_on(size: int, farthest: float) -> Walk:
-            return Walk(
+        def walk_on(size: int, farthest: float) -> WindowWalk:
+            return WindowWalk(
                 size, random_shapes(best.jobs, scales.concurrency, farthest, self.random), EXPONENTIAL, within
             )
 

@@ -16,7 +16,7 @@ from horda._model.plan import Plan
 from horda._problems.factory.factory import Factory
 from horda._problems.factory.floor import (
     UNPLACED,
-    Floor,
+    FactoryFloor,
     Timing,
     new_floor,
     pins_allow,
@@ -37,7 +37,7 @@ _WAITING = np.dtype(
 """By operation. Queues are sorted by `rank`, and none from that rank on has a key below `least_key`."""
 
 
-class Rule(NamedTuple):
+class DispatchRule(NamedTuple):
     """The operation with the least key goes first. Its own key rises with each of these, at these rates."""
 
     slack: float = 0.0
@@ -71,7 +71,7 @@ class Dispatcher:
     def steps(self) -> int:
         return int(self._steps[0])
 
-    def plan(self, keys: Floats, rule: Rule, limits: Limits, due: Floats | None = None) -> Plan:
+    def plan(self, keys: Floats, rule: DispatchRule, limits: Limits, due: Floats | None = None) -> Plan:
         """``due`` says when each operation is due to start, for a rule that counts slack."""
         factory, floor, waiting = self._factory, new_floor(self._factory), np.zeros(len(keys), _WAITING)
         by_rank = np.argsort(keys if due is None else due, kind="stable")
@@ -81,20 +81,22 @@ class Dispatcher:
         choices, wakes = np.zeros(len(factory.choices), np.int64), np.full(len(self._first), NEVER)
         queues = _Queues(waiting, choices, self._first.copy(), self._first.copy(), wakes)
         _enqueue_all(factory, floor, queues, by_rank[floor.awaited[by_rank] == 0])
-        rule = Rule(*map(float, rule))
+        rule = DispatchRule(*map(float, rule))
         self._steps += _STEPS_A_PLAN + _STEPS_AN_OPERATION * len(keys)
         limits.run(lambda steps: _dispatch(factory, floor, queues, rule, self._steps, self.steps + steps))
         return floor.plan()
 
 
 @kernel
-def _enqueue_all(factory: Factory, floor: Floor, queues: _Queues, operations: Ints) -> None:
+def _enqueue_all(factory: Factory, floor: FactoryFloor, queues: _Queues, operations: Ints) -> None:
     for each in operations:
         _enqueue(factory, floor, queues, each)
 
 
 @kernel
-def _dispatch(factory: Factory, floor: Floor, queues: _Queues, rule: Rule, steps: Ints, until: int) -> int:
+def _dispatch(
+    factory: Factory, floor: FactoryFloor, queues: _Queues, rule: DispatchRule, steps: Ints, until: int
+) -> int:
     while floor.placed[0] < len(floor.order):
         if steps[0] > until:
             return PAUSED
@@ -129,14 +131,14 @@ def _needs_machine_from(timing: Timing, ready: int) -> int:
 
 
 @inline_step
-def _next_open(factory: Factory, floor: Floor, machine: int, time: int) -> int:
+def _next_open(factory: Factory, floor: FactoryFloor, machine: int, time: int) -> int:
     state = floor.machines[machine]
     time = max(time, state.free)
     return max(time, factory.shifts[shift_at(factory.shifts, state.shift, time)].opens)
 
 
 @step
-def _enqueue(factory: Factory, floor: Floor, queues: _Queues, each: int) -> None:
+def _enqueue(factory: Factory, floor: FactoryFloor, queues: _Queues, each: int) -> None:
     operation, waiting = factory.operations[each], queues.waiting[each]
     waiting.ready = ready_time(factory, floor, each)
     for chosen in range(operation.first_choice, operation.end_choice):
@@ -155,7 +157,7 @@ def _enqueue(factory: Factory, floor: Floor, queues: _Queues, each: int) -> None
 
 @inline_step
 def _most_pressing(
-    factory: Factory, floor: Floor, queues: _Queues, rule: Rule, machine: int
+    factory: Factory, floor: FactoryFloor, queues: _Queues, rule: DispatchRule, machine: int
 ) -> tuple[int, int]:
     """The choice that a machine makes, or `UNPLACED`, and how many it has looked at."""
     now, first, end = queues.wakes[machine], queues.first[machine], queues.first[machine]

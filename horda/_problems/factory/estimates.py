@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from horda._kernels.decorators import inline_step
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.graph import Graph, ready_of
-from horda._problems.factory.moves import Move, Proposal
-from horda._problems.factory.windows import Window, working_time
+from horda._problems.factory.graph import PlanGraph, ready_of
+from horda._problems.factory.moves import FactoryMove, Proposal
+from horda._problems.factory.windows import OpenWindow, working_time
 from horda._problems.shop.shop import setup_of
 
 _MOST_PASSED = 6  # Operations on its own machine. Beyond so many, the two ends of a move are priced apart.
@@ -32,7 +32,7 @@ class _Site(NamedTuple):
 
 @inline_step
 def estimate(
-    factory: Factory, graph: Graph, window: Window, move: Move, proposal: Proposal, level: Any
+    factory: Factory, graph: PlanGraph, window: OpenWindow, move: FactoryMove, proposal: Proposal, level: Any
 ) -> float:
     nodes, wishes, run = graph.nodes, move.wishes, proposal.run
     head, near = nodes[wishes[0].operation], nodes[wishes[0].near]
@@ -85,9 +85,9 @@ def _count_up_to(nodes: Any, each: int, last: int) -> int:
 @inline_step
 def _cost_at(
     factory: Factory,
-    graph: Graph,
-    window: Window,
-    move: Move,
+    graph: PlanGraph,
+    window: OpenWindow,
+    move: FactoryMove,
     site: _Site,
     level: Any,
     goes_later: bool,

@@ -17,7 +17,7 @@ from horda._model.ties import Rank
 from horda._problems.factory.factory import Factory
 from horda._problems.factory.floor import (
     UNPLACED,
-    Floor,
+    FactoryFloor,
     Timing,
     first_free_copy,
     new_floor,
@@ -54,7 +54,7 @@ the operations that are placed. The rest is what the choice has overwritten.
 _FOUND = 0
 
 
-class _Tree(NamedTuple):
+class _SearchTree(NamedTuple):
     levels: Any
     ceiling: Ints
     """The `Rank` that a plan must be below."""
@@ -79,7 +79,7 @@ def prove(
     floor, levels, least_setup = new_floor(factory), np.zeros(n + 1, _LEVEL), least_setups(jobs)
     levels["choice"], levels["deadline"] = -1, NEVER
     has_copies = bool(jobs.tools and jobs.tools.copies.max() > 1)
-    tree = _Tree(
+    tree = _SearchTree(
         levels=levels,
         ceiling=np.array(rank or Rank(best.cost, 0, 0)),
         least_setup=least_setup,
@@ -105,7 +105,7 @@ def prove(
 
 
 @kernel
-def _branch(factory: Factory, floor: Floor, tree: _Tree, spent: Ints, until: int) -> int:
+def _branch(factory: Factory, floor: FactoryFloor, tree: _SearchTree, spent: Ints, until: int) -> int:
     n = len(floor.order)
     while spent[0] < until:
         depth = floor.placed[0]
@@ -137,7 +137,7 @@ def _branch(factory: Factory, floor: Floor, tree: _Tree, spent: Ints, until: int
 
 
 @inline_step
-def _is_available(factory: Factory, floor: Floor, choice: Any) -> bool:
+def _is_available(factory: Factory, floor: FactoryFloor, choice: Any) -> bool:
     each = choice.operation
     return (
         floor.machine[each] == UNPLACED
@@ -147,7 +147,7 @@ def _is_available(factory: Factory, floor: Floor, choice: Any) -> bool:
 
 
 @inline_step
-def _may_follow(factory: Factory, floor: Floor, tree: _Tree, choice: Any, moment: int) -> bool:
+def _may_follow(factory: Factory, floor: FactoryFloor, tree: _SearchTree, choice: Any, moment: int) -> bool:
     """If not, the two could change places and nothing would be later."""
     depth = floor.placed[0]
     last, last_moment = factory.choices[tree.levels[depth - 1].choice], tree.levels[depth].moment
@@ -166,7 +166,9 @@ def _may_follow(factory: Factory, floor: Floor, tree: _Tree, choice: Any, moment
 
 
 @inline_step
-def _go_down(factory: Factory, floor: Floor, tree: _Tree, choice: Any, timing: Timing, moment: int) -> None:
+def _go_down(
+    factory: Factory, floor: FactoryFloor, tree: _SearchTree, choice: Any, timing: Timing, moment: int
+) -> None:
     level, below = tree.levels[floor.placed[0]], tree.levels[floor.placed[0] + 1]
     state, job = floor.machines[choice.machine], factory.shop.jobs[choice.operation]
     level.free, level.type, level.shift, level.copy = state.free, state.type, state.shift, timing.copy
@@ -179,7 +181,7 @@ def _go_down(factory: Factory, floor: Floor, tree: _Tree, choice: Any, timing: T
 
 
 @inline_step
-def _take_back(factory: Factory, floor: Floor, level: Any) -> None:
+def _take_back(factory: Factory, floor: FactoryFloor, level: Any) -> None:
     choice = factory.choices[level.choice]
     state, operation = floor.machines[choice.machine], factory.operations[choice.operation]
     state.free, state.type, state.shift, state.placed = level.free, level.type, level.shift, state.placed - 1
@@ -192,7 +194,7 @@ def _take_back(factory: Factory, floor: Floor, level: Any) -> None:
 
 
 @step
-def _last_start_without_a_gap(factory: Factory, floor: Floor) -> int:
+def _last_start_without_a_gap(factory: Factory, floor: FactoryFloor) -> int:
     """Without setups, it never pays to leave a gap into which a whole operation fits."""
     deadline = NEVER
     for at in range(len(factory.choices)):
@@ -204,7 +206,7 @@ def _last_start_without_a_gap(factory: Factory, floor: Floor) -> int:
 
 
 @step
-def _is_promising(factory: Factory, floor: Floor, tree: _Tree) -> bool:
+def _is_promising(factory: Factory, floor: FactoryFloor, tree: _SearchTree) -> bool:
     """By a bound on the rank in which each operation that is left has the machines to itself."""
     level, jobs = tree.levels[floor.placed[0]], factory.shop.jobs
     cost, setups, finishes = level.cost, level.setups, level.finishes
@@ -231,7 +233,7 @@ def _is_promising(factory: Factory, floor: Floor, tree: _Tree) -> bool:
 
 
 @inline_step
-def _earliest_finish(factory: Factory, floor: Floor, tree: _Tree, each: int, now: int) -> int:
+def _earliest_finish(factory: Factory, floor: FactoryFloor, tree: _SearchTree, each: int, now: int) -> int:
     operation, ready = factory.operations[each], max(factory.shop.jobs[each].release, now)
     for link in range(operation.first_predecessor, operation.end_predecessor):
         other = factory.linked[link]
@@ -253,7 +255,7 @@ def _earliest_finish(factory: Factory, floor: Floor, tree: _Tree, each: int, now
 
 
 @inline_step
-def _cost_of_queueing(factory: Factory, floor: Floor, tree: _Tree, now: int) -> int:
+def _cost_of_queueing(factory: Factory, floor: FactoryFloor, tree: _SearchTree, now: int) -> int:
     """What the operations that are left must cost beyond that, since they cannot all be next.
 
     The k-th of them cannot finish before the k-th of as many copies of the shortest would. The least

@@ -28,7 +28,7 @@ _DAY = 24 * 60
 _OPENS_AT = {4: 8, 8: 8, 16: 6, 24: 0}  # By the hours of a working day.
 
 
-class _Jobs:
+class _DrawnJobs:
     """n operations, cut into jobs whose operations stand together. The last job may be cut short."""
 
     def __init__(self, sampler: Sampler, steps: Ints) -> None:
@@ -102,7 +102,7 @@ def _shifts(hours: Ints, days: int) -> Calendars | None:
 
 def _job_shop(sampler: Sampler, *_: float) -> Ticks:
     times = sampler.uniform(1, 99)
-    jobs, horizon = _Jobs(sampler, np.full_like(times, 10)), 5 * len(times) - 500
+    jobs, horizon = _DrawnJobs(sampler, np.full_like(times, 10)), 5 * len(times) - 500
     machine = _shuffled(sampler, jobs.count, 10)[jobs.job, jobs.step]
     release = jobs.uniform(0, 0.7 * horizon)
     due = release + 13 * jobs.total(times) // 10 + jobs.uniform(0, 0.2 * horizon)
@@ -111,7 +111,7 @@ def _job_shop(sampler: Sampler, *_: float) -> Ticks:
 
 def _flow_line(sampler: Sampler, *_: float) -> Ticks:
     times, sizes = sampler.uniform(1, 50), np.array([2, 3, 2, 3])
-    jobs = _Jobs(sampler, np.full_like(times, 4))
+    jobs = _DrawnJobs(sampler, np.full_like(times, 4))
     times *= sizes[jobs.step]
     due = jobs.total(times) + jobs.uniform(0, 6 * len(times))
     setups = _changeovers(sampler, jobs.uniform(0, 5)[jobs.job], 6, 10, 50, 10)
@@ -120,7 +120,7 @@ def _flow_line(sampler: Sampler, *_: float) -> Ticks:
 
 def machine_shop(sampler: Sampler, sizes: Ints, hours: Ints) -> Ticks:
     """Each work centre has so many machines, which work so many hours a day."""
-    jobs, capacity = _Jobs(sampler, sampler.uniform(2, 6)), sizes * hours
+    jobs, capacity = _DrawnJobs(sampler, sampler.uniform(2, 6)), sizes * hours
     visited = _shuffled(sampler, jobs.count, len(sizes))[jobs.job, jobs.step]
     centre = visited[np.lexsort((visited, jobs.job))]
     times, hours = _skewed(sampler, 100 * capacity[centre] / capacity.mean()), hours.repeat(sizes)
@@ -142,7 +142,7 @@ def _machine_shop(sampler: Sampler, *_: float) -> Ticks:
 
 def _moulding(sampler: Sampler, *_: float) -> Ticks:
     times, hours = _skewed(sampler, 300), np.array([24, 24, 24, 16, 16, 16, 8, 8])
-    jobs, days = _Jobs(sampler, np.ones_like(times)), _days_for(times.sum(), hours)
+    jobs, days = _DrawnJobs(sampler, np.ones_like(times)), _days_for(times.sum(), hours)
     moulds = min(max(len(times) // 8, 1), math.isqrt(MOST_ENTRIES))
     mould = (moulds * (sampler.uniform(0, 2**20 - 1) / 2**20) ** 1.5).astype(np.int64)
     fits = _shuffled(sampler, moulds, 8) < sampler.uniform(2, 4, moulds)[:, None]
@@ -158,7 +158,7 @@ def _moulding(sampler: Sampler, *_: float) -> Ticks:
 
 def _assembly(sampler: Sampler, *_: float) -> Ticks:
     times = sampler.uniform(1, 99)
-    jobs, horizon = _Jobs(sampler, np.full_like(times, 10)), 5.6 * len(times)
+    jobs, horizon = _DrawnJobs(sampler, np.full_like(times, 10)), 5.6 * len(times)
     centre = _shuffled(sampler, 4 * jobs.count, 8)[4 * jobs.job + jobs.step // 3, jobs.step % 3]
     centre[jobs.last], times[jobs.last] = 8, jobs.uniform(40, 160)
     earlier = np.delete(np.arange(len(times)), jobs.last)
@@ -172,7 +172,7 @@ def _assembly(sampler: Sampler, *_: float) -> Ticks:
 def _mixed(sampler: Sampler, *_: float) -> Ticks:
     """Any mix of features and loads, with a bottleneck, routes that return, and links of any shape."""
     steps = sampler.one_of((2, 4, 6, 12))
-    jobs = _Jobs(sampler, sampler.uniform(steps // 2, steps + steps // 2))
+    jobs = _DrawnJobs(sampler, sampler.uniform(steps // 2, steps + steps // 2))
     sizes = sampler.uniform(1, sampler.one_of((1, 2, 4)), sampler.one_of((3, 5, 8, 14)))
     hours = np.array([4, 8, 8, 16, 16, 24])[sampler.uniform(0, 5, sizes.sum())]
     has_shifts = sampler.one_of((False, True))
@@ -202,7 +202,7 @@ def _mixed(sampler: Sampler, *_: float) -> Ticks:
     return ticks
 
 
-def _mixed_links(sampler: Sampler, jobs: _Jobs, times: Ints) -> Links:
+def _mixed_links(sampler: Sampler, jobs: _DrawnJobs, times: Ints) -> Links:
     """In a row, or with each operation leading to one or two of those that come later in its job."""
     earlier, later, _ = jobs.in_a_row()
     if sampler.one_of((False, False, True)):

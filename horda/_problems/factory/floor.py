@@ -18,7 +18,7 @@ MACHINE_STATE = np.dtype([(name, np.int64) for name in ("free", "type", "shift",
 UNPLACED = -1
 
 
-class Floor(NamedTuple):
+class FactoryFloor(NamedTuple):
     machines: Any
     copy_free: Ints
     """By copy of a tool."""
@@ -49,11 +49,11 @@ class Timing(NamedTuple):
     """Of its tool, or `NO_TOOL`."""
 
 
-def new_floor(factory: Factory) -> Floor:
+def new_floor(factory: Factory) -> FactoryFloor:
     operations, machines = factory.operations, np.zeros(len(factory.first_shift), MACHINE_STATE)
     machines["free"], machines["type"] = factory.shop.free_from, factory.shop.set_up_for
     machines["shift"] = factory.first_shift
-    return Floor(
+    return FactoryFloor(
         machines=machines,
         copy_free=np.zeros(factory.first_copy[-1], np.int64),
         awaited=operations["end_predecessor"] - operations["first_predecessor"],
@@ -65,14 +65,14 @@ def new_floor(factory: Factory) -> Floor:
 
 
 @inline_step
-def pins_allow(factory: Factory, floor: Floor, each: int, machine: int) -> bool:
+def pins_allow(factory: Factory, floor: FactoryFloor, each: int, machine: int) -> bool:
     """Whether an operation may be the next on a machine."""
     pin, placed = factory.operations[each].pin, floor.machines[machine].placed
     return placed >= factory.pins[machine] if pin == NOT_PINNED else placed == pin
 
 
 @inline_step
-def ready_time(factory: Factory, floor: Floor, each: int) -> int:
+def ready_time(factory: Factory, floor: FactoryFloor, each: int) -> int:
     """When an operation is released, and its predecessors have finished and waited."""
     operation, ready = factory.operations[each], factory.shop.jobs[each].release
     for link in range(operation.first_predecessor, operation.end_predecessor):
@@ -82,7 +82,7 @@ def ready_time(factory: Factory, floor: Floor, each: int) -> int:
 
 
 @inline_step
-def first_free_copy(factory: Factory, floor: Floor, each: int) -> int:
+def first_free_copy(factory: Factory, floor: FactoryFloor, each: int) -> int:
     """Of an operation's tool, or `NO_TOOL`."""
     tool = factory.operations[each].tool
     if tool == NO_TOOL:
@@ -95,7 +95,7 @@ def first_free_copy(factory: Factory, floor: Floor, each: int) -> int:
 
 
 @inline_step
-def timing_of(factory: Factory, floor: Floor, choice: Any, ready: int) -> Timing:
+def timing_of(factory: Factory, floor: FactoryFloor, choice: Any, ready: int) -> Timing:
     state, copy = floor.machines[choice.machine], first_free_copy(factory, floor, choice.operation)
     begins = state.free if copy == NO_TOOL else max(state.free, floor.copy_free[copy])
     setup = setup_of(factory.shop, choice.machine, state.type, choice.operation)
@@ -104,7 +104,7 @@ def timing_of(factory: Factory, floor: Floor, choice: Any, ready: int) -> Timing
 
 
 @inline_step
-def place(factory: Factory, floor: Floor, choice: Any, timing: Timing) -> None:
+def place(factory: Factory, floor: FactoryFloor, choice: Any, timing: Timing) -> None:
     each, state = choice.operation, floor.machines[choice.machine]
     state.free, state.type, state.shift = timing.finish, factory.shop.jobs[each].type, timing.shift
     state.placed += 1

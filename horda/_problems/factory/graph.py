@@ -42,7 +42,7 @@ NODE = np.dtype(
 NO_GATE = -1
 
 
-class Graph(NamedTuple):
+class PlanGraph(NamedTuple):
     nodes: Any
     """The operations, then the beginning of each machine, and then the node `end`."""
     order: Any
@@ -54,7 +54,7 @@ class Graph(NamedTuple):
         return Plan(self.order.astype(np.int64), self.nodes["machine"][: len(self.order)].astype(np.int64))
 
 
-def graph_of(jobs: Ticks, factory: Factory, plan: Plan) -> Graph:
+def graph_of(jobs: Ticks, factory: Factory, plan: Plan) -> PlanGraph:
     n, machines = len(plan.order), len(factory.first_shift)
     nodes, end = np.zeros(n + machines + 1, NODE), n + machines
     for name in "before", "after", "predecessor", "successor", "tool_before", "tool_after":
@@ -65,14 +65,14 @@ def graph_of(jobs: Ticks, factory: Factory, plan: Plan) -> Graph:
     beginnings["machine"], beginnings["shift"] = np.arange(machines), factory.first_shift
     nodes["position"][end], nodes["type"][end] = n + 1, NO_TYPE
     order = plan.order.astype(np.uint32)
-    graph = Graph(nodes, order, end, jobs.setups is not None, jobs.calendars is not None)
+    graph = PlanGraph(nodes, order, end, jobs.setups is not None, jobs.calendars is not None)
     nodes["machine"][:n] = plan.machine
     _link(factory, graph, np.arange(n, end), np.full(len(factory.first_copy) - 1, end))
     return graph
 
 
 @kernel
-def _link(factory: Factory, graph: Graph, last_on_machine: Any, last_holder: Any) -> None:
+def _link(factory: Factory, graph: PlanGraph, last_on_machine: Any, last_holder: Any) -> None:
     nodes = graph.nodes
     for position in range(len(graph.order)):
         each = graph.order[position]
@@ -97,7 +97,7 @@ def _link(factory: Factory, graph: Graph, last_on_machine: Any, last_holder: Any
 
 
 @inline_step
-def ready_of(factory: Factory, graph: Graph, each: int) -> int:
+def ready_of(factory: Factory, graph: PlanGraph, each: int) -> int:
     """When an operation is released, and its predecessors have finished and waited."""
     node = graph.nodes[each]
     ready = max(node.release, graph.nodes[node.predecessor].finish + node.lag)
@@ -136,7 +136,7 @@ def _with_a_copy(nodes: Any, last_holder: int, copies: int, time: int) -> int:
 
 
 @inline_step
-def finish_of(factory: Factory, graph: Graph, each: int) -> int:
+def finish_of(factory: Factory, graph: PlanGraph, each: int) -> int:
     """By the finishes of the operations that it waits for."""
     node = graph.nodes[each]
     begins, ready = begins_of(graph.nodes, node), ready_of(factory, graph, each)
@@ -150,7 +150,7 @@ def finish_of(factory: Factory, graph: Graph, each: int) -> int:
 
 
 @step
-def refresh(factory: Factory, graph: Graph, first: int, end: int) -> None:
+def refresh(factory: Factory, graph: PlanGraph, first: int, end: int) -> None:
     """Work out the finishes between two places, and sort that part of the order by time."""
     for each in graph.order[first:end]:
         node = graph.nodes[each]
@@ -161,7 +161,7 @@ def refresh(factory: Factory, graph: Graph, first: int, end: int) -> None:
 
 
 @step
-def sort_by_start(graph: Graph, first: int, end: int) -> None:
+def sort_by_start(graph: PlanGraph, first: int, end: int) -> None:
     """An insertion sort. The holders of a tool keep their order, which decides who gets which copy."""
     nodes, order = graph.nodes, graph.order
     for at in range(first + 1, end):
@@ -179,7 +179,7 @@ def sort_by_start(graph: Graph, first: int, end: int) -> None:
 
 
 @inline_step
-def relocate(factory: Factory, graph: Graph, each: int, position: int, near: int, time: int) -> int:
+def relocate(factory: Factory, graph: PlanGraph, each: int, position: int, near: int, time: int) -> int:
     """Move an operation to a position of the order, and to the machine of the node ``near``, with this time.
 
     That is another node than its own, and the nearer to the position the better. Return the rise in setups.
@@ -216,7 +216,7 @@ def relocate(factory: Factory, graph: Graph, each: int, position: int, near: int
 
 
 @inline_step
-def _relink_tool(graph: Graph, each: int) -> None:
+def _relink_tool(graph: PlanGraph, each: int) -> None:
     nodes, node = graph.nodes, graph.nodes[each]
     before, after = node.tool_before, node.tool_after
     nodes[before].tool_after, nodes[after].tool_before = after, before
@@ -229,7 +229,7 @@ def _relink_tool(graph: Graph, each: int) -> None:
 
 
 @inline_step
-def _set_up(factory: Factory, graph: Graph, each: int) -> int:
+def _set_up(factory: Factory, graph: PlanGraph, each: int) -> int:
     """Renew an operation's setup, and return the rise."""
     if each == graph.end:
         return 0

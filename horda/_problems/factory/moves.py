@@ -11,7 +11,7 @@ import numpy as np
 from horda._kernels.decorators import inline_step
 from horda._model.jobs import NOT_PINNED
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.graph import Graph, relocate
+from horda._problems.factory.graph import PlanGraph, relocate
 
 PLACEMENT = np.dtype(
     [
@@ -24,7 +24,7 @@ PLACEMENT = np.dtype(
 MOST_WISHES, _MOST_TAKEN_ALONG = 24, 48
 
 
-class Move(NamedTuple):
+class FactoryMove(NamedTuple):
     wishes: Any
     """Placements with no position. Each operation is to come just after the node `near`."""
     pending: Any
@@ -52,13 +52,15 @@ class Made(NamedTuple):
     """Its rise."""
 
 
-def new_move() -> Move:
+def new_move() -> FactoryMove:
     sizes = MOST_WISHES, _MOST_TAKEN_ALONG, MOST_WISHES * _MOST_TAKEN_ALONG
-    return Move(*(np.zeros(size, PLACEMENT) for size in sizes))
+    return FactoryMove(*(np.zeros(size, PLACEMENT) for size in sizes))
 
 
 @inline_step
-def make(factory: Factory, graph: Graph, move: Move, proposal: Proposal, first: int, end: int) -> Made:
+def make(
+    factory: Factory, graph: PlanGraph, move: FactoryMove, proposal: Proposal, first: int, end: int
+) -> Made:
     """Fulfil the wishes as far as the links and the pins allow, within the window between two places."""
     nodes, made, changed, setups, processing = graph.nodes, 0, end, 0, 0
     for number in range(proposal.wishes):
@@ -89,7 +91,7 @@ def make(factory: Factory, graph: Graph, move: Move, proposal: Proposal, first: 
 
 
 @inline_step
-def undo(factory: Factory, graph: Graph, move: Move, placements: int) -> None:
+def undo(factory: Factory, graph: PlanGraph, move: FactoryMove, placements: int) -> None:
     for at in range(placements - 1, -1, -1):
         undoing = move.undoing[at]
         relocate(factory, graph, undoing.operation, undoing.position, undoing.near, undoing.time)
@@ -102,7 +104,9 @@ def _position_after(nodes: Any, each: int, near: int) -> int:
 
 
 @inline_step
-def _gather(factory: Factory, graph: Graph, move: Move, wish: Any, lead: int, first: int, end: int) -> int:
+def _gather(
+    factory: Factory, graph: PlanGraph, move: FactoryMove, wish: Any, lead: int, first: int, end: int
+) -> int:
     """List an operation and all that it takes along, each with the position that it should get."""
     nodes, pending, count, at = graph.nodes, move.pending, 1, 0
     pending[0].operation, pending[0].position = (
@@ -135,7 +139,9 @@ def _gather(factory: Factory, graph: Graph, move: Move, wish: Any, lead: int, fi
 
 
 @inline_step
-def _leeway(factory: Factory, graph: Graph, each: int, machine: int, first: int, end: int) -> tuple[int, int]:
+def _leeway(
+    factory: Factory, graph: PlanGraph, each: int, machine: int, first: int, end: int
+) -> tuple[int, int]:
     """The lowest and the highest position that the window, the links and the pins allow on a machine."""
     nodes, operation, lowest, highest = graph.nodes, factory.operations[each], first + 1, end
     for link in range(operation.first_predecessor, operation.end_predecessor):

@@ -8,13 +8,13 @@ from horda._kernels.limits import Limits
 from horda._model.plan import NO_OPERATION, Plan
 from horda._problems.factory.annealing import TimedPlan
 from horda._problems.factory.delays import forest_of
-from horda._problems.factory.dispatching import Dispatcher, Rule
+from horda._problems.factory.dispatching import Dispatcher, DispatchRule
 from horda._problems.factory.factory import Factory
 
 _Child = tuple[Floats, np.ndarray]
 """By operation: its start, and whether it gets its machine from the first parent."""
 
-_KEEPS_PINS = Rule(setup=2.0, idle=2.0, detour=2.0)  # Where the keys are times.
+_KEEPS_PINS = DispatchRule(setup=2.0, idle=2.0, detour=2.0)  # Where the keys are times.
 
 
 class FactoryMember:

@@ -9,9 +9,9 @@ from horda._kernels.decorators import inline_step
 from horda._model.jobs import BARRED, Ticks
 from horda._problems.annealing.random_numbers import below
 from horda._problems.factory.factory import Factory, time_on
-from horda._problems.factory.graph import Graph
-from horda._problems.factory.moves import MOST_WISHES, Move, Proposal
-from horda._problems.factory.windows import Window
+from horda._problems.factory.graph import PlanGraph
+from horda._problems.factory.moves import MOST_WISHES, FactoryMove, Proposal
+from horda._problems.factory.windows import OpenWindow
 
 EARLIER, LATER, TO_A_MATE, ELSEWHERE, EXCHANGE = range(5)
 """The kinds of move: on its own machine, to an operation of its type, to any machine, and for another run."""
@@ -55,7 +55,14 @@ def random_shapes(jobs: Ticks, concurrency: float, farthest: float, random: np.r
 
 @inline_step
 def propose(
-    factory: Factory, graph: Graph, window: Window, move: Move, shape: Any, first: int, end: int, random: Ints
+    factory: Factory,
+    graph: PlanGraph,
+    window: OpenWindow,
+    move: FactoryMove,
+    shape: Any,
+    first: int,
+    end: int,
+    random: Ints,
 ) -> Proposal:
     """Fill in a move's wishes, within the window between two places. There may be none."""
     nodes = graph.nodes
@@ -138,7 +145,7 @@ def _by_a_mate(
 
 @inline_step
 def _on_any_machine(
-    factory: Factory, graph: Graph, window: Window, each: int, first: int, end: int, random: Ints
+    factory: Factory, graph: PlanGraph, window: OpenWindow, each: int, first: int, end: int, random: Ints
 ) -> int:
     """The last node before an operation's position, on a machine that can run it."""
     nodes, operation = graph.nodes, factory.operations[each]
@@ -158,7 +165,9 @@ def _on_any_machine(
 
 
 @inline_step
-def _wish(factory: Factory, graph: Graph, move: Move, count: int, head: int, tail: int, near: int) -> int:
+def _wish(
+    factory: Factory, graph: PlanGraph, move: FactoryMove, count: int, head: int, tail: int, near: int
+) -> int:
     """Add wishes for a run to follow a node, as far as its machine can run them. Return the new count."""
     nodes, each, machine = graph.nodes, head, graph.nodes[near].machine
     while count < MOST_WISHES:

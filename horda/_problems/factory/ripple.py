@@ -6,9 +6,9 @@ import numpy as np
 
 from horda._kernels.decorators import inline_step
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.graph import NO_GATE, Graph, finish_of
-from horda._problems.factory.moves import Move
-from horda._problems.factory.windows import Window, cost_at_gate
+from horda._problems.factory.graph import NO_GATE, PlanGraph, finish_of
+from horda._problems.factory.moves import FactoryMove
+from horda._problems.factory.windows import OpenWindow, cost_at_gate
 
 
 class Ripple(NamedTuple):
@@ -32,7 +32,7 @@ class Effect(NamedTuple):
     """Of the positions that were looked at."""
 
 
-def new_ripple(graph: Graph) -> Ripple:
+def new_ripple(graph: PlanGraph) -> Ripple:
     n = len(graph.order)
     return Ripple(np.zeros(n + 2, np.uint8), np.zeros(n, np.uint32), np.zeros(n, np.uint32))
 
@@ -40,10 +40,10 @@ def new_ripple(graph: Graph) -> Ripple:
 @inline_step
 def spread(
     factory: Factory,
-    graph: Graph,
-    window: Window,
+    graph: PlanGraph,
+    window: OpenWindow,
     ripple: Ripple,
-    move: Move,
+    move: FactoryMove,
     placements: int,
     first: int,
     end: int,
@@ -94,7 +94,7 @@ def spread(
 
 @inline_step
 def _reach(
-    nodes: Any, window: Window, ripple: Ripple, each: int, end: int, last: int, gates: int
+    nodes: Any, window: OpenWindow, ripple: Ripple, each: int, end: int, last: int, gates: int
 ) -> tuple[int, int]:
     """Note that an operation needs a look. Return the last position that does, and how many gates do."""
     node = nodes[each]
@@ -108,13 +108,13 @@ def _reach(
 
 
 @inline_step
-def accept(window: Window, ripple: Ripple, effect: Effect) -> None:
+def accept(window: OpenWindow, ripple: Ripple, effect: Effect) -> None:
     for number in ripple.gates[: effect.gates]:
         window.gates[number].cost = window.gates[number].tried_cost
 
 
 @inline_step
-def restore(graph: Graph, ripple: Ripple, effect: Effect) -> None:
+def restore(graph: PlanGraph, ripple: Ripple, effect: Effect) -> None:
     """Go back to the old finishes."""
     nodes = graph.nodes
     for each in ripple.changed[: effect.changed]:

@@ -11,7 +11,7 @@ from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
 from horda._model.plan import Plan
 from horda._problems.annealing.scales import typical_setup
-from horda._problems.factory.dispatching import Dispatcher, Rule
+from horda._problems.factory.dispatching import Dispatcher, DispatchRule
 from horda._problems.factory.factory import Factory
 
 # How far `atcs` looks ahead, the most promising first. No one setting suits all factories.
@@ -57,7 +57,7 @@ def _pass_back(factory: Factory, lead: float, urgency: Urgency) -> None:
 
 def without_delay(factory: Factory, order: Ints) -> Plan:
     """A machine never waits while an operation could start, and takes the first of those in an order."""
-    return Dispatcher(factory).plan(np.argsort(order) / len(order), Rule(idle=_NEVER_WAIT), Limits())
+    return Dispatcher(factory).plan(np.argsort(order) / len(order), DispatchRule(idle=_NEVER_WAIT), Limits())
 
 
 def offer_by_rule(best: Incumbent, factory: Factory, rule: str) -> None:
@@ -78,7 +78,7 @@ def offer_atcs(best: Incumbent, factory: Factory, limits: Limits, tries: int | N
     dispatcher, keys = Dispatcher(factory), ratio_keys(factory)
     for waste, slack, lead in itertools.islice(itertools.product(_FOR_WASTE, _FOR_SLACK, _LEADS), tries):
         limits.check_time()
-        rule = Rule(
+        rule = DispatchRule(
             slack=1 / (slack * mean_time),
             setup=1 / (2 * waste * mean_setup),
             idle=1 / (waste * mean_time),

@@ -12,7 +12,7 @@ from horda._kernels.threads import ONE_THREAD, Threads
 from horda._model.incumbent import Incumbent
 from horda._model.plan import Plan
 from horda._problems.annealing.annealer import STEPS_A_SECOND
-from horda._problems.factory.dispatching import Dispatcher, Rule
+from horda._problems.factory.dispatching import Dispatcher, DispatchRule
 from horda._problems.factory.factory import Factory, cost_alone, factory_of
 from horda._problems.factory.pricing import FactoryPricing
 from horda._problems.factory.rules import offer_atcs, offer_by_rule, ratio_keys, urgency_of
@@ -54,7 +54,7 @@ _WITH_SETUPS = (_Crowding(0.5, 1.3, 64), _Crowding(1.0, 0.6, 64))
 _WITHOUT_SETUPS = (_Crowding(0.0, 0.3, 128),)
 
 
-class _Settings(NamedTuple):
+class _RuleSettings(NamedTuple):
     """Of the rule that follows targets. A tick of slack has the key 1."""
 
     ratio: float = 2.5
@@ -145,12 +145,12 @@ class Start:
         """Dispatch by `atcs` with each of the targets for due dates, the last first, and then at random."""
         keys, at_once = max(best.p.mean(), 1) * ratio_keys(self._factory), self._threads.size
         dispatchers = [Dispatcher(self._factory) for _ in range(at_once)]
-        untried = [(number, _Settings()) for number in range(len(targets))]
+        untried = [(number, _RuleSettings()) for number in range(len(targets))]
         least, chosen = math.inf, untried[-1]
 
-        def dispatch(dispatcher: Dispatcher, tried: tuple[int, _Settings], seconds: float) -> Plan:
+        def dispatch(dispatcher: Dispatcher, tried: tuple[int, _RuleSettings], seconds: float) -> Plan:
             number, settings = tried
-            rule = Rule(
+            rule = DispatchRule(
                 slack=1, setup=settings.setup * settings.idle, idle=settings.idle, detour=settings.idle
             )
             return dispatcher.plan(settings.ratio * keys, rule, Limits(seconds), due=targets[number])
@@ -165,9 +165,9 @@ class Start:
                 if (cost := best.offer_plan(plan)) < least:
                     least, chosen = cost, tried
 
-    def _varied(self, number: int, settings: _Settings, targets: int) -> tuple[int, _Settings]:
+    def _varied(self, number: int, settings: _RuleSettings, targets: int) -> tuple[int, _RuleSettings]:
         random = self._random
         factors = np.exp(random.normal(0, _SETTINGS_SPREAD, len(settings)))
-        return number if random.random() < 0.5 else int(random.integers(targets)), _Settings(
+        return number if random.random() < 0.5 else int(random.integers(targets)), _RuleSettings(
             *factors * settings
         )

@@ -8,11 +8,11 @@ from horda._problems.annealing.cooling import Levels
 from horda._problems.annealing.random_numbers import below
 from horda._problems.factory.estimates import estimate
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.graph import Graph, refresh, sort_by_start
-from horda._problems.factory.moves import Move, make, undo
+from horda._problems.factory.graph import PlanGraph, refresh, sort_by_start
+from horda._problems.factory.moves import FactoryMove, make, undo
 from horda._problems.factory.proposals import propose
 from horda._problems.factory.ripple import Ripple, accept, restore, spread
-from horda._problems.factory.windows import Softness, Window, find_gates, forget_gates, pass_prices_back
+from horda._problems.factory.windows import OpenWindow, Softness, find_gates, forget_gates, pass_prices_back
 
 _LOOKAHEAD = 5  # Windows. So much of what follows a window is timed and priced anew for it.
 _EVEN = 0.02  # Of the temperature: an estimate that says that a move changes nothing.
@@ -28,7 +28,7 @@ _STEPS_A_PRICE = 2.2
 _STEPS_A_POSITION = 0.1
 
 
-class Walk(NamedTuple):
+class WindowWalk(NamedTuple):
     """How one window is searched."""
 
     size: int
@@ -48,7 +48,7 @@ class Segment(NamedTuple):
 
 
 @kernel
-def reprice(factory: Factory, graph: Graph, window: Window, segment: Segment, levels: Levels) -> None:
+def reprice(factory: Factory, graph: PlanGraph, window: OpenWindow, segment: Segment, levels: Levels) -> None:
     """Work out the times and the prices from a segment's beginning to the end of the plan."""
     refresh(factory, graph, segment.first, segment.end)
     refresh(factory, graph, segment.end, len(graph.order))
@@ -60,10 +60,10 @@ def reprice(factory: Factory, graph: Graph, window: Window, segment: Segment, le
 @kernel
 def sweep(
     factory: Factory,
-    graph: Graph,
-    window: Window,
-    walk: Walk,
-    move: Move,
+    graph: PlanGraph,
+    window: OpenWindow,
+    walk: WindowWalk,
+    move: FactoryMove,
     ripple: Ripple,
     segment: Segment,
     firsts: Ints,
@@ -86,10 +86,10 @@ def sweep(
 @step
 def _anneal(
     factory: Factory,
-    graph: Graph,
-    window: Window,
-    walk: Walk,
-    move: Move,
+    graph: PlanGraph,
+    window: OpenWindow,
+    walk: WindowWalk,
+    move: FactoryMove,
     ripple: Ripple,
     first: int,
     end: int,

@@ -15,7 +15,7 @@ import numpy as np
 from horda._kernels.arrays import Floats
 from horda._kernels.decorators import inline_step, step
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.graph import NO_GATE, Graph, begins_of, ready_of
+from horda._problems.factory.graph import NO_GATE, PlanGraph, begins_of, ready_of
 from horda._problems.factory.shifts import worked_by
 
 GATE = np.dtype(
@@ -58,7 +58,7 @@ class Trust(NamedTuple):
         return self._replace(radius=self.radius * time, least_price=self.least_price * weight)
 
 
-class Window(NamedTuple):
+class OpenWindow(NamedTuple):
     entries: Any
     """By machine: its last node before the window."""
     gates: Any
@@ -68,13 +68,13 @@ class Window(NamedTuple):
     trust: Trust
 
 
-def new_window(graph: Graph, stretch: Floats, softness: Softness, trust: Trust) -> Window:
+def new_window(graph: PlanGraph, stretch: Floats, softness: Softness, trust: Trust) -> OpenWindow:
     entries = np.arange(len(graph.order), graph.end, dtype=np.uint32)
-    return Window(entries, np.zeros(len(graph.order), GATE), stretch, softness, trust)
+    return OpenWindow(entries, np.zeros(len(graph.order), GATE), stretch, softness, trust)
 
 
 @inline_step
-def working_time(factory: Factory, graph: Graph, node: Any, time: int) -> int:
+def working_time(factory: Factory, graph: PlanGraph, node: Any, time: int) -> int:
     """Of a node's machine."""
     return worked_by(factory.shifts, node.shift, time) if graph.has_shifts else time
 
@@ -88,7 +88,7 @@ def _share(lead: float, softness: float) -> float:
 @step
 def pass_prices_back(
     factory: Factory,
-    graph: Graph,
+    graph: PlanGraph,
     stretch: Floats,
     softness: Softness,
     of_finish: float,
@@ -122,7 +122,7 @@ def pass_prices_back(
 
 
 @inline_step
-def _price_of_link(factory: Factory, graph: Graph, each: int, successor: int, softness: float) -> float:
+def _price_of_link(factory: Factory, graph: PlanGraph, each: int, successor: int, softness: float) -> float:
     """An operation's share of what its successor passes back along its links."""
     node, operation = graph.nodes[successor], factory.operations[successor]
     if not node.joins:
@@ -135,7 +135,7 @@ def _price_of_link(factory: Factory, graph: Graph, each: int, successor: int, so
 
 
 @step
-def find_gates(factory: Factory, graph: Graph, window: Window, first: int, end: int) -> int:
+def find_gates(factory: Factory, graph: PlanGraph, window: OpenWindow, first: int, end: int) -> int:
     """For the window between two places, which must not begin before the last one did. Return their count."""
     nodes, count = graph.nodes, 0
     for machine in range(len(window.entries)):
@@ -171,7 +171,7 @@ def find_gates(factory: Factory, graph: Graph, window: Window, first: int, end: 
 
 
 @inline_step
-def _add_gate(graph: Graph, window: Window, each: int, end: int, count: int) -> int:
+def _add_gate(graph: PlanGraph, window: OpenWindow, each: int, end: int, count: int) -> int:
     node = graph.nodes[each]
     if each == graph.end or node.position <= end or node.gate != NO_GATE:
         return count
@@ -180,7 +180,7 @@ def _add_gate(graph: Graph, window: Window, each: int, end: int, count: int) -> 
 
 
 @inline_step
-def _start_at_gate(factory: Factory, graph: Graph, window: Window, each: int) -> float:
+def _start_at_gate(factory: Factory, graph: PlanGraph, window: OpenWindow, each: int) -> float:
     """In working time, and softened as the flow of prices is."""
     node, softness = graph.nodes[each], window.softness
     set_up = working_time(factory, graph, node, begins_of(graph.nodes, node)) + node.setup
@@ -190,13 +190,13 @@ def _start_at_gate(factory: Factory, graph: Graph, window: Window, each: int) ->
 
 
 @inline_step
-def cost_at_gate(factory: Factory, graph: Graph, window: Window, gate: Any) -> float:
+def cost_at_gate(factory: Factory, graph: PlanGraph, window: OpenWindow, gate: Any) -> float:
     """What the window's changes add to the cost of all that comes after it, by way of one gate."""
     delay = _start_at_gate(factory, graph, window, gate.operation) - gate.start
     return delay * (gate.price + gate.curvature * max(delay, window.trust.for_gains * delay))
 
 
 @inline_step
-def forget_gates(graph: Graph, window: Window, count: int) -> None:
+def forget_gates(graph: PlanGraph, window: OpenWindow, count: int) -> None:
     for at in range(count):
         graph.nodes[window.gates[at].operation].gate = NO_GATE

@@ -22,7 +22,7 @@ _COUNTS = np.dtype([(name, "i8") for name in ("untraced", "segments", "dropped")
 _SEGMENTS_FULL, _CHOICES_FULL = range(2)
 
 
-class Choices(NamedTuple):
+class CurveChoices(NamedTuple):
     """The best split from each start time on. Set i has the rows from ``ends[i + 1]`` up to ``ends[i]``."""
 
     ends: Ints
@@ -35,9 +35,9 @@ class _Tracing(NamedTuple):
     segments: np.ndarray
 
 
-def trace_curves(graph: Graph, limits: Limits) -> Choices:
+def trace_curves(graph: Graph, limits: Limits) -> CurveChoices:
     sets = len(graph.sets) - 1
-    choices = Choices(limits.table(sets + 1), limits.growing(4 * sets, _CHOICE))
+    choices = CurveChoices(limits.table(sets + 1), limits.growing(4 * sets, _CHOICE))
     counts = np.array([(sets - 1, 2, 0)], _COUNTS)
     tracing = _Tracing(counts, limits.table(sets, _CURVE), limits.growing(16 * sets, SEGMENT))
     tracing.curves["uses"] = np.bincount(graph.splits["sides"].ravel(), minlength=sets)
@@ -49,7 +49,7 @@ def trace_curves(graph: Graph, limits: Limits) -> Choices:
 
 
 @step
-def best_split(choices: Choices, index: int, start: int) -> int:
+def best_split(choices: CurveChoices, index: int, start: int) -> int:
     """The best split of a set at a start time, or `NO_SPLIT`."""
     low, high = choices.ends[index + 1], choices.ends[index]
     while high - low > 1:
@@ -62,7 +62,7 @@ def best_split(choices: Choices, index: int, start: int) -> int:
 
 
 @kernel
-def _trace_upwards(graph: Graph, tracing: _Tracing, choices: Choices, steps: int) -> int:
+def _trace_upwards(graph: Graph, tracing: _Tracing, choices: CurveChoices, steps: int) -> int:
     counts, curves, segments = tracing.counts[0], tracing.curves, tracing.segments
     while counts.untraced != EMPTY:
         if steps < 0:
@@ -97,7 +97,7 @@ def _trace_upwards(graph: Graph, tracing: _Tracing, choices: Choices, steps: int
 
 
 @step
-def _finish(tracing: _Tracing, choices: Choices, begin: int, end: int) -> None:
+def _finish(tracing: _Tracing, choices: CurveChoices, begin: int, end: int) -> None:
     """Record where the best split changes, and join the segments that differ in nothing else."""
     counts, segments = tracing.counts[0], tracing.segments
     index = counts.untraced

@@ -5,12 +5,12 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
 from horda._problems.tardiness.exact.bounds import Bounds, split_bound
-from horda._problems.tardiness.exact.curves import Choices, best_split
+from horda._problems.tardiness.exact.curves import CurveChoices, best_split
 from horda._problems.tardiness.exact.envelope import NO_SPLIT, UNREACHABLE
 from horda._problems.tardiness.exact.graph import AFTER, BEFORE, EMPTY, Graph
 
 
-def descend(graph: Graph, guide: Bounds | Choices, top: int, start: int) -> tuple[Ints, int]:
+def descend(graph: Graph, guide: Bounds | CurveChoices, top: int, start: int) -> tuple[Ints, int]:
     """The jobs of set ``top`` in order and their tardiness, or `UNREACHABLE` if the guide finds no order."""
     order, stack = np.empty(len(graph.p), np.int64), np.empty((len(graph.p), 2), np.int64)
     bounds, choices = (guide, None) if isinstance(guide, Bounds) else (None, guide)
@@ -22,7 +22,7 @@ def descend(graph: Graph, guide: Bounds | Choices, top: int, start: int) -> tupl
 def _follow(
     graph: Graph,
     bounds: Bounds | None,
-    choices: Choices | None,
+    choices: CurveChoices | None,
     top: int,
     start: int,
     order: Ints,
