@@ -8,7 +8,7 @@ import horda
 from horda._kernels import interpreter
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
-from horda._kernels.threads import ONE_THREAD
+from horda._kernels.threads import ONE_THREAD, started
 from horda._model.jobs import ONE_STAGE
 from horda._model.timetable import timetable
 from horda._problems.annealing.cooling import EXPONENTIAL, Cooling
@@ -116,6 +116,21 @@ def test_a_strict_window_never_makes_a_plan_worse():
         assert cooled.cost <= before
         gained += cooled.cost < before
     assert gained >= 8
+
+
+def test_threads_that_share_a_plan_each_improve_their_segment():
+    best = FACTORY.incumbent(horda.generate(1500, family="job-shop")._ticks)
+    fallback(best, factory := factory_of(best.jobs))
+    plan, gains = best.plan, []
+    for size in 1, 3:
+        best = FACTORY.incumbent(best.jobs)
+        before = best.offer_plan(plan)
+        with started(size) as threads:
+            annealer = FactoryAnnealer(best, Limits(), 0, threads, factory)
+            annealer.cool([Cooling(5.0, 2)], 4e7)
+        assert annealer.threads_a_plan == size
+        gains.append(before - best.cost)
+    assert gains[1] > 0.7 * gains[0] > 0
 
 
 def test_a_child_can_be_run():

@@ -37,10 +37,12 @@ _LEVELS_A_STAGE = 16  # For a whole plan. A sweep has one.
 _SPEED_IN_SHIFTS = 0.6
 _CUTS_SPREAD = 0.3  # Of a thread's share of the plan. The cuts change, so that operations can cross them.
 
-# In mean processing times and mean weights. A wider radius lets large plans get worse.
+# In mean processing times and mean weights.
 _AT_GATES = Softness(of_links=2.5, of_due_dates=4.0, link_share=0.5)
 _WITHIN = Softness(of_links=1.0, of_due_dates=0.2, link_share=1.0)
-_TRUST = Trust(radius=0.25, least_price=1.0, for_gains=0.3)
+_SMALL_TRUST = Trust(radius=0.15, least_price=1.0, for_gains=0.5)
+_LARGE_TRUST = Trust(radius=0.02, least_price=1.0, for_gains=0.0)
+_RADII, _WIDENING, _NARROWING = (0.01, 1.0), 1.5, 0.4  # Of the small windows.
 
 _SHARP = Softness(of_links=1e-6, of_due_dates=1e-6, link_share=1.0)
 _NO_TRUST = Trust(radius=1e-9, least_price=1.0, for_gains=0.0)
@@ -51,6 +53,15 @@ class TimedPlan(NamedTuple):
     plan: Plan
     start: Ints
     """By operation."""
+
+
+class _Size(NamedTuple):
+    """Of windows."""
+
+    walk: WindowWalk
+    trust: Trust
+    share: float
+    """Of the steps."""
 
 
 class FactoryAnnealer(Annealer[TimedPlan]):
@@ -70,26 +81,25 @@ class FactoryAnnealer(Annealer[TimedPlan]):
         small = int(np.clip(_DEPTH * scales.concurrency, *_SMALL_WINDOW))
         super().__init__(best, limits, seed, threads, max(n // (_WINDOWS_A_THREAD * small), 1))
         self.factory, self.scales, self._is_whole = factory, scales, n <= _FEWEST_WINDOWS * small
-        self._softness, within, self._trust = _SHARP, _SHARP, _NO_TRUST
+        self._softness, within, trusts = _SHARP, _SHARP, [_NO_TRUST] * 2
         if not is_strict:
             self._softness, within = _AT_GATES.scaled(scales.time), _WITHIN.scaled(scales.time)
-            self._trust = _TRUST.scaled(scales.time, scales.weight)
+            trusts = [each.scaled(scales.time, scales.weight) for each in (_SMALL_TRUST, _LARGE_TRUST)]
 
         def walk_on(size: int, farthest: float) -> WindowWalk:
-            return WindowWalk(
-                size, random_shapes(best.jobs, scales.concurrency, farthest, self.random), EXPONENTIAL, within
-            )
+            shapes = random_shapes(best.jobs, scales.concurrency, farthest, self.random)
+            return WindowWalk(size, shapes, EXPONENTIAL, within)
 
         if self._is_whole:
-            self._walks = [(walk_on(n, 1), 1.0)]
+            self._sizes = [_Size(walk_on(n, 1), trusts[0], 1.0)]
         else:
-            large, share = min(n, _LARGE_WINDOW), _SHARE_FOR_LARGE_WINDOWS
-            self._walks = [
-                (walk_on(small, 1), 1 - share),
-                (walk_on(large, large / scales.concurrency), share),
+            large = min(n, _LARGE_WINDOW)
+            self._sizes = [
+                _Size(walk_on(small, 1), trusts[0], 1 - _SHARE_FOR_LARGE_WINDOWS),
+                _Size(walk_on(large, large / scales.concurrency), trusts[1], _SHARE_FOR_LARGE_WINDOWS),
             ]
         # The kernels compile now, off this thread's clock, if they are going to.
-        self._swept(best.plan, Segment(0, 1), Cooling(0, 1), (0, 1), 0, self.random, lambda: True)
+        self._swept(best.plan, Segment(0, 1), Cooling(0, 1), (0, 1), 0.0, self.random, lambda: True)
 
     def timed(self, plan: Plan) -> TimedPlan:
         table = timetable(self.best.jobs, plan)
@@ -130,7 +140,18 @@ class FactoryAnnealer(Annealer[TimedPlan]):
                 machine[own] = plan.machine[own]
             return self.timed(Plan(order, machine))
 
-        return self._advance_each(advance, plans, coolings)
+        advanced = self._advance_each(advance, plans, coolings)
+        if not self._is_whole:
+            self._adapt_trust(has_gained=advanced[0].cost < plans[0].cost)
+        return advanced
+
+    def _adapt_trust(self, has_gained: bool) -> None:
+        """As in any trust-region method. If prices mislead the small windows, a stage makes a plan worse."""
+        small = self._sizes[0]
+        if small.trust is not _NO_TRUST:
+            radius = small.trust.radius / self.scales.time * (_WIDENING if has_gained else _NARROWING)
+            trust = small.trust._replace(radius=float(np.clip(radius, *_RADII)) * self.scales.time)
+            self._sizes[0] = small._replace(trust=trust)
 
     def _swept(
         self,
@@ -153,8 +174,8 @@ class FactoryAnnealer(Annealer[TimedPlan]):
         )
         for first, last in pairwise(np.linspace(*shares, sweeps + 1).tolist()):
             levels = cooling.between(first, last, _LEVELS_A_STAGE if self._is_whole else 1)
-            for walk, share in self._walks:
-                window = new_window(graph, self.scales.stretch, self._softness, self._trust)
+            for walk, trust, share in self._sizes:
+                window = new_window(graph, self.scales.stretch, self._softness, trust)
                 reprice(factory, graph, window, segment, levels)
                 firsts, its_steps = _windows_in(segment, walk.size, random), share * steps / sweeps
                 for some in np.array_split(firsts, min(int(its_steps / SLICE) + 1, len(firsts))):

@@ -20,23 +20,27 @@ from horda._problems.factory.scales import factory_scales
 from horda._problems.stages import Stages
 
 _MOST_SECONDS = 30  # A longer time limit does not make the start any longer.
-_MOST_OF_THE_TIME = 0.3  # That is left, for any one stage. It only counts on a slow machine.
-_STEPS_FOR_A_RULE = 15_000  # For each operation: what the whole solve must have for each setting of `atcs`.
+_MOST_OF_THE_TIME = 0.5  # That is left, for any one stage. It only counts on a slow machine.
+_STEPS_FOR_A_RULE = 20_000  # For each operation: what the whole solve must have for each setting of `atcs`.
+_STEPS_TO_SEARCH = 1.2e5  # For each operation. With fewer, targets get a larger share.
+_MOST_FOR_TARGETS = 2
 
 # Shares of the steps. With setups the bound stays weak, and the prices are needed for other targets.
-_FOR_THE_BOUND, _FOR_THE_BOUND_WITH_SETUPS = 0.08, 0.04
+_FOR_THE_BOUND, _FOR_THE_BOUND_WITH_SETUPS = 0.22, 0.1
 _FOR_TARGETS, _FOR_DUE_DATES = 0.05, 0.015
 
-_STEPS_A_CELL, _STEPS_A_CALL = 1.5, 25_000  # Of the dual.
+_STEPS_A_CELL, _STEPS_A_CALL = 2.3, 25_000  # Of the dual.
 _FEWEST_CALLS, _MOST_CALLS = 15, 40  # For the last number of bins. Each coarser one gets more.
-_CALLS_IN_ALL = 2.5  # As a multiple of those, weighted by their bins.
+_CALLS_IN_ALL = 4.6  # The work of all of them and of the bound, as a multiple of those.
 _MORE_CALLS_IF_COARSER = 1.3  # The dual converges slowly in its long waves, which few bins settle cheaply.
 _FIRST_BINS, _MOST_BINS = 12, 256
 _COARSE_HEAT, _LAST_HEAT = 0.15, 0.1
-_FINER_FOR_THE_BOUND = 6
+_FINER_FOR_THE_BOUND, _FINER_FOR_TARGETS = 4, 2
 
 _QUANTILES = (0.4, 0.9, 0.7)
 _LEADS = (10, 4, 1.5)  # For `urgency_of`.
+# The first settings. The targets of a longer plan are less exact, so that other things count for more.
+_LEAST_RATIO, _RATIO_BY_LENGTH, _IDLE_BY_RATIO, _SETUP_BY_IDLE = 2.5, 0.007, 12.0, 1.4
 _MOST_TRIES = 200
 _SETTINGS_SPREAD = 0.6  # Of the logarithms, from one try to the next.
 
@@ -46,21 +50,23 @@ class _Crowding(NamedTuple):
 
     setups: float
     """The share of the best plan's setups that each operation is taken to need."""
-    heat: float
+    temperature: float
+    """In what it costs to delay a mean job by a mean operation."""
     bins: int
 
 
-_WITH_SETUPS = (_Crowding(0.5, 1.3, 64), _Crowding(1.0, 0.6, 64))
-_WITHOUT_SETUPS = (_Crowding(0.0, 0.3, 128),)
+_WITH_SETUPS = (_Crowding(0.5, 4.5, 64), _Crowding(0.9, 2.0, 64))
+_WITHOUT_SETUPS = (_Crowding(0.0, 0.4, 128),)
+_CROWDED_HEAT = (0.25, 1.5)  # The least and the most.
 
 
 class _RuleSettings(NamedTuple):
     """Of the rule that follows targets. A tick of slack has the key 1."""
 
-    ratio: float = 2.5
+    ratio: float
     """The key of the logarithm of time over weight, in mean processing times."""
-    idle: float = 35.0
-    setup: float = 1.0
+    idle: float
+    setup: float
     """As a multiple of `idle`."""
 
 
@@ -87,6 +93,9 @@ class Start:
     def __init__(self, factory: Factory, limits: Limits, seed: int, threads: Threads) -> None:
         self._factory, self._random, self._threads = factory, np.random.default_rng(seed), threads
         self._steps = STEPS_A_SECOND * min(limits.seconds * threads.size, _MOST_SECONDS)
+        # With little time for each operation, the search gains less from it than good targets do.
+        scarcity = _STEPS_TO_SEARCH * len(factory.operations) / max(self._steps, 1)
+        self._more_for_targets = min(max(scarcity, 1), _MOST_FOR_TARGETS)
         self._pricing: FactoryPricing | None = None
         self._targets: list[Floats] = []
 
@@ -100,7 +109,7 @@ class Start:
             best,
             self._factory,
             limits,
-            int(self._steps / self._threads.size / _STEPS_FOR_A_RULE / len(best.p)) + 1,
+            int(self._steps / _STEPS_FOR_A_RULE / len(best.p)) + 1,
         )
 
     def raise_bound(self, best: Incumbent, limits: Limits) -> None:
@@ -127,10 +136,18 @@ class Start:
     def _find_targets(self, best: Incumbent, limits: Limits) -> None:
         if (pricing := self._pricing) is None:
             return
-        avoidable = self._scales.setup - pricing.least_setups.mean()
+        scales, cells = (
+            self._scales,
+            self._more_for_targets * _FINER_FOR_TARGETS * pricing.cells(pricing.bins),
+        )
+        avoidable = scales.setup - pricing.least_setups.mean()
         for crowding in _WITH_SETUPS if best.jobs.setups else _WITHOUT_SETUPS:
             setups = pricing.least_setups + crowding.setups * avoidable
-            pricing.sharpen(min(pricing.bins, crowding.bins), crowding.heat, _FEWEST_CALLS, setups, limits)
+            bins = pricing.most_bins(cells, crowding.bins)
+            heat = np.clip(
+                crowding.temperature * scales.time * scales.mean_stretch * bins / scales.end, *_CROWDED_HEAT
+            )
+            pricing.sharpen(bins, float(heat), _FEWEST_CALLS, setups, limits)
             self._targets += map(pricing.targets, _QUANTILES)
 
     def _follow_targets(self, best: Incumbent, limits: Limits) -> None:
@@ -139,13 +156,17 @@ class Start:
         by_due_dates = [urgency_of(self._factory, lead).due - best.p for lead in _LEADS]
         self._tune_rule(best, by_due_dates, _FOR_DUE_DATES * self._steps, limits)
         if self._targets:
-            self._tune_rule(best, self._targets, _FOR_TARGETS * self._steps, limits)
+            self._tune_rule(best, self._targets, self._more_for_targets * _FOR_TARGETS * self._steps, limits)
 
     def _tune_rule(self, best: Incumbent, targets: list[Floats], steps: float, limits: Limits) -> None:
         """Dispatch by `atcs` with each of the targets for due dates, the last first, and then at random."""
         keys, at_once = max(best.p.mean(), 1) * ratio_keys(self._factory), self._threads.size
         dispatchers = [Dispatcher(self._factory) for _ in range(at_once)]
-        untried = [(number, _RuleSettings()) for number in range(len(targets))]
+        ratio = max(_LEAST_RATIO, _RATIO_BY_LENGTH * self._scales.end / self._scales.time)
+        untried = [
+            (number, _RuleSettings(ratio, _IDLE_BY_RATIO * ratio, _SETUP_BY_IDLE))
+            for number in range(len(targets))
+        ]
         least, chosen = math.inf, untried[-1]
 
         def dispatch(dispatcher: Dispatcher, tried: tuple[int, _RuleSettings], seconds: float) -> Plan:

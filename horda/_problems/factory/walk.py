@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from horda._kernels.arrays import Floats, Ints
-from horda._kernels.decorators import kernel, step
+from horda._kernels.decorators import kernel, step, variable
 from horda._problems.annealing.cooling import Levels
 from horda._problems.annealing.random_numbers import below
 from horda._problems.factory.estimates import estimate
@@ -49,7 +49,8 @@ class Segment(NamedTuple):
 
 @kernel
 def reprice(factory: Factory, graph: PlanGraph, window: OpenWindow, segment: Segment, levels: Levels) -> None:
-    """Work out the times and the prices from a segment's beginning to the end of the plan."""
+    """Work out all times, and the prices from a segment on. No operation changes its segment."""
+    refresh(factory, graph, variable(0), segment.first)
     refresh(factory, graph, segment.first, segment.end)
     refresh(factory, graph, segment.end, len(graph.order))
     pass_prices_back(

@@ -145,21 +145,13 @@ def find_gates(factory: Factory, graph: PlanGraph, window: OpenWindow, first: in
                 window.entries[machine] = each
             each = nodes[each].after
         count = _add_gate(graph, window, each, end, count)
-    of_machines, mean_price, latest = count, 0.0, 0
+    of_machines, mean_price = count, 0.0
     for at in range(of_machines):
         mean_price += nodes[window.gates[at].operation].price / of_machines
     for each in graph.order[first:end]:
-        latest = max(latest, nodes[each].finish + factory.operations[each].wait)
-    for each in graph.order[first:end]:
         count = _add_gate(graph, window, nodes[each].tool_after, end, count)
         for link in range(factory.operations[each].first_successor, factory.operations[each].end_successor):
-            # A successor whose machine is busy until long after the window does not notice any change.
-            successor = nodes[factory.linked[link]]
-            if (
-                begins_of(nodes, successor)
-                < latest + 2 * window.softness.of_links * window.stretch[successor.machine]
-            ):
-                count = _add_gate(graph, window, factory.linked[link], end, count)
+            count = _add_gate(graph, window, factory.linked[link], end, count)
     for at in range(count):
         gate = window.gates[at]
         node = nodes[gate.operation]
@@ -193,7 +185,12 @@ def _start_at_gate(factory: Factory, graph: PlanGraph, window: OpenWindow, each:
 def cost_at_gate(factory: Factory, graph: PlanGraph, window: OpenWindow, gate: Any) -> float:
     """What the window's changes add to the cost of all that comes after it, by way of one gate."""
     delay = _start_at_gate(factory, graph, window, gate.operation) - gate.start
-    return delay * (gate.price + gate.curvature * max(delay, window.trust.for_gains * delay))
+    if delay > 0:
+        return delay * (gate.price + gate.curvature * delay)
+    curvature = window.trust.for_gains * gate.curvature
+    if gate.price + 2 * curvature * delay < 0:  # A gain stops counting, but never turns into a loss.
+        delay = -gate.price / (2 * curvature)
+    return delay * (gate.price + curvature * delay)
 
 
 @inline_step
