@@ -133,7 +133,7 @@ def large(unit: float, arguments: argparse.Namespace) -> None:
     to_optalcp = [each.schedule.objective / each.stated["optalcp_600s"] for each in costly]
     print(
         f"large in 12 units: {statistics.geometric_mean(to_optalcp):.3f} of OptalCP and "
-        f"{statistics.geometric_mean(each.to_best for each in costly):.3f} of the best known in geometric mean; "
+        f"{statistics.geometric_mean(each.to_best for each in costly):.3f} of the best known; "
         f"0 on {sum(each.schedule.objective == 0 for each in found)} of {len(found) - len(costly)}",
         flush=True,
     )

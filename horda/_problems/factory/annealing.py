@@ -40,9 +40,10 @@ _CUTS_SPREAD = 0.3  # Of a thread's share of the plan. The cuts change, so that 
 # In mean processing times and mean weights.
 _AT_GATES = Softness(of_links=2.5, of_due_dates=4.0, link_share=0.5)
 _WITHIN = Softness(of_links=1.0, of_due_dates=0.2, link_share=1.0)
-_SMALL_TRUST = Trust(radius=0.15, least_price=1.0, for_gains=0.5)
+_SMALL_TRUST = Trust(radius=0.1, least_price=1.0, for_gains=0.5)
 _LARGE_TRUST = Trust(radius=0.02, least_price=1.0, for_gains=0.0)
 _RADII, _WIDENING, _NARROWING = (0.01, 1.0), 1.5, 0.4  # Of the small windows.
+_RISE_BY_HEAT = 0.15  # For each operation, in temperatures: the most by which heat alone raises the cost.
 
 _SHARP = Softness(of_links=1e-6, of_due_dates=1e-6, link_share=1.0)
 _NO_TRUST = Trust(radius=1e-9, least_price=1.0, for_gains=0.0)
@@ -141,12 +142,17 @@ class FactoryAnnealer(Annealer[TimedPlan]):
             return self.timed(Plan(order, machine))
 
         advanced = self._advance_each(advance, plans, coolings)
-        if not self._is_whole:
-            self._adapt_trust(has_gained=advanced[0].cost < plans[0].cost)
-        return advanced
+        if self._is_whole:
+            return advanced
+        # As in any trust-region method, a stage that prices have misled is dropped, and narrows the radius.
+        self._adapt_trust(has_gained=advanced[0].cost < plans[0].cost)
+        kept = []
+        for old, new, cooling in zip(plans, advanced, coolings, strict=True):
+            temperature = cooling.between(first, first, 1)["temperature"][0]
+            kept.append(old if new.cost > old.cost + _RISE_BY_HEAT * temperature * n else new)
+        return kept
 
     def _adapt_trust(self, has_gained: bool) -> None:
-        """As in any trust-region method. If prices mislead the small windows, a stage makes a plan worse."""
         small = self._sizes[0]
         if small.trust is not _NO_TRUST:
             radius = small.trust.radius / self.scales.time * (_WIDENING if has_gained else _NARROWING)

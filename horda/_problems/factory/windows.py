@@ -21,10 +21,10 @@ from horda._problems.factory.shifts import worked_by
 GATE = np.dtype(
     [
         *((name, np.uint32) for name in ("operation", "is_reached")),
-        *((name, np.float64) for name in ("start", "price", "curvature", "cost", "tried_cost")),
+        *((name, np.float64) for name in ("start", "soft_start", "price", "curvature", "cost", "tried_cost")),
     ]
 )
-"""`start` is as it was when the window was opened. `price` and `curvature` count working time.
+"""The two starts are as they were when the window was opened. `price` and `curvature` count working time.
 
 `cost` is that of the plan as it stands, and `tried_cost` that of the move that is being tried.
 """
@@ -155,7 +155,8 @@ def find_gates(factory: Factory, graph: PlanGraph, window: OpenWindow, first: in
     for at in range(count):
         gate = window.gates[at]
         node = nodes[gate.operation]
-        gate.cost, gate.start = 0.0, _start_at_gate(factory, graph, window, gate.operation)
+        gate.cost = 0.0
+        gate.start, gate.soft_start = _starts_at_gate(factory, graph, window, gate.operation)
         rise = max(mean_price if at < of_machines else node.job_price, window.trust.least_price)
         gate.price = node.price * window.stretch[node.machine]
         gate.curvature = rise * window.stretch[node.machine] / (2 * window.trust.radius)
@@ -172,25 +173,28 @@ def _add_gate(graph: PlanGraph, window: OpenWindow, each: int, end: int, count: 
 
 
 @inline_step
-def _start_at_gate(factory: Factory, graph: PlanGraph, window: OpenWindow, each: int) -> float:
-    """In working time, and softened as the flow of prices is."""
+def _starts_at_gate(factory: Factory, graph: PlanGraph, window: OpenWindow, each: int) -> tuple[float, float]:
+    """In working time: the true start, and one that is softened as the flow of prices is."""
     node, softness = graph.nodes[each], window.softness
     set_up = working_time(factory, graph, node, begins_of(graph.nodes, node)) + node.setup
     wait = float(working_time(factory, graph, node, ready_of(factory, graph, each)) - set_up)
     overlap = max(softness.of_links - abs(wait), 0.0)
-    return set_up + softness.link_share * (max(wait, 0.0) + overlap * overlap * (0.25 / softness.of_links))
+    softened_wait = max(wait, 0.0) + overlap * overlap * (0.25 / softness.of_links)
+    return set_up + max(wait, 0.0), set_up + softness.link_share * softened_wait
 
 
 @inline_step
 def cost_at_gate(factory: Factory, graph: PlanGraph, window: OpenWindow, gate: Any) -> float:
     """What the window's changes add to the cost of all that comes after it, by way of one gate."""
-    delay = _start_at_gate(factory, graph, window, gate.operation) - gate.start
-    if delay > 0:
-        return delay * (gate.price + gate.curvature * delay)
+    start, soft_start = _starts_at_gate(factory, graph, window, gate.operation)
+    delay, soft_delay = start - gate.start, soft_start - gate.soft_start
+    cost = gate.curvature * max(delay, soft_delay, 0.0) ** 2
+    if soft_delay > 0:
+        return cost + gate.price * soft_delay
     curvature = window.trust.for_gains * gate.curvature
-    if gate.price + 2 * curvature * delay < 0:  # A gain stops counting, but never turns into a loss.
-        delay = -gate.price / (2 * curvature)
-    return delay * (gate.price + curvature * delay)
+    if gate.price + 2 * curvature * soft_delay < 0:  # A gain stops counting, but never turns into a loss.
+        soft_delay = -gate.price / (2 * curvature)
+    return cost + soft_delay * (gate.price + curvature * soft_delay)
 
 
 @inline_step
