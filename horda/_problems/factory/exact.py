@@ -85,7 +85,7 @@ def prove(
         least_setup=least_setup,
         earliest=np.zeros(n, np.int64),
         dues=np.zeros(n, np.int64),
-        free=np.zeros(len(jobs.free_from), np.int64),
+        free=np.zeros(len(jobs.free_from) + len(floor.copy_free), np.int64),
         by_due_date=np.argsort(jobs.due),
         has_setups=jobs.setups is not None,
         goes_by_holds=has_copies and jobs.setups is not None,
@@ -226,7 +226,10 @@ def _is_promising(factory: Factory, floor: FactoryFloor, tree: _SearchTree) -> b
             cost += jobs[each].weight * max(finish - jobs[each].due, 0)
             setups, finishes = setups + tree.least_setup[each], finishes + finish
     if cost <= tree.ceiling[0]:
-        cost += _cost_of_queueing(factory, floor, tree, now)
+        for_queueing = 0
+        for tool in range(NO_TOOL, len(factory.first_copy) - 1):
+            for_queueing = max(for_queueing, _cost_of_queueing(factory, floor, tree, tool, now))
+        cost += for_queueing
     if cost != tree.ceiling[0]:
         return cost < tree.ceiling[0]
     return setups < tree.ceiling[1] or (setups == tree.ceiling[1] and finishes < tree.ceiling[2])
@@ -255,33 +258,44 @@ def _earliest_finish(factory: Factory, floor: FactoryFloor, tree: _SearchTree, e
 
 
 @inline_step
-def _cost_of_queueing(factory: Factory, floor: FactoryFloor, tree: _SearchTree, now: int) -> int:
+def _cost_of_queueing(factory: Factory, floor: FactoryFloor, tree: _SearchTree, tool: int, now: int) -> int:
     """What the operations that are left must cost beyond that, since they cannot all be next.
 
-    The k-th of them cannot finish before the k-th of as many copies of the shortest would. The least
-    tardiness with such finishes pairs them with the due dates in order, at the least weight.
+    They queue for the copies of one tool, or with `NO_TOOL` for the machines. The k-th of them cannot finish
+    before the k-th of as many copies of the shortest would. The least tardiness with such finishes pairs them
+    with the due dates in order, at the least weight.
     """
     jobs, count, alone = factory.shop.jobs, 0, 0
     least_weight = setup = time = NEVER
     for each in tree.by_due_date:
-        if floor.machine[each] == UNPLACED and jobs[each].weight > 0:
+        is_queued = tool == NO_TOOL or tool == factory.operations[each].tool
+        if is_queued and floor.machine[each] == UNPLACED and jobs[each].weight > 0:
             tree.dues[count], count = jobs[each].due, count + 1
             least_weight = min(least_weight, jobs[each].weight)
             setup, time = min(setup, tree.least_setup[each]), min(time, jobs[each].quickest)
             alone += max(tree.earliest[each] - jobs[each].due, 0)
     if count < 2:
         return 0
-    for machine in range(len(tree.free)):
-        tree.free[machine] = floor.machines[machine].free
+    servers = (
+        len(floor.machines) if tool == NO_TOOL else factory.first_copy[tool + 1] - factory.first_copy[tool]
+    )
+    for server in range(servers):
+        tree.free[server] = (
+            floor.machines[server].free
+            if tool == NO_TOOL
+            else floor.copy_free[factory.first_copy[tool] + server]
+        )
     queued = 0
     for at in range(count):
         chosen, soonest = 0, NEVER
-        for machine in range(len(tree.free)):
-            finish = run_in_shifts(
-                factory.shifts, floor.machines[machine].shift, tree.free[machine], setup, now, time
-            )[1]
+        for server in range(servers):
+            finish = max(tree.free[server] + setup, now) + time
+            if tool == NO_TOOL:
+                finish = run_in_shifts(
+                    factory.shifts, floor.machines[server].shift, tree.free[server], setup, now, time
+                )[1]
             if finish < soonest:
-                chosen, soonest = machine, finish
+                chosen, soonest = server, finish
         tree.free[chosen] = soonest
         queued += max(soonest - tree.dues[at], 0)
     return least_weight * max(queued - alone, 0)

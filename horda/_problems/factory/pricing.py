@@ -58,7 +58,7 @@ class FactoryPricing:
         shares = min(self._threads.size, cells // _CELLS_WORTH_A_THREAD + 1)
         # The first time, the kernels may have to compile. That must be off this thread's clock.
         each = self._threads.map if self._relaxations and shares > 1 else map
-        portions = self._portions(bins, cells // shares + 1)
+        portions, self._relaxations = self._portions(bins, cells // shares + 1), []  # Frees the old tables.
         relaxations = list(each(lambda places: self._relaxation(places, bins, setups, False), portions))
         temperature = heat * scales.weight * scales.end / bins
 
