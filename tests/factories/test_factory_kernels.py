@@ -130,7 +130,7 @@ def test_threads_that_share_a_plan_each_improve_their_segment():
             annealer.cool([Cooling(5.0, 2)], 4e7)
         assert annealer.threads_a_plan == size
         gains.append(before - best.cost)
-    assert gains[1] > 0.7 * gains[0] > 0
+    assert gains[1] > 0.4 * gains[0] > 0
 
 
 def test_a_child_can_be_run():

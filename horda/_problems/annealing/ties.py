@@ -23,12 +23,17 @@ _FINISH_HOT = 1.0  # In mean processing times.
 
 
 class TieSearch:
-    """Unless it is done ``thoroughly``, it is only local search."""
+    """Unless it is done ``thoroughly``, it is only local search. ``most_effort`` is a share of the usual."""
 
     def __init__(
-        self, best: RankedIncumbent, new_annealer: Callable[[Limits], Annealer[Any]], thoroughly: bool
+        self,
+        best: RankedIncumbent,
+        new_annealer: Callable[[Limits], Annealer[Any]],
+        thoroughly: bool,
+        most_effort: float = 1,
     ) -> None:
         self._best, self._new_annealer, self._thoroughly = best, new_annealer, thoroughly
+        self._most_effort = most_effort
         self._scales = scales_of(best.jobs)
         # No move saves a hundred mean jobs' time in setups, or brings every job forward by so much.
         most = 100 * max(self._scales.time + self._scales.setup, 1)
@@ -69,11 +74,17 @@ class TieSearch:
         annealer, n = self._new_annealer(limits), len(self._best.p)
         effort, began = _FIRST_STEPS_A_JOB, clock.now()
         annealer.cool([coolings[0]._replace(hot=0)], effort * n)
-        while self._thoroughly and measure() and effort < efforts[1] and effort * n < _MOST_STEPS:
+        while (
+            self._thoroughly
+            and measure()
+            and effort < self._most_effort * efforts[1]
+            and effort * n < _MOST_STEPS
+        ):
             effort, before = effort * _GROWTH, measure()
             steps_left = 0.9 * limits.seconds_left * annealer.steps / max(clock.now() - began, 1e-6)
             is_last = steps_left < effort * n * _GROWTH
+            steps = min(steps_left, 2 * effort * n) if is_last else effort * n
             for cooling in coolings:
-                annealer.cool([cooling], max(steps_left if is_last else effort * n, 1) / len(coolings))
+                annealer.cool([cooling], max(steps, 1) / len(coolings))
             if is_last or (effort >= efforts[0] and measure() >= (1 - little) * before):
                 return

@@ -34,7 +34,6 @@ _WINDOWS_A_THREAD = 3
 _SHARE_FOR_LARGE_WINDOWS = 0.3
 _STEPS_AN_OPERATION = 1500  # In one sweep. Prices age, so many quick sweeps beat a few slow ones.
 _LEVELS_A_STAGE = 16  # For a whole plan. A sweep has one.
-_SPEED_IN_SHIFTS = 0.6
 _CUTS_SPREAD = 0.3  # Of a thread's share of the plan. The cuts change, so that operations can cross them.
 
 # In mean processing times and mean weights.
@@ -172,7 +171,7 @@ class FactoryAnnealer(Annealer[TimedPlan]):
         """The plan after sweeps along one segment, from one share of the cooling to another."""
         factory, graph = self.factory, graph_of(self.best.jobs, self.factory, plan)
         move, ripple, state = new_move(), new_ripple(graph), new_state(random)
-        steps *= _SPEED_IN_SHIFTS if graph.has_shifts else 1
+        steps /= self.scales.slowness
         sweeps = (
             1
             if self._is_whole

@@ -26,9 +26,8 @@ from horda._problems.factory.floor import (
 )
 from horda._problems.factory.shifts import NEVER, shift_at
 
-_MOST_LOOKED_AT = (
-    2000  # Of one queue, for one decision. It keeps a very long queue from taking quadratic time.
-)
+# Of one queue for one decision, and in all if each choice causes one. Long queues would take quadratic time.
+_LOOKS_A_DECISION, _LOOKS_IN_ALL = (20, 2000), 2.5e8
 _STEPS_A_PLAN, _STEPS_AN_OPERATION = 30_000, 50  # For all that is done around the kernel.
 
 _WAITING = np.dtype(
@@ -53,11 +52,13 @@ class _Queues(NamedTuple):
     waiting: Any
     choices: Ints
     """Those whose operations have all their predecessors placed, machine by machine."""
+    room_from: Ints
+    """By machine, as are the next three: where the room for its queue begins."""
     first: Ints
-    """By machine, as are the next two: where its queue begins."""
     end: Ints
     wakes: Ints
     """When it decides next."""
+    most_looks: int
 
 
 class Dispatcher:
@@ -65,7 +66,7 @@ class Dispatcher:
 
     def __init__(self, factory: Factory) -> None:
         self._factory, self._steps = factory, np.zeros(1, np.int64)
-        self._first = first_of_each(factory.choices["machine"], len(factory.first_shift))[:-1]
+        self._first = first_of_each(factory.choices["machine"], len(factory.first_shift))[:-1].copy()
 
     @property
     def steps(self) -> int:
@@ -79,7 +80,10 @@ class Dispatcher:
         waiting["rank"][by_rank] = np.arange(len(keys))
         waiting["least_key"][by_rank] = np.minimum.accumulate(keys[by_rank][::-1])[::-1]
         choices, wakes = np.zeros(len(factory.choices), np.int64), np.full(len(self._first), NEVER)
-        queues = _Queues(waiting, choices, self._first.copy(), self._first.copy(), wakes)
+        most_looks = int(np.clip(_LOOKS_IN_ALL / len(choices), *_LOOKS_A_DECISION))
+        queues = _Queues(
+            waiting, choices, self._first, self._first.copy(), self._first.copy(), wakes, most_looks
+        )
         _enqueue_all(factory, floor, queues, by_rank[floor.awaited[by_rank] == 0])
         rule = DispatchRule(*map(float, rule))
         self._steps += _STEPS_A_PLAN + _STEPS_AN_OPERATION * len(keys)
@@ -143,16 +147,29 @@ def _enqueue(factory: Factory, floor: FactoryFloor, queues: _Queues, each: int) 
     waiting.ready = ready_time(factory, floor, each)
     for chosen in range(operation.first_choice, operation.end_choice):
         machine = factory.choices[chosen].machine
-        at = queues.end[machine]
-        while (
-            at > queues.first[machine]
-            and queues.waiting[factory.choices[queues.choices[at - 1]].operation].rank > waiting.rank
-        ):
-            queues.choices[at] = queues.choices[at - 1]
-            at -= 1
-        queues.choices[at] = chosen
-        queues.end[machine] += 1
+        _insert(factory, queues, machine, chosen, waiting.rank)
         queues.wakes[machine] = min(queues.wakes[machine], _next_open(factory, floor, machine, waiting.ready))
+
+
+@inline_step
+def _insert(factory: Factory, queues: _Queues, machine: int, chosen: int, rank: int) -> None:
+    """Into a machine's queue, by moving whichever of its two ends is nearer and has room."""
+    first, end, choices = queues.first[machine], queues.end[machine], queues.choices
+    at, above = first, end
+    while at < above:
+        middle = (at + above) // 2
+        if queues.waiting[factory.choices[choices[middle]].operation].rank < rank:
+            at = middle + 1
+        else:
+            above = middle
+    if at - first < end - at and first > queues.room_from[machine]:
+        for slot in range(first, at):
+            choices[slot - 1] = choices[slot]
+        choices[at - 1], queues.first[machine] = chosen, first - 1
+    else:
+        for slot in range(end, at, -1):
+            choices[slot] = choices[slot - 1]
+        choices[at], queues.end[machine] = chosen, end + 1
 
 
 @inline_step
@@ -162,7 +179,7 @@ def _most_pressing(
     """The choice that a machine makes, or `UNPLACED`, and how many it has looked at."""
     now, first, end = queues.wakes[machine], queues.first[machine], queues.first[machine]
     chosen, least = UNPLACED, math.inf
-    while end < queues.end[machine] and (chosen == UNPLACED or end - first < _MOST_LOOKED_AT):
+    while end < queues.end[machine] and (chosen == UNPLACED or end - first < queues.most_looks):
         choice = factory.choices[queues.choices[end]]
         each, waiting = choice.operation, queues.waiting[choice.operation]
         for_slack = rule.slack * max(waiting.due - now, 0.0)

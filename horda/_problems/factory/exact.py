@@ -24,6 +24,7 @@ from horda._problems.factory.floor import (
     pins_allow,
     place,
     ready_time,
+    set_copy_free,
     timing_of,
 )
 from horda._problems.factory.shifts import NEVER, run_in_shifts
@@ -186,7 +187,7 @@ def _take_back(factory: Factory, floor: FactoryFloor, level: Any) -> None:
     state, operation = floor.machines[choice.machine], factory.operations[choice.operation]
     state.free, state.type, state.shift, state.placed = level.free, level.type, level.shift, state.placed - 1
     if level.copy != NO_TOOL:
-        floor.copy_free[level.copy] = level.copy_free
+        set_copy_free(factory, floor, choice.operation, level.copy, level.copy_free)
     floor.machine[choice.operation] = UNPLACED
     floor.placed[0] -= 1
     for link in range(operation.first_successor, operation.end_successor):

@@ -22,6 +22,8 @@ class FactoryFloor(NamedTuple):
     machines: Any
     copy_free: Ints
     """By copy of a tool."""
+    first_free: Ints
+    """By tool: the copy that is free first."""
     awaited: Ints
     """By operation, as are the next two: how many of its predecessors are not placed."""
     machine: Ints
@@ -56,6 +58,7 @@ def new_floor(factory: Factory) -> FactoryFloor:
     return FactoryFloor(
         machines=machines,
         copy_free=np.zeros(factory.first_copy[-1], np.int64),
+        first_free=factory.first_copy[:-1].copy(),
         awaited=operations["end_predecessor"] - operations["first_predecessor"],
         machine=np.full(len(operations), UNPLACED),
         finish=np.zeros(len(operations), np.int64),
@@ -85,13 +88,18 @@ def ready_time(factory: Factory, floor: FactoryFloor, each: int) -> int:
 def first_free_copy(factory: Factory, floor: FactoryFloor, each: int) -> int:
     """Of an operation's tool, or `NO_TOOL`."""
     tool = factory.operations[each].tool
-    if tool == NO_TOOL:
-        return NO_TOOL
-    chosen = factory.first_copy[tool]
-    for copy in range(chosen + 1, factory.first_copy[tool + 1]):
-        if floor.copy_free[copy] < floor.copy_free[chosen]:
-            chosen = copy
-    return chosen
+    return NO_TOOL if tool == NO_TOOL else floor.first_free[tool]
+
+
+@inline_step
+def set_copy_free(factory: Factory, floor: FactoryFloor, each: int, copy: int, time: int) -> None:
+    """Say when a copy of an operation's tool is free."""
+    tool = factory.operations[each].tool
+    floor.copy_free[copy], chosen = time, factory.first_copy[tool]
+    for other in range(chosen + 1, factory.first_copy[tool + 1]):
+        if floor.copy_free[other] < floor.copy_free[chosen]:
+            chosen = other
+    floor.first_free[tool] = chosen
 
 
 @inline_step
@@ -109,7 +117,7 @@ def place(factory: Factory, floor: FactoryFloor, choice: Any, timing: Timing) ->
     state.free, state.type, state.shift = timing.finish, factory.shop.jobs[each].type, timing.shift
     state.placed += 1
     if timing.copy != NO_TOOL:
-        floor.copy_free[timing.copy] = timing.finish
+        set_copy_free(factory, floor, each, timing.copy, timing.finish)
     floor.machine[each], floor.finish[each] = choice.machine, timing.finish
     floor.order[floor.placed[0]] = each
     floor.placed[0] += 1

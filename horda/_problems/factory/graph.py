@@ -24,7 +24,8 @@ NODE = np.dtype(
         *((name, np.int32) for name in ("joins", "forks", "copies", "type")),
         *((name, np.uint32) for name in ("machine", "shift", "tool_before", "tool_after")),
         *((name, np.float64) for name in ("price", "job_price", "machine_price", "link_price", "tool_price")),
-        *((name, np.int64) for name in ("tool_latest", "kept_latest")),
+        *((name, np.float64) for name in ("link_bar", "link_total")),
+        *((name, np.int64) for name in ("tool_free", "tool_latest", "kept_free", "kept_latest")),
     ],
 )
 """An operation, or the beginning of a machine, or the end of every list.
@@ -34,9 +35,9 @@ NODE = np.dtype(
   `lag` is that predecessor's wait.
 - `position` is its place in the order, counted from 1. The beginning of a machine has 0.
 - `shift`, `opens` and `closes` are those of the shift in which it ended last, which saves looking for it.
-- `copies` is the count of its tool, and 0 without one. `tool_latest` is the latest finish of that tool's
-  holders up to itself.
-- `gate` and the prices are explained in `windows`. The two fields that are `kept` serve to undo a move.
+- `copies` is the count of its tool, and 0 without one. `tool_free` is when the next holder gets a copy,
+  and `tool_latest` the latest finish of that tool's holders up to itself.
+- `gate` and the prices are explained in `windows`. The fields that are `kept` serve to undo a move.
 """
 
 NO_GATE = -1
@@ -113,26 +114,26 @@ def ready_of(factory: Factory, graph: PlanGraph, each: int) -> int:
 @inline_step
 def begins_of(nodes: Any, node: Any) -> int:
     """When an operation has its machine and its tool."""
-    begins = nodes[node.before].finish
+    if node.copies:
+        return max(nodes[node.before].finish, nodes[node.tool_before].tool_free)
+    return nodes[node.before].finish
+
+
+@inline_step
+def pass_tool_on(nodes: Any, each: int) -> None:
+    """Work out when the next holder gets a copy: once fewer holders are unfinished than there are copies."""
+    node = nodes[each]
     if node.copies == 1:
-        return max(begins, nodes[node.tool_before].finish)
-    if node.copies > 1:
-        return _with_a_copy(nodes, node.tool_before, node.copies, begins)
-    return begins
-
-
-@step
-def _with_a_copy(nodes: Any, last_holder: int, copies: int, time: int) -> int:
-    """The first moment from a time on at which the earlier holders leave a copy free."""
-    while True:
-        holder, unfinished, soonest = last_holder, 0, NEVER
-        while nodes[holder].tool_latest > time:
-            if nodes[holder].finish > time:
-                unfinished, soonest = unfinished + 1, min(soonest, nodes[holder].finish)
-            holder = nodes[holder].tool_before
-        if unfinished < copies:
-            return time
-        time = soonest
+        node.tool_free = node.finish
+        return
+    node.tool_latest = max(node.finish, nodes[node.tool_before].tool_latest)
+    time = nodes[node.tool_before].tool_free
+    holder, unfinished, soonest = each, 0, NEVER
+    while nodes[holder].tool_latest > time:
+        if nodes[holder].finish > time:
+            unfinished, soonest = unfinished + 1, min(soonest, nodes[holder].finish)
+        holder = nodes[holder].tool_before
+    node.tool_free = time if unfinished < node.copies else soonest
 
 
 @inline_step
@@ -156,7 +157,7 @@ def refresh(factory: Factory, graph: PlanGraph, first: int, end: int) -> None:
         node = graph.nodes[each]
         node.finish = finish_of(factory, graph, each)
         if node.copies:
-            node.tool_latest = max(node.finish, graph.nodes[node.tool_before].tool_latest)
+            pass_tool_on(graph.nodes, each)
     sort_by_start(graph, first, end)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from horda._kernels.decorators import inline_step
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.graph import NO_GATE, PlanGraph, finish_of
+from horda._problems.factory.graph import NO_GATE, PlanGraph, finish_of, pass_tool_on
 from horda._problems.factory.moves import FactoryMove
 from horda._problems.factory.windows import OpenWindow, cost_at_gate
 
@@ -80,10 +80,8 @@ def spread(
             ):
                 last, gates = _reach(nodes, window, ripple, factory.linked[link], end, last, gates)
         if node.copies:
-            node.kept_latest, node.tool_latest = (
-                node.tool_latest,
-                max(finish, nodes[node.tool_before].tool_latest),
-            )
+            node.kept_free, node.kept_latest = node.tool_free, node.tool_latest
+            pass_tool_on(nodes, each)
             last, gates = _reach(nodes, window, ripple, node.tool_after, end, last, gates)
     for number in ripple.gates[:gates]:
         gate = window.gates[number]
@@ -118,6 +116,7 @@ def restore(graph: PlanGraph, ripple: Ripple, effect: Effect) -> None:
     """Go back to the old finishes."""
     nodes = graph.nodes
     for each in ripple.changed[: effect.changed]:
-        nodes[each].finish = nodes[each].kept_finish
-        if nodes[each].copies > 1:
-            nodes[each].tool_latest = nodes[each].kept_latest
+        node = nodes[each]
+        node.finish = node.kept_finish
+        if node.copies:
+            node.tool_free, node.tool_latest = node.kept_free, node.kept_latest

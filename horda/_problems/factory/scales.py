@@ -12,6 +12,7 @@ from horda._problems.factory.factory import Factory
 from horda._problems.factory.shifts import working_times
 
 _MOST_STRETCH = 50  # For a machine that is hardly ever open.
+_SLOWNESS_IN_SHIFTS = 1.6
 _FEWEST_IN_A_ROW = 10  # Operations. A plan is taken to be at least so many deep.
 
 
@@ -30,6 +31,8 @@ class FactoryScales(NamedTuple):
     """Over the operations."""
     concurrency: float
     """How many operations start between a usual one and the next on its machine."""
+    slowness: float
+    """How much longer a step of the search takes than in a job shop."""
 
 
 def factory_scales(jobs: Ticks, factory: Factory, plan: Plan) -> FactoryScales:
@@ -46,4 +49,15 @@ def factory_scales(jobs: Ticks, factory: Factory, plan: Plan) -> FactoryScales:
         stretch=stretch,
         mean_stretch=float(stretch[plan.machine].mean()),
         concurrency=max(min(gaps.sum() / max(len(gaps), 1), len(stretch), len(places) / _FEWEST_IN_A_ROW), 1),
+        slowness=_slowness(jobs, factory),
     )
+
+
+def _slowness(jobs: Ticks, factory: Factory) -> float:
+    """Timing an operation takes a look at each of its links, and at each copy of its tool."""
+    operations = factory.operations
+    links = operations["end_predecessor"] - operations["first_predecessor"]
+    links += operations["end_successor"] - operations["first_successor"]
+    copies = jobs.tools.copies.max() if jobs.tools else 0
+    looks = max(links.mean() - 2, 0) / 10 + links.max() / 200 + max(copies - 1, 0) / 2
+    return float((_SLOWNESS_IN_SHIFTS if jobs.calendars else 1) + looks)

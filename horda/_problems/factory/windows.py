@@ -103,35 +103,40 @@ def pass_prices_back(
         if node.weight > 0:
             own += node.weight * _share(node.finish - node.due, softness.of_due_dates * stretch[node.machine])
         for link in range(operation.first_successor, operation.end_successor):
-            own += _price_of_link(
-                factory, graph, each, factory.linked[link], softness.of_links * stretch[node.machine]
-            )
+            own += _price_of_link(nodes[factory.linked[link]], node.finish + operation.wait)
         node.job_price = own
         node.price = own + nodes[node.after].machine_price + nodes[node.tool_after].tool_price
         set_up = working_time(factory, graph, node, begins_of(nodes, node)) + node.setup
         ready = working_time(factory, graph, node, ready_of(factory, graph, each))
         node.link_price = node.price * _share(ready - set_up, softness.of_links) * softness.link_share
         node.machine_price = node.price - node.link_price
+        if node.joins:
+            _weigh_predecessors(factory, graph, each, softness.of_links * stretch[node.machine])
         if node.copies:
-            lead = nodes[node.tool_before].finish - nodes[node.before].finish
-            is_contested = node.tool_before != node.before and (
-                node.copies == 1 or begins_of(nodes, node) > nodes[node.before].finish
-            )
+            lead = nodes[node.tool_before].tool_free - nodes[node.before].finish
+            is_contested = node.tool_before != node.before and nodes[node.tool_before].tool_free > 0
             node.tool_price = node.machine_price * _share(lead, softness.of_links) if is_contested else 0.0
             node.machine_price -= node.tool_price
 
 
 @inline_step
-def _price_of_link(factory: Factory, graph: PlanGraph, each: int, successor: int, softness: float) -> float:
-    """An operation's share of what its successor passes back along its links."""
-    node, operation = graph.nodes[successor], factory.operations[successor]
-    if not node.joins:
-        return node.link_price if graph.nodes[each].finish + node.lag >= node.release else 0.0
-    bar, total = ready_of(factory, graph, successor) - softness, 1e-9
+def _weigh_predecessors(factory: Factory, graph: PlanGraph, each: int, softness: float) -> None:
+    """Each one's weight is the time by which its finish and its wait pass a bar, just below the latest."""
+    node, operation = graph.nodes[each], factory.operations[each]
+    node.link_bar, node.link_total = ready_of(factory, graph, each) - softness, 1e-9
     for link in range(operation.first_predecessor, operation.end_predecessor):
-        rival = factory.linked[link]
-        total += max(graph.nodes[rival].finish + factory.operations[rival].wait - bar, 0.0)
-    return node.link_price * max(graph.nodes[each].finish + factory.operations[each].wait - bar, 0.0) / total
+        other = factory.linked[link]
+        node.link_total += max(
+            graph.nodes[other].finish + factory.operations[other].wait - node.link_bar, 0.0
+        )
+
+
+@inline_step
+def _price_of_link(successor: Any, ready: int) -> float:
+    """What an operation that lets its successor start at this time gets of the price that it passes back."""
+    if successor.joins:
+        return successor.link_price * max(ready - successor.link_bar, 0.0) / successor.link_total
+    return successor.link_price if ready >= successor.release else 0.0
 
 
 @step
