@@ -9,8 +9,9 @@ from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
 from horda._model.jobs import BARRED, NO_TOOL, Ticks, Tools
 from horda._model.links import Pairs, in_linked_order
-from horda._model.machines import Machine, has_rows, is_index, unrolled
+from horda._model.machines import Machine, is_index
 from horda._model.plan import NO_OPERATION, Plan
+from horda._model.processing import has_rows, unrolled
 from horda._model.values import is_list
 
 

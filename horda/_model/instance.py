@@ -14,8 +14,9 @@ from horda._model.documents import as_json
 from horda._model.given_plans import as_plan
 from horda._model.jobs import BARRED, NO_TYPE, Features, Ticks
 from horda._model.links import Pairs
-from horda._model.machines import Machine, has_mappings, has_rows, unrolled
+from horda._model.machines import Machine
 from horda._model.plan import Plan
+from horda._model.processing import has_mappings, has_rows, unrolled
 from horda._model.routings import arguments_for
 from horda._model.scaling import Durations, Scale, to_ticks
 from horda._model.shop import GivenShop, ShopTimes, arguments_of

@@ -8,7 +8,8 @@ import numpy as np
 
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
-from horda._model.machines import Machine, Processing, is_index
+from horda._model.machines import Machine, is_index
+from horda._model.processing import Processing
 from horda._model.values import is_blank, is_list, require_one_each
 
 MOST_LINKS = 2_000_000

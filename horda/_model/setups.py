@@ -9,7 +9,8 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
 from horda._model.jobs import NO_TYPE
-from horda._model.machines import Machine, Processing, has_rows, unrolled
+from horda._model.machines import Machine
+from horda._model.processing import Processing, has_rows, unrolled
 from horda._model.values import (
     Numbers,
     as_amounts,

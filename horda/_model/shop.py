@@ -11,7 +11,8 @@ from horda._kernels.arrays import Ints, Times
 from horda._model.calendars import calendars_of, read_periods
 from horda._model.jobs import BARRED, NO_TOOL, ONE_STAGE, UNDATED, Calendars, Links, Machines, Setups, Ticks
 from horda._model.links import Pairs, read_links, require_pins_fit
-from horda._model.machines import MOST_TIMES, Machine, Processing, read_processing
+from horda._model.machines import Machine
+from horda._model.processing import MOST_TIMES, Processing, read_processing
 from horda._model.scaling import Durations
 from horda._model.setups import GivenSetups, read_setups
 from horda._model.tools import GivenTools, read_tools

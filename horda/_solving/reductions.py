@@ -13,7 +13,7 @@ from horda._model.jobs import (
     Setups,
     Ticks,
 )
-from horda._model.machines import MOST_TIMES
+from horda._model.processing import MOST_TIMES
 
 
 def simplified(jobs: Ticks, machines: list[int]) -> tuple[Ticks, int]:

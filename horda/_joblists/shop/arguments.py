@@ -13,7 +13,8 @@ from horda._joblists.shop.setups import ListedSetups
 from horda._joblists.table import Grid
 from horda._joblists.values.times import Values
 from horda._kernels.arrays import Times
-from horda._model.machines import MOST_TIMES, Machine
+from horda._model.machines import Machine
+from horda._model.processing import MOST_TIMES
 
 
 class ShopArguments:

@@ -116,11 +116,8 @@ class FactoryAnnealer(Annealer[TimedPlan]):
         self, plans: Sequence[TimedPlan], coolings: Sequence[Cooling], first: float, last: float, steps: float
     ) -> list[TimedPlan]:
         """Threads that share a plan each take a segment of its order, and see the others as they were."""
-        n, has_time, threads = (
-            len(self.best.p),
-            self._begin(steps * len(plans)),
-            self._threads_for_each(plans),
-        )
+        n, threads = len(self.best.p), self._threads_for_each(plans)
+        has_time = self._begin(steps * len(plans))
 
         def advance(timed: TimedPlan, cooling: Cooling, random: np.random.Generator) -> TimedPlan:
             def swept(segment: Segment, random: np.random.Generator) -> Plan:

@@ -61,10 +61,8 @@ def forest_of(factory: Factory) -> Forest:
     latest_start = np.where(urgency.weight > 0, urgency.due - factory.shop.jobs["quickest"], np.inf)
     successors = factory.linked[len(factory.linked) // 2 :]
     earlier = np.arange(len(operations)).repeat(operations["end_successor"] - operations["first_successor"])
-    parent, least_urgent_first = (
-        np.full(len(operations), NO_OPERATION),
-        np.argsort(-latest_start[successors], kind="stable"),
-    )
+    parent = np.full(len(operations), NO_OPERATION)
+    least_urgent_first = np.argsort(-latest_start[successors], kind="stable")
     parent[earlier[least_urgent_first]] = successors[least_urgent_first]
     root = np.where(parent == NO_OPERATION, np.arange(len(parent)), parent)
     while not np.array_equal(root, further := root[root]):

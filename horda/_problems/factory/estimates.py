@@ -96,11 +96,8 @@ def _cost_at(
 ) -> float:
     """All times are working times of the site's machine."""
     nodes, before, cost = graph.nodes, graph.nodes[site.before], 0.0
-    clock, kind, stretch = (
-        working_time(factory, graph, before, before.finish),
-        before.type,
-        window.stretch[before.machine],
-    )
+    clock = working_time(factory, graph, before, before.finish)
+    kind, stretch = before.type, window.stretch[before.machine]
     passed, count, number = site.passed, site.passes, site.first_wish
     while count or number < site.end_wish:
         if count and (goes_later or number == site.end_wish):

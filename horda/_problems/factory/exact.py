@@ -30,21 +30,9 @@ from horda._problems.factory.floor import (
 from horda._problems.factory.shifts import NEVER, run_in_shifts
 from horda._problems.shop.relaxation import least_setups
 
+_OVERWRITTEN = ("free", "type", "shift", "copy", "copy_free")
 _LEVEL = np.dtype(
-    [
-        (name, np.int64)
-        for name in (
-            "choice",
-            "moment",
-            "deadline",
-            *Rank._fields,
-            "free",
-            "type",
-            "shift",
-            "copy",
-            "copy_free",
-        )
-    ]
+    [(name, np.int64) for name in ("choice", "moment", "deadline", *Rank._fields, *_OVERWRITTEN)]
 )
 """A node of the tree, and the choice that leads on from it.
 
@@ -212,9 +200,8 @@ def _is_promising(factory: Factory, floor: FactoryFloor, tree: _SearchTree) -> b
     level, jobs = tree.levels[floor.placed[0]], factory.shop.jobs
     cost, setups, finishes = level.cost, level.setups, level.finishes
     now = level.moment
-    if (
-        tree.goes_by_holds
-    ):  # An operation may take its machine before those that it follows have taken theirs.
+    if tree.goes_by_holds:
+        # An operation may take its machine before those that it follows have taken theirs.
         for each in range(len(jobs)):
             if (
                 floor.machine[each] == UNPLACED

@@ -77,12 +77,8 @@ def make(
             if lowest > highest or (position == node.position and nodes[near].machine == node.machine):
                 continue
             undoing = move.undoing[made]
-            undoing.operation, undoing.position, undoing.near, undoing.time = (
-                each,
-                node.position,
-                node.before,
-                node.time,
-            )
+            undoing.operation, undoing.position = each, node.position
+            undoing.near, undoing.time = node.before, node.time
             undoing.left_behind, undoing.tool_left_behind = node.after, node.tool_after
             made, changed = made + 1, min(changed, position - 1, node.position - 1)
             processing += time - node.time
@@ -117,15 +113,11 @@ def _gather(
     while at < count:
         operation = factory.operations[pending[at].operation]
         if goes_earlier:
-            links, position = (
-                range(operation.first_predecessor, operation.end_predecessor),
-                max(pending[at].position - lead, first + 1),
-            )
+            links = range(operation.first_predecessor, operation.end_predecessor)
+            position = max(pending[at].position - lead, first + 1)
         else:
-            links, position = (
-                range(operation.first_successor, operation.end_successor),
-                min(pending[at].position + lead, end),
-            )
+            links = range(operation.first_successor, operation.end_successor)
+            position = min(pending[at].position + lead, end)
         for link in links:
             other = factory.linked[link]
             is_in_the_way = (

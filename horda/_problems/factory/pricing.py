@@ -28,12 +28,8 @@ class FactoryPricing:
     def __init__(
         self, jobs: Ticks, factory: Factory, scales: FactoryScales, threads: Threads = ONE_THREAD
     ) -> None:
-        self._factory, self._forest, self._scales, self._threads = (
-            factory,
-            forest_of(factory),
-            scales,
-            threads,
-        )
+        self._factory, self._forest = factory, forest_of(factory)
+        self._scales, self._threads = scales, threads
         self.least_setups = least_setups(jobs).astype(np.float64)
         self._capacity = working_times(factory.shifts, factory.first_shift, scales.end).clip(min=1)
         self._roots = np.flatnonzero(self._forest.parent == NO_OPERATION)

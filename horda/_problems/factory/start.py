@@ -105,12 +105,8 @@ class Start:
             stages.run(stage, _MOST_OF_THE_TIME)
 
     def offer_rules(self, best: Incumbent, limits: Limits) -> None:
-        offer_atcs(
-            best,
-            self._factory,
-            limits,
-            int(self._steps / _STEPS_FOR_A_RULE / len(best.p)) + 1,
-        )
+        settings = int(self._steps / _STEPS_FOR_A_RULE / len(best.p)) + 1
+        offer_atcs(best, self._factory, limits, settings)
 
     def raise_bound(self, best: Incumbent, limits: Limits) -> None:
         """Climb the dual on ever finer bins, each from the prices of the last."""
@@ -136,10 +132,8 @@ class Start:
     def _find_targets(self, best: Incumbent, limits: Limits) -> None:
         if (pricing := self._pricing) is None:
             return
-        scales, cells = (
-            self._scales,
-            self._more_for_targets * _FINER_FOR_TARGETS * pricing.cells(pricing.bins),
-        )
+        scales = self._scales
+        cells = self._more_for_targets * _FINER_FOR_TARGETS * pricing.cells(pricing.bins)
         avoidable = scales.setup - pricing.least_setups.mean()
         for crowding in _WITH_SETUPS if best.jobs.setups else _WITHOUT_SETUPS:
             setups = pricing.least_setups + crowding.setups * avoidable
@@ -189,6 +183,6 @@ class Start:
     def _varied(self, number: int, settings: _RuleSettings, targets: int) -> tuple[int, _RuleSettings]:
         random = self._random
         factors = np.exp(random.normal(0, _SETTINGS_SPREAD, len(settings)))
-        return number if random.random() < 0.5 else int(random.integers(targets)), _RuleSettings(
-            *factors * settings
-        )
+        if random.random() >= 0.5:
+            number = int(random.integers(targets))
+        return number, _RuleSettings(*factors * settings)
