@@ -53,7 +53,7 @@ def as_json(
 def arguments_in(document: dict[str, Any]) -> dict[str, Any]:
     """Those of `Instance`."""
     if document.get(MARK, VERSION) != VERSION:
-        raise UsageError(f"{MARK} is {document[MARK]}, and this release of Horda reads {VERSION}")
+        raise UsageError(f"{MARK} is {document[MARK]!r}, and this release of Horda reads {VERSION}")
     found = {name: _with_floats(document[name]) for name in (*ARRAYS, *LISTS) if name in document}
     if isinstance(found.get("machines"), list):
         found["machines"] = list(map(_machine, found["machines"]))

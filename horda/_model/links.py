@@ -55,12 +55,10 @@ def read_links(after: Any, operations: int) -> Pairs:
 
 
 def _indices_in(entry: Any, operation: int, operations: int) -> list[int]:
-    if is_list(entry) or isinstance(entry, set | frozenset):
-        given = list(entry)
-    elif is_blank(entry):
-        return []
-    else:  # Beside a blank, pandas turns whole numbers into floats.
-        given = [int(entry) if isinstance(entry, float) and entry.is_integer() else entry]
+    if not is_list(entry) and not isinstance(entry, set | frozenset):
+        entry = [] if is_blank(entry) else [entry]
+    # Beside a blank, pandas turns whole numbers into floats.
+    given = [int(each) if isinstance(each, float) and each.is_integer() else each for each in entry]
     for index in given:
         if not is_index(index, operations):
             raise UsageError(

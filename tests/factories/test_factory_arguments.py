@@ -81,6 +81,10 @@ def test_columns_of_a_data_frame_may_have_blanks():
     assert horda.solve(factory).objective == 2
 
 
+def test_a_predecessor_may_be_a_whole_float():
+    assert horda.Instance(TIMES, [4, 4, 9], after=[[], [0.0], [0.0, 1.0]]).after == ((), (0,), (0, 1))
+
+
 def test_a_job_without_a_due_date_is_never_late():
     schedule = horda.solve([10**6, 2, 3], [None, 2, 4])
     assert schedule.optimal and schedule.order == [1, 2, 0] and schedule.tardiness.tolist() == [0, 0, 1]
@@ -143,6 +147,7 @@ def test_a_family_has_n_operations_and_the_features_that_it_declares(family):
         ),
         ({"after": [[], [1], []]}, r"circle: operation 1 .* follows 1\."),
         ({"after": [[], [3], []]}, "Operation 1 .* follows 3, which is not the index"),
+        ({"after": [[], [0.5], []]}, "Operation 1 .* follows 0.5"),
         ({"after": [[], [-1], []]}, "Operation 1 .* follows -1"),
         ({"after": [[], "saw", []]}, "Operation 1 .* follows 'saw'"),
         ({"after": [[], [0]]}, "job 2 .* has no predecessor list"),
