@@ -156,9 +156,7 @@ def test_what_belongs_to_another_problem_is_refused_by_name(answers):
         "No model comes with Horda for the problem 'toy'. Train one, and name it.",
         "The tardiness model cannot use release dates.",
         "The toy model is not for the tardiness problem.",
-        "The method first-come cannot use weights and release dates. Choose from "
-        + ", ".join(catalogue.SHOP.methods)
-        + ".",
+        "The method first-come cannot use weights. Choose from " + ", ".join(catalogue.SHOP.methods) + ".",
     ]
 
 
