@@ -8,9 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from horda._base.errors import UsageError
-from horda._model.values import (
-    is_list,
-)
+from horda._model.values import is_list
 
 MOST_MACHINES = 1000
 

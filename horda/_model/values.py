@@ -127,9 +127,7 @@ def as_labels(given: Any, what: str, operations: int) -> tuple[Any, ...]:
     require_one_each(operations, len(labels), what)
     for at, label in enumerate(labels):
         if is_list(label) or not isinstance(label, Hashable):
-            raise UsageError(
-                f"The {what} of operation {at} (counting from 0), {label!r}, is not a single label."
-            )
+            raise UsageError(f"The {what} {of_operation(at)}, {label!r}, is not a single label.")
     return tuple(None if is_blank(label) else label for label in labels)
 
 

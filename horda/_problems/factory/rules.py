@@ -17,10 +17,7 @@ from horda._problems.factory.factory import Factory
 # How far `atcs` looks ahead, the most promising first. No one setting suits all factories.
 _LEADS = (1.5, 4.0)  # The time that later operations are expected to take, in their own times.
 _FOR_SLACK = (4.0, 16.0, 1.0)  # In mean processing times.
-_FOR_WASTE = (
-    0.15,
-    0.5,
-)  # For idle time in mean processing times, and for setups in twice as many mean setups.
+_FOR_WASTE = (0.15, 0.5)  # For idle time in mean processing times, and setups in twice as many mean setups.
 
 _NEVER_WAIT = 2.0  # For each tick, where the keys lie between 0 and 1.
 _TINY = 1e-9

@@ -24,9 +24,8 @@ _STEPS_FOR_FULL_HEAT = 1e6  # For each operation. A quicker cooling could not ma
 _HEAT_BY_STEPS = 0.4  # The power by which the temperature follows those steps.
 _FALL, _CHILDS_FALL = 5, 3
 
-_PRICE_OF_WASTE = (
-    0.5  # In mean weights, for setups and slow machines. It gives a slope where nothing is late.
-)
+# In mean weights, for setups and slow machines. It gives a slope where nothing is late.
+_PRICE_OF_WASTE = 0.5
 _FAR_APART = 5  # In mean operations: the start times of two plans that have little in common.
 
 
