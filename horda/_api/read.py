@@ -51,10 +51,9 @@ def with_previous_plans(lists: list[JobList]) -> list[JobList]:
     """Give each list that was read with an earlier plan a whole plan to start from, as its `previous`."""
     for jobs in lists:
         if jobs._earlier is not None:
-            from horda._replanning.placing import completed
+            from horda._replanning.replanning import fit_in_new_jobs
 
-            pinned = [machine.pinned for machine in jobs.machines]
-            jobs.previous = completed(jobs._ticks, jobs._earlier.sequences, pinned)
+            fit_in_new_jobs(jobs, jobs._earlier)
     return lists
 
 

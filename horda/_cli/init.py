@@ -5,6 +5,7 @@ import os
 import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -16,31 +17,54 @@ from horda._cli.flags import PATH, option
 from horda._cli.reading import with_reader_flags
 from horda._joblists.findings import Findings
 from horda._joblists.listing import several
-from horda._joblists.options import OPTIONS, ReadOptions, flag_of
+from horda._joblists.options import OPTIONS, TABLE_OPTIONS, ReadOptions, flag_of
 from horda._joblists.reader import load
 from horda._output.destination import check_destination
 from horda._output.terminal import printable, say
 
-_OF_ONE_DAY = ("start", "previous", "pin", "free_from", "set_up_for")
+_OF_ONE_DAY = ("start", "previous", "pin", "free_from", "set_up_for", "promise")
 _MOSTLY_ONE = ("type_column", "changeovers")
 _WIDTH = 108
 
 
 @click.command
-@click.argument("file", metavar="FILE", help="A job list, as for solve.")
+@click.argument("file", metavar="[FILE]", required=False, help="A job list, as for solve.")
 @option("--out", "FILE", "The file to write.", type=PATH, default=Path("shop.toml"))
+@option("--template", "FILE", "Write an xlsx workbook to fill in instead, with an example.", type=PATH)
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @with_reader_flags
-def init(file: str, reading: ReadOptions, out: Path, force: bool) -> None:
+def init(file: str | None, reading: ReadOptions, out: Path, template: Path | None, force: bool) -> None:
     """Write a file of settings for FILE, in which its questions are answered once.
 
     It says how each column was read, and holds the flags that are given here.
     """
-    check_destination("--out", out, [".toml"], file, reading.changeover_texts)
-    if out.is_file() and out.stat().st_size and not force:
+    if template is not None and file is None:
+        _write_template(template, force)
+    elif template is None and file is not None:
+        _write_settings(file, reading, out, force)
+    else:
+        raise UsageError("give either a job list, or --template plant.xlsx")
+
+
+def _write_template(path: Path, force: bool) -> None:
+    from horda._output.template import template_workbook
+
+    check_destination("--template", path, [".xlsx"], "", ())
+    _refuse_replacing("--template", path, force)
+    write_whole(path, template_workbook(date.today()))
+    say(f"Wrote {path}. Put your own rows in place of the example, and run: horda solve {path}")
+
+
+def _refuse_replacing(flag: str, path: Path, force: bool) -> None:
+    if path.is_file() and path.stat().st_size and not force:
         raise UsageError(
-            f"{out} exists already; choose another name with --out, or give --force to replace it"
+            f"{path} exists already; choose another name with {flag}, or give --force to replace it"
         )
+
+
+def _write_settings(file: str, reading: ReadOptions, out: Path, force: bool) -> None:
+    check_destination("--out", out, [".toml"], file, reading.companion_texts)
+    _refuse_replacing("--out", out, force)
     findings = Findings()
     with suppress(UsageError):
         load(file, reading, findings)
@@ -61,17 +85,15 @@ def _lines(file: str, reading: ReadOptions, findings: Findings, out: Path) -> It
     yield from ["", "# How each column was read:"]
     yield from (f"#   {printable(label)}: {use}" for label, use in findings.uses)
     given = {name: value for name in OPTIONS if (value := getattr(reading, name)) not in (None, False, ())}
-    if reading.changeover_texts:
-        given["changeovers"] = [
-            Path(os.path.relpath(each, out.parent)).as_posix() if Path(each).is_file() else each
-            for each in reading.changeover_texts
-        ]
+    for name in given.keys() & TABLE_OPTIONS:
+        texts = [_seen_from(out.parent, str(each)) for each in reading.companions(name)]
+        given[name] = texts if OPTIONS[name].kind == list[str] else texts[0]
     if lasting := {name: value for name, value in given.items() if name not in _OF_ONE_DAY}:
         yield from ["", *_keys(lasting)]
     if today := {name: value for name, value in given.items() if name in _OF_ONE_DAY}:
         yield from ["", "# These change from day to day, so give them as flags:"]
         yield from (f"# {line}" for line in _keys(today))
-    if not reading.hours:
+    if not reading.hours and not findings.has_hours:
         yield from ["", "# Without working hours, the shop runs round the clock."]
         yield '# hours = ["Mon-Fri 08:00-12:00,13:00-17:00"]'
     if findings.questions:
@@ -81,6 +103,11 @@ def _lines(file: str, reading: ReadOptions, findings: Findings, out: Path) -> It
         for answer in question.answers:
             yield from _comment(f"{answer.meaning}:")
             yield from (f"# {line}" for line in _keys(answer.options))
+
+
+def _seen_from(folder: Path, text: str) -> str:
+    """Return a value that is a file as its path from the folder."""
+    return Path(os.path.relpath(text, folder)).as_posix() if Path(text).is_file() else text
 
 
 def _comment(text: str) -> list[str]:

@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from horda._cli.flags import Flag, gathering, option
-from horda._joblists.options import OPTIONS, Option, ReadOptions, flag_of
+from horda._joblists.declaring import Option
+from horda._joblists.options import OPTIONS, ReadOptions, flag_of
 from horda._output.terminal import warn
 
 

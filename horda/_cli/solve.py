@@ -83,7 +83,7 @@ def solve(
     memory = None if memory_limit is None else parse_size(memory_limit)
     for flag, path, suffixes in (("--out", out, WRITERS), ("--gantt", gantt, CHART_SUFFIXES)):
         if path is not None:
-            check_destination(flag, path, suffixes, file, reading.changeover_texts)
+            check_destination(flag, path, suffixes, file, reading.companion_texts)
             if not force:
                 refuse_replacing(flag, path)
     keep_going, stopped = bool(out or gantt), False

@@ -21,11 +21,12 @@ from horda._for_batch.access import (
     ticks_of,
     with_stated_optimum,
 )
+from horda._joblists.declaring import SUFFIXES
 from horda._joblists.findings import QuestionError
 from horda._joblists.formats.files import Fetch
 from horda._joblists.limits import check_size
-from horda._joblists.options import ReadOptions
-from horda._joblists.reader import SUFFIXES, options_from, read_lists
+from horda._joblists.options import TABLE_OPTIONS, ReadOptions
+from horda._joblists.reader import options_from, read_lists
 from horda._joblists.table import as_text, is_nothing, quote
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.cache import cache_folder
@@ -68,6 +69,7 @@ __all__ = [
     "SCRATCH_NAME",
     "STREAMS",
     "SUFFIXES",
+    "TABLE_OPTIONS",
     "WEIGHTS",
     "ChoosingGuide",
     "EstimatingGuide",

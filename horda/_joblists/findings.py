@@ -43,6 +43,8 @@ class Findings:
     """Each column's label, and what became of it."""
     implied: set[str] = field(default_factory=set)
     """What shaped the jobs although no option named it. A stored batch job records this."""
+    has_hours: bool = False
+    """Whether a table gave working hours."""
 
     @property
     def refused(self) -> bool:
@@ -70,7 +72,7 @@ class Findings:
         self.problems |= other.problems
         for question in other.questions.values():
             self.add(question)
-        self.uses = self.uses or other.uses
+        self.uses, self.has_hours = self.uses or other.uses, self.has_hours or other.has_hours
 
     def refuse(self, as_flags: Callable[[dict[str, Any]], str]) -> None:
         """Raise the problems and the questions as one error, if there are any."""

@@ -3,23 +3,27 @@
 import math
 import re
 import shlex
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
-from datetime import date, datetime, time, timedelta
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from datetime import date, datetime, timedelta
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from horda._base.errors import UsageError
-from horda._joblists.listing import (
-    GivenRows,
-    as_rows,
-    items_as_text,
-    items_in,
-    pairs_as_texts,
-    pairs_in,
-    several,
+from horda._joblists.declaring import (
+    Companion,
+    Option,
+    as_companion,
+    as_names_or_table,
+    column,
+    is_file_name,
+    option,
+    repeated,
+    repeated_or_table,
+    switch,
 )
-from horda._joblists.values.iso import parse_iso
+from horda._joblists.listing import items_as_text, items_in, pairs_as_texts, pairs_in, several
+from horda._joblists.values.iso import now_in, read_start
 from horda._joblists.values.shifts import Calendar, read_calendar
 from horda._model.machines import MOST_MACHINES
 from horda._model.units import Unit, find_unit
@@ -27,42 +31,12 @@ from horda._model.units import Unit, find_unit
 CHANGEOVERS = "changeovers"
 """Stands for their times in --unit, as a header does for a column."""
 
-Changeovers = str | GivenRows
-"""A time, a path or a sheet, or else a table in memory."""
-
 _DECIMAL_MARKS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
-
-
-class Option(NamedTuple):
-    """All that the commands and a settings file need to know of one option."""
-
-    metavar: str
-    help: str
-    kind: Any = str
-    """The type of its flag. One of `list[str]` may be repeated."""
-    form: Callable[[Any], Any] | None = None
-    """Turns a list, a mapping or a path into the one form that is kept and recorded."""
-    choices: Sequence[str] = ()
-    adds: bool = False
-    """Whether an answer adds to the values that it has, instead of replacing them."""
-
-
-def _option(metavar: str, text: str, **more: Any) -> Any:
-    return field(default=None, metadata={"option": Option(metavar, text, **more)})
-
-
-def _column(text: str) -> Any:
-    return _option("COLUMN", f"The column of {text}.")
-
-
-def _switch(text: str) -> Any:
-    return field(default=False, metadata={"option": Option("", text, bool)})
-
-
-def _repeated(metavar: str, text: str, *, adds: bool = False) -> Any:
-    form = pairs_as_texts if "=" in metavar else several
-    return field(default=(), metadata={"option": Option(metavar, text, list[str], form, adds=adds)})
+_EXCLUSIVE = (
+    ("time_columns", "processing_column"),
+    *(("step_columns", other) for other in ("processing_column", "time_columns", "step_column", "routings")),
+)
 
 
 def _as_type_columns(given: Any) -> Any:
@@ -74,13 +48,6 @@ def _one_or_several(values: Sequence[Any]) -> Any:
     return tuple(values) if len(values) > 1 else next(iter(values), None)
 
 
-def _as_changeovers(given: Any) -> Changeovers:
-    """Return a path, a sheet or a time as text, and a table in memory as its rows."""
-    if hasattr(given, "columns") or isinstance(given, Mapping | list | tuple):
-        return as_rows(given)
-    return str(given)
-
-
 def _as_units(given: Any) -> str | None:
     """Return all units as one text, with the one for any column first."""
     return ",".join(sorted(pairs_as_texts(given), key=lambda text: "=" in text)) or None
@@ -90,97 +57,137 @@ def _as_units(given: Any) -> str | None:
 class ReadOptions:
     """The options as they were typed, checked on creation."""
 
-    format: str | None = _option(
+    format: str | None = option(
         "FORMAT",
         "Needed only for wt (OR-Library), and where the file leaves it open.",
         choices=("csv", "tsv", "xlsx", "json", "jsonl", "parquet", "pairs", "rows", "wt"),
     )
-    sheet: str | None = _option("SHEET", "The sheet of a workbook, by name or by number from 1.")
-    encoding: str | None = _option("NAME", "The encoding of a text file, such as cp1250.")
-    separator: str | None = _option("CHAR", "The character between cells, or tab or space.")
-    jobs_per_list: int | None = _option("N", "The number of jobs in each instance of a wt file.", kind=int)
+    sheet: str | None = option("SHEET", "The sheet of a workbook, by name or by number from 1.")
+    encoding: str | None = option("NAME", "The encoding of a text file, such as cp1250.")
+    separator: str | None = option("CHAR", "The character between cells, or tab or space.")
+    jobs_per_list: int | None = option("N", "The number of jobs in each instance of a wt file.", kind=int)
 
-    name_column: str | int | None = _column("job names, by header or by number from 1")
-    processing_column: str | int | None = _column("processing times")
-    due_column: str | int | None = _column("due dates")
-    weight_column: str | int | None = _column("weights, in which larger counts more")
-    quantity_column: str | int | None = _column("quantities. A processing time is then for one piece")
-    remaining_column: str | int | None = _column("the time that a job still needs")
-    progress_column: str | int | None = _column("the percentage of a job that is done")
-    status_column: str | int | None = _column("statuses, such as Open, Running and Completed")
-    release_column: str | int | None = _column("release dates, before which a job cannot start")
-    machine_column: str | int | None = _column("the machine, or the list of machines, that each job may use")
-    setup_column: str | int | None = _column("each job's own setup")
-    type_column: str | int | Sequence[str | int] | None = _option(
+    name_column: str | int | None = column("job names, by header or by number from 1")
+    processing_column: str | int | None = column("processing times")
+    due_column: str | int | None = column("due dates")
+    weight_column: str | int | None = column("weights, in which larger counts more")
+    quantity_column: str | int | None = column("quantities. A processing time is then for one piece")
+    remaining_column: str | int | None = column("the time that a job still needs")
+    progress_column: str | int | None = column("the percentage of a job that is done")
+    status_column: str | int | None = column("statuses, such as Open, Running and Completed")
+    release_column: str | int | None = column("release dates, before which a job cannot start")
+    machine_column: str | int | None = column("the machine, or the list of machines, that each job may use")
+    setup_column: str | int | None = column("each job's own setup")
+    type_column: str | int | Sequence[str | int] | None = option(
         "COLUMN",
         "The column of each job's type, such as its colour or mould. Several go with as many --changeovers.",
         kind=list[str],
         form=_as_type_columns,
     )
-    time_columns: str | None = _option(
+    time_columns: str | None = option(
         "A,B",
         "A column of times for each machine. Blank means that it cannot run the job.",
         form=items_as_text,
     )
-    by: str | int | None = _option("COLUMN", "Solve the jobs of each machine or person as a separate list.")
-    ignore_columns: Sequence[str | int] = _repeated("COLUMN", "A column to plan without.", adds=True)
-    ignore_sheets: Sequence[str] = _repeated("SHEET", "Another sheet to plan without.", adds=True)
-    show: str | None = _option("C,C", "The columns to carry to the handouts.", form=items_as_text)
+    by: str | int | None = option("COLUMN", "Solve the jobs of each machine or person as a separate list.")
+    ignore_columns: Sequence[str | int] = repeated("COLUMN", "A column to plan without.", adds=True)
+    ignore_sheets: Sequence[str] = repeated("SHEET", "Another sheet to plan without.", adds=True)
+    show: str | None = option("C,C", "The columns to carry to the handouts.", form=items_as_text)
 
-    skip: Sequence[str] = _repeated("C=V,V", "Leave out the rows with these values.", adds=True)
-    keep: Sequence[str] = _repeated("C=V,V", "Plan the rows with these values as any others.", adds=True)
-    hidden_rows: str | None = _option("WHAT", "What to do with hidden rows.", choices=("skip", "keep"))
-    separate_rows: bool = _switch("Rows that share an order are separate jobs, and not its steps.")
-    weighted: bool = _switch("The file must have weights or penalties.")
-    weight_values: Sequence[str] = _repeated("V=W,V=W", "The weight of each word or rank: Rush=10,Normal=1.")
-    blank_due: str | None = _option("WHAT", "A job with no due date is never late.", choices=("never",))
+    step_column: str | int | None = column("steps. Rows with one name are then one job, in its numeric order")
+    step_columns: str | None = option(
+        "A,B",
+        "A column of times for each step, named after its machine. Blank means that the job passes it by.",
+        form=items_as_text,
+    )
+    routings: Companion | None = option(
+        "X", "A file or a sheet of steps, by product or by job.", form=as_companion, is_table=True
+    )
+    key_column: str | None = option(
+        "C[=C]", "The column on which the jobs and the routings are joined, or its header in each."
+    )
+    rows_as: str | None = option(
+        "WHAT",
+        "What a job's rows are: steps in turn, choices of machine, or branches that only their links order.",
+        choices=("steps", "choices", "branches"),
+    )
+    next_step_column: str | int | None = column("the first step of each job that is not finished")
+    done_step_column: str | int | None = column("the last step of each job that is finished")
+    after_column: str | int | None = column("the jobs or steps that must be finished first")
+    links: Companion | None = option(
+        "X", "A file or a sheet with a row for each such pair.", form=as_companion, is_table=True
+    )
+    wait_column: str | int | None = column("the wait after a step")
+    tool_column: str | int | None = column("the tool that a step holds")
+    tool_copies: Sequence[Companion] = repeated_or_table("T=N", "How many there are of a tool.")
 
-    start: str | datetime | None = _option("WHEN", "When the work starts: 2027-03-01T06:00, or now.")
-    due_time: str | None = _option("HH:MM", "When a due date without a time falls. Default: 24:00.")
-    hours: Sequence[str] = _repeated("HOURS", 'When the shop works: "Mon-Fri 08:00-12:00,13:00-17:00".')
-    closed: Sequence[str | date] = _repeated("DATE", "A date without work, or 2027-08-02..2027-08-13.")
-    unit: str | None = _option(
+    skip: Sequence[str] = repeated("C=V,V", "Leave out the rows with these values.", adds=True)
+    keep: Sequence[str] = repeated("C=V,V", "Plan the rows with these values as any others.", adds=True)
+    hidden_rows: str | None = option("WHAT", "What to do with hidden rows.", choices=("skip", "keep"))
+    separate_rows: bool = switch("Rows that share an order are separate jobs, and not its steps.")
+    weighted: bool = switch("The file must have weights or penalties.")
+    weight_values: Sequence[str] = repeated("V=W,V=W", "The weight of each word or rank: Rush=10,Normal=1.")
+    blank_due: str | None = option("WHAT", "A job with no due date is never late.", choices=("never",))
+
+    start: str | datetime | None = option("WHEN", "When the work starts: 2027-03-01T06:00, or now.")
+    due_time: str | None = option("HH:MM", "When a due date without a time falls. Default: 24:00.")
+    time_zone: str | None = option("ZONE", "The shop's, such as Europe/Berlin, so that summer time counts.")
+    hours: Sequence[Companion] = repeated_or_table(
+        "[A=]HOURS", 'When the shop, a machine or a work centre works: "Mon-Fri 08:00-12:00,13:00-17:00".'
+    )
+    closed: Sequence[str | date] = repeated("DATE", "A date without work, or 2027-08-02..2027-08-13.")
+    down: Sequence[Companion] = repeated_or_table("[A=]FROM..TO", "When one machine, or all, cannot work.")
+    overtime: Sequence[Companion] = repeated_or_table("[A=]FROM..TO", "When they work beyond their hours.")
+    lateness: str | None = option("HOW", "Count lateness by the clock, despite --hours.", choices=("clock",))
+    unit: str | None = option(
         "[C=]UNIT",
         "The unit of column C, or of all whose header gives none: s, min, h, days or weeks.",
         kind=list[str],
         form=_as_units,
         adds=True,
     )
-    decimal: str | None = _option("MARK", "For numbers such as 1,250.", choices=tuple(_DECIMAL_MARKS))
-    date_order: str | None = _option("ORDER", "For dates such as 03/04/2027.", choices=("dmy", "mdy", "ymd"))
+    decimal: str | None = option("MARK", "For numbers such as 1,250.", choices=tuple(_DECIMAL_MARKS))
+    date_order: str | None = option("ORDER", "For dates such as 03/04/2027.", choices=("dmy", "mdy", "ymd"))
 
-    machines: str | None = _option(
-        "N|A,B", "How many machines there are, or their names.", form=items_as_text
+    machines: Companion | None = option(
+        "N|A,B|X",
+        "How many machines there are, their names, or a file or a sheet with a row for each.",
+        form=as_names_or_table,
+        is_table=True,
     )
-    machine_alias: Sequence[str] = _repeated("TEXT=A,B", "The machines that a text means, or any.", adds=True)
-    setups: bool = _switch("The file must have each job's own setup.")
-    changeovers: Changeovers | Sequence[Changeovers] | None = _option(
+    machine_alias: Sequence[str] = repeated("TEXT=A,B", "The machines that a text means, or any.", adds=True)
+    setups: bool = switch("The file must have each job's own setup.")
+    changeovers: Companion | Sequence[Companion] | None = option(
         "X",
         "One time for any change of type, or a file or a sheet with a table of them.",
         kind=list[str],
+        is_table=True,
     )
-    changeovers_from: str | None = _option(
+    changeovers_from: str | None = option(
         "WHERE", "Where that table has the types that come first: rows, columns, or a column's header."
     )
-    free_from: Sequence[str] = _repeated("A=WHEN", "When a machine that is busy becomes free.")
-    set_up_for: Sequence[str] = _repeated("A=TYPE", "The type that a machine ran last.")
-    pin: Sequence[str] = _repeated("A=JOB,JOB", "The jobs that a machine must run first.", adds=True)
-    previous: str | None = _option(
+    free_from: Sequence[str] = repeated("A=WHEN", "When a machine that is busy becomes free.")
+    set_up_for: Sequence[str] = repeated("A=TYPE", "The type that a machine ran last.")
+    pin: Sequence[str] = repeated("A=JOB,JOB", "The jobs that a machine must run first.", adds=True)
+    previous: str | None = option(
         "PLAN", "A file that --out wrote. Start from it, and keep to it where nothing is gained.", form=str
+    )
+    promise: str | None = option(
+        "JOB", "Find the earliest date for this job that costs the others nothing.", form=str
     )
 
     def __post_init__(self) -> None:
-        for name, option in OPTIONS.items():
+        for name, declared in OPTIONS.items():
             value = getattr(self, name)
-            if option.form and (value is not None or option.kind == list[str]):
-                object.__setattr__(self, name, option.form(value))
-            if option.choices and value not in (None, *option.choices):
+            if declared.form and (value is not None or declared.kind == list[str]):
+                object.__setattr__(self, name, declared.form(value))
+            if declared.choices and value not in (None, *declared.choices):
                 raise UsageError(
-                    f"{flag_of(name)} {value!r} is unknown; use one of: {' '.join(option.choices)}"
+                    f"{flag_of(name)} {value!r} is unknown; use one of: {' '.join(declared.choices)}"
                 )
         object.__setattr__(self, "changeovers", self._paired_changeovers())
         if isinstance(self.start, str) and self.start.strip().casefold() == "now":
-            object.__setattr__(self, "start", datetime.now().isoformat(timespec="minutes"))
+            object.__setattr__(self, "start", now_in(self.time_zone))
         self._check_values()
         self._check_combinations()
         # Parsing them now reports a mistake once, before any file is opened.
@@ -200,7 +207,7 @@ class ReadOptions:
         is_list = isinstance(given, list | tuple)
         if not is_list or (count < 2 and any(isinstance(row, list | tuple | Mapping) for row in given or ())):
             given = [given]
-        tables = [_as_changeovers(each) for each in several(given) if each is not None]
+        tables = [as_companion(each) for each in several(given) if each is not None]
         if len(tables) > max(count, 1):  # A pasted answer may repeat a flag.
             tables = list(dict.fromkeys(tables))
         if len(tables) != count and max(len(tables), count) > 1:
@@ -228,15 +235,14 @@ class ReadOptions:
             raise UsageError("setups is True or False here; a time or a table of them goes to changeovers")
         if self.machine_count is not None and not 1 <= self.machine_count <= MOST_MACHINES:
             raise UsageError(f"--machines must be from 1 to {MOST_MACHINES:,}, or their names")
-        for flag, names in (("--machines", self.machine_names), ("--time-columns", self.time_titles)):
+        for flag, names in (("--machines", self.machine_names), (self.time_flag, self.time_titles)):
             if not all(names) or len({name.casefold() for name in names}) < len(names):
                 raise UsageError(f"{flag} {','.join(names)!r} must name each machine once, as in A,B")
 
     def _check_combinations(self) -> None:
-        if self.time_columns is not None and self.processing_column is not None:
-            raise UsageError("--time-columns takes the place of --processing-column; give one of them")
-        if self.closed and not self.hours:
-            raise UsageError('--closed needs --hours; round the clock is --hours "Mon-Sun 00:00-24:00"')
+        for one, other in _EXCLUSIVE:
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                raise UsageError(f"{flag_of(one)} takes the place of {flag_of(other)}; give one of them")
 
     def flags_for(self, answer: Mapping[str, Any]) -> str:
         """Return an answer as flags to paste. They repeat the values that they would replace in a file."""
@@ -263,16 +269,24 @@ class ReadOptions:
         return several(self.type_column)
 
     @property
-    def each_changeovers(self) -> tuple[Changeovers, ...]:
+    def each_changeovers(self) -> tuple[Companion, ...]:
         """Those of --changeovers. If there are several, each goes with one of the `type_columns`."""
         if len(self.type_columns) > 1:
             return several(self.changeovers)
         return () if self.changeovers is None else several([self.changeovers])
 
+    def companions(self, name: str) -> tuple[Companion, ...]:
+        """The values of an option that may give tables."""
+        if name == "changeovers":
+            return self.each_changeovers
+        value = getattr(self, name)
+        return several(value if value is None or OPTIONS[name].kind == list[str] else [value])
+
     @property
-    def changeover_texts(self) -> list[str]:
-        """Those that may be paths."""
-        return [each for each in self.each_changeovers if isinstance(each, str)]
+    def companion_texts(self) -> list[str]:
+        """The values of all those options that may be paths or sheets."""
+        given = (self.companions(name) for name in TABLE_OPTIONS)
+        return [each for values in given for each in values if isinstance(each, str)]
 
     @property
     def picks_times(self) -> bool:
@@ -282,24 +296,40 @@ class ReadOptions:
     @property
     def describes_machines(self) -> bool:
         """Whether any option speaks of machines, so that their names count."""
-        given = (self.machines, self.machine_column, self.time_columns, self.changeovers)
+        given = (self.machines, self.machine_column, self.time_columns, self.step_columns, self.changeovers)
         return any(each is not None for each in given) or any((self.free_from, self.set_up_for, self.pin))
 
     @property
     def machine_count(self) -> int | None:
         """The number that --machines gives, if it gives no names."""
-        is_count = self.machines is not None and re.fullmatch(r"\s*-?\d{1,18}(\.0)?\s*", self.machines)
+        is_count = isinstance(self.machines, str) and re.fullmatch(r"\s*-?\d{1,18}(\.0)?\s*", self.machines)
         return int(float(str(self.machines))) if is_count else None
 
     @property
     def machine_names(self) -> list[str]:
         """The names that --machines gives."""
-        return [] if self.machines is None or self.machine_count is not None else items_in(self.machines)
+        names = self.machines
+        are_names = isinstance(names, str) and self.machine_count is None and not is_file_name(names)
+        return items_in(str(names)) if are_names else []
 
     @cached_property
     def time_titles(self) -> list[str]:
-        """The columns of --time-columns."""
-        return [] if self.time_columns is None else items_in(self.time_columns)
+        """The columns that each hold the times on one machine."""
+        titles = self.step_columns if self.time_columns is None else self.time_columns
+        return [] if titles is None else items_in(titles)
+
+    @property
+    def time_flag(self) -> str:
+        """The flag that names them."""
+        return "--time-columns" if self.step_columns is None else "--step-columns"
+
+    @property
+    def shop_hours(self) -> list[str]:
+        """The values of --hours that are for no machine, and name no table."""
+        texts = [each for each in self.hours if isinstance(each, str)]
+        return [
+            text for text in texts if "=" not in text and re.search(r"\d", text) and not is_file_name(text)
+        ]
 
     @cached_property
     def word_weights(self) -> dict[str, float]:
@@ -317,21 +347,12 @@ class ReadOptions:
     @cached_property
     def calendar(self) -> Calendar | None:
         """When the shop works, unless that is round the clock."""
-        return read_calendar(self.hours, self.closed) if self.hours else None
+        return read_calendar(self.shop_hours, self.closed) if self.shop_hours else None
 
     @cached_property
     def start_time(self) -> datetime | None:
         """When the work starts. A datetime keeps its zone, which knows of summer time."""
-        if self.start is None:
-            return None
-        start = parse_iso(str(self.start).strip())
-        if start is None:
-            raise UsageError(
-                f"--start {self.start!r} is not a date and time such as 2027-03-01T06:00, or now"
-            )
-        if not isinstance(start, datetime):
-            return datetime.combine(start, time())
-        return _in_its_zone(self.start) if isinstance(self.start, datetime) else start
+        return None if self.start is None else read_start(self.start, self.time_zone)
 
     @property
     def due_time_of_day(self) -> timedelta:
@@ -347,10 +368,10 @@ class ReadOptions:
     def units(self) -> dict[str | None, Unit]:
         """The unit of each column that --unit names, and under None that of any other without one."""
         units = {}
-        for column, words in pairs_in(several(self.unit)):
+        for title, words in pairs_in(several(self.unit)):
             if len(set(words)) > 1 or (unit := find_unit(words[0])) is None:
                 raise UsageError(f"--unit {','.join(words)!r} is unknown; use s, min, h, days or weeks")
-            units[column] = unit
+            units[title] = unit
         return units
 
     @property
@@ -370,6 +391,7 @@ class ReadOptions:
 
 
 OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(ReadOptions)}
+TABLE_OPTIONS = [name for name, declared in OPTIONS.items() if declared.is_table]
 
 
 def flag_of(name: str) -> str:
@@ -381,13 +403,3 @@ def _for_a_shell(text: str) -> str:
     """Double quotes work in every shell, unless they hold a character that some shell acts on."""
     quoted = shlex.quote(text)
     return quoted if quoted == text or re.search(r'["$`\\!]', text) else f'"{text}"'
-
-
-def _in_its_zone(moment: datetime) -> datetime:
-    """Return a plain datetime. A zone of pytz holds one offset for good, so it gives way to the real one."""
-    from zoneinfo import ZoneInfo
-
-    name = getattr(moment.tzinfo, "zone", None)
-    zone = ZoneInfo(name) if name else moment.tzinfo
-    plain = datetime.combine(moment.date(), moment.timetz())
-    return plain.astimezone(zone) if name else plain

@@ -4,11 +4,13 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from horda._base.errors import UsageError
 from horda._base.paths import at_home
 from horda._joblists.assembly import assemble
+from horda._joblists.declaring import Companion, is_file_name
 from horda._joblists.findings import Findings
 from horda._joblists.formats.files import Contents, Fetch, grid_of, local_file, open_grid, open_job_lists
 from horda._joblists.formats.frames import frame_tables, is_frame, record_tables
@@ -16,9 +18,14 @@ from horda._joblists.layout.guess import trying
 from horda._joblists.layout.rows import check_guess, job_rows
 from horda._joblists.layout.uncalculated import settle_formulas
 from horda._joblists.limits import MAX_BYTES, check_jobs
-from horda._joblists.options import OPTIONS, Changeovers, ReadOptions
+from horda._joblists.options import OPTIONS, ReadOptions, flag_of
+from horda._joblists.plant.reading import Find, read_plant
+from horda._joblists.plant.sheets import sheet_pattern
 from horda._joblists.roles.deciding import decide
 from horda._joblists.roles.named import named_columns
+from horda._joblists.roles.rows import JobRows
+from horda._joblists.roles.surroundings import with_types_of
+from horda._joblists.steps.joining import with_a_row_for_each_step
 from horda._joblists.table import Grid, Table
 from horda._joblists.values.durations import rough_sizes
 from horda._joblists.values.times import read_values
@@ -30,9 +37,6 @@ if TYPE_CHECKING:
 Source: TypeAlias = (
     "str | os.PathLike[str] | IO[bytes] | IO[str] | pd.DataFrame | Sequence[Mapping[str, Any]]"
 )
-
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".json", ".jsonl", ".ndjson", ".parquet")
-"""The files of a folder that are taken for job lists."""
 
 
 def options_from(keywords: dict[str, Any]) -> ReadOptions:
@@ -54,7 +58,7 @@ def load(source: Source, options: ReadOptions, findings: Findings | None = None)
     findings = findings or Findings()
     lists = []
     with findings.noted():
-        lists = _job_lists(_open(source, options), options, local_file, findings)
+        lists = _job_lists(_open(source, options), local_file, findings)
     findings.refuse(options.flags_for)
     return lists
 
@@ -64,16 +68,16 @@ def read_lists(data: bytes, name: str, options: ReadOptions, fetch: Fetch = loca
     findings = Findings()
     lists = []
     with findings.noted():
-        lists = _job_lists(open_job_lists(data, name, options), options, fetch, findings)
+        lists = _job_lists(open_job_lists(data, name, options), fetch, findings)
     findings.refuse(options.flags_for)
     return lists
 
 
 def _open(source: Source, options: ReadOptions) -> Contents:
     if is_frame(source):
-        return Contents(frame_tables(source, options))
+        return Contents(frame_tables(source, options), options)
     if isinstance(source, Sequence) and not isinstance(source, str | bytes):
-        return Contents(record_tables(source, options))
+        return Contents(record_tables(source, options), options)
     if isinstance(source, str) and source == "-":
         if sys.stdin is None or sys.stdin.closed:
             raise UsageError("standard input is closed, so no jobs can be read from it")
@@ -92,21 +96,22 @@ def _open(source: Source, options: ReadOptions) -> Contents:
 def _open_stream(stream: IO[bytes] | IO[str], name: str, options: ReadOptions) -> Contents:
     data = stream.read(MAX_BYTES + 1)
     if isinstance(data, str):
-        return open_job_lists(data.encode(), name, replace(options, encoding="utf-8"))
+        contents = open_job_lists(data.encode(), name, replace(options, encoding="utf-8"))
+        return contents._replace(options=replace(contents.options, encoding=options.encoding))
     return open_job_lists(data, name, options)
 
 
-def _job_lists(contents: Contents, options: ReadOptions, fetch: Fetch, findings: Findings) -> list[JobList]:
-    tables, lists = contents.tables, list(contents.instances)
+def _job_lists(contents: Contents, fetch: Fetch, findings: Findings) -> list[JobList]:
+    tables, options, lists = contents.tables, contents.options, list(contents.instances)
     for question in options.calendar.questions if options.calendar else ():
+        for answer in question.answers:
+            answer.options["hours"] += [each for each in options.hours if "=" in each]
         findings.add(question)
-    changeovers = [_changeovers(each, contents, options, fetch) for each in options.each_changeovers]
+    find = cache(partial(_companion, contents, fetch))
     for number, table in enumerate(tables, 1):
         table.list_number = number if len(tables) > 1 else None
         with table.findings.noted():
-            lists += _read_table(
-                table, options, contents.workbook.others if contents.workbook else {}, changeovers
-            )
+            lists += _read_table(table, options, contents.others, find)
         findings.take_over(table.findings)
     if options.previous is not None and not findings.refused:
         from horda._joblists.shop.previous import match_previous
@@ -117,9 +122,11 @@ def _job_lists(contents: Contents, options: ReadOptions, fetch: Fetch, findings:
     return lists
 
 
-def _read_table(
-    table: Table, options: ReadOptions, sheets: Mapping[str, Grid], changeovers: Sequence[Grid | str]
-) -> list[JobList]:
+def _read_table(table: Table, options: ReadOptions, sheets: Mapping[str, Grid], find: Find) -> list[JobList]:
+    changeovers = [find("changeovers", each) or str(each) for each in options.each_changeovers]
+    plant, options = read_plant(table, options, find)
+    routings = None if options.routings is None else find("routings", options.routings)
+    table = with_a_row_for_each_step(table, options, routings)
     with trying(table.guess):
         named = named_columns(table, options)
     if table.uncalculated:
@@ -127,22 +134,27 @@ def _read_table(
     with trying(table.guess):
         rows = job_rows(table, named, options)
     check_jobs(table.place(), len(rows))
-    jobs = decide(table, rows, named, options, sheets)
+    everyone = JobRows(table, rows, options)
+    jobs = decide(everyone, with_types_of(changeovers, everyone, named), plant, sheets)
     values = read_values(jobs)
     check_guess(table, [jobs.times[0], jobs.due])
     return assemble(jobs, values, changeovers)
 
 
-def _changeovers(given: Changeovers, contents: Contents, options: ReadOptions, fetch: Fetch) -> Grid | str:
-    """Return the table that --changeovers gives or names, or else its one time."""
-    workbook = contents.workbook
+def _companion(contents: Contents, fetch: Fetch, option: str, given: Companion) -> Grid | None:
+    """Return the table that the value of an option is or names. A time, a count or a name is none."""
     if not isinstance(given, str):
-        return grid_of("the changeovers", given)
-    if rough_sizes(given.strip()):
-        return given
-    if workbook and (title := workbook.find(given)):
-        return workbook.sheet(title)
+        return grid_of(f"the {option.replace('_', ' ')}", given)
+    needs_table = option in ("routings", "links", "changeovers")
+    if rough_sizes(given.strip()) and option not in ("routings", "links"):
+        return None
+    if contents.sheet and (grid := contents.sheet(given)):
+        return grid
+    if not needs_table and not is_file_name(given):
+        return None
     if (data := fetch(given)) is None:
-        kinds = "a time, a sheet nor a file" if workbook else "a time nor a file"
-        raise UsageError(f"{contents.tables[0].source}: --changeovers {given} is neither {kinds}")
-    return open_grid(data, given, "change|set.?up", options.encoding)
+        kinds = ["a time"] if option == "changeovers" else []
+        kinds += ["a sheet"] if contents.sheet else []
+        fault = f"is neither {', '.join(kinds)} nor a file" if kinds else "is no file"
+        raise UsageError(f"{contents.tables[0].source}: {flag_of(option)} {given} {fault}")
+    return open_grid(data, given, sheet_pattern(option), contents.options.encoding)

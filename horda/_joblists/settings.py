@@ -10,9 +10,10 @@ from typing import Any
 
 from horda._base.errors import UsageError
 from horda._base.paths import at_home
+from horda._joblists.declaring import Option, as_names_or_table, is_file_name
 from horda._joblists.formats.decoding import decode_text
 from horda._joblists.listing import items_as_text, pairs_as_texts, several
-from horda._joblists.options import OPTIONS, Option, flag_of
+from horda._joblists.options import OPTIONS, flag_of
 from horda._joblists.table import quote
 
 SOLVING = {"method", "time_limit", "memory_limit", "model"}
@@ -87,12 +88,12 @@ def _as_typed(name: str, value: Any, folder: Path) -> Any:
         raise UsageError("must be a whole number")
     if option.kind in (bool, int):
         return value
-    if "=" in option.metavar:
-        return list(pairs_as_texts(value))
+    if "=" in option.metavar and option.kind == list[str]:
+        return [_text_or_path(name, each, folder) for each in pairs_as_texts(value)]
     if option.kind == list[str] and not isinstance(value, dict):
         return [_text_or_path(name, each, folder) for each in several(value)]
-    if option.form is items_as_text and not isinstance(value, dict):
-        return items_as_text(value)
+    if option.form in (items_as_text, as_names_or_table) and not isinstance(value, dict):
+        return _text_or_path(name, items_as_text(value), folder)
     if isinstance(value, dict | list):
         raise UsageError("takes one value")
     return _text_or_path(name, value, folder)
@@ -103,12 +104,12 @@ def _text_or_path(name: str, value: Any, folder: Path) -> str:
 
 
 def _is_path(name: str, text: str, folder: Path) -> bool:
-    """The changeovers may be a time or a sheet instead."""
+    """In the place of a table's path there may be a sheet, or a value."""
     if "://" in text:
         return False
     if name == "changeovers":
         return Path(text).suffix[1:].isalpha() or (folder / text).is_file()
-    return name in _PATHS
+    return name in _PATHS or (_KEYS[name].is_table and is_file_name(text))
 
 
 def _path(text: str, folder: Path) -> str:

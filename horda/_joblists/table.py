@@ -12,6 +12,7 @@ from typing import NamedTuple
 from horda._base.errors import UsageError
 from horda._joblists.findings import Answer, Findings, QuestionError
 from horda._joblists.layout.guess import Guess
+from horda._joblists.roles.vocabulary import Role
 
 Cell = str | int | float | Decimal | date | time | timedelta | None
 """Text is trimmed, and a blank cell is None."""
@@ -109,6 +110,16 @@ class Table:
     layout: str | None = None
     """For a file with no header, how it was understood."""
     findings: Findings = field(default_factory=Findings)
+    steps: "Table | None" = None
+    """Those that were nested in its jobs. Each row has the number of its job's row."""
+    of_jobs: range = range(0)
+    """Once each job's row has been repeated for its steps: the columns that hold for the whole job."""
+    known: dict[Role, int] = field(default_factory=dict)
+    """The columns whose roles that has settled."""
+    shares_routings: bool = False
+    """Whether the steps are those of a product, and not of one order."""
+    unusable: dict[int, UsageError] = field(default_factory=dict)
+    """By the number of a job's row: its fault, which counts unless the job is left out."""
 
     def add_beside(self, title: str, cells: list[Cell]) -> None:
         """Record what stands beside the jobs. A title may come more than once."""
@@ -176,7 +187,7 @@ class Column:
 
     @classmethod
     def of_flag(cls, table: Table, flag: str, argument: str, text: str) -> "Column":
-        return cls("", f"{flag} {quote(text)}", argument, [text], lambda _: flag, table)
+        return cls("", f"{flag} {quote(text)}", argument, [text or None], lambda _: flag, table)
 
     @cached_property
     def values(self) -> list[Cell]:

@@ -69,6 +69,14 @@ def first_of_each(owners: Ints, count: int) -> Ints:
     return np.append(0, np.bincount(owners, minlength=count).cumsum())
 
 
+def grouped(owners: Ints, values: Ints, count: int) -> list[list[int]]:
+    """The values of each owner."""
+    lists: list[list[int]] = [[] for _ in range(count)]
+    for owner, value in zip(owners.tolist(), values.tolist(), strict=True):
+        lists[owner].append(value)
+    return lists
+
+
 def stretches(firsts: Ints, counts: Ints) -> Ints:
     """So many consecutive indices from each of the firsts."""
     return (firsts - counts.cumsum() + counts).repeat(counts) + np.arange(counts.sum())

@@ -67,8 +67,8 @@ def arguments_in(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_object(machine: Machine) -> dict[str, Any]:
-    """Without an empty list of closed periods. Stored benchmarks know an instance by the hash of its JSON."""
-    return {key: value for key, value in vars(machine).items() if key != "closed" or value}
+    """Without a factory's keys if they are unused. Stored benchmarks know an instance by its JSON's hash."""
+    return {key: value for key, value in vars(machine).items() if value or key not in ("closed", "running")}
 
 
 def _machine(given: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
 from horda._model.jobs import BARRED, NO_TOOL, Ticks, Tools
-from horda._model.links import Pairs, in_linked_order
+from horda._model.links import in_linked_order
 from horda._model.machines import Machine, is_index
 from horda._model.plan import NO_OPERATION, Plan
 from horda._model.processing import has_rows, unrolled
@@ -57,7 +57,7 @@ def _from_sequences(given: list[Any], jobs: Ticks) -> Plan:
         _require_tools_stay(plan, jobs.tools)
     if not jobs.links or machines == 1:
         return plan
-    predecessors = Pairs(jobs.links.earlier, jobs.links.later).by_later(len(jobs.due))
+    predecessors = jobs.links.predecessors()
     for operation, before in enumerate(plan.before_on_machine().tolist()):
         if before != NO_OPERATION:
             predecessors[operation].append(before)

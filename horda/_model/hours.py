@@ -6,7 +6,10 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 from itertools import accumulate
 
+import numpy as np
+
 from horda._base.errors import UsageError
+from horda._kernels.arrays import Floats
 from horda._model.units import DAYS, WEEKS, WORKING_DAYS, Unit
 
 Span = tuple[int, int]
@@ -16,8 +19,8 @@ _DAY, _WEEK = 86400, 7 * 86400
 _A_MONDAY = datetime.min
 
 
-class _Spans:
-    """Stretches of a line, merged and in order."""
+class _Stretches:
+    """They are merged and in order. Unlike `Spans`, they answer for one point at a time."""
 
     def __init__(self, spans: Iterable[Span]) -> None:
         self.starts: list[int] = []
@@ -42,14 +45,28 @@ class WorkingHours:
 
     def __init__(self, shifts: Sequence[Span], closed: Sequence[Span] = ()) -> None:
         """``shifts`` count seconds since Monday began, and ``closed`` since the calendar did."""
-        days = (_Spans(shift for shift in shifts if shift[0] // _DAY == day) for day in range(7))
+        days = (_Stretches(shift for shift in shifts if shift[0] // _DAY == day) for day in range(7))
         self._day_lengths = sorted({day.length for day in days} - {0})
         # Sunday's night shift ends on Monday.
         wrapped = [(0, end - _WEEK) for _, end in shifts if end > _WEEK]
-        self._week = _Spans([*wrapped, *((start, min(end, _WEEK)) for start, end in shifts)])
+        self._week = _Stretches([*wrapped, *((start, min(end, _WEEK)) for start, end in shifts)])
         # The closed dates are stretches of the working time that the weekly shifts alone would give.
-        self._lost = _Spans((self._by_shifts(start), self._by_shifts(end)) for start, end in closed)
+        self._lost = _Stretches((self._by_shifts(start), self._by_shifts(end)) for start, end in closed)
         self._lost_at = [start - self._lost.covered(start) for start in self._lost.starts]
+
+    @property
+    def seconds_a_week(self) -> int:
+        return self._week.length
+
+    @property
+    def shifts_a_week(self) -> int:
+        return len(self._week.starts)
+
+    def closed_from(self, start: datetime, weeks: int) -> tuple[Floats, Floats]:
+        """Return when each break between shifts begins and ends, in seconds on the clock from `start`."""
+        mondays = np.arange(-1, weeks + 2)[:, None] * float(_WEEK) - _second(start) % _WEEK
+        opens, closes = ((mondays + each).ravel() for each in (self._week.starts, self._week.ends))
+        return closes[:-1].clip(0, weeks * _WEEK), opens[1:].clip(0, weeks * _WEEK)
 
     def length_of(self, unit: Unit) -> Fraction | None:
         """Return the working seconds in a unit: a day is an open day, and a week a whole week's shifts."""

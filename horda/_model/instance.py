@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from horda._base.errors import UsageError
 from horda._base.frozen import FrozenArray
 from horda._kernels.arrays import Ints, Times
 from horda._model.choices import Choices
@@ -89,6 +90,7 @@ class Instance:
     _choices: Choices | None = None  # If the times came as mappings, which `_arrays` then holds in a row.
     _tools: GivenTools | None = None
     _job_labels: tuple[Any, ...] | None = None
+    _known_until: float | None = None  # Where weekly hours that were written out as closed periods end.
 
     def __init__(
         self,
@@ -350,6 +352,7 @@ class Instance:
             "tools": self.tools,
             "tool_copies": self.tool_copies,
             "jobs": self.jobs,
+            "steps": getattr(self, "steps", None),
         }
         lists["processing"] = None if self._choices is None else self.choices
         return as_json(arrays, lists, self._machines, self._type_names or (), getattr(self, "names", ()))
@@ -377,12 +380,21 @@ class Instance:
             return times[self._choices.time_on(machine)]
         return times if times.ndim == 1 else times[np.arange(len(times)), machine]
 
+    def _require_known_hours(self, table: Timetable) -> None:
+        if self._known_until is not None and self._scale.times(table.finish.max()) > self._known_until:
+            raise UsageError(
+                "The plan runs further into the future than the machines' hours were written out for. "
+                "Check the units, and any downtime or release date that lies years ahead."
+            )
+
     def _timetable(self, plan: Any) -> Timetable:
         return timetable(self._ticks, self._checked(plan))
 
     def _checked(self, order: Any, machine: Any = None) -> Plan:
         if machine is None and hasattr(order, "_plan"):  # A schedule, perhaps of another instance.
-            order, machine = order._plan
+            order = order._plan
+        if isinstance(order, Plan):
+            order, machine = order
         return as_plan(order, machine, self._ticks, self._machines)
 
     def __len__(self) -> int:

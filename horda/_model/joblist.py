@@ -1,12 +1,21 @@
 """A job list: an instance, with the names and units that its file gave."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from horda._base.errors import UsageError
 from horda._model.instance import Instance
+from horda._model.plan import Plan
 from horda._model.timeline import Timeline
+
+
+class Outcome(NamedTuple):
+    """When a job finished in a plan and when it was due: two moments, or else two times from its start."""
+
+    finish: Any
+    due: Any
 
 
 class Earlier(NamedTuple):
@@ -18,6 +27,10 @@ class Earlier(NamedTuple):
     """Those, and the jobs whose machine is gone. Any other job is new."""
     gone: int
     """How many of its jobs are no longer there."""
+    order: Sequence[int] = ()
+    """The `known` jobs, by their starts in it."""
+    outcomes: Mapping[int, Outcome] = MappingProxyType({})
+    """For those that had a due date."""
 
 
 class JobList(Instance):
@@ -26,7 +39,9 @@ class JobList(Instance):
     Attributes
     ----------
     names
-        The job names as typed, or "1", "2", ... if the file has none.
+        The job names as typed, or "1", "2", ... if the file has none. Each step has its job's name.
+    steps
+        If the jobs have steps: the label of each, as typed. Otherwise None.
     source
         The file, and the sheet if the workbook has several.
     list_number
@@ -49,12 +64,15 @@ class JobList(Instance):
 
     list_number: int = 1
     group: str | None = None
+    steps: list[str] | None = None
     previous: list[list[int]] | None = None
+    _previous_plan: Plan | None = None  # For a factory, whose sequences do not say who gets a tool first.
     _earlier: Earlier | None = None
     _timeline: Timeline | None = None
     _round_the_clock: bool = False  # Whether a day was taken to have 24 hours of work.
     _implied: frozenset[str] = frozenset()  # What shaped the jobs although no option named it.
-    _files: Sequence[str] = ()  # The paths of the changeovers and the previous plan.
+    _files: Sequence[str] = ()  # The paths of the other tables and the previous plan.
+    _machine_names: list[str] | None = None  # If a column names them. A plain list has no named machine.
 
     def __init__(
         self,
@@ -93,6 +111,16 @@ class JobList(Instance):
         self._carried: dict[str, list[str]] = {}
         # The list's own "name" and "optimum", if the file gives them.
         self._stated: dict[str, Any] = {}
+
+    @property
+    def _job_names(self) -> list[Any]:
+        """By operation."""
+        return self.names if self.jobs is None else list(self.jobs)
+
+    @property
+    def _step_names(self) -> list[Any] | None:
+        """By operation, if jobs have steps. Beside labels of jobs, an instance's names are those of steps."""
+        return self.steps or (None if self._job_names == self.names else self.names)
 
     def __repr__(self) -> str:
         group = "" if self.group is None else f" for {self.group}"

@@ -11,8 +11,9 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._model.choices import BARRED as BARRED
-from horda._model.choices import Choices, stretches
+from horda._model.choices import Choices, grouped, stretches
 from horda._model.plan import Sequences
+from horda._model.spans import Spans
 
 Features = frozenset[str]
 """Names of the optional fields of `Ticks`, and ``choices`` if its machines have those."""
@@ -103,6 +104,13 @@ class Links(NamedTuple):
         is_kept = (earlier >= 0) & (later >= 0)
         return Links(earlier[is_kept], later[is_kept], self.waits[chosen])
 
+    def predecessors(self) -> list[list[int]]:
+        """By operation, in new lists."""
+        return grouped(self.later, self.earlier, len(self.waits))
+
+    def successors(self) -> list[list[int]]:
+        return grouped(self.earlier, self.later, len(self.waits))
+
 
 class Calendars(NamedTuple):
     """When each machine is closed. Its periods are in order of time, with open time between any two."""
@@ -123,17 +131,38 @@ class Tools(NamedTuple):
     """By operation: the tool that it holds, or `NO_TOOL`."""
     copies: Ints
     """By tool: how many there are."""
+    held_until: Ints | None = None
+    """By copy, tool after tool. Only a part of a shop has it, if running operations were taken out."""
+
+    @property
+    def free_from(self) -> Ints:
+        """By copy, in a new array."""
+        return np.zeros(self.copies.sum(), np.int64) if self.held_until is None else self.held_until.copy()
+
+    @property
+    def tool_of_copy(self) -> Ints:
+        return np.arange(len(self.copies)).repeat(self.copies)
 
     def taken(self, chosen: Ints) -> "Tools":
         return self._replace(tool=self.tool[chosen])
 
+    def after(self, operations: Ints, finish: Ints) -> "Tools":
+        """As some first operations leave them. ``finish`` is by operation."""
+        free_from, firsts = self.free_from, np.append(0, self.copies.cumsum())
+        for each in operations[self.tool[operations] != NO_TOOL]:
+            own = free_from[firsts[self.tool[each]] : firsts[self.tool[each] + 1]]
+            own[own.argmin()] = finish[each]
+        return self._replace(held_until=free_from) if free_from.any() else self
+
     def scarce(self) -> "Tools | None":
-        """Only the tools with more users than copies, numbered anew. None if there is no such tool."""
-        is_scarce = np.bincount(self.tool[self.tool != NO_TOOL], minlength=len(self.copies)) > self.copies
+        """Only the tools with more users than free copies, numbered anew. None if there is no such tool."""
+        users = np.bincount(self.tool[self.tool != NO_TOOL], minlength=len(self.copies))
+        is_scarce = users > np.bincount(self.tool_of_copy[self.free_from == 0], minlength=len(self.copies))
         if not is_scarce.any():
             return None
         numbers = np.append(np.where(is_scarce, is_scarce.cumsum() - 1, NO_TOOL), NO_TOOL)
-        return Tools(numbers[self.tool], self.copies[is_scarce])
+        held_until = self.free_from[is_scarce[self.tool_of_copy]]
+        return Tools(numbers[self.tool], self.copies[is_scarce], held_until if held_until.any() else None)
 
 
 class Ticks(NamedTuple):
@@ -195,6 +224,24 @@ class Ticks(NamedTuple):
         return Choices.of_table(
             np.broadcast_to(self.processing[:, None], (len(self.due), len(self.free_from)))
         )
+
+    @property
+    def last_finish(self) -> int:
+        """No plan ends later."""
+        longest = self.processing
+        if self.has_choices:
+            longest = np.maximum.reduceat(self.choices.time, self.choices.first[:-1])
+        work = longest.sum() + (len(self.due) * self.setups.longest if self.setups else 0)
+        work += self.links.waits.sum() if self.links else 0
+        beginnings = [self.free_from, self.release, self.calendars and self.calendars.opens]
+        beginnings.append(self.tools and self.tools.held_until)
+        return int(max(each.max(initial=0) for each in beginnings if each is not None) + work)
+
+    def closed(self, machine: int) -> Spans:
+        if (calendars := self.calendars) is None:
+            return Spans(np.zeros(0, np.int64), np.zeros(0, np.int64))
+        own = slice(*calendars.first_period[machine : machine + 2])
+        return Spans(calendars.closes[own], calendars.opens[own])
 
     def time_on(self, machine: Ints) -> Ints:
         """Each operation's time on the machine that is given for it, or `BARRED`."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints
+from horda._model.choices import grouped
 from horda._model.machines import Machine, is_index
 from horda._model.processing import Processing
 from horda._model.values import is_blank, is_list, require_one_each
@@ -24,10 +25,7 @@ class Pairs(NamedTuple):
 
     def by_later(self, operations: int) -> list[list[int]]:
         """For each operation, those that it follows."""
-        lists: list[list[int]] = [[] for _ in range(operations)]
-        for earlier, later in zip(self.earlier.tolist(), self.later.tolist(), strict=True):
-            lists[later].append(earlier)
-        return lists
+        return grouped(self.later, self.earlier, operations)
 
 
 def read_links(after: Any, operations: int) -> Pairs:
@@ -84,6 +82,12 @@ def in_linked_order(predecessors: list[list[int]], complaint: str) -> Ints:
 def require_pins_fit(pairs: Pairs, processing: Processing, machines: Sequence[Machine]) -> None:
     """Run whatever can run, until every pinned operation has. Nothing that runs can block another."""
     predecessors = pairs.by_later(processing.jobs)
+    for machine in machines:
+        if machine.running and machine.pinned and predecessors[machine.pinned[0]]:
+            raise UsageError(
+                f"Operation {machine.pinned[0]} (counting from 0) is running on machine {machine.name}, "
+                "so it cannot follow another."
+            )
     unfinished = [list(reversed(machine.pinned)) for machine in machines]
     pinned_to = {int(each): number for number, pins in enumerate(unfinished) for each in pins}
     needed = _with_ancestors(list(pinned_to), predecessors)

@@ -29,6 +29,8 @@ class Machine:
         The indices of the jobs that it must run first, in that order.
     closed
         Pairs of a start and an end, in any order. Setups and operations pause between the two.
+    running
+        Whether its first pinned job has begun, and so holds its tool before any other job can.
     """
 
     name: str
@@ -36,6 +38,7 @@ class Machine:
     set_up_for: Hashable | None = None
     pinned: Sequence[int] = ()
     closed: Sequence[tuple[float, float]] = ()
+    running: bool = False
 
     def __post_init__(self) -> None:
         if not is_list(self.pinned):

@@ -10,7 +10,7 @@ from horda._base.errors import UsageError
 from horda._kernels.arrays import Ints, Times
 from horda._model.calendars import calendars_of, read_periods
 from horda._model.jobs import BARRED, NO_TOOL, ONE_STAGE, UNDATED, Calendars, Links, Machines, Setups, Ticks
-from horda._model.links import Pairs, read_links, require_pins_fit
+from horda._model.links import read_links, require_pins_fit
 from horda._model.machines import Machine
 from horda._model.processing import MOST_TIMES, Processing, read_processing
 from horda._model.scaling import Durations
@@ -220,14 +220,14 @@ def arguments_of(jobs: Ticks) -> dict[str, Any]:
 
 
 def _factory_arguments(jobs: Ticks) -> dict[str, Any]:
-    operations, choices = len(jobs.due), jobs.choices
+    choices = jobs.choices
     pairs = list(zip(choices.machine.tolist(), choices.time.tolist(), strict=True))
     arguments: dict[str, Any] = {
         "processing": [dict(pairs[first:end]) for first, end in pairwise(choices.first.tolist())],
         "due": [None if due == UNDATED else due for due in jobs.due.tolist()],
     }
     if links := jobs.links:
-        arguments["after"] = Pairs(links.earlier, links.later).by_later(operations)
+        arguments["after"] = links.predecessors()
         arguments["waits"] = links.waits if links.waits.any() else None
         is_dated = jobs.due != UNDATED  # A drawn job ends with its only operation that has a due date.
         arguments["jobs"] = is_dated.cumsum() - is_dated

@@ -121,7 +121,7 @@ def _times_of(jobs: Ticks, plan: Plan, operations: _Operations) -> tuple[Ints, I
     clocks = _Clocks(
         ready=np.zeros(len(jobs.due), np.int64) if jobs.release is None else jobs.release.copy(),
         machine_free=jobs.free_from.copy(),
-        copy_free=np.zeros(first_copy[-1], np.int64) if jobs.tools else _ABSENT,
+        copy_free=jobs.tools.free_from if jobs.tools else _ABSENT,
         first_copy=first_copy,
     )
     calendars = jobs.calendars or Calendars(_ABSENT, _ABSENT, _ABSENT)

@@ -10,7 +10,7 @@ from horda._base.paths import at_home
 
 
 def check_destination(
-    flag: str, path: Path, suffixes: Collection[str], source: str, changeovers: Collection[str]
+    flag: str, path: Path, suffixes: Collection[str], source: str, tables: Collection[str]
 ) -> None:
     """Refuse a path that would fail, or do harm, once the schedule is there to be written."""
     if path.suffix.lower() not in suffixes:
@@ -25,8 +25,8 @@ def check_destination(
         raise UsageError(f"{flag} {path}: permission denied")
     if _is_source(path, source):
         raise UsageError(f"{flag} {path}: that would overwrite the job list")
-    if any(_is_source(path, each) for each in changeovers):
-        raise UsageError(f"{flag} {path}: that would overwrite the changeovers")
+    if any(_is_source(path, each) for each in tables):
+        raise UsageError(f"{flag} {path}: that would overwrite a table that goes with the job list")
 
 
 def refuse_replacing(flag: str, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Makes a whole plan of what is left of an earlier one."""
+"""Makes a whole one-stage plan of what is left of an earlier one."""
 
 from collections.abc import Sequence
 

@@ -1,14 +1,11 @@
-"""Looks for a plan that is as cheap as the solver's and moves fewer jobs."""
+"""Looks for a one-stage plan that is as cheap as the solver's and moves fewer jobs."""
 
 from itertools import combinations
 
-from horda._kernels import clock
 from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier, JobList
 from horda._model.jobs import Ticks
 from horda._model.plan import NO_OPERATION
-from horda._model.solution import Solution
-from horda._model.timetable import timetable
 from horda._replanning.filling import IdleTime
 from horda._replanning.moves import in_same_order, moved_jobs
 from horda._replanning.queues import Queue, best_place, queues_of
@@ -19,21 +16,17 @@ _EFFORT_OF_A_CALL = 400
 _CALLS_TO_PLACE = 10
 
 
-def with_fewest_moves(jobs: JobList, solution: Solution, limits: Limits) -> Solution:
-    """Undo what gains nothing, and then move the jobs that an idle machine could run sooner."""
-    earlier, start = jobs._earlier, jobs.previous
-    if earlier is None or start is None or not len(jobs):
-        return solution
-    began = clock.now()
+def least_moved_shop(
+    jobs: JobList, solved: list[list[int]], start: list[list[int]], earlier: Earlier, limits: Limits
+) -> list[list[int]]:
+    """From the solver's sequences and those that it started from."""
     queues = queues_of(jobs._ticks, [machine.pinned for machine in jobs.machines])
-    best = _Revision(queues, solution.sequences)
-    if solution.sequences != start:
+    best = _Revision(queues, solved)
+    if solved != start:
         best = _least_moved(best, _Revision(queues, start), earlier, limits.share(0.8))
     if not jobs._ticks.is_one_queue:
         best.fill_idle_time(jobs._ticks, limits)
-    plan, seconds = jobs._checked(best.plan), solution.seconds + clock.now() - began
-    table = timetable(jobs._ticks, plan)
-    return Solution(jobs, plan, table, solution.status, solution.method, seconds, solution.lower_bound)
+    return best.plan
 
 
 def _least_moved(solved: "_Revision", start: "_Revision", earlier: Earlier, limits: Limits) -> "_Revision":

@@ -65,7 +65,7 @@ class Division(NamedTuple):
 
 def divide(instance: Instance) -> Division:
     n, machines = len(instance), len(instance.machines)
-    jobs, settled = settle_pins(instance._ticks, [machine.pinned for machine in instance.machines])
+    jobs, settled = settle_pins(instance._ticks, instance.machines)
     if n and instance._features <= WEIGHTS:  # One queue cannot be made simpler.
         return Division([Part(jobs, np.arange(n), [0])], settled, machines)
     free, parts = np.delete(np.arange(n), settled.order), []

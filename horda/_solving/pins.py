@@ -1,7 +1,8 @@
 """Takes out the pinned operations whose times are the same in every plan.
 
 They leave their machines in a new state, and release the operations that follow them. A pinned operation
-stays if it follows one that stays, or may have to wait for a tool. The solver then gets its pin.
+stays if it follows one that stays, or may have to wait for a tool. The solver then gets its pin. One that
+is running has its tool already.
 """
 
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._model.jobs import NO_TOOL, NOT_PINNED, Machines, Ticks
-from horda._model.links import Pairs
+from horda._model.machines import Machine
 from horda._model.plan import Plan
 from horda._model.timetable import timetable
 
@@ -25,16 +26,18 @@ class Settled(NamedTuple):
     cost: int
 
 
-def settle_pins(jobs: Ticks, pinned: Sequence[Sequence[int]]) -> tuple[Ticks, Settled]:
-    """``pinned`` is by machine. The shop that comes back still holds the settled operations."""
+def settle_pins(jobs: Ticks, machines: Sequence[Machine]) -> tuple[Ticks, Settled]:
+    """The shop that comes back still holds the settled operations."""
+    pinned = [machine.pinned for machine in machines]
     if not any(pinned):
         return jobs, Settled(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
-    order, machine = _never_waiting(jobs, pinned)
+    running = {each.pinned[0] for each in machines if each.running and each.pinned}
+    order, machine = _never_waiting(jobs, pinned, running)
     table = timetable(jobs.taken(order), Plan(np.arange(len(order)), machine))
     finish = np.zeros_like(jobs.due)
     finish[order] = table.finish
     sequences = [order[machine == each] for each in range(len(pinned))]
-    jobs = jobs.after(sequences, finish)
+    jobs = jobs.after(sequences, finish)._replace(tools=jobs.tools and jobs.tools.after(order, finish))
     if links := jobs.links:
         release = np.zeros_like(jobs.due) if jobs.release is None else jobs.release.copy()
         is_met = np.isin(links.earlier, order)
@@ -44,13 +47,13 @@ def settle_pins(jobs: Ticks, pinned: Sequence[Sequence[int]]) -> tuple[Ticks, Se
     return _with_pins(jobs, left) if any(left) else jobs, Settled(order, machine, table.cost)
 
 
-def _never_waiting(jobs: Ticks, pinned: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
-    """The pinned operations that hold no tool and follow only others of their kind, and their machines."""
-    predecessors = Pairs(jobs.links.earlier, jobs.links.later).by_later(len(jobs.due)) if jobs.links else None
+def _never_waiting(jobs: Ticks, pinned: Sequence[Sequence[int]], running: set[int]) -> tuple[Ints, Ints]:
+    """The pinned operations that await no tool and follow only others of their kind, and their machines."""
+    predecessors = jobs.links.predecessors() if jobs.links else None
     machine_of: dict[int, int] = {}
 
     def is_settled(operation: int) -> bool:
-        if jobs.tools and jobs.tools.tool[operation] != NO_TOOL:
+        if jobs.tools and jobs.tools.tool[operation] != NO_TOOL and operation not in running:
             return False
         return predecessors is None or all(each in machine_of for each in predecessors[operation])
 

@@ -37,6 +37,7 @@ def _on(machines: list[int], jobs: Ticks) -> Ticks:
     """The jobs with only these machines, and without any feature that they cannot meet there."""
     free_from, release = jobs.free_from[machines], jobs.release
     choices = jobs.machines.choices if jobs.machines else None
+    tools = jobs.tools and jobs.tools.scarce()
     jobs = jobs._replace(
         release=None if release is None or release.max() <= free_from.min() else release,
         machines=Machines(
@@ -46,7 +47,7 @@ def _on(machines: list[int], jobs: Ticks) -> Ticks:
         ),
         setups=jobs.setups and _setups_on(machines, jobs.setups),
         links=jobs.links if jobs.links and len(jobs.links.earlier) else None,
-        tools=jobs.tools.scarce() if jobs.tools and len(machines) > 1 else None,
+        tools=tools if tools and (len(machines) > 1 or tools.held_until is not None) else None,
         pins=None if jobs.pins is None or np.all(jobs.pins == NOT_PINNED) else jobs.pins,
     )
     return _with_calendars(jobs, jobs.calendars.of_machines(machines)) if jobs.calendars else jobs
@@ -60,17 +61,9 @@ def _with_calendars(jobs: Ticks, calendars: Calendars) -> Ticks:
     np.maximum.at(free_from, owner[has_begun], calendars.opens[has_begun])
     assert jobs.machines is not None
     jobs = jobs._replace(machines=jobs.machines._replace(free_from=free_from), calendars=None)
-    if np.all(calendars.closes[~has_begun] > _last_finish(jobs)):
+    if np.all(calendars.closes[~has_begun] > jobs.last_finish):
         return jobs
     return jobs._replace(calendars=calendars)
-
-
-def _last_finish(jobs: Ticks) -> int:
-    """No plan ends later if no machine is ever closed."""
-    choices, longest_setup = jobs.choices, jobs.setups.longest if jobs.setups else 0
-    work = np.maximum.reduceat(choices.time, choices.first[:-1]).sum() + len(jobs.due) * longest_setup
-    waits = jobs.links.waits.sum() if jobs.links else 0
-    return int(max(jobs.free_from.max(), 0 if jobs.release is None else jobs.release.max()) + work + waits)
 
 
 def _without_fixed_setups(jobs: Ticks) -> Ticks:

@@ -54,7 +54,7 @@ class Search:
             raise UsageError('A regressor goes with method="horda", in place of a model.')
         self._replanned: JobList | None = None
         if start_from is None and isinstance(instance, JobList) and instance.previous is not None:
-            self._replanned, start_from = instance, instance.previous
+            self._replanned, start_from = instance, instance._previous_plan or instance.previous
         self._division = division = divide(instance)
         request = Request(
             spec,
@@ -95,7 +95,7 @@ class Search:
             return self.interrupted()
         if self._replanned is None:
             return solution
-        from horda._replanning.undoing import with_fewest_moves
+        from horda._replanning.replanning import with_fewest_moves
 
         return with_fewest_moves(self._replanned, solution, self._whole)
 
@@ -168,6 +168,7 @@ class Search:
             raise RuntimeError(
                 f"{self._name} gave a plan that costs {table.cost}, for a cost of {self._cost}."
             )
+        self._instance._require_known_hours(table)
         bound = self._bound()
         if all(task.best.proven for task in self._tasks):
             status, bound = "optimal", self._instance._scale.cost(table.cost)

@@ -13,6 +13,7 @@ from horda import Instance, JobList, UsageError
 from horda._for_batch import (
     PLAIN,
     SUFFIXES,
+    TABLE_OPTIONS,
     Features,
     Fetch,
     QuestionError,
@@ -105,6 +106,9 @@ def asked_features(options: ReadOptions) -> Features:
         "release": options.release_column is not None,
         "machines": several or options.machine_column is not None or len(options.time_titles) > 1,
         "setups": options.wants_setups or options.changeovers is not None,
+        "links": any((options.step_column, options.step_columns, options.routings, options.after_column)),
+        "calendars": bool(options.down or options.overtime or options.lateness),
+        "tools": options.tool_column is not None,
     }
     return Features(name for name, is_asked in asked.items() if is_asked)
 
@@ -128,8 +132,8 @@ def read_inputs(
         files.pop(str(Location.parse(companion)), None)
         return f"a file with the hash {_digest(table)}"
 
-    for key in record.keys() & {"changeovers", "previous"}:
-        is_several = key == "changeovers" and len(options.each_changeovers) > 1
+    for key in record.keys() & {*TABLE_OPTIONS, "previous"}:
+        is_several = key != "previous" and getattr(options, key) == options.companions(key)
         record[key] = list(map(as_recorded, record[key])) if is_several else as_recorded(record[key])
     known = recorded_settings(root.location, resuming).get(FILES_KEY, {})
     # From another working folder, the same files have other paths.

@@ -52,6 +52,7 @@ def random_arguments(seed, fewest=1, most=6, machines=3, horizon=25):
             closed=[
                 (start, start + draw(5)) for start in draw(horizon, has_periods * horizon // 7, least=-2)
             ],
+            running=bool(seed % 2 and own and not ("after" in arguments and arguments["after"][own[0]])),
         )
         for name, own in zip(names, pins, strict=True)
     ]
@@ -94,6 +95,7 @@ def every_rank(arguments):
     )
     tools, weights = given.get("tools", [None] * n), given.get("weights", [1] * n)
     pinned = {each for machine in machines for each in machine.pinned}
+    running = [machine.pinned[0] for machine in machines if machine.running and machine.pinned]
 
     def setup_of(number, sequence, each):
         if "setups" not in given:
@@ -111,6 +113,8 @@ def every_rank(arguments):
             yield cost, setups, sum(finish.values())
         for each in range(n):
             if each in finish or any(other not in finish for other in after[each]):
+                continue
+            if each != next((other for other in running if other not in finish), each):
                 continue
             ready = max([release[each], *(finish[other] + waits[other] for other in after[each])])
             for number, (machine, sequence) in enumerate(zip(machines, sequences, strict=True)):

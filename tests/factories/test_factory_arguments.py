@@ -236,4 +236,4 @@ def test_the_command_plans_a_factory_from_its_json(tmp_path, out, gantt):
     assert (tmp_path / gantt).stat().st_size and "nan" not in printed
     rows = json.loads(run("--json").stdout)["jobs"]
     assert [(row["job"], row["due"]) for row in rows] == [("table", None), ("shelf", 9), ("table", 4)]
-    assert "previous plan cannot be used with links" in run("--previous", out).stderr
+    assert "0 of 3 steps moved" in run("--previous", out).stdout

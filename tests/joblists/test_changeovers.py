@@ -108,7 +108,7 @@ def test_types_that_never_meet_need_no_time(read):
         (LONG.replace("90", "1,5"), {}, "table, row 3, column 4"),
         (LONG.replace("red", "blue"), {}, 'jobs, row 3, column "Colour": "Red" is no type of table'),
         (LONG, {"set_up_for": "pink"}, '--set-up-for has "pink"'),
-        (LONG, {"type_column": None}, "give --type-column"),
+        (LONG.replace("red", "blue"), {"type_column": None}, "give --type-column"),
         ("To,white,red\nwhite,0,1\nred,9,0\n", {}, "the rows or the columns could be"),
         (BY_MACHINE, {}, "--machines X,Y"),
         (BY_MACHINE + ",white,red,5\n", {"machines": "X,Y2"}, '"Y" is no machine'),
@@ -198,4 +198,4 @@ def test_pairs_of_flags_go_into_the_settings_and_differ_by_machine(run):
     assert (
         json.loads(run("solve", "jobs.csv", "--json", *flags)[1])["objective"] == horda.solve(jobs).objective
     )
-    assert "overwrite the changeovers" in run("solve", "jobs.csv", *flags, "--out", "colours.csv")[2]
+    assert "overwrite a table that goes with" in run("solve", "jobs.csv", *flags, "--out", "colours.csv")[2]

@@ -12,7 +12,7 @@ from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier
 from horda._replanning.moves import moved_jobs
 from horda._replanning.placing import completed
-from horda._replanning.undoing import with_fewest_moves
+from horda._replanning.replanning import with_fewest_moves
 
 SHOPS = SAMPLES / "shops"
 # Nothing is late in either, so any order is optimal, and only the previous plan can explain this one.
@@ -46,7 +46,7 @@ def test_the_plan_never_replaces_the_changeovers(run):
     Path("times.csv").write_bytes((SHOPS / "changeovers-long.csv").read_bytes())
     flags = ("--type-column", "Colour", "--changeovers", "times.csv", "--out", "./times.csv")
     status, _, remarks = run("solve", SHOPS / "colours.csv", *flags)
-    assert (status, "overwrite the changeovers" in remarks) == (2, True)
+    assert (status, "overwrite a table that goes with" in remarks) == (2, True)
 
 
 def test_mistakes_in_the_settings_are_placed(run):

@@ -209,7 +209,10 @@ def test_json_lines_hold_jobs_or_whole_lists():
         ('{"plan": {"jobs": [{"p": 1, "d": 2}]}, "release": "2027-03-05"}', "release dates"),
         ('{"p": [1, 2], "d": [3, 4], "precedences": [[0, 1]]}', "predecessors"),
         ('{"p": [1, 2], "d": [3, 4], "rules": {"precedence": [[0, 1], [0, 1]]}}', "predecessors"),
-        ('[{"d": 2, "operations": [{"p": 1}, {"p": 3}]}]', 'job 1, key "operations": it has 2 operations'),
+        (
+            '[{"d": 2, "operations": [{"p": 1}, {"p": 3}]}, {"d": 2, "operations": []}]',
+            "job 2: it has no steps",
+        ),
         ('{"jobs": [{"p": 1, "d": 2}], "release": [{"job": 1, "time": 5}]}', "release dates"),
         ('{"p": {"a": 1}, "d": {"a": 3}, "release": {"0": 5}}', "release dates"),
         ('{"a": [1], "b": [2]}', 'the keys are: "a", "b"'),

@@ -136,7 +136,7 @@ def test_each_group_has_its_own_state_and_machines():
         (column("Machine", "A", "A,Z"), {"machines": "A,B"}, 'row 3, column "Machine": "Z" is no machine'),
         (column("Machine", "A", "B"), {"machines": 3}, "give --machines the names of all"),
         (column("Machine", "A", "A, B"), {"by": "Machine"}, 'row 3, column "Machine": "A, B" lists several'),
-        ("job,p,d,Machine\nA,1,2,Saw\nA,3,4,Drill\n", {}, "jobs of one operation"),
+        ("job,p,d,Machine\nA,1,2,Saw\nA,3,4,Drill\n", {}, "their due dates differ"),
         (column("Machine (h)", "1", "2"), {}, "--ignore-column"),
         ('{"machines": [0, 1], "jobs": [{"p": 1, "d": 2}]}', {}, "a number of machines"),
         ("p,d,release,arrival\n1,2,3,4\n", {}, "could be in column"),

@@ -250,7 +250,7 @@ def test_refusals_name_the_place_and_the_cause(text, message):
         ("Arrival time (h)", "0.0", "2027-03-01"),
         ("Machines", "1", "2"),
         ("M2", "0", "7"),
-        ("Predecessors", "-", "A"),
+        ("Predecessors", "-", "Z"),
         ("Instance", "1", "2"),
         ("Unit", "h", "min"),
         ("Days since arrival", "4", "-1"),

@@ -9,6 +9,7 @@ from typing import Any
 
 from horda._base.errors import UsageError
 from horda._joblists.formats.beside import add_beside, json_cell
+from horda._joblists.formats.nested import NestedSteps, has_several_rows, steps_table
 from horda._joblists.layout.header import grid_tables
 from horda._joblists.limits import MAX_JOBS, check_jobs, check_unpacked
 from horda._joblists.options import ReadOptions
@@ -176,21 +177,26 @@ class _DocumentSearch:
         """Lift into each job the keys of its inner objects, such as its one operation or a wrapper "data"."""
         nested = {key: value for job in records for key, value in job.items() if _objects(value)}
         outer = _plain_keys(records)
-        for key, sample in nested.items():
+        routed = [key for key in {key for job in records for key in job} if squash(key) in _OPERATION_KEYS]
+        routed = [] if names_both_times(outer, self.options) else routed
+        routed = [key for key in routed if any(_holds_steps(job.get(key)) for job in records)]
+        for key, sample in (nested | {key: nested.get(key, []) for key in routed}).items():
             inner = _plain_keys(_objects(sample))
             # A list whose objects have both times is one of jobs, unless it goes by the name of an operation.
             is_jobs = names_both_times(inner, self.options) and squash(key) not in _OPERATION_KEYS
             is_steps = names_either_time(inner, self.options) and not names_both_times(outer, self.options)
+            if key in routed or (isinstance(sample, list) and is_steps and not is_jobs):
+                lists: list[Any] = [job[key] if isinstance(job.get(key), list) else [] for job in records]
+                if any(steps and has_several_rows(steps) for steps in lists):
+                    return [
+                        job | {key: NestedSteps(steps)} for job, steps in zip(records, lists, strict=True)
+                    ]
             if inner and (isinstance(sample, dict) or (is_steps and not is_jobs)):
-                records = [self._lifted(job, key, number) for number, job in enumerate(records, 1)]
+                records = [self._lifted(job, key) for job in records]
         return records
 
-    def _lifted(self, job: dict[str, Any], key: str, number: int) -> dict[str, Any]:
-        if len(objects := _objects(job.get(key))) > 1:
-            raise UsageError(
-                f"{self.name}, job {number}, key {quote(key)}: it has {len(objects)} operations, "
-                "but Horda schedules jobs that have one, with a processing time"
-            )
+    def _lifted(self, job: dict[str, Any], key: str) -> dict[str, Any]:
+        objects = _objects(job.get(key))
         lifted = {name: value for name, value in job.items() if name != key or not objects}
         for name, value in objects[0].items() if objects else ():
             # The "name" or the "status" of a "customer" is not that of the job.
@@ -199,6 +205,8 @@ class _DocumentSearch:
         return lifted
 
     def _are_jobs(self, records: list[dict[str, Any]]) -> bool:
+        if records and _steps_key(records[0]):
+            return True
         flat = _plain_keys(records)
         if not names_either_time(flat, self.options):
             return False
@@ -207,9 +215,14 @@ class _DocumentSearch:
 
     def _from_records(self, records: list[dict[str, Any]]) -> Table:
         check_jobs(self.name, len(records))
-        header = list({key: None for record in records for key in record})
+        steps = _steps_key(records[0])
+        header = list({key: None for record in records for key in record if key != steps})
         check_unpacked(self.name, cells=len(header) * len(records))
-        return self._table(header, ([record.get(key) for key in header] for record in records))
+        table = self._table(header, ([record.get(key) for key in header] for record in records))
+        if steps is not None:
+            table.steps = steps_table(self.name, [record[steps].steps for record in records])
+            check_jobs(self.name, len(table.steps.rows))
+        return table
 
     def _from_columns(self, columns: dict[str, Any]) -> Table:
         times = {key: values for key, values in columns.items() if names_either_time([key], self.options)}
@@ -245,6 +258,14 @@ class _DocumentSearch:
 
 def _plain_keys(records: list[dict[str, Any]]) -> set[str]:
     return {key for record in records for key, value in record.items() if not isinstance(value, _NESTED)}
+
+
+def _holds_steps(value: Any) -> bool:
+    return isinstance(value, list) and any(map(_is_nested, value))
+
+
+def _steps_key(job: dict[str, Any]) -> str | None:
+    return next((key for key, value in job.items() if isinstance(value, NestedSteps)), None)
 
 
 def _objects(value: Any) -> list[dict[str, Any]]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from horda._base.errors import UsageError, require_package
@@ -16,7 +17,8 @@ from horda._joblists.layout.header import grid_tables
 from horda._joblists.limits import check_size, check_text
 from horda._joblists.listing import as_rows
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Grid, Row, Table, to_cell
+from horda._joblists.plant.sheets import is_plain_name, with_plain_sheets
+from horda._joblists.table import Grid, Row, Table, quote, to_cell
 from horda._model.joblist import JobList
 
 if TYPE_CHECKING:
@@ -37,10 +39,15 @@ _MARKDOWN_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 class Contents(NamedTuple):
-    """The job lists of a file, and the workbook if they are on one of its sheets."""
+    """The job lists of a file, and its other sheets."""
 
     tables: list[Table]
-    workbook: "Workbook | None" = None
+    options: ReadOptions
+    """With the sheets whose names say what they hold."""
+    others: Mapping[str, Grid] = MappingProxyType({})
+    """The first rows of each sheet that the jobs are not on."""
+    sheet: Callable[[str], Grid | None] | None = None
+    """Gives a whole sheet by its name, in a file that has sheets."""
     instances: Sequence[JobList] = ()
     """Lists that need no table."""
 
@@ -58,22 +65,39 @@ def open_job_lists(data: bytes, name: str, options: ReadOptions) -> Contents:
     match _binary_format(data, name) or options.format:
         case "xlsx":
             workbook = _workbook(data, name)
-            return Contents(grid_tables(workbook.sheet_of_jobs(options), options), workbook)
+            options = with_plain_sheets(options, workbook.visible_samples())
+            tables = grid_tables(workbook.sheet_of_jobs(options), options)
+            return Contents(tables, options, workbook.others, workbook.sheet_named)
         case "parquet":
-            return Contents(column_tables(*_parquet_columns(data, name), name, options))
+            return Contents(column_tables(*_parquet_columns(data, name), name, options), options)
     text, encoding = decode_text(data, name, options.encoding)
-    text = _MARKDOWN_FENCE.sub("", text)
+    text, keyed = _MARKDOWN_FENCE.sub("", text), {}
     if _is_json(text, options):
         with _nesting_refused(name):
             document = parse_json(text, name)
             if instances := instances_in(document, name, options):
-                return Contents([], instances=instances)
+                return Contents([], options, instances=instances)
+            keyed = _keyed_tables(document, name)
+            options = with_plain_sheets(options, keyed)
+            keyed = {key: grid for key, grid in keyed.items() if key in options.companion_texts}
+            document = {key: document[key] for key in document if key not in keyed} if keyed else document
             tables = document_tables(document, name, options)
     else:
         tables = _text_tables(text, name, options)
     for table in tables if options.encoding is None and not encoding.startswith(("utf", "ascii")) else ():
         table.warn(f"not UTF-8, so it was read as {encoding}; if job names look wrong, give --encoding")
-    return Contents(tables)
+    return Contents(tables, options, sheet=keyed.get if keyed else None)
+
+
+def _keyed_tables(document: Any, name: str) -> dict[str, Grid]:
+    """Return the lists of objects at the top of a document, which are like the sheets of a workbook."""
+    if not isinstance(document, dict) or not any(map(is_plain_name, document)):
+        return {}
+    return {
+        key: grid_of(f"{name}, key {quote(key)}", as_rows(rows), first=0)
+        for key, rows in document.items()
+        if isinstance(rows, list) and rows and all(isinstance(row, dict) for row in rows)
+    }
 
 
 def open_grid(data: bytes, name: str, sheets: str, code_page: str | None = None) -> Grid:
@@ -92,9 +116,9 @@ def open_grid(data: bytes, name: str, sheets: str, code_page: str | None = None)
     return split_text(text, name, ReadOptions())
 
 
-def grid_of(name: str, rows: Iterable[Iterable[Any]]) -> Grid:
+def grid_of(name: str, rows: Iterable[Iterable[Any]], first: int = 1) -> Grid:
     """Return rows that are in memory, numbered as a spreadsheet would."""
-    numbered = (Row(number, list(map(to_cell, row))) for number, row in enumerate(rows, 1))
+    numbered = (Row(number, list(map(to_cell, row))) for number, row in enumerate(rows, first))
     return Grid(name, [row for row in numbered if row.filled], ",")
 
 

@@ -8,7 +8,6 @@ from horda._joblists.options import ReadOptions, flag_of
 from horda._joblists.table import quote_some, to_cell
 from horda._model.documents import ARRAYS, LISTS, MARK, arguments_in
 from horda._model.joblist import JobList
-from horda._model.jobs import ONE_STAGE, in_words
 
 _PUBLISHED_KEYS = {
     "proc": "processing",
@@ -17,8 +16,8 @@ _PUBLISHED_KEYS = {
     "first_setup": "first_setups",
 }
 _STATED_KEYS = ("name", "optimum")
-_KEYS = {MARK, *ARRAYS, *LISTS, "names", "type_names", *_STATED_KEYS}
-_FITTING_OPTIONS = ("format", "encoding", "weighted", "setups", "previous")
+_KEYS = {MARK, *ARRAYS, *LISTS, "names", "steps", "type_names", *_STATED_KEYS}
+_FITTING_OPTIONS = ("format", "encoding", "weighted", "setups", "previous", "promise")
 
 
 def instances_in(content: Any, name: str, options: ReadOptions) -> list[JobList]:
@@ -38,8 +37,6 @@ def instances_in(content: Any, name: str, options: ReadOptions) -> list[JobList]
             place = f"{name}, list {number}" if len(documents) > 1 else name
             raise UsageError(f"{place}: {error}") from None
         lists[-1].list_number = number
-        if options.previous is not None and (beyond := lists[-1]._features - ONE_STAGE):
-            raise UsageError(f"{name}: a previous plan cannot be used with {in_words(beyond)}")
     return lists
 
 
@@ -60,11 +57,15 @@ def _job_list(given: Any, source: str) -> JobList:
         raise UsageError("two of its keys name the same thing")
     if unknown := [key for key in document if key not in _KEYS]:
         raise UsageError(f"an instance has no key {quote_some(unknown, 5)}")
-    for key in ("processing", "due", *document.keys() & {"names", "type_names"}):
+    for key in ("processing", "due", *document.keys() & {"names", "steps", "type_names"}):
         if not isinstance(document.get(key), list):
             raise UsageError(f'an instance needs a list under "{key}"')
     names = map(str, document.get("names", range(1, len(document["due"]) + 1)))
     jobs = JobList(names=list(names), source=source, **arguments_in(document))
+    if "steps" in document:
+        if len(document["steps"]) != len(jobs):
+            raise UsageError(f"there are {len(jobs)} operations and {len(document['steps'])} steps")
+        jobs.steps = list(map(str, document["steps"]))
     if type_names := document.get("type_names"):
         if len(type_names) != len(jobs.type_names or ()):
             raise UsageError(f"there are {len(jobs.type_names or ())} types and {len(type_names)} type_names")

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import islice
 from typing import Any
 from xml.etree import ElementTree
@@ -24,7 +25,7 @@ from horda._joblists.formats.sheet_cells import as_shown
 from horda._joblists.layout.header import HEADER_SEARCH_ROWS, has_header, is_written_plan
 from horda._joblists.limits import MAX_ROWS, check_jobs, check_unpacked, damage_refused
 from horda._joblists.options import ReadOptions
-from horda._joblists.table import Cell, Grid, Hidden, Row, quote
+from horda._joblists.table import Cell, Grid, Hidden, Row, plain_spelling, quote
 
 _HIDES = re.compile(rb"""hidden=["'](?:1|true)|(?:ht|width)=["']0["']""")
 
@@ -42,7 +43,7 @@ class Workbook:
 
     def sheet_of_jobs(self, options: ReadOptions) -> Grid:
         """Return the sheet that the user names, or else the only visible one that holds a job list."""
-        samples = {title: self._sample(title) for title in self._sheets}
+        samples = self._samples
         title = self._of_jobs(samples, options) if options.sheet is None else self.find(str(options.sheet))
         if title is None:
             titles = " or ".join(map(quote, self._sheets))
@@ -55,10 +56,24 @@ class Workbook:
             }
         return self.sheet(title)
 
+    def visible_samples(self) -> dict[str, Grid]:
+        """Return the first rows of each sheet that is shown, unless there is only one or this is a plan."""
+        if len(self._sheets) < 2 or any(map(_is_plan, self._samples.values())):
+            return {}
+        return {
+            title: grid
+            for title, grid in self._samples.items()
+            if self._sheets[title].sheet_state == "visible"
+        }
+
+    def sheet_named(self, wanted: str) -> Grid | None:
+        title = self.find(wanted)
+        return None if title is None else self.sheet(title)
+
     def sheet_like(self, pattern: str) -> Grid:
         """Return the one sheet whose title fits a pattern, or else the only one that is not empty."""
         found = [title for title in self._sheets if re.search(pattern, title, re.IGNORECASE)]
-        found = found or [title for title in self._sheets if self._sample(title).rows]
+        found = found or [title for title in self._sheets if self._samples[title].rows]
         if len(found) != 1:
             listed = " or ".join(map(quote, found)) or "none"
             advice = "save it in a workbook of its own"
@@ -91,6 +106,8 @@ class Workbook:
         filled = [
             title for title in samples if samples[title].rows and self._sheets[title].sheet_state == "visible"
         ]
+        taken = {plain_spelling(text) for text in options.companion_texts}
+        filled = [title for title in filled if plain_spelling(title) not in taken] or filled
         if "Schedule" in filled and _is_plan(samples["Schedule"]):
             return "Schedule"
         found = [title for title in filled if has_header(samples[title], options)] or filled
@@ -104,10 +121,12 @@ class Workbook:
     def _source(self, title: str) -> str:
         return f"{self._name}, sheet {quote(title)}" if len(self._sheets) > 1 else self._name
 
-    def _sample(self, title: str) -> Grid:
-        return Grid(
-            self._source(title), list(islice(self._rows(self._sheets[title], {}), HEADER_SEARCH_ROWS))
-        )
+    @cached_property
+    def _samples(self) -> dict[str, Grid]:
+        return {
+            title: Grid(self._source(title), list(islice(self._rows(sheet, {}), HEADER_SEARCH_ROWS)))
+            for title, sheet in self._sheets.items()
+        }
 
     def _load(self, *, results: bool) -> dict[str, Any]:
         with self._reading():

@@ -52,7 +52,7 @@ def job_rows(table: Table, columns: Named, options: ReadOptions) -> list[Row]:
     jobs = table.rows if table.only_jobs else _RowFilter(table, columns, options).jobs()
     if not jobs:
         _check_really_empty(table)
-    whole = jobs if table.delimiter is None else _of_right_width(table, jobs)
+    whole = jobs if table.delimiter is None else of_right_width(table, jobs)
     problem = next(map(UsageError, table.findings.problems), None)
     if problem and not (table.guess and table.guess.sure):
         raise problem
@@ -210,7 +210,7 @@ class _RowFilter:
         return len(row.cells) > len(self.table.header) and count_values(row.cells) < 2
 
 
-def _of_right_width(table: Table, jobs: list[Row]) -> list[Row]:
+def of_right_width(table: Table, jobs: list[Row]) -> list[Row]:
     """Refuse each line with a delimiter too many or too few, since its cells are in the wrong columns."""
     width = len(table.header)
     sizes = {len(row.cells) for row in jobs}

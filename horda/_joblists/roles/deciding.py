@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from horda._joblists.findings import Answer, QuestionError
 from horda._joblists.layout.header import is_written_plan
-from horda._joblists.options import ReadOptions
+from horda._joblists.plant.plant import Plant
 from horda._joblists.roles import progress, routings, statuses, words
 from horda._joblists.roles.handouts import choose_names, choose_shown
 from horda._joblists.roles.headings import likely_role, read_heading, titled
@@ -20,25 +20,30 @@ from horda._joblists.roles.priorities import is_in_words, priorities_question
 from horda._joblists.roles.rows import JobRows
 from horda._joblists.roles.surroundings import judge_beside, judge_sheets, stated_machines
 from horda._joblists.roles.vocabulary import Role
-from horda._joblists.table import Column, Grid, Row, Table, plain_spelling, quote
+from horda._joblists.steps.checks import check_steps
+from horda._joblists.steps.finding import find_steps
+from horda._joblists.steps.linking import link
+from horda._joblists.steps.routes import Routes
+from horda._joblists.table import Column, Grid, plain_spelling, quote
 from horda._joblists.values.numbers import is_number
 
 _RESULTS = {"position", "start", "finish", "tardiness", "cost", "setup"}
 _RESULTS |= {"calendar_due", "calendar_start", "calendar_finish"}
+_OF_LINKS = (Role.AFTER, Role.SUCCESSOR)
 _MOST_NUMBERS = 30
 
 
-def decide(
-    table: Table, rows: list[Row], named: Named, options: ReadOptions, sheets: Mapping[str, Grid]
-) -> Jobs:
+def decide(everyone: JobRows, named: Named, plant: Plant, sheets: Mapping[str, Grid]) -> Jobs:
     """Return the jobs to plan, with the columns that are used. Any questions join the table's findings."""
-    everyone = JobRows(table, rows, options)
-    _decide_rows(everyone, named)
-    jobs = _planned_jobs(everyone, named)
+    table, options = everyone.table, everyone.options
+    named = find_steps(everyone, named)
+    routes = Routes(everyone, named) if named.has_steps else None
+    _decide_rows(everyone, named, routes)
+    jobs = _planned_jobs(everyone, named, plant)
     uses = {jobs.columns[everyone.columns.index(column)]: role for column, role in everyone.uses.items()}
     taken = {*named.times, *named.machines, named.by, *named.given.values(), *named.types, *named.ignored}
     free = [column for at, column in enumerate(jobs.columns) if at not in taken and column not in uses]
-    if names := jobs.used.get(Role.NAME) or choose_names(jobs, free):
+    if names := jobs.used.get(Role.NAME) or choose_names(free, jobs.used.get(Role.TYPE)):
         jobs.used[Role.NAME] = names
         all_names = everyone.columns[jobs.columns.index(names)].cells
         jobs.finished = {plain_spelling(all_names[job]) for job in everyone.left_out}
@@ -50,13 +55,17 @@ def decide(
     for role, is_wanted in ((Role.WEIGHT, options.wants_weights), (Role.SETUP, options.wants_setups)):
         if is_wanted and role not in jobs.used and len(jobs) and not table.findings.questions:
             table.findings.add(table.error(missing(table, role)))
+    jobs.operations = link(jobs, everyone, routes)
+    if jobs.operations is not None:
+        check_steps(jobs, jobs.operations, [column for column, role in uses.items() if role is Role.PROGRESS])
     jobs.shown = choose_shown(jobs, named.ignored)
     _report(jobs, uses, asked, listed)
     return jobs
 
 
-def _decide_rows(rows: JobRows, named: Named) -> None:
+def _decide_rows(rows: JobRows, named: Named, routes: Routes | None) -> None:
     """Leave out what is finished, and then ask about the rows that are in doubt."""
+    rows.heed_marks()
     taken = {*named.times, *named.machines, named.by, *named.names, *named.types, *named.ignored}
     roles = {each: progress.role_by_values(each) for at, each in enumerate(rows.columns) if at not in taken}
     roles |= {rows.columns[at]: role for role, at in named.given.items()}
@@ -72,16 +81,24 @@ def _decide_rows(rows: JobRows, named: Named) -> None:
     for column in (column for column, role in roles.items() if role is Role.REMAINING):
         progress.judge_time_left(column, rows.columns[named.times.processing], rows)
     rows.judge_hidden()
+    rows.refuse_unusable()
+    if routes is not None:
+        routes.use_progress(roles)
     for column, role in roles.items():
         is_open = column not in rows.skipped and not words.DESCRIPTIVE.are_in(column.title)
         if column in states:
-            statuses.judge_unfinished(column, states[column], rows)
-        elif role is Role.SPENT or (role in (None, Role.STEP) and is_open):
+            running = statuses.judge_unfinished(column, states[column], rows)
+            if routes is not None and running:
+                running = routes.really_running(column, running, roles)
+            rows.running |= dict.fromkeys(running, column)
+        elif role is Role.SPENT or (role in (None, Role.STEP) and is_open and column not in rows.uses):
             progress.judge_work_done(column, role, rows)
             statuses.judge_status_words(column, rows)
+    if routes is not None:
+        routes.settle_rows()
 
 
-def _planned_jobs(rows: JobRows, named: Named) -> Jobs:
+def _planned_jobs(rows: JobRows, named: Named, plant: Plant) -> Jobs:
     planned, shares = rows.planned, rows.shares_done
     columns = [column.taken(planned) if rows.left_out else column for column in rows.columns]
     used = {role: columns[at] for role, at in named.given.items()}
@@ -91,6 +108,7 @@ def _planned_jobs(rows: JobRows, named: Named) -> Jobs:
     return Jobs(
         rows.table,
         rows.options,
+        plant,
         columns,
         times=[columns[at] for at in named.machines or [named.times.processing]],
         due=columns[named.times.due],
@@ -99,6 +117,7 @@ def _planned_jobs(rows: JobRows, named: Named) -> Jobs:
         types=[columns[at] for at in named.types],
         running={at: rows.running[job].taken([job]) for at, job in enumerate(planned) if job in rows.running},
         shares_done=shares and [shares[job] for job in planned],
+        has_steps=named.has_steps,
     )
 
 
@@ -114,20 +133,20 @@ def _decide_columns(jobs: Jobs, free: list[Column]) -> list[Column]:
     first = [column for column in free if likely_role(column.title) in (Role.MACHINE, Role.MACHINE_COUNT)]
     asked = _settle(jobs, {column: judge(column, jobs) for column in first})
     others = [column for column in free if column not in first]
-    keys = {column: routings.numbered_within(column, jobs, others) for column in others}
+    keys = {each: None if jobs.has_steps else routings.numbered_within(each, jobs, others) for each in others}
     asked += _settle(jobs, {column: _verdict(column, keys[column], jobs) for column in others})
-    if not any(keys.values()):
+    if not any(keys.values()) and not jobs.has_steps:
         routings.judge_namesakes(jobs)
     _check_weights(jobs)
     _check_processing(jobs, [column for column in others if column not in asked])
     return asked
 
 
-def _verdict(column: Column, key: str | None, jobs: Jobs) -> Verdict:
+def _verdict(column: Column, key: Column | None, jobs: Jobs) -> Verdict:
     """`key` is that within which the column numbers the rows, if it does."""
     if key is not None:
         return routings.steps_question(column, key, jobs)
-    if read_heading(column.title).role not in (None, Role.NAME):
+    if read_heading(column.title).role not in (None, Role.NAME) or likely_role(column.title) in _OF_LINKS:
         return judge(column, jobs)
     return routings.links_in(column, jobs) or (None if routings.is_order(column) else judge(column, jobs))
 

@@ -37,6 +37,10 @@ def is_time(cell: Cell) -> bool:
     return bool(rough_sizes(cell)) or looks_like_date(cell)
 
 
+def has_clock(cell: Cell) -> bool:
+    return ":" in as_text(cell) and any(map(str.isdigit, as_text(cell)))
+
+
 def is_amount(text: str) -> bool:
     """Whether it is a fraction, a duration or a date. "1,2" and "1/2/3" may be machines."""
     if not holds_value(text) or re.fullmatch(r"\d+([,;] ?\d+)*|\d\d?(/\d\d?)*/\d", text):

@@ -11,13 +11,11 @@ from horda._joblists.table import Column, words_of
 from horda._joblists.values.numbers import holds_value
 
 
-def choose_names(jobs: Jobs, free: list[Column]) -> Column | None:
+def choose_names(free: list[Column], types: Column | None = None) -> Column | None:
     """Return the column that best tells the jobs apart, if any does. The types may be the names too."""
-    types = [
-        column for column in [jobs.used.get(Role.TYPE)] if column and likely_role(column.title) is Role.NAME
-    ]
+    candidates = [*free, types] if types and likely_role(types.title) is Role.NAME else free
     ranks = {
-        column: _rank_as_names(column) for column in [*free, *types] if column.values and not column.is_hidden
+        column: _rank_as_names(column) for column in candidates if column.values and not column.is_hidden
     }
     return min((column for column in ranks if ranks[column]), key=ranks.__getitem__, default=None)
 
@@ -41,7 +39,7 @@ def _rank_as_names(column: Column) -> int:
 def choose_shown(jobs: Jobs, ignored: set[int]) -> list[Column]:
     """Return those of --show, or else the customer, the product, the description and the quantity."""
     if jobs.options.show is None:
-        printed = [jobs.used.get(Role.NAME), *jobs.types]
+        printed = [*map(jobs.used.get, (Role.NAME, Role.STEP, Role.TOOL)), *jobs.types]
         heeded = [column for at, column in enumerate(jobs.columns) if at not in ignored]
         found = [column for column in heeded if column not in printed and _is_for_the_floor(column)]
         return [column for column in found if column.values and not column.is_hidden]
@@ -56,6 +54,8 @@ def _is_for_the_floor(column: Column) -> bool:
     """Whether its header is such as "Customer name" or "Artikelnummer", and not "Customer e-mail"."""
     if read_heading(column.title).role in (Role.QUANTITY, Role.QUANTITY_LEFT):
         return True
+    if likely_role(column.title) is Role.STEP:
+        return not any(map(holds_value, column.values))
     parts = [word for word in words_of(without_asides(column.title)) if word not in words.FILLERS]
     bare = [word.removesuffix("nummer").removesuffix("name").removesuffix("nr") for word in parts]
     return bool(bare) and all(word in words.HANDED_OUT for word in bare) and not _has_addresses(column)

@@ -117,7 +117,7 @@ def column_number(wanted: str | int | None) -> int | None:
 
 
 def names_both_times(titles: Iterable[str], options: ReadOptions) -> bool:
-    """Whether these titles name both the processing times and the due dates."""
+    """Whether these titles name the due dates, and also the processing times unless routings have those."""
     return all(_times_named(list(titles), options))
 
 
@@ -143,7 +143,8 @@ def _times_named(titles: list[str], options: ReadOptions) -> list[bool]:
         return any(read_heading(title).role in roles for title in titles)
 
     processing = [options.processing_column, *options.time_titles]
-    return [has(processing, TIMES_OF_WORK), has([options.due_column], [Role.DUE])]
+    has_due = has([options.due_column], [Role.DUE])
+    return [has(processing, TIMES_OF_WORK), has_due] if options.routings is None else [has_due]
 
 
 def _match(words: list[str], *, vague: bool = False) -> Heading | None:

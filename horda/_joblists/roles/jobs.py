@@ -4,9 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cached_property
+from typing import NamedTuple
 
 from horda._joblists.findings import QuestionError
 from horda._joblists.options import ReadOptions
+from horda._joblists.plant.plant import Plant
 from horda._joblists.roles import words
 from horda._joblists.roles.evidence import comparable
 from horda._joblists.roles.vocabulary import Role
@@ -17,12 +19,29 @@ Verdict = Role | QuestionError | None
 """A column is used in that role, or asked about, or else listed as not used."""
 
 
+class Operations(NamedTuple):
+    """What the rows are if they have steps or links. A step goes by its first row."""
+
+    lead: list[int]
+    """By row: its step. The other rows of a step are further choices of machine."""
+    after: dict[int, list[int]]
+    steps: list[str] | None
+    """By row: its step's label."""
+    last: set[int]
+    """The steps that end their jobs, and so have the due dates."""
+    followed: set[int]
+
+
 @dataclass
 class Jobs:
-    """A job goes by its place in any of the `columns`, which are all that the table has."""
+    """A job goes by its place in any of the `columns`, which are all that the table has.
+
+    Until `operations` says otherwise, each row is a job.
+    """
 
     table: Table
     options: ReadOptions
+    plant: Plant
     columns: list[Column]
     times: list[Column]
     """The processing times: one column, or one for each machine."""
@@ -40,6 +59,8 @@ class Jobs:
     """Their count, or their names, if that stands beside the jobs."""
     shown: list[Column] = field(default_factory=list)
     """The columns that are carried to the handouts."""
+    has_steps: bool = False
+    operations: Operations | None = None
 
     def __len__(self) -> int:
         return len(self.due.cells)
@@ -49,10 +70,21 @@ class Jobs:
         """Until the start is given, today stands in for it, so that the other questions can be found."""
         return self.options.start_time or datetime.combine(date.today(), time())
 
+    @property
+    def has_links(self) -> bool:
+        return self.operations is not None and bool(self.operations.followed)
+
+    @property
+    def counts_the_clock(self) -> bool:
+        """Whether times count every hour, as they must unless all machines share one calendar."""
+        has_waits = Role.WAIT in self.used and self.has_links
+        return bool(self.options.lateness or self.plant.has_calendars or has_waits)
+
     @cached_property
     def names(self) -> list[str]:
         if Role.NAME in self.used:
-            return self.used[Role.NAME].texts
+            texts = self.used[Role.NAME].texts
+            return first_spellings(texts) if self.has_steps else texts
         return [str(number) for number in range(1, len(self) + 1)]
 
     @cached_property

@@ -120,16 +120,26 @@ def _machine_count(column: Column, jobs: Jobs) -> Verdict:
 
 def _stages(column: Column, jobs: Jobs) -> Verdict:
     job = _first_length(column)
-    what = "the times of a job's steps (--time-columns is for a choice of machine)"
-    return None if job is None else _out_of_scope(column, what, job)
+    doubt = "it may hold the times of a step (--step-columns), or of a choice of machine (--time-columns)"
+    return None if job is None else column.question(doubt, column.without(), job=job)
 
 
 def _predecessors(column: Column, jobs: Jobs) -> Verdict:
     for cell in column.values:
-        is_none = as_text(cell) in words.NO and as_text(cell) not in jobs.plain_names
-        if not is_none and not evidence.named_in(cell, jobs.finished - jobs.plain_names):
-            return _out_of_scope(column, "predecessors", column.cells.index(cell))
+        is_none = as_text(cell) in words.NO and as_text(cell) not in jobs.plain_names and not jobs.has_steps
+        if is_none or evidence.named_in(cell, jobs.finished - jobs.plain_names):
+            continue
+        if is_clear(column.title):
+            return Role.AFTER
+        job = column.cells.index(cell)
+        return column.question("it may hold predecessors", *_yes_or_no(column, Role.AFTER), job=job)
     return None
+
+
+def _successors(column: Column, jobs: Jobs) -> Verdict:
+    if Role.AFTER in map(likely_role, jobs.table.header) or Role.AFTER in jobs.used:
+        return None
+    return column.question("it holds successors; list each job's predecessors instead", column.without())
 
 
 def _setups(column: Column, jobs: Jobs) -> Verdict:
@@ -155,17 +165,34 @@ def _setup_types(column: Column, jobs: Jobs) -> Verdict:
 
 
 def _tools(column: Column, jobs: Jobs) -> Verdict:
-    job = jobs.first_shared(column.texts)
-    return None if job is None else _out_of_scope(column, "tools that several machines share", job)
+    """Whoever does not count their tools may have enough of them."""
+    if jobs.plant.tool_copies:
+        return Role.TOOL
+    if (job := jobs.first_shared(column.texts)) is None:
+        return None
+    one = Answer("If there is one of each; --tool-copies counts any more", tool_column=column.argument)
+    doubt = "it holds tools that several machines share"
+    return column.question(doubt, one, column.without("If there are enough"), job=job)
+
+
+def _waits(column: Column, jobs: Jobs) -> Verdict:
+    if is_clear(column.title) and _first_length(column) is not None:
+        return Role.WAIT
+    return _other_times(column, jobs)
 
 
 def _other_times(column: Column, jobs: Jobs) -> Verdict:
     if (job := _first_length(column)) is None:
         return None
-    as_setups = Answer("If the machine needs that time before each job", setup_column=column.argument)
-    as_left = Answer("If it is the time that each job still needs", remaining_column=column.argument)
-    doubt = "it holds times that could change the plan; Horda can count setups, but no waits or downtime"
-    return column.question(doubt, as_setups, as_left, column.without(), job=job)
+    answers = [
+        Answer("If the machine needs that time before each job", setup_column=column.argument),
+        Answer("If it is the time that each job still needs", remaining_column=column.argument),
+    ]
+    if jobs.has_steps or Role.AFTER in map(likely_role, jobs.table.header):
+        answers.insert(
+            0, Answer("If the next step waits so long after this one", wait_column=column.argument)
+        )
+    return column.question("it holds times that could change the plan", *answers, column.without(), job=job)
 
 
 def _people(column: Column, jobs: Jobs) -> Verdict:
@@ -211,7 +238,7 @@ def _unknown(column: Column, jobs: Jobs) -> Verdict:
     may_rank = not options.wants_weights and not words.FREE_TEXT.are_in(title)
     if may_rank and like_priorities(column, describes=describes(title)) and jobs.varies(column):
         return priorities_question(column)
-    if describes(title):
+    if describes(title) or (jobs.has_steps and likely_role(title) is Role.STEP):
         return None
     if has_unit_of_time(column) and not words.LATE_DATES.are_in(title):
         return _other_times(column, jobs)
@@ -238,12 +265,13 @@ _JUDGES: dict[Role | None, Callable[[Column, Jobs], Verdict]] = {
     Role.MACHINE: _machines,
     Role.MACHINE_COUNT: _machine_count,
     Role.STAGE: _stages,
-    Role.PREDECESSOR: _predecessors,
+    Role.AFTER: _predecessors,
+    Role.SUCCESSOR: _successors,
     Role.TYPE: _setup_types,
     Role.SETUP: _setups,
     Role.TOOL: _tools,
     Role.CALENDAR: _other_times,
-    Role.WAIT: _other_times,
+    Role.WAIT: _waits,
     Role.PEOPLE: _people,
     Role.UNIT: _units,
     Role.LIST: _lists,

@@ -31,6 +31,8 @@ class Named(NamedTuple):
     ignored: set[int]
     types: list[int]
     """Those of --type-column. The first is also among the `given`."""
+    has_steps: bool = False
+    """Whether rows that share a name are one job."""
 
 
 def named_columns(table: Table, options: ReadOptions) -> Named:
@@ -44,14 +46,14 @@ def named_columns(table: Table, options: ReadOptions) -> Named:
     types = [find_column(table, "--type-column", title) for title in options.type_columns]
     if types:
         given[Role.TYPE] = types[0]
-    machines = [find_column(table, "--time-columns", title) for title in options.time_titles]
+    machines = [find_column(table, options.time_flag, title) for title in options.time_titles]
     if machines:
         given[Role.PROCESSING] = machines[0]
     ignored = {at for title in options.ignore_columns for at in matching_columns(table, title)}
     free = [at for at in range(len(table.header)) if at not in {*ignored, *machines, *types, *given.values()}]
     for roles in (TIMES_OF_WORK, [Role.DUE]):
         if roles[0] not in given:
-            given[roles[0]] = _by_header(table, roles, free)
+            given[roles[0]] = _by_header(table, roles, _of_own_table(table, roles, free))
     times = TimeColumns(given.pop(Role.PROCESSING), given.pop(Role.DUE))
     if times.due in (times.processing, *machines):
         raise table.error("it cannot hold both the processing times and the due dates", column=times.due)
@@ -63,9 +65,39 @@ def named_columns(table: Table, options: ReadOptions) -> Named:
         raise table.error("it holds times, so --by cannot split the jobs by it", column=by)
     for title in options.units.keys() - {None, CHANGEOVERS}:
         find_column(table, "--unit", str(title))
-    roles_by_header = enumerate(read_heading(title).role for title in table.header)
-    names = [at for at, role in roles_by_header if role is Role.NAME or at == given.get(Role.NAME)]
-    return Named(times, machines, by, given, [at for at in names if at not in times], ignored, types)
+    given = table.known | given
+    names = sorted({*_headed(table, Role.NAME), given.get(Role.NAME, times.due)} - {*times})
+    return Named(times, machines, by, given, names, ignored, types)
+
+
+def half_of_a_list(table: Table, options: ReadOptions, roles: Sequence[Role]) -> Named:
+    """Find the columns that tell the rows of a table of orders, or of steps, from its totals and notes.
+
+    It has only the times of one of `roles`. Any quantities stand in for the processing times of orders.
+    """
+    ignored = {at for title in options.ignore_columns for at in matching_columns(table, title)}
+    is_of_steps = roles[0] is Role.PROCESSING
+    titles = options.time_titles if is_of_steps or options.routings is None else []
+    machines = [find_column(table, options.time_flag, title) for title in titles]
+    if (wanted := getattr(options, roles[0].option)) is not None:
+        own = find_column(table, flag_of(roles[0].option), wanted)
+    elif is_of_steps and machines:
+        own = machines[0]
+    else:
+        own = _by_header(table, roles, [at for at in range(len(table.header)) if at not in ignored])
+    amounts = [] if is_of_steps else [*machines, *_headed(table, Role.QUANTITY)]
+    times = TimeColumns(next(iter(amounts), own), own)
+    return Named(times, machines, None, {}, _headed(table, Role.NAME), ignored, [])
+
+
+def _headed(table: Table, role: Role) -> list[int]:
+    return [at for at, title in enumerate(table.header) if read_heading(title).role is role]
+
+
+def _of_own_table(table: Table, roles: Sequence[Role], free: list[int]) -> list[int]:
+    """In a joined table, the due dates are those of the orders and the times those of the steps."""
+    own = [at for at in free if (at in table.of_jobs) == (roles[0] is Role.DUE)]
+    return own if any(read_heading(table.header[at]).role in roles for at in own) else free
 
 
 def matching_columns(table: Table, wanted: str | int) -> list[int]:
@@ -85,7 +117,10 @@ def find_column(table: Table, flag: str, wanted: str | int) -> int:
 
 
 def missing(table: Table, role: Role) -> str:
-    return f"found no {role.holds} among {_listing(table)}; name them with {flag_of(role.option)}"
+    advice = f"name them with {flag_of(role.option)}"
+    if role is Role.PROCESSING:
+        advice += ", or for jobs of several steps give --step-columns or --routings"
+    return f"found no {role.holds} among {_listing(table)}; {advice}"
 
 
 def _by_header(table: Table, roles: Sequence[Role], free: list[int]) -> int:

@@ -5,9 +5,11 @@ from collections.abc import Collection
 from horda._joblists.findings import Answer
 from horda._joblists.listing import pairs_in
 from horda._joblists.options import ReadOptions, flag_of
+from horda._joblists.roles import words
+from horda._joblists.roles.headings import likely_role
 from horda._joblists.roles.named import find_column
 from horda._joblists.roles.vocabulary import Role
-from horda._joblists.table import Cell, Column, Row, Table, plain_spelling, quote_some
+from horda._joblists.table import Cell, Column, Row, Table, as_text, plain_spelling, quote_some
 
 MOST_LISTED = 8
 
@@ -19,15 +21,40 @@ class JobRows:
         self.table, self.options, self._rows = table, options, rows
         self.columns = [table.column(at, rows) for at in range(len(table.header))]
         self.left_out: set[int] = set()
+        self.finished: set[int] = set()
+        self.held: set[int] = set()
+        """Those of the `left_out` that are on hold. Whatever follows them cannot run."""
+        self.row_names: list[Column] = []
+        """Names of single steps, from which the names of their jobs were cut."""
         self.running: dict[int, Column] = {}
         """Each job that is running, with the column that says so."""
         self.uses: dict[Column, Role] = {}
         """The columns that have been used or asked about."""
         self.shares_done: list[float] | None = None
+        self.skipped: dict[Column, set[str]] = {}
+        self._kept: dict[Column, set[str]] = {}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def heed_marks(self) -> None:
+        """Take the values of --skip and --keep."""
         self.skipped, self._kept = self._marks("skip"), self._marks("keep")
         for column, marks in self.skipped.items():
-            self._leave_out(column, {cell for cell in set(column.cells) if plain_spelling(cell) in marks})
+            jobs = self._leave_out(
+                column, {cell for cell in set(column.cells) if plain_spelling(cell) in marks}
+            )
+            is_holds = likely_role(column.title) in (Role.HELD, Role.RELEASE)
+            held = {cell for cell in column.values if is_holds or as_text(cell) in words.HELD}
+            self.held.update(job for job in jobs if column.cells[job] in held)
             self.uses[column] = Role.STATUS
+
+    def refuse_unusable(self) -> None:
+        """Report the jobs that have no steps, and go on without them."""
+        for job in self.planned if self.table.unusable else ():
+            if (fault := self.table.unusable.get(self._rows[job].number)) is not None:
+                self.table.findings.add(fault)
+                self.left_out.add(job)
 
     @property
     def planned(self) -> list[int]:
@@ -44,8 +71,14 @@ class JobRows:
 
     def finish(self, column: Column, cells: Collection[Cell]) -> None:
         """Leave out the jobs with these cells, which say that nothing is left to do."""
-        if self._leave_out(column, set(cells).intersection(self.marks_in(column))):
+        if jobs := self._leave_out(column, set(cells).intersection(self.marks_in(column))):
+            self.finished.update(jobs)
             self.table.findings.implied.add("finished rows")
+
+    def leave_out(self, jobs: Collection[int], reason: str) -> None:
+        if jobs := set(jobs) - self.left_out:
+            self.table.note(f"{len(jobs)} of {len(self._rows)} rows are left out, as {reason}")
+            self.left_out.update(jobs)
 
     def judge_hidden(self) -> None:
         table, choice = self.table, self.options.hidden_rows
@@ -57,16 +90,12 @@ class JobRows:
                 Answer("To plan them too", hidden_rows="keep"),
             )
         elif hidden and choice == "skip":
-            table.note(f"{len(hidden)} of {len(self._rows)} rows are left out, as they are hidden")
-            self.left_out.update(hidden)
+            self.leave_out(hidden, "they are hidden")
 
     def _leave_out(self, column: Column, cells: Collection[Cell]) -> list[int]:
         if jobs := self.having(column, cells):
             marks = quote_some(list(dict.fromkeys(column.texts[job] or " " for job in jobs)), MOST_LISTED)
-            self.table.note(
-                f"{len(jobs)} of {len(self._rows)} rows are left out, as {column.label} has {marks}"
-            )
-            self.left_out.update(jobs)
+            self.leave_out(jobs, f"{column.label} has {marks}")
         return jobs
 
     def _marks(self, option: str) -> dict[Column, set[str]]:

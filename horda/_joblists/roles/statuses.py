@@ -62,14 +62,13 @@ def cells_by_state(column: Column, role: Role, rows: JobRows) -> dict[State, lis
     return found
 
 
-def judge_unfinished(column: Column, cells: dict[State, list[Cell]], rows: JobRows) -> None:
-    """Note the jobs that are running, and ask about those on hold and about words that we do not know."""
+def judge_unfinished(column: Column, cells: dict[State, list[Cell]], rows: JobRows) -> list[int]:
+    """Return the jobs that are running, and ask about those on hold and about words that we do not know."""
     marks = set(rows.marks_in(column))
     running, held, unknown = (
         rows.having(column, marks.intersection(cells[state]))
         for state in (State.RUNNING, State.HELD, State.UNKNOWN)
     )
-    rows.running |= dict.fromkeys(running, column)
     if held:
         texts = _texts(column, held)
         column.ask(
@@ -88,6 +87,7 @@ def judge_unfinished(column: Column, cells: dict[State, list[Cell]], rows: JobRo
                 Answer(f"If {quote(text)} is finished", skip=pairs_as_texts({column.argument: text}))
             )
         column.ask(f"the jobs with {quote_some(texts, MOST_LISTED)} may or may not be still to do", *answers)
+    return running
 
 
 def judge_status_words(column: Column, rows: JobRows) -> None:

@@ -1,6 +1,6 @@
 """Use, ask or list, for what is not in the table: keys and blocks beside the jobs, and other sheets."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from horda._joblists.findings import Answer
 from horda._joblists.layout.header import has_header
@@ -8,6 +8,8 @@ from horda._joblists.options import ReadOptions
 from horda._joblists.roles import evidence, words
 from horda._joblists.roles.headings import constraint_of, likely_role
 from horda._joblists.roles.jobs import Jobs
+from horda._joblists.roles.named import Named
+from horda._joblists.roles.rows import JobRows
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.shop.choices import choices_in
 from horda._joblists.table import Cell, Column, Grid, as_text, is_nothing, plain_spelling, quote, squash
@@ -75,7 +77,7 @@ def _matters(role: Role, column: Column, jobs: Jobs) -> bool:
         case Role.STAGE:
             # One number under a name such as "p1" or "m2" is a parameter, not a time for each job.
             return len(column.cells) > 1 and bool(values - {0})
-    return bool(values - {0}) or (role is Role.PREDECESSOR and len(column.cells) > 1)
+    return bool(values - {0}) or (role is Role.AFTER and len(column.cells) > 1)
 
 
 def judge_sheets(sheets: Mapping[str, Grid], jobs: Jobs) -> list[str]:
@@ -83,7 +85,7 @@ def judge_sheets(sheets: Mapping[str, Grid], jobs: Jobs) -> list[str]:
     options, listed = jobs.options, []
     settled = {plain_spelling(title) for title in options.ignore_sheets}
     for title, sample in sheets.items():
-        if plain_spelling(title) in map(plain_spelling, options.changeover_texts):
+        if plain_spelling(title) in map(plain_spelling, jobs.plant.sources):
             continue
         is_answered = plain_spelling(title) in settled or has_header(sample, ReadOptions())
         answers = [Answer("To plan without it", ignore_sheets=title)]
@@ -96,12 +98,35 @@ def judge_sheets(sheets: Mapping[str, Grid], jobs: Jobs) -> list[str]:
             answers.insert(0, Answer("If it is the table of changeovers", changeovers=title, **chosen))
             jobs.table.findings.ask(f"{sample.source}: it may hold the changeovers", *answers)
         elif constraint_of(title) or words.SHOP_SHEETS.are_in(title) or _speaks_of_the_shop(sample, jobs):
-            doubt = "it looks like a part of the shop, which Horda does not read from a sheet"
-            flags = "--machines, --hours, --closed and --free-from"
-            jobs.table.findings.ask(f"{sample.source}: {doubt}; say what you can with {flags}", *answers)
+            doubt = "it looks like a part of the shop; to use it, give its name to the flag that fits"
+            flags = "--routings, --machines, --hours, --down, --overtime, --tool-copies or --links"
+            jobs.table.findings.ask(f"{sample.source}: {doubt}: {flags}", *answers)
         else:
             listed.append(f"sheet {quote(title)}")
     return listed
+
+
+def with_types_of(changeovers: Sequence[Grid | str], rows: JobRows, named: Named) -> Named:
+    """Without --type-column, the types are in the one column that has only labels of the changeovers."""
+    if named.types or len(changeovers) != 1 or not isinstance(grid := changeovers[0], Grid):
+        return named
+    cells = {cell for row in grid.rows for cell in row.cells}
+    labels = {plain_spelling(cell) for cell in cells if not holds_value(cell)}
+    fitting = [
+        at
+        for at, column in enumerate(rows.columns)
+        if column.values
+        and likely_role(column.title) is not Role.MACHINE
+        and at not in named.ignored
+        and labels.issuperset(map(plain_spelling, column.values))
+    ]
+    if len(fitting) != 1 or rows.columns[fitting[0]].is_hidden:
+        return named
+    if likely_role(rows.columns[fitting[0]].title) is Role.NAME and not words.GOODS_MADE.are_in(
+        rows.columns[fitting[0]].title
+    ):
+        return named
+    return named._replace(types=fitting, given=named.given | {Role.TYPE: fitting[0]})
 
 
 def _types_in(sample: Grid, jobs: Jobs) -> Column | None:
@@ -124,12 +149,8 @@ def _speaks_of_the_shop(sample: Grid, jobs: Jobs) -> bool:
     dates: list[Cell] = []
     for row in sample.rows:
         cells = {plain_spelling(cell) for cell in row.filled if not is_nothing(cell)}
-        if cells & machines and any(looks_like_date(cell) or _has_clock(cell) for cell in row.filled):
+        if cells & machines and any(looks_like_date(cell) or evidence.has_clock(cell) for cell in row.filled):
             return True
         dates += [] if cells & (jobs.plain_names | jobs.finished) else filter(looks_like_date, row.filled)
     found = evidence.rough_dates(Column("", "", "", dates, str, jobs.table), [], jobs.start)
     return sum(any(at.date() >= jobs.start.date() for at in moments) for moments in found.values()) > 1
-
-
-def _has_clock(cell: Cell) -> bool:
-    return ":" in as_text(cell) and any(map(str.isdigit, as_text(cell)))

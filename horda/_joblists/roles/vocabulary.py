@@ -6,6 +6,8 @@ from typing import NamedTuple
 _MACHINE = (
     "(machine|resource|workcent(er|re)|(work)?station|processor|maschine|maquina|macchina|maszyna|stroj)"
 )
+_STEP = "(step|op|oper|operation|vorgang|arbeitsgang)"
+_NUMBERED = "(no|nr|num|number|seq|id)?"
 _WHEN = "(dates?|times?|datetime|at|on|am|le|el)?"
 
 
@@ -140,14 +142,21 @@ class Role(Enum):
     STEP = Kind(
         "steps",
         headers="(routing|route|process)?(step|op|oper|operation|seq|sequence|stage)(seq|sequence|no|nr|num"
-        "|number|id|code|name)?|vorgang(snummer|snr)?|arbeitsgang|avo|etape|operacion|operazione|fase|paso",
+        "|number|id|code|name|index|idx)?|vorgang(snummer|snr)?|arbeitsgang|avo|etape|operacion|operazione|fase|paso",
     )
-    PREDECESSOR = Kind(
+    NEXT_STEP = Kind("next steps", headers=f"(current|next|aktueller|nachster){_STEP}{_NUMBERED}")
+    DONE_STEP = Kind(
+        "finished steps",
+        headers=f"last(completed|finished|done){_STEP}{_NUMBERED}|last{_STEP}(completed|finished|done)",
+    )
+    AFTER = Kind(
         "predecessors",
-        headers="(immediate)?predecessors?|preds?|precedences?|dependson|dependenc(y|ies)|vorganger|after",
-        hints=r"preceden|predecess|successor|prerequisite|\bblocked by|\bwait(s|ing) (on|for)",
+        headers=f"((immediate)?predecessors?|preds?|prerequisites?)({_STEP}s?)?(ids?)?|precedences?|dependson"
+        "|dependenc(y|ies)|vorganger|after",
+        hints=r"preceden|predecess|prerequisite|\bblocked by|\bwait(s|ing) (on|for)",
         constrains=True,
     )
+    SUCCESSOR = Kind("successors", hints="successor|nachfolger", constrains=True)
     TYPE = Kind("types", hints=r"(set ?up|change ?over) ?(type|family|group|class|code|key)")
     SETUP = Kind(
         "setup times",
@@ -169,8 +178,9 @@ class Role(Enum):
         constrains=True,
     )
     WAIT = Kind(
-        "times that a job must wait or hold its machine",
-        hints=r"\b(dry(ing)?|cur(e|ing)|cool(ing|down)?|wait|lag)\b"
+        "waits",
+        headers="(wait|lag)(time)?after|(move|transfer|transport)time|liegezeit|transportzeit",
+        hints=r"\b(dry(ing)?|cur(e|ing)|cool(ing|down)?|wait|lag|queue time)\b"
         r"|\b(clean(ing|up|down)?|tear ?down|wash ?up)\b",
     )
     PEOPLE = Kind(

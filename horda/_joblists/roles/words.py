@@ -33,9 +33,12 @@ DESCRIPTIONS = """
     descricao omschrijving opis popis kuvaus beskrivning описание 描述
     """
 
+GOODS_MADE, DESCRIBING = Words(PRODUCTS), Words(DESCRIPTIONS)
+VERSIONS = Words("rev revision version variant alternative routing routingid route routeid")
+ROW_LABELS = Words("id name")
 HANDED_OUT = Words(f"{CUSTOMERS} {PRODUCTS} {DESCRIPTIONS}")
 """What the shop floor needs to know of a job, besides its quantity."""
-FILLERS = Words("name no nr num number nummer code id job order")
+FILLERS = Words("name no nr num number nummer code id job order step op operation")
 """These may stand beside them in a header."""
 
 SIZES = Words(
@@ -180,6 +183,15 @@ NO_MACHINE = Words(
     subcontractor keine ohne extern fremd aucun aucune ninguna ninguno externo nessuna esterno geen
     """
 )
+IN_SERVICE = Words("up ok available idle free busy working operational inservice verfugbar disponible")
+OUT_OF_SERVICE = Words(
+    """
+    down broken breakdown maintenance repair offline off outofservice outoforder unavailable inactive retired
+    defekt storung wartung panne horsservice averiada guasto
+    """
+)
+RATES = Words("speed efficiency capacity oee factor performance utilisation utilization throughput kapazitat")
+"""Under a header with one of these, a table of machines says how quickly they work."""
 SHOP_SHEETS = Words(
     """
     machine maschine maquina macchine resource ressource workcent capacity kapazitat calendar kalender

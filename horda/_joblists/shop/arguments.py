@@ -1,4 +1,4 @@
-"""The machines and the setups of a table, as arguments of `JobList`."""
+"""The machines, the setups, the links and the tools of a table, as arguments of `JobList`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,8 +8,10 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.shop import state
+from horda._joblists.shop.calendars import ClosedPeriods, Workload, closed_periods
 from horda._joblists.shop.machines import ListedMachines
 from horda._joblists.shop.setups import ListedSetups
+from horda._joblists.shop.tools import read_tools
 from horda._joblists.table import Grid
 from horda._joblists.values.times import Values
 from horda._kernels.arrays import Times
@@ -31,6 +33,11 @@ class ShopArguments:
         }
         self._setups = ListedSetups(jobs, values, machines, changeovers, begun)
         self.type_names = self._setups.type_names
+        self._begun, self._waits, self._tools = begun, values.waits, read_tools(jobs)
+        self._closed = ClosedPeriods([[] for _ in machines.names], None)
+        if jobs.counts_the_clock and len(jobs):
+            self._closed = closed_periods(jobs, machines, values.dates, self._workload(values))
+        self.known_until = self._closed.known_until
         if len(machines.names) > 1 and machines.are_named:
             jobs.table.note(machines.listing())
         if begun:
@@ -40,26 +47,63 @@ class ShopArguments:
     @property
     def is_one_queue(self) -> bool:
         """Whether it has nothing but the name of its one machine."""
-        has_more = self._pinned or self._jobs.options.describes_machines or self.type_names
-        return len(self._machines.names) == 1 and not has_more and self._setups.own is None
+        jobs = self._jobs
+        has_more = self._pinned or jobs.options.describes_machines or self.type_names or self._tools
+        is_factory = jobs.operations is not None or any(self._closed.by_machine)
+        return len(self._machines.names) == 1 and not (has_more or is_factory) and self._setups.own is None
+
+    @property
+    def first_machine(self) -> str:
+        return self._machines.names[0]
 
     def arguments(self, members: list[int]) -> dict[str, Any]:
-        """Return the processing times, the machines and the setups of some jobs. Types go by number."""
-        places = list(range(len(self._machines.names)))
-        if self._jobs.by is not None and not self._jobs.options.time_titles:
-            places = sorted(frozenset().union(*{self._machines.allowed[job] for job in members}))
+        """Return all but the dates and weights of some jobs, or of their steps. Types go by number."""
+        jobs, operations = self._jobs, self._jobs.operations
         number = {job: at for at, job in enumerate(members)}
-        machines = [
-            Machine(
-                self._machines.names[at],
-                self._free_from.get(at, 0),
-                self._setups.states.get(at),
-                [number[job] for job in self._pinned.get(at, ()) if job in number],
-            )
-            for at in places
-        ]
-        times = self._times(members, places)
-        return {"processing": times, "machines": machines, **self._setups.arguments(members, places)}
+        if operations:
+            number = {row: number[step] for row, step in enumerate(operations.lead) if step in number}
+        places = list(range(len(self._machines.names)))
+        if jobs.by is not None and not jobs.options.time_titles:
+            places = sorted(frozenset().union(*{self._machines.allowed[job] for job in number}))
+        found = {
+            "processing": self._choices(number, len(members)) if operations else self._times(members, places),
+            "machines": [self._machine(at, number) for at in places],
+            **self._setups.arguments(members, places),
+        }
+        if operations and jobs.has_links:
+            found["after"] = [[number[each] for each in operations.after[step]] for step in members]
+            found["waits"] = None if self._waits is None else self._waits[members]
+        if self._tools:
+            found["tools"], found["tool_copies"] = [self._tools[0][job] for job in members], self._tools[1]
+        return found
+
+    def _machine(self, at: int, number: dict[int, int]) -> Machine:
+        return Machine(
+            self._machines.names[at],
+            self._free_from.get(at, 0),
+            self._setups.states.get(at),
+            [number[job] for job in self._pinned.get(at, ()) if job in number],
+            self._closed.by_machine[at],
+            running=self._tools is not None and self._begun.get(at) in number,
+        )
+
+    def _choices(self, number: dict[int, int], steps: int) -> list[dict[str, float]]:
+        """Return each step's time on each of its machines."""
+        names, times = self._machines.names, self._processing.tolist()
+        choices: list[dict[str, float]] = [{} for _ in range(steps)]
+        for row, step in number.items():
+            for at in self._machines.allowed[row]:
+                choices[step][names[at]] = times[row] if self._processing.ndim == 1 else times[row][at]
+        return choices
+
+    def _workload(self, values: Values) -> Workload:
+        work = np.fmax.reduce(self._processing.reshape(len(self._jobs), -1), axis=1) + self._setups.longest
+        by_machine = np.zeros(len(self._machines.names))
+        for allowed, time in zip(self._machines.allowed, np.nan_to_num(work).tolist(), strict=True):
+            for at in allowed:
+                by_machine[at] += time
+        latest = max([*self._free_from.values(), 0 if values.release is None else values.release.max()])
+        return Workload(by_machine, float(latest + (0 if values.waits is None else values.waits.sum())))
 
     def _times(self, members: list[int], places: list[int]) -> Times:
         times, allowed = self._processing[members], [self._machines.allowed[job] for job in members]

@@ -1,5 +1,6 @@
 """A table of changeovers, checked against the jobs and the machines."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,13 +48,24 @@ def read_changeovers(grid: Grid, jobs: Jobs, values: Values, machines: ListedMac
     entries = find_entries(
         grid, jobs.options, jobs.table.findings, lambda name: machines.find(name) is not None
     )
+    entries = _by_member(entries, machines)
     number = {plain_spelling(name): at for at, name in enumerate(names)}
     labels = {
         label: number.get(plain_spelling(label), _ABSENT) for label in {*entries.before, *entries.after}
     }
     before, after = (np.fromiter(map(labels.get, side), np.int64) for side in entries[:2])
-    known = _check_types(entries, jobs, kinds, set(map(plain_spelling, labels)))
     machine = _machines_of(entries, jobs, machines)
+    # In a factory, the machines that a table leaves out have no changeovers.
+    is_listed = np.isin(range(len(machines.names)), machine) | (_ALL in machine or not jobs.has_steps)
+    needed = (
+        [
+            name if is_listed[list(allowed)].any() else ""
+            for name, allowed in zip(types, machines.allowed, strict=True)
+        ]
+        if not is_listed.all()
+        else types
+    )
+    known = _check_types(entries, jobs, kinds._replace(types=needed), set(map(plain_spelling, labels)))
     count = 1 if entries.machines is None else len(machines.names)
     require_few_enough(jobs, count, len(names))
 
@@ -69,6 +81,10 @@ def read_changeovers(grid: Grid, jobs: Jobs, values: Values, machines: ListedMac
 
     tables = np.full((count, len(names), len(names)), np.nan)
     tables[:, range(len(names)), range(len(names))] = 0
+    if "" in number:
+        tables[:, number[""], :] = tables[:, :, number[""]] = 0
+    if entries.machines is not None:
+        tables[~is_listed] = 0
     general, own = machine[timed] == _ALL, timed[machine[timed] != _ALL]
     tables[:, before[timed[general]], after[timed[general]]] = times[general]
     tables[machine[own], before[own], after[own]] = times[~general]
@@ -81,6 +97,22 @@ def read_changeovers(grid: Grid, jobs: Jobs, values: Values, machines: ListedMac
         if known:
             column.refuse(message, int(blank[0]) if len(blank) else None)
     return np.nan_to_num(tables if entries.machines is not None else tables[0])
+
+
+def _by_member(entries: Entries, machines: ListedMachines) -> Entries:
+    """Repeat the entries of a work centre for each of its machines."""
+    if entries.machines is None:
+        return entries
+    members = {
+        text: [machines.names[at] for at in machines.named(text)] for text in set(entries.machines.texts)
+    }
+    pairs = [
+        (row, name) for row, text in enumerate(entries.machines.texts) for name in members[text] or [text]
+    ]
+    rows = [row for row, _ in pairs]
+    names = replace(entries.machines.taken(rows), cells=[name or None for _, name in pairs])
+    before, after = ([side[row] for row in rows] for side in (entries.before, entries.after))
+    return Entries(before, after, entries.times.taken(rows), names)
 
 
 def require_few_enough(jobs: Jobs, tables: int, types: int) -> None:

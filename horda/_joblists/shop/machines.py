@@ -10,9 +10,9 @@ from horda._joblists.findings import Answer
 from horda._joblists.roles.headings import likely_role, without_asides
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
-from horda._joblists.shop.choices import Choice, choices_in
+from horda._joblists.shop.choices import Choice, aliases_of, choices_in
 from horda._joblists.shop.spellings import ask_about_names, texts_of_one_name
-from horda._joblists.table import Column, first_spellings, plain_spelling, quote, quote_some
+from horda._joblists.table import Column, first_spellings, is_nothing, plain_spelling, quote, quote_some
 from horda._kernels.arrays import Times
 from horda._model.machines import MOST_MACHINES
 
@@ -37,18 +37,32 @@ class ListedMachines:
             self.names = [name for (name,) in dict.fromkeys(choices)]
         self.names = self.names or ["M1"]
         self._places = {plain_spelling(name): at for at, name in enumerate(self.names)}
+        self._aliases = aliases_of(jobs.options)
         self.allowed = self._allowed(choices, processing)
+        if jobs.plant.out_of_service and jobs.plant.out_of_service.cells:
+            self._take_out(jobs.plant.out_of_service)
+        if jobs.operations and jobs.has_steps:
+            self._check_steps(jobs.operations.lead)
 
     def find(self, name: str) -> int | None:
         """Return a machine's place. Of machines that go by number, 2 is M2."""
         key = plain_spelling(name)
         return self._places.get(key, self._places.get(f"m{key}") if key.isdecimal() else None)
 
+    def named(self, name: str) -> list[int]:
+        """Return the places of a machine, or of the machines of a work centre."""
+        found = map(self.find, self._aliases.get(plain_spelling(name), [name]))
+        return [at for at in found if at is not None]
+
     def listing(self) -> str:
         """Say which there are, after a name that is none of them."""
         if self.are_named or len(self.names) > 1:
             return f"the machines are {quote_some(self.names, _MOST_LISTED)}"
         return "name the machines with --machines"
+
+    @property
+    def _or_centre(self) -> str:
+        return " or work centre" if self._jobs.options.machine_alias else ""
 
     def _named(self, mentioned: list[str]) -> list[str]:
         options, table, stated = self._jobs.options, self._jobs.table, self._jobs.stated_machines
@@ -74,8 +88,32 @@ class ListedMachines:
         titles = [without_asides(column.title) or f"M{column.number}" for column in self._jobs.times]
         differ = names and set(map(plain_spelling, names)) != set(map(plain_spelling, titles))
         if differ or count not in (None, len(titles)):
-            raise UsageError("--time-columns names the machines, and --machines does not agree; leave it out")
+            flag = self._jobs.options.time_flag
+            raise UsageError(f"{flag} names the machines, and --machines does not agree; leave it out")
         return titles
+
+    def _take_out(self, stopped: Column) -> None:
+        places = {at for name in stopped.texts for at in self.named(name)}
+        self._jobs.table.note(f"no work goes to {quote_some(stopped.texts, _MOST_LISTED)}, as out of service")
+        self.allowed = [each - places for each in self.allowed]
+        lead = self._jobs.operations.lead if self._jobs.operations else range(len(self.allowed))
+        possible = {step for step, each in zip(lead, self.allowed, strict=True) if each}
+        for row in sorted(set(lead) - possible):
+            fault = "its only machines are out of service; say when one is free again"
+            (self._column or self._jobs.times[0]).refuse(fault, row)
+
+    def _check_steps(self, lead: list[int]) -> None:
+        """Each needs a machine, and its rows must not name one twice."""
+        column = self._column or self._jobs.used[Role.NAME]
+        for row, cell in enumerate(self._column.cells if self._column else ()):
+            if is_nothing(cell) and len(self._jobs.times) == 1:
+                column.refuse("the step has no machine; write any if it may use all", row)
+        taken: dict[int, frozenset[int]] = {}
+        for row, step in ((row, step) for row, step in enumerate(lead) if row != step):
+            if twice := taken.setdefault(step, self.allowed[step]) & self.allowed[row]:
+                name, machine = quote(self._jobs.names[row]), quote(self.names[min(twice)])
+                column.refuse(f"this step of {name} has two rows for {machine}; keep one", row)
+            taken[step] |= self.allowed[row]
 
     def _allowed(self, choices: list[Choice], processing: Times) -> list[frozenset[int]]:
         column = self._column or self._jobs.times[0]
@@ -85,7 +123,7 @@ class ListedMachines:
                 places = {name: self.find(name) for name in choice}
                 known[choice] = frozenset(at for at in places.values() if at is not None) or known[()]
                 for name in (name for name, at in places.items() if at is None):
-                    column.refuse(f"{quote(name)} is no machine; {self.listing()}", job)
+                    column.refuse(f"{quote(name)} is no machine{self._or_centre}; {self.listing()}", job)
         allowed = [known[choice] for choice in choices]
         for job, timed in enumerate((~np.isnan(processing)).tolist() if processing.ndim > 1 else ()):
             allowed[job] = frozenset(at for at in allowed[job] if timed[at])
@@ -97,6 +135,7 @@ class ListedMachines:
 def check_groups(jobs: Jobs, by: Column) -> None:
     """Each group is solved as if it had machines of its own, so it must have them."""
     by.refuse_blanks()
+    _require_apart(jobs, by)
     choices = choices_in(by.texts)
     are_machines = likely_role(by.title) in (Role.MACHINE, Role.MACHINE_COUNT)
     alone = {plain_spelling(choice[0]) for choice in choices.values() if len(choice) == 1}
@@ -120,6 +159,26 @@ def check_groups(jobs: Jobs, by: Column) -> None:
         column.ask(
             "the groups of --by share a machine, so they cannot be planned apart", own, column.without()
         )
+
+
+def _require_apart(jobs: Jobs, by: Column) -> None:
+    """No step, link or tool may join two groups."""
+    groups, operations = jobs.group_names, jobs.operations
+    pairs = [*enumerate(operations.lead)] if operations else []
+    pairs += (
+        [(row, each) for row, earlier in operations.after.items() for each in earlier] if operations else []
+    )
+    if (tools := jobs.used.get(Role.TOOL)) and likely_role(by.title) is not Role.LIST:
+        firsts: dict[str, int] = {}
+        labels = enumerate(first_spellings(tools.with_blanks().texts))
+        pairs += [(row, firsts.setdefault(label, row)) for row, label in labels if label]
+    for row, other in pairs:
+        if groups[row] != groups[other]:
+            fault = (
+                f"shares a job, a link or a tool with {quote(groups[other])}, so --by cannot plan them apart"
+            )
+            by.complain(fault, row)
+            return
 
 
 def _in_order(names: Iterable[str]) -> list[str]:

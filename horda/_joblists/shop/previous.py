@@ -3,12 +3,15 @@
 import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
+from datetime import datetime, time, timedelta
 from functools import lru_cache
 
 from horda._base.errors import UsageError
 from horda._joblists.table import Cell, Grid, Row, Table, as_text, plain_spelling, quote
+from horda._joblists.values.iso import parse_iso
 from horda._joblists.values.numbers import readings
-from horda._model.joblist import Earlier, JobList
+from horda._model.joblist import Earlier, JobList, Outcome
+from horda._model.timeline import LAST_MOMENT
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
 
@@ -66,16 +69,34 @@ class _WrittenPlan:
             jobs.warnings.append(
                 f"{self.table.place(row, self.columns.get('machine'))}: {fault}, so jobs move"
             )
-        return Earlier(sequences, frozenset(matched.values()), len(rows) - len(matched))
+        order = [matched[at] for at in sorted(matched)]
+        outcomes = {job: found for at, job in matched.items() if (found := self._outcome(rows[at], jobs))}
+        return Earlier(sequences, frozenset(order), len(rows) - len(matched), order, outcomes)
+
+    def _outcome(self, row: Row, jobs: JobList) -> Outcome | None:
+        """It is on the calendar just if today's jobs are."""
+        finish, due = (self.cell(row, f"calendar_{key}") for key in ("finish", "due"))
+        if jobs.start is not None and due is not None:
+            found = Outcome(_moment(finish, jobs.start), _moment(due, jobs.start))
+        elif jobs.start is None and finish is None:
+            found = Outcome(_number(self.cell(row, "finish")), _number(self.cell(row, "due")))
+        else:
+            return None
+        return None if None in found else found
 
     def _matched(self, rows: list[Row], jobs: JobList) -> dict[int, int]:
         """Return the job of each row that has one. Jobs that share a name go by their times, or in order."""
-        names = [_key(self.cell(row, "job")) for row in rows], list(map(_key, jobs.names))
+        names = [_key(self.cell(row, "job")) for row in rows], list(map(_key, jobs._job_names))
+        if "step" in self.columns and (steps := jobs._step_names):
+            labels = [_key(self.cell(row, "step")) for row in rows], list(map(_key, steps))
+            theirs, ours = (list(map("{}\n{}".format, *side)) for side in zip(names, labels, strict=True))
+            names = theirs, ours
         if all(len(set(side)) == len(side) for side in names):
             job_named = {name: job for job, name in enumerate(names[1])}
             return {at: job_named[name] for at, name in enumerate(names[0]) if name in job_named}
         stated = [(_number(self.cell(row, "due")), _number(self.cell(row, "processing"))) for row in rows]
-        lengths = jobs.processing.tolist() if jobs.processing.ndim == 1 else [None] * len(jobs)
+        has_one_time = jobs._choices is None and jobs.processing.ndim == 1
+        lengths = jobs.processing.tolist() if has_one_time else [None] * len(jobs)
         times = stated, list(zip(map(_number, jobs.due.tolist()), map(_number, lengths), strict=True))
         keys: list[Callable[[int, int], Hashable]] = [
             lambda side, at: (names[side][at], times[side][at]),
@@ -99,6 +120,16 @@ def _key(name: Cell) -> str:
     """Return what a name has in common with its forms in written plans, which keep it from doing harm."""
     text = _CONTROL.sub(lambda match: ascii(match[0])[1:-1], as_text(name))
     return plain_spelling(text[1:] if text.startswith(("'-", "'=", "'+", "'@")) else text)
+
+
+def _moment(cell: Cell, start: datetime) -> datetime | None:
+    """Return it on the clock of the start. A workbook has no zones, and rounds its times."""
+    if (found := parse_iso(as_text(cell))) is None:
+        return None
+    moment = found if isinstance(found, datetime) else datetime.combine(found, time())
+    if moment.tzinfo is None or start.tzinfo is None or moment.date() >= LAST_MOMENT.date():
+        moment = moment.replace(tzinfo=start.tzinfo)
+    return moment.replace(microsecond=0) + timedelta(seconds=round(moment.microsecond / 10**6))
 
 
 def _number(cell: Cell) -> float | None:

@@ -13,6 +13,7 @@ from horda._joblists.shop.machines import ListedMachines
 from horda._joblists.table import Column, Grid, first_spellings, quote
 from horda._joblists.values.times import Values
 from horda._kernels.arrays import Times
+from horda._model.jobs import NO_TYPE
 
 
 class ListedSetups:
@@ -49,6 +50,42 @@ class ListedSetups:
             self._check_states(kinds[0], has_times=self.own is not None)
         if changeovers and self.own is not None:
             jobs.table.note("each job's own setup is added to its changeover, also after a job of its type")
+        if self.own is not None and jobs.operations and np.any(self.own != self.own[jobs.operations.lead]):
+            self._by_machine(self.own, jobs.operations.lead)
+
+    @property
+    def longest(self) -> Times | float:
+        """By job: no setup before it takes longer."""
+        change = 0.0 if self._changeovers is None else float(np.max(self._changeovers))
+        return change if self.own is None else change + self.own
+
+    def _by_machine(self, own: Times, lead: list[int]) -> None:
+        """A step's own setup differs by machine, so each machine gets a table that holds them.
+
+        Its types are the pairs of a type and a step's setups. Further ones are the machines' states.
+        """
+        count, has_types = len(self._machines.names), bool(len(self._types))
+        setups = own[lead, None].repeat(count, axis=1)
+        for row, step in enumerate(lead):
+            setups[step, list(self._machines.allowed[row])] = own[row]
+        states = [self.states.get(at, NO_TYPE) for at in range(count)]
+        types = np.append(self._types if has_types else np.zeros(len(lead)), states)
+        rows = np.column_stack([types, np.vstack([setups[lead], np.zeros((count, count))])])
+        pairs, numbers = np.unique(rows, axis=0, return_inverse=True)
+        require_few_enough(self._jobs, count, len(pairs))
+        kinds = pairs[:, 0].astype(np.int64)
+        tables = pairs[:, 1:].T[:, None, :].repeat(len(pairs), axis=1)
+        is_change = kinds[:, None] != kinds if has_types else np.True_
+        if (changeovers := self._changeovers) is None:
+            tables *= is_change
+        else:
+            change = (
+                changeovers[..., kinds[:, None], kinds] if np.ndim(changeovers) else is_change * changeovers
+            )
+            tables += change * (kinds[:, None] != NO_TYPE)
+        self.type_names = tuple(self.type_names[kind] if has_types else "" for kind in kinds.tolist())
+        self._types, self.states = numbers[: len(lead)], dict(enumerate(numbers[len(lead) :].tolist()))
+        self._changeovers, self.own = tables, None
 
     def arguments(self, members: list[int], places: list[int]) -> dict[str, Any]:
         """Those of `JobList`, for some jobs and machines."""
@@ -62,7 +99,7 @@ class ListedSetups:
     def _kinds(self, has_tables: bool, busy: set[int]) -> list[Kinds]:
         jobs = self._jobs
         for column in jobs.types:
-            column.refuse_blanks()
+            self._check_blanks(column)
         columns: list[Column | None] = [*jobs.types] or [None]
         texts = [column.texts for column in jobs.types] or [jobs.names if has_tables else []]
         types = list(map(first_spellings, texts))
@@ -71,6 +108,14 @@ class ListedSetups:
             Kinds(column, of_jobs, {at: name for at, name in of_machines.items() if at not in busy})
             for column, of_jobs, of_machines in zip(columns, types, states, strict=True)
         ]
+
+    def _check_blanks(self, column: Column) -> None:
+        """A step needs no type if no step on its machines has one."""
+        pairs = list(zip(column.cells, self._machines.allowed, strict=True))
+        typed = frozenset().union(*{allowed for cell, allowed in pairs if cell is not None})
+        for row, (cell, allowed) in enumerate(pairs):
+            if cell is None and (allowed & typed or not self._jobs.has_steps):
+                column.refuse("the cell is blank", row)
 
     def _read(self, given: Grid | str, kinds: Kinds) -> Times:
         """Return the tables by the `Kinds.names`, or the one time of any change."""

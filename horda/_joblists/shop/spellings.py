@@ -52,7 +52,9 @@ def _doubts(column: Column, choices: dict[str, Choice]) -> Iterator[_Doubt]:
     names = {plain_spelling(name): name for name in uses}
     numbered: dict[str, list[str]] = defaultdict(list)
     for key, name in sorted(names.items()):
-        numbered[re.sub(r"\W*\d+$", "", key)] += [name] if key[-1:].isdigit() else []
+        numbered[re.sub(r"\W*\d+$", "", key)] += [name] if key[-1:].isdecimal() else []
+    # Beside "Mill 2" and no "Mill 1", "Mill" is the first of its kind.
+    numbered = {key: own for key, own in numbered.items() if own and not _begins_at_two(own)}
     earlier: dict[str, str] = {}
     # Of two spellings, the commoner one is the likelier to be right.
     for name, _ in uses.most_common():
@@ -65,6 +67,10 @@ def _doubts(column: Column, choices: dict[str, Choice]) -> Iterator[_Doubt]:
             yield _Doubt(name, f"may be a slip for {quote(alike)}", "If they are one", (alike,))
         for key in _near_spellings(name):
             earlier.setdefault(key, name)
+
+
+def _begins_at_two(names: list[str]) -> bool:
+    return min(int(re.findall(r"\d{1,9}", name)[-1]) for name in names) == 2
 
 
 def texts_of_one_name(choices: dict[str, Choice]) -> Iterator[str]:

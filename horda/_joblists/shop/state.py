@@ -6,7 +6,8 @@ from datetime import timedelta
 
 from horda._base.errors import UsageError
 from horda._joblists.findings import Answer
-from horda._joblists.listing import pairs_as_texts, pairs_in
+from horda._joblists.listing import items_in, pairs_as_texts, pairs_in
+from horda._joblists.plant.plant import Facts
 from horda._joblists.roles.evidence import is_already_here
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
@@ -22,17 +23,20 @@ _MOST_ANSWERS = 6
 
 def free_from(jobs: Jobs, machines: ListedMachines, dates: Dates) -> dict[int, float]:
     """Return when each machine that is busy becomes free."""
-    times = {}
+    times, cells = {}, dict(_listed(jobs.plant.free_from, machines))
     for machine, values in _by_machine(jobs, machines, "--free-from", jobs.options.free_from):
-        name, text = machines.names[machine], ",".join(values)
-        if is_already_here(text):
+        cells[machine] = Column.of_flag(
+            jobs.table, f"--free-from {machines.names[machine]}", "", ",".join(values)
+        )
+    dates.add(list(cells.values()))
+    for machine, given in cells.items():
+        if is_already_here(text := given.texts[0]):
             continue
-        given = Column.of_flag(jobs.table, f"--free-from {name}", "", text)
         found = dates.read(given, None if dates.has_read else dates.clock.unit_of(jobs.due))
         if found.dates and dates.clock.unit is None:
             dates.clock.ask_unit(jobs.times[0], "beside a date in --free-from, the times need a unit")
         if found.dates and not looks_like_date(text) and dates.start - found.dates[0] > _JUST_PASSED:
-            given.refuse(f"{text} could be on {dates.start.date()} or on the next day; write its date too")
+            given.refuse(f"{text} could be on {dates.start.date()} or on the next day; write its date too", 0)
         times[machine] = max(found.times.tolist()[0], 0)
     return times
 
@@ -41,7 +45,10 @@ def set_up_for(jobs: Jobs, machines: ListedMachines, types: list[list[str]]) -> 
     """Return for each column of ``types`` what each machine ran last, spelled as the jobs have it."""
     spellings = [{plain_spelling(name): name for name in dict.fromkeys(each)} for each in types]
     states: list[dict[int, str]] = [{} for _ in types]
-    for machine, values in _by_machine(jobs, machines, "--set-up-for", jobs.options.set_up_for):
+    listed = _listed(jobs.plant.set_up_for if jobs.types else None, machines)
+    given = {machine: items_in(cell.texts[0]) for machine, cell in listed}
+    given |= dict(_by_machine(jobs, machines, "--set-up-for", jobs.options.set_up_for))
+    for machine, values in given.items():
         texts = values if len(types) > 1 else [",".join(values)]
         if not any(texts):
             continue
@@ -58,15 +65,25 @@ def pinned(jobs: Jobs, machines: ListedMachines) -> dict[int, list[int]]:
     """Return the jobs that each machine must run first: one that is running, and those of --pin."""
     names = jobs.used.get(Role.NAME) or jobs.due
     places: dict[str, list[int]] = {}
+    steps = jobs.operations.steps if jobs.operations else None
     for job, name in enumerate(jobs.names if jobs.options.pin else ()):
         places.setdefault(plain_spelling(name), []).append(job)
+        if steps:
+            places.setdefault(plain_spelling(f"{name}/{steps[job]}"), []).append(job)
     pins: dict[int, list[int]] = {}
     for machine, wanted in _by_machine(jobs, machines, "--pin", jobs.options.pin, once=False):
         for name in filter(None, wanted):
             alike = places.get(plain_spelling(name), [])
             found = [job for job in alike if jobs.names[job] == name] or alike
+            if jobs.has_steps:
+                found = [job for job in found if machine in machines.allowed[job]] or found[:1]
             if len(found) != 1:
                 which = f"names {len(found)} jobs" if found else "is none of the jobs to plan"
+                which = (
+                    f"has {len(found)} steps there; write one as in {name}/{steps[found[0]]}"
+                    if steps and found
+                    else which
+                )
                 names.refuse(f"--pin has {quote(name)}, which {which}", found[1] if found else None)
             elif any(found[0] in each for other, each in pins.items() if other != machine):
                 names.refuse(f"--pin has the job {quote(name)} twice", found[0])
@@ -87,7 +104,9 @@ def _pin_running(jobs: Jobs, machines: ListedMachines, pins: dict[int, list[int]
     busy = {machine for machine, first in pins.items() if jobs.running.keys() & first}
     # Where --pin has chosen among several running jobs, the others wait as any job does.
     waiting = [job for job in jobs.running if machines.allowed[job] - busy]
-    waiting = [job for job in waiting if not any(job in first for first in pins.values())]
+    lead = jobs.operations.lead if jobs.operations else range(len(jobs))
+    placed = {lead[job] for first in pins.values() for job in first}
+    waiting = [job for job in waiting if lead[job] not in placed]
     # Machines that differ in nothing, not even by name, can be numbered to suit.
     are_alike = options.machine_count and Role.MACHINE not in jobs.used and len(jobs.times) == 1
     differ = options.free_from or options.set_up_for or options.pin or options.changeovers or options.previous
@@ -96,8 +115,12 @@ def _pin_running(jobs: Jobs, machines: ListedMachines, pins: dict[int, list[int]
         return
     while True:
         free = {job: machines.allowed[job] - busy for job in waiting}
-        claims = Counter(free.values())
-        sole = {job: min(left) for job, left in free.items() if len(left) == 1 == claims[left]}
+        claims, choices = Counter(free.values()), Counter(lead[job] for job in free)
+        sole = {
+            job: min(left)
+            for job, left in free.items()
+            if len(left) == claims[left] == choices[lead[job]] == 1
+        }
         if not sole:
             break
         for job, machine in sole.items():
@@ -106,6 +129,7 @@ def _pin_running(jobs: Jobs, machines: ListedMachines, pins: dict[int, list[int]
         waiting = [job for job in waiting if job not in sole]
     for job in waiting[:_MOST_ANSWERS]:
         status, name = jobs.running[job], jobs.names[job]
+        name += f"/{jobs.operations.steps[job]}" if jobs.operations and jobs.operations.steps else ""
         answers = [
             Answer(f"If it is on {machines.names[at]}", pin=pairs_as_texts({machines.names[at]: name}))
             for at in sorted(machines.allowed[job])[:_MOST_ANSWERS]
@@ -115,6 +139,13 @@ def _pin_running(jobs: Jobs, machines: ListedMachines, pins: dict[int, list[int]
         )
         doubt = "but it shares its machine with another such job, or has a choice of machine"
         status.ask(f"the job {quote(name)} is running, {doubt}", *answers, as_any, job=0)
+
+
+def _listed(facts: Facts | None, machines: ListedMachines) -> Iterator[tuple[int, Column]]:
+    """Yield each machine's cell in the table of machines."""
+    for row, name in enumerate(facts.names.texts if facts else ()):
+        if facts and facts.values.cells[row] is not None:
+            yield from ((at, facts.values.taken([row])) for at in machines.named(name))
 
 
 def _by_machine(

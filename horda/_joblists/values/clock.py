@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,7 +18,7 @@ from horda._joblists.values.amounts import read_durations, read_in_bulk, unit_of
 from horda._joblists.values.durations import Duration
 from horda._joblists.values.numbers import is_number
 from horda._kernels.arrays import Times
-from horda._model.units import DAYS, HOURS, MINUTES, SECONDS, WEEKS, Unit, find_unit
+from horda._model.units import DAYS, HOURS, MINUTES, SECONDS, WEEKS, WORKING_DAYS, Unit, find_unit
 from horda._model.values import TICK_LIMIT
 
 _EXACT_FLOATS = 2**53
@@ -29,13 +30,24 @@ _SUGGESTED = {"min": "minutes", "h": "hours", "days": "days"}
 class Clock:
     """The `unit` of the results is that of the first of its columns that has one."""
 
-    def __init__(self, columns: Sequence[Column], options: ReadOptions, mark: str | None) -> None:
-        """The processing times come first."""
+    def __init__(
+        self, columns: Sequence[Column], options: ReadOptions, mark: str | None, *, counts_all: bool
+    ) -> None:
+        """The processing times come first. With ``counts_all``, the results count closed hours too."""
         self.options, self.mark, self._processing = options, mark, columns[0]
         self.hours = options.calendar.hours if options.calendar else None
         self._lengths: dict[str, Fraction | None] = {}
         self._units: dict[Column, Unit | None] = {}
-        self.unit = next(filter(None, map(self.unit_of, columns)), None)
+        self.unit = self._usual_unit = next(filter(None, map(self.unit_of, columns)), None)
+        self.counts_all = counts_all
+        if counts_all and self.hours and self.unit in (DAYS, WEEKS, WORKING_DAYS):
+            self.unit = HOURS  # A day of work and a day on the clock differ.
+
+    def round_the_clock(self) -> "Clock":
+        """Return one with the same unit, for times that go on while the shop is closed."""
+        other = copy(self)
+        other.hours, other._lengths = None, {}
+        return other
 
     def length(self, unit: Unit) -> Fraction | None:
         """Return the seconds in a unit. Under working hours, say once what a day or a week comes to."""
@@ -59,7 +71,7 @@ class Clock:
 
     def amounts(self, column: Column, likely: Unit | None = None) -> Times:
         """Read a column in the unit of the results. Without a unit of its own, it has the `likely` one."""
-        stated, unit = self.stated_unit(column), self.unit_of(column) or likely or self.unit
+        stated, unit = self.stated_unit(column), self.unit_of(column) or likely or self._usual_unit
         if self.hours and unit and "calendar" in column.title.casefold() and column.values:
             column.refuse("with --hours, times count working time and not calendar time")
         if unit is self.unit and (bulk := read_in_bulk(column, self.mark)) is not None:

@@ -2,7 +2,9 @@
 
 import re
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, time, tzinfo
+
+from horda._base.errors import UsageError
 
 _TIME_WITH_POINTS = re.compile(
     r"(\d[.日]?(?:[ T,]+|,? at )\d\d?)[.,]([0-5]\d)(?:\.([0-5]\d))?(?![\d:]|\.\d\d?\.)",
@@ -27,3 +29,32 @@ def parse_iso(text: str) -> date | None:
         with suppress(ValueError):
             return kind.fromisoformat(text)
     return None
+
+
+def read_start(given: str | datetime, zone_name: str | None) -> datetime:
+    """Return when the work starts, in the shop's zone if that is named."""
+    start = parse_iso(str(given).strip())
+    if start is None:
+        raise UsageError(f"--start {given!r} is not a date and time such as 2027-03-01T06:00, or now")
+    if isinstance(given, datetime):
+        start = datetime.combine(given.date(), given.timetz())
+        # A zone of pytz holds one offset for good, so it gives way to the real one.
+        zone_name = zone_name or getattr(given.tzinfo, "zone", None)
+    elif not isinstance(start, datetime):
+        start = datetime.combine(start, time())
+    if zone_name is None:
+        return start
+    return start.astimezone(_zone(zone_name)) if start.tzinfo else start.replace(tzinfo=_zone(zone_name))
+
+
+def now_in(zone_name: str | None) -> str:
+    return datetime.now(None if zone_name is None else _zone(zone_name)).isoformat(timespec="minutes")
+
+
+def _zone(name: str) -> tzinfo:
+    from zoneinfo import ZoneInfo
+
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise UsageError(f"--time-zone {name!r} is unknown; write it as in Europe/Berlin") from None

@@ -22,7 +22,7 @@ from horda._joblists.values.durations import Duration, clock_seconds, seconds_in
 from horda._joblists.values.iso import parse_iso
 from horda._joblists.values.numbers import readings
 from horda._kernels.arrays import Times
-from horda._model.timeline import LAST_MOMENT, steady
+from horda._model.timeline import LAST_MOMENT, Timeline, steady
 from horda._model.units import SECONDS, Unit
 
 _HOUR, _DAY = timedelta(hours=1), timedelta(days=1)
@@ -47,8 +47,13 @@ class Dates:
         """Whether any column so far was on the calendar."""
         self.has_whole_days = False
         """Whether some due dates have no time of their own."""
-        cells = (cell for column in columns for cell in column.values)
-        self._orders = fitting_orders(cells, self.start.year, clock.options.date_order)
+        self._cells = [cell for column in columns for cell in column.values]
+        self._orders = fitting_orders(self._cells, self.start.year, clock.options.date_order)
+
+    def add(self, columns: Sequence[Column]) -> None:
+        """Let the dates of another table settle the order of day and month too."""
+        self._cells += [cell for column in columns for cell in column.values]
+        self._orders = fitting_orders(self._cells, self.start.year, self._options.date_order)
 
     def are_in(self, column: Column) -> bool:
         """Whether a column is on the calendar, and is no plain lengths of time."""
@@ -60,7 +65,7 @@ class Dates:
     def read(self, column: Column, likely: Unit | None = None, *, due: bool = False) -> Moments:
         """Read dates, times of day, or numbers that have the `likely` unit. None may be blank."""
         if not self.are_in(column):
-            return Moments(self.clock.amounts(column, likely), [])
+            return Moments(self._after_work(column, self.clock.amounts(column, likely)), [])
         self.has_read = True
         if self._options.start is None:
             job = next((job for job, cell in enumerate(column.cells) if looks_like_date(cell)), 0)
@@ -68,9 +73,24 @@ class Dates:
         dates = self._times_of_day(column) if self._has_times_of_day(column) else self._dates(column, due)
         return self.on_calendar(column, dates)
 
+    def read_ends(self, column: Column) -> Moments:
+        """Read dates of which one without a time includes its day."""
+        days = [self._date(column, row) for row in range(len(column.cells))]
+        ends = [
+            day if isinstance(day, datetime) else min(day, LAST_MOMENT.date() - _DAY) + _DAY for day in days
+        ]
+        return self.on_calendar(column, [self._on_clock(column, row, end) for row, end in enumerate(ends)])
+
+    def _after_work(self, column: Column, amounts: Times) -> Times:
+        """Plain numbers count the shop's working time, even if the results count the clock."""
+        hours, unit = self.clock.hours, self.clock.unit and self.clock.length(self.clock.unit)
+        if not (hours and unit and self.clock.counts_all):
+            return amounts
+        return self.on_calendar(column, Timeline(self.start, unit, hours).due_moments(amounts.tolist())).times
+
     def on_calendar(self, column: Column, dates: list[datetime]) -> Moments:
         """Count from the start to each date. Under working hours, that is working time."""
-        hours, zero = self.clock.hours, steady(self.start)
+        hours, zero = None if self.clock.counts_all else self.clock.hours, steady(self.start)
         seconds = hours.until(self.start, dates) if hours else [seconds_in(at - zero) for at in dates]
         return Moments(self.clock.convert(column, list(map(Duration, seconds)), SECONDS), dates)
 
@@ -162,7 +182,7 @@ class Dates:
         if offsets & {own - _HOUR, own + _HOUR} and offsets != {timedelta()}:
             column.refuse(
                 "it has times an hour off the offset of --start, as with summer time, but --hours would stay "
-                f"on {self.start.tzname()}; write the dates and --start without offsets"
+                f"on {self.start.tzname()}; give --time-zone, or write the dates and --start without offsets"
             )
 
 

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, datetime
 from itertools import combinations, product
 from typing import NamedTuple
 
+import numpy as np
+
 from horda._base.errors import UsageError
 from horda._joblists.findings import Answer, QuestionError
+from horda._kernels.arrays import Floats
 from horda._model.hours import Span, WorkingHours
 
 _HOUR, _NOON, _DAY = 3600, 12 * 3600, 24 * 3600
@@ -51,6 +54,13 @@ def read_calendar(hours: Sequence[str], closed: Sequence[str | date]) -> Calenda
     questions += _overlaps(rules)
     shifts = [(day * _DAY + start, day * _DAY + end) for day, (start, end) in _by_day(rules)]
     return Calendar(WorkingHours(shifts, list(map(_dates, closed))), "; ".join(_texts(rules)), questions)
+
+
+def closed_dates(closed: Sequence[str | date], start: datetime) -> tuple[Floats, Floats]:
+    """Return when each value of --closed begins and ends, in seconds on the clock from `start`."""
+    origin = (start.replace(tzinfo=None) - datetime.min).total_seconds()
+    spans = (np.reshape(list(map(_dates, closed)), (-1, 2)) - origin).clip(min=0)
+    return spans[:, 0], spans[:, 1]
 
 
 def _by_day(rules: list[_Rule]) -> list[tuple[int, Span]]:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from horda._base.errors import UsageError
 from horda._joblists.findings import Answer
 from horda._joblists.listing import pairs_as_texts
 from horda._joblists.roles.evidence import counts_backwards, is_already_here
 from horda._joblists.roles.headings import read_heading
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
-from horda._joblists.table import Column, quote
+from horda._joblists.table import Column, plain_spelling, quote
 from horda._joblists.values.amounts import decimal_mark_of
 from horda._joblists.values.clock import Clock, typical, with_units
 from horda._joblists.values.dates import is_end_of_day, looks_like_date
@@ -21,6 +22,7 @@ from horda._joblists.values.moments import Dates, Moments, ask_start, is_disguis
 from horda._joblists.values.weights import read_numbers, read_weights, without_signs
 from horda._kernels.arrays import Times
 from horda._model.timeline import LAST_MOMENT, Timeline
+from horda._model.units import DAYS, WEEKS, WORKING_DAYS
 
 _DIGITS_OF_NEVER, _DIGITS_BEYOND_THE_CALENDAR = 9, 12
 _FINEST_SHARE = 10**12
@@ -39,6 +41,7 @@ class Values(NamedTuple):
     weights: Times | None
     release: Times | None
     setups: Times | None
+    waits: Times | None
     timeline: Timeline | None
 
 
@@ -59,7 +62,9 @@ def read_values(jobs: Jobs) -> Values:
     ]
     lengths = [column for column in timed if not any(map(looks_like_date, column.values[:1]))] or times
     counted = [without_signs(used[role]) for role in (Role.WEIGHT, Role.QUANTITY) if role in used]
-    clock = Clock(lengths, options, options.decimal_mark or decimal_mark_of([*lengths, *counted]))
+    counted += [used[Role.WAIT]] if Role.WAIT in used else []
+    mark = options.decimal_mark or decimal_mark_of([*lengths, *counted])
+    clock = Clock(lengths, options, mark, counts_all=jobs.counts_the_clock)
     dates = Dates(clock, jobs.start, [column for column in (jobs.due, used.get(Role.RELEASE)) if column])
 
     processing = _processing(jobs, clock, times)
@@ -74,17 +79,41 @@ def read_values(jobs: Jobs) -> Values:
             jobs.table.note(
                 f"a job costs its weight times its tardiness, which is not counted in {rate.name}"
             )
-    if len(jobs) and options.hours and options.start is None and not dates.has_read:
+    if len(jobs) and clock.hours and options.start is None and not dates.has_read:
         ask_start(times[0], "there are working hours")
-    if len(jobs) and (options.hours or dates.has_read) and clock.unit_of(times[0]) is None:
+    if len(jobs) and (clock.hours or dates.has_read) and clock.unit_of(times[0]) is None:
         clock.ask_unit(times[0], "to place the jobs on the calendar, their times need a unit")
     for column in (used[role] for role in (Role.WEIGHT, Role.SETUP, Role.RELEASE) if role in used):
         if any(f", {column.label}: " in problem for problem in jobs.table.findings.problems):
             column.refuse(f"to plan without it, give {options.flags_for(column.without().options)}")
     _warn_of_odd_times(jobs, least(processing), due)
-    return Values(
-        dates, processing, due.times, weights, release, setups, _timeline(jobs, dates, processing, due)
-    )
+    _check_days(jobs, clock, times[0])
+    waits = _waits(jobs, clock, times[0]) if Role.WAIT in used else None
+    timeline = _timeline(jobs, dates, processing, due)
+    return Values(dates, processing, due.times, weights, release, setups, waits, timeline)
+
+
+def _check_days(jobs: Jobs, clock: Clock, work: Column) -> None:
+    """Only the hours of the whole shop say how long a day of work is."""
+    has_own_hours = any(each.values.values for each in jobs.plant.hours)
+    if has_own_hours and clock.hours is None and clock.unit_of(work) in (DAYS, WEEKS, WORKING_DAYS):
+        work.refuse("beside hours by machine, a day of work has no one length; give the times in hours")
+    if jobs.options.closed and not (clock.hours or has_own_hours):
+        raise UsageError('--closed needs --hours; round the clock is --hours "Mon-Sun 00:00-24:00"')
+
+
+def _waits(jobs: Jobs, clock: Clock, work: Column) -> Times:
+    """A wait goes on while the shop is closed, so a day of it has 24 hours."""
+    column = jobs.used[Role.WAIT].with_blanks()
+    waits = clock.round_the_clock().lengths(column, "a wait")
+    clock.check_units(column, work, fit=True)
+    followed = jobs.operations.followed if jobs.operations else set()
+    lead = jobs.operations.lead if jobs.operations else range(len(jobs))
+    if any(lead[row] not in followed for row in np.flatnonzero(waits).tolist()):
+        jobs.table.note("a wait after a job's last step does not count, since nothing follows it")
+    if jobs.finished:
+        jobs.table.note("any wait after a finished step counts as over")
+    return waits
 
 
 def _processing(jobs: Jobs, clock: Clock, columns: list[Column]) -> Times:
@@ -135,12 +164,17 @@ def _product(times: Times, factors: Times) -> Times:
 
 
 def _due(jobs: Jobs, dates: Dates, work: Column, processing: Times) -> Moments:
-    whole = jobs.due.with_blanks() if jobs.options.blank_due else jobs.due
-    filled = [job for job, cell in enumerate(whole.cells) if cell is not None]
+    whole, operations = jobs.due, jobs.operations
+    if jobs.options.blank_due or operations or jobs.options.promise:
+        whole = whole.with_blanks()
+    rows = sorted(operations.last) if operations else range(len(jobs))
+    filled = [job for job in rows if whole.cells[job] is not None]
     column = whole if len(filled) == len(jobs) else whole.taken(filled)
-    if column is not whole and not jobs.options.blank_due:
+    if len(filled) < len(rows) and not jobs.options.blank_due:
         never = Answer("If a job without a due date is never late", blank_due="never")
-        whole.ask("the cell is blank", never, job=whole.cells.index(None))
+        for job in (job for job in rows if whole.cells[job] is None and _needs_due_date(jobs, job)):
+            whole.ask("the cell is blank", never, job=job)
+            break
     due = dates.read(column, due=True)
     if not due.dates and filled:
         _check_due_numbers(dates.clock, column, work, due.times, least(processing))
@@ -158,6 +192,11 @@ def _due(jobs: Jobs, dates: Dates, work: Column, processing: Times) -> Moments:
         _DIGITS_BEYOND_THE_CALENDAR if jobs.options.start else _DIGITS_OF_NEVER, len(f"{reach:.0f}") + 3
     )
     return Moments(scattered(due.times, filled, len(jobs), 10**digits - 1), [])
+
+
+def _needs_due_date(jobs: Jobs, job: int) -> bool:
+    is_promised = plain_spelling(jobs.names[job]) == plain_spelling(jobs.options.promise)
+    return not is_promised and not (jobs.operations and job in jobs.operations.followed)
 
 
 def _check_due_numbers(clock: Clock, column: Column, work: Column, due: Times, processing: Times) -> None:
@@ -194,9 +233,10 @@ def _release(jobs: Jobs, dates: Dates, dated: bool) -> Times | None:
 
 
 def _warn_of_odd_times(jobs: Jobs, processing: Times, due: Moments) -> None:
+    last = np.array(sorted(jobs.operations.last), int) if jobs.operations else np.arange(len(jobs))
     if len(jobs) > 1 and not processing.any():
         jobs.table.warn(f"every processing time in {jobs.times[0].label} is 0")
-    elif len(jobs) > 1 and np.all(processing > due.times):
+    elif len(last) > 1 and np.all(processing[last] > due.times[last]):
         check = "--start and the unit" if due.dates else "that both are the right columns, and in one unit"
         jobs.table.warn(
             f"every job is late even if it runs first: {jobs.times[0].label} always exceeds "
@@ -218,7 +258,8 @@ def _timeline(jobs: Jobs, dates: Dates, processing: Times, due: Moments) -> Time
         cell for at, cell in zip(due.dates, jobs.due.cells, strict=False) if at.time() == time() and cell
     ]
     has_days = jobs.options.due_time_of_day == _DAY and dates.has_whole_days
-    timeline = Timeline(start, length, clock.hours, due.dates, has_days or all(map(is_end_of_day, typed)))
+    hours = None if clock.counts_all else clock.hours
+    timeline = Timeline(start, length, hours, due.dates, has_days or all(map(is_end_of_day, typed)))
     if timeline.hours and start.dst() is not None:
         _check_shifts(
             jobs.times[0], timeline, due.times.min(initial=0), np.nansum(least(processing), dtype=float)
@@ -238,8 +279,6 @@ def _check_shifts(column: Column, timeline: Timeline, earliest: float, latest: f
         return
     for hour in (day + count * _HOUR for day in changing for count in range(24)):
         if hour.utcoffset() != (hour + _HOUR).utcoffset() and timeline.hours.until(hour, [hour + _HOUR])[0]:
-            naive = timeline.start.replace(tzinfo=None).isoformat(timespec="minutes")
-            doubt = (
-                f"the clocks change for summer time during a shift on {hour.date()}, which Horda cannot count"
-            )
-            column.ask(doubt, Answer("To count that shift by the clock", start=naive))
+            doubt = f"the clocks change for summer time during a shift on {hour.date()}"
+            answer = Answer("To count the hours as they pass, and lateness round the clock", lateness="clock")
+            column.ask(f"{doubt}, which working time cannot count", answer)

@@ -50,6 +50,8 @@ class Factory(NamedTuple):
     """How many operations are pinned to it."""
     first_copy: Ints
     """By tool: the number of its first copy. One more entry closes the last."""
+    copy_free_from: Ints
+    """By copy."""
 
 
 def factory_of(jobs: Ticks) -> Factory:
@@ -79,6 +81,7 @@ def factory_of(jobs: Ticks) -> Factory:
         first_shift=first_shift,
         pins=np.bincount(given.machine[pinned], minlength=machines),
         first_copy=np.append(0, jobs.tools.copies.cumsum() if jobs.tools else none),
+        copy_free_from=jobs.tools.free_from if jobs.tools else none,
     )
     _follow_links(factory, np.bincount(later, minlength=n))
     return factory

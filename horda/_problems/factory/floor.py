@@ -55,10 +55,11 @@ def new_floor(factory: Factory) -> FactoryFloor:
     operations, machines = factory.operations, np.zeros(len(factory.first_shift), MACHINE_STATE)
     machines["free"], machines["type"] = factory.shop.free_from, factory.shop.set_up_for
     machines["shift"] = factory.first_shift
+    tools = np.arange(len(factory.first_copy) - 1).repeat(np.diff(factory.first_copy))
     return FactoryFloor(
         machines=machines,
-        copy_free=np.zeros(factory.first_copy[-1], np.int64),
-        first_free=factory.first_copy[:-1].copy(),
+        copy_free=factory.copy_free_from.copy(),
+        first_free=np.lexsort((factory.copy_free_from, tools))[factory.first_copy[:-1]],
         awaited=operations["end_predecessor"] - operations["first_predecessor"],
         machine=np.full(len(operations), UNPLACED),
         finish=np.zeros(len(operations), np.int64),

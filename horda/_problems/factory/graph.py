@@ -28,7 +28,7 @@ NODE = np.dtype(
         *((name, np.int64) for name in ("tool_free", "tool_latest", "kept_free", "kept_latest")),
     ],
 )
-"""An operation, or the beginning of a machine, or the end of every list.
+"""An operation, or the beginning of a machine, or the end of every list, or a copy of a tool that is held.
 
 - `before` and `after` are its neighbours on the machine, and `tool_before` and `tool_after` on the tool.
 - `predecessor` and `successor` are the first that it is linked to. It `joins` or `forks` if there are more.
@@ -45,7 +45,7 @@ NO_GATE = -1
 
 class PlanGraph(NamedTuple):
     nodes: Any
-    """The operations, then the beginning of each machine, and then the node `end`."""
+    """The operations, the beginning of each machine, the node `end`, and each copy that is held at first."""
     order: Any
     end: int
     has_setups: bool
@@ -57,7 +57,9 @@ class PlanGraph(NamedTuple):
 
 def graph_of(jobs: Ticks, factory: Factory, plan: Plan) -> PlanGraph:
     n, machines = len(plan.order), len(factory.first_shift)
-    nodes, end = np.zeros(n + machines + 1, NODE), n + machines
+    held, end = np.flatnonzero(factory.copy_free_from), n + machines
+    nodes = np.zeros(end + 1 + len(held), NODE)
+    nodes["finish"][end + 1 :] = factory.copy_free_from[held]
     for name in "before", "after", "predecessor", "successor", "tool_before", "tool_after":
         nodes[name] = end
     nodes["gate"] = NO_GATE
@@ -68,8 +70,28 @@ def graph_of(jobs: Ticks, factory: Factory, plan: Plan) -> PlanGraph:
     order = plan.order.astype(np.uint32)
     graph = PlanGraph(nodes, order, end, jobs.setups is not None, jobs.calendars is not None)
     nodes["machine"][:n] = plan.machine
-    _link(factory, graph, np.arange(n, end), np.full(len(factory.first_copy) - 1, end))
+    last_holder = np.full(len(factory.first_copy) - 1, end)
+    if len(held):
+        _link_held_copies(factory, graph, factory.first_copy.searchsorted(held, "right") - 1, last_holder)
+    _link(factory, graph, np.arange(n, end), last_holder)
     return graph
+
+
+@kernel
+def _link_held_copies(factory: Factory, graph: PlanGraph, tools: Any, last_holder: Any) -> None:
+    """Each stands at the head of its tool's list, like an operation that is not in the order."""
+    for at in range(len(tools)):
+        each = graph.end + 1 + at
+        _append_holder(factory, graph, each, tools[at], last_holder)
+        pass_tool_on(graph.nodes, each)
+
+
+@inline_step
+def _append_holder(factory: Factory, graph: PlanGraph, each: int, tool: int, last_holder: Any) -> None:
+    node = graph.nodes[each]
+    node.copies = factory.first_copy[tool + 1] - factory.first_copy[tool]
+    node.tool_before, last_holder[tool] = last_holder[tool], each
+    graph.nodes[node.tool_before].tool_after = each
 
 
 @kernel
@@ -92,9 +114,7 @@ def _link(factory: Factory, graph: PlanGraph, last_on_machine: Any, last_holder:
             node.lag = factory.operations[node.predecessor].wait
         node.joins = operation.end_predecessor > operation.first_predecessor + 1
         if operation.tool != NO_TOOL:
-            node.copies = factory.first_copy[operation.tool + 1] - factory.first_copy[operation.tool]
-            node.tool_before, last_holder[operation.tool] = last_holder[operation.tool], each
-            nodes[node.tool_before].tool_after = each
+            _append_holder(factory, graph, each, operation.tool, last_holder)
 
 
 @inline_step

@@ -27,10 +27,8 @@ def shifts_of(jobs: Ticks) -> tuple[Shifts, Ints]:
     """All shifts, and the index of each machine's first."""
     by_machine, firsts = [], [1]
     for machine, free_from in enumerate(jobs.free_from.tolist()):
-        closes = opens = np.zeros(0, np.int64)
-        if calendars := jobs.calendars:
-            periods = slice(*calendars.first_period[machine : machine + 2])
-            closes, opens = calendars.closes[periods], calendars.opens[periods]
+        closed = jobs.closed(machine)
+        closes, opens = closed.starts, closed.ends
         over = closes.searchsorted(free_from, "right")
         begins = max(free_from, opens[:over].max(initial=0))
         shifts = np.zeros(len(closes) - over + 2, SHIFT)

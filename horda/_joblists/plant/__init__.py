@@ -1,0 +1,1 @@
+"""The tables that go with a job list, and their flags: machines, hours, downtime, tools and links."""

@@ -1,0 +1,1 @@
+"""Jobs of several steps: a row for each step, the steps of each job in order, and the links between them."""
