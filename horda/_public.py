@@ -3,6 +3,7 @@
 import horda.learning as learning
 import horda.methods as methods
 from horda._api.precompile import precompile
+from horda._api.promise import Promise, promise
 from horda._api.read import read, read_all
 from horda._api.schedule import Schedule
 from horda._api.solve import lower_bound, solve
@@ -40,6 +41,7 @@ __all__ = [
     "JobList",
     "Machine",
     "Model",
+    "Promise",
     "Schedule",
     "UsageError",
     "__version__",
@@ -48,6 +50,7 @@ __all__ = [
     "lower_bound",
     "methods",
     "precompile",
+    "promise",
     "read",
     "read_all",
     "solve",

@@ -14,6 +14,12 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from horda._explaining.answers import Answers
+    from horda._explaining.causes import Explanation
+    from horda._explaining.explained import ExplainedPlan
+    from horda._explaining.load import Load
+    from horda._explaining.what_if import WhatIf
+
 
 @dataclass(init=False, repr=False, eq=False)
 class Schedule(Solution):
@@ -94,13 +100,51 @@ class Schedule(Solution):
         require_package("pandas", "Schedule.to_frame")
         import pandas as pd
 
+        return pd.DataFrame(self._explained.table)
+
+    def load(self) -> list["Load"]:
+        """Return each machine's running, setup, idle and closed time, by week if the jobs have a start."""
+        return self._answers.load
+
+    def bottleneck(self) -> "Load":
+        """Return the load over all weeks of the machine that is busy for the most of its open time."""
+        return self._answers.bottleneck
+
+    def why_late(self, job: Any = None) -> list["Explanation"]:
+        """Split the time of each late job by its causes, the worst job first. Or that of any one job.
+
+        Examples
+        --------
+        >>> (late,) = Schedule(Instance([4, 2], [4, 5]), [0, 1]).why_late()
+        >>> [(cause.reason, cause.time, cause.behind) for cause in late.causes]
+        [('machine', 4, (0,)), ('work', 2, ())]
+        """
+        answers = self._answers
+        return answers.explanations(answers.late if job is None else [self._explained.jobs._last_of(job)])
+
+    def compare(self, previous: "Schedule | None" = None) -> "WhatIf":
+        """Say which jobs have become punctual or late by the clock, and by how much.
+
+        The other plan is by default the one that the jobs were read with as ``previous``.
+        """
+        if isinstance(previous, Schedule):
+            return self._answers.since(previous._answers)
+        if previous is not None or (found := self._answers.since_previous) is None:
+            raise UsageError("compare needs another Schedule, or jobs that were read with previous=.")
+        return found
+
+    @property
+    def _explained(self) -> "ExplainedPlan":
         from horda._explaining.explained import explain
 
-        return pd.DataFrame(explain(self).table)
+        return explain(self)
+
+    @property
+    def _answers(self) -> "Answers":
+        return self._explained.answers
 
     def plot(self) -> "Figure":
         """Return the Gantt chart as a Matplotlib figure, which a notebook shows and ``savefig`` saves."""
-        from horda._explaining.explained import explain
         from horda._output.gantt import draw_gantt
 
-        return draw_gantt([explain(self)])
+        return draw_gantt([self._explained])

@@ -1,10 +1,11 @@
 """The subcommand solve."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 import click
 
@@ -14,7 +15,7 @@ from horda._base.errors import UsageError
 from horda._cli.flags import PATH, option, parse_size
 from horda._cli.reading import with_reader_flags
 from horda._cli.running import discard
-from horda._explaining.explained import ExplainedPlan
+from horda._explaining.explained import ExplainedPlan, explain
 from horda._joblists.options import ReadOptions
 from horda._joblists.reader import load
 from horda._kernels.threads import cores
@@ -29,6 +30,9 @@ from horda._output.terminal import say, warn
 from horda._output.text import changes_text, groups_text, plan_text
 from horda._solving.search import Search
 from horda._solving.spec import NAMES, parse_method
+
+if TYPE_CHECKING:
+    from horda._solving.promising import Promising
 
 _MOST_THREADS = 16  # More would wait for one another at the GIL, between kernels.
 
@@ -98,6 +102,12 @@ def solve(
     if guide is not None and not spec.uses_model:
         warn(f"the method {spec.name} uses no model, so --model has no effect")
 
+    if reading.promise is not None and sum(map(len, lists.values())) > 1:
+        raise UsageError(
+            f"--promise is for one job list, and {file} holds several; leave out --by, or --select one"
+        )
+
+    searching = partial(Search, method=method, model=guide, seed=seed, threads=threads, memory_limit=memory)
     plans: list[ExplainedPlan] = []
     for number, groups in lists.items():
         for jobs in groups:
@@ -105,10 +115,9 @@ def solve(
                 unwritten = ", so no file was written" if keep_going else ""
                 say(f"The remaining job lists were not solved{unwritten}.")
                 raise KeyboardInterrupt
-            search = Search(jobs, method, time_limit, guide, seed=seed, threads=threads, memory_limit=memory)
-            solution, stopped = _run(search)
+            solution, stopped = _run(_search_for(jobs, reading.promise, time_limit, searching))
             gap = "\n" if plans else ""
-            plans.append(plan := ExplainedPlan(jobs, solution, number))
+            plans.append(plan := explain(solution, number))
             _show(as_json_line(plan) if as_json else gap + plan_text(plan), keep_going)
             if plan.changes:
                 _show_changes(plan, as_json, keep_going)
@@ -122,7 +131,17 @@ def solve(
         raise KeyboardInterrupt
 
 
-def _run(search: Search) -> tuple[Solution, bool]:
+def _search_for(
+    jobs: JobList, promised: str | None, time_limit: float | None, searching: Callable[..., Search]
+) -> "Search | Promising":
+    if promised is None:
+        return searching(jobs, time_limit=time_limit)
+    from horda._solving.promising import Promising
+
+    return Promising(jobs, promised, time_limit, searching)
+
+
+def _run(search: "Search | Promising") -> tuple[Solution, bool]:
     """Return the solution, and whether Ctrl-C cut it short."""
     try:
         with showing_progress(search.standing):

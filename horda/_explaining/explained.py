@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,12 @@ from horda._kernels.arrays import Times
 from horda._model.joblist import JobList
 from horda._model.jobs import ONE_STAGE, WEIGHTS
 from horda._model.solution import Solution
+from horda._model.spans import Spans
 from horda._model.timeline import Timeline
 from horda._model.units import find_unit
+
+if TYPE_CHECKING:
+    from horda._explaining.answers import Answers
 
 _MOST_NOISE = 1e-6
 
@@ -50,7 +54,7 @@ class ExplainedPlan:
     @cached_property
     def columns(self) -> dict[str, list[Any]]:
         """One value for each job, first job first, under the names that files use."""
-        order = self.solution.order
+        order, labels = self.solution.order, self.labels
         times = {
             "processing": self._processing,
             "due": self.jobs.due,
@@ -60,7 +64,7 @@ class ExplainedPlan:
         }
         columns: dict[str, list[Any]] = {
             "position": list(range(1, len(order) + 1)),
-            **self._names,
+            **{key: labels[key] for key in ("job", "step") if key in labels},
             **{title: self._all_settled(values[order]) for title, values in times.items()},
         }
         for row in np.flatnonzero(np.isnan(self.jobs.due[order])).tolist():
@@ -68,16 +72,30 @@ class ExplainedPlan:
         if self.jobs.weights is not None:
             costs = np.where(columns["tardiness"], self.solution._costs[order], 0)
             columns |= {"weight": self.jobs.weights[order].tolist(), "cost": costs.tolist()}
+        if "machine" in labels:
+            columns["machine"] = labels["machine"]
         if self.is_shop:
-            names = [machine.name for machine in self.jobs.machines]
-            columns["machine"] = [names[machine] for machine in self.solution.machine[order]]
             columns["setup"] = self._all_settled(self.solution.setup[order])
+        if "tool" in labels:
+            columns["tool"] = labels["tool"]
         try:
             return columns | (self._on_calendar(columns, self.timeline) if self.timeline else {})
         except OverflowError:
             raise UsageError(
                 f"{self.title}: counted from --start, its times are beyond the calendar"
             ) from None
+
+    @property
+    def labels(self) -> dict[str, list[Any]]:
+        """The `columns` that name things: the job, and any step, machine and tool."""
+        jobs, machines = self.jobs, None
+        if self.is_shop or jobs._machine_names:
+            names = jobs._machine_names or [machine.name for machine in jobs.machines]
+            machines = [names[machine] for machine in self.solution.machine.tolist()]
+        found = {"job": jobs._job_names, "step": jobs._step_names, "machine": machines, "tool": jobs.tools}
+        return {
+            key: [own[each] for each in self.solution.order] for key, own in found.items() if own is not None
+        }
 
     @property
     def is_shop(self) -> bool:
@@ -87,7 +105,8 @@ class ExplainedPlan:
     @cached_property
     def queues(self) -> list[MachineRows]:
         """One for each machine. A group's machine goes by the name of the group."""
-        names, group = [str(machine.name) for machine in self.jobs.machines], self.jobs.group
+        names = self.jobs._machine_names or [str(machine.name) for machine in self.jobs.machines]
+        group = self.jobs.group
         if group is not None:
             names = [group] if len(names) == 1 else [f"{group}, {name}" for name in names]
         queues = [MachineRows(name, []) for name in names]
@@ -99,7 +118,9 @@ class ExplainedPlan:
     def types(self) -> list[str] | None:
         """Each job's type, as in `columns`. None if there are none, or each job is just its own."""
         types, names = self.jobs.setup_types, self.jobs.type_names
-        if types is None or names is None or [names[kind] for kind in types] == list(range(len(types))):
+        if types is None or names is None or set(names) == {""}:
+            return None
+        if [names[kind] for kind in types] == list(range(len(types))):
             return None
         return [str(names[kind]) for kind in types[self.solution.order].tolist()]
 
@@ -132,7 +153,12 @@ class ExplainedPlan:
     @cached_property
     def late_jobs(self) -> int:
         """How many jobs miss their due dates."""
-        return sum(tardiness > 0 for tardiness in self.columns["tardiness"])
+        late = [
+            job
+            for job, tardiness in zip(self.job_numbers, self.columns["tardiness"], strict=True)
+            if tardiness
+        ]
+        return len(set(late))
 
     @property
     def total_tardiness(self) -> int | float:
@@ -167,8 +193,55 @@ class ExplainedPlan:
 
     @property
     def job_count(self) -> int:
-        """Among linked operations, each due date stands for one job."""
-        return len(self.jobs) if self.jobs._links is None else int(np.count_nonzero(~np.isnan(self.jobs.due)))
+        """Among linked operations without labels, each due date stands for one job."""
+        if self.jobs._links is not None and self.jobs.jobs is None:
+            return int(np.count_nonzero(~np.isnan(self.jobs.due)))
+        return len(set(self.job_numbers))
+
+    @cached_property
+    def job_numbers(self) -> list[int]:
+        """As in `columns`: a number that the steps of one job share. Jobs count from 0, as they begin."""
+        if self.jobs.jobs is None or self.jobs._step_names is None:
+            return list(range(len(self.jobs)))
+        numbers: dict[Any, int] = {}
+        return [numbers.setdefault(label, len(numbers)) for label in self.columns["job"]]
+
+    @cached_property
+    def row_of(self) -> list[int]:
+        """By operation: where it stands in `columns`."""
+        return np.argsort(self.solution.order).tolist()
+
+    @cached_property
+    def links(self) -> list[tuple[int, int]]:
+        """The earlier and the later operation of each, by their rows."""
+        if (links := self.jobs._links) is None:
+            return []
+        rows = np.array(self.row_of)
+        return list(zip(rows[links.earlier].tolist(), rows[links.later].tolist(), strict=True))
+
+    @property
+    def setup_finish(self) -> Times:
+        """By operation. A setup pauses while its machine is closed."""
+        ticks, table = self.jobs._ticks, self.solution._timetable
+        finish = table.setup_start + table.setup
+        for machine, sequence in enumerate(self.solution._plan.sequences(len(ticks.free_from))):
+            closed, own = ticks.closed(machine), sequence[table.setup[sequence] > 0]
+            finish[own] = closed.reached(closed.outside(table.setup_start[own]) + table.setup[own])
+        return self.jobs._scale.times(finish)
+
+    @property
+    def closed(self) -> list[Spans]:
+        """By machine, in the unit of the jobs."""
+        periods, times = map(self.jobs._ticks.closed, range(len(self.jobs.machines))), self.jobs._scale.times
+        return [Spans(times(each.starts), times(each.ends)) for each in periods]
+
+    @cached_property
+    def answers(self) -> "Answers":
+        from horda._explaining.answers import Answers
+        from horda._explaining.gauge import Gauge
+
+        machines = [queue.name for queue in self.queues]
+        return Answers(self.jobs, self.solution, Gauge(self.jobs, self.timeline), self.columns, machines)
 
     @property
     def late_even_if_first(self) -> list[bool] | None:
@@ -186,7 +259,8 @@ class ExplainedPlan:
         from horda._replanning.moves import moved_jobs
 
         moved, known = len(moved_jobs(earlier, self.solution.sequences)), len(earlier.known)
-        return Changes(moved, known, len(jobs) - known, earlier.gone, jobs.objective(jobs.previous))
+        cost = jobs.objective(jobs._previous_plan or jobs.previous)
+        return Changes(moved, known, len(jobs) - known, earlier.gone, cost)
 
     @property
     def worst_tardiness(self) -> int | float:
@@ -222,16 +296,14 @@ class ExplainedPlan:
     @property
     def is_round_the_clock(self) -> bool:
         """Whether work is taken to go on day and night, for want of working hours."""
+        if self.has_hours_on_the_clock:
+            return False
         return self.jobs._round_the_clock or (self.timeline is not None and self.timeline.hours is None)
 
     @property
-    def _names(self) -> dict[str, list[Any]]:
-        """The column "job", and "operation" beside it if the operations have their jobs' labels."""
-        order, labels = self.solution.order, self.jobs.jobs
-        names = [self.jobs.names[each] for each in order]
-        if labels is None:
-            return {"job": names}
-        return {"job": [labels[each] for each in order], "operation": names}
+    def has_hours_on_the_clock(self) -> bool:
+        """Whether machines have working hours, and times count their closed hours too."""
+        return self.jobs._known_until is not None
 
     @property
     def _processing(self) -> Times:
@@ -250,7 +322,8 @@ class ExplainedPlan:
         given = timeline.due if timeline.hours else ()
         due: list[datetime | None]
         if given:
-            due = [given[job] for job in self.solution.order]
+            dated = zip(self.solution.order, columns["due"], strict=True)
+            due = [None if time is None else given[job] for job, time in dated]
         else:
             moments = iter(timeline.due_moments([time for time in columns["due"] if time is not None]))
             due = [None if time is None else next(moments) for time in columns["due"]]

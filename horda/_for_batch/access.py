@@ -4,6 +4,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
+from horda._explaining.explained import explain
 from horda._kernels.cache import holds_kernels
 from horda._kernels.limits import Limits
 from horda._learning.design import Design
@@ -12,6 +13,7 @@ from horda._learning.model import Model
 from horda._model.instance import Instance
 from horda._model.joblist import JobList
 from horda._model.jobs import Features, Ticks
+from horda._model.solution import Solution
 from horda._problems.catalogue import problem_named
 from horda._problems.tardiness.exact import curves
 
@@ -32,6 +34,11 @@ def features_of(instance: Instance) -> Features:
 def numbered(instance: Instance) -> JobList:
     """The same jobs, each with its index for a name."""
     return JobList._numbered(instance)
+
+
+def labels_of(schedule: Solution) -> dict[str, list[Any]]:
+    """Those of the columns job, step, machine and tool that its files would have."""
+    return explain(schedule).labels
 
 
 def implied_by(jobs: JobList) -> frozenset[str]:

@@ -116,6 +116,8 @@ class Table:
     """Once each job's row has been repeated for its steps: the columns that hold for the whole job."""
     known: dict[Role, int] = field(default_factory=dict)
     """The columns whose roles that has settled."""
+    keys: Sequence[int] = ()
+    """The columns by which each job has found its routing."""
     shares_routings: bool = False
     """Whether the steps are those of a product, and not of one order."""
     unusable: dict[int, UsageError] = field(default_factory=dict)

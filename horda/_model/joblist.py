@@ -1,11 +1,15 @@
 """A job list: an instance, with the names and units that its file gave."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from horda._base.errors import UsageError
+from horda._base.frozen import FrozenArray
 from horda._model.instance import Instance
 from horda._model.plan import Plan
 from horda._model.timeline import Timeline
@@ -31,6 +35,13 @@ class Earlier(NamedTuple):
     """The `known` jobs, by their starts in it."""
     outcomes: Mapping[int, Outcome] = MappingProxyType({})
     """For those that had a due date."""
+
+
+class Promised(NamedTuple):
+    """The operation whose due date was found, and whether that is proven to be the earliest."""
+
+    operation: int
+    is_earliest: bool
 
 
 class JobList(Instance):
@@ -68,6 +79,7 @@ class JobList(Instance):
     previous: list[list[int]] | None = None
     _previous_plan: Plan | None = None  # For a factory, whose sequences do not say who gets a tool first.
     _earlier: Earlier | None = None
+    _promised: Promised | None = None
     _timeline: Timeline | None = None
     _round_the_clock: bool = False  # Whether a day was taken to have 24 hours of work.
     _implied: frozenset[str] = frozenset()  # What shaped the jobs although no option named it.
@@ -121,6 +133,45 @@ class JobList(Instance):
     def _step_names(self) -> list[Any] | None:
         """By operation, if jobs have steps. Beside labels of jobs, an instance's names are those of steps."""
         return self.steps or (None if self._job_names == self.names else self.names)
+
+    def _operations_of(self, job: Any) -> list[int]:
+        """Letter case counts only if it must."""
+        names = self._job_names
+        found = [each for each, name in enumerate(names) if name == job]
+        found = found or [
+            each for each, name in enumerate(names) if str(name).casefold() == str(job).casefold()
+        ]
+        if not found:
+            raise UsageError(
+                f'{self.source or "The instance"} has no job "{job}" that is still to be planned.'
+            )
+        return found
+
+    def _last_of(self, job: Any) -> int:
+        """The operation that ends a job."""
+        own, links = self._operations_of(job), self._links
+        followed = set() if links is None else set(links.earlier[np.isin(links.later, own)].tolist())
+        *others, last = (each for each in own if each not in followed)
+        if others:
+            raise UsageError(
+                f'{self.source or "The instance"} has {len(others) + 1} jobs that are named "{job}".'
+            )
+        return last
+
+    def _with_due(self, operation: int, tick: int) -> "JobList":
+        """A copy in which one operation has another due date, and a weight above 0."""
+        jobs, is_chosen, time = copy.copy(self), np.arange(len(self)) == operation, self._scale.times(tick)
+        weights = self._ticks.weights
+        jobs._ticks = self._ticks._replace(
+            due=np.where(is_chosen, tick, self._ticks.due),
+            weights=None if weights is None else np.maximum(weights, is_chosen),
+        )
+        jobs._arrays = self._arrays | {"due": FrozenArray(np.where(is_chosen, time, self.due))}
+        if (timeline := self._timeline) and timeline.due:
+            moments = list(timeline.due)
+            moments[operation] = timeline.due_moments([time])[0]
+            jobs._timeline = timeline._replace(due=moments)
+        return jobs
 
     def __repr__(self) -> str:
         group = "" if self.group is None else f" for {self.group}"

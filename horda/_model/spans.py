@@ -35,6 +35,14 @@ class Spans:
         beyond = np.append(0, self.ends)[begun] - times
         return self._before[begun] - np.where(begun > 0, beyond.clip(min=0), 0)
 
+    def outside(self, times: Times) -> Times:
+        """How much of the time up to each moment they leave."""
+        return times - self.covered(times)
+
+    def reached(self, amounts: Times) -> Times:
+        """The first moment up to which they leave each amount of time."""
+        return amounts + self._before[(self.starts - self._before[:-1]).searchsorted(amounts)]
+
     def pairs(self) -> list[tuple[Any, Any]]:
         return list(zip(self.starts.tolist(), self.ends.tolist(), strict=True))
 

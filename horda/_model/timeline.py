@@ -31,6 +31,13 @@ class Timeline(NamedTuple):
         moments = [start + timedelta(0, second) for second in seconds]
         return moments if start is self.start else [at.astimezone(self.start.tzinfo) for at in moments]
 
+    def times(self, moments: Sequence[datetime]) -> list[float]:
+        """The other way round."""
+        length = float(self.unit_seconds)
+        if self.hours is not None:
+            return [seconds / length for seconds in self.hours.until(self.start, moments)]
+        return [(steady(moment) - steady(self.start)).total_seconds() / length for moment in moments]
+
     def due_moments(self, times: Sequence[float]) -> list[datetime]:
         """Return the `moments` of due dates. One such as 999999999, for "never", is the calendar's end."""
         try:

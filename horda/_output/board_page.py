@@ -1,12 +1,14 @@
 """The board as one HTML page. Its script draws the bars, and takes the details from the page's tables."""
 
 from collections.abc import Sequence
+from itertools import accumulate, zip_longest
 from typing import Any
 
 import numpy as np
 
 from horda._explaining.explained import ExplainedPlan
 from horda._output import board
+from horda._output.answers import answer_tables
 from horda._output.lists import ListColumn, Listing, as_text, lists_of
 from horda._output.own_files import MAKER
 from horda._output.page import fill_page
@@ -19,8 +21,10 @@ _LONGEST_UNBROKEN_WORD = 12
 def board_page(plans: Sequence[ExplainedPlan], pictures: Sequence[bytes]) -> bytes:
     """Return the page. The pictures, in SVG, stand in for the script's board on paper and without scripts."""
     lists, laid_out = lists_of(plans), board.board_of(plans)
-    tables = [_table(lists.late, "late")] if lists.late.jobs else []
-    tables += [_table(listing, f"machine-{row}") for row, listing in enumerate(lists.machines)]
+    tables = [_table(lists.late, "late", lists.late.jobs)] if lists.late.jobs else []
+    for number, (remark, listing, operations) in enumerate(answer_tables(plans)):
+        tables.append(_table(listing, f"answer-{number}", operations, remark))
+    tables += [_table(listing, f"machine-{row}", listing.jobs) for row, listing in enumerate(lists.machines)]
     return fill_page(
         __package__,
         "board.html",
@@ -29,13 +33,23 @@ def board_page(plans: Sequence[ExplainedPlan], pictures: Sequence[bytes]) -> byt
         summary=summary(plans),
         unit=printable(plans[0].unit),
         pictures=pictures,
-        board=_for_the_script(laid_out),
+        board=_for_the_script(laid_out, _links(plans), lists.marked),
+        closed=laid_out.closed_label,
         fills=laid_out.fills,
         tables=tables,
     )
 
 
-def _for_the_script(laid_out: board.Board) -> dict[str, Any]:
+def _links(plans: Sequence[ExplainedPlan]) -> list[tuple[int, int]]:
+    firsts = accumulate((len(plan.jobs) for plan in plans), initial=0)
+    return [
+        (first + one, first + other)
+        for first, plan in zip(firsts, plans, strict=False)
+        for one, other in plan.links
+    ]
+
+
+def _for_the_script(laid_out: board.Board, links: list[tuple[int, int]], late: set[int]) -> dict[str, Any]:
     """Places are shares of the ruler's length."""
     ruler, bars = laid_out.ruler, laid_out.bars
 
@@ -51,27 +65,36 @@ def _for_the_script(laid_out: board.Board) -> dict[str, Any]:
         "rows": laid_out.rows,
         "freeFrom": shares(laid_out.free_from),
         "closed": shares(ruler.closed),
+        "ownClosed": list(
+            zip(laid_out.closed[:, 0].astype(int).tolist(), shares(laid_out.closed[:, 1:]), strict=True)
+        ),
+        "links": links,
         "days": marks(ruler.days()),
         "times": marks(ruler.times()),
         "colours": {"late": board.LATE, "setup": board.SETUP, "closed": board.CLOSED, "idle": board.IDLE},
         "jobs": {key: shares(values) for key, values in places.items()}
         | {"row": bars.row.tolist(), "name": list(bars.name), "fill": list(bars.fill)}
-        | {"late": (bars.tardiness > 0).astype(int).tolist()},
+        | {"late": (bars.tardiness > 0).astype(int).tolist(), "order": bars.order.tolist()}
+        | {"ofLateOrder": [int(job in late) for job in range(len(bars.row))]},
     }
 
 
-def _table(listing: Listing, anchor: str) -> dict[str, Any]:
-    """The job comes first, because a narrow screen keeps that column in view."""
+def _table(listing: Listing, anchor: str, bars: list[int] | None, remark: str = "") -> dict[str, Any]:
+    """The job comes first, because a narrow screen keeps that column in view.
+
+    ``bars`` has the one that each row is about, if any.
+    """
     columns = sorted(listing.columns, key=lambda column: column.title != "Job")
     header = [printable(column.title) for column in columns]
     cells = [_texts(column, listing.jobs) for column in columns]
     return {
         "id": anchor,
         "title": printable(listing.title),
+        "remark": printable(remark),
         "header": header,
         "numeric": [at for at, column in enumerate(columns, 1) if column.kind == "number"],
         "letters": [_unbroken([title, *texts]) for title, texts in zip(header, cells, strict=True)],
-        "rows": list(zip(listing.jobs, zip(*cells, strict=True), strict=True)),
+        "rows": list(zip_longest(bars or (), zip(*cells, strict=True))),
     }
 
 

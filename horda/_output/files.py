@@ -4,7 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date
 from typing import Any
 
 from horda._explaining.explained import ExplainedPlan
@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 
 def as_json_line(plan: ExplainedPlan) -> str:
     """Return one JSON object on one line."""
-    return json.dumps(_document(plan), default=datetime.isoformat)
+    return json.dumps(_document(plan), default=_as_iso)
 
 
 def _result(plan: ExplainedPlan) -> dict[str, Any]:
@@ -42,13 +42,38 @@ def _result(plan: ExplainedPlan) -> dict[str, Any]:
         "worst_tardiness": plan.worst_tardiness,
         "total_setup": plan.total_setup,
         "assumed": assumptions([plan]),
+        "lateness": plan.timeline and ("working time" if plan.timeline.hours else "clock"),
     }
 
 
 def _document(plan: ExplainedPlan) -> dict[str, Any]:
     jobs = [dict(zip(plan.columns, job, strict=True)) for job in zip(*plan.columns.values(), strict=True)]
     remarks = {"notes": plan.jobs.notes, "warnings": plan.jobs.warnings}
-    return {**_result(plan), **remarks, "order": plan.columns["job"], "jobs": jobs}
+    return {**_result(plan), **remarks, **_answers(plan), "order": plan.columns["job"], "jobs": jobs}
+
+
+def _answers(plan: ExplainedPlan) -> dict[str, Any]:
+    answers, changes = plan.answers, plan.changes
+    since, promise = answers.since_previous, answers.promise
+    return {
+        "clock_unit": answers.gauge.unit,
+        "bottleneck": answers.bottleneck.machine,
+        "load": _plain(answers.load),
+        "why_late": _plain(answers.worst_explained),
+        "promise": _plain(promise),
+        "since_previous": _plain(changes) | _plain(since) if changes and since else None,
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Return records as objects."""
+    if hasattr(value, "_asdict"):
+        return {key: _plain(each) for key, each in value._asdict().items()}
+    return list(map(_plain, value)) if isinstance(value, list) else value
+
+
+def _as_iso(day: date) -> str:
+    return day.isoformat()
 
 
 def _rows(plans: list[ExplainedPlan]) -> tuple[list[str], list[list[Any]]]:
@@ -67,7 +92,7 @@ def _rows(plans: list[ExplainedPlan]) -> tuple[list[str], list[list[Any]]]:
 def _json(plans: list[ExplainedPlan]) -> bytes:
     documents = [_document(plan) for plan in plans]
     content = documents if len(plans) > 1 or plans[0].jobs.group is not None else documents[0]
-    return (json.dumps(content, indent=1, default=datetime.isoformat) + "\n").encode()
+    return (json.dumps(content, indent=1, default=_as_iso) + "\n").encode()
 
 
 def _json_lines(plans: list[ExplainedPlan]) -> bytes:

@@ -164,8 +164,8 @@ class _Picture:
             key.append(Patch(**strips.SETUP_LOOK, label="setup"))
         if board.free_from.any():
             key.append(Patch(**strips.BUSY_LOOK, label="not yet free"))
-        if len(board.ruler.closed):
-            key.append(Patch(color=CLOSED, label="closed (shortened)"))
+        if board.closed_label:
+            key.append(Patch(color=CLOSED, label=board.closed_label))
         return key
 
 

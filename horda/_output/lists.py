@@ -4,11 +4,20 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
+from horda._explaining.causes import Explanation
 from horda._explaining.explained import ExplainedPlan
 from horda._model.timeline import LAST_MOMENT
 from horda._output.numbers import day_ended, in_larger_unit, short_unit, show_number
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_MOST_NAMED = 3
+_WAITS = {
+    "material": "material",
+    "wait": "after a step",
+    "predecessor": "job {}",
+    "machine": "{}",
+    "tool": "tool {}",
+}
 
 
 class ListColumn(NamedTuple):
@@ -33,6 +42,8 @@ class Lists(NamedTuple):
     machines: list[Listing]
     late: Listing
     """The worst first."""
+    marked: set[int]
+    """All steps of those."""
 
 
 def lists_of(plans: Sequence[ExplainedPlan]) -> Lists:
@@ -44,32 +55,46 @@ def lists_of(plans: Sequence[ExplainedPlan]) -> Lists:
     for plan in plans:
         queues += [(name, [first + row for row in rows]) for name, rows in plan.queues]
         first += len(plan.jobs)
-    shared = [column for key, column in ours.items() if key != "hopeless"]
+    shared = [column for key, column in ours.items() if key not in ("hopeless", "cause")]
     machines = [Listing(name, [*shared, *own.values()], jobs) for name, jobs in queues]
     machine_of = {job: name for name, jobs in queues for job in jobs}
     ours["machine"] = ListColumn("Machine", "text", [machine_of[job] for job in range(first)])
-    keys = ["due", "finish", "job", "machine", "tardiness", "hopeless", "release", "weight"]
-    if len(queues) == 1:
+    keys = ["due", "finish", "job", "machine", "tardiness", "hopeless", "cause", "release", "weight"]
+    if len(queues) == 1 or "step" in ours:
         keys.remove("machine")
     columns = [*(ours[key] for key in keys if key in ours), *own.values()]
     late = sorted((job for job in range(first) if tardiness[job]), key=lambda job: -tardiness[job])
-    return Lists(machines, Listing("Late orders", columns, late))
+    marked = {job for job, mark in enumerate(ours["late"].values) if mark}
+    return Lists(machines, Listing("Late orders", columns, late), marked)
 
 
 def _our_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
     columns, order = plan.columns, plan.solution.order
-    unit, late = _in_brackets(plan.jobs.unit), columns["tardiness"]
+    unit, late = in_brackets(plan.jobs.unit), columns["tardiness"]
     found = {"setup_start": _setup_starts(plan)} if plan.jobs.setups is not None else {}
-    found |= {key: _times(plan, key) for key in ("start", "finish", "due")} | {
-        "job": ListColumn("Job", "text", list(map(str, columns["job"]))),
-        "late": ListColumn("Late", "text", ["LATE" if time else None for time in late]),
-        "tardiness": ListColumn("Late by", "number", late),
-    }
+    found |= {key: _times(plan, key) for key in ("start", "finish", "due")}
+    found["due"] = found["due"]._replace(values=_of_whole_jobs(plan, found["due"].values))
+    found |= {key: _labels(key.title(), columns[key]) for key in ("job", "step") if key in columns}
+    found["late"] = ListColumn(
+        "Late", "text", _of_whole_jobs(plan, ["LATE" if time else None for time in late])
+    )
+    found["tardiness"] = ListColumn("Late by", "number", late)
+    if plan.links:
+        found["from"] = _neighbours(plan, "Comes from", [(later, earlier) for earlier, later in plan.links])
+        found["to"] = _neighbours(plan, "Goes to", plan.links)
+    if "tool" in columns:
+        found["tool"] = _labels("Tool", columns["tool"])
+    if plan.is_shop:
+        causes = {
+            plan.row_of[each]: main_cause(why)
+            for each, why in zip(plan.answers.late, plan.answers.worst_explained, strict=False)
+        }
+        found["cause"] = ListColumn("Longest wait", "text", [causes.get(row) for row in range(len(late))])
     if (are_hopeless := plan.late_even_if_first) is not None:
         outlooks = ["still late" if each else "on time" for each in are_hopeless]
         found["hopeless"] = ListColumn("If run first", "text", outlooks)
     if plan.types:
-        found["type"] = ListColumn("Type", "text", plan.types)
+        found["type"] = ListColumn("Type", "text", [kind or None for kind in plan.types])
     if plan.jobs.setups is not None:
         found["setup"] = ListColumn(f"Setup{unit}", "number", [time or None for time in columns["setup"]])
     # Under a header that the reader knows, the workbook would hold several job lists and not read back.
@@ -81,14 +106,58 @@ def _our_columns(plan: ExplainedPlan) -> dict[str, ListColumn]:
     return found
 
 
+def _labels(title: str, labels: list[Any]) -> ListColumn:
+    return ListColumn(title, "text", [None if label is None else str(label) for label in labels])
+
+
+def _of_whole_jobs(plan: ExplainedPlan, values: list[Any]) -> list[Any]:
+    """Fill each blank with the value of the last step of its job that has one."""
+    if "step" not in plan.columns:
+        return values
+    pairs = list(zip(plan.job_numbers, values, strict=True))
+    known = {job: value for job, value in pairs if value is not None}
+    return [known.get(job) if value is None else value for job, value in pairs]
+
+
+def _neighbours(plan: ExplainedPlan, title: str, links: list[tuple[int, int]]) -> ListColumn:
+    """The machines of the operations that each is linked to. One of another job has that job's name too."""
+    names, machines, numbers = plan.columns["job"], plan.columns["machine"], plan.job_numbers
+    places: dict[int, list[str]] = {}
+    for row, other in links:
+        is_own = numbers[row] == numbers[other]
+        places.setdefault(row, []).append(
+            str(machines[other]) if is_own else f"{names[other]} on {machines[other]}"
+        )
+    return ListColumn(
+        title, "text", [_first_few(places[row]) if row in places else None for row in range(len(names))]
+    )
+
+
+def _first_few(texts: list[str]) -> str:
+    more = len(texts) - _MOST_NAMED
+    return ", ".join(texts[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def main_cause(explanation: Explanation) -> str | None:
+    """Return what a job waits for longest while the shop is open, in words."""
+    cause = next((each for each in explanation.causes if each.reason in _WAITS), None)
+    if cause is None:
+        return None
+    text = _WAITS[cause.reason].format(cause.name)
+    if cause.behind:
+        text += f", behind {', '.join(map(str, cause.behind))}"
+        text += f" and {cause.ahead - _MOST_NAMED} more" if cause.ahead > _MOST_NAMED else ""
+    return text
+
+
 def _late_by(times: list[float], plan: ExplainedPlan) -> ListColumn:
     """Blank for a job that is on time."""
     times, unit = in_larger_unit(times, plan.unit)
-    title = "Late by" + _in_brackets(plan.jobs.unit if unit == plan.unit else unit)
+    title = "Late by" + in_brackets(plan.jobs.unit if unit == plan.unit else unit)
     return ListColumn(title, "number", [time or None for time in times])
 
 
-def _in_brackets(unit: str | None) -> str:
+def in_brackets(unit: str | None) -> str:
     return f" ({short_unit(unit)})" if unit else ""
 
 

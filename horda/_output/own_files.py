@@ -9,7 +9,7 @@ MAKER = "Horda, a planner for the least tardiness"
 """What the metadata of a chart or a workbook name as the program that made it."""
 
 _ALWAYS = ["position", "job", "processing", "due", "start", "finish", "tardiness"]
-_SOMETIMES = {"list", "group", "weight", "cost", "machine", "setup"}
+_SOMETIMES = {"list", "group", "weight", "cost", "machine", "setup", "step", "tool"}
 _SOMETIMES |= {"calendar_due", "calendar_start", "calendar_finish"}
 
 
@@ -24,7 +24,9 @@ def _is_table(header: list[str], rows: list[list[object]]) -> bool:
     """Whether it has only our columns, and no row has been added, emptied or moved."""
     if [title for title in header if title not in _SOMETIMES] != _ALWAYS:
         return False
-    if any(len(row) != len(header) or "" in row for row in rows):
+    may_be_blank = {"tool"} | ({"due", "calendar_due"} if "machine" in header else set())
+    needed = [at for at, title in enumerate(header) if title not in may_be_blank]
+    if any(len(row) != len(header) or any(row[at] == "" for at in needed) for row in rows):
         return False
     positions = [int(str(row[header.index("position")])) for row in rows]
     return all(

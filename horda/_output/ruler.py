@@ -1,4 +1,4 @@
-"""The board's axis. It counts working time, and gives each break a narrow band instead of its full length."""
+"""The board's axis. It gives each break of the whole shop a narrow band instead of its full length."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from horda._kernels.arrays import Floats
-from horda._model.timeline import Timeline, steady
+from horda._kernels.arrays import Floats, Ints
+from horda._model.spans import Spans
+from horda._model.timeline import Timeline
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86400
 _CLOCK_STEPS = (_MINUTE, 5 * _MINUTE, 15 * _MINUTE, 30 * _MINUTE, *(_HOUR * n for n in (1, 2, 3, 6, 12)))
@@ -30,20 +31,30 @@ class Marks(NamedTuple):
 class Ruler:
     """Maps the times from 0 to `end` to places on the axis."""
 
-    def __init__(self, timeline: Timeline | None, end: float) -> None:
+    def __init__(self, timeline: Timeline | None, end: float, shut: Spans | None = None) -> None:
+        """``shut`` has the breaks of a plan that counts the clock: when every machine is closed."""
         self._timeline, self._end = timeline, end
         self._second = 1 / float(timeline.unit_seconds) if timeline else 0.0
-        self._breaks, widths = self._bands()
-        self._shifts = np.append(0, widths.cumsum())
-        self.closed: Floats = self._breaks[:, None] + np.column_stack([self._shifts[:-1], self._shifts[1:]])
+        self.breaks, widths = self._bands(shut)
+        """Those that have bands. In working time, they have no length."""
+        starts, lengths = self.breaks.starts, self.breaks.ends - self.breaks.starts
+        self._shifts = np.append(0, (widths - lengths).cumsum())
+        self._squeezes = np.append(0, np.divide(widths, lengths, np.ones(len(widths)), where=lengths > 0) - 1)
+        self.closed: Floats = np.column_stack(
+            [starts + self._shifts[:-1], starts + self._shifts[:-1] + widths]
+        )
         """Where each band begins and ends."""
         self.length = float(self.place([end])[0])
 
     def place(self, times: Sequence[float] | Floats, *, resuming: bool = False) -> Floats:
-        """A time at a break lies after its band if `resuming`, and otherwise before it."""
+        """A time at a break of no length lies after its band if `resuming`, and otherwise before it."""
         times = np.asarray(times, float)
         nudge = self._second / 2 if resuming else -self._second / 2
-        return times + self._shifts[np.searchsorted(self._breaks, times + nudge)]
+        begun = np.searchsorted(self.breaks.starts, times + nudge)
+        return times + self._shifts[begun] - self._rest_of_break(times, begun) * self._squeezes[begun]
+
+    def _rest_of_break(self, times: Floats, begun: Ints) -> Floats:
+        return (np.append(-np.inf, self.breaks.ends)[begun] - times).clip(min=0)
 
     def days(self) -> list[Marks]:
         """Where days begin: every day, and then ever fewer. There are none without a calendar."""
@@ -94,34 +105,41 @@ class Ruler:
         count = max(int((last - origin).total_seconds() // step) + 1, 2 if step < _DAY else 1)
         return [origin + timedelta(seconds=step * n) for n in range(count)] if count <= _MOST_MARKS else []
 
-    def _bands(self) -> tuple[Floats, Floats]:
-        """The time of each break, and the width of its band. Too many would be a grey blur."""
-        hours, none = self._timeline and self._timeline.hours, (np.empty(0), np.empty(0))
-        if not hours:
+    def _bands(self, shut: Spans | None) -> tuple[Spans, Floats]:
+        """The breaks, and the width of each one's band. Too many would be a grey blur."""
+        none = Spans(np.empty(0), np.empty(0)), np.empty(0)
+        if self._timeline is None:
             return none
         first, last = self._moments([0])[0], self._moments([self._end], resuming=False)[0]
         if (last - first).days > 7 * _MOST_BREAKS:
             return none
-        breaks = list(islice(hours.breaks(first, last), _MOST_BREAKS + 1))
+        if hours := self._timeline.hours:
+            breaks = list(islice(hours.breaks(first, last), _MOST_BREAKS + 1))
+            times = np.array(self._timeline.times([start for start, _ in breaks]))
+            shut = Spans(times, times)
+        else:
+            shut = shut or none[0]
+            breaks = list(
+                zip(self._moments(shut.starts.tolist()), self._moments(shut.ends.tolist()), strict=True)
+            )
         if not 0 < len(breaks) <= _MOST_BREAKS:
             return none
-        day = self._end / len({first.date(), *(end.date() for _, end in breaks)})
-        day = min(day, _DAY * self._second)
+        day = (self._end - shut.length) / len({first.date(), *(end.date() for _, end in breaks)})
+        day = min(day, _DAY * self._second) or self._end
         lengths = [(end - start).total_seconds() for start, end in breaks]
         shares = [next(share for most, share in _BANDS if length <= most) for length in lengths]
-        widths = np.minimum(day * np.array(shares), self._second * np.array(lengths))
-        return np.array(self._times([start for start, _ in breaks])), widths
+        return shut, np.minimum(day * np.array(shares), self._second * np.array(lengths))
 
     def _moments(self, times: Sequence[float], *, resuming: bool = True) -> list[datetime]:
         assert self._timeline
         return self._timeline.moments(times, resuming=resuming)
 
     def _times(self, moments: Sequence[datetime]) -> list[float]:
+        """A moment within a break has the time at which that ends."""
         assert self._timeline
-        start, hours = self._timeline.start, self._timeline.hours
-        if hours:
-            return [seconds * self._second for seconds in hours.until(start, moments)]
-        return [(steady(moment) - steady(start)).total_seconds() * self._second for moment in moments]
+        times = np.array(self._timeline.times(moments))
+        begun = np.searchsorted(self.breaks.starts, times.clip(min=0), "right")
+        return (times + self._rest_of_break(times, begun)).tolist()
 
 
 def finest(scales: Sequence[Marks], least_step: float) -> Marks:

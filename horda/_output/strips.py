@@ -42,6 +42,9 @@ def draw_strip(axes: Axes, board: Board, names: list[str], span: tuple[float, fl
     closed = [(start, end - start) for start, end in board.ruler.closed if start < right and end > left]
     if closed:
         axes.broken_barh(closed, (-1, len(names) + 1), facecolor=CLOSED, alpha=0.88, linewidth=0, zorder=3)
+    rows, starts, ends = board.closed[(board.closed[:, 1] < right) & (board.closed[:, 2] > left)].T
+    if len(rows):
+        _boxes(axes, rows, starts, ends, facecolor=CLOSED, alpha=0.88, linewidth=0).set_zorder(3)
     return bars
 
 
@@ -109,12 +112,13 @@ def draw_due_dates(axes: Axes, bars: Bars, remarks: list[str]) -> None:
         )
 
 
-def _boxes(axes: Axes, rows: np.ndarray, start: Floats, end: Floats, **look: Any) -> None:
+def _boxes(axes: Axes, rows: np.ndarray, start: Floats, end: Floats, **look: Any) -> PolyCollection:
     corners = [(start, rows + _TOP), (end, rows + _TOP), (end, rows + _BOTTOM), (start, rows + _BOTTOM)]
     boxes = PolyCollection(list(np.transpose(corners, (2, 0, 1))), zorder=2, **look)
     if len(rows) > _MOST_SHAPES:
         boxes.set(rasterized=True, linewidth=0)
     axes.add_collection(boxes)
+    return boxes
 
 
 def _within(marks: Marks, left: float, right: float) -> list[tuple[float, str]]:

@@ -1,10 +1,12 @@
 """How good a plan is and what it assumes, in the words that every output uses."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from horda._explaining.explained import ExplainedPlan
 from horda._model.gap import AFTER_ROUNDING, guarantee
+from horda._output.lists import as_text
 from horda._output.numbers import in_larger_unit, show_number
 from horda._output.terminal import printable
 
@@ -28,7 +30,7 @@ class Summary(NamedTuple):
 def summary(plans: Sequence[ExplainedPlan]) -> Summary:
     """Sum up one list, or its groups."""
     total = sum(plan.objective for plan in plans)
-    figures = [_lateness(plans), *_setups(plans), _gain(plans, total)]
+    figures = [_lateness(plans), *_setups(plans), _gain(plans, total), *_promise(plans[0])]
     warnings = dict.fromkeys(
         printable(plan.without_folders(warning)) for plan in plans for warning in plan.jobs.warnings
     )
@@ -53,6 +55,7 @@ def assumptions(plans: Sequence[ExplainedPlan]) -> str:
     if len(plans) > 1:
         shop += " each"
     hours = ", round the clock" if plans[0].is_round_the_clock else ""
+    hours += ", counting lateness by the clock" if plans[0].has_hours_on_the_clock else ""
     return f"{shop}, with {', '.join(facts[:-1])} and {facts[-1]}{hours}"
 
 
@@ -91,6 +94,21 @@ def _setups(plans: Sequence[ExplainedPlan]) -> list[str]:
     count = sum(int((plan.solution.setup > 0).sum()) for plan in plans)
     time, unit = _readable(plans[0], sum(plan.total_setup for plan in plans))
     return [f"Setups: {count}, taking {time} {unit}".rstrip()]
+
+
+def _promise(plan: ExplainedPlan) -> list[str]:
+    if plan.jobs._promised is None or (promise := plan.answers.promise) is None:
+        return []
+    when = as_text(promise.date, "end" if plan.ends_days else "moment") or _time(
+        plan, _rounded_up(promise.time)
+    )
+    claim = "the earliest date" if promise.earliest else "the earliest date that was found"
+    return [f"Promise {printable(str(promise.job))} for {when}, {claim} at no cost to the other jobs"]
+
+
+def _rounded_up(time: float) -> float:
+    """To the decimals that are shown."""
+    return math.ceil(round(time * 10**4, 6)) / 10**4
 
 
 def _gain(plans: Sequence[ExplainedPlan], total: float) -> str:

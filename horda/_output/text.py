@@ -9,6 +9,7 @@ import numpy as np
 
 from horda._explaining.explained import ExplainedPlan
 from horda._output.alignment import aligned_lines
+from horda._output.lists import ListColumn, as_text
 from horda._output.numbers import day_ended, show_number
 from horda._output.summary import summary
 from horda._output.terminal import printable
@@ -16,7 +17,9 @@ from horda._output.terminal import printable
 _TITLES = {
     "position": "#",
     "job": "Job",
+    "step": "Step",
     "type": "Type",
+    "tool": "Tool",
     "setup": "Setup",
     "processing": "Processing",
     "start": "Start",
@@ -26,7 +29,8 @@ _TITLES = {
     "weight": "Weight",
     "cost": "Cost",
 }
-_NAMES = ("Job", "Type")
+_NAMES = ("Job", "Step", "Type", "Tool")
+_MOST_WEEKS, _MOST_LATE, _MOST_CHANGES = 6, 5, 10
 
 
 def plan_text(plan: ExplainedPlan) -> str:
@@ -44,7 +48,28 @@ def plan_text(plan: ExplainedPlan) -> str:
             ]
         table.pop()
     method = f"Method: {plan.solution.method}, {plan.solution.seconds:.2f} s"
-    return "\n".join([*heading, *table, "", *summary([plan]).lines, method])
+    return "\n".join([*heading, *table, "", *_answers(plan), *summary([plan]).lines, method])
+
+
+def _answers(plan: ExplainedPlan) -> list[str]:
+    """The first rows of each, with a blank line below."""
+    if not len(plan.jobs) or not (plan.is_shop or plan.changes):
+        return []
+    from horda._output.answers import load_at_a_glance, since_previous, why_late
+
+    tables = [load_at_a_glance(plan, _MOST_WEEKS), why_late([plan], _MOST_LATE)] if plan.is_shop else []
+    lines = []
+    for remark, listing, _ in filter(None, [*tables, since_previous([plan], _MOST_CHANGES)]):
+        cells = [[column.title, *_shown(column)] for column in listing.columns]
+        texts = [at for at, column in enumerate(listing.columns) if column.kind != "number"]
+        lines += [printable(remark), *aligned_lines(cells, flush_left=texts), ""]
+    return lines
+
+
+def _shown(column: ListColumn) -> list[str]:
+    if column.kind == "number":
+        return _with_blanks(_numbers, column.values)
+    return [printable(as_text(value, column.kind)) for value in column.values]
 
 
 def groups_text(plans: Sequence[ExplainedPlan]) -> str:
@@ -61,8 +86,9 @@ def changes_text(plan: ExplainedPlan) -> str:
         unit = f" {plan.unit}" if plan.unit and plan.jobs.weights is None else ""
         saved, before = show_number(changes.cost_before - cost), show_number(changes.cost_before)
         gain = f"which saves {saved} of {before}{unit}"
+    what = "steps" if "step" in plan.columns else "jobs"
     return (
-        f"Since the previous plan: {changes.moved} of {changes.known} jobs moved, {gain}; "
+        f"Since the previous plan: {changes.moved} of {changes.known} {what} moved, {gain}; "
         f"{changes.new} new, {changes.gone} gone"
     )
 
@@ -75,9 +101,8 @@ def _shown_columns(plan: ExplainedPlan) -> dict[str, list[str]]:
         if key not in columns or (key == "setup" and plan.jobs.setups is None):
             continue
         if title in _NAMES:
-            shown[title] = [
-                name if name.isprintable() else printable(name) for name in map(str, columns[key])
-            ]
+            names = ("" if name is None else str(name) for name in columns[key])
+            shown[title] = [name if name.isprintable() else printable(name) for name in names]
         elif f"calendar_{key}" in columns:
             as_moments = partial(_moments, ending=key != "start" and plan.ends_days)
             shown[title] = _with_blanks(as_moments, columns[f"calendar_{key}"])

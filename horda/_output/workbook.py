@@ -8,10 +8,12 @@ from typing import Any
 from rich.cells import cell_len
 
 from horda._explaining.explained import ExplainedPlan
+from horda._output.answers import answer_tables
 from horda._output.lists import ListColumn, Listing, lists_of
 from horda._output.numbers import day_ended, show_number
 from horda._output.sheets import Book, Cells, Look, make_room
 from horda._output.summary import summary
+from horda._output.terminal import printable
 
 _PlainTable = tuple[list[str], list[list[Any]]]
 """A header and its rows."""
@@ -25,7 +27,7 @@ _WIDEST_COLUMN, _WIDEST_PRINTED_COLUMN, _WIDEST_PAGE, _NOTES_WIDTH = 50, 30, 190
 
 
 def workbook(plans: Sequence[ExplainedPlan], tables: Mapping[str, _PlainTable]) -> bytes:
-    """Return the tables, the late orders and each machine's jobs if there is one list, and the notes."""
+    """Return the tables, the lists and the answers if there is one job list, and the notes."""
     book = Book(kept_titles=[*tables, _NOTES])
     for title, table in tables.items():
         _add_table(book, title, *table)
@@ -50,10 +52,11 @@ def _add_lists(book: Book, plans: Sequence[ExplainedPlan]) -> None:
         footer += f". See the warnings on the sheet {_NOTES}."
     year = plans[0].timeline.start.year if plans[0].timeline else 0
     _add_listing(book, lists.late, (), footer, year)
+    for table in answer_tables(plans):
+        _add_listing(book, table.listing, (), printable(table.remark), year)
     if len(lists.machines) <= _MOST_MACHINE_SHEETS:
-        late = set(lists.late.jobs)
         for listing in lists.machines:
-            _add_listing(book, listing, late, footer, year)
+            _add_listing(book, listing, lists.marked, footer, year)
 
 
 def _add_listing(book: Book, listing: Listing, marked: Container[int], footer: str, year: int) -> None:
@@ -75,6 +78,9 @@ def _add_notes(book: Book, by_list: Iterable[Sequence[ExplainedPlan]]) -> None:
     for plans in by_list:
         said = summary(plans)
         lines += [(plans[0].heading, "header"), *((line, "plain") for line in said.lines)]
+        lines += [
+            (printable(table.remark), "plain") for table in answer_tables(plans) if table.operations is None
+        ]
         lines += [(f"Warning: {warning}", "late") for warning in said.warnings]
     sheet = book.add_sheet(_NOTES, [_NOTES_WIDTH])
     cells = Cells([line for line, _ in lines], [_TEXT] * len(lines))

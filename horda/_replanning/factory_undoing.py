@@ -138,7 +138,7 @@ class _Undoing:
                 stretches += [(low, (low + high) // 2), ((low + high) // 2, high)]
 
     def _bring_back(self, machine: int, old: list[int]) -> None:
-        """Put each operation that has moved between its old neighbours, alone or in exchange for a stranger."""
+        """Put each operation that has moved between its old neighbours, alone or in exchange."""
         for at, operation in enumerate(old):
             stayed = self._stayed[machine]
             if self._rules.is_spent:

@@ -39,7 +39,7 @@ def _sooner(draft: Draft, operation: int, closed: list[Spans]) -> Iterator[tuple
         sequence = sequence[sequence != operation]
         begins = np.maximum(np.append(draft.rules.jobs.free_from[machine], table.finish[sequence]), ready)
         ends = np.minimum(np.append(table.start[sequence], _NEVER), table.finish[operation] - 1)
-        room = ends - closed[machine].covered(ends) - begins + closed[machine].covered(begins)
+        room = closed[machine].outside(ends) - closed[machine].outside(begins)
         fits = (room - np.append(table.setup[sequence], 0) >= time) & (begins < table.start[operation])
         fits[: len(draft.rules.pins.get(machine, ()))] = False
         for at in np.flatnonzero(fits)[:_GAPS_TRIED].tolist():

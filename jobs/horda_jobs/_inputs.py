@@ -120,6 +120,8 @@ def read_inputs(
 
     Files keep the names under which the job that this is `resuming` knows them.
     """
+    if options.promise is not None:
+        raise UsageError("--promise is for one job list at a time, so only `horda solve` takes it.")
     files, instances, order = _gathered(given, root)
     fetch, record = cache(_content_if_any), recorded_fields(options, _FIRST_READER_KEYS.split())
     if options.previous is not None and fetch(options.previous) is None:

@@ -17,7 +17,7 @@ from horda._joblists.layout.header import grid_tables
 from horda._joblists.limits import check_size, check_text
 from horda._joblists.listing import as_rows
 from horda._joblists.options import ReadOptions
-from horda._joblists.plant.sheets import is_plain_name, with_plain_sheets
+from horda._joblists.plant.sheets import is_plain_name, settings_on, with_plain_sheets
 from horda._joblists.table import Grid, Row, Table, quote, to_cell
 from horda._model.joblist import JobList
 
@@ -67,7 +67,10 @@ def open_job_lists(data: bytes, name: str, options: ReadOptions) -> Contents:
             workbook = _workbook(data, name)
             options = with_plain_sheets(options, workbook.visible_samples())
             tables = grid_tables(workbook.sheet_of_jobs(options), options)
-            return Contents(tables, options, workbook.others, workbook.sheet_named)
+            others = {
+                title: grid for title, grid in workbook.others.items() if settings_on(title, grid) is None
+            }
+            return Contents(tables, options, others, workbook.sheet_named)
         case "parquet":
             return Contents(column_tables(*_parquet_columns(data, name), name, options), options)
     text, encoding = decode_text(data, name, options.encoding)

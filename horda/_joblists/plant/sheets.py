@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from horda._base.errors import UsageError
 from horda._joblists.declaring import is_file_name
 from horda._joblists.layout.header import has_header
 from horda._joblists.options import OPTIONS, ReadOptions
@@ -21,7 +20,6 @@ _PLAIN_NAMES = {
     "tool_copies": "tools|mou?lds|werkzeuge",
     "links": "links|dependencies|precedences",
 }
-SETTINGS_SHEET = "Settings"
 # None of these can name a file, so a workbook cannot make the reader open one.
 _SETTINGS = ("start", "time_zone", "due_time", "lateness")
 
@@ -47,9 +45,8 @@ def with_plain_sheets(options: ReadOptions, samples: Mapping[str, Grid]) -> Read
         name = _option_for(title)
         if plain_spelling(title) in settled or title in lists:
             continue
-        if plain_spelling(title) == SETTINGS_SHEET.lower() and (settings := _settings(sample)) is not None:
+        if (settings := settings_on(title, sample)) is not None:
             changes |= {key: value for key, value in settings.items() if getattr(options, key) is None}
-            unused.append(title)
         elif name is not None and len(sample.rows) < 2:
             unused.append(title)
         elif name is None or name in changes or (name == "routings" and not _lacks_times(samples, options)):
@@ -61,10 +58,7 @@ def with_plain_sheets(options: ReadOptions, samples: Mapping[str, Grid]) -> Read
             changes[name] = title
     if not changes and not unused:
         return options
-    try:
-        return replace(options, **changes, ignore_sheets=(*options.ignore_sheets, *unused))
-    except UsageError as error:
-        raise UsageError(f"{samples[next(iter(unused or samples))].source}: {error}") from None
+    return replace(options, **changes, ignore_sheets=(*options.ignore_sheets, *unused))
 
 
 def _option_for(title: str) -> str | None:
@@ -85,8 +79,10 @@ def _lacks_times(samples: Mapping[str, Grid], options: ReadOptions) -> bool:
     return any(has_header(sheet, with_routings) for sheet in sheets)
 
 
-def _settings(sample: Grid) -> dict[str, str] | None:
-    """Return the values beside the names of flags, or None if the sheet has anything else."""
+def settings_on(title: str, sample: Grid) -> dict[str, str] | None:
+    """Return the values beside the names of flags, unless this is any other sheet."""
+    if squash(title) != "settings":
+        return None
     given = {"_".join(words_of(as_text(row.at(0)))): as_text(row.at(1)) for row in sample.rows}
     given.pop("setting", None)
     return {key: value for key, value in given.items() if value} if given.keys() <= {*_SETTINGS} else None

@@ -42,6 +42,7 @@ def decide(everyone: JobRows, named: Named, plant: Plant, sheets: Mapping[str, G
     jobs = _planned_jobs(everyone, named, plant)
     uses = {jobs.columns[everyone.columns.index(column)]: role for column, role in everyone.uses.items()}
     taken = {*named.times, *named.machines, named.by, *named.given.values(), *named.types, *named.ignored}
+    taken.update(table.keys)
     free = [column for at, column in enumerate(jobs.columns) if at not in taken and column not in uses]
     if names := jobs.used.get(Role.NAME) or choose_names(free, jobs.used.get(Role.TYPE)):
         jobs.used[Role.NAME] = names
@@ -218,6 +219,7 @@ def _report(jobs: Jobs, of_rows: dict[Column, Role], asked: list[Column], others
     uses |= {column: role.holds for column, role in of_rows.items()}
     uses |= {column: role.holds for role, column in jobs.used.items() if column not in [*uses, *asked]}
     uses |= {column: Role.TYPE.holds for column in jobs.types if column not in uses}
+    uses |= {jobs.columns[at]: "routings" for at in table.keys if jobs.columns[at] not in uses}
     uses |= {jobs.by: "groups"} if jobs.by else {}
     unused = [column for column in jobs.columns if column not in uses and (column.title or column.values)]
     table.findings.uses = [

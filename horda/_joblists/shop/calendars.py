@@ -12,7 +12,7 @@ from horda._base.errors import UsageError
 from horda._joblists.plant.plant import Periods
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.shop.machines import ListedMachines
-from horda._joblists.table import Cell, Column, as_text, is_nothing, quote, squash
+from horda._joblists.table import Cell, Column, as_text, is_nothing, quote, quote_some, squash
 from horda._joblists.values.dates import looks_like_date
 from horda._joblists.values.durations import clock_seconds
 from horda._joblists.values.moments import Dates, ask_start
@@ -24,6 +24,7 @@ from horda._model.spans import Spans
 from horda._model.timeline import steady
 
 _WEEK = 7 * 86400
+_MOST_LISTED = 12
 _ALWAYS = "Mon-Sun 00:00-24:00"
 _NEVER = re.compile("closed|none|never|off|0|geschlossen")
 _BETWEEN_RULES = re.compile(r"[;\n]|(?<=[\dm]),\s*(?=[a-z]{2})", re.IGNORECASE)
@@ -93,7 +94,6 @@ def _weekly_hours(jobs: Jobs, machines: ListedMachines) -> list[WorkingHours | N
             rules = tuple(rule for row in rows for rule in _rules(values.texts[row]))
             if rules and rules not in calendars:
                 calendars[rules] = _hours(rules, values, rows[0])
-                table.note(f"{quote(name) if name else 'the shop'} works {'; '.join(rules)}")
             elif not rules and any(_NEVER.fullmatch(squash(values.texts[row])) for row in rows):
                 values.refuse(f"{quote(name)} never opens; give it hours, or take it out", rows[0])
             elif not rules and values.values:
@@ -106,6 +106,9 @@ def _weekly_hours(jobs: Jobs, machines: ListedMachines) -> list[WorkingHours | N
                 f"{quote(machines.names[at])} has no hours; write 24/7, or give the shop some with --hours"
             )
             values.refuse(fault, row)
+    for rules in (rules for rules in dict.fromkeys(chosen) if rules and rules != tuple(options.shop_hours)):
+        users = [name for name, its in zip(machines.names, chosen, strict=True) if its == rules]
+        table.note(f"the hours of {quote_some(users, _MOST_LISTED)} are {'; '.join(rules)}")
     return [calendars[rules] for rules in chosen]
 
 

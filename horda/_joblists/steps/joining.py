@@ -193,6 +193,7 @@ def _joined(
         findings=jobs.findings,
         of_jobs=range(width),
         known={Role.NAME: name},
+        keys=keys,
         sources=[*((jobs, at) for at in range(width)), *((steps, at) for at in kept)],
     )
 

@@ -37,9 +37,9 @@ function step(direction) {
 
 // Moves the board, but not the page.
 function goTo(job) {
-  const widthOfName = pen.measureText(jobs.name[job]).width + 30;
+  const widthOfName = pen.measureText(layout.label[job]).width + 30;
   const wanted = widthOfName / widthInView() / (jobs.finish[job] - jobs.start[job]);
-  const top = topOf(jobs.row[job]);
+  const top = topOf(layout.row[job]);
   if (top < HEAD + MARK || top + BAR > scroller.clientHeight) scroller.scrollTop += top - scroller.clientHeight / 2;
   zoomTo(Math.max(view.zoom, Math.min(wanted, MOST_ZOOM / 8)), middleX(), middleOf(job));
   choose(job);
@@ -53,7 +53,7 @@ function jobAt(event) {
   let nearest = null, least = 4 / (widthInView() * view.zoom);
   for (const job of event.offsetX < LEFT ? [] : jobs.row.keys()) {
     const distance = Math.max(jobs.start[job] - place, place - jobs.finish[job]);
-    if (jobs.row[job] === row && distance < least) [nearest, least] = [job, distance];
+    if (layout.row[job] === row && distance < least) [nearest, least] = [job, distance];
   }
   return nearest;
 }
@@ -71,7 +71,8 @@ canvas.addEventListener("pointermove", (event) => {
 canvas.addEventListener("click", (event) => {
   if (dragged >= 4) return;
   if (event.offsetX < LEFT) {
-    byId(`machine-${rowAt(event)}`)?.scrollIntoView();
+    if (layout === BY_MACHINE) byId(`machine-${rowAt(event)}`)?.scrollIntoView();
+    else choose(stepsOf[rowAt(event)]?.at(-1) ?? null);
     return;
   }
   choose(jobAt(event));
@@ -88,6 +89,14 @@ byId("zoom-in").addEventListener("click", () => zoomBy(2));
 byId("zoom-out").addEventListener("click", () => zoomBy(1 / 2));
 byId("zoom-all").addEventListener("click", () => zoomTo(1));
 for (const row of tableRows) row.addEventListener("click", () => goTo(Number(row.dataset.job)));
+
+function layOut() {
+  layout = byId("by-order").checked ? BY_ORDER : BY_MACHINE;
+  byId("length").style.height = `${HEAD + ROW * layout.rows.length + 4}px`;
+  zoomTo(view.zoom, middleX(), view.middle);
+  if (view.chosen !== null) goTo(view.chosen);
+}
+byId("by-order").addEventListener("change", layOut);
 
 const KEYS = {
   "+": () => zoomBy(2),
@@ -106,7 +115,6 @@ addEventListener("keydown", (event) => {
 });
 
 document.body.classList.add("scripted");
-byId("length").style.height = `${HEAD + ROW * board.rows.length + 4}px`;
-zoomTo(1);
+layOut();
 // On paper the board has no size.
 new ResizeObserver(() => scroller.clientWidth && zoomTo(view.zoom, middleX(), view.middle)).observe(scroller);

@@ -4,9 +4,11 @@ const tableRows = [...document.querySelectorAll("tr[data-job]")];
 const rowsOf = jobs.row.map(() => []);
 for (const row of tableRows) rowsOf[row.dataset.job].push(row);
 
+const rowsOfOrder = (job) => (job === null ? [] : stepsOf[jobs.order[job]].flatMap((step) => rowsOf[step]));
+
 function choose(job) {
-  for (const row of rowsOf[view.chosen] ?? []) row.classList.remove("chosen");
-  for (const row of rowsOf[job] ?? []) row.classList.add("chosen");
+  for (const row of rowsOfOrder(view.chosen)) row.classList.remove("chosen");
+  for (const row of rowsOfOrder(job)) row.classList.add("chosen");
   view.chosen = job;
   byId("details").hidden = job === null;
   byId("hint").hidden = job !== null;
@@ -14,14 +16,15 @@ function choose(job) {
   draw();
 }
 
-// From its machine's table, and then whatever the late orders add.
+// From its machine's table, and then whatever the late orders and their causes add.
 function detailsOf(job) {
   const details = [["Job", jobs.name[job]], ["Machine", board.rows[jobs.row[job]]]];
-  for (const row of [...rowsOf[job]].reverse()) {
+  const ofOrder = rowsOf[stepsOf[jobs.order[job]].at(-1)].slice(0, -1);
+  for (const row of [rowsOf[job].at(-1), ...ofOrder]) {
     const header = row.closest("table").querySelector(".titles").cells;
     for (const cell of row.cells) {
       const title = header[cell.cellIndex].textContent, text = cell.textContent;
-      if (text && !details.some((known) => known[0] === title && known[1] === text)) details.push([title, text]);
+      if (text && !details.some((known) => known[0] === title && (known[1] === text || row !== rowsOf[job].at(-1)))) details.push([title, text]);
     }
   }
   return details;

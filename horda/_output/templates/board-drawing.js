@@ -12,12 +12,18 @@ const INK = "#1f2933", MUTED = "#616e7c", GRID = "#e4e7eb", FONT = "12px system-
 const HEAD = board.days.length ? 38 : 22, MARK = 10, RIGHT = 12;
 const ROW = Math.max(24, Math.min(58, Math.floor(520 / board.rows.length))), BAR = ROW - MARK - 3;
 pen.font = FONT;
-const LONGEST_NAME = Math.max(...board.rows.map((name) => pen.measureText(name).width));
+const LONGEST_NAME = [...board.rows, ...(board.links.length ? new Set(jobs.name) : [])].reduce(
+  (longest, name) => Math.max(longest, pen.measureText(name).width),
+  0,
+);
 const LEFT = Math.round(Math.min(180, innerWidth / 4, 18 + LONGEST_NAME));
 
 // `found` holds the jobs that the search leaves, or is null if it leaves all.
 // `middle` is the place in the middle of the view when that was `width` wide, and `top` is how far it has scrolled down.
 const view = { zoom: 1, middle: 0.5, width: 0, top: 0, chosen: null, found: null };
+// The names of the rows, each job's row, and what its bar says. The view by order has another.
+const BY_MACHINE = { rows: board.rows, row: jobs.row, label: jobs.name };
+let layout = BY_MACHINE;
 
 const widthInView = () => scroller.clientWidth - LEFT - RIGHT;
 const xOf = (place) => LEFT + place * widthInView() * view.zoom - scroller.scrollLeft;
@@ -70,9 +76,9 @@ function draw() {
   // Asking the browser for its scroll position once for each job would be slow.
   const origin = xOf(0), scale = widthInView() * view.zoom;
   const frame = { width, height, scale, x: (place) => origin + place * scale };
-  const rows = new Set([...board.rows.keys()].filter((row) => topOf(row) + BAR > HEAD && topOf(row) - MARK < height));
+  const rows = new Set([...layout.rows.keys()].filter((row) => topOf(row) + BAR > HEAD && topOf(row) - MARK < height));
   const shown = [...jobs.row.keys()].filter(
-    (job) => rows.has(jobs.row[job]) && frame.x(jobs.finish[job]) >= LEFT && frame.x(jobs.setupStart[job]) <= width,
+    (job) => rows.has(layout.row[job]) && frame.x(jobs.finish[job]) >= LEFT && frame.x(jobs.setupStart[job]) <= width,
   );
   drawMarks(frame);
   fill("white", 0, 0, LEFT - 1, HEAD);
@@ -81,16 +87,16 @@ function draw() {
   pen.clip();
   for (const row of rows) drawRow(frame, row);
   forEachFaded(shown, (job) => drawBar(frame, job));
-  drawClosed(frame);
+  drawClosed(frame, rows);
   forEachFaded(shown, (job) => drawName(frame, job));
-  if (view.chosen !== null) drawChosen(frame, view.chosen);
+  if (view.chosen !== null) drawOrder(frame, view.chosen);
   fill("white", 0, 0, LEFT - 1, height);
-  for (const row of rows) write(fitted(board.rows[row], LEFT - 12), 8, topOf(row) + BAR / 2, INK);
+  for (const row of rows) write(fitted(layout.rows[row], LEFT - 12), 8, topOf(row) + BAR / 2, INK);
 }
 
 function forEachFaded(shown, drawOne) {
   for (const job of shown) {
-    pen.globalAlpha = view.found && !view.found.has(job) ? 0.22 : 1;
+    pen.globalAlpha = isFaded(job) ? 0.22 : 1;
     drawOne(job);
   }
   pen.globalAlpha = 1;
@@ -116,7 +122,7 @@ function drawMarks({ x, scale, width, height }) {
 
 function drawRow({ x, width }, row) {
   for (let dot = LEFT; dot < width; dot += 4) fill(colours.idle, dot, topOf(row) + BAR / 2, 1, 1);
-  if (board.freeFrom[row]) drawBox(x(0), x(board.freeFrom[row]), row, DOTTED);
+  if (layout === BY_MACHINE && board.freeFrom[row]) drawBox(x(0), x(board.freeFrom[row]), row, DOTTED);
 }
 
 function drawBox(left, right, row, style) {
@@ -126,34 +132,27 @@ function drawBox(left, right, row, style) {
 }
 
 function drawBar({ x }, job) {
-  const row = jobs.row[job], left = x(jobs.start[job]), right = x(jobs.finish[job]);
+  const row = layout.row[job], left = x(jobs.start[job]), right = x(jobs.finish[job]);
   if (jobs.setupEnd[job] > jobs.setupStart[job]) drawBox(x(jobs.setupStart[job]), x(jobs.setupEnd[job]), row, HATCHED);
   drawBox(left, right, row, jobs.fill[job]);
   if (jobs.late[job]) fill(colours.late, left, topOf(row) - 1, Math.max(right - left, 1), 3);
 }
 
-function drawClosed({ x, height }) {
+function drawClosed({ x, height }, rows) {
   pen.globalAlpha = 0.88;
   for (const [start, end] of board.closed) fill(colours.closed, x(start), HEAD, x(end) - x(start), height);
+  for (const [row, [start, end]] of layout === BY_MACHINE ? board.ownClosed : []) {
+    if (rows.has(row)) fill(colours.closed, x(start), topOf(row) - 1, x(end) - x(start), BAR + 2);
+  }
   pen.globalAlpha = 1;
 }
 
 function drawName({ x, width }, job) {
   const left = Math.max(x(jobs.start[job]), LEFT), right = Math.min(x(jobs.finish[job]), width);
-  const middle = (left + right) / 2, top = topOf(jobs.row[job]);
+  const middle = (left + right) / 2, top = topOf(layout.row[job]);
   if (right < left) return;
   if (jobs.late[job]) drawShape(colours.late, [middle - 3.5, top - 8], [middle + 3.5, top - 8], [middle, top - 2]);
-  if (right - left > 14) write(fitted(jobs.name[job], right - left - 4), middle, top + BAR / 2, INK, "center");
-}
-
-// A heavy frame, and a line to a diamond at the due date.
-function drawChosen({ x, width }, job) {
-  const left = x(jobs.start[job]), right = x(jobs.finish[job]), top = topOf(jobs.row[job]), level = top + BAR;
-  Object.assign(pen, { strokeStyle: INK, lineWidth: 3 });
-  pen.strokeRect(left, top, right - left, BAR);
-  const due = Math.max(-10, Math.min(x(jobs.due[job]), width + 10));
-  fill(INK, Math.min(due, right), level - 1, Math.abs(right - due), 2);
-  drawShape(INK, [due - 6, level], [due, level - 6], [due + 6, level], [due, level + 6]);
+  if (right - left > 14) write(fitted(layout.label[job], right - left - 4), middle, top + BAR / 2, INK, "center");
 }
 
 function drawShape(style, ...corners) {

@@ -48,11 +48,11 @@ function search() {
   const wanted = plain(byId("search").value.trim()), onlyLate = byId("only-late").checked;
   const patterns = phrasesOf(wanted).map(patternOf);
   const found = [...texts.keys()].filter(
-    (job) => (jobs.late[job] || !onlyLate) && patterns.every((pattern) => pattern.test(texts[job])),
+    (job) => (jobs.ofLateOrder[job] || !onlyLate) && patterns.every((pattern) => pattern.test(texts[job])),
   );
   view.found = wanted || onlyLate ? new Set(found) : null;
   narrowLists();
-  const count = `${found.length} of ${texts.length} jobs${found.length > 1 ? "; Enter goes to the next" : ""}`;
+  const count = `${found.length} of ${texts.length} ${stepsOf.length < texts.length ? "steps" : "jobs"}${found.length > 1 ? "; Enter goes to the next" : ""}`;
   byId("found").textContent = view.found ? count : "";
   const named = found.length === 1 ? found[0] : found.find((job) => plain(jobs.name[job]) === wanted);
   if (wanted && named !== undefined) goTo(named);
@@ -65,7 +65,7 @@ function narrowLists() {
   }
   for (const link of document.querySelectorAll("nav a")) {
     const section = byId(link.hash.slice(1));
-    const isEmpty = view.found !== null && !section.querySelector("tbody tr:not(.left-out)");
+    const isEmpty = view.found !== null && !section.querySelector("tr[data-job]:not(.left-out)");
     for (const element of [link, section]) element.classList.toggle("left-out", isEmpty);
   }
 }

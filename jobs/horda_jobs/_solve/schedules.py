@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from horda import Model, Schedule, UsageError
-from horda._for_batch import WEIGHTS, features_of
+from horda._for_batch import WEIGHTS, features_of, labels_of
 from horda_jobs._attempt import attempt
 from horda_jobs._inputs import Entry
 from horda_jobs._store.models import model_for
@@ -59,11 +59,13 @@ def _solved(entry: Entry, settings: SolveSettings, model: Model | None) -> dict[
         row["optimal"] = schedule.optimal
         for column in ("total_tardiness", "objective", "lower_bound", "gap_percent"):
             row[column] = None if (value := getattr(schedule, column)) is None else float(value)
-        row["jobs"] = [jobs.names[job] for job in schedule.order]
+        for column, labels in labels_of(schedule).items():
+            row["jobs" if column == "job" else column] = [
+                None if each is None else str(each) for each in labels
+            ]
         for column in ("start", "finish", "tardiness"):
             row[column] = getattr(schedule, column)[schedule.order].astype(float)
         if features_of(jobs) - WEIGHTS:
-            row["machine"] = [str(jobs.machines[at].name) for at in schedule.machine[schedule.order]]
             row["setup"] = schedule.setup[schedule.order].astype(float)
         if jobs.start is not None or jobs.weights is not None:
             try:
