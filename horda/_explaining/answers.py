@@ -12,7 +12,7 @@ from horda._explaining.causes import Chains, Explanation
 from horda._explaining.gauge import Gauge
 from horda._explaining.load import Load, busy_share, loads_of, totals_of
 from horda._explaining.what_if import WhatIf, compared
-from horda._model.joblist import JobList, Outcome
+from horda._model.joblist import Delivery, JobList
 from horda._model.solution import Solution
 
 MOST_EXPLAINED = 1000
@@ -101,8 +101,8 @@ class Answers:
         return Chains(self._jobs, self._solution, self.gauge)
 
     @cached_property
-    def _outcomes(self) -> dict[int, Outcome]:
+    def _outcomes(self) -> dict[int, Delivery]:
         """By operation, for those with a due date."""
         columns, kind = self._columns, "calendar_" if self.gauge.timeline else ""
         rows = zip(self._solution.order, columns[f"{kind}finish"], columns[f"{kind}due"], strict=True)
-        return {each: Outcome(finish, due) for each, finish, due in rows if due is not None}
+        return {each: Delivery(finish, due) for each, finish, due in rows if due is not None}

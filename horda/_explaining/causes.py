@@ -41,7 +41,7 @@ class Explanation(NamedTuple):
     """The longest first."""
 
 
-class _Queue(NamedTuple):
+class _Waits(NamedTuple):
     """All operations by their machine or tool, and then in turn. Each waited for those of a stretch."""
 
     operations: Ints
@@ -139,7 +139,7 @@ def _arrivals(solution: Solution) -> tuple[Ints, Ints]:
     return arrival, source
 
 
-def _queue(resource: Ints, order: Ints, finish: Ints, since: Ints, until: Ints) -> _Queue:
+def _queue(resource: Ints, order: Ints, finish: Ints, since: Ints, until: Ints) -> _Waits:
     """Each operation waited for those that left its resource after one time, and by another."""
     operations = order[np.lexsort((finish[order], resource[order]))]
     first, end = np.zeros((2, len(order)), np.int64)
@@ -149,4 +149,4 @@ def _queue(resource: Ints, order: Ints, finish: Ints, since: Ints, until: Ints) 
         end[own] = np.minimum(
             offset + finish[own].searchsorted(until[own], "right"), offset + np.arange(len(own))
         )
-    return _Queue(operations, np.minimum(first, end), end)
+    return _Waits(operations, np.minimum(first, end), end)

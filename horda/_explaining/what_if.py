@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from horda._explaining.gauge import Gauge
-from horda._model.joblist import Outcome
+from horda._model.joblist import Delivery
 
 _DIGITS = 9  # Differences of fractions leave noise beyond these.
 
 
-class Difference(NamedTuple):
+class JobChange(NamedTuple):
     """A job that is late in either plan, by another amount. A finish is a moment if there is a calendar."""
 
     job: Any
@@ -30,18 +30,18 @@ class WhatIf(NamedTuple):
 
     tardiness_before: float
     tardiness: float
-    jobs: list[Difference]
+    jobs: list[JobChange]
     """Those that became late or punctual come first, and then the largest changes."""
 
 
-def compared(outcomes: Iterable[tuple[Any, Outcome, Outcome]], gauge: Gauge) -> WhatIf:
+def compared(outcomes: Iterable[tuple[Any, Delivery, Delivery]], gauge: Gauge) -> WhatIf:
     """From each job's name with its outcome before and now."""
 
-    def tardiness(outcome: Outcome) -> float:
+    def tardiness(outcome: Delivery) -> float:
         return round(max(gauge.between(outcome.due, outcome.finish), 0), _DIGITS)
 
     jobs = [
-        Difference(job, old.finish, new.finish, tardiness(old), tardiness(new)) for job, old, new in outcomes
+        JobChange(job, old.finish, new.finish, tardiness(old), tardiness(new)) for job, old, new in outcomes
     ]
     changed = [job for job in jobs if job.tardiness != job.tardiness_before]
     changed.sort(

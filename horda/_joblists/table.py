@@ -199,11 +199,11 @@ class Column:
     @cached_property
     def texts(self) -> list[str]:
         """The cells as they were typed."""
+        texts = [cell if type(cell) is str else as_text(cell) for cell in self.cells]
+        if "".join(texts).isascii():
+            return texts
         # JSON can spell half of a surrogate pair, which no output format can hold.
-        return [
-            text if text.isascii() else text.encode(errors="backslashreplace").decode()
-            for text in map(as_text, self.cells)
-        ]
+        return [text.encode(errors="backslashreplace").decode() for text in texts]
 
     def taken(self, jobs: Sequence[int]) -> "Column":
         """Return some of the cells, which keep their places in messages."""
@@ -242,7 +242,7 @@ class Column:
 def cells_of(rows: list[Row], column: int) -> list[Cell]:
     """Return a whole column, which is far quicker than asking each row."""
     try:
-        return [row.cells[column] for row in rows]
+        return [cells[column] for _, cells in rows]
     except IndexError:
         return [row.at(column) for row in rows]
 

@@ -15,7 +15,7 @@ from horda._model.plan import Plan
 from horda._model.timeline import Timeline
 
 
-class Outcome(NamedTuple):
+class Delivery(NamedTuple):
     """When a job finished in a plan and when it was due: two moments, or else two times from its start."""
 
     finish: Any
@@ -33,7 +33,7 @@ class Earlier(NamedTuple):
     """How many of its jobs are no longer there."""
     order: Sequence[int] = ()
     """The `known` jobs, by their starts in it."""
-    outcomes: Mapping[int, Outcome] = MappingProxyType({})
+    outcomes: Mapping[int, Delivery] = MappingProxyType({})
     """For those that had a due date."""
 
 

@@ -46,7 +46,7 @@ class Machine:
         object.__setattr__(self, "pinned", tuple(self.pinned))
         given = self.closed.to_numpy() if hasattr(self.closed, "to_numpy") else self.closed
         periods = tuple(tuple(each) if is_list(each) else () for each in given) if is_list(given) else ((),)
-        if any(len(period) != 2 for period in periods):
+        if set(map(len, periods)) - {2}:
             raise UsageError(
                 f"The closed periods of machine {self.name} must be a list of (start, end) pairs."
             )

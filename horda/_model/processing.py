@@ -152,17 +152,19 @@ def _read_mappings(mappings: list[Any], machines: tuple[Machine, ...] | None) ->
     keys = list(dict.fromkeys(key for mapping in mappings for key in mapping))
     machines = machines or _named_by(keys)
     numbers = _machine_numbers(keys, machines)
-    operations, on_machines, times = [], [], []
+    operations: list[int] = []
+    on_machines: list[int] = []
+    times: list[Any] = []
     for operation, mapping in enumerate(mappings):
         own = {numbers[key]: time for key, time in mapping.items() if not is_blank(time)}
         if None in own or len(own) != len(mapping):
             _require_usable(operation, mapping, numbers)
         if not own:
             raise UsageError(f"No machine can run operation {operation} (counting from 0).")
-        for machine in sorted(own):
-            operations.append(operation)
-            on_machines.append(machine)
-            times.append(own[machine])
+        in_order = sorted(own)
+        operations += [operation] * len(own)
+        on_machines += in_order
+        times += map(own.__getitem__, in_order)
     choices = Choices.of_pairs(
         len(mappings), np.array(operations), np.array(on_machines), np.arange(len(times))
     )

@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Callable, Hashable, Mapping, Set
+from contextlib import suppress
 from decimal import Decimal
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -27,6 +28,9 @@ Whose = Callable[[int], str]
 """Names the owner of the value at an index, as in "of job 3"."""
 
 
+_FLOATS = (float, np.floating)
+
+
 def of_job(job: int) -> str:
     return f"of job {job} (counting from 0)"
 
@@ -37,6 +41,8 @@ def of_operation(operation: int) -> str:
 
 def is_list(given: Any) -> bool:
     """Whether it holds values in an order."""
+    if type(given) in (list, tuple, str):
+        return type(given) is not str
     return np.iterable(given) and not isinstance(given, str | bytes | Mapping | Set)
 
 
@@ -47,7 +53,7 @@ def as_sized(given: Any) -> Any:
 
 def is_blank(value: Any) -> bool:
     """Whether it is None, a NaN of any kind, or one of pandas's own marks for a missing value."""
-    if isinstance(value, float | np.floating):
+    if isinstance(value, _FLOATS):
         return math.isnan(value)
     if isinstance(value, Decimal):
         return value.is_nan()
@@ -83,7 +89,7 @@ def as_column(given: Any, what: str, whose: Whose = of_job) -> Numbers:
     """Copy some values, naming the owner of any that is unusable."""
     if not is_list(given):
         raise UsageError(f"The {what}s must be a list of numbers, not {type(given).__name__}.")
-    array, rounded = np.asarray(given) if hasattr(given, "dtype") else None, False
+    array, rounded = np.asarray(given) if hasattr(given, "dtype") else _as_floats(given), False
     if array is None or array.ndim != 1 or array.dtype.kind not in "if" or _has_gaps(given):
         exact = [_as_number(value, at, what, whose) for at, value in enumerate(given)]
         array = np.array(exact, np.int64 if all(type(value) is int for value in exact) else np.float64)
@@ -96,6 +102,16 @@ def as_column(given: Any, what: str, whose: Whose = of_job) -> Numbers:
         is_whole = bool(np.all(array == np.rint(array)))
     refuse_first((array > TICK_LIMIT) | (array < -TICK_LIMIT), array, what, "is too large", whose)
     return Numbers(array.astype(np.int64 if is_whole else np.float64), rounded)
+
+
+def _as_floats(given: Any) -> np.ndarray | None:
+    """A list of plain numbers that floats hold exactly, which need no look one by one."""
+    if not isinstance(given, list) or not set(map(type, given)) <= {int, float}:
+        return None
+    with suppress(OverflowError):
+        if np.all(np.abs(array := np.array(given, float)) < 2**53):
+            return array
+    return None
 
 
 def as_amounts(given: Any, what: str, whose: Whose = of_job) -> Numbers:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
 from horda._output.terminal import printable_lines
@@ -26,22 +25,23 @@ class ColumnSheet(Worksheet):
     def add_column(self, values: Sequence[Any], formats: Sequence[Any]) -> None:
         self._check_dimensions(0, 0)
         self._check_dimensions(len(values) - 1, len(self._columns))
-        letter = xl_col_to_name(len(self._columns))
-        contents = {value: self._content(value) for value in dict.fromkeys(values)}
+        # A cell needs no address where none is left out, so those that are alike share their text.
+        cells = list(zip(values, formats, strict=True))
         styles = {style: style._get_xf_index() for style in dict.fromkeys(formats)}
-        cells = enumerate(zip(values, formats, strict=True), 1)
-        self._columns.append(
-            [
-                f'<c r="{letter}{row}" s="{styles[style]}"{contents[value]}</c>'
-                for row, (value, style) in cells
-            ]
-        )
+        texts = {
+            cell: f'<c s="{styles[cell[1]]}"{self._content(cell[0])}</c>' for cell in dict.fromkeys(cells)
+        }
+        self._columns.append(list(map(texts.__getitem__, cells)))
 
     def _content(self, value: Any) -> str:
+        if type(value) is int:
+            return f"><v>{value}</v>"
         if isinstance(value, datetime):
             # A workbook has no time zones, so it shows the time on the clock of --start.
-            moment = value.replace(tzinfo=None)
-            value = moment.isoformat(" ") if moment < _FIRST_MOMENT else (moment - _DAY_ZERO) / _DAY
+            moment = value.replace(tzinfo=None) if value.tzinfo else value
+            if moment >= _FIRST_MOMENT:
+                return f"><v>{(moment - _DAY_ZERO) / _DAY}</v>"
+            value = moment.isoformat(" ")
         if isinstance(value, str):
             text = printable_lines(value)[:_LONGEST_TEXT]
             return f' t="s"><v>{self.str_table._get_shared_string_index(text)}</v>'

@@ -74,7 +74,7 @@ class Book:
         for cells in columns:
             styles = list(zip(looks, cells.number_formats, strict=True))
             formats = {style: self._format(*style, cells.side) for style in set(styles)}
-            sheet.add_column(cells.values, [formats[style] for style in styles])
+            sheet.add_column(cells.values, list(map(formats.__getitem__, styles)))
 
     def _format(self, look: Look, number_format: str, side: str) -> Any:
         if (key := (look, number_format, side)) not in self._formats:
@@ -91,7 +91,7 @@ def make_room(sheet: Any, columns: Sequence[Cells], widths: Sequence[int]) -> No
     """Set the rows' heights, because not every program makes room for text that wraps."""
     lines = [1] * len(columns[0].values)
     for cells, width in zip(columns, widths, strict=True):
-        texts = {value for value in cells.values if isinstance(value, str)}
+        texts = {value for value in set(cells.values) if isinstance(value, str)}
         wrapped = {text: _lines(text, width - 3) for text in texts if len(text) > width - 3 or "\n" in text}
         if wrapped:
             lines = [

@@ -40,9 +40,13 @@ def workbook(plans: Sequence[ExplainedPlan], tables: Mapping[str, _PlainTable]) 
 
 def _add_table(book: Book, title: str, header: list[str], rows: list[list[Any]]) -> None:
     columns = list(zip(header, *rows, strict=True))
-    widths = [min(max(map(len, map(str, set(values)))) + 2, _WIDEST_COLUMN) for values in columns]
+    widths = [min(max(map(_length, set(values))) + 2, _WIDEST_COLUMN) for values in columns]
     cells = [Cells(each, [_NUMBER_FORMATS.get(type(value), _NUMBER) for value in each]) for each in columns]
     book.fill(book.add_sheet(title, widths), cells, [None] * (len(rows) + 1))
+
+
+def _length(value: Any) -> int:
+    return len(_NUMBER_FORMATS[datetime]) + 1 if isinstance(value, datetime) else len(str(value))
 
 
 def _add_lists(book: Book, plans: Sequence[ExplainedPlan]) -> None:
@@ -89,8 +93,9 @@ def _add_notes(book: Book, by_list: Iterable[Sequence[ExplainedPlan]]) -> None:
 
 
 def _cells(column: ListColumn, jobs: Sequence[int], year: int) -> Cells:
-    shown = [(column.title, _TEXT), *(_shown(column.values[job], column.kind, year) for job in jobs)]
-    values, number_formats = zip(*shown, strict=True)
+    own = list(map(column.values.__getitem__, jobs))
+    shown = {value: _shown(value, column.kind, year) for value in set(own)}
+    values, number_formats = zip((column.title, _TEXT), *map(shown.__getitem__, own), strict=True)
     return Cells(values, number_formats, "right" if column.kind == "number" else "left")
 
 

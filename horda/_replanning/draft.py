@@ -48,7 +48,7 @@ class Rules:
         own = slice(*self._choices.first[operation : operation + 2])
         return dict(zip(self._choices.machine[own].tolist(), self._choices.time[own].tolist(), strict=True))
 
-    def draft(self, plan: Plan) -> "Draft | None":
+    def draft(self, plan: Plan) -> "FactoryDraft | None":
         """None if the plan breaks a link or a pin."""
         self._effort -= len(plan.order) + _EFFORT_OF_A_CALL
         place, links = _places(plan.order), self.jobs.links
@@ -59,13 +59,13 @@ class Rules:
         machines = plan.machine[plan.order]
         if any(plan.order[machines == at][: len(pins)].tolist() != pins for at, pins in self.pins.items()):
             return None
-        return Draft(self, plan, timetable(self.jobs, plan))
+        return FactoryDraft(self, plan, timetable(self.jobs, plan))
 
     def running_first(self, order: Ints) -> Ints:
         return np.append(self.running, order[~np.isin(order, self.running)]).astype(np.int64)
 
 
-class Draft:
+class FactoryDraft:
     """It never changes. Its methods return other plans, which `Rules.draft` checks and costs."""
 
     def __init__(self, rules: Rules, plan: Plan, table: Timetable) -> None:
@@ -84,14 +84,14 @@ class Draft:
     def sequences(self) -> list[Ints]:
         return self.plan.sequences(len(self.rules.jobs.free_from))
 
-    def by_start(self) -> "Draft":
+    def by_start(self) -> "FactoryDraft":
         """The same times with the order sorted by them, so that near places are near in time."""
         order, tools = self.plan.order, self.rules.jobs.tools
         plan = self.plan._replace(
             order=self.rules.running_first(order[self.table.start[order].argsort(kind="stable")])
         )
         if tools is None or tools.copies.max() == 1:
-            return Draft(self.rules, plan, self.table)
+            return FactoryDraft(self.rules, plan, self.table)
         other = self.rules.draft(plan)
         return other if other and np.array_equal(other.table.finish, self.table.finish) else self
 

@@ -9,7 +9,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._model.joblist import Earlier
 from horda._model.plan import Plan
-from horda._replanning.draft import Draft, Rules
+from horda._replanning.draft import FactoryDraft, Rules
 from horda._replanning.gaps import with_gaps_filled
 
 _TIMES_TRIED = 8  # At which a new job that is late may go in.
@@ -36,7 +36,7 @@ def completed_factory(rules: Rules, earlier: Earlier) -> Plan:
     return draft.plan
 
 
-def rushes(draft: Draft, operations: set[int], last: int) -> Iterator[Draft]:
+def rushes(draft: FactoryDraft, operations: set[int], last: int) -> Iterator[FactoryDraft]:
     """Yield the plans in which a job goes ahead of all others from some time on, the earliest first."""
     for since in np.unique(np.linspace(0, draft.table.start[last], _TIMES_TRIED, endpoint=False).astype(int)):
         if other := draft.rules.draft(draft.rushed(operations - draft.rules.pinned, int(since))):

@@ -8,7 +8,7 @@ import numpy as np
 from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier
 from horda._model.plan import Plan
-from horda._replanning.draft import Draft, Rules
+from horda._replanning.draft import FactoryDraft, Rules
 from horda._replanning.gaps import with_gaps_filled
 from horda._replanning.moves import in_same_order, moved_jobs
 
@@ -34,7 +34,7 @@ def least_moved_factory(rules: Rules, solved: Plan, start: Plan, earlier: Earlie
     return with_gaps_filled(best.by_start(), range(len(solved.order))).plan
 
 
-def _descended(draft: Draft, target: int) -> Draft | None:
+def _descended(draft: FactoryDraft, target: int) -> FactoryDraft | None:
     """Steepest descent, which needs the fewest moves. None if it does not get the cost that low."""
     rules = draft.rules
     if rules.tries_left < _FEWEST_ROUNDS * 2 * _NEAR * len(draft.place):
@@ -48,7 +48,7 @@ def _descended(draft: Draft, target: int) -> Draft | None:
     return draft
 
 
-def _neighbours(draft: Draft) -> Iterator[Plan]:
+def _neighbours(draft: FactoryDraft) -> Iterator[Plan]:
     """Yield the plans with one operation elsewhere, among those that start before the last late one ends."""
     rules, table = draft.rules, draft.table
     end = table.finish[table.tardiness > 0].max()
@@ -69,7 +69,7 @@ def _neighbours(draft: Draft) -> Iterator[Plan]:
 class _Undoing:
     """A plan that changes only in ways that cost nothing, and leave fewer operations moved."""
 
-    def __init__(self, draft: Draft, start: Draft, earlier: Earlier) -> None:
+    def __init__(self, draft: FactoryDraft, start: FactoryDraft, earlier: Earlier) -> None:
         self.draft, self._start, self._earlier, self._rules = draft, start, earlier, draft.rules
         self._stayed = [self._stayed_on(machine, draft) for machine in range(len(earlier.sequences))]
 
@@ -88,7 +88,7 @@ class _Undoing:
                 self._bring_back(machine, old)
         return self
 
-    def _stayed_on(self, machine: int, draft: Draft) -> set[int]:
+    def _stayed_on(self, machine: int, draft: FactoryDraft) -> set[int]:
         return set(in_same_order(self._earlier.sequences[machine], draft.sequences[machine].tolist()))
 
     def _take(self, plan: Plan) -> bool:

@@ -6,13 +6,13 @@ import numpy as np
 
 from horda._model.plan import Plan
 from horda._model.spans import Spans
-from horda._replanning.draft import Draft
+from horda._replanning.draft import FactoryDraft
 
 _NEVER = 2**61
 _GAPS_TRIED = 3  # Of one machine, for one operation.
 
 
-def with_gaps_filled(draft: Draft, operations: Iterable[int]) -> Draft:
+def with_gaps_filled(draft: FactoryDraft, operations: Iterable[int]) -> FactoryDraft:
     """Each operation moves if it then finishes sooner, delays no other and adds no setup time."""
     rules = draft.rules
     closed = [rules.jobs.closed(machine) for machine in range(len(rules.jobs.free_from))]
@@ -31,7 +31,7 @@ def with_gaps_filled(draft: Draft, operations: Iterable[int]) -> Draft:
     return draft
 
 
-def _sooner(draft: Draft, operation: int, closed: list[Spans]) -> Iterator[tuple[int, Plan]]:
+def _sooner(draft: FactoryDraft, operation: int, closed: list[Spans]) -> Iterator[tuple[int, Plan]]:
     """Yield when each gap begins that is long enough, and the plan with the operation in it."""
     table, ready = draft.table, draft.ready(operation)
     for machine, time in draft.rules.choices(operation).items() if ready < table.start[operation] else ():

@@ -78,7 +78,7 @@ def test_the_page_needs_no_other_file_and_its_board_matches_its_tables():
     assert [link[:5] for link in links if not link.startswith("#")] == ["data:"]
     jobs = page.board["jobs"]
     rows = [int(attributes["data-job"]) for _, attributes in page.tags if "data-job" in attributes]
-    assert [jobs["name"][job] for job in rows] == ["J2", "J1", "J0", "J1", "J2"]
+    assert [jobs["name"][job] for job in rows] == ["J2", "J1", "J2", "J1", "J0", "J1", "J2"]
     assert (page.board["rows"], jobs["row"], jobs["late"]) == (["Saw", "Mill"], [0, 1, 0], [0, 1, 1])
     assert [12 * share / max(jobs["finish"]) for share in jobs["start"]] == pytest.approx([0, 3, 9])
 
@@ -92,11 +92,12 @@ def test_the_columns_keys_and_sheets_of_a_single_queue(solve):
     keys = (
         "format_version source list group total_tardiness objective lower_bound gap_percent optimal status "
         "method seconds unit rounded file_order_tardiness file_order_objective "
-        "due_date_order_objective late_jobs worst_tardiness total_setup assumed"
+        "due_date_order_objective late_jobs worst_tardiness total_setup assumed lateness"
     )
+    answers = "clock_unit bottleneck load why_late promise since_previous"
     (result,), book = json.loads(Path("plan.json").read_text()), openpyxl.load_workbook("plan.xlsx")
     assert (list(result), list(result["jobs"][0])) == (
-        [*keys.split(), "notes", "warnings", "order", "jobs"],
+        [*keys.split(), "notes", "warnings", *answers.split(), "order", "jobs"],
         columns[1:],
     )
     assert [(sheet.title, list(next(sheet.values))) for sheet in book][:2] == [

@@ -18,7 +18,16 @@ def test_each_machine_has_a_sheet_with_its_jobs_and_the_planners_columns():
     plan = small_shop()
     plan.jobs._carried = {"Part": ["007", "=A1", ""]}
     book = book_of(plan)
-    assert book.sheetnames == ["Schedule", "Summary", "Late orders", "Saw", "Mill", "Notes"]
+    assert book.sheetnames == [
+        "Schedule",
+        "Summary",
+        "Late orders",
+        "Why late",
+        "Load",
+        "Saw",
+        "Mill",
+        "Notes",
+    ]
     assert list(book["Saw"].values) == [
         (
             "Setup from",
@@ -43,9 +52,9 @@ def test_each_machine_has_a_sheet_with_its_jobs_and_the_planners_columns():
 
 def test_late_orders_come_worst_first_and_say_which_cannot_be_saved():
     assert list(book_of(small_shop())["Late orders"].values) == [
-        ("Due", "Finish", "Job", "Machine", "Late by", "If run first", "Not before"),
-        (6, 8, "J2", "Mill", 2, "on time", None),
-        (11, 12, "J1", "Saw", 1, "still late", 9),
+        ("Due", "Finish", "Job", "Machine", "Late by", "If run first", "Longest wait", "Not before"),
+        (6, 8, "J2", "Mill", 2, "on time", "Mill", None),
+        (11, 12, "J1", "Saw", 1, "still late", "material", 9),
     ]
 
 

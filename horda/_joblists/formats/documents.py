@@ -73,6 +73,7 @@ def document_tables(document: Any, name: str, options: ReadOptions) -> list[Tabl
     """Return every job list in a document."""
     if document in ([], {"jobs": []}):
         return [Table(name, ["processing", "due"], [])]
+    document = list(map(_only_jobs, document)) if isinstance(document, list) else _only_jobs(document)
     search = _DocumentSearch(name, options)
     tables = list(search.tables(document))
     rows: Any = document.get("data") if isinstance(document, dict) else document
@@ -87,6 +88,12 @@ def document_tables(document: Any, name: str, options: ReadOptions) -> list[Tabl
             "name them with --processing-column and --due-column"
         )
     return tables
+
+
+def _only_jobs(node: Any) -> Any:
+    """A plan that Horda wrote has other lists with times, which explain it."""
+    is_plan = isinstance(node, dict) and {"format_version", "order", "jobs"} <= node.keys()
+    return {"jobs": node["jobs"]} if is_plan else node
 
 
 def column_tables(

@@ -38,9 +38,11 @@ class Totals:
         """Return the places of the rows that have a word such as "total" where a label could stand."""
         found: set[int] = set()
         for column in self._label_columns:
-            texts = [cell if isinstance(cell, str) else "" for cell in cells_of(self._table.rows, column)]
+            cells = cells_of(self._table.rows, column)
+            texts = [cell for cell in set(cells) if isinstance(cell, str)]
             if _SUMMARY.search("\n".join(texts)):
-                found.update(at for at, text in enumerate(texts) if _SUMMARY.search(text))
+                labels = set(filter(_SUMMARY.search, texts))
+                found.update(at for at, cell in enumerate(cells) if cell in labels)
         return found
 
     def is_total(self, row: Row, *, last: bool) -> bool:

@@ -8,7 +8,7 @@ from datetime import time
 from horda._joblists.findings import Findings
 from horda._joblists.listing import items_as_text, pairs_as_texts
 from horda._joblists.options import ReadOptions
-from horda._joblists.plant.plant import Facts, Plant
+from horda._joblists.plant.plant import Plant, Statements
 from horda._joblists.plant.tables import CENTRE, COUNT, MACHINE, Fields
 from horda._joblists.roles import words
 from horda._joblists.shop.choices import BETWEEN_MACHINES
@@ -53,7 +53,7 @@ def read_machines(grid: Grid, options: ReadOptions, plant: Plant, findings: Find
                 if not is_nothing(label.strip()):
                     groups.setdefault(label.strip(), {}).update(dict.fromkeys(own))
     if (hours := _hours(fields)) is not None:
-        plant.hours.append(Facts(names, hours))
+        plant.hours.append(Statements(names, hours))
     _refuse_repeats(names, [column for column in (centres, hours) if column])
     _read_states(fields, names, plant)
     fields.settle_others()
@@ -64,14 +64,14 @@ def read_machines(grid: Grid, options: ReadOptions, plant: Plant, findings: Find
     return replace(options, machines=listed or None, machine_alias=(*aliases, *options.machine_alias))
 
 
-def read_shifts(grid: Grid, options: ReadOptions, findings: Findings) -> Facts:
+def read_shifts(grid: Grid, options: ReadOptions, findings: Findings) -> Statements:
     needs = "a table of shifts needs a column Hours, or the columns Day, Start and End"
     fields = Fields.of(grid, _FIELDS, options, findings, needs)
     names = fields.take("machines") or fields.take("work centres") or fields.blank()
     if (hours := _hours(fields)) is None:
         raise fields.table.error(needs)
     fields.settle_others(has_names=bool(names.title))
-    return Facts(names, hours)
+    return Statements(names, hours)
 
 
 def _members(names: Column, counts: Column | None) -> list[list[str]]:
@@ -121,8 +121,8 @@ def _clock(cell: Cell, midnight: str = "00:00") -> str:
 
 def _read_states(fields: Fields, names: Column, plant: Plant) -> None:
     free_from, set_up_for = fields.take("when they are free"), fields.take("what they are set up for")
-    plant.free_from = Facts(names, free_from.with_blanks()) if free_from else None
-    plant.set_up_for = Facts(names, set_up_for.with_blanks()) if set_up_for else None
+    plant.free_from = Statements(names, free_from.with_blanks()) if free_from else None
+    plant.set_up_for = Statements(names, set_up_for.with_blanks()) if set_up_for else None
     if (states := fields.take("states")) is None:
         return
     stopped = []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from horda._joblists.table import Column
 
 
-class Facts(NamedTuple):
+class Statements(NamedTuple):
     """A value for each of some machines, tools or jobs."""
 
     names: Column
@@ -25,17 +25,17 @@ class Periods(NamedTuple):
 class Plant:
     sources: list[str]
     """The values of all options that may name files or sheets."""
-    hours: list[Facts] = field(default_factory=list)
+    hours: list[Statements] = field(default_factory=list)
     """By machine or work centre, or without a name for the whole shop. Later ones replace earlier ones."""
     down: list[Periods] = field(default_factory=list)
     overtime: list[Periods] = field(default_factory=list)
-    free_from: Facts | None = None
-    set_up_for: Facts | None = None
+    free_from: Statements | None = None
+    set_up_for: Statements | None = None
     out_of_service: Column | None = None
     """The names of those machines."""
-    tool_copies: list[Facts] = field(default_factory=list)
+    tool_copies: list[Statements] = field(default_factory=list)
     lists_all_tools: bool = False
-    links: Facts | None = None
+    links: Statements | None = None
     """What each job or step follows."""
 
     @property

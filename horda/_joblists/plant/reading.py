@@ -9,7 +9,7 @@ from horda._joblists.findings import Findings
 from horda._joblists.listing import pairs_in
 from horda._joblists.options import ReadOptions, flag_of
 from horda._joblists.plant.machine_table import read_machines, read_shifts
-from horda._joblists.plant.plant import Facts, Periods, Plant
+from horda._joblists.plant.plant import Periods, Plant, Statements
 from horda._joblists.plant.tables import CENTRE, COUNT, MACHINE, Fields
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Cell, Column, Grid, Table, as_text, quote
@@ -69,11 +69,13 @@ def read_plant(table: Table, options: ReadOptions, find: Find) -> tuple[Plant, R
     return plant, options
 
 
-def _typed(table: Table, flag: str, texts: list[str]) -> Facts:
+def _typed(table: Table, flag: str, texts: list[str]) -> Statements:
     """Read values such as "A=B"."""
     pairs = pairs_in(texts)
     names, values = [name for name, _ in pairs], [",".join(each) or None for _, each in pairs]
-    return Facts(*(Column("", flag, "", list(cells), lambda _: flag, table) for cells in (names, values)))
+    return Statements(
+        *(Column("", flag, "", list(cells), lambda _: flag, table) for cells in (names, values))
+    )
 
 
 def _period(table: Table, name: str, text: str) -> Periods:
@@ -118,7 +120,7 @@ def _day(cell: Cell) -> str:
     return as_text(cell).removesuffix(" 00:00:00")
 
 
-def _tools(grid: Grid, options: ReadOptions, findings: Findings) -> Facts:
+def _tools(grid: Grid, options: ReadOptions, findings: Findings) -> Statements:
     needs = "a table of tools needs a column such as Tool"
     fields = Fields.of(grid, _TOOL_FIELDS, options, findings, needs)
     if (names := fields.take("tools")) is None:
@@ -126,10 +128,10 @@ def _tools(grid: Grid, options: ReadOptions, findings: Findings) -> Facts:
     counts = fields.take("counts") or fields.blank()
     fields.settle_others()
     names.refuse_blanks()
-    return Facts(names, counts)
+    return Statements(names, counts)
 
 
-def _links(grid: Grid, options: ReadOptions, findings: Findings) -> Facts:
+def _links(grid: Grid, options: ReadOptions, findings: Findings) -> Statements:
     needs = "a table of links needs the columns Predecessor and Successor"
     fields = Fields.of(grid, _LINK_FIELDS, options, findings, needs)
     later, earlier = fields.take("successors"), fields.take("predecessors")
@@ -137,4 +139,4 @@ def _links(grid: Grid, options: ReadOptions, findings: Findings) -> Facts:
         raise fields.table.error(needs)
     fields.settle_others()
     later.refuse_blanks()
-    return Facts(later, earlier)
+    return Statements(later, earlier)

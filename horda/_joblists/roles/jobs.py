@@ -19,7 +19,7 @@ Verdict = Role | QuestionError | None
 """A column is used in that role, or asked about, or else listed as not used."""
 
 
-class Operations(NamedTuple):
+class RowOperations(NamedTuple):
     """What the rows are if they have steps or links. A step goes by its first row."""
 
     lead: list[int]
@@ -60,7 +60,7 @@ class Jobs:
     shown: list[Column] = field(default_factory=list)
     """The columns that are carried to the handouts."""
     has_steps: bool = False
-    operations: Operations | None = None
+    operations: RowOperations | None = None
 
     def __len__(self) -> int:
         return len(self.due.cells)
@@ -89,7 +89,7 @@ class Jobs:
 
     @cached_property
     def plain_names(self) -> set[str]:
-        return set(map(plain_spelling, self.names))
+        return set(map(plain_spelling, set(self.names)))
 
     @cached_property
     def group_names(self) -> list[str]:

@@ -1,5 +1,6 @@
 """The machines, the setups, the links and the tools of a table, as arguments of `JobList`."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -92,18 +93,24 @@ class ShopArguments:
         names, times = self._machines.names, self._processing.tolist()
         choices: list[dict[str, float]] = [{} for _ in range(steps)]
         for row, step in number.items():
-            for at in self._machines.allowed[row]:
-                choices[step][names[at]] = times[row] if self._processing.ndim == 1 else times[row][at]
+            allowed, time = self._machines.allowed[row], times[row]
+            if self._processing.ndim == 1:
+                choices[step] |= dict.fromkeys(map(names.__getitem__, allowed), time)
+            else:
+                choices[step] |= {names[at]: time[at] for at in allowed}
         return choices
 
     def _workload(self, values: Values) -> Workload:
-        work = np.fmax.reduce(self._processing.reshape(len(self._jobs), -1), axis=1) + self._setups.longest
+        longest = np.fmax.reduce(self._processing.reshape(len(self._jobs), -1), axis=1)
+        work = np.nan_to_num(longest + self._setups.longest).tolist()
         by_machine = np.zeros(len(self._machines.names))
-        for allowed, time in zip(self._machines.allowed, np.nan_to_num(work).tolist(), strict=True):
-            for at in allowed:
-                by_machine[at] += time
+        for allowed, time in _sums(self._machines.allowed, work).items():
+            by_machine[list(allowed)] += time / max(len(allowed), 1)
+        labels, copies = self._tools or ([], {})
+        by_tool = [time / copies.get(tool, 1) for tool, time in _sums(labels, work).items() if tool]
         latest = max([*self._free_from.values(), 0 if values.release is None else values.release.max()])
-        return Workload(by_machine, float(latest + (0 if values.waits is None else values.waits.sum())))
+        delay = float(latest + (0 if values.waits is None else values.waits.sum()))
+        return Workload(by_machine, max(by_tool, default=0), delay)
 
     def _times(self, members: list[int], places: list[int]) -> Times:
         times, allowed = self._processing[members], [self._machines.allowed[job] for job in members]
@@ -113,3 +120,10 @@ class ShopArguments:
         if len(members) * len(places) > MOST_TIMES:
             raise UsageError(f"the jobs times the machines pass the limit of {MOST_TIMES:,}")
         return np.where([rows[each] for each in allowed], times.reshape(len(members), -1), np.nan)
+
+
+def _sums(keys: Sequence[Any], amounts: list[float]) -> dict[Any, float]:
+    sums: dict[Any, float] = defaultdict(float)
+    for key, amount in zip(keys, amounts, strict=False):
+        sums[key] += amount
+    return sums

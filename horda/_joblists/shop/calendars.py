@@ -42,7 +42,8 @@ class Workload(NamedTuple):
     """In the unit of the results."""
 
     by_machine: Floats
-    """All the work and the setups that could go to each."""
+    """The work and the setups, with those of each step shared evenly among its machines."""
+    busiest_tool: float
     longest_delay: float
     """The latest release or free machine, and all waits."""
 
@@ -195,11 +196,12 @@ def _weeks_needed(
     if not (weekly := [own for own in hours if own]):
         return 0
     rates = np.array([own.seconds_a_week if own else _WEEK for own in hours])
-    work = load.by_machine * unit / rates
+    in_turn = load.by_machine.sum() * unit / rates.min()
+    busiest = max((load.by_machine / rates).max(), load.busiest_tool / rates.min()) * unit
     delay = (load.longest_delay + sum(each.length for each in down)) * unit / _WEEK
     periods = sum(own.shifts_a_week for own in weekly)
-    usual = max(_USUAL_PERIODS / periods, _TIMES_THE_LOAD * work.max())
-    return int(min(delay + work.sum() + 2 * steps, usual + min(delay, usual), MOST_PERIODS / 2 / periods)) + 2
+    usual = max(_USUAL_PERIODS / periods, _TIMES_THE_LOAD * busiest)
+    return int(min(delay + in_turn + 2 * steps, usual + min(delay, usual), MOST_PERIODS / 2 / periods)) + 2
 
 
 def _elapsed(start: datetime, seconds: Floats) -> Floats:

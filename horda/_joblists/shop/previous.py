@@ -10,7 +10,7 @@ from horda._base.errors import UsageError
 from horda._joblists.table import Cell, Grid, Row, Table, as_text, plain_spelling, quote
 from horda._joblists.values.iso import parse_iso
 from horda._joblists.values.numbers import readings
-from horda._model.joblist import Earlier, JobList, Outcome
+from horda._model.joblist import Delivery, Earlier, JobList
 from horda._model.timeline import LAST_MOMENT
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
@@ -73,13 +73,13 @@ class _WrittenPlan:
         outcomes = {job: found for at, job in matched.items() if (found := self._outcome(rows[at], jobs))}
         return Earlier(sequences, frozenset(order), len(rows) - len(matched), order, outcomes)
 
-    def _outcome(self, row: Row, jobs: JobList) -> Outcome | None:
+    def _outcome(self, row: Row, jobs: JobList) -> Delivery | None:
         """It is on the calendar just if today's jobs are."""
         finish, due = (self.cell(row, f"calendar_{key}") for key in ("finish", "due"))
         if jobs.start is not None and due is not None:
-            found = Outcome(_moment(finish, jobs.start), _moment(due, jobs.start))
+            found = Delivery(_moment(finish, jobs.start), _moment(due, jobs.start))
         elif jobs.start is None and finish is None:
-            found = Outcome(_number(self.cell(row, "finish")), _number(self.cell(row, "due")))
+            found = Delivery(_number(self.cell(row, "finish")), _number(self.cell(row, "due")))
         else:
             return None
         return None if None in found else found

@@ -7,7 +7,7 @@ from datetime import timedelta
 from horda._base.errors import UsageError
 from horda._joblists.findings import Answer
 from horda._joblists.listing import items_in, pairs_as_texts, pairs_in
-from horda._joblists.plant.plant import Facts
+from horda._joblists.plant.plant import Statements
 from horda._joblists.roles.evidence import is_already_here
 from horda._joblists.roles.jobs import Jobs
 from horda._joblists.roles.vocabulary import Role
@@ -141,7 +141,7 @@ def _pin_running(jobs: Jobs, machines: ListedMachines, pins: dict[int, list[int]
         status.ask(f"the job {quote(name)} is running, {doubt}", *answers, as_any, job=0)
 
 
-def _listed(facts: Facts | None, machines: ListedMachines) -> Iterator[tuple[int, Column]]:
+def _listed(facts: Statements | None, machines: ListedMachines) -> Iterator[tuple[int, Column]]:
     """Yield each machine's cell in the table of machines."""
     for row, name in enumerate(facts.names.texts if facts else ()):
         if facts and facts.values.cells[row] is not None:

@@ -3,7 +3,7 @@
 from horda._joblists.findings import Answer
 from horda._joblists.roles.evidence import comparable, size
 from horda._joblists.roles.headings import likely_role, read_heading
-from horda._joblists.roles.jobs import Jobs, Operations
+from horda._joblists.roles.jobs import Jobs, RowOperations
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.table import Column, quote
 
@@ -11,7 +11,7 @@ _OF_ONE_STEP = (Role.REMAINING, Role.SETUP, Role.WAIT)
 _ALIKE_IN_A_STEP = (Role.TOOL, Role.WAIT, Role.RELEASE)
 
 
-def check_steps(jobs: Jobs, operations: Operations, progress: list[Column]) -> None:
+def check_steps(jobs: Jobs, operations: RowOperations, progress: list[Column]) -> None:
     """``progress`` has the columns of percentages that are used."""
     table, options = jobs.table, jobs.options
     partial = progress if any(jobs.shares_done or ()) and options.progress_column is None else []

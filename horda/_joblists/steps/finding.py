@@ -1,7 +1,6 @@
 """Which columns name the jobs and number their steps, if rows that share a name are one job."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 from horda._joblists.findings import Answer
@@ -81,13 +80,15 @@ def _headed_steps(
     if is_joined:
         return next(iter(numbered or headed), None), keys[0]
     pairs = [(step, key) for step in numbered if not step.is_hidden and (key := _repeated(keys, step))]
-    rankings = {tuple(sorted(range(len(step.cells)), key=_rank_within(key, step))) for step, key in pairs}
-    return pairs[0] if len(rankings) == 1 else (None, None)
+    if pairs and all(_ranking(*other) == _ranking(*pairs[0]) for other in pairs[1:]):
+        return pairs[0]
+    return None, None
 
 
-def _rank_within(key: Column, step: Column) -> Callable[[int], tuple[str, float]]:
+def _ranking(step: Column, key: Column) -> list[int]:
+    """Return the rows by job, and then by step."""
     numbers = step_numbers(step) or {}
-    return lambda row: (key.texts[row], numbers.get(step.texts[row], 0))
+    return sorted(range(len(step.cells)), key=lambda row: (key.texts[row], numbers.get(step.texts[row], 0)))
 
 
 def _repeated(keys: list[Column], step: Column) -> Column | None:

@@ -9,7 +9,7 @@ from horda._joblists.findings import Answer
 from horda._joblists.listing import pairs_as_texts
 from horda._joblists.roles import evidence, words
 from horda._joblists.roles.headings import likely_role
-from horda._joblists.roles.jobs import Jobs, Operations
+from horda._joblists.roles.jobs import Jobs, RowOperations
 from horda._joblists.roles.rows import JobRows
 from horda._joblists.roles.vocabulary import Role
 from horda._joblists.steps.routes import Routes, Step
@@ -19,7 +19,7 @@ _BETWEEN_JOB_AND_STEP = ("/", "-", " ", ":", ".", "_")
 _MOST_NAMED = 12
 
 
-def link(jobs: Jobs, rows: JobRows, routes: Routes | None) -> Operations | None:
+def link(jobs: Jobs, rows: JobRows, routes: Routes | None) -> RowOperations | None:
     """Return None if each row is a job that follows no other."""
     if routes is None and Role.AFTER not in jobs.used and jobs.plant.links is None:
         return None
@@ -46,7 +46,7 @@ class _Linker:
         self._after: dict[int, set[int]] = {lead: set() for lead in self._lead.values()}
         self._causes: dict[tuple[int, int], tuple[Column, int]] = {}  # By link: the cell that gives it.
 
-    def operations(self) -> Operations:
+    def operations(self) -> RowOperations:
         self._read_links()
         leads = [self._leads_of(steps) for steps in self._steps]
         self._chain(leads)
@@ -55,7 +55,7 @@ class _Linker:
         number = {row: at for at, row in enumerate(self._rows.planned)}
         followed = set().union(*self._after.values())
         dated = {self._last_of(own) for own in leads if own}
-        return Operations(
+        return RowOperations(
             lead=[number[self._lead[row]] for row in number],
             after={number[row]: sorted(map(number.__getitem__, each)) for row, each in self._after.items()},
             steps=[self._labels[row] for row in number] if self._routes and any(self._labels) else None,
