@@ -256,7 +256,7 @@ class ExplainedPlan:
         jobs, earlier = self.jobs, self.jobs._earlier
         if earlier is None or jobs.previous is None:
             return None
-        from horda._replanning.moves import moved_jobs
+        from horda._model.moves import moved_jobs
 
         moved, known = len(moved_jobs(earlier, self.solution.sequences)), len(earlier.known)
         cost = jobs.objective(jobs._previous_plan or jobs.previous)

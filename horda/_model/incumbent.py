@@ -76,7 +76,15 @@ class Incumbent:
 
     def offer_input_plan(self, plan: Plan) -> None:
         """The same for a plan of the jobs in the order in which they were given."""
-        self.offer_plan(plan.renumbered(np.argsort(self._source)))
+        self.offer_plan(self.own_plan(plan))
+
+    def own_plan(self, plan: Plan) -> Plan:
+        """From one of the jobs in the order in which they were given."""
+        return plan.renumbered(np.argsort(self._source))
+
+    def own_values(self, values: np.ndarray) -> np.ndarray:
+        """The same for a value by job."""
+        return values[self._source]
 
     def raise_bound(self, bound: int) -> None:
         """Keep ``bound`` if it is the highest so far."""

@@ -4,11 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from horda._kernels.limits import Limits
 from horda._learning.guide import Guide
 from horda._model.families import Family
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Features, Ticks
+from horda._model.plan import Plan
 from horda._problems.stages import Stage
 
 
@@ -71,6 +74,8 @@ class Problem:
     guide: Guide | None = None
     break_ties: TieBreaker | None = None
     """For the problems of shops. It also serves those of a shop's parts that are simpler problems."""
+    mend: Callable[[Incumbent, Limits, int, Plan, np.ndarray], None] | None = None
+    """Looks for as cheap a plan with fewer moves. It gets a seed, the earlier plan and its jobs."""
 
     def incumbent(self, jobs: Ticks) -> Incumbent:
         """The jobs as the methods take them, with no plan yet."""

@@ -1,6 +1,7 @@
 """Makes a whole plan for a factory of what is left of an earlier one."""
 
 import heapq
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -73,8 +74,14 @@ def _in_turn(rules: Rules, rank: Ints, homes: dict[int, int]) -> Plan:
     load: Counter[int] = Counter()
     for each, at in homes.items():
         load[at] += rules.choices(each)[at]
-    for each in rules.pinned:
-        ranks[each] = rules.running.index(each) - len(ranks) - 1 if each in rules.running else -1
+    for at, own in pins.items():  # A pinned operation is as urgent as any that it keeps waiting.
+        least = min(
+            (ranks[each] for each in homes if homes[each] == at and each not in own), default=math.inf
+        )
+        for each in own:
+            ranks[each] = least = min(ranks[each], least)
+    for number, each in enumerate(rules.running):
+        ranks[each] = number - len(ranks)
     ready = sorted((ranks[each], each) for each, count in enumerate(awaited) if not count)
     order, machine = [], np.zeros(len(ranks), np.int64)
     blocked: list[tuple[int, int]] = []

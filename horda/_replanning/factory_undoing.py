@@ -7,63 +7,22 @@ import numpy as np
 
 from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier
+from horda._model.moves import in_same_order, moved_jobs
 from horda._model.plan import Plan
 from horda._replanning.draft import FactoryDraft, Rules
 from horda._replanning.gaps import with_gaps_filled
-from horda._replanning.moves import in_same_order, moved_jobs
 
-_NEAR = 3  # How many places an operation is tried at, on either side of where it could start.
-_FEWEST_ROUNDS = 4  # A search for gains is begun only if there is effort for so many of them.
+_NEAR = 3  # How many strangers in its old place an operation is tried beside, or exchanged for.
 
 
 def least_moved_factory(rules: Rules, solved: Plan, start: Plan, earlier: Earlier, limits: Limits) -> Plan:
-    """Undo the solver's moves. And try the other way: from the earlier plan, make only moves that gain."""
+    """Undo the solver's moves one by one, and then fill idle time."""
     first, best = rules.draft(start), rules.draft(solved._replace(order=rules.running_first(solved.order)))
     assert first is not None and best is not None
-    if best.cost < first.cost:
-        rules.renew(limits.share(0.3))
-        drafts = [best, *filter(None, [_descended(first, best.cost)])]
-        undone = []
-        for done, draft in enumerate(drafts):
-            rules.renew(limits.share(0.85 / (len(drafts) - done)))
-            undone.append(_Undoing(draft.by_start(), first, earlier).run())
-        best = min(undone, key=lambda each: (each.draft.cost, each.count)).draft
-    else:
-        best = first
+    rules.renew(limits.share(0.8))
+    best = _Undoing(best.by_start(), first, earlier).run() if best.cost < first.cost else first.by_start()
     rules.renew(limits)
-    return with_gaps_filled(best.by_start(), range(len(solved.order))).plan
-
-
-def _descended(draft: FactoryDraft, target: int) -> FactoryDraft | None:
-    """Steepest descent, which needs the fewest moves. None if it does not get the cost that low."""
-    rules = draft.rules
-    if rules.tries_left < _FEWEST_ROUNDS * 2 * _NEAR * len(draft.place):
-        return None
-    while draft.cost > target:
-        others = filter(None, map(rules.draft, _neighbours(draft)))
-        best = min(others, key=lambda each: each.cost, default=draft)
-        if best.cost >= draft.cost:
-            return None
-        draft = best.by_start()
-    return draft
-
-
-def _neighbours(draft: FactoryDraft) -> Iterator[Plan]:
-    """Yield the plans with one operation elsewhere, among those that start before the last late one ends."""
-    rules, table = draft.rules, draft.table
-    end = table.finish[table.tardiness > 0].max()
-    for operation in set(np.flatnonzero(table.start <= end).tolist()) - rules.pinned:
-        for machine in rules.choices(operation) if not rules.is_spent else ():
-            others: list[int | None] = [
-                each for each in draft.sequences[machine].tolist() if each != operation
-            ]
-            starts = table.start[draft.sequences[machine]]
-            near = [
-                int(starts.searchsorted(time)) for time in (draft.ready(operation), table.start[operation])
-            ]
-            places = {at + step for at in near for step in range(-_NEAR, _NEAR + 1)}
-            for at in places.intersection(range(len(others) + 1)):
-                yield draft.between(operation, machine, [None, *others][at], [*others, None][at])
+    return with_gaps_filled(best, range(len(solved.order))).plan
 
 
 class _Undoing:
@@ -74,19 +33,19 @@ class _Undoing:
         self._stayed = [self._stayed_on(machine, draft) for machine in range(len(earlier.sequences))]
 
     @property
-    def count(self) -> int:
+    def _count(self) -> int:
         return len(self._earlier.known) - sum(map(len, self._stayed))
 
-    def run(self) -> "_Undoing":
+    def run(self) -> FactoryDraft:
         self._exchange_machines()
         count = None
-        while count != (count := self.count) and not self._rules.is_spent:
+        while count != (count := self._count) and not self._rules.is_spent:
             self._restore_stretches(
                 shortest=len(self.draft.place) ** 2 // max(self._rules.tries_left, 1) // 8
             )
             for machine, old in enumerate(self._earlier.sequences):
                 self._bring_back(machine, old)
-        return self
+        return self.draft
 
     def _stayed_on(self, machine: int, draft: FactoryDraft) -> set[int]:
         return set(in_same_order(self._earlier.sequences[machine], draft.sequences[machine].tolist()))

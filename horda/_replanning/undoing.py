@@ -5,9 +5,9 @@ from itertools import combinations
 from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier, JobList
 from horda._model.jobs import Ticks
+from horda._model.moves import in_same_order, moved_jobs
 from horda._model.plan import NO_OPERATION
 from horda._replanning.filling import IdleTime
-from horda._replanning.moves import in_same_order, moved_jobs
 from horda._replanning.queues import Queue, best_place, queues_of
 
 # Effort is counted, so that the same call gives the same plan if time allows. This is a second or two.

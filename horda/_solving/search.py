@@ -1,8 +1,10 @@
 """One call of `solve`: checks the arguments, runs the method on each part and reports what was proven."""
 
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from horda._base.errors import UsageError
 from horda._kernels import clock, interpreter
@@ -73,8 +75,10 @@ class Search:
         self._tasks, self._proves = _tasks_for(instance, division, request), bool(spec and spec.proves)
         self._on_improve, self._reported = on_improve, 2**63
         if start_from is not None:
-            for task, share in self._shares_of(_as_start(start_from, instance)):
-                task.start_from(share)
+            start, earlier = _as_start(start_from, instance), self._replanned and self._replanned._earlier
+            for part, task in zip(division.parts, self._tasks, strict=True):
+                is_known = np.isin(part.indices, list(earlier.known)) if earlier else None
+                task.start_from(part.share_of(start), is_known)
             self._reported = self._cost
         given = [
             seconds for seconds in (time_limit, spec.time_limit if spec else None) if seconds is not None
@@ -129,13 +133,10 @@ class Search:
             self._report()
 
     def _offer(self, plan: Any) -> None:
-        for task, share in self._shares_of(self._instance._checked(plan)):
-            task.best.offer_input_plan(share)
-        self._report()
-
-    def _shares_of(self, plan: Plan) -> Iterator[tuple[Task, Plan]]:
+        checked = self._instance._checked(plan)
         for part, task in zip(self._division.parts, self._tasks, strict=True):
-            yield task, part.share_of(plan)
+            task.best.offer_input_plan(part.share_of(checked))
+        self._report()
 
     def _run_tasks(self) -> Status:
         """Parts share the time by their sizes. Those that it cuts short go again if the others leave some."""

@@ -4,6 +4,8 @@ import os
 from contextlib import suppress
 from typing import Any, NamedTuple, get_args
 
+import numpy as np
+
 from horda._base.errors import UsageError, require_choice
 from horda._kernels.limits import LimitReached, Limits
 from horda._learning.design import Decomposition
@@ -19,6 +21,7 @@ _SEARCHES = ("auto", "exact")
 # The lesser of these is kept back to break ties, which also gets any time that the method leaves.
 _SHARE_FOR_TIES = 0.05
 _TIE_SECONDS_A_JOB = 1e-3
+_SHARE_TO_MEND = 0.7  # Of the time, if all jobs were in the earlier plan.
 
 
 class Request(NamedTuple):
@@ -51,11 +54,12 @@ class Task:
         wants_ties = request.breaks_ties and (self._searches or request.polish)
         self._tie_breaker = tie_breaker_for(jobs.features) if wants_ties else None
         self._start: tuple[Plan, int] | None = None
+        self._is_known: np.ndarray | None = None
 
-    def start_from(self, plan: Plan) -> None:
-        """Take the user's plan, before any other."""
+    def start_from(self, plan: Plan, is_known: np.ndarray | None = None) -> None:
+        """Take the user's plan, before any other. Jobs that are ``is_known`` should move little."""
         self.best.offer_input_plan(plan)
-        self._start = plan, self.best.cost
+        self._start, self._is_known = (plan, self.best.cost), is_known
 
     def plan(self) -> Plan:
         """The best one. Among equals, that is the user's."""
@@ -67,6 +71,8 @@ class Task:
 
     def run(self, limits: Limits) -> Status:
         """Ties are broken in the time that is left. Running out of it there does not change the status."""
+        if self._start and self._is_known is not None and self.problem.mend and self._searches:
+            return self._run_and_mend(self._start[0], self._is_known, limits)
         if self._tie_breaker is None:
             return self._lower_cost(limits)
         kept_back = min(_SHARE_FOR_TIES, _TIE_SECONDS_A_JOB * len(self.best.p) / max(limits.seconds, 1e-9))
@@ -75,6 +81,15 @@ class Task:
             with suppress(LimitReached):
                 self._tie_breaker(self.best, limits, self._options.seed, self._searches)
         return "optimal" if self.best.proven else status
+
+    def _run_and_mend(self, start: Plan, is_known: np.ndarray, limits: Limits) -> Status:
+        best, status = self.best, self._lower_cost(limits.share(1 - _SHARE_TO_MEND * is_known.mean()))
+        if self.problem.mend and not self._keeps_start and limits.seconds_left > 0:
+            with suppress(LimitReached):
+                self.problem.mend(
+                    best, limits, self._options.seed, best.own_plan(start), best.own_values(is_known)
+                )
+        return "optimal" if best.proven else status
 
     def _lower_cost(self, limits: Limits) -> Status:
         """Nothing is taken on trust: only a bound that meets the timetable's cost makes a plan optimal."""

@@ -18,6 +18,7 @@ from horda._problems.factory.annealing import FactoryAnnealer
 from horda._problems.factory.exact import prove
 from horda._problems.factory.factory import factory_of
 from horda._problems.factory.graph import graph_of
+from horda._problems.factory.homes import no_homes
 from horda._problems.factory.moves import new_move
 from horda._problems.factory.population import Crossover, FactoryMember
 from horda._problems.factory.pricing import FactoryPricing
@@ -85,6 +86,7 @@ def walked(best, factory, random, size, steps):
         walk,
         new_move(),
         new_ripple(graph),
+        no_homes(),
         Segment(0, n),
         firsts,
         levels,

@@ -10,7 +10,7 @@ from joblist_support import SAMPLES
 import horda
 from horda._kernels.limits import Limits
 from horda._model.joblist import Earlier
-from horda._replanning.moves import moved_jobs
+from horda._model.moves import moved_jobs
 from horda._replanning.placing import completed
 from horda._replanning.replanning import with_fewest_moves
 

@@ -87,7 +87,8 @@ def half_of_a_list(table: Table, options: ReadOptions, roles: Sequence[Role]) ->
         own = _by_header(table, roles, [at for at in range(len(table.header)) if at not in ignored])
     amounts = [] if is_of_steps else [*machines, *_headed(table, Role.QUANTITY)]
     times = TimeColumns(next(iter(amounts), own), own)
-    return Named(times, machines, None, {}, _headed(table, Role.NAME), ignored, [])
+    names = [at for role in (Role.NAME, Role.STEP, Role.MACHINE) for at in _headed(table, role)]
+    return Named(times, machines, None, {}, names, ignored, [])
 
 
 def _headed(table: Table, role: Role) -> list[int]:

@@ -74,6 +74,10 @@ class Annealer(ABC, Generic[Cooled]):
             share, before = (clock.now() - began) / seconds, share
             stride = (share - before) / part + 1e-9
 
+    def steps_left(self, began: float) -> float:
+        """What fits into the time that is left, at the pace of all its steps since a moment."""
+        return max(self.limits.seconds_left, 0) * self.steps / max(clock.now() - began, 1e-6)
+
     @abstractmethod
     def _best_plan(self) -> Cooled: ...
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-LEVEL = np.dtype([(name, np.float64) for name in ("temperature", "setup", "processing", "finish")])
+LEVEL = np.dtype([(name, np.float64) for name in ("temperature", "setup", "processing", "finish", "move")])
 """One step of a cooling, with its `SidePrices`."""
 
 Levels = Any
@@ -25,6 +25,8 @@ class SidePrices(NamedTuple):
     setup: float = 0.0
     processing: float = 0.0
     finish: float = 0.0
+    move: float = 0.0
+    """For each operation of a factory that has moved since an earlier plan."""
 
 
 class Cooling(NamedTuple):

@@ -61,8 +61,7 @@ class Rounds(ABC, Generic[Cooler, Cooled, Kind]):
 
     @property
     def steps_left(self) -> float:
-        """By the speed so far."""
-        return max(self._limits.seconds_left, 0) * self._annealer.steps / max(clock.now() - self._began, 1e-6)
+        return self._annealer.steps_left(self._began)
 
     @abstractmethod
     def warm_up(self) -> None:

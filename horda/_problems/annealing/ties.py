@@ -81,7 +81,7 @@ class TieSearch:
             and effort * n < _MOST_STEPS
         ):
             effort, before = effort * _GROWTH, measure()
-            steps_left = 0.9 * limits.seconds_left * annealer.steps / max(clock.now() - began, 1e-6)
+            steps_left = 0.9 * annealer.steps_left(began)
             is_last = steps_left < effort * n * _GROWTH
             steps = min(steps_left, 2 * effort * n) if is_last else effort * n
             for cooling in coolings:

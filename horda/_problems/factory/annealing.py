@@ -20,6 +20,7 @@ from horda._problems.annealing.cooling import EXPONENTIAL, Cooling
 from horda._problems.annealing.random_numbers import new_state
 from horda._problems.factory.factory import Factory
 from horda._problems.factory.graph import graph_of
+from horda._problems.factory.homes import EarlierPlan, no_homes
 from horda._problems.factory.moves import new_move
 from horda._problems.factory.proposals import random_shapes
 from horda._problems.factory.ripple import new_ripple
@@ -65,7 +66,10 @@ class _Size(NamedTuple):
 
 
 class FactoryAnnealer(Annealer[TimedPlan]):
-    """If it ``is_strict``, no window may delay anything beyond it, so that its gains are real ones."""
+    """If it ``is_strict``, no window may delay anything beyond it, so that its gains are real ones.
+
+    With an ``earlier`` plan, it heeds the price of a move.
+    """
 
     def __init__(
         self,
@@ -75,12 +79,14 @@ class FactoryAnnealer(Annealer[TimedPlan]):
         threads: Threads,
         factory: Factory,
         is_strict: bool = False,
+        earlier: EarlierPlan | None = None,
     ) -> None:
         assert best.plan is not None
         n, scales = len(best.p), factory_scales(best.jobs, factory, best.plan)
         small = int(np.clip(_DEPTH * scales.concurrency, *_SMALL_WINDOW))
         super().__init__(best, limits, seed, threads, max(n // (_WINDOWS_A_THREAD * small), 1))
         self.factory, self.scales, self._is_whole = factory, scales, n <= _FEWEST_WINDOWS * small
+        self._earlier = earlier
         self._softness, within, trusts = _SHARP, _SHARP, [_NO_TRUST] * 2
         if not is_strict:
             self._softness, within = _AT_GATES.scaled(scales.time), _WITHIN.scaled(scales.time)
@@ -168,6 +174,7 @@ class FactoryAnnealer(Annealer[TimedPlan]):
         """The plan after sweeps along one segment, from one share of the cooling to another."""
         factory, graph = self.factory, graph_of(self.best.jobs, self.factory, plan)
         move, ripple, state = new_move(), new_ripple(graph), new_state(random)
+        homes = no_homes() if self._earlier is None else self._earlier.homes_in(plan, move)
         steps /= self.scales.slowness
         sweeps = (
             1
@@ -190,6 +197,7 @@ class FactoryAnnealer(Annealer[TimedPlan]):
                         walk,
                         move,
                         ripple,
+                        homes,
                         segment,
                         some,
                         levels,

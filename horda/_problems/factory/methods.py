@@ -5,9 +5,12 @@ Each function imports the solver when it is first called, so that a plain list d
 
 from functools import partial
 
+import numpy as np
+
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import ONE_STAGE
+from horda._model.plan import Plan
 from horda._problems.factory.families import FAMILIES
 from horda._problems.problem import Method, Options, Problem
 
@@ -62,6 +65,12 @@ def _break_ties(best: Incumbent, limits: Limits, seed: int, thoroughly: bool) ->
     break_ties(best, limits, seed, thoroughly)
 
 
+def _mend(best: Incumbent, limits: Limits, seed: int, start: Plan, is_known: np.ndarray) -> None:
+    from horda._problems.factory.mending import mend
+
+    mend(best, limits, seed, start, is_known)
+
+
 def _bound(best: Incumbent, limits: Limits) -> None:
     from horda._problems.factory.start import raise_bound
 
@@ -83,6 +92,7 @@ FACTORY = Problem(
     polish=_polish,
     bound=_bound,
     break_ties=_break_ties,
+    mend=_mend,
     sample={"n": 12, "family": "machine-shop"},
     exact_memory=lambda n: 200 * 10**6 + 5000 * n,
     quick_proof=10,

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._kernels.decorators import inline_step
+from horda._kernels.decorators import inline_step, step, variable
 from horda._model.jobs import BARRED, Ticks
 from horda._problems.annealing.random_numbers import below
 from horda._problems.factory.factory import Factory, time_on
 from horda._problems.factory.graph import PlanGraph
+from horda._problems.factory.homes import NO_HOME, Homes
 from horda._problems.factory.moves import MOST_WISHES, FactoryMove, Proposal
 from horda._problems.factory.windows import OpenWindow
 
@@ -93,6 +94,34 @@ def propose(
     others_tail = _end_of_run(nodes, other, shape.back + shape.on, end, nodes[head].before)
     wishes = _wish(factory, graph, move, run, other, others_tail, nodes[head].before)
     return Proposal(wishes if wishes > run else 0, run, shape.lead)
+
+
+@step
+def propose_return(
+    factory: Factory,
+    graph: PlanGraph,
+    window: OpenWindow,
+    move: FactoryMove,
+    homes: Homes,
+    lead: int,
+    each: int,
+    end: int,
+) -> Proposal:
+    """Wish an operation that has moved back between its old neighbours, as near to its place as can be."""
+    nodes, home = graph.nodes, homes.places[each]
+    if home.stays or home.machine == NO_HOME:
+        return Proposal(0, 0, 0)
+    near = other = window.entries[home.machine]
+    while nodes[nodes[other].after].position <= end:
+        other = nodes[other].after
+        if homes.places[other].stays and homes.places[other].rank > home.rank:
+            break
+        if other != each and (homes.places[other].stays or nodes[other].position < nodes[each].position):
+            near = other
+    if near == nodes[each].before:
+        return Proposal(0, 0, 0)
+    wishes = _wish(factory, graph, move, variable(0), each, each, near)
+    return Proposal(wishes, wishes, lead)
 
 
 @inline_step

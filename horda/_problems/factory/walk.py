@@ -9,14 +9,16 @@ from horda._problems.annealing.random_numbers import below
 from horda._problems.factory.estimates import estimate
 from horda._problems.factory.factory import Factory
 from horda._problems.factory.graph import PlanGraph, refresh, sort_by_start
+from horda._problems.factory.homes import Homes, count_moves, expected_moves, toggle_back
 from horda._problems.factory.moves import FactoryMove, make, undo
-from horda._problems.factory.proposals import propose
+from horda._problems.factory.proposals import propose, propose_return
 from horda._problems.factory.ripple import Ripple, accept, restore, spread
 from horda._problems.factory.windows import OpenWindow, Softness, find_gates, forget_gates, pass_prices_back
 
 _LOOKAHEAD = 5  # Windows. So much of what follows a window is timed and priced anew for it.
 _EVEN = 0.02  # Of the temperature: an estimate that says that a move changes nothing.
 _ONE_EVEN_MOVE_IN = 3  # Those keep the search moving, but are most of all moves.
+_ONE_RETURN_IN = 4  # Proposals, if there is an earlier plan.
 _OPERATIONS_A_MOVE, _FEWEST_MOVES = 20, 10
 
 # Steps, for a factory without shifts.
@@ -66,6 +68,7 @@ def sweep(
     walk: WindowWalk,
     move: FactoryMove,
     ripple: Ripple,
+    homes: Homes,
     segment: Segment,
     firsts: Ints,
     levels: Levels,
@@ -80,7 +83,9 @@ def sweep(
         refresh(factory, graph, min(horizon, segment.end), horizon)
         pass_prices_back(factory, graph, window.stretch, window.softness, levels[0].finish, end, horizon)
         gates = find_gates(factory, graph, window, first, end)
-        _anneal(factory, graph, window, walk, move, ripple, first, end, levels, steps / len(levels), random)
+        _anneal(
+            factory, graph, window, walk, move, ripple, homes, first, end, levels, steps / len(levels), random
+        )
         forget_gates(graph, window, gates)
 
 
@@ -92,6 +97,7 @@ def _anneal(
     walk: WindowWalk,
     move: FactoryMove,
     ripple: Ripple,
+    homes: Homes,
     first: int,
     end: int,
     levels: Levels,
@@ -108,11 +114,17 @@ def _anneal(
                 pass_prices_back(factory, graph, window.stretch, walk.softness, level.finish, first, end)
                 accepted, left = 0, left - _STEPS_A_PRICE * (end - first)
             shape, left = walk.shapes[below(random, len(walk.shapes))], left - _STEPS_A_PROPOSAL
-            proposal = propose(factory, graph, window, move, shape, first, end, random)
+            if len(homes.places) and below(random, _ONE_RETURN_IN) == 0:
+                each = graph.order[first + below(random, end - first)]
+                proposal = propose_return(factory, graph, window, move, homes, shape.lead, each, end)
+            else:
+                proposal = propose(factory, graph, window, move, shape, first, end, random)
             if proposal.wishes == 0:
                 continue
             allowed = level.temperature * walk.allowances[below(random, len(walk.allowances))]
             expected = estimate(factory, graph, window, move, proposal, level)
+            if len(homes.places):
+                expected += level.move * expected_moves(homes, graph.nodes, move, proposal)
             if expected > allowed or (
                 abs(expected) <= _EVEN * level.temperature and below(random, _ONE_EVEN_MOVE_IN)
             ):
@@ -132,9 +144,14 @@ def _anneal(
                 + level.processing * made.processing
                 + level.finish * effect.finishes
             )
+            toggles = 0
+            if len(homes.places):
+                moves, toggles = count_moves(homes, graph.nodes, move, made.placements)
+                on_the_side += level.move * moves
             if effect.cost + on_the_side <= allowed:
                 accept(window, ripple, effect)
                 accepted += 1
             else:
                 undo(factory, graph, move, made.placements)
                 restore(graph, ripple, effect)
+                toggle_back(homes, toggles)
