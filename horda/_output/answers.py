@@ -1,7 +1,8 @@
 """The answers to a planner's questions, as the tables that the terminal, the workbook and the page show."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -131,22 +132,24 @@ def since_previous(plans: Sequence[ExplainedPlan], most: int | None = None) -> A
         ListColumn("Change", "text", [job.change for job in jobs]),
         ListColumn("Finish before", kind, [job.finish_before for job in jobs]),
         ListColumn("Finish now", kind, [job.finish for job in jobs]),
-        *_lengths(plans[0], times),
+        *_lengths(plans[0], times, math.ceil),
     ]
     return AnswerTable(remark, Listing("Changes", columns, list(range(len(jobs)))))
 
 
-def _lengths(plan: ExplainedPlan, times: dict[str, list[float]]) -> list[ListColumn]:
+def _lengths(
+    plan: ExplainedPlan, times: dict[str, list[float]], rounding: Callable[[float], int] = round
+) -> list[ListColumn]:
     """Minutes that run to thousands are shown as hours, and never as days, whose length would be in doubt."""
     unit, factor = plan.answers.gauge.unit, 1
     if unit in _IN_AN_HOUR and max(map(max, times.values())) >= _TOO_MANY:
         unit, factor = "hours", _IN_AN_HOUR[unit]
     return [
-        ListColumn(title + in_brackets(unit), "number", [_rounded(time, factor) for time in each])
+        ListColumn(title + in_brackets(unit), "number", [_rounded(time, factor, rounding) for time in each])
         for title, each in times.items()
     ]
 
 
-def _rounded(time: float, factor: int) -> float | None:
+def _rounded(time: float, factor: int, rounding: Callable[[float], int]) -> float | None:
     """0 is left blank."""
-    return (time if factor == 1 else round(time / factor, 1)) if time else None
+    return (time if factor == 1 else rounding(10 * time / factor) / 10) if time else None

@@ -1,12 +1,14 @@
 """Factories in the batch system."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
 
 import horda
 
+EXAMPLE = Path(__file__).parents[2] / "datasets/examples/machine-shop"
 MINE = """
 import horda
 
@@ -44,3 +46,30 @@ def test_an_own_method_gives_an_order_and_machines(ray_session, jobs, here):
 def test_a_method_that_cannot_plan_a_factory_refuses_before_any_work(jobs, here):
     assert "horda cannot use links" in jobs("benchmark --family job-shop --methods horda", status=2).err
     assert not (here / "datasets").exists()
+
+
+def test_a_plants_tables_are_solved_and_benchmarked(ray_session, jobs, here):
+    shutil.copytree(EXAMPLE, here / "plant")
+    flags = "--settings plant/shop.toml --start 2027-05-03T07:00"
+    jobs(f"solve plant {flags} --method atcs")
+    rows = pd.read_parquet("datasets/schedules").set_index("source")
+    assert sorted(rows.index) == ["plant/monday.csv", "plant/rush.csv"]
+    read = horda.read("plant/rush.csv", settings="plant/shop.toml", start="2027-05-03T07:00")
+    plan = horda.solve(read, method="atcs")
+    stored, frame = rows.loc["plant/rush.csv"], plan.to_frame().fillna({"tool": ""})
+    assert [tool or "" for tool in stored["tool"]] == list(frame["tool"])
+    assert list(zip(stored["jobs"], stored["step"], stored["machine"], strict=True)) == list(
+        zip(frame["job"], frame["step"], frame["machine"], strict=True)
+    )
+    jobs(f"benchmark --jobs plant/rush.csv {flags} --methods atcs")
+    assert pd.read_parquet("datasets/results")["objective"].tolist() == [plan.objective]
+
+
+def test_a_changed_routing_is_not_resumed_and_a_promise_is_refused(ray_session, jobs, here):
+    shutil.copytree(EXAMPLE, here / "plant")
+    command = "solve plant/monday.csv --settings plant/shop.toml --start 2027-05-03T07:00 --method edd"
+    jobs(command)
+    routings = here / "plant/routings.csv"
+    routings.write_text(routings.read_text().replace("Saw,10,2", "Saw,10,3"))
+    assert "routings" in jobs(command, status=2).err
+    assert "only `horda solve`" in jobs(f"{command} --promise 5101", status=2).err

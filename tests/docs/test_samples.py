@@ -84,8 +84,8 @@ def test_the_samples_of_the_pages_run(tmp_path, monkeypatch, horda_jobs, ray_ses
     shutil.copytree(REPOSITORY / "datasets/examples", tmp_path / "datasets/examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    # The tutorial has a folder and a test of its own.
-    ran = sum(run_page(page, horda_jobs) for page in PAGES if page.name != "tutorial.md")
+    # Each tutorial has a folder and a test of its own.
+    ran = sum(run_page(page, horda_jobs) for page in PAGES if not page.name.endswith("tutorial.md"))
     seeds = Path("attention/report/seeds.tex").read_text()
     assert re.search(r"^all & horda \(trained\) & 3 & \d+( & [\d.]+){6} ", seeds, re.MULTILINE), seeds
     assert ran > 15

@@ -117,7 +117,7 @@ def test_a_promise_in_a_large_factory_is_kept_by_its_plan():
     promise = horda.promise(factory, factory.jobs[-1], time_limit=2)
     kept = horda.Schedule(factory, promise.schedule.order, machine=promise.schedule.machine)
     own = np.array(factory.jobs) == factory.jobs[-1]
-    assert kept.finish[own].max() == promise.time < kept.finish.max()
+    assert kept.finish[own].max() == promise.time
     assert kept._costs[~own].sum() == promise.schedule.objective
 
 

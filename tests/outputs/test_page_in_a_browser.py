@@ -60,6 +60,17 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=flags)
 
 
+@pytest.fixture(scope="module")
+def factory_address(tmp_path_factory):
+    steps = (
+        "Order,Step,Machine,Hours,Due\nA,1,Saw,2,\nA,2,Mill,3,2027-05-03 18:00\nB,1,Saw,4,2027-05-03 20:00"
+    )
+    jobs = read(steps, start="2027-05-03 08:00", down="Mill=2027-05-03T13:00..14:00")
+    path = tmp_path_factory.mktemp("factory") / "plan.html"
+    path.write_bytes(gantt_file([ExplainedPlan(jobs, horda.solve(jobs, method="edd"))], ".html"))
+    return path.as_uri()
+
+
 @pytest.fixture
 def page(browser, address):
     with browser.new_context(viewport={"width": 1280, "height": 800}, offline=True) as context:
@@ -245,3 +256,44 @@ def test_wide_lists_fit_the_paper_and_many_machines_take_several_sheets(page):
     )
     widths = page.locator("img").evaluate_all("(all) => all.map((one) => one.width)")
     assert len(widths) == 3 and min(widths) > 950
+
+
+def colour_at(page, x, y):
+    written(page)
+    script = (
+        "([x, y]) => [...document.querySelector('canvas').getContext('2d').getImageData(x, y, 1, 1).data]"
+    )
+    return page.evaluate(script, [x, y])
+
+
+def bars_of(page, name):
+    written(page)
+    return sorted((x, y) for text, x, y in page.evaluate("window.written") if text == name)
+
+
+def test_a_click_on_a_step_marks_its_order_and_the_link(page, factory_address):
+    page.goto(factory_address)
+    (sawn, milled), (other,) = bars_of(page, "A"), bars_of(page, "B")
+    insides = [(x + 20, y) for x, y in (sawn, milled, other)]
+    # The mill starts when the saw ends, so the link runs straight down from there.
+    link = (milled[0] - 1.5 * (milled[0] - sawn[0]) / 2.5, (sawn[1] + milled[1]) / 2)
+    before = [colour_at(page, *point) for point in (*insides, link)]
+    page.locator("canvas").click(position={"x": sawn[0], "y": sawn[1]})
+    after = [colour_at(page, *point) for point in (*insides, link)]
+    assert [old == new for old, new in zip(before, after, strict=True)] == [True, True, False, False]
+
+
+def test_the_view_by_order_has_a_row_for_each_and_names_the_machines(page, factory_address):
+    page.goto(factory_address)
+    page.check("#by-order")
+    shown = written(page)
+    assert shown["Mill"][1] == shown["A"][1] < shown["B"][1]
+    assert [y for _, y in bars_of(page, "Saw")] == [shown["A"][1], shown["B"][1]]
+
+
+def test_only_the_machine_that_is_down_is_drawn_closed(page, factory_address):
+    page.goto(factory_address)
+    board = page.evaluate(
+        "JSON.parse(document.querySelector('script[type=\"application/json\"]').textContent)"
+    )
+    assert not board["closed"] and [board["rows"][row] for row, _ in board["ownClosed"]] == ["Mill"]
