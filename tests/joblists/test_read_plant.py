@@ -193,3 +193,28 @@ def test_the_template_is_planned_as_it_stands_and_replaces_nothing(run):
     assert (status, len(json.loads(output)["jobs"]), "warning" in remarks) == (0, 7, False)
     assert "exists already" in run("init", "--template", "plant.xlsx")[2]
     assert run("init")[0] == 2
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"down": frame("Machine,Start,End\nSaw,46510.29,46510.46")},
+        {"machines": frame("Machine,Free from\nSaw,46510.29\nTurning,")},
+    ],
+)
+def test_dates_that_were_saved_as_numbers_are_refused(table):
+    with pytest.raises(horda.UsageError, match="dates saved as numbers"):
+        read_one(JOBS, **MONDAY, **table)
+
+
+def test_an_empty_file_of_machines_is_refused(tmp_path):
+    (tmp_path / "machines.csv").touch()
+    with pytest.raises(horda.UsageError, match="found no header"):
+        read_one(JOBS, **MONDAY, machines=tmp_path / "machines.csv")
+
+
+def test_steps_with_a_blank_column_of_machines_are_asked_about():
+    steps = "Order,Step,Work centre,Run time,Due\nA,10,,2,9\nA,20,,3,9\n"
+    with pytest.raises(horda.UsageError, match="no step has a machine"):
+        read_one(steps)
+    assert len(read_one(steps, ignore_columns=["Work centre"])) == 2

@@ -34,7 +34,7 @@ _NEEDS = "a table of machines needs a column such as Machine"
 
 def read_machines(grid: Grid, options: ReadOptions, plant: Plant, findings: Findings) -> ReadOptions:
     """Return the options with the machines' names, and with each work centre as an alias of its members."""
-    if grid.delimiter == " " and len(grid.rows[0].cells) == 1:
+    if grid.delimiter == " " and grid.rows and len(grid.rows[0].cells) == 1:
         grid = grid._replace(rows=[Row(row.number, [row.text]) for row in grid.rows], delimiter=None)
     is_list = bool(grid.rows) and all(len(row.filled) == 1 for row in grid.rows)
     if is_list and not re.fullmatch(f"{_FIELDS['machines']}|{CENTRE}", squash(grid.rows[0].text)):

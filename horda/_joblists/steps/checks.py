@@ -20,6 +20,10 @@ def check_steps(jobs: Jobs, operations: RowOperations, progress: list[Column]) -
         if is_unnamed and (column.number or 1) - 1 in table.of_jobs and any(map(size, column.values)):
             each = Answer("If it holds for each of its steps", **{role.option: column.argument})
             column.ask("it is given for a whole job, which has several steps", each, column.without())
+    if operations.steps and Role.MACHINE not in jobs.used and not options.describes_machines:
+        for column in (each for each in jobs.columns if likely_role(each.title) is Role.MACHINE):
+            if len(jobs) and not column.values and column.argument not in options.ignore_columns:
+                column.ask("no step has a machine", column.without("If there is only one"), job=0)
     if table.shares_routings:
         _check_pieces(jobs)
     if Role.WEIGHT in jobs.used and operations.steps:

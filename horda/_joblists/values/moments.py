@@ -65,6 +65,12 @@ class Dates:
     def read(self, column: Column, likely: Unit | None = None, *, due: bool = False) -> Moments:
         """Read dates, times of day, or numbers that have the `likely` unit. None may be blank."""
         if not self.are_in(column):
+            if (
+                self.has_read
+                and not self.clock.unit_of(column)
+                and any(map(is_disguised_date, column.values))
+            ):
+                column.refuse("it looks like dates saved as numbers; write dates as 2027-03-05")
             return Moments(self._after_work(column, self.clock.amounts(column, likely)), [])
         self.has_read = True
         if self._options.start is None:

@@ -221,11 +221,9 @@ def _release(jobs: Jobs, dates: Dates, dated: bool) -> Times | None:
     ]
     column = whole.taken(later)
     found = dates.read(column, None if dated else clock.unit_of(jobs.due))
-    if dated and later and not found.dates and clock.unit_of(column) is None:
-        if any(map(is_disguised_date, column.values)):
-            column.refuse("it looks like dates saved as numbers; write dates as 2027-03-05")
-        else:
-            clock.ask_unit(column, "it has numbers without a unit, beside due dates on the calendar")
+    lacks_unit = dated and later and not found.dates and clock.unit_of(column) is None
+    if lacks_unit and not any(map(is_disguised_date, column.values)):
+        clock.ask_unit(column, "it has numbers without a unit, beside due dates on the calendar")
     release = np.maximum(
         scattered(-found.times if counts_backwards(whole.title) else found.times, later, len(jobs), 0), 0
     )

@@ -196,8 +196,8 @@ SCHEDULES = Format(
         pa.field("cpu_seconds", pa.float64()),
         pa.field("machine", _list_of(pa.string())),
         pa.field("setup", _list_of(pa.float64())),
-        pa.field("step", _list_of(pa.string())),
-        pa.field("tool", _list_of(pa.string())),
+        pa.field("step", pa.list_(pa.field("element", pa.string()))),
+        pa.field("tool", pa.list_(pa.field("element", pa.string()))),
     ],
     twins={"objective": "total_tardiness"},
 )
