@@ -83,20 +83,19 @@ def tables(unit: float) -> None:
 def breakdown(unit: float) -> None:
     """One machine is down for a day. The plan is repaired, and compared with one that is made afresh."""
     for steps in (30, 100, 500, 2_000):
-        for seed in (1, 2, 3):
-            with tempfile.TemporaryDirectory() as name:
-                folder = Path(name)
-                flags = [str(folder / "steps.csv"), *write_plant(folder, steps, seed)]
-                flags += ["--time-limit", str(5 * unit)]
-                _solve(*flags, "--out", str(folder / "plan.csv"))
-                flags += ["--down", "WC0-0=2027-03-01T08:00..2027-03-02T08:00"]
-                repaired = _solve(*flags, "--previous", str(folder / "plan.csv"))
-                since, afresh = repaired["since_previous"], _solve(*flags)
-            print(
-                f"{steps} steps, seed {seed}: {since['moved']} moved; cost {since['cost_before']} unchanged, "
-                f"{repaired['objective']} repaired and {afresh['objective']} afresh",
-                flush=True,
-            )
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            flags = [str(folder / "steps.csv"), *write_plant(folder, steps, seed=1)]
+            flags += ["--time-limit", str(5 * unit)]
+            _solve(*flags, "--out", str(folder / "plan.csv"))
+            flags += ["--down", "WC0-0=2027-03-01T08:00..2027-03-02T08:00"]
+            repaired = _solve(*flags, "--previous", str(folder / "plan.csv"))
+            since, afresh = repaired["since_previous"], _solve(*flags)
+        print(
+            f"{steps} steps: {since['moved']} moved; cost {since['cost_before']} unchanged, "
+            f"{repaired['objective']} repaired and {afresh['objective']} afresh",
+            flush=True,
+        )
 
 
 def _solve(*arguments: str) -> Any:
