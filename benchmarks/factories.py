@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from typing import Any, NamedTuple
 
 import numpy as np
-from factory_peers import by_pyjobshop, by_yardstick
+from factory_yardstick import by_yardstick
 from isolated import run
 from public import add_data_option
 from unit import MissingInputError, parser_for, run_each
@@ -49,7 +49,8 @@ def solved(
         return list(pool.map(partial(horda.solve, time_limit=seconds), factories))
 
 
-def public(name: str, seconds: float, arguments: argparse.Namespace) -> list[Solved]:
+def public_shops(name: str, arguments: argparse.Namespace) -> tuple[list[Any], list[horda.Instance]]:
+    """The lines of a set's file, and their factories."""
     if not (file := arguments.data / f"{name}.jsonl").is_file():
         raise MissingInputError(f"there is no {file}; docs/research/public-sets.md gives its form")
     lines = list(map(json.loads, file.read_text().splitlines()))
@@ -62,6 +63,11 @@ def public(name: str, seconds: float, arguments: argparse.Namespace) -> list[Sol
         )
         for line in lines
     ]
+    return lines, factories
+
+
+def public(name: str, seconds: float, arguments: argparse.Namespace) -> list[Solved]:
+    lines, factories = public_shops(name, arguments)
     found = list(map(Solved, lines, solved(factories, seconds, arguments)))
     for line, schedule in found:
         print(
@@ -152,13 +158,15 @@ def flow_shops(unit: float, arguments: argparse.Namespace) -> None:
 def pyjobshop(unit: float, _: argparse.Namespace) -> None:
     """`auto` in 1 unit over PyJobShop in 10."""
     if not find_spec("pyjobshop"):
-        raise MissingInputError("it needs pip install '.[benchmarks]'")
+        raise MissingInputError("it needs pip install '.[cp-sat]'")
     for n in SIZES[1:]:
         for family in "job-shop", "flow-line", "assembly":
             factory = horda.generate(n, family=family)
-            theirs = by_pyjobshop(factory, 10 * unit)
-            ratio = horda.solve(factory, time_limit=unit).objective / theirs
-            outcome = f"{ratio:.3f} of PyJobShop" if np.isfinite(theirs) else "PyJobShop finds no plan"
+            try:
+                theirs = horda.solve(factory, method="cp-sat", time_limit=10 * unit).objective
+                outcome = f"{horda.solve(factory, time_limit=unit).objective / theirs:.3f} of PyJobShop"
+            except horda.UsageError as error:
+                outcome = str(error)
             print(f"{family:<13} {n:5} operations  {outcome}", flush=True)
 
 

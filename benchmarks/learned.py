@@ -23,7 +23,7 @@ from horda._kernels.limits import Limits
 from horda._learning.decisions import Score
 from horda._learning.guide import GUIDES, Labelling
 from horda._learning.model import untrained
-from horda._learning.scorer import scorer
+from horda._learning.scorer import Scorer
 from horda._model.gap import gap_percent
 from horda._problems.catalogue import problem_named
 from horda._problems.shop import solver
@@ -73,7 +73,7 @@ def shown(values: Sequence[float], digits: int = 3) -> str:
 
 
 def score_of(model: horda.Model) -> Score:
-    return scorer(model.design, model.weights)
+    return Scorer(model.design, model.weights)
 
 
 def backward_gaps(lists: Iterable[tuple[horda.Instance, float]], score: Score) -> list[float]:

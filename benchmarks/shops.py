@@ -166,7 +166,7 @@ def by_pyjobshop(shop: horda.Instance, seconds: float) -> float:
 def pyjobshop(unit: float, _: argparse.Namespace) -> None:
     """PyJobShop in 10 units over `auto` in 1. It has no first setups, so both go without."""
     if not find_spec("pyjobshop"):
-        raise MissingInputError("it needs pip install '.[benchmarks]'")
+        raise MissingInputError("it needs pip install '.[cp-sat]'")
     for n in SIZES[:2]:
         for family in horda.SHOP_FAMILIES:
             drawn = horda.generate(n, family=family)

@@ -46,6 +46,7 @@ def solve(
     threads: int = 1,
     memory_limit: float | None = None,
     decomposition: str | None = None,
+    passes: int | None = None,
 ) -> Schedule:
     """Plan jobs so that their total tardiness is least, or nearly so.
 
@@ -66,7 +67,7 @@ def solve(
         for the others.
     model
         A `Model` or its file, for ``horda``. By default the shipped one for the problem. ``auto`` tries
-        your own if a plain list's proof does not fit, and starts from it on a long shop with setups.
+        your own if a plain list's proof does not fit, and may start from it on a long shop or factory.
     polish
         Improve the method's schedule by local search.
     weights
@@ -80,7 +81,8 @@ def solve(
         unless a cheaper plan is found, and only then are ties broken. By default, the plan that the jobs
         were read with as ``previous``. Then jobs move only to lower the cost or to fill idle time.
     seed
-        Of the search on shops. The same call gives the same plan unless a time limit cuts it short.
+        Of the search on shops, and of sampled passes. The same call gives the same plan unless a time limit
+        cuts it short.
     on_improve
         Is called with a `Schedule` of each better plan. If it returns True, the solve stops.
     regressor
@@ -95,6 +97,9 @@ def solve(
     decomposition
         ``edd``, ``spt`` or ``shorter``, for the ``horda`` methods and ``exact-memo``. By default the
         model's own, and ``shorter`` without a model.
+    passes
+        For ``horda`` with weights, in a shop or in a factory. The first pass is greedy, the others sample
+        their choices, and the cheapest plan wins. By default only short shops and factories get several.
 
     Raises
     ------
@@ -141,6 +146,7 @@ def solve(
         threads=threads,
         memory_limit=memory_limit,
         decomposition=decomposition,
+        passes=passes,
     )
     return Schedule._of(search.run())
 

@@ -19,6 +19,6 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
 
 
 def require_package(package: str, purpose: str) -> None:
-    """Refuse what needs a package that the small distribution, horda-solve, leaves out."""
+    """Refuse what needs a package that is optional, or that the distribution horda-solve leaves out."""
     if importlib.util.find_spec(package) is None:
         raise UsageError(f"{purpose} needs {package}, which is not installed: pip install {package}")

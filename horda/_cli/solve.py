@@ -53,6 +53,7 @@ _MOST_THREADS = 16  # More would wait for one another at the GIL, between kernel
 @option("--memory-limit", "SIZE", "Memory for the exact solver, such as 4GB. Default: most of what is free.")
 @option("--threads", "N", "Threads for the search on shops. Default: the cores, up to 16.", type=int)
 @option("--seed", "N", "Of the search on shops. Another seed may give another plan.", type=int, default=0)
+@option("--passes", "N", "For horda: one greedy pass, and the others sampled.", type=int)
 @option("--model", "FILE", "A trained model, instead of the shipped one.", type=PATH)
 @click.option(
     "--json", "as_json", is_flag=True, help="Print one line of JSON for each job list, instead of a table."
@@ -70,6 +71,7 @@ def solve(
     memory_limit: str | None,
     threads: int | None,
     seed: int,
+    passes: int | None,
     model: Path | None,
     as_json: bool,
     out: Path | None,
@@ -107,7 +109,9 @@ def solve(
             f"--promise is for one job list, and {file} holds several; leave out --by, or --select one"
         )
 
-    searching = partial(Search, method=method, model=guide, seed=seed, threads=threads, memory_limit=memory)
+    searching = partial(
+        Search, method=method, model=guide, seed=seed, passes=passes, threads=threads, memory_limit=memory
+    )
     plans: list[ExplainedPlan] = []
     for number, groups in lists.items():
         for jobs in groups:

@@ -7,8 +7,9 @@ from typing import Any
 from horda._explaining.explained import explain
 from horda._kernels.cache import holds_kernels
 from horda._kernels.limits import Limits
+from horda._learning.decisions import Score
 from horda._learning.design import Design
-from horda._learning.guide import Guide, Input, Output
+from horda._learning.guide import Guide, Input, Leading, Output
 from horda._learning.model import Model
 from horda._model.instance import Instance
 from horda._model.joblist import JobList
@@ -74,10 +75,15 @@ def architecture_of(model: Model) -> str:
     return model._architecture
 
 
+def score_of(model: Model) -> Score:
+    """For a model that chooses."""
+    return model._score()
+
+
 def cost_of_pass(model: Model, instance: Instance) -> int:
     """In ticks, for the guide's pass alone: the instance is not first cut into simpler parts."""
     best = problem_named(model.design.problem).incumbent(instance._ticks)
-    model._lead(best, model.design.decomposition, Limits())
+    model._lead(best, Leading(model.design.decomposition), Limits())
     return best.cost
 
 

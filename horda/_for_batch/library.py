@@ -18,6 +18,7 @@ from horda._for_batch.access import (
     labels_of,
     numbered,
     output_of,
+    score_of,
     stated_in,
     ticks_of,
     with_stated_optimum,
@@ -37,13 +38,34 @@ from horda._learning.choosing import ChoosingGuide, scores_by
 from horda._learning.decisions import Score
 from horda._learning.design import Layer, dense_layers
 from horda._learning.estimating import EstimatingGuide
-from horda._learning.guide import DECISION_COLUMNS, GUIDES, Generator, Labelling, Outputs, Rows, within_memory
+from horda._learning.guide import (
+    DECISION_COLUMNS,
+    GUIDES,
+    Generator,
+    Labelling,
+    Leading,
+    Outputs,
+    Rows,
+    within_memory,
+)
 from horda._learning.model import shipped_model, untrained, weight_shapes
-from horda._learning.scorer import scorer
+from horda._model.choices import Choices
 from horda._model.families import STREAMS, Sampler, Stream
 from horda._model.gap import gap_percent
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import PLAIN, WEIGHTS, Features, Machines, Setups, Ticks
+from horda._model.jobs import (
+    ONE_STAGE,
+    PLAIN,
+    UNDATED,
+    WEIGHTS,
+    Calendars,
+    Features,
+    Links,
+    Machines,
+    Setups,
+    Ticks,
+    Tools,
+)
 from horda._model.solution import Status
 from horda._output.alignment import aligned_lines
 from horda._output.terminal import describe, inert, printable, printable_lines, say, warn
@@ -65,13 +87,17 @@ __all__ = [
     "FAMILIES",
     "GENERATORS",
     "GUIDES",
+    "ONE_STAGE",
     "PLAIN",
     "PROBLEMS",
     "SCRATCH_NAME",
     "STREAMS",
     "SUFFIXES",
     "TABLE_OPTIONS",
+    "UNDATED",
     "WEIGHTS",
+    "Calendars",
+    "Choices",
     "ChoosingGuide",
     "EstimatingGuide",
     "Features",
@@ -83,7 +109,9 @@ __all__ = [
     "Ints",
     "Labelling",
     "Layer",
+    "Leading",
     "Limits",
+    "Links",
     "Machines",
     "Outputs",
     "Problem",
@@ -96,6 +124,7 @@ __all__ = [
     "Status",
     "Stream",
     "Ticks",
+    "Tools",
     "aligned_lines",
     "architecture_of",
     "as_text",
@@ -137,7 +166,7 @@ __all__ = [
     "require_guide_fits",
     "require_regressor_fits",
     "say",
-    "scorer",
+    "score_of",
     "scores_by",
     "scratch_name",
     "shipped_model",

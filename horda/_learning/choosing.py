@@ -2,8 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +10,22 @@ from horda._kernels.arrays import Floats32
 from horda._kernels.limits import Limits
 from horda._learning.decisions import Decisions, Score
 from horda._learning.design import Design
-from horda._learning.guide import CHOICE_COLUMNS, Generator, Guide, Input, Labelling, Output, Outputs, Rows
-from horda._learning.teaching import LABEL_COLUMNS, Teacher
+from horda._learning.guide import (
+    CHOICE_COLUMNS,
+    Generator,
+    Guide,
+    Input,
+    Labelling,
+    Leading,
+    Output,
+    Outputs,
+    Rows,
+)
+from horda._learning.teaching import BY_LABEL, LABEL_COLUMNS, Teacher
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
+
+_TEMPERATURE = 0.4  # Of the softmax over the scores.
 
 
 class Sampling(NamedTuple):
@@ -24,8 +35,6 @@ class Sampling(NamedTuple):
     """The first of them is greedy."""
     jobs_in_all_passes: int = 0
     """This bounds the time, so a long list gets one pass."""
-    temperature: float = 0
-    """Of the softmax over the scores."""
 
     def passes(self, jobs: int) -> int:
         return min(max(self.jobs_in_all_passes // jobs, 1), self.most_passes)
@@ -36,14 +45,14 @@ class ChoosingGuide(Guide):
 
     name: str
     """Of its generator and of its features, which stored labels and models hold."""
-    width: int
+    feature_names: tuple[str, ...]
     most_candidates: int
     sampling = Sampling()
     columns = LABEL_COLUMNS
 
     def __init__(self) -> None:
         self.generators = {self.name: Generator(self._label, self.memory_to_label, CHOICE_COLUMNS)}
-        self.inputs = {self.name: Input(self.width, ("features",), self.most_candidates)}
+        self.inputs = {self.name: Input(len(self.feature_names), ("features",), self.most_candidates)}
         self.outputs = {"choice": Output((self.name,), ("choice",), chooses=True)}
 
     @abstractmethod
@@ -57,41 +66,35 @@ class ChoosingGuide(Guide):
     def memory_to_label(self, jobs: int) -> int:
         return 10**8
 
-    def choose(self, best: Incumbent, score: Score, limits: Limits) -> None:
-        """The pass, with any scores."""
-        random = np.random.default_rng(0) if self.sampling.most_passes > 1 else None
+    def harvest(self, generator: str, best: Incumbent, how: Labelling) -> Iterator[dict[str, Any]]:
+        for label in super().harvest(generator, best, how):
+            yield {name: values.item() if name in BY_LABEL else values for name, values in label.items()}
 
-        def sampled(features: Floats32) -> np.ndarray:
-            """The Gumbel-max trick: the highest of these is a draw from the softmax."""
-            assert random is not None
-            return score(features) + random.gumbel(0, self.sampling.temperature, len(features))
-
-        for number in range(self.sampling.passes(len(best.p))):
-            best.offer_plan(self.decisions(best.jobs, limits).finish(sampled if number else score))
+    def choose(
+        self, best: Incumbent, score: Score, limits: Limits, passes: int | None = None, seed: int = 0
+    ) -> None:
+        """The passes, with any scores."""
+        for number in range(passes or self.sampling.passes(len(best.p))):
+            if number == 1:
+                score = sampled(score, seed)
+            best.offer_plan(self.decisions(best.jobs, limits).finish(score))
             if best.cost == 0:
                 return
 
     def run(
-        self, best: Incumbent, design: Design, weights: Mapping[str, Floats32], _: str, limits: Limits
+        self, best: Incumbent, design: Design, weights: Mapping[str, Floats32], how: Leading, limits: Limits
     ) -> None:
-        from horda._learning.scorer import scorer
+        from horda._learning.scorer import Scorer
 
-        self.choose(best, scorer(design, weights), limits)
+        self.choose(best, Scorer(design, weights), limits, how.passes, how.seed)
 
-    def consult(self, best: Incumbent, design: Design, outputs: Outputs, _: str, limits: Limits) -> None:
-        self.choose(best, scores_by(outputs), limits)
+    def consult(
+        self, best: Incumbent, design: Design, outputs: Outputs, how: Leading, limits: Limits
+    ) -> None:
+        self.choose(best, scores_by(outputs), limits, how.passes, how.seed)
 
     def _label(self, best: Incumbent, how: Labelling) -> Iterator[Rows]:
-        """Without a leader, one search gives a plan, and each of its decisions is a label.
-
-        With one, this is DAgger: each walk searches from a state that the leader has reached.
-        """
-        teacher, jobs = self.teacher(), len(best.p)
-        led = self.decisions(best.jobs, how.limits).finish(how.leader) if how.leader else None
-        for left, until in _stretches(jobs, how.walks if led else 1):
-            rest = teacher.rest_of(best.jobs, led, left) if led else best
-            teacher.search(rest, how.seed, how.effort)
-            yield from teacher(rest).labels(until)
+        return self.teacher().harvest(best, how)
 
 
 def scores_by(outputs: Outputs) -> Score:
@@ -99,7 +102,7 @@ def scores_by(outputs: Outputs) -> Score:
     return lambda features: outputs(features, np.array([len(features)]))
 
 
-def _stretches(jobs: int, walks: int) -> list[tuple[int, int]]:
-    """A pass in equal parts: the jobs that are left at the start and at the end of each."""
-    left = np.unique(np.linspace(0, jobs, walks + 1).astype(int))[::-1].tolist()
-    return list(pairwise(left))
+def sampled(score: Score, seed: int) -> Score:
+    """The Gumbel-max trick: the highest of these scores is a draw from the softmax."""
+    random = np.random.default_rng(seed)
+    return lambda features: score(features) + random.gumbel(0, _TEMPERATURE, len(features))

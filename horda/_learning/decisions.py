@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +18,24 @@ Score = Callable[[Floats32], np.ndarray]
 FeatureValues = tuple[float, ...]
 
 NO_JOB = -1
-"""What is chosen where there is no candidate."""
+"""What is chosen where there is no candidate, and the candidate by which a machine waits."""
 
 _SHARE_TO_TELL_THE_PACE = 0.1
 _LATER_PACE = 0.35  # At best: the time of a later decision, with fewer jobs left, over an earlier one's.
+
+
+class RawState(NamedTuple):
+    """The shop at a decision."""
+
+    now: int
+    machine: int
+    """The one that decides."""
+    machine_free: Ints
+    machine_type: Ints
+    ready: Ints | None
+    """By job: its release, or the finish and the wait of a predecessor that is placed, if that is later."""
+    tool_free: Ints
+    """By copy, tool after tool."""
 
 
 class Decisions(ABC):
@@ -54,16 +69,25 @@ class Decisions(ABC):
     def finish(self, score: Score) -> Plan:
         """Make all the remaining decisions. A pass that cannot end in time gives up early."""
         began, jobs = clock.now(), self.jobs_left
-        while self.advance():
-            self.take(self.choice_by(score))
+        while self._decide_some(score):
             done = jobs - self.jobs_left
             if done >= max(_SHARE_TO_TELL_THE_PACE * jobs, 1):
                 self.limits.check_time(needed=_LATER_PACE * (clock.now() - began) * self.jobs_left / done)
         return self.plan()
 
+    def _decide_some(self, score: Score) -> bool:
+        """Say whether there may be more."""
+        if has_decision := self.advance():
+            self.take(self.choice_by(score))
+        return has_decision
+
     @abstractmethod
     def take(self, job: int) -> None:
         """Make the decision. Any job that is left will do, even one that is no candidate."""
+
+    @abstractmethod
+    def raw_state(self) -> RawState:
+        """At the present decision, in arrays that later ones leave alone."""
 
     @abstractmethod
     def plan(self) -> Plan:

@@ -27,15 +27,15 @@ class Design:
         also ``pool``, which takes their mean and maximum.
     features
         What it sees of each job. For ``tardiness`` that is ``paper``, ``rich`` or ``near-ties``, for
-        ``weighted`` it is ``last-job``, and for ``shop`` it is ``next-job``.
+        ``weighted`` it is ``last-job``, for ``shop`` ``next-job``, and for ``factory`` ``next-operation``.
     target
         What its output means: ``sumproc``, ``gapeddinv`` or ``correction``; for ``near-ties`` always
         ``draft-gain``; and for the other problems ``choice``.
     decomposition
         What it solves with unless told otherwise: ``shorter``, ``edd`` or ``spt``.
     problem
-        The problem that it guides, which has features and targets of its own: ``tardiness``, ``weighted``
-        or ``shop``.
+        The problem that it guides, which has features and targets of its own: ``tardiness``, ``weighted``,
+        ``shop`` or ``factory``.
     """
 
     cell: Layer

@@ -50,6 +50,15 @@ class Labelling(NamedTuple):
     """The network whose own states are to be labelled, if any."""
 
 
+class Leading(NamedTuple):
+    """How a network is to lead its pass. A guide uses what applies to it."""
+
+    decomposition: str
+    passes: int | None = None
+    """The first is greedy, and the others sample their choices. By default the guide's own number."""
+    seed: int = 0
+
+
 class Generator(NamedTuple):
     """A way to get labels from one instance."""
 
@@ -101,13 +110,17 @@ class Guide(ABC):
     """Its own columns of labels, each with a value for every job, and how those are stored."""
     shipped: Path | None = None
 
+    def harvest(self, generator: str, best: Incumbent, how: Labelling) -> Iterator[Any]:
+        """A generator's labels in the form that users get."""
+        return self.generators[generator].label(best, how)
+
     @abstractmethod
     def run(
         self,
         best: Incumbent,
         design: Any,
         weights: Mapping[str, Floats32],
-        decomposition: str,
+        how: Leading,
         limits: Limits,
         /,
     ) -> None:
@@ -115,7 +128,7 @@ class Guide(ABC):
 
     @abstractmethod
     def consult(
-        self, best: Incumbent, design: Any, outputs: Outputs, decomposition: str, limits: Limits, /
+        self, best: Incumbent, design: Any, outputs: Outputs, how: Leading, limits: Limits, /
     ) -> None:
         """The same pass, led by any network."""
 

@@ -22,9 +22,10 @@ from horda._base.recording import recorded_fields
 from horda._kernels import interpreter
 from horda._kernels.arrays import Floats32
 from horda._kernels.limits import Limits
+from horda._learning.decisions import Score
 from horda._learning.design import Design, dense_layers, feature_count
 from horda._learning.estimating import EstimatingGuide
-from horda._learning.guide import GUIDES
+from horda._learning.guide import GUIDES, Leading
 from horda._model.incumbent import Incumbent
 from horda._model.instance import Instance
 from horda._model.jobs import in_words
@@ -101,7 +102,7 @@ class Model:
 
     @staticmethod
     def shipped(problem: str = Design.problem) -> "Model":
-        """The model that comes with Horda for ``tardiness``, ``weighted`` or ``shop``."""
+        """The model that comes with Horda for ``tardiness``, ``weighted``, ``shop`` or ``factory``."""
         require_choice("problem", problem, GUIDES)
         model = copy.copy(shipped_model(problem))
         model.provenance = copy.deepcopy(model.provenance)
@@ -137,6 +138,17 @@ class Model:
             ticks = guide.estimate(self.design, self.weights, Incumbent(instance._ticks).jobs)
         return float(instance._scale.times(ticks))
 
+    def scores(self, features: Any) -> np.ndarray:
+        """For a model that chooses: its score for each row of a `Pass`'s features. The highest is chosen."""
+        if not self.design.chooses:
+            raise UsageError(f"The {self.design.problem} model estimates costs, and scores no candidates.")
+        rows, (width, _, most) = np.array(features, np.float32, order="C"), self.design._input
+        if rows.ndim != 2 or rows.shape[1] != width or not 1 <= len(rows) <= (most or 0):
+            raise UsageError(
+                f"The model reads 1 to {most} rows of {width} features, not the shape {rows.shape}."
+            )
+        return self._score()(rows).copy()
+
     def __repr__(self) -> str:
         return f"<Model {self.fingerprint}: {self._architecture}>"
 
@@ -159,8 +171,14 @@ class Model:
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         return weight_shapes(self.design)
 
-    def _lead(self, best: Incumbent, decomposition: str, limits: Limits) -> None:
-        self.design._guide.run(best, self.design, self.weights, decomposition, limits)
+    def _score(self) -> Score:
+        """A new one for each call, since it is not for several threads at once."""
+        from horda._learning.scorer import Scorer
+
+        return Scorer(self.design, self.weights)
+
+    def _lead(self, best: Incumbent, how: Leading, limits: Limits) -> None:
+        self.design._guide.run(best, self.design, self.weights, how, limits)
 
 
 @functools.cache

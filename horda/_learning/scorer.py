@@ -12,7 +12,6 @@ import numpy as np
 
 from horda._kernels.arrays import Floats32
 from horda._kernels.decorators import kernel, step, vector_step
-from horda._learning.decisions import Score
 from horda._learning.design import Design, dense_layers
 from horda._learning.network import Network, affine, aligned_zeros, dot, new_network, padded, run_states
 
@@ -25,7 +24,7 @@ class _Dense(NamedTuple):
     bias: Floats32
 
 
-class _Scorer(NamedTuple):
+class Layers(NamedTuple):
     first: _Dense
     second: _Dense
     context: _Dense
@@ -39,44 +38,44 @@ class _Scorer(NamedTuple):
     scores: Floats32
 
 
-def scorer(design: Design, weights: Mapping[str, Floats32]) -> Score:
-    """The scores leave out the head's bias, which is the same for all. The next call overwrites them."""
-    rows, layers = 2 * -(-(design._input.most_jobs or 0) // 2), []
-    for name, inputs in dense_layers(design).items():
-        layer = _Dense(
-            aligned_zeros(rows, padded(inputs)),
-            aligned_zeros(padded(inputs), design.units),
-            weights[f"{name}_bias"].copy(),
+class Scorer:
+    """A `Score` without the head's bias, which is the same for all. Each call overwrites the last scores."""
+
+    def __init__(self, design: Design, weights: Mapping[str, Floats32]) -> None:
+        rows, layers = 2 * -(-(design._input.most_jobs or 0) // 2), []
+        for name, inputs in dense_layers(design).items():
+            layer = _Dense(
+                aligned_zeros(rows, padded(inputs)),
+                aligned_zeros(padded(inputs), design.units),
+                weights[f"{name}_bias"].copy(),
+            )
+            layer.kernel[:inputs] = weights[f"{name}_kernel"]
+            layers.append(layer)
+        rest = (
+            weights["head_kernel"].flatten(),
+            aligned_zeros(2, design.units),
+            np.zeros(design.units, np.float32),
         )
-        layer.kernel[:inputs] = weights[f"{name}_kernel"]
-        layers.append(layer)
-    rest = (
-        weights["head_kernel"].flatten(),
-        aligned_zeros(2, design.units),
-        np.zeros(design.units, np.float32),
-    )
-    arrays = _Scorer._make([*layers, *rest, np.zeros(rows, np.float32)])
-    recurrent = None if design.cell == "pool" else new_network(design, weights)
+        self.layers = Layers._make([*layers, *rest, np.zeros(rows, np.float32)])
+        self.recurrent = None if design.cell == "pool" else new_network(design, weights)
 
-    def score(features: Floats32) -> Floats32:
-        if recurrent:
-            _score_in_turn(arrays, recurrent, features)
+    def __call__(self, features: Floats32) -> Floats32:
+        if self.recurrent:
+            _score_in_turn(self.layers, self.recurrent, features)
         else:
-            _score_by_pooling(arrays, features)
-        return arrays.scores[: len(features)]
-
-    return score
+            score_by_pooling(self.layers, features)
+        return self.layers.scores[: len(features)]
 
 
 @kernel
-def _score_by_pooling(net: _Scorer, features: Floats32) -> None:
+def score_by_pooling(net: Layers, features: Floats32) -> None:
     _read_alone(net, features)
     _pool(net.mixed.inputs[: len(features)], net.context.inputs[0], len(net.head))
     _read_in_context(net, len(features))
 
 
 @kernel
-def _score_in_turn(net: _Scorer, recurrent: Network, features: Floats32) -> None:
+def _score_in_turn(net: Layers, recurrent: Network, features: Floats32) -> None:
     units = len(net.head)
     _read_alone(net, features)
     run_states(recurrent, features, net.mixed.inputs, units)
@@ -86,7 +85,7 @@ def _score_in_turn(net: _Scorer, recurrent: Network, features: Floats32) -> None
 
 
 @step
-def _read_alone(net: _Scorer, features: Floats32) -> None:
+def _read_alone(net: Layers, features: Floats32) -> None:
     for row in range(len(features)):
         for column in range(features.shape[1]):
             net.first.inputs[row, column] = features[row, column]
@@ -95,7 +94,7 @@ def _read_alone(net: _Scorer, features: Floats32) -> None:
 
 
 @step
-def _read_in_context(net: _Scorer, rows: int) -> None:
+def _read_in_context(net: Layers, rows: int) -> None:
     affine(net.context.inputs[:2], net.context.kernel, net.context.bias, net.sums)
     for unit in range(len(net.shift)):
         net.shift[unit] = net.sums[0, unit] + net.mixed.bias[unit]

@@ -82,6 +82,11 @@ class Incumbent:
         """From one of the jobs in the order in which they were given."""
         return plan.renumbered(np.argsort(self._source))
 
+    @property
+    def input_numbers(self) -> Ints:
+        """By job: its place in the order in which they were given."""
+        return self._source
+
     def own_values(self, values: np.ndarray) -> np.ndarray:
         """The same for a value by job."""
         return values[self._source]

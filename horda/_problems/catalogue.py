@@ -1,8 +1,9 @@
 """Every problem that Horda solves, and which of them takes an instance."""
 
-from horda._base.errors import UsageError
+from horda._base.errors import UsageError, require_package
 from horda._learning.guide import GUIDES
 from horda._model.jobs import Features, in_words
+from horda._problems.cp_sat import CP_SAT
 from horda._problems.factory.methods import FACTORY
 from horda._problems.problem import Problem, TieBreaker
 from horda._problems.shop.methods import SHOP
@@ -11,6 +12,8 @@ from horda._problems.weighted.methods import WEIGHTED
 
 PROBLEMS = (TARDINESS, WEIGHTED, SHOP, FACTORY)
 """The more special ones come first."""
+PEERS = (CP_SAT,)
+"""Other solvers. Each is a problem of its own, since it heeds only some features."""
 
 FAMILIES = {name: family for problem in PROBLEMS for name, family in problem.families.items()}
 GENERATORS = {name: each for each in PROBLEMS if each.guide for name in each.guide.generators}
@@ -25,11 +28,14 @@ def problem_for(features: Features, method: str | None = None) -> Problem:
     if not fitting:
         unheeded = min((features - problem.features for problem in PROBLEMS), key=len)
         raise UsageError(f"No method can plan with {in_words(unheeded)}.")
-    for problem in fitting:
+    for problem in (*fitting, *(peer for peer in PEERS if features <= peer.features)):
         if method is None or method in problem.methods:
+            if package := method and problem.methods[method].package:
+                require_package(package, f"The method {method}")
             return problem
     choices = ", ".join(fitting[0].methods)
-    unheeded = min((features - each.features for each in PROBLEMS if method in each.methods), key=len)
+    having = (each for each in (*PROBLEMS, *PEERS) if method in each.methods)
+    unheeded = min((features - each.features for each in having), key=len)
     raise UsageError(f"The method {method} cannot use {in_words(unheeded)}. Choose from {choices}.")
 
 

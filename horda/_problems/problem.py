@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._kernels.limits import Limits
-from horda._learning.guide import Guide
+from horda._learning.guide import Guide, Leading
 from horda._model.families import Family
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Features, Ticks
@@ -23,6 +23,7 @@ class Options(NamedTuple):
     decomposition: str
     seed: int = 0
     threads: int = 1
+    passes: int | None = None
 
 
 MethodRun = Callable[[Incumbent, Limits, Options], None]
@@ -41,6 +42,9 @@ class Method:
     may_consult_model: Callable[[Ticks], bool] = lambda _: True
     """False for jobs on which its model surely makes no difference."""
     uses_decomposition: bool = False
+    uses_seed: bool = False
+    package: str | None = None
+    """An optional one that it needs."""
     default_time_limit: float | None = None
     warm_up: Stage | None = None
     """Runs the kernels that it needs only on long lists or with some options, so that they compile."""
@@ -84,4 +88,4 @@ class Problem:
 
 def run_guide(best: Incumbent, limits: Limits, options: Options) -> None:
     """The method ``horda``: the pass of the guide that the model was trained for."""
-    options.model._lead(best, options.decomposition, limits)
+    options.model._lead(best, Leading(options.decomposition, options.passes, options.seed), limits)

@@ -38,8 +38,10 @@ class Budget:
 
     __module__ = "horda"
 
-    def __init__(self, limits: Limits, offer: Callable[[Any], None]) -> None:
+    def __init__(self, limits: Limits, offer: Callable[[Any], None], seed: int) -> None:
         self._limits, self._offer, self._is_used = limits, offer, False
+        self.seed = seed
+        """That of the solve, for a method that draws random numbers."""
 
     @property
     def seconds(self) -> float:

@@ -17,7 +17,7 @@ from horda._model.timetable import timetable
 from horda._problems.catalogue import has_ties_to_break, problem_for, require_guide_fits
 from horda._solving.own import Budget, OwnMethod, OwnRegressor, guided_by, run_own
 from horda._solving.parts import Division, divide
-from horda._solving.spec import parse_method
+from horda._solving.spec import parse_method, require_passes_fit
 from horda._solving.task import Request, Task, as_decomposition, as_model
 
 _WORTH_A_SECOND_TRY = 0.1  # Of the time limit.
@@ -48,12 +48,14 @@ class Search:
         threads: int = 1,
         memory_limit: float | None = None,
         decomposition: str | None = None,
+        passes: int | None = None,
     ) -> None:
         _check_amount("time_limit", time_limit, "seconds")
         _check_amount("memory_limit", memory_limit, "bytes")
         spec = None if callable(method) else parse_method(method if isinstance(method, str) else repr(method))
         if regressor is not None and (spec is None or spec.name != "horda" or model is not None):
             raise UsageError('A regressor goes with method="horda", in place of a model.')
+        require_passes_fit(passes, spec.name if spec else None)
         self._replanned: JobList | None = None
         if start_from is None and isinstance(instance, JobList) and instance.previous is not None:
             self._replanned, start_from = instance, instance._previous_plan or instance.previous
@@ -66,8 +68,10 @@ class Search:
             as_decomposition(decomposition),
             _whole("seed", seed, 0),
             _whole("threads", threads, 1),
+            passes or (spec.passes if spec else None),
             breaks_ties=self._replanned is None and has_ties_to_break(instance._features),
         )
+        self._seed = request.seed
         self._instance, self._own = instance, method if callable(method) else None
         self._name = spec.name if spec else getattr(method, "__name__", type(method).__name__)
         if request.polish:
@@ -123,7 +127,7 @@ class Search:
 
     def _begin(self) -> None:
         if self._own and len(self._instance):
-            run_own(self._own, self._instance, Budget(self._limits, self._offer))
+            run_own(self._own, self._instance, Budget(self._limits, self._offer, self._seed))
         if len(self._tasks) > 1 and self._proves:
             for task in self._tasks:  # So that the shop has a plan to show while the first part is solved.
                 task.require_plan()

@@ -36,6 +36,7 @@ class Request(NamedTuple):
     decomposition: str | None
     seed: int
     threads: int
+    passes: int | None
     breaks_ties: bool
     """False for a list that is no shop, and where an earlier plan is to change as little as it can."""
 
@@ -121,7 +122,7 @@ class Task:
         if model is None and self.method.uses_model and request.spec and request.spec.name == "horda":
             model = shipped_model(self.problem.name)
         decomposition = request.decomposition or (model.design.decomposition if model else "shorter")
-        return Options(model, decomposition, request.seed, request.threads)
+        return Options(model, decomposition, request.seed, request.threads, request.passes)
 
 
 def as_model(model: Any) -> Model | None:

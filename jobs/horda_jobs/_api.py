@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from horda_jobs._store import Root
 
-__all__ = ["UnfinishedJobError", "benchmark", "compare", "generate", "query", "sweep", "train"]
+__all__ = ["UnfinishedJobError", "benchmark", "compare", "generate", "parent", "query", "sweep", "train"]
 
 Place = str | os.PathLike[str]
 """A path or a URI."""
@@ -50,6 +50,18 @@ def generate(
         dataset = _steps.generate(session, _root(out), _text(recipe), overwrite, **options)
     rows = [(str(shard.location), shard.rows, shard.size) for shard in dataset.shards]
     return pd.DataFrame(rows, columns=["file", "rows", "bytes"])
+
+
+def parent(parent_id: int, root: Place | None = None) -> Instance:
+    """The instance that the labels with this ``parent_id`` were made from, in any round of a root.
+
+    Their column ``job`` holds indices into it.
+    """
+    from horda_jobs._generate.job import parent_instance
+    from horda_jobs._store import open_dataset
+    from horda_jobs._store.schemas import LABELS
+
+    return parent_instance(open_dataset(_root(root).location, LABELS), int(parent_id))
 
 
 def train(

@@ -79,6 +79,7 @@ write_settings() {
     # A training worker that takes all of a host's CPUs leaves the other host to the second.
     printf 'extends = "quick"\n[train]\nworkers = 2\ncpus_per_worker = %d\n' "$(nproc --all)" > "$work/recipe.toml"
     sed 's/"quick"/"weighted-quick"/; $a steps = 300\nrounds = 2' "$work/recipe.toml" > "$work/rounds.toml"
+    sed 's/"weighted-quick"/"factory-quick"/; $a validation = { n = 60, instances = 1 }' "$work/rounds.toml" > "$work/factory.toml"
 }
 
 # Shows the command's output as plain lines, without the log of `ray exec` itself.
@@ -116,6 +117,12 @@ run_pipeline() {
     expect "Started 2 workers .* on $head, $worker"
     expect "Finished $work/shared/rounds/rounds/2/labels"
     expect "Wrote $work/shared/rounds/model/model.npz"
+
+    announce "The guide for factories, in two rounds"
+    on_head "horda-jobs generate --recipe $work/factory.toml --out $work/shared/factory --instances 12"
+    on_head "horda-jobs train --out $work/shared/factory"
+    expect "Started 2 workers .* on $head, $worker"
+    expect "Wrote $work/shared/factory/model/model.npz"
 
     announce "After a restart, a weighted benchmark with a method from a file that only the head has"
     "$venv/bin/ray" up --yes --no-config-cache --restart-only "$work/cluster.yaml"

@@ -121,10 +121,10 @@ class ToyGuide(EstimatingGuide):
     def estimate(self, design, weights, jobs):
         return estimate_by(outputs_of(design, weights), design, jobs)
 
-    def run(self, best, design, weights, decomposition, limits):
-        self.consult(best, design, outputs_of(design, weights), decomposition, limits)
+    def run(self, best, design, weights, how, limits):
+        self.consult(best, design, outputs_of(design, weights), how, limits)
 
-    def consult(self, best, design, outputs, decomposition, limits):
+    def consult(self, best, design, outputs, how, limits):
         """Take the job whose tardiness, with the estimate for the rest, is least."""
         now, order, rest = 0, [], np.arange(len(best.p))
         while len(rest):

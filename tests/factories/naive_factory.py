@@ -1,5 +1,7 @@
 """Random factories as a user would give them, and a twin of the solver that tries every plan."""
 
+import dataclasses
+
 import numpy as np
 
 import horda
@@ -57,6 +59,16 @@ def random_arguments(seed, fewest=1, most=6, machines=3, horizon=25):
         for name, own in zip(names, pins, strict=True)
     ]
     return arguments
+
+
+def larger_factory(seed, most):
+    """Its random pins may stand in the way of its links, and are then left out."""
+    arguments = random_arguments(seed, 2, most, machines=4, horizon=3 * most)
+    try:
+        return horda.Instance(**arguments)
+    except horda.UsageError:
+        machines = [dataclasses.replace(each, pinned=(), running=False) for each in arguments["machines"]]
+        return horda.Instance(**arguments | {"machines": machines})
 
 
 def random_factory(seed, **sizes):

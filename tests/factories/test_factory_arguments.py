@@ -189,7 +189,7 @@ def test_a_family_has_n_operations_and_the_features_that_it_declares(family):
             "start_from .* Operation 1 must follow operation 0",
         ),
         ({"start_from": [[0, 2], [1], []], "tools": [None, "die", "die"]}, "Operations 1 and 2 share a tool"),
-        ({"method": "horda"}, "horda cannot use links between operations. Choose from auto"),
+        ({"method": "nbr"}, "nbr cannot use"),
         ({"method": "mdd"}, "mdd cannot use .*links between operations. Choose from auto"),
     ],
 )

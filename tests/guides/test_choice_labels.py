@@ -12,7 +12,7 @@ import horda_jobs
 from horda._kernels import clock
 from horda._kernels.limits import Limits
 from horda._learning.guide import Labelling
-from horda._learning.scorer import scorer
+from horda._learning.scorer import Scorer
 from horda._problems.catalogue import GENERATORS
 from horda_jobs._generate.labels import generator_named
 from horda_jobs._generate.likeness import digest_of, draw_like, pattern_of, read_patterns
@@ -22,7 +22,7 @@ from horda_jobs._store.schemas import LABELS
 
 def labels_of(generator, instance, led=False, effort=0.2):
     model = horda.Model.shipped(GENERATORS[generator].name)
-    how = Labelling("edd", 3, 0, Limits(), effort, scorer(model.design, model.weights) if led else None)
+    how = Labelling("edd", 3, 0, Limits(), effort, Scorer(model.design, model.weights) if led else None)
     return list(generator_named(generator).label(GENERATORS[generator].incumbent(instance._ticks), how))
 
 

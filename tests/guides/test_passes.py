@@ -10,7 +10,7 @@ from horda._kernels.limits import Limits
 from horda._learning.decisions import shortlist
 from horda._learning.guide import GUIDES
 from horda._learning.model import untrained, weight_shapes
-from horda._learning.scorer import scorer
+from horda._learning.scorer import Scorer
 from horda._model.gap import gap_percent
 from horda._problems.catalogue import problem_named
 from horda._problems.prices.outlook import outlook
@@ -18,7 +18,7 @@ from horda._problems.shop import solver
 from horda._problems.shop.guide import forward
 from horda._problems.weighted.guide import backward
 
-FEATURES = {"weighted": "last-job", "shop": "next-job"}
+FEATURES = {"weighted": "last-job", "shop": "next-job", "factory": "next-operation"}
 
 
 def random_model(problem, cell="pool", units=12, seed=0):
@@ -134,7 +134,7 @@ def test_the_scorer_equals_its_formula(cell, rows):
     expected = (
         dense("last", (dense("mixed", own) + dense("context", context)).clip(0)).clip(0) @ w["head_kernel"]
     )
-    score = scorer(model.design, w)
+    score = Scorer(model.design, w)
     score(np.ones((12, 39), np.float32))  # Nothing may be left over from an earlier call.
     np.testing.assert_allclose(score(x), expected[:, 0], atol=1e-4)
 
@@ -211,6 +211,7 @@ LISTS = {
     "tardiness": horda.generate(20),
     "weighted": horda.generate(20, wmax=10),
     "shop": horda.generate(20, family="colours"),
+    "factory": horda.generate(20, family="job-shop"),
 }
 
 
@@ -234,7 +235,9 @@ def test_the_parts_of_a_shop_take_their_own_guides_or_the_shops():
 
 @pytest.mark.parametrize("problem", FEATURES)
 def test_a_time_limit_ends_the_pass_with_a_plan(problem):
-    options = {"wmax": 10} if problem == "weighted" else {"family": "colours"}
+    options = {"weighted": {"wmax": 10}, "shop": {"family": "colours"}, "factory": {"family": "assembly"}}[
+        problem
+    ]
     schedule = horda.solve(horda.generate(3000, **options), method="horda", time_limit=0)
     assert schedule.status == "time_limit" and sorted(schedule.order) == list(range(3000))
 

@@ -16,7 +16,7 @@ from training_kit import assert_same_weights, stream, train_alone
 
 import horda
 import horda_jobs
-from horda._learning.scorer import scorer
+from horda._learning.scorer import Scorer
 from horda_jobs._generate.job import generate_job
 from horda_jobs._recipes import load_recipe, revised
 from horda_jobs._store import Location, open_dataset
@@ -68,7 +68,7 @@ def test_the_compiled_forward_pass_equals_keras(labelled, cell, packed):
     from_keras = network.call(tf.nest.map_structure(tf.constant, sequences)).numpy()
 
     model = network.export()
-    score = scorer(model.design, model.weights)
+    score = Scorer(model.design, model.weights)
     rows = np.split(sequences.features.copy(), np.cumsum(sequences.lengths)[:-1])
     compiled = np.concatenate([score(row) + model.weights["head_bias"] for row in rows])
     assert from_keras.std() > 0.1

@@ -13,7 +13,7 @@ from horda._learning.model import untrained
 from horda._problems.tardiness.guide import harvest as harvest_module
 from horda._problems.tardiness.guide import siblings
 from horda._problems.tardiness.guide.features import encode, network_target
-from horda._problems.tardiness.guide.harvest import harvest
+from horda.learning import harvest
 from naive import random_jobs, seeded, tie_heavy
 
 RICH = Design("lstm", 12, "rich", "correction")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -169,8 +170,11 @@ def _assembly(sampler: Sampler, *_: float) -> Ticks:
     return ticks._replace(links=Links(earlier, later, np.zeros_like(times)))
 
 
-def _mixed(sampler: Sampler, *_: float) -> Ticks:
-    """Any mix of features and loads, with a bottleneck, routes that return, and links of any shape."""
+def _mixed(sampler: Sampler, *_: float, slack: tuple[float, float] = (0.7, 1.25)) -> Ticks:
+    """Any mix of features and loads, with a bottleneck, routes that return, and links of any shape.
+
+    The due dates spread over some share of the bottleneck's work, which lies within ``slack``.
+    """
     steps = sampler.one_of((2, 4, 6, 12))
     jobs = _DrawnJobs(sampler, sampler.uniform(steps // 2, steps + steps // 2))
     sizes = sampler.uniform(1, sampler.one_of((1, 2, 4)), sampler.one_of((3, 5, 8, 14)))
@@ -188,7 +192,7 @@ def _mixed(sampler: Sampler, *_: float) -> Ticks:
     horizon = (np.bincount(centre, times, len(sizes)) / capacity).max()
     release = jobs.uniform(0, sampler.one_of((0, 0.5, 0.9)) * horizon)
     flow_time = jobs.total(times / (capacity / sizes)[centre])
-    due = release + flow_time + jobs.uniform(0, sampler.between(0.7, 1.25) * horizon - release.max(initial=0))
+    due = release + flow_time + jobs.uniform(0, sampler.between(*slack) * horizon - release.max(initial=0))
     ticks = jobs.ticks(choices, len(hours), due, release)._replace(links=_mixed_links(sampler, jobs, times))
     if has_shifts:
         ticks = ticks._replace(calendars=_shifts(hours, int(horizon / _DAY)))
@@ -222,4 +226,7 @@ FAMILIES = {
     "moulding": Family(17, _moulding, 300, 0.0, 0.0, _IN_SHIFTS - {"release"} | {"tools"}),
     "assembly": Family(18, _assembly, 160, 0.0, 0.0, _LINKED | {"release"}),
     "mixed-factory": Family(19, _mixed, 200, 0.0, 0.0, _IN_SHIFTS | {"links", "tools"}),
+    "tight-factory": Family(
+        20, partial(_mixed, slack=(0, 0.7)), 200, 0.0, 0.0, _IN_SHIFTS | {"links", "tools"}
+    ),
 }

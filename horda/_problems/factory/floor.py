@@ -68,6 +68,15 @@ def new_floor(factory: Factory) -> FactoryFloor:
     )
 
 
+def ready_times(factory: Factory, floor: FactoryFloor) -> Ints:
+    """By operation: its release, or when the predecessors that are placed allow it to start."""
+    operations, ready = factory.operations, factory.shop.jobs["release"].copy()
+    later = np.arange(len(ready)).repeat(operations["end_predecessor"] - operations["first_predecessor"])
+    allows = np.where(floor.machine == UNPLACED, 0, floor.finish + operations["wait"])
+    np.maximum.at(ready, later, allows[factory.linked[: len(later)]])
+    return ready
+
+
 @inline_step
 def pins_allow(factory: Factory, floor: FactoryFloor, each: int, machine: int) -> bool:
     """Whether an operation may be the next on a machine."""

@@ -9,10 +9,11 @@ import numpy as np
 
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import ONE_STAGE
+from horda._model.jobs import ONE_STAGE, Ticks
 from horda._model.plan import Plan
 from horda._problems.factory.families import FAMILIES
-from horda._problems.problem import Method, Options, Problem
+from horda._problems.factory.guide.record import NextOperationGuide
+from horda._problems.problem import Method, Options, Problem, run_guide
 
 
 def _auto(best: Incumbent, limits: Limits, options: Options) -> None:
@@ -39,6 +40,12 @@ def _atcs(best: Incumbent, limits: Limits, _: Options) -> None:
     from horda._problems.factory.rules import offer_atcs
 
     offer_atcs(best, factory_of(best.jobs), limits)
+
+
+def _may_be_guided(jobs: Ticks) -> bool:
+    from horda._problems.factory.solver import may_be_guided
+
+    return may_be_guided(jobs)
 
 
 def _warm_up(best: Incumbent, limits: Limits) -> None:
@@ -81,8 +88,16 @@ FACTORY = Problem(
     name="factory",
     features=ONE_STAGE | {"links", "calendars", "tools", "pins", "choices"},
     methods={
-        "auto": Method(_auto, default_time_limit=30, warm_up=_warm_up),
+        "auto": Method(
+            _auto,
+            uses_model=True,
+            may_consult_model=_may_be_guided,
+            uses_seed=True,
+            default_time_limit=30,
+            warm_up=_warm_up,
+        ),
         "exact": Method(_exact, proves=True, warm_up=_warm_up),
+        "horda": Method(run_guide, uses_model=True, uses_seed=True),
         "edd": Method(partial(_by_rule, "edd")),
         "spt": Method(partial(_by_rule, "spt")),
         "wspt": Method(partial(_by_rule, "wspt")),
@@ -96,6 +111,7 @@ FACTORY = Problem(
     sample={"n": 12, "family": "machine-shop"},
     exact_memory=lambda n: 200 * 10**6 + 5000 * n,
     quick_proof=10,
-    compared=("auto", "edd", "wspt", "atcs", "atcs+polish"),
+    compared=("auto", "horda", "edd", "wspt", "atcs", "atcs+polish"),
     families=FAMILIES,
+    guide=NextOperationGuide(),
 )

@@ -23,7 +23,10 @@ _SOFTNESS = 0.5  # Of the rates, as a share of the rate at which a mean job pays
 
 
 class FactoryPricing:
-    """Each machine's working time up to the end of a good plan is cut into equal bins. Later time is free."""
+    """Each machine's working time up to the end of a good plan is cut into equal bins. Later time is free.
+
+    `capacity` is that time, and `rates` has the prices by machine and bin.
+    """
 
     def __init__(
         self, jobs: Ticks, factory: Factory, scales: FactoryScales, threads: Threads = ONE_THREAD
@@ -31,10 +34,14 @@ class FactoryPricing:
         self._factory, self._forest = factory, forest_of(factory)
         self._scales, self._threads = scales, threads
         self.least_setups = least_setups(jobs).astype(np.float64)
-        self._capacity = working_times(factory.shifts, factory.first_shift, scales.end).clip(min=1)
+        self.capacity = working_times(factory.shifts, factory.first_shift, scales.end).clip(min=1)
         self._roots = np.flatnonzero(self._forest.parent == NO_OPERATION)
-        self._rates, self.bins = np.zeros((len(self._capacity), 1)), 1
+        self.rates = np.zeros((len(self.capacity), 1))
         self._relaxations: list[FactoryRelaxation] = []
+
+    @property
+    def bins(self) -> int:
+        return int(self.rates.shape[1])
 
     def cells(self, bins: int) -> int:
         """The size of the table for so many bins, which is also the work of one call of the dual."""
@@ -63,12 +70,10 @@ class FactoryPricing:
             paid, used = zip(*each(lambda one: one.choose(rates, temperature), relaxations), strict=True)
             return sum(paid), np.sum(used, axis=0)
 
-        capacity = (self._capacity / bins)[:, None].repeat(bins, axis=1)
+        capacity = (self.capacity / bins)[:, None].repeat(bins, axis=1)
         jobs_work = scales.time * len(setups) / len(self._roots)
-        self._rates = climb(
-            choose, capacity, self._rates_on(bins), _SOFTNESS * temperature / jobs_work, calls
-        )
-        self._relaxations, self.bins = relaxations, bins
+        self.rates = climb(choose, capacity, self._rates_on(bins), _SOFTNESS * temperature / jobs_work, calls)
+        self._relaxations = relaxations
 
     def targets(self, quantile: float) -> Floats:
         """By operation: the time by which this share of it has started in the relaxation."""
@@ -88,7 +93,7 @@ class FactoryPricing:
         for first in range(0, len(portions), self._threads.size):
             limits.check_time()
             paid += sum(self._threads.map(payment, portions[first : first + self._threads.size]))
-        charged, operations = rates.sum(axis=1) * self._capacity / bins, len(self._forest.order)
+        charged, operations = rates.sum(axis=1) * self.capacity / bins, len(self._forest.order)
         # A payment is a few operations on running sums, each of which can lose a rounding for each bin.
         error = ROUNDING * (
             operations * charged.max() * (1 + bins / 32)
@@ -98,7 +103,7 @@ class FactoryPricing:
 
     def _relaxation(self, places: slice, bins: int, setups: Floats, is_safe: bool) -> FactoryRelaxation:
         table = table_of(self._factory, self._forest, places, self._step(bins), self._scales.end, is_safe)
-        return FactoryRelaxation(self._factory, table, self._capacity / bins, setups)
+        return FactoryRelaxation(self._factory, table, self.capacity / bins, setups)
 
     def _portions(self, bins: int, cells: int) -> list[slice]:
         """Runs of whole trees with about so many cells."""
@@ -116,4 +121,4 @@ class FactoryPricing:
 
     def _rates_on(self, bins: int) -> Floats:
         ours, theirs = ((np.arange(count) + 0.5) / count for count in (self.bins, bins))
-        return np.array([np.interp(theirs, ours, rates) for rates in self._rates])
+        return np.array([np.interp(theirs, ours, rates) for rates in self.rates])

@@ -1,6 +1,8 @@
 """Dispatching rules, with each job's due date and weight passed back along its links."""
 
 import itertools
+from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
+from horda._model.jobs import Ticks
 from horda._model.plan import Plan
 from horda._problems.annealing.scales import typical_setup
 from horda._problems.factory.dispatching import Dispatcher, DispatchRule
@@ -70,10 +73,16 @@ def ratio_keys(factory: Factory) -> Floats:
 
 
 def offer_atcs(best: Incumbent, factory: Factory, limits: Limits, tries: int | None = None) -> None:
-    """Apparent tardiness cost with setups and idle time, on a small grid or its first few points."""
-    mean_time, mean_setup = max(best.p.mean(), 1), max(typical_setup(best.jobs), 1)
+    for plan in itertools.islice(atcs_plans(best.jobs, factory, limits), tries):
+        best.offer_plan(plan)
+
+
+def atcs_plans(jobs: Ticks, factory: Factory, limits: Limits) -> Iterator[Plan]:
+    """Apparent tardiness cost with setups and idle time, on a small grid."""
+    mean_time, mean_setup = max(jobs.processing.mean(), 1), max(typical_setup(jobs), 1)
     dispatcher, keys = Dispatcher(factory), ratio_keys(factory)
-    for waste, slack, lead in itertools.islice(itertools.product(_FOR_WASTE, _FOR_SLACK, _LEADS), tries):
+    due_to_start = cache(lambda lead: urgency_of(factory, lead).due - jobs.processing)
+    for waste, slack, lead in itertools.product(_FOR_WASTE, _FOR_SLACK, _LEADS):
         limits.check_time()
         rule = DispatchRule(
             slack=1 / (slack * mean_time),
@@ -81,4 +90,4 @@ def offer_atcs(best: Incumbent, factory: Factory, limits: Limits, tries: int | N
             idle=1 / (waste * mean_time),
             detour=1 / mean_time,
         )
-        best.offer_plan(dispatcher.plan(keys, rule, limits, due=urgency_of(factory, lead).due - best.p))
+        yield dispatcher.plan(keys, rule, limits, due=due_to_start(lead))

@@ -76,6 +76,11 @@ def search(
     _FactoryRounds(FactoryAnnealer(best, limits, seed, threads, factory), threads.size).search(enough)
 
 
+def anneal_by_steps(best: Incumbent, factory: Factory, seed: int, steps: float) -> None:
+    annealer = FactoryAnnealer(best, Limits(), seed, ONE_THREAD, factory)
+    _FactoryRounds(annealer, 1).run(steps, by_the_clock=False)
+
+
 def polish(best: Incumbent, limits: Limits) -> None:
     annealer = FactoryAnnealer(best, limits, 0, ONE_THREAD, factory_of(best.jobs), is_strict=True)
     descend(annealer, _STEPS_TO_POLISH * max(len(best.p), _FEW))

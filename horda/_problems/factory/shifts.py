@@ -41,9 +41,10 @@ def shifts_of(jobs: Ticks) -> tuple[Shifts, Ints]:
     return np.concatenate(by_machine), np.array(firsts[:-1])
 
 
-def working_times(shifts: Shifts, first_shift: Ints, time: int) -> Floats:
-    """By machine: its working time up to a moment."""
-    lengths = (np.minimum(shifts["closes"], time) - shifts["opens"]).clip(min=0)
+def working_times(shifts: Shifts, first_shift: Ints, time: int | Ints) -> Floats:
+    """By machine: its working time up to a moment, which may be its own."""
+    until = np.broadcast_to(time, first_shift.shape).repeat(np.diff(first_shift, append=len(shifts) + 1))
+    lengths = (np.minimum(shifts["closes"], until) - shifts["opens"]).clip(min=0)
     return np.add.reduceat(lengths, first_shift).astype(np.float64)
 
 

@@ -78,10 +78,15 @@ SHOP = Problem(
     features=Features({"weights", "release", "machines", "setups"}),
     methods={
         "auto": Method(
-            _auto, uses_model=True, may_consult_model=_may_be_guided, default_time_limit=30, warm_up=_warm_up
+            _auto,
+            uses_model=True,
+            uses_seed=True,
+            may_consult_model=_may_be_guided,
+            default_time_limit=30,
+            warm_up=_warm_up,
         ),
         "exact": Method(_exact, proves=True, warm_up=_warm_up),
-        "horda": Method(run_guide, uses_model=True),
+        "horda": Method(run_guide, uses_model=True, uses_seed=True),
         "edd": Method(partial(_list_schedule, "edd")),
         "spt": Method(partial(_list_schedule, "spt")),
         "wspt": Method(partial(_list_schedule, "wspt")),

@@ -8,6 +8,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
 from horda._learning.design import Design
+from horda._learning.guide import Leading
 from horda._learning.model import shipped_model, untrained
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import PLAIN
@@ -60,7 +61,7 @@ def _warm_up_horda(best: Incumbent, limits: Limits) -> None:
     """With both kinds of network, compiled or the user's, and as on a list that is too long to read."""
     for design in Design("lstm", 1, "rich", "correction"), Design("lstm", 1, "near-ties", "draft-gain"):
         run_guide(best, limits, Options(untrained(design), "edd"))
-        _GUIDE.consult(best, design, lambda _, lengths: 0 * lengths, "edd", limits)
+        _GUIDE.consult(best, design, lambda _, lengths: 0 * lengths, Leading("edd"), limits)
     split_large(new_walk(best.p, best.d, "edd"), first_draft(best.p, best.d, limits), 1, limits)
 
 

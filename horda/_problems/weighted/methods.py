@@ -120,7 +120,7 @@ _METHODS = {
     "auto": Method(_running(_auto), proves=True, default_time_limit=30, warm_up=_warm_up),
     "exact": Method(_running(_exact), proves=True, warm_up=_warm_up),
     "prices": Method(_running(_price)),
-    "horda": Method(run_guide, uses_model=True),
+    "horda": Method(run_guide, uses_model=True, uses_seed=True),
     "dynasearch": Method(_running(_dynasearch)),
     "wspt": _alone(lambda p, _, w, __: wspt_order(p, w)),
     "wmdd": _alone(wmdd_order),

@@ -14,11 +14,12 @@ from horda_jobs._recipes import BenchmarkSettings
 
 
 class Contender(NamedTuple):
-    """A method, with the name of its model and its decomposition where those apply."""
+    """A method, with the name of its model, its decomposition and its seed where those apply."""
 
     method: str
     model: str | None = None
     decomposition: str | None = None
+    solver_seed: int | None = None
 
 
 class Roster(NamedTuple):
@@ -53,15 +54,15 @@ class Roster(NamedTuple):
 def list_contenders(
     settings: BenchmarkSettings, models: Sequence[str], features: Features
 ) -> list[Contender]:
-    """Each method, once for each model and each decomposition that makes a difference to it."""
+    """Each method, once for each model, decomposition and seed that makes a difference to it."""
     found = []
     for method in settings.methods:
         needs = needs_of(method, features)
         its_models: Sequence[str | None] = models if needs.model else ()
         its_decompositions = settings.decomposition if needs.decomposition else ()
-        found += [
-            Contender(method, *rest) for rest in product(its_models or [None], its_decompositions or [None])
-        ]
+        seeds = range(settings.solver_seeds) if needs.seed and settings.solver_seeds > 1 else ()
+        for rest in product(its_models or [None], its_decompositions or [None], seeds or [None]):
+            found.append(Contender(method, *rest))
     return list(dict.fromkeys(found))
 
 

@@ -98,9 +98,9 @@ def _solve(
     hosts: Mapping[str, Host],
 ) -> _Row:
     """A row, with the bound and the best plan of this solve alone. Those hold even if they came too late."""
-    trace = Trace(time_limit_of(contender.method))
+    trace, seed = Trace(time_limit_of(contender.method)), contender.solver_seed or 0
     if contender.method in hosts:
-        outcome = hosts[contender.method].attempt(instance, contender.decomposition, trace.note)
+        outcome = hosts[contender.method].attempt(instance, contender.decomposition, trace.note, seed)
     else:
         outcome = attempt(
             instance,
@@ -108,6 +108,7 @@ def _solve(
             time_limit=settings.optimum_time_limit if contender == _EXACT else None,
             model=model_for(instance, contender.model, roster.models.get(contender.model or "")),
             decomposition=contender.decomposition,
+            seed=seed,
             memory_limit=settings.memory_limit,
             on_improve=trace.note,
         )

@@ -1,4 +1,4 @@
-"""Mean and spread over the networks of several seeds."""
+"""Mean and spread over the networks of several seeds, and over the solver's seeds."""
 
 import pandas as pd
 
@@ -28,11 +28,22 @@ def over_seeds(results: pd.DataFrame) -> pd.DataFrame | None:
     return pd.concat([_pooled(rows.assign(n=each)) for each in sizes], ignore_index=True)
 
 
+def over_solver_seeds(results: pd.DataFrame) -> pd.DataFrame | None:
+    """The same for each series of results `with_each_gap` that was repeated, over all sizes."""
+    rows = to_best_known(results[results["solver_seed"].notna()]).assign(n="all")
+    return _spread(summarise(rows, ["n", "solver_seed"]), "solver_seed") if len(rows) else None
+
+
 def _pooled(rows: pd.DataFrame) -> pd.DataFrame:
     each = summarise(rows)
     each["model"] = each["model"].astype("string").str.replace(_SEED, "", regex=True)
+    return _spread(each, "model")
+
+
+def _spread(each: pd.DataFrame, seed: str) -> pd.DataFrame:
+    """From a summary with a row for each value of the column `seed`."""
     pooled = each.groupby(["n", *SERIES], dropna=False, sort=False, observed=True).agg(
-        seeds=("model", "count"),
+        seeds=(seed, "count"),
         instances=("instances", "max"),
         failed=("failed", "sum"),
         gap_mean=("gap_mean", "mean"),

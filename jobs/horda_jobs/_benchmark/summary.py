@@ -13,12 +13,28 @@ from horda_jobs._own.reference import searches_on
 SERIES = ["method", "model", "decomposition", "root"]
 """What tells one contender's rows from another's. `root` is empty unless several are read together."""
 
+_AVERAGED = ["objective", "cpu_seconds", "seconds", *GAPS, "gap", "gap_to_best", "gap_to_known"]
 _BAND_WIDTH = 50
 _MOST_SIZES_UNBANDED = 16
 
 
 def with_gaps(results: pd.DataFrame, gap: Gap = "paper") -> pd.DataFrame:
-    """Add the `gap` to the optimum or else to the bound, whether it is `bounded` so, and `gap_to_best`."""
+    """Add the `gap` to the optimum or else to the bound, whether it is `bounded` so, and `gap_to_best`.
+
+    The solver's seeds become one row of means, since it is the instances that are independent.
+    """
+    rows = with_each_gap(results, gap)
+    if rows["solver_seed"].isna().all():
+        return rows
+    runs = rows.groupby(["instance_id", *SERIES], dropna=False, sort=False)
+    has_failed = runs["status"].transform(lambda statuses: (statuses == FAILED).any()).astype(bool)
+    means = runs[_AVERAGED].transform("mean").mask(has_failed, axis="index")
+    rows = rows.assign(**means, status=rows["status"].mask(has_failed, FAILED))
+    return rows[runs.cumcount() == 0]
+
+
+def with_each_gap(results: pd.DataFrame, gap: Gap) -> pd.DataFrame:
+    """The same, with a row for each of the solver's seeds."""
     to_optimum, to_bound, to_best = (
         (
             results[stored] if gap == "paper" else gaps_between(results["objective"], results[total], gap)
@@ -35,6 +51,7 @@ def with_gaps(results: pd.DataFrame, gap: Gap = "paper") -> pd.DataFrame:
         gap_to_best=to_best if is_complete else math.nan,
         gap_to_known=to_optimum.where(results["optimum"].notna(), to_best.fillna(_to_best_row(results, gap))),
         root=results.get("root"),
+        solver_seed=results.get("solver_seed"),
     )
 
 

@@ -9,8 +9,15 @@ from horda import FACTORY_FAMILIES, SHOP_FAMILIES
 from horda._for_batch import printable
 from horda_jobs._benchmark.findings import contradictions, tuning_verdicts
 from horda_jobs._benchmark.gaps import Gap, definition, gap_format
-from horda_jobs._benchmark.seeds import over_seeds
-from horda_jobs._benchmark.summary import SERIES, needs_gap_to_best, size_bands, summarise, with_gaps
+from horda_jobs._benchmark.seeds import over_seeds, over_solver_seeds
+from horda_jobs._benchmark.summary import (
+    SERIES,
+    needs_gap_to_best,
+    size_bands,
+    summarise,
+    with_each_gap,
+    with_gaps,
+)
 from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._tables import format_table
 
@@ -22,6 +29,7 @@ _WIDTH = 100
 
 def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
     """A table by size and method, after one by class if the grid has several. Seeds and findings follow."""
+    repeats = over_solver_seeds(with_each_gap(results, gap))
     tables, results = [], with_gaps(results, gap)
     by = _CLASS if (results["family"] == "uniform").all() else ["family", *_CLASS]
     if len(results[by].drop_duplicates()) > 1:
@@ -41,6 +49,8 @@ def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
             "Over the seeds' mean gaps, to the optimum or else to the best plan found:",
             _seeds_table(seeds),
         ]
+    if repeats is not None:
+        tables += ["Above, the solver's seeds are averaged. Over their own mean gaps:", _seeds_table(repeats)]
     return "\n\n".join([*tables, *map(printable, remarks)])
 
 

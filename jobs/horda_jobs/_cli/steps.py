@@ -150,11 +150,13 @@ def train(
 @option(
     "--methods",
     "LIST",
-    f"Any of {', '.join(NAMES)}, with commas. NAME+polish adds local search, "
-    "and NAME@10 sets a limit of 10 seconds. Your own are FILE.py:FUNCTION or MODULE:FUNCTION, "
+    f"Any of {', '.join(NAMES)} and cp-sat, with commas. NAME+polish adds local search, "
+    "horda+passes=8 samples its choices, and NAME@10 sets a limit of 10 seconds. "
+    "Your own are FILE.py:FUNCTION or MODULE:FUNCTION, "
     "with regressor= in front for one that guides horda.",
 )
 @option("--seed", "N", "Another seed gives other instances.", type=int)
+@option("--solver-seeds", "N", "Repeat each method that draws random numbers with so many seeds.", type=int)
 @option(
     "--decomposition",
     "LIST",
@@ -191,6 +193,7 @@ def benchmark(
     instances: int | None,
     methods: str | None,
     seed: int | None,
+    solver_seeds: int | None,
     decomposition: str | None,
     optimum_time_limit: float | None,
     memory_limit: str | None,
@@ -212,6 +215,6 @@ def benchmark(
     keys |= {"optimum_time_limit": optimum_time_limit, "memory_limit": memory_limit, "untrained": untrained}
     keys |= {"models": model, "jobs": jobs, "reading": reading}
     keys |= {"optima": optima, "before_tuning": before_tuning, "each_seed": each_seed}
-    keys |= {"networks": network}
+    keys |= {"networks": network, "solver_seeds": solver_seeds}
     with session:
         print(benchmark_tables(_steps.benchmark(session, Root.parse(out), recipe, overwrite, **keys), gap))

@@ -5,8 +5,15 @@ from dataclasses import replace
 from functools import partial
 
 import horda
-from horda_jobs._generate.labels import Lead, compile_generator, generator_named, label_row_groups
+from horda_jobs._generate.labels import (
+    Lead,
+    compile_generator,
+    drawn_parent,
+    generator_named,
+    label_row_groups,
+)
 from horda_jobs._generate.likeness import PATTERNS_FILE, Pattern, digest_of, patterns_bytes, read_patterns
+from horda_jobs._generate.parents import parents_of_shard
 from horda_jobs._recipes import GenerateSettings, Recipe
 from horda_jobs._runtime.runner import ShardedJob, ShardWork
 from horda_jobs._store import Dataset, Location
@@ -25,12 +32,26 @@ def generate_job(recipe: Recipe, folder: Location, patterns: Sequence[Pattern] =
 
 def round_job(first: Dataset, number: int, model: horda.Model, folder: Location) -> ShardedJob:
     """The job that labels what `model` reaches, on as many parents as the `first` round had, but new ones."""
-    recorded = {
-        key: value for key, value in first.manifest.settings.items() if key in GenerateSettings.model_fields
-    }
-    settings = GenerateSettings(**recorded, shards=first.manifest.shards)
+    settings = _recorded_settings(first)
     job = _job(settings, folder, read_patterns(first), Lead(model, (number - 1) * settings.instances))
     return replace(job, settings=job.settings | {"round": number, "led_by": model.fingerprint})
+
+
+def parent_instance(first: Dataset, parent_id: int) -> horda.Instance:
+    """Later rounds go on counting where the `first` ended."""
+    if parent_id < 0:
+        raise horda.UsageError(f"A parent_id is not negative, and {parent_id} is.")
+    settings = _recorded_settings(first).model_copy(update={"shards": 1})
+    parents = parents_of_shard(settings, 0, parent_id - parent_id % settings.instances)
+    parent = next(each for each in parents if each.id == parent_id)
+    return drawn_parent(parent, settings.seed, read_patterns(first))[1]
+
+
+def _recorded_settings(labels: Dataset) -> GenerateSettings:
+    known = {
+        key: value for key, value in labels.manifest.settings.items() if key in GenerateSettings.model_fields
+    }
+    return GenerateSettings(**known, shards=labels.manifest.shards)
 
 
 def _job(
@@ -46,7 +67,7 @@ def _job(
         record["like"] = [digest_of(pattern) for pattern in patterns]
     memory = _WORKER_BYTES + generator_named(settings.generator).memory(largest)
     return ShardedJob(
-        LABELS,
+        LABELS.as_made_with(record),
         folder,
         record,
         settings.shards,

@@ -15,14 +15,13 @@ from horda._for_batch import (
     Limits,
     Rows,
     Score,
-    scorer,
+    score_of,
     ticks_of,
     untrained,
     within_memory,
 )
 from horda_jobs._generate.likeness import FAMILY, Pattern, draw_like
 from horda_jobs._generate.parents import Parent, parents_of_shard
-from horda_jobs._own.model import OwnModel
 from horda_jobs._recipes import GenerateSettings
 from horda_jobs._runtime.dispatch import declared_memory
 from horda_jobs._store.schemas import LABELS
@@ -62,7 +61,7 @@ def label_row_groups(
         seed = int(np.random.SeedSequence([settings.seed, parent.id]).generate_state(1)[0])
         limits = Limits(memory=declared_memory())
         how = Labelling(settings.decomposition, settings.walks, seed, limits, settings.effort, leader)
-        drawn, instance = _drawn(parent, settings.seed, patterns)
+        drawn, instance = drawn_parent(parent, settings.seed, patterns)
         for labels in _labels_of(instance, settings.generator, how):
             size = size_in_jobs(len(labels["due"]), np.size(labels.get("features", ())))
             if held and held + size > ROW_GROUP_JOBS:
@@ -80,12 +79,10 @@ def size_in_jobs(jobs: int, features: int) -> int:
 
 
 def _leader(lead: Lead | None) -> Score | None:
-    if lead and isinstance(lead.model, OwnModel):
-        return lead.model.score()
-    return scorer(lead.model.design, lead.model.weights) if lead else None
+    return score_of(lead.model) if lead else None
 
 
-def _drawn(parent: Parent, seed: int, patterns: Sequence[Pattern]) -> tuple[Parent, horda.Instance]:
+def drawn_parent(parent: Parent, seed: int, patterns: Sequence[Pattern]) -> tuple[Parent, horda.Instance]:
     if patterns:
         instance = draw_like(patterns, parent.n, seed, parent.id, "train")
         return Parent(parent.id, len(instance), 0, 0, 0, FAMILY), instance
@@ -104,12 +101,8 @@ def _table(chunks: list[_Chunk], seed: int) -> pa.Table:
     parents, harvests = zip(*chunks, strict=True)
     joined = {name: np.concatenate([rows[name] for rows in harvests]) for name in harvests[0]}
     count, lengths = len(joined["n"]), dict.fromkeys(joined, joined["n"])
-    if (choices := joined.pop("choices", None)) is not None:
-        lengths |= {
-            "candidates": choices,
-            "regret": choices,
-            "features": choices * joined["features"].shape[1],
-        }
+    if "candidates" in joined:  # Each chunk is one decision, whose lists differ in length.
+        lengths = {name: np.array([rows[name].size for rows in harvests]) for name in joined}
     columns = {field.name: pa.nulls(count, field.type) for field in LABELS.schema}
     for name, values in ({"proven": np.ones(count, bool), "seed": np.full(count, seed)} | joined).items():
         columns[name] = values

@@ -10,13 +10,18 @@ import numpy as np
 
 import horda
 from horda._for_batch import (
+    ONE_STAGE,
     STREAMS,
+    Calendars,
+    Choices,
     Ints,
+    Links,
     Machines,
     Sampler,
     Setups,
     Stream,
     Ticks,
+    Tools,
     features_of,
     instance_of,
     ticks_of,
@@ -72,6 +77,10 @@ def draw_like(
     p, d, machines = pattern.processing, pattern.due, len(pattern.free_from)
     n = min(most, len(p))
     sampler = Sampler([STREAMS[stream], seed, index, n], n)
+    if not pattern.features <= ONE_STAGE:
+        from horda_jobs._generate.like_factories import factory_like  # It loads SciPy.
+
+        return instance_of(factory_like(pattern, n, sampler))
     slots = (np.arange(n) * len(p) + sampler.uniform(0, len(p) - 1)) // n
     reach = _NEIGHBOURS * len(p) // n
     # Mirrored at the ends, so that every job is drawn equally often.
@@ -120,6 +129,11 @@ def patterns_bytes(patterns: Sequence[Pattern]) -> bytes:
             for field, values in part._asdict().items() if part else ():
                 if isinstance(values, np.ndarray) and field not in ("processing", "due"):
                     arrays[f"{name}.{field}"] = values
+        choices = pattern.machines and pattern.machines.choices
+        of_factories: list[Any] = [pattern.links, pattern.calendars, pattern.tools, choices]
+        for own in filter(None, of_factories):
+            kind = f"{name}.{type(own).__name__.lower()}"
+            arrays |= {f"{kind}.{field}": each for field, each in own._asdict().items() if each is not None}
     np.savez_compressed(content, allow_pickle=False, **arrays)
     return content.getvalue()
 
@@ -142,7 +156,13 @@ def _stored(arrays: Mapping[str, Ints], name: str) -> Pattern:
     def fields(names: Sequence[str]) -> list[Any]:
         return [arrays.get(f"{name}.{field}") for field in names]
 
-    machines, setups = Machines(*fields(Machines._fields)), Setups(*fields(Setups._fields))
+    def part(kind: Any) -> Any:
+        """Of a factory. These have their kind before the names of their fields."""
+        values = fields([f"{kind.__name__.lower()}.{field}" for field in kind._fields])
+        return None if values[0] is None else kind(*values)
+
+    machines = Machines(*fields(Machines._fields))._replace(choices=part(Choices))
+    setups = Setups(*fields(Setups._fields))
     (processing, due), (weights, release) = arrays[name], fields(["weights", "release"])
     return Ticks(
         processing,
@@ -151,4 +171,7 @@ def _stored(arrays: Mapping[str, Ints], name: str) -> Pattern:
         release,
         None if machines.free_from is None else machines,
         None if setups.types is None else setups,
+        part(Links),
+        part(Calendars),
+        part(Tools),
     )

@@ -48,6 +48,7 @@ def _solve(
     function: Callable[..., Any],
     instance: horda.Instance,
     decomposition: str | None,
+    seed: int,
 ) -> None:
     how: dict[str, Any] = (
         {"method": "horda", "regressor": function} if reference.is_regressor else {"method": function}
@@ -59,7 +60,7 @@ def _solve(
         plan = schedule.order, schedule.machine.tolist()
         connection.send(PlanMessage(*plan, schedule.seconds, status, began, _cpu_seconds()))
 
-    schedule = horda.solve(instance, on_improve=send, **how)
+    schedule = horda.solve(instance, on_improve=send, seed=seed, **how)
     send(schedule, schedule.status)
 
 

@@ -79,12 +79,13 @@ class Host:
         instance: horda.Instance,
         decomposition: str | None,
         on_improve: Callable[[horda.Schedule], None] = lambda _: None,
+        seed: int = 0,
     ) -> Attempt:
         """Solve an instance. If the guest has to be stopped, the plans that it has handed in stand."""
         limit, plan = self._reference.time_limit, None
         try:
             self.start()
-            self._send((instance, decomposition))
+            self._send((instance, decomposition, seed))
             began = time.monotonic()
             deadline = math.inf if limit is None else began + limit + SECONDS_TO_STOP
             while (plan := self._receive(deadline)).status is None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from horda import Design, Model, UsageError
-from horda._for_batch import Incumbent, Limits, Outputs, Score, guide_of, scores_by, warn
+from horda._for_batch import Incumbent, Leading, Limits, Outputs, Score, guide_of, scores_by, warn
 from horda_jobs._own.network import OwnNetwork
 
 
@@ -56,10 +56,6 @@ class OwnModel(Model):
 
         return holding(self.network, self.design, self.weights, self.fingerprint)
 
-    def score(self) -> Score:
-        """For a network that chooses."""
-        return scores_by(self.outputs())
-
     @property
     def _architecture(self) -> str:
         return f"the network {self.network.name}"
@@ -79,5 +75,8 @@ class OwnModel(Model):
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         return self._own_shapes
 
-    def _lead(self, best: Incumbent, decomposition: str, limits: Limits) -> None:
-        guide_of(self.design).consult(best, self.design, self.outputs(), decomposition, limits)
+    def _score(self) -> Score:
+        return scores_by(self.outputs())
+
+    def _lead(self, best: Incumbent, how: Leading, limits: Limits) -> None:
+        guide_of(self.design).consult(best, self.design, self.outputs(), how, limits)

@@ -25,6 +25,7 @@ class Needs(NamedTuple):
 
     model: bool
     decomposition: bool
+    seed: bool
 
 
 def is_own(method: str) -> bool:
@@ -34,7 +35,7 @@ def is_own(method: str) -> bool:
 def parse_reference(method: str) -> Reference:
     place, _, rest = method.rpartition(":")  # A path may hold + and @ too.
     function, polish, time_limit = split_method(rest)
-    if not (match := _OWN.fullmatch(f"{place}:{function}")):
+    if not (match := _OWN.fullmatch(f"{place}:{function}")) or "+passes" in rest:
         raise UsageError(
             f"{method!r} does not name a function; write it as mine.py:solve, package.module:solve or "
             "regressor=mine.py:estimate"
@@ -63,7 +64,7 @@ def time_limit_of(method: str) -> float | None:
 def searches_on(method: str) -> bool:
     """Whether a time limit is the method's budget, and no sign that it was cut short."""
     name, polish, _ = split_method(method.rpartition(":")[2])
-    return polish or name == "auto" or (is_own(method) and not method.startswith("regressor="))
+    return polish or name in ("auto", "cp-sat") or (is_own(method) and not method.startswith("regressor="))
 
 
 def needs_of(method: str, features: Features) -> Needs:
@@ -71,7 +72,7 @@ def needs_of(method: str, features: Features) -> Needs:
     if is_own(method):
         if is_regressor := parse_reference(method).is_regressor:
             require_regressor_fits(features)
-        return Needs(model=False, decomposition=is_regressor)
+        return Needs(model=False, decomposition=is_regressor, seed=not is_regressor)
     name = parse_method(method).name
     ours = problem_for(features, name).methods[name]
-    return Needs(ours.uses_model, ours.uses_decomposition)
+    return Needs(ours.uses_model, ours.uses_decomposition, ours.uses_seed)

@@ -17,6 +17,7 @@ from horda_jobs._values import Families
 SHIPPED_RECIPES = (
     *("quick", "default", "paper", "nn2020", "guide", "learn", "tune"),
     *("weighted", "weighted-quick", "weighted-tune", "shop", "shop-quick", "shop-tune"),
+    *("factory", "factory-quick", "factory-tune"),
 )
 _CHOICES = ", ".join(SHIPPED_RECIPES)
 _BUDGET_KEYS = ("steps", "minutes")

@@ -98,6 +98,7 @@ class BenchmarkSettings(Settings):
     instances: PositiveInt = 20
     seed: Seed = 0
     methods: Names
+    solver_seeds: PositiveInt = 1
     untrained: bool = False
     before_tuning: bool = False
     each_seed: bool = False

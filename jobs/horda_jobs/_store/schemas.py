@@ -1,15 +1,17 @@
 """Every stored table's columns and format version. docs/reference/formats.md describes them."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyarrow as pa
 
-from horda._for_batch import PROBLEMS
+from horda._for_batch import GENERATORS, PROBLEMS, ChoosingGuide
 
 FORMAT_KEY = b"horda.format"
 VERSION_KEY = b"horda.version"
+FEATURES_KEY = b"horda.features"
 FILES_KEY = "files"
 """The setting that a job records if its instances came from files."""
 
@@ -29,19 +31,23 @@ class Format:
     """The column that said the same."""
     totals: tuple[str, ...] = ()
     """Columns of whole numbers that hold decimals where the instances came from files."""
+    feature_names: tuple[str, ...] = field(default=(), compare=False)
 
     def as_made_with(self, settings: Mapping[str, Any]) -> "Format":
         """The format of the shards that a job with these recorded settings writes."""
         decimal = self.totals if FILES_KEY in settings else ()
+        guide = GENERATORS[settings["generator"]].guide if settings.get("generator") in GENERATORS else None
         return replace(
             self,
+            feature_names=guide.feature_names if isinstance(guide, ChoosingGuide) else (),
             columns=[each.with_type(pa.float64()) if each.name in decimal else each for each in self.columns],
         )
 
     @property
     def schema(self) -> pa.Schema:
-        """The columns, marked with the format's name and version."""
-        return pa.schema(self.columns, {FORMAT_KEY: self.name, VERSION_KEY: str(self.version)})
+        """The columns, marked with the format's name and version, and with the names of any features."""
+        names = {FEATURES_KEY: json.dumps(self.feature_names)} if self.feature_names else {}
+        return pa.schema(self.columns, {FORMAT_KEY: self.name, VERSION_KEY: str(self.version)} | names)
 
 
 def _required(name: str, kind: pa.DataType) -> pa.Field:
@@ -74,6 +80,7 @@ _GUIDE_COLUMNS = {
 }
 
 _CANDIDATE_COLUMNS = {"candidates": pa.int32(), "regret": pa.int64(), "features": pa.float32()}
+_STATE_COLUMNS = dict.fromkeys(("machine_free", "machine_type", "tool_free"), pa.int64())
 
 LABELS = Format(
     name="labels",
@@ -99,6 +106,9 @@ LABELS = Format(
         pa.field("proven", pa.bool_()),
         pa.field("stake", pa.float64()),
         *(pa.field(name, _list_of(kind)) for name, kind in _CANDIDATE_COLUMNS.items()),
+        pa.field("now", pa.int64()),
+        pa.field("machine", pa.int32()),
+        *(pa.field(name, _list_of(kind)) for name, kind in _STATE_COLUMNS.items()),
     ],
     defaults={"parent_family": "uniform", "proven": True},
     # Due dates rise and processing times repeat. This is faster and smaller than the defaults.
@@ -151,6 +161,7 @@ RESULTS = Format(
         pa.field("stated_optimum", pa.float64()),
         pa.field("tuned_from", pa.string()),
         pa.field("processor", pa.string()),
+        pa.field("solver_seed", pa.int32()),
     ],
     defaults={"family": "uniform", "machines": 1},
     twins={

@@ -8,7 +8,7 @@ import numpy as np
 from horda._kernels.arrays import Floats, Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
-from horda._learning.decisions import NO_JOB, Decisions
+from horda._learning.decisions import NO_JOB, Decisions, RawState
 from horda._model.jobs import BARRED, Ticks
 from horda._model.plan import Plan
 from horda._problems.annealing.scales import typical_setup
@@ -16,7 +16,7 @@ from horda._problems.prices.outlook import outlook
 from horda._problems.shop.guide.candidates import new_survey
 from horda._problems.shop.guide.features import offer
 from horda._problems.shop.guide.floor import CLOSED, WAITING, Floor, Prospect, finish_on
-from horda._problems.shop.guide.sizes import MOST_CANDIDATES, WIDTH
+from horda._problems.shop.guide.sizes import FEATURES, MOST_CANDIDATES
 from horda._problems.shop.relaxation import least_setups
 from horda._problems.shop.shop import shop_of
 
@@ -34,7 +34,7 @@ class Forward(Decisions):
     """A decision looks only at a pool of jobs, which is filled now and then. It is for `machine`."""
 
     def __init__(self, jobs: Ticks, limits: Limits) -> None:
-        super().__init__(n := len(jobs.due), MOST_CANDIDATES, WIDTH, limits)
+        super().__init__(n := len(jobs.due), MOST_CANDIDATES, len(FEATURES), limits)
         shop = shop_of(jobs)
         # Without setups, no job ever needs a change.
         types = shop.set_up_for.copy() if jobs.setups else np.zeros_like(shop.set_up_for)
@@ -55,6 +55,11 @@ class Forward(Decisions):
         self._work -= _place(self.floor, self.machine, job)
         self._sequences[self.machine].append(job)
         self.jobs_left -= 1
+
+    def raw_state(self) -> RawState:
+        floor, no_tools = self.floor, np.zeros(0, np.int64)
+        now, release = int(floor.free[self.machine]), floor.shop.jobs["release"]
+        return RawState(now, self.machine, floor.free.copy(), floor.type.copy(), release, no_tools)
 
     def plan(self) -> Plan:
         return Plan.of_sequences([np.array(sequence, np.int64) for sequence in self._sequences])

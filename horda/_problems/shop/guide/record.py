@@ -7,14 +7,14 @@ from horda._learning.choosing import ChoosingGuide, Sampling
 from horda._learning.decisions import Decisions
 from horda._learning.teaching import Teacher
 from horda._model.jobs import Ticks
-from horda._problems.shop.guide.sizes import MOST_CANDIDATES, WIDTH
+from horda._problems.shop.guide.sizes import FEATURES, MOST_CANDIDATES
 
 
 class NextJobGuide(ChoosingGuide):
     name = "next-job"
-    width = WIDTH
+    feature_names = FEATURES
     most_candidates = MOST_CANDIDATES
-    sampling = Sampling(most_passes=8, jobs_in_all_passes=1000, temperature=0.4)
+    sampling = Sampling(most_passes=8, jobs_in_all_passes=1000)
     shipped = Path(__file__).with_name("shipped.npz")
 
     def decisions(self, jobs: Ticks, limits: Limits) -> Decisions:

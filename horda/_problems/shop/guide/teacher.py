@@ -6,7 +6,7 @@ from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step
 from horda._kernels.limits import Limits
 from horda._learning.decisions import NO_JOB
-from horda._learning.teaching import Lesson, Teacher
+from horda._learning.teaching import Lesson, SearchingTeacher
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import BARRED, Ticks
 from horda._model.plan import Plan
@@ -25,8 +25,9 @@ _STAKE = 0.05  # Of a usual job's weight times its time.
 _NEVER = 2**61
 
 
-class NextJobTeacher(Teacher):
+class NextJobTeacher(SearchingTeacher):
     decisions: Forward
+    new_pass = Forward
 
     def __init__(self, best: Incumbent) -> None:
         assert best.plan is not None
@@ -52,7 +53,7 @@ class NextJobTeacher(Teacher):
         NextJobTeacher.search(best, 0, _EFFORT_OF_A_REFERENCE)
 
     @staticmethod
-    def rest_of(jobs: Ticks, plan: Plan, left: int) -> Incumbent:
+    def rest_of(jobs: Ticks, plan: Plan, left: int) -> tuple[Incumbent, Ints]:
         """A job was chosen at the moment when its machine became free, which is when its setup began."""
         table, sequences = timetable(jobs, plan), plan.sequences(len(jobs.free_from))
         by_machine = np.concatenate(sequences)
@@ -62,7 +63,7 @@ class NextJobTeacher(Teacher):
         tails = [later.searchsorted(sequence[np.isin(sequence, later)]) for sequence in sequences]
         rest = Incumbent(jobs.after(heads, table.finish).taken(later))
         rest.offer_input_plan(Plan.of_sequences(tails))
-        return rest
+        return rest, later
 
     def lesson(self) -> Lesson | None:
         forward, machine = self.decisions, self.decisions.machine
@@ -72,14 +73,12 @@ class NextJobTeacher(Teacher):
         if costs.min() == costs.max():
             return None
         stake = _STAKE * forward.prospect.weight * forward.prospect.time
-        return Lesson(costs, stake, now=forward.floor.free[machine], finish=self._finish)
+        return Lesson(costs, stake, self._finish)
 
-    def choice(self) -> int:
+    def follow(self) -> None:
         machine = self.decisions.machine
-        if len(self._rest[machine]) == 0:
-            return NO_JOB
-        job, self._rest[machine] = self._rest[machine][0], self._rest[machine][1:]
-        return int(job)
+        rest, self._rest[machine] = self._rest[machine], self._rest[machine][1:]
+        self.decisions.take(int(rest[0]) if len(rest) else NO_JOB)
 
 
 def costs_if_next(floor: Floor, rest: list[Ints], machine: int, candidates: Ints) -> Ints:

@@ -2,51 +2,21 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
-from horda._base.errors import UsageError, require_choice
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
-from horda._learning.design import Decomposition
-from horda._learning.guide import Labelling, within_memory
+from horda._learning.guide import Labelling
 from horda._model.incumbent import Incumbent
-from horda._model.instance import Instance
-from horda._model.jobs import in_words
 from horda._problems.tardiness.exact.solver import solve_exactly
 from horda._problems.tardiness.guide.labels import CHUNK_JOBS, Labels
 from horda._problems.tardiness.guide.siblings import draft_labels, sibling_labels
 from horda._problems.tardiness.memo import ROOT, Memo, fill_memo, list_jobs
 
 LabelGenerator = Literal["subproblems", "whole", "siblings", "drafts"]
-
-
-def harvest(
-    instance: Instance,
-    generator: LabelGenerator,
-    decomposition: str = "shorter",
-    walks: int = 4,
-    seed: int = 0,
-    *,
-    memory_limit: float | None = None,
-) -> Iterator[Labels]:
-    """Labels in chunks of bounded size.
-
-    "subproblems" is the paper's subproblem generator: everything that `exact-memo` solves on the way.
-    "whole" is its Generate & Solve: the instance alone. "siblings" gives the nodes met on ``walks``
-    walks down the decomposition, and "drafts" the close splits among them, with their drafts. If the solver's
-    tables need more than ``memory_limit`` bytes, or than is free, this raises `MemoryError`.
-    """
-    require_choice("generator", generator, get_args(LabelGenerator))
-    require_choice("decomposition", decomposition, get_args(Decomposition))
-    if features := instance._features:
-        raise UsageError(
-            f"Labels are of unweighted tardiness: the decomposition does not hold with {in_words(features)}."
-        )
-    how = Labelling(decomposition, walks, seed, Limits(memory=memory_limit))
-    return within_memory(generator, len(instance), how, labels_by(generator, Incumbent(instance._ticks), how))
 
 
 def labels_by(generator: str, jobs: Incumbent, how: Labelling) -> Iterator[Labels]:

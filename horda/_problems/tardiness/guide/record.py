@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,16 @@ from horda._kernels.arrays import Floats32
 from horda._kernels.limits import Limits
 from horda._learning.design import Design
 from horda._learning.estimating import EstimatingGuide, Examples
-from horda._learning.guide import DECISION_COLUMNS, Generator, Input, Labelling, Output, Outputs, Rows
+from horda._learning.guide import (
+    DECISION_COLUMNS,
+    Generator,
+    Input,
+    Labelling,
+    Leading,
+    Output,
+    Outputs,
+    Rows,
+)
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
 from horda._problems.tardiness.drafting.distant import TIES
@@ -63,6 +73,11 @@ class TardinessGuide(EstimatingGuide):
             ),
         }
 
+    def harvest(self, generator: str, best: Incumbent, how: Labelling) -> Iterator[Any]:
+        from horda._problems.tardiness.guide.harvest import labels_by
+
+        return labels_by(generator, best, how)
+
     def examples(self, design: Design, rows: Rows) -> Examples:
         from horda._problems.tardiness.guide.features import encode, network_target
 
@@ -86,24 +101,24 @@ class TardinessGuide(EstimatingGuide):
         best: Incumbent,
         design: Design,
         weights: Mapping[str, Floats32],
-        decomposition: str,
+        how: Leading,
         limits: Limits,
     ) -> None:
         from horda._problems.tardiness.guide.drafted import run_drafted
         from horda._problems.tardiness.guide.regressor import network_regressor
 
         if design.reads_drafts:
-            run_drafted(best, design, weights, decomposition, limits)
+            run_drafted(best, design, weights, how.decomposition, limits)
         else:
-            run_horda(best, network_regressor(design, weights, len(best.p)), decomposition, limits)
+            run_horda(best, network_regressor(design, weights, len(best.p)), how.decomposition, limits)
 
     def consult(
-        self, best: Incumbent, design: Design, outputs: Outputs, decomposition: str, limits: Limits
+        self, best: Incumbent, design: Design, outputs: Outputs, how: Leading, limits: Limits
     ) -> None:
         from horda._problems.tardiness.guide.drafted import consult_drafted
         from horda._problems.tardiness.guide.regressor import consulting_regressor
 
         if design.reads_drafts:
-            consult_drafted(best, outputs, decomposition, limits)
+            consult_drafted(best, outputs, how.decomposition, limits)
         else:
-            run_horda(best, consulting_regressor(design, outputs, len(best.p)), decomposition, limits)
+            run_horda(best, consulting_regressor(design, outputs, len(best.p)), how.decomposition, limits)

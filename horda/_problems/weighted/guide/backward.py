@@ -6,12 +6,12 @@ import numpy as np
 
 from horda._kernels.arrays import Ints
 from horda._kernels.limits import Limits
-from horda._learning.decisions import Decisions
-from horda._model.jobs import Ticks
+from horda._learning.decisions import Decisions, RawState
+from horda._model.jobs import NO_TYPE, Ticks
 from horda._model.plan import Plan
 from horda._problems.prices.outlook import BY_JOB, Outlook, outlook
 from horda._problems.weighted.guide.candidates import RIVAL, new_room, offer
-from horda._problems.weighted.guide.sizes import MOST_CANDIDATES, WIDTH
+from horda._problems.weighted.guide.sizes import FEATURES, MOST_CANDIDATES
 
 _PRICED_AGAIN_AT = 0.75  # Of the jobs that were left the time before.
 _MOST_BINS = 256
@@ -22,7 +22,7 @@ class Backward(Decisions):
     """For jobs in due-date order. A decision looks only at a pool of them, which is filled now and then."""
 
     def __init__(self, jobs: Ticks, limits: Limits) -> None:
-        super().__init__(len(jobs.due), MOST_CANDIDATES, WIDTH, limits)
+        super().__init__(len(jobs.due), MOST_CANDIDATES, len(FEATURES), limits)
         assert jobs.weights is not None
         self._p, self._d, self._w = jobs.processing, jobs.due, jobs.weights
         # Jobs that take no time go first, and weightless ones last.
@@ -37,6 +37,10 @@ class Backward(Decisions):
         self._reversed.append(job)
         self.is_left[job] = False
         self.jobs_left, self._finish = self.jobs_left - 1, self._finish - int(self._p[job])
+
+    def raw_state(self) -> RawState:
+        """What is left starts at 0 on the only machine."""
+        return RawState(0, 0, np.zeros(1, np.int64), np.full(1, NO_TYPE), None, np.zeros(0, np.int64))
 
     def plan(self) -> Plan:
         return Plan.on_one_machine(np.concatenate([self._first, np.array(self._reversed[::-1], np.int64)]))

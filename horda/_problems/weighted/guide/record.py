@@ -7,12 +7,12 @@ from horda._learning.choosing import ChoosingGuide
 from horda._learning.decisions import Decisions
 from horda._learning.teaching import Teacher
 from horda._model.jobs import Ticks
-from horda._problems.weighted.guide.sizes import MOST_CANDIDATES, WIDTH
+from horda._problems.weighted.guide.sizes import FEATURES, MOST_CANDIDATES
 
 
 class LastJobGuide(ChoosingGuide):
     name = "last-job"
-    width = WIDTH
+    feature_names = FEATURES
     most_candidates = MOST_CANDIDATES
     shipped = Path(__file__).with_name("shipped.npz")
 

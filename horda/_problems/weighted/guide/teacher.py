@@ -8,7 +8,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._kernels.decorators import kernel, step, variable
 from horda._kernels.limits import LimitReached, Limits
-from horda._learning.teaching import Lesson, Teacher
+from horda._learning.teaching import Lesson, SearchingTeacher
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
 from horda._model.plan import Plan
@@ -28,7 +28,9 @@ _REACH = 24  # Places. The descent that mends an order gains little further away
 _STAKE = 0.01  # Of a candidate's weight times a job's time.
 
 
-class LastJobTeacher(Teacher):
+class LastJobTeacher(SearchingTeacher):
+    new_pass = Backward
+
     def __init__(self, best: Incumbent) -> None:
         assert best.order is not None
         super().__init__(best)
@@ -54,21 +56,21 @@ class LastJobTeacher(Teacher):
         LastJobTeacher.search(best, seed=0, effort=1)
 
     @staticmethod
-    def rest_of(jobs: Ticks, plan: Plan, left: int) -> Incumbent:
+    def rest_of(jobs: Ticks, plan: Plan, left: int) -> tuple[Incumbent, Ints]:
         first = np.sort(plan.order[:left])
         head = Incumbent(jobs.taken(first))
         head.offer_input_plan(Plan.on_one_machine(first.searchsorted(plan.order[:left])))
-        return head
+        return head, first
 
     def lesson(self) -> Lesson:
         p, d, w = self.best.p, self.best.d, self.best.w
         order, candidates, finish = self._order_left(), self.decisions.candidates, np.zeros_like(p)
         finish[order] = p[order].cumsum()
         stake = _STAKE * w[candidates].mean() * p[order].mean()
-        return Lesson(costs_if_last(order, p, d, w, candidates), stake, now=0, finish=finish)
+        return Lesson(costs_if_last(order, p, d, w, candidates), stake, finish)
 
-    def choice(self) -> int:
-        return int(self._order_left()[-1])
+    def follow(self) -> None:
+        self.decisions.take(int(self._order_left()[-1]))
 
     def _order_left(self) -> Ints:
         """The pass puts punctual jobs last by itself, which keeps the rest of the order as good as it was."""

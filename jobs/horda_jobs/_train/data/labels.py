@@ -47,10 +47,13 @@ def _row_groups(shard: Location) -> list[RowGroup]:
     def values(number: int, name: str) -> int:
         return int(footer.row_group(number).column(names.index(name)).num_values) if name in names else 0
 
-    return [
-        RowGroup(shard, number, size_in_jobs(values(number, "due"), values(number, "features")))
-        for number in range(footer.num_row_groups)
-    ]
+    def size(number: int) -> int:
+        """Of a decision, only the features are read. A row without any counts as one null."""
+        features = values(number, "features")
+        is_of_decisions = features > footer.row_group(number).num_rows
+        return size_in_jobs(0, features) if is_of_decisions else values(number, "due")
+
+    return [RowGroup(shard, number, size(number)) for number in range(footer.num_row_groups)]
 
 
 def is_held_out(parents: Ints, share: float) -> NDArray[np.bool_]:

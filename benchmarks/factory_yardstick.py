@@ -1,10 +1,8 @@
-"""What the solver for factories is compared with: the yardstick routings.cpp, and PyJobShop."""
+"""The yardstick routings.cpp, which the solver and the guide for factories are compared with."""
 
-import itertools
 import subprocess
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 from unit import yardstick
@@ -48,39 +46,3 @@ def by_yardstick(factories: Sequence[horda.Instance], seconds: float) -> list[in
             return int(horda.Schedule(factory, order, machine=machine).objective)
 
         return list(pool.map(cost, factories))
-
-
-def by_pyjobshop(factory: horda.Instance, seconds: float) -> float:
-    """Its cost on one worker, by Horda's timetable, or infinity without a plan.
-
-    It cannot let a setup pause, so this is only for factories without calendars.
-    """
-    import pyjobshop
-
-    model, tasks = pyjobshop.Model(), []
-    machines = {machine.name: model.add_machine() for machine in factory.machines}
-    for each, (due, choices) in enumerate(zip(factory.due.tolist(), factory.choices, strict=True)):
-        job = (
-            None
-            if np.isnan(due)
-            else model.add_job(int(np.asarray(factory.weights)[each]), due_date=int(due))
-        )
-        tasks.append(
-            model.add_task(job, earliest_start=0 if factory.release is None else int(factory.release[each]))
-        )
-        for name, time in choices.items():
-            model.add_mode(tasks[each], machines[name], int(time))
-    for task, predecessors in zip(tasks, factory.after or (), strict=True):
-        for predecessor in predecessors:
-            model.add_end_before_start(tasks[predecessor], task)
-    if factory.setups is not None and (types := factory.setup_types) is not None:
-        for machine, can_run in zip(machines.values(), ~np.isnan(factory.processing.T), strict=True):
-            for before, after in itertools.permutations(np.flatnonzero(can_run).tolist(), 2):
-                if setup := int(factory.setups[types[before], types[after]]):
-                    model.add_setup_time(machine, tasks[before], tasks[after], setup)
-    model.set_objective(weight_total_tardiness=1)
-    planned: Any = model.solve(time_limit=seconds, display=False, num_workers=1).best.tasks
-    if not planned:
-        return np.inf
-    order = sorted(range(len(planned)), key=lambda each: planned[each].start)
-    return horda.Schedule(factory, order, machine=[task.resources[0] for task in planned]).objective
