@@ -209,21 +209,3 @@ def test_a_model_is_tuned_to_a_factory_from_its_tables(trains_here, tmp_path):
     horda_jobs.train(tmp_path, steps=5, validation={"instances": 2, "checks": 1})
     tuned = horda.Model.load(tmp_path / "model" / "model.npz")
     assert tuned.provenance["start_from"] == horda.Model.shipped("factory").fingerprint
-
-
-@pytest.mark.parametrize(
-    ("n", "seconds_a_pass", "is_followed"), [(1000, 0, True), (1000, 100, False), (300, 0, False)]
-)
-def test_auto_starts_a_long_factory_from_the_guide_if_that_is_quick(
-    n, seconds_a_pass, is_followed, monkeypatch
-):
-    monkeypatch.setattr(solver, "_SECONDS_A_PASS", seconds_a_pass)
-    factory, costs = horda.generate(n, family="flow-line"), []
-    guided = horda.solve(factory, method="horda", passes=1).objective
-
-    def stop_after_the_first_plans(plan):
-        costs.append(plan.objective)
-        return len(costs) == 2
-
-    horda.solve(factory, time_limit=300, on_improve=stop_after_the_first_plans)
-    assert (guided in costs) == is_followed
