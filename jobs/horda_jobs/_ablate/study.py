@@ -62,7 +62,8 @@ def _caption(base: Variation) -> str:
 
 def _table(variations: Sequence[Variation], contenders: Sequence[Contender], results: pd.DataFrame) -> str:
     def in_order(rows: pd.DataFrame) -> pd.DataFrame:
-        return summarise(rows, by=()).set_index(list(Contender._fields)).loc[list(map(tuple, contenders))]
+        keys = [(each.method, each.model, each.decomposition) for each in contenders]
+        return summarise(rows, by=()).set_index(["method", "model", "decomposition"]).loc[keys]
 
     columns = {"study": [v.study for v in variations], "variation": [v.name for v in variations]}
     for band, rows in results.groupby(size_bands(results["n"]), observed=True):

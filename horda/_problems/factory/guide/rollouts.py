@@ -15,11 +15,8 @@ from horda._model.incumbent import Incumbent
 from horda._problems.factory.guide.forward import FactoryForward, first_candidate
 from horda._problems.factory.guide.prospect import expected_cost
 
-_DEPTHS = (
-    0.8,
-    1.6,
-    3.2,
-)  # In operations for each machine, at an effort of 1. The mean of their values counts.
+# In operations for each machine, at an effort of 1. The mean of the values at these depths counts.
+_DEPTHS = (0.8, 1.6, 3.2)
 _MACHINES_COUNTED = (5, 20)
 _LABELS_A_WALK = 25
 _STAKE = 2.0  # In prices of a usual operation. Rollouts differ by much less through chance alone.
@@ -62,9 +59,8 @@ def _values(forward: FactoryForward, score: Score, chosen: int, depths: list[int
         (branch := forward.branch()).take(each)
         for moment in moments:
             branch.run(score, until=moment)
-            values[rank] += expected_cost(branch.factory, branch.state.floor, branch.prospect, moment) / len(
-                moments
-            )
+            cost = expected_cost(branch.factory, branch.state.floor, branch.prospect, moment)
+            values[rank] += cost / len(moments)
         if not moments:
             branch.run(score)
             values[rank] = np.maximum(branch.state.floor.finish - jobs["due"], 0) @ jobs["weight"]
