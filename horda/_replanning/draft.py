@@ -61,6 +61,12 @@ class Rules:
             return None
         return FactoryDraft(self, plan, timetable(self.jobs, plan))
 
+    def ready(self, operation: int, finish: Ints) -> int:
+        """When an operation is released, and those that it follows have finished and waited."""
+        release, links = self.jobs.release, self.jobs.links
+        arrivals = [finish[each] + links.waits[each] for each in self.predecessors[operation] if links]
+        return int(max([0 if release is None else release[operation], *arrivals]))
+
     def running_first(self, order: Ints) -> Ints:
         return np.append(self.running, order[~np.isin(order, self.running)]).astype(np.int64)
 
@@ -95,14 +101,6 @@ class FactoryDraft:
         other = self.rules.draft(plan)
         return other if other and np.array_equal(other.table.finish, self.table.finish) else self
 
-    def ready(self, operation: int) -> int:
-        """When an operation is released, and those that it follows have finished and waited."""
-        jobs, finish = self.rules.jobs, self.table.finish
-        arrivals = [
-            finish[each] + jobs.links.waits[each] for each in self.rules.predecessors[operation] if jobs.links
-        ]
-        return int(max([0 if jobs.release is None else jobs.release[operation], *arrivals]))
-
     def between(self, operation: int, machine: int, before: int | None, after: int | None) -> Plan:
         """With an operation between two others of a machine, and as near to its old place as that allows."""
         lowest = len(self.rules.running) if before is None else self.place[before] + 1
@@ -131,15 +129,10 @@ class FactoryDraft:
 
     def rushed(self, operations: Iterable[int], since: int) -> Plan:
         """With some operations each next on the machine that would finish it first, from a time on."""
-        jobs, table, machines = self.rules.jobs, self.table, self.plan.machine.copy()
+        table, machines = self.table, self.plan.machine.copy()
         keys, finish = table.start.astype(float), table.finish.copy()
         for each in sorted(operations, key=self.place.__getitem__):
-            arrivals = [
-                finish[other] + jobs.links.waits[other]
-                for other in self.rules.predecessors[each]
-                if jobs.links
-            ]
-            ready = max([since, 0 if jobs.release is None else jobs.release[each], *arrivals])
+            ready = max(since, self.rules.ready(each, finish))
             offers = [
                 (start + time, start, machine)
                 for machine, time in self.rules.choices(each).items()

@@ -21,9 +21,8 @@ def with_gaps_filled(draft: FactoryDraft, operations: Iterable[int]) -> FactoryD
             break
         table = draft.table
         for _, plan in sorted(_sooner(draft, operation, closed), key=lambda offer: offer[0]):
-            if (other := rules.draft(plan)) is None or other.table.finish[operation] >= table.finish[
-                operation
-            ]:
+            other = rules.draft(plan)
+            if other is None or other.table.finish[operation] >= table.finish[operation]:
                 continue
             if np.all(other.table.finish <= table.finish) and other.table.setup.sum() <= table.setup.sum():
                 draft = other.by_start()
@@ -33,7 +32,8 @@ def with_gaps_filled(draft: FactoryDraft, operations: Iterable[int]) -> FactoryD
 
 def _sooner(draft: FactoryDraft, operation: int, closed: list[Spans]) -> Iterator[tuple[int, Plan]]:
     """Yield when each gap begins that is long enough, and the plan with the operation in it."""
-    table, ready = draft.table, draft.ready(operation)
+    table = draft.table
+    ready = draft.rules.ready(operation, table.finish)
     for machine, time in draft.rules.choices(operation).items() if ready < table.start[operation] else ():
         sequence = draft.sequences[machine]
         sequence = sequence[sequence != operation]

@@ -23,7 +23,11 @@ def with_gaps(results: pd.DataFrame, gap: Gap = "paper") -> pd.DataFrame:
 
     The solver's seeds become one row of means, since it is the instances that are independent.
     """
-    rows = with_each_gap(results, gap)
+    return with_seeds_averaged(with_each_gap(results, gap))
+
+
+def with_seeds_averaged(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of results `with_each_gap`. An instance on which any seed failed counts as failed."""
     if rows["solver_seed"].isna().all():
         return rows
     runs = rows.groupby(["instance_id", *SERIES], dropna=False, sort=False)
@@ -34,7 +38,7 @@ def with_gaps(results: pd.DataFrame, gap: Gap = "paper") -> pd.DataFrame:
 
 
 def with_each_gap(results: pd.DataFrame, gap: Gap) -> pd.DataFrame:
-    """The same, with a row for each of the solver's seeds."""
+    """As `with_gaps`, with a row for each of the solver's seeds."""
     to_optimum, to_bound, to_best = (
         (
             results[stored] if gap == "paper" else gaps_between(results["objective"], results[total], gap)

@@ -16,7 +16,7 @@ from horda_jobs._benchmark.summary import (
     size_bands,
     summarise,
     with_each_gap,
-    with_gaps,
+    with_seeds_averaged,
 )
 from horda_jobs._generate.likeness import FAMILY
 from horda_jobs._tables import format_table
@@ -29,8 +29,8 @@ _WIDTH = 100
 
 def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
     """A table by size and method, after one by class if the grid has several. Seeds and findings follow."""
-    repeats = over_solver_seeds(with_each_gap(results, gap))
-    tables, results = [], with_gaps(results, gap)
+    each_seed = with_each_gap(results, gap)
+    tables, results = [], with_seeds_averaged(each_seed)
     by = _CLASS if (results["family"] == "uniform").all() else ["family", *_CLASS]
     if len(results[by].drop_duplicates()) > 1:
         by_class = summarise(results, by)
@@ -49,7 +49,7 @@ def benchmark_tables(results: pd.DataFrame, gap: Gap = "paper") -> str:
             "Over the seeds' mean gaps, to the optimum or else to the best plan found:",
             _seeds_table(seeds),
         ]
-    if repeats is not None:
+    if (repeats := over_solver_seeds(each_seed)) is not None:
         tables += ["Above, the solver's seeds are averaged. Over their own mean gaps:", _seeds_table(repeats)]
     return "\n\n".join([*tables, *map(printable, remarks)])
 

@@ -15,7 +15,7 @@ def factory_like(pattern: Ticks, most: int, sampler: Sampler) -> Ticks:
 
     A factory with fewer operations has dates that are as much nearer, so that its load stays as it was.
     """
-    is_dated = pattern.due < pattern.last_finish
+    end = pattern.last_finish
     members = sorted(_linked_groups(pattern), key=lambda own: pattern.due[own].min())
     dates = np.array([pattern.due[own].min() for own in members])
     count = max(len(members) * min(most, len(pattern.due)) // len(pattern.due), 1)
@@ -23,28 +23,19 @@ def factory_like(pattern: Ticks, most: int, sampler: Sampler) -> Ticks:
     reach = min(_NEIGHBOURS, len(members))
     # Mirrored at the ends, so that every job is drawn equally often.
     donors = np.pad(np.arange(len(members)), reach, "symmetric")[slots + sampler.uniform(0, 2 * reach, count)]
-    chosen, sizes = (
-        np.concatenate([members[each] for each in donors]),
-        [len(members[each]) for each in donors],
-    )
-    has_dates = np.maximum(dates[slots], dates[donors]) < pattern.last_finish
-    shift, pace = (
-        np.where(has_dates, dates[slots] - dates[donors], 0).repeat(sizes),
-        len(chosen) / len(pattern.due),
-    )
-    own_work = np.repeat([pattern.processing[members[each]].sum() for each in donors], sizes)
-    due = pace * (pattern.due[chosen] + shift) + (1 - pace) * np.minimum(
-        own_work, pattern.due[chosen] + shift
-    )
+    groups = [members[each] for each in donors]
+    chosen, sizes = np.concatenate(groups), list(map(len, groups))
+    has_dates = np.maximum(dates[slots], dates[donors]) < end
+    shift = np.where(has_dates, dates[slots] - dates[donors], 0).repeat(sizes)
+    pace, due = len(chosen) / len(pattern.due), pattern.due[chosen] + shift
+    own_work = np.repeat([pattern.processing[group].sum() for group in groups], sizes)
+    nearer_due = pace * due + (1 - pace) * np.minimum(own_work, due)
     release = np.zeros_like(chosen) if pattern.release is None else pattern.release[chosen]
-    drawn = (
-        pattern._replace(links=None)
-        .taken(chosen)
-        ._replace(
-            due=np.where(is_dated[chosen], np.rint(due).astype(np.int64), UNDATED),
-            release=np.rint(pace * np.where(release > 0, release + shift, 0)).clip(min=0).astype(np.int64),
-            links=pattern.links and _links_among(pattern.links, [members[each] for each in donors]),
-        )
+    unlinked = pattern._replace(links=None).taken(chosen)
+    drawn = unlinked._replace(
+        due=np.where(pattern.due[chosen] < end, np.rint(nearer_due).astype(np.int64), UNDATED),
+        release=np.rint(pace * np.where(release > 0, release + shift, 0)).clip(min=0).astype(np.int64),
+        links=pattern.links and _links_among(pattern.links, groups),
     )
     return _with_times_scaled(drawn, sampler.uniform(_LEAST_TIME, _MOST_TIME, len(chosen)))
 

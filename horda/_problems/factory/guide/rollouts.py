@@ -3,6 +3,7 @@
 A rollout in a long plan stops after a few operations on each machine, and the prices value the rest.
 """
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,7 +26,8 @@ _STAKE = 2.0  # In prices of a usual operation. Rollouts differ by much less thr
 def labels_by_rollouts(best: Incumbent, how: Labelling) -> Iterator[Rows]:
     """At random points of the leader's pass. Without a leader, the first candidate is always taken."""
     score, n = how.leader or first_candidate(), len(best.p)
-    forward, whole = FactoryForward(best.jobs, how.limits), FactoryForward(best.jobs, how.limits)
+    forward = FactoryForward(best.jobs, how.limits)
+    whole = copy.deepcopy(forward)
     best.offer_plan(whole.finish(score))
     machines = np.clip(len(best.jobs.free_from), *_MACHINES_COUNTED)
     depths = [max(int(depth * how.effort * machines), 1) for depth in _DEPTHS]
