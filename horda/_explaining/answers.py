@@ -10,7 +10,7 @@ import numpy as np
 from horda._base.errors import UsageError
 from horda._explaining.causes import Chains, Explanation
 from horda._explaining.gauge import Gauge
-from horda._explaining.load import Load, busy_share, loads_of, totals_of
+from horda._explaining.load import Load, bottleneck_of, loads_of
 from horda._explaining.what_if import WhatIf, compared
 from horda._model.joblist import Delivery, JobList
 from horda._model.solution import Solution
@@ -48,7 +48,7 @@ class Answers:
     @property
     def bottleneck(self) -> Load:
         """The machine that is busy for the largest share of its open time, over all weeks."""
-        return max(totals_of(self.load), key=busy_share)
+        return bottleneck_of(self.load)
 
     @cached_property
     def late(self) -> list[int]:

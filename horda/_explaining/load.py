@@ -77,6 +77,11 @@ def totals_of(loads: Iterable[Load]) -> list[Load]:
     return [Load(machine, None, *times.round(_DIGITS).tolist()) for machine, times in sums.items()]
 
 
+def bottleneck_of(loads: list[Load]) -> Load:
+    """Of machines that are busy for the same share of their time, the one with the most work."""
+    return max(totals_of(loads), key=lambda load: (busy_share(load), load.running + load.setups))
+
+
 def busy_share(load: Load) -> float:
     """Of the time for which the machine is open."""
     busy = load.running + load.setups

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from horda._explaining.answers import MOST_EXPLAINED
 from horda._explaining.causes import Cause, Explanation
 from horda._explaining.explained import ExplainedPlan
-from horda._explaining.load import Load, busy_share, totals_of
+from horda._explaining.load import Load, bottleneck_of, busy_share, totals_of
 from horda._output.lists import ListColumn, Listing, in_brackets, main_cause
 from horda._output.numbers import in_larger_unit, show_number
 
@@ -108,7 +108,7 @@ def _percent(load: Load) -> int:
 
 
 def _bottleneck(loads: list[Load]) -> str:
-    busiest = max(totals_of(loads), key=busy_share)
+    busiest = bottleneck_of(loads)
     return f"Bottleneck: {busiest.machine}, which is busy for {_percent(busiest)}% of its open time"
 
 

@@ -126,3 +126,10 @@ def test_a_factorys_plan_replaces_itself_and_is_matched_by_job_and_step(solve, s
 def test_files_have_the_machine_whenever_the_list_had_one(solve, flags):
     Path("jobs.csv").write_text("Job,p,d,Machine\nA,1,2,Kiln\nB,2,2,Kiln\n")
     assert [job["machine"] for job in json.loads(solve(f"jobs.csv {flags} --json"))["jobs"]] == ["Kiln"] * 2
+
+
+def test_of_two_machines_that_never_idle_the_one_with_more_work_is_the_bottleneck():
+    machines = [horda.Machine("Drill", free_from=8), horda.Machine("Saw")]
+    schedule = horda.solve(horda.Instance([{"Drill": 2}, {"Saw": 10}], [10, 10], machines=machines))
+    assert [load.idle for load in schedule.load()] == [0, 0]
+    assert schedule.bottleneck().machine == "Saw"
