@@ -68,4 +68,44 @@ def bakery(n: int, index: int) -> horda.Instance:
     )
 
 
-UNSEEN = {each.__name__: each for each in (fab, laboratory, bakery)}
+def foundry(n: int, index: int) -> horda.Instance:
+    """Castings are moulded with a pattern, poured by alloy, cooled, and dressed, in two shifts."""
+    random = np.random.default_rng([4, n, index])
+    jobs = n // 4
+    pattern, tonnes = random.integers(jobs // 6, size=jobs), random.pareto(3, jobs) + 0.5
+    days = int(tonnes.sum() * 75 / 960) + 1
+    nights = [(1440 * day + 960, 1440 * (day + 1)) for day in range(4 * days)]
+    steps = [
+        (["Floor 1", "Floor 2", "Floor 3"], 200),
+        (["Furnace"], 60),
+        (["Blast"], 50),
+        (["D1", "D2"], 130),
+    ]
+    return horda.Instance.from_routings(
+        [[dict.fromkeys(names, int(time * each)) for names, time in steps] for each in tonnes],
+        1440 * random.integers(2, days + 2, jobs),
+        np.ceil(2 * tonnes).astype(int),
+        machines=[horda.Machine(name, closed=nights) for names, _ in steps for name in names],
+        setup_types=(pattern % 4).tolist(),
+        setups=30 * (1 - np.eye(4, dtype=int)),
+        waits=[[0, int(400 * each), 0, 0] for each in tonnes],
+        tools=[[f"Pattern {each}", None, None, None] for each in pattern],
+    )
+
+
+def shipyard(n: int, index: int) -> horda.Instance:
+    """Each hull section is a binary tree of 31 joints. The higher ones take longer, in fewer bays."""
+    random = np.random.default_rng([5, n, index])
+    sections, bays, means = n // 31, [1, 2, 3, 4, 6], [300, 320, 240, 160, 125]
+    processing, after, due = [], [], []
+    for section in range(sections):
+        for joint in range(31, 0, -1):
+            level, first = joint.bit_length() - 1, 31 * section + 31
+            time = int(means[level] * random.triangular(0.3, 0.7, 2))
+            processing.append({f"Bay {level}-{bay}": time for bay in range(bays[level])})
+            after.append([first - part for part in (2 * joint, 2 * joint + 1) if part <= 31])
+            due.append(int(random.uniform(1500, 1000 + 320 * sections)) if joint == 1 else None)
+    return horda.Instance(processing, due, after=after)
+
+
+UNSEEN = {each.__name__: each for each in (fab, laboratory, bakery, foundry, shipyard)}

@@ -1,6 +1,6 @@
 """A factory's plan that is changed a little at a time. The timetable costs each change."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,16 @@ from horda._model.timetable import Timetable, timetable
 # Effort is counted, so that the same call gives the same plan if time allows. This is a second or two.
 _EFFORT = 20_000_000
 _EFFORT_OF_A_CALL = 1000
+
+
+def linked_to(operation: int, neighbours: list[list[int]], counts: Callable[[int], bool]) -> set[int]:
+    """An operation, and all that it reaches through neighbours that count."""
+    found, waiting = {operation}, [operation]
+    while waiting:
+        new = set(filter(counts, neighbours[waiting.pop()])) - found
+        found |= new
+        waiting += new
+    return found
 
 
 class Rules:
@@ -111,21 +121,14 @@ class FactoryDraft:
         """With an operation before the one at a place. Those that it is linked to go along if they must."""
         old, rules = self.place[operation], self.rules
         low, high = min(old, place), max(old + 1, place)
-        group = self._linked(operation, rules.predecessors if place <= old else rules.successors, low, high)
+        neighbours = rules.predecessors if place <= old else rules.successors
+        group = linked_to(operation, neighbours, lambda each: low <= self.place[each] < high)
         order, machines = self.plan.order.copy(), self.plan.machine.copy()
         stretch = order[low:high]
         goes = np.isin(stretch, list(group))
         order[low:high] = stretch[np.argsort(~goes if place <= old else goes, kind="stable")]
         machines[operation] = machine
         return Plan(order, machines)
-
-    def _linked(self, operation: int, neighbours: list[list[int]], low: int, high: int) -> set[int]:
-        found, waiting = {operation}, [operation]
-        while waiting:
-            new = {each for each in neighbours[waiting.pop()] if low <= self.place[each] < high} - found
-            found |= new
-            waiting += new
-        return found
 
     def rushed(self, operations: Iterable[int], since: int) -> Plan:
         """With some operations each next on the machine that would finish it first, from a time on."""

@@ -10,7 +10,7 @@ import numpy as np
 from horda._kernels.arrays import Ints
 from horda._model.joblist import Earlier
 from horda._model.plan import Plan
-from horda._replanning.draft import FactoryDraft, Rules
+from horda._replanning.draft import FactoryDraft, Rules, linked_to
 from horda._replanning.gaps import with_gaps_filled
 
 _TIMES_TRIED = 8  # At which a new job that is late may go in.
@@ -32,7 +32,7 @@ def completed_factory(rules: Rules, earlier: Earlier) -> Plan:
     draft = with_gaps_filled(draft.by_start(), new)
     for last in sorted(new - earlier.known, key=rank.__getitem__):
         if draft.table.tardiness[last] and not rules.is_spent:
-            others = rushes(draft, _with_new_ancestors(rules, last, new), last)
+            others = rushes(draft, linked_to(last, rules.predecessors, new.__contains__), last)
             draft = min([draft, *others], key=lambda each: each.cost).by_start()
     return draft.plan
 
@@ -42,15 +42,6 @@ def rushes(draft: FactoryDraft, operations: set[int], last: int) -> Iterator[Fac
     for since in np.unique(np.linspace(0, draft.table.start[last], _TIMES_TRIED, endpoint=False).astype(int)):
         if other := draft.rules.draft(draft.rushed(operations - draft.rules.pinned, int(since))):
             yield other
-
-
-def _with_new_ancestors(rules: Rules, last: int, new: set[int]) -> set[int]:
-    found, waiting = {last}, [last]
-    while waiting:
-        more = new.intersection(rules.predecessors[waiting.pop()]) - found
-        found |= more
-        waiting += more
-    return found
 
 
 def _passed_back(rules: Rules, rank: Ints, known: frozenset[int]) -> Ints:

@@ -1,5 +1,7 @@
 """The guide for factories: its pass, its prices and its labels."""
 
+from collections import Counter
+
 import naive_factory
 import numpy as np
 import pandas as pd
@@ -33,13 +35,46 @@ def test_any_scores_plan_any_factory(seed, monkeypatch):
     assert schedule.objective >= horda.lower_bound(factory)
 
 
-@pytest.mark.parametrize("family", horda.FACTORY_FAMILIES)
+@pytest.mark.parametrize("family", [*horda.FACTORY_FAMILIES[:5], "tight-factory"])
 def test_a_pass_ends_although_it_waits_whenever_it_can(family):
     steps, waits = horda.learning.Pass(horda.generate(120, family=family)), 0
     while not steps.done:
         waits += steps.candidates[-1] == WAIT
         steps.take(len(steps.candidates) - 1)
     assert len(steps.schedule().order) == 120 and (waits > 0 or family == "job-shop")
+
+
+def test_a_machine_waits_only_a_few_times_in_a_row():
+    steps, in_a_row, most = horda.learning.Pass(horda.generate(200, family="flow-line")), Counter(), 0
+    while not steps.done:
+        machine, waits = steps.state.machine, steps.candidates[-1] == WAIT
+        if steps.features[0, steps.feature_names.index("waits_so_far")] == 0:
+            in_a_row[machine] = 0
+        in_a_row[machine] += waits
+        most = max(most, in_a_row[machine])
+        steps.take(len(steps.candidates) - 1)
+    assert most == 3
+
+
+def test_a_pass_leaves_to_the_rule_what_that_plans_at_no_cost():
+    routings = [[{"saw": 3 + job % 5}, {"drill": 7 - job % 4}] for job in range(150)]
+    loose = horda.Instance.from_routings(routings, [20 + 10 * job for job in range(150)])
+    steps = horda.learning.Pass(loose)
+    assert steps.done and steps.schedule().objective == 0
+
+    rush = horda.Instance.from_routings(routings, [0] * 5 + [500 + 10 * job for job in range(145)])
+    steps = horda.learning.Pass(rush)
+    while not steps.done:
+        left = len(steps.state.left)
+        steps.take(0)
+    assert left > 200 and len(steps.schedule().why_late()) == 5
+
+
+def test_a_pass_heeds_a_held_tool_although_the_rule_overlooks_it():
+    jobs = FACTORY.incumbent(horda.Instance([5, 5], [5, 10], machines=2, tools=["die"] * 2)._ticks).jobs
+    assert forward.FactoryForward(jobs, Limits()).jobs_left == 0
+    held = jobs._replace(tools=jobs.tools._replace(held_until=np.array([3])))
+    assert forward.FactoryForward(held, Limits()).jobs_left == 2
 
 
 def test_a_queue_far_longer_than_a_look_loses_no_operation():
@@ -80,6 +115,7 @@ def test_every_feature_is_filled_and_plain_python_gives_the_same():
 def test_costs_to_go_equal_trying_every_start(seed):
     """On one step's grid, and then averaged over the waits that are expected."""
     jobs = FACTORY.incumbent(horda.generate(40, family="job-shop", index=seed)._ticks).jobs
+    jobs = jobs._replace(due=np.where(jobs.weights, jobs.due * 2 // 3, jobs.due))
     steps = forward.FactoryForward(jobs, Limits())
     seen, choices = steps.prospect, jobs.choices
     moments = seen.origin + seen.step * np.arange(seen.to_go.shape[1])
@@ -209,3 +245,35 @@ def test_a_model_is_tuned_to_a_factory_from_its_tables(trains_here, tmp_path):
     horda_jobs.train(tmp_path, steps=5, validation={"instances": 2, "checks": 1})
     tuned = horda.Model.load(tmp_path / "model" / "model.npz")
     assert tuned.provenance["start_from"] == horda.Model.shipped("factory").fingerprint
+
+
+@pytest.mark.parametrize(
+    ("n", "family", "seconds_a_pass", "is_followed"),
+    [
+        (1000, "flow-line", 0, True),
+        (1000, "flow-line", 1000, False),
+        (1000, "job-shop", 0, False),
+        (300, "flow-line", 0, False),
+    ],
+)
+def test_auto_starts_a_long_factory_with_setups_from_the_guide_if_that_is_quick(
+    n, family, seconds_a_pass, is_followed, monkeypatch
+):
+    monkeypatch.setattr(solver, "_SECONDS_A_PASS", seconds_a_pass)
+    factory, costs = horda.generate(n, family=family), []
+    guided = horda.solve(factory, method="horda", passes=1).objective
+
+    def stop_after_the_first_plans(plan):
+        costs.append(plan.objective)
+        return len(costs) == 2
+
+    horda.solve(factory, time_limit=300, on_improve=stop_after_the_first_plans)
+    assert (guided in costs) == is_followed
+
+
+def test_a_factory_that_the_rule_plans_on_time_has_nothing_to_teach(trains_here, tmp_path):
+    rows = [f"{job},{step},{name},5,1000" for job in range(20) for step, name in enumerate(["Saw", "Drill"])]
+    (file := tmp_path / "orders.csv").write_text("\n".join(["Order,Step,Machine,Processing time,Due", *rows]))
+    horda_jobs.generate(tmp_path / "root", like=file, instances=3, shards=1, effort=0.1)
+    with pytest.raises(horda.UsageError, match="no labels"):
+        horda_jobs.train(tmp_path / "root", steps=5, validation={"instances": 2, "checks": 1})

@@ -111,6 +111,19 @@ def test_other_work_compiles_only_what_it_uses_and_says_so(code, empty_cache):
     assert "fill_mdd" in compiled.name
 
 
+def test_precompiling_the_guide_for_factories_leaves_nothing_to_load():
+    code = """
+import horda
+from numba.core import event
+horda.precompile("horda", factories=True)
+with event.install_recorder("numba:compiler_lock") as loaded:
+    for family in horda.FACTORY_FAMILIES[:5]:
+        horda.solve(horda.generate(500, family=family), method="horda")
+print(len(loaded.buffer))
+"""
+    assert python(code).stdout == "0\n"
+
+
 def test_a_warm_cache_holds_every_kernel_that_real_work_needs():
     horda.precompile()
     horda.precompile(weighted=True)

@@ -125,9 +125,16 @@ def _follow_links(factory: Factory, awaited: Ints) -> None:
 
 
 @inline_step
-def time_on(factory: Factory, each: int, machine: int) -> int:
-    """An operation's time on a machine, or `BARRED`."""
+def choice_on(factory: Factory, each: int, machine: int) -> int:
+    """The number of an operation's choice of a machine, or `BARRED`."""
     for at in range(factory.operations[each].first_choice, factory.operations[each].end_choice):
         if factory.choices[at].machine == machine:
-            return factory.choices[at].time
+            return at
     return BARRED
+
+
+@inline_step
+def time_on(factory: Factory, each: int, machine: int) -> int:
+    """An operation's time on a machine, or `BARRED`."""
+    at = choice_on(factory, each, machine)
+    return BARRED if at == BARRED else factory.choices[at].time

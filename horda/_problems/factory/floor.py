@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from horda._kernels.arrays import Ints
-from horda._kernels.decorators import inline_step
+from horda._kernels.decorators import inline_step, kernel
 from horda._model.jobs import NO_TOOL, NOT_PINNED
 from horda._model.plan import Plan
-from horda._problems.factory.factory import Factory
+from horda._problems.factory.factory import Factory, choice_on
 from horda._problems.factory.shifts import run_in_shifts
 from horda._problems.shop.shop import setup_of
 
@@ -133,3 +133,21 @@ def place(factory: Factory, floor: FactoryFloor, choice: Any, timing: Timing) ->
     floor.placed[0] += 1
     for link in range(factory.operations[each].first_successor, factory.operations[each].end_successor):
         floor.awaited[factory.linked[link]] -= 1
+
+
+@inline_step
+def place_on(factory: Factory, floor: FactoryFloor, each: int, machine: int) -> int:
+    """Make an operation the next on a machine, and return its cost."""
+    choice, job = factory.choices[choice_on(factory, each, machine)], factory.shop.jobs[each]
+    place(factory, floor, choice, timing_of(factory, floor, choice, ready_time(factory, floor, each)))
+    return job.weight * max(floor.finish[each] - job.due, 0)
+
+
+@kernel
+def place_rest(factory: Factory, floor: FactoryFloor, order: Ints, machines: Ints) -> int:
+    """Place the operations of a plan that are not placed yet, and return their cost."""
+    cost = 0
+    for each in order:
+        if floor.machine[each] == UNPLACED:
+            cost += place_on(factory, floor, each, machines[each])
+    return cost

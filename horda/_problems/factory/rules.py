@@ -1,7 +1,6 @@
 """Dispatching rules, with each job's due date and weight passed back along its links."""
 
 import itertools
-from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -17,13 +16,23 @@ from horda._problems.annealing.scales import typical_setup
 from horda._problems.factory.dispatching import Dispatcher, DispatchRule
 from horda._problems.factory.factory import Factory
 
-# How far `atcs` looks ahead, the most promising first. No one setting suits all factories.
-_LEADS = (1.5, 4.0)  # The time that later operations are expected to take, in their own times.
-_FOR_SLACK = (4.0, 16.0, 1.0)  # In mean processing times.
-_FOR_WASTE = (0.15, 0.5)  # For idle time in mean processing times, and setups in twice as many mean setups.
-
 _NEVER_WAIT = 2.0  # For each tick, where the keys lie between 0 and 1.
 _TINY = 1e-9
+
+
+class AtcsSetting(NamedTuple):
+    """How far `atcs` looks ahead. No one setting suits all factories."""
+
+    waste: float
+    """For idle time in mean processing times, and for setups in twice as many mean setups."""
+    slack: float
+    """In mean processing times."""
+    lead: float
+    """The time that later operations are expected to take, in their own times."""
+
+
+ATCS_SETTINGS = [AtcsSetting(*each) for each in itertools.product((0.15, 0.5), (4.0, 16.0, 1.0), (1.5, 4.0))]
+"""The most promising come first."""
 
 
 class Urgency(NamedTuple):
@@ -73,21 +82,27 @@ def ratio_keys(factory: Factory) -> Floats:
 
 
 def offer_atcs(best: Incumbent, factory: Factory, limits: Limits, tries: int | None = None) -> None:
-    for plan in itertools.islice(atcs_plans(best.jobs, factory, limits), tries):
-        best.offer_plan(plan)
+    atcs = Atcs(best.jobs, factory)
+    for setting in ATCS_SETTINGS[:tries]:
+        best.offer_plan(atcs.plan(setting, limits))
 
 
-def atcs_plans(jobs: Ticks, factory: Factory, limits: Limits) -> Iterator[Plan]:
-    """Apparent tardiness cost with setups and idle time, on a small grid."""
-    mean_time, mean_setup = max(jobs.processing.mean(), 1), max(typical_setup(jobs), 1)
-    dispatcher, keys = Dispatcher(factory), ratio_keys(factory)
-    due_to_start = cache(lambda lead: urgency_of(factory, lead).due - jobs.processing)
-    for waste, slack, lead in itertools.product(_FOR_WASTE, _FOR_SLACK, _LEADS):
-        limits.check_time()
-        rule = DispatchRule(
-            slack=1 / (slack * mean_time),
-            setup=1 / (2 * waste * mean_setup),
-            idle=1 / (waste * mean_time),
-            detour=1 / mean_time,
+class Atcs:
+    """Apparent tardiness cost with setups and idle time."""
+
+    def __init__(self, jobs: Ticks, factory: Factory) -> None:
+        self._mean_time, self._mean_setup = max(jobs.processing.mean(), 1), max(typical_setup(jobs), 1)
+        self.dispatcher, self._keys = Dispatcher(factory), ratio_keys(factory)
+        self.due_to_start = cache(lambda lead: urgency_of(factory, lead).due - jobs.processing)
+
+    def rule(self, setting: AtcsSetting) -> DispatchRule:
+        return DispatchRule(
+            slack=1 / (setting.slack * self._mean_time),
+            setup=1 / (2 * setting.waste * self._mean_setup),
+            idle=1 / (setting.waste * self._mean_time),
+            detour=1 / self._mean_time,
         )
-        yield dispatcher.plan(keys, rule, limits, due=due_to_start(lead))
+
+    def plan(self, setting: AtcsSetting, limits: Limits) -> Plan:
+        limits.check_time()
+        return self.dispatcher.plan(self._keys, self.rule(setting), limits, self.due_to_start(setting.lead))

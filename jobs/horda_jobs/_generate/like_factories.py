@@ -5,8 +5,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from horda._for_batch import UNDATED, Ints, Links, Sampler, Ticks
+from horda_jobs._generate.donors import NEIGHBOURS, slots_and_donors
 
-_NEIGHBOURS = 8
 _LEAST_TIME, _MOST_TIME = 90, 110  # In percent of the donor's.
 
 
@@ -19,10 +19,7 @@ def factory_like(pattern: Ticks, most: int, sampler: Sampler) -> Ticks:
     members = sorted(_linked_groups(pattern), key=lambda own: pattern.due[own].min())
     dates = np.array([pattern.due[own].min() for own in members])
     count = max(len(members) * min(most, len(pattern.due)) // len(pattern.due), 1)
-    slots = (np.arange(count) * len(members) + sampler.uniform(0, len(members) - 1, count)) // count
-    reach = min(_NEIGHBOURS, len(members))
-    # Mirrored at the ends, so that every job is drawn equally often.
-    donors = np.pad(np.arange(len(members)), reach, "symmetric")[slots + sampler.uniform(0, 2 * reach, count)]
+    slots, donors = slots_and_donors(sampler, count, len(members), min(NEIGHBOURS, len(members)))
     groups = [members[each] for each in donors]
     chosen, sizes = np.concatenate(groups), list(map(len, groups))
     has_dates = np.maximum(dates[slots], dates[donors]) < end

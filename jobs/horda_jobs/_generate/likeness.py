@@ -26,6 +26,7 @@ from horda._for_batch import (
     instance_of,
     ticks_of,
 )
+from horda_jobs._generate.donors import NEIGHBOURS, slots_and_donors
 from horda_jobs._store import Dataset
 
 FAMILY = "job-lists"
@@ -35,7 +36,6 @@ PATTERNS_FILE = "_like.npz"
 FEWEST_JOBS = 6
 """HORDA makes no decision in a shorter list."""
 
-_NEIGHBOURS = 8
 _FINE_MEAN, _MOST_TOTAL = 10**6, 2**36
 
 
@@ -81,14 +81,11 @@ def draw_like(
         from horda_jobs._generate.like_factories import factory_like  # It loads SciPy.
 
         return instance_of(factory_like(pattern, n, sampler))
-    slots = (np.arange(n) * len(p) + sampler.uniform(0, len(p) - 1)) // n
-    reach = _NEIGHBOURS * len(p) // n
-    # Mirrored at the ends, so that every job is drawn equally often.
-    donors = np.pad(np.arange(len(p)), reach, "symmetric")[slots + sampler.uniform(0, 2 * reach)]
+    slots, donors = slots_and_donors(sampler, n, len(p), NEIGHBOURS * len(p) // n)
     jobs = pattern.taken(donors)
     processing = _blurred(jobs.processing, p, sampler) if jobs.times is None else jobs.processing
 
-    knots = np.unique([0, *range(sampler.uniform(1, _NEIGHBOURS)[0], n, _NEIGHBOURS), n])
+    knots = np.unique([0, *range(sampler.uniform(1, NEIGHBOURS)[0], n, NEIGHBOURS), n])
     before = np.append(0, np.cumsum(p))[knots * len(p) // n]
     after = np.append(0, np.cumsum(processing))[knots]
     pace = after[-1] / max(before[-1], 1)

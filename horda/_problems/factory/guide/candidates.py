@@ -1,4 +1,4 @@
-"""One look over the deciding machine's queue: it sums up each type, and shortlists by three rules."""
+"""One look over the deciding machine's queue: it sums up each type, and shortlists by four rules."""
 
 import math
 from typing import Any, NamedTuple
@@ -15,8 +15,8 @@ from horda._problems.factory.guide.sizes import MOST_CANDIDATES
 from horda._problems.factory.queues import Queues, drop_placed, needs_machine_from, next_open
 from horda._problems.factory.shifts import NEVER, worked_by
 
-RULES = 3
-"""By targets, by prices and by urgency."""
+RULES = 4
+"""By targets, by prices, by `atcs` and by urgency."""
 
 _MOST_TRIED, _MORE_OF_ITS_TYPE, _MOST_SEEN = 32, 6, 256  # Of a queue, which keeps the pass linear in time.
 _IN_A_LIST = 6
@@ -188,14 +188,17 @@ def _judge(
     trial.reduced -= cost_to_go(prospect, each, max(turn.now, ready))
     later = cost_of_finish(factory, prospect, each, trial.finish + 2 * prospect.turn)
     trial.urgency = max(later - onward, 0.0) / (2 * prospect.turn * prospect.weight)
-    waste = trial.idle + choice.time - factory.shop.jobs[each].quickest + _SETUP_AS_WASTE * trial.setup
+    detour, atcs = choice.time - factory.shop.jobs[each].quickest, prospect.atcs
+    waste = trial.idle + detour + _SETUP_AS_WASTE * trial.setup
     ratio = max(_LEAST_RATIO, _RATIO_BY_LENGTH * prospect.span / prospect.time)
     early = max(priced.target - turn.now, 0.0)
     trial.key[0] = (
         early / (ratio * prospect.time) + priced.log_ratio + _WASTE_BY_RATIO * waste / prospect.time
     )
     trial.key[1] = trial.reduced / (turn.price * prospect.time) + (waste + early / 100) / prospect.time / 4
-    trial.key[2] = math.log((trial.taken + 3 * waste) / prospect.time / (trial.urgency + 0.02))
+    trial.key[2] = priced.log_ratio + atcs.slack * max(priced.atcs_due - turn.now, 0.0)
+    trial.key[2] += atcs.setup * trial.setup + atcs.idle * trial.idle + atcs.detour * detour
+    trial.key[3] = math.log((trial.taken + 3 * waste) / prospect.time / (trial.urgency + 0.02))
 
 
 @inline_step
@@ -217,7 +220,7 @@ def _lead(look: Look, batch: Any, kind: int, trial: int, types: int) -> int:
 
 @inline_step
 def _enter_leaders(prospect: FactoryProspect, look: Look, types: int) -> None:
-    """The third list goes by what the whole batch is worth."""
+    """The last list goes by what the whole batch is worth."""
     for kind in look.types[:types]:
         batch = look.batches[kind]
         for rule in range(RULES - 1):

@@ -6,7 +6,7 @@ from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import inline_step, kernel
 from horda._learning.decisions import NO_JOB, append
 from horda._learning.scorer import Layers, score_by_pooling
-from horda._problems.factory.factory import Factory
+from horda._problems.factory.factory import Factory, choice_on
 from horda._problems.factory.floor import FactoryFloor, timing_of
 from horda._problems.factory.guide.candidates import Look, look_over, turn_of
 from horda._problems.factory.guide.features import describe, of_the_moment, squash
@@ -14,6 +14,7 @@ from horda._problems.factory.guide.prospect import FactoryProspect
 from horda._problems.factory.queues import Queues, first_awake, next_open, start_next
 from horda._problems.factory.shifts import NEVER
 
+_MOST_WAITS = 3  # In a row. A network that may wait on and on can ruin a plan, and gains nothing.
 _MOST_DOUBLINGS = 40
 
 
@@ -72,7 +73,9 @@ def find_decision(
 def _may_wait(factory: Factory, state: PassState, machine: int, first: int, setup: int) -> bool:
     """If the first operation needs a setup or can run elsewhere, and another machine will go on."""
     operation = factory.operations[first]
-    if setup > 0 or operation.end_choice - operation.first_choice > 1:
+    if state.waits[machine] < _MOST_WAITS and (
+        setup > 0 or operation.end_choice - operation.first_choice > 1
+    ):
         for other in range(len(state.waits)):
             if other != machine and state.waits[other] == 0 and state.queues.wakes[other] < NEVER:
                 return True
@@ -91,12 +94,8 @@ def make_decision(
         state.waits[machine] += 1
         return
     operation = factory.operations[each]
-    for number in range(operation.first_choice, operation.end_choice):
-        choice = factory.choices[number]
-        if choice.machine == machine:
-            start_next(
-                factory, floor, queues, choice, timing_of(factory, floor, choice, queues.waiting[each].ready)
-            )
+    choice = factory.choices[choice_on(factory, each, machine)]
+    start_next(factory, floor, queues, choice, timing_of(factory, floor, choice, queues.waiting[each].ready))
     state.waits[machine] = 0
     _count_work(factory, state.queued, each, -1.0)
     for link in range(operation.first_successor, operation.end_successor):

@@ -35,6 +35,7 @@ def of_the_moment(
     left = (len(floor.order) - floor.placed[0]) / len(floor.machines)
     later = price_from(prospect, machine, turn.worked + 8 * usual, 2 * usual)
     shift = factory.shifts[shift_at(factory.shifts, floor.machines[machine].shift, turn.now)]
+    avoidable = prospect.avoidable / (prospect.weight * prospect.turn)
     return (
         math.log(min(left, 300.0) / 20),
         math.log(min(turn.price / (prospect.weight * prospect.machines[machine].stretch), 100.0) / 2),
@@ -44,6 +45,8 @@ def of_the_moment(
         min(queued / usual, 30.0) / 3,
         float(min(waits, 4)),
         min((shift.closes - turn.now) / usual, 6.0) / 2,
+        min(math.log1p(avoidable), 8.0) / 2 - 2,
+        min(math.log(avoidable / len(prospect.left) + 0.01), 3.0),
     )
 
 
@@ -76,6 +79,8 @@ def describe(
         _behind(look, count, trial, 0),
         4 * _behind(look, count, trial, 1),
         _behind(look, count, trial, 2),
+        _behind(look, count, trial, 3),
+        2.0 if _behind(look, count, trial, 2) == 0 else 0.0,
     )
     append(row, column, (*behind, rank / 2))
 
@@ -126,6 +131,9 @@ def _by_its_dates(prospect: FactoryProspect, turn: MachineTurn, each: int, trial
         within(early / 3, 20.0),
         within(20 * early * prospect.turn / (prospect.span + 20 * prospect.turn), 2.0),
         min(priced.spread / prospect.turn / 4, 10.0),
+        within((priced.atcs_start - turn.now) / prospect.turn / 3, 20.0),
+        within((priced.atcs_start - turn.now) / prospect.turn * 2, 2.0),
+        within(priced.atcs_lateness / prospect.turn / 2, 8.0),
     )
 
 

@@ -16,7 +16,12 @@ from horda._model.incumbent import Incumbent
 from horda._model.jobs import NO_TOOL
 from horda._model.timetable import timetable
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.floor import UNPLACED, FactoryFloor, new_floor, place, ready_time, timing_of
+from horda._problems.factory.floor import (
+    FactoryFloor,
+    new_floor,
+    place_on,
+    place_rest,
+)
 from horda._problems.factory.guide.forward import FactoryForward
 from horda._problems.factory.solver import search_by_steps
 
@@ -131,10 +136,8 @@ def _try_next(
     for rank in range(len(candidates)):
         _reset(trial, floor)
         if candidates[rank] != NO_JOB:
-            costs[rank] = _cost_of_placing(factory, trial, candidates[rank], machine)
-        for each in order:
-            if trial.machine[each] == UNPLACED:
-                costs[rank] += _cost_of_placing(factory, trial, each, machines[each])
+            costs[rank] = place_on(factory, trial, candidates[rank], machine)
+        costs[rank] += place_rest(factory, trial, order, machines)
 
 
 @inline_step
@@ -148,13 +151,3 @@ def _reset(trial: FactoryFloor, floor: FactoryFloor) -> None:
     for each in range(len(floor.machine)):
         trial.machine[each], trial.finish[each] = floor.machine[each], floor.finish[each]
     trial.placed[0] = floor.placed[0]
-
-
-@inline_step
-def _cost_of_placing(factory: Factory, floor: FactoryFloor, each: int, machine: int) -> int:
-    number, job = factory.operations[each].first_choice, factory.shop.jobs[each]
-    while factory.choices[number].machine != machine:
-        number += 1
-    choice = factory.choices[number]
-    place(factory, floor, choice, timing_of(factory, floor, choice, ready_time(factory, floor, each)))
-    return job.weight * max(floor.finish[each] - job.due, 0)

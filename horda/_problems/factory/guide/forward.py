@@ -11,10 +11,11 @@ from horda._learning.decisions import NO_JOB, Decisions, RawState, Score
 from horda._learning.design import Design
 from horda._learning.model import untrained
 from horda._learning.scorer import Scorer
-from horda._model.jobs import Ticks
+from horda._model.incumbent import Incumbent
+from horda._model.jobs import UNDATED, Ticks, Tools
 from horda._model.plan import Plan
 from horda._problems.factory.factory import factory_of
-from horda._problems.factory.floor import UNPLACED, new_floor, ready_times
+from horda._problems.factory.floor import UNPLACED, new_floor, place_rest, ready_times
 from horda._problems.factory.guide.candidates import new_look
 from horda._problems.factory.guide.deciding import (
     Offer,
@@ -25,12 +26,13 @@ from horda._problems.factory.guide.deciding import (
 )
 from horda._problems.factory.guide.prospect import FactoryProspect
 from horda._problems.factory.guide.repricing import Repricing
+from horda._problems.factory.guide.rest import Rest
 from horda._problems.factory.guide.sizes import FEATURES, MOST_CANDIDATES
 from horda._problems.factory.queues import new_queues
 from horda._problems.factory.shifts import NEVER
 
 _PRICED_AGAIN_AT = 0.8  # Of the operations that were left the time before.
-_FEWEST_PRICED, _LEAST_SHARE_PRICED = 40, 0.06
+_FEWEST_PRICED, _LEAST_SHARE_PRICED = 40, 0.18
 _AT_ONCE = 1000  # Operations between two looks at the clock.
 
 
@@ -44,6 +46,7 @@ class FactoryForward(Decisions):
         queues = new_queues(factory, floor, np.zeros(len(jobs.due)))
         self.state = PassState(floor, queues, np.zeros(machines, np.int64), np.zeros(machines))
         self._room = Offer(new_look(factory), np.zeros(1, np.int64), self._jobs_offered, self._ratios)
+        self._jobs, self._price_at = jobs, 0
         self._price(None)
 
     @property
@@ -89,7 +92,8 @@ class FactoryForward(Decisions):
         """Decide until so many operations are left, or a moment is reached."""
         while self.jobs_left > left and self.now < until:
             self._price_if_due()
-            self._decide(score, max(left, self._price_at, self.jobs_left - _AT_ONCE), until)
+            if self.jobs_left:
+                self._decide(score, max(left, self._price_at, self.jobs_left - _AT_ONCE), until)
 
     def _decide_some(self, score: Score) -> bool:
         self.run(score, max(self.jobs_left - _AT_ONCE, 0))
@@ -106,30 +110,55 @@ class FactoryForward(Decisions):
             self.take(self.choice_by(score))
 
     def _offer(self) -> int | None:
+        self._price_if_due()
         if not self.jobs_left:
             return None
-        self._price_if_due()
         return find_decision(self.factory, self.state, self.prospect, self._room, NEVER)
 
     def _price_if_due(self) -> None:
-        if self.jobs_left <= self._price_at:
+        if 0 < self.jobs_left <= self._price_at:
             self._price(self.prospect)
 
     def _price(self, before: FactoryProspect | None) -> None:
         """The queues are then sorted by the new targets."""
         floor, wakes = self.state.floor, self.state.queues.wakes
-        self.prospect: FactoryProspect = self._repricing.prospect(floor, self.now, before, self.limits)
+        rest = Rest(self._jobs, self.factory, floor, self.now, self.limits)
+        if self._ends_by_rule(rest):
+            return
+        self.prospect: FactoryProspect = self._repricing.prospect(floor, rest, before, self.limits)
         queues = new_queues(self.factory, floor, self.prospect.operations["target"].copy())
         self.state = self.state._replace(queues=queues._replace(wakes=wakes))
         self._price_at = int(_PRICED_AGAIN_AT * self.jobs_left)
         if self._price_at < max(_FEWEST_PRICED, _LEAST_SHARE_PRICED * len(self.is_left)):
             self._price_at = 0
 
+    def _ends_by_rule(self, rest: Rest) -> bool:
+        """If `atcs` plans the rest at the least cost that it can have, no choice could do better."""
+        has_pins = (self.state.floor.machines["placed"] < self.factory.pins).any()
+        if has_pins or rest.table.cost > rest.least_cost:
+            return False
+        floor = _copied(self.state.floor)
+        machines = floor.machine.copy()
+        machines[rest.left] = rest.plan.machine
+        if place_rest(self.factory, floor, rest.left[rest.plan.order], machines) > rest.least_cost:
+            return False
+        self.state, self.jobs_left = self.state._replace(floor=floor), 0
+        self.is_left[:] = False
+        return True
+
 
 def first_candidate() -> Score:
     """A network of zeros, which a kernel can run."""
     model = untrained(Design("pool", 1, "next-operation", "choice", problem="factory"))
     return Scorer(model.design, model.weights)
+
+
+def warm_up(best: Incumbent, limits: Limits) -> None:
+    """Compile both ends of a pass: operations queue for one tool, and are all late or all on time."""
+    for due in 0, UNDATED:
+        one_tool = Tools(np.zeros_like(best.d), np.ones(1, np.int64))
+        jobs = best.jobs._replace(due=np.full_like(best.d, due), weights=np.ones_like(best.d), tools=one_tool)
+        FactoryForward(jobs, limits).finish(first_candidate())
 
 
 def _copied(state: Any) -> Any:

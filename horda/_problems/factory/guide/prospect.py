@@ -11,6 +11,7 @@ import numpy as np
 from horda._kernels.arrays import Floats, Floats32, Ints
 from horda._kernels.decorators import inline_step, kernel
 from horda._model.jobs import NO_TOOL
+from horda._problems.factory.dispatching import DispatchRule
 from horda._problems.factory.factory import Factory
 from horda._problems.factory.floor import UNPLACED, FactoryFloor, first_free_copy, ready_time
 from horda._problems.factory.shifts import NEVER, run_in_shifts, shift_at, worked_by
@@ -22,11 +23,12 @@ PRICED = np.dtype(
             *("target", "spread", "setup"),  # Its start in the relaxation, and the setup that it has there.
             *("due", "weight", "log_ratio", "steps_after", "work_after"),  # Passed back along the links.
             *("not_before", "own_part"),
+            *("atcs_due", "atcs_start", "atcs_lateness"),  # The lateness is that of its job.
         )
     ]
-    + [("next", np.int64), ("is_join", np.int64)]
+    + [(name, np.int64) for name in ("next", "last", "is_join")]
 )
-"""By operation. `next` is its most urgent successor, or else itself.
+"""By operation. `next` is its most urgent successor, or else itself, and `last` ends that route.
 
 It is expected to be kept waiting until `not_before`, whatever one predecessor does. A join has several
 predecessors left. It counts its `own_part` of its cost to go itself, and they count only what they add.
@@ -64,6 +66,10 @@ class FactoryProspect(NamedTuple):
     span: float
     """From the origin to the expected end."""
     longest_detour: float
+    atcs: DispatchRule
+    """The setting that plans the rest best."""
+    avoidable: float
+    """What that plan costs beyond the least."""
 
 
 @inline_step

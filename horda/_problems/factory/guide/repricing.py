@@ -7,22 +7,24 @@ import numpy as np
 from horda._kernels.arrays import Floats
 from horda._kernels.decorators import kernel
 from horda._kernels.limits import Limits
-from horda._model.jobs import Machines, Ticks
+from horda._model.jobs import Ticks
 from horda._problems.annealing.scales import typical_setup
-from horda._problems.factory.factory import Factory, factory_of
-from horda._problems.factory.floor import UNPLACED, FactoryFloor, ready_times
+from horda._problems.factory.dispatching import DispatchRule
+from horda._problems.factory.factory import Factory
+from horda._problems.factory.floor import FactoryFloor
 from horda._problems.factory.guide.prospect import MACHINE_PRICE, PRICED, FactoryProspect, fill_costs_to_go
+from horda._problems.factory.guide.rest import Rest
 from horda._problems.factory.pricing import FactoryPricing
-from horda._problems.factory.rules import atcs_plans, ratio_keys, urgency_of
+from horda._problems.factory.rules import ratio_keys, urgency_of
 from horda._problems.factory.scales import FactoryScales, factory_scales
 from horda._problems.factory.shifts import working_times
 
 # The sizes of the tables, as a fixed number of cells and so many more for each choice of machine.
-_CELLS_OF_THE_DUAL, _CELLS_TO_GO = (3e4, 6), (2e5, 20)
-_MOST_BINS, _FIRST_BINS, _MOST_MOMENTS = 40, 8, 96
-_FIRST_CALLS, _CALLS = 20, 9
+_CELLS_OF_THE_DUAL, _CELLS_TO_GO = (4e4, 12), (2e5, 20)
+_MOST_BINS, _FIRST_BINS, _MOST_MOMENTS = 96, 8, 96
+_FIRST_CALLS, _CALLS = 20, 8
 _SHARE_OF_SETUPS = 0.7  # Of those that `atcs` needs beyond the least.
-_TEMPERATURE, _TEMPERATURE_WITH_SETUPS, _HEAT = 1.0, 3.0, (0.4, 1.5)
+_TEMPERATURE, _TEMPERATURE_WITH_SETUPS, _HEAT = 0.5, 1.5, (0.2, 1.5)
 _QUANTILES = (0.15, 0.5, 0.85)
 
 
@@ -38,17 +40,13 @@ class Repricing:
         _follow_routes(factory, self._routes)
 
     def prospect(
-        self, floor: FactoryFloor, now: int, before: FactoryProspect | None, limits: Limits
+        self, floor: FactoryFloor, rest: Rest, before: FactoryProspect | None, limits: Limits
     ) -> FactoryProspect:
-        factory = self._factory
-        left = factory.in_order[floor.machine[factory.in_order] == UNPLACED]
-        free_from = np.maximum(floor.machines["free"], now)
-        rest = self._rest(floor, left, free_from, now)
-        its_factory = factory_of(rest)
-        scales = factory_scales(rest, its_factory, next(atcs_plans(rest, its_factory, limits)))
-        pricing = FactoryPricing(rest, its_factory, scales)
+        factory, now, left, free_from = self._factory, rest.now, rest.left, rest.free_from
+        scales = factory_scales(rest.jobs, rest.factory, rest.plan)
+        pricing = FactoryPricing(rest.jobs, rest.factory, scales)
         setups = pricing.least_setups + _SHARE_OF_SETUPS * max(scales.setup - pricing.least_setups.mean(), 0)
-        machines, choices = np.zeros(len(free_from), MACHINE_PRICE), len(its_factory.choices)
+        machines, choices = np.zeros(len(free_from), MACHINE_PRICE), len(rest.factory.choices)
         machines["worked"] = working_times(factory.shifts, factory.first_shift, free_from)
         bins = pricing.most_bins(_CELLS_OF_THE_DUAL[0] + _CELLS_OF_THE_DUAL[1] * choices, _MOST_BINS)
         machines["width"], machines["stretch"] = pricing.capacity / bins, scales.stretch
@@ -63,6 +61,10 @@ class Repricing:
         early, middle, late = map(pricing.targets, _QUANTILES)
         operations["target"][left], operations["spread"][left] = now + middle, late - early
         operations["setup"][left], operations["is_join"] = setups, floor.awaited > 1
+        operations["atcs_due"][left] = now + rest.atcs.due_to_start(rest.setting.lead)
+        operations["atcs_start"][left] = now + rest.table.start - rest.table.setup
+        operations["atcs_lateness"][left] = rest.table.finish - rest.jobs.due
+        operations["atcs_lateness"] = operations["atcs_lateness"][operations["last"]]
         paid = np.zeros((len(machines), bins + 2))
         paid[:, 1:-1] = pricing.rates.clip(min=0) * machines["width"][:, None]
         moments = int(min(_CELLS_TO_GO[0] / choices + _CELLS_TO_GO[1], _MOST_MOMENTS))
@@ -81,24 +83,14 @@ class Repricing:
             turn=(scales.time + float(setups.mean())) * scales.mean_stretch,
             span=float(scales.end),
             # A pin may keep an operation from its quickest machine.
-            longest_detour=math.inf if factory.pins.any() else float(min(scales.end, rest.processing.sum())),
+            longest_detour=math.inf
+            if factory.pins.any()
+            else float(min(scales.end, rest.jobs.processing.sum())),
+            atcs=DispatchRule(*map(float, rest.atcs.rule(rest.setting))),
+            avoidable=float(rest.table.cost - rest.least_cost),
         )
         fill_costs_to_go(factory, floor, prospect, np.zeros(moments))
         return prospect
-
-    def _rest(self, floor: FactoryFloor, left: np.ndarray, free_from: np.ndarray, now: int) -> Ticks:
-        """Its time counts from now. Pins are left out, and so are the tools that are held."""
-        rest, calendars = self._jobs.taken(left), self._jobs.calendars
-        return rest._replace(
-            due=rest.due - now,
-            release=np.maximum(ready_times(self._factory, floor)[left] - now, 0),
-            machines=(rest.machines or Machines(free_from))._replace(free_from=free_from - now),
-            setups=rest.setups and rest.setups._replace(set_up_for=floor.machines["type"].copy()),
-            calendars=calendars
-            and calendars._replace(closes=calendars.closes - now, opens=calendars.opens - now),
-            tools=rest.tools and rest.tools._replace(held_until=None),
-            pins=None,
-        )
 
     def _sharpen(
         self,
@@ -131,11 +123,12 @@ def _follow_routes(factory: Factory, routes: np.ndarray) -> None:
     for place in range(len(jobs) - 1, -1, -1):
         each = factory.in_order[place]
         operation, route, soonest = factory.operations[each], routes[each], math.inf
-        route.next = each
+        route.next = route.last = each
         for link in range(operation.first_successor, operation.end_successor):
             successor = factory.linked[link]
             if routes[successor].due - jobs[successor].quickest < soonest:
                 route.next, soonest = successor, routes[successor].due - jobs[successor].quickest
         if route.next != each:
+            route.last = routes[route.next].last
             route.steps_after = routes[route.next].steps_after + 1
             route.work_after = routes[route.next].work_after + jobs[route.next].quickest
