@@ -138,6 +138,12 @@ def test_a_family_has_n_operations_and_the_features_that_it_declares(family):
             assert len(horda.solve(factory, method="edd").order) == n
 
 
+@pytest.mark.parametrize("family", horda.FACTORY_FAMILIES)
+def test_a_family_draws_only_factories(family):
+    for index in range(40):
+        assert horda.generate(100, family=family, index=index)._features & {"links", "calendars", "tools"}
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

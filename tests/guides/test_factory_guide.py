@@ -275,5 +275,5 @@ def test_a_factory_that_the_rule_plans_on_time_has_nothing_to_teach(trains_here,
     rows = [f"{job},{step},{name},5,1000" for job in range(20) for step, name in enumerate(["Saw", "Drill"])]
     (file := tmp_path / "orders.csv").write_text("\n".join(["Order,Step,Machine,Processing time,Due", *rows]))
     horda_jobs.generate(tmp_path / "root", like=file, instances=3, shards=1, effort=0.1)
-    with pytest.raises(horda.UsageError, match="no labels"):
+    with pytest.raises(horda.UsageError, match=r"no labels .* its instances gave none"):
         horda_jobs.train(tmp_path / "root", steps=5, validation={"instances": 2, "checks": 1})

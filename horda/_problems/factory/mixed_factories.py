@@ -22,7 +22,7 @@ _WEIGHTS = ((1,), (1,), (1, 2, 2, 2, 4), tuple(range(1, 11)), (1, 1, 1, 1, 1, 1,
 _SETUPS_PAID = 0.3  # The share of operations that a good plan gives a setup.
 
 
-class _Plant(NamedTuple):
+class _Centres(NamedTuple):
     sizes: Ints
     """By work centre: its machines."""
     hours: Ints | None
@@ -33,7 +33,7 @@ class _Plant(NamedTuple):
 
 def mixed_factory(sampler: Sampler, *_: float, slack: tuple[float, float]) -> Ticks:
     """The due dates spread over some share of the bottleneck's work, which lies within ``slack``."""
-    plant, steps = _plant(sampler), sampler.one_of((1, 2, 4, 4, 6, 6, 12, 16))
+    plant, steps = _centres(sampler), sampler.one_of((1, 2, 4, 4, 6, 6, 12, 16))
     jobs = DrawnJobs(sampler, sampler.uniform(max(steps // 2, 1), steps + steps // 2))
     types = sampler.one_of((3, 6, 12, 25))
     kinds = (types * (jobs.uniform(0, 999) / 1000) ** sampler.one_of((1, 2))).astype(np.int64)[jobs.job]
@@ -50,23 +50,24 @@ def mixed_factory(sampler: Sampler, *_: float, slack: tuple[float, float]) -> Ti
         ticks = ticks._replace(calendars=weekday_shifts(plant.hours, int(horizon / DAY)))
     if setup:
         ticks = ticks._replace(setups=_setups(sampler, kinds, types, int(setup), machines))
-    if sampler.one_of((False, False, False, True)):
+    is_mere_shop = steps == 1 and plant.hours is None
+    if sampler.one_of((False, False, False, True)) or is_mere_shop:
         tool = np.where(sampler.uniform(1, 3) == 1, sampler.uniform(0, machines // 2 + 1), NO_TOOL)
         ticks = ticks._replace(tools=Tools(tool, sampler.uniform(1, 2, machines // 2 + 2)))
     return ticks
 
 
-def _plant(sampler: Sampler) -> _Plant:
+def _centres(sampler: Sampler) -> _Centres:
     centres, most = sampler.one_of(((1, 12), (3, 2), (3, 4), (5, 1), (5, 3), (8, 1), (8, 3), (14, 2)))
     sizes = sampler.uniform(max(4 // centres, 1), most, centres)
     if sampler.one_of((False, True, True)):
-        return _Plant(sizes, None, sizes.astype(np.float64))
+        return _Centres(sizes, None, sizes.astype(np.float64))
     shifts = np.array(sampler.one_of(((8,), (4, 8, 8, 8), (4, 8, 8, 16, 16, 24))))
     hours = shifts[sampler.uniform(0, len(shifts) - 1, sizes.sum())]
-    return _Plant(sizes, hours, np.add.reduceat(hours * 5 / 7 / 24, sizes.cumsum() - sizes))
+    return _Centres(sizes, hours, np.add.reduceat(hours * 5 / 7 / 24, sizes.cumsum() - sizes))
 
 
-def _routes(sampler: Sampler, plant: _Plant, jobs: DrawnJobs, kinds: Ints) -> tuple[Ints, Ints]:
+def _routes(sampler: Sampler, plant: _Centres, jobs: DrawnJobs, kinds: Ints) -> tuple[Ints, Ints]:
     """The work centre and the time of each operation. Routes may return, and jobs of a kind may share one."""
     centres = len(plant.sizes)
     alike = np.arange(len(kinds))
@@ -83,7 +84,7 @@ def _routes(sampler: Sampler, plant: _Plant, jobs: DrawnJobs, kinds: Ints) -> tu
     return centre, np.ceil(sampler.one_of((30, 100, 200)) * len(times) * times / times.sum()).astype(np.int64)
 
 
-def _choices(sampler: Sampler, plant: _Plant, centre: Ints, times: Ints) -> Choices:
+def _choices(sampler: Sampler, plant: _Centres, centre: Ints, times: Ints) -> Choices:
     """Some machines may be slower, and an operation may fit only some of its work centre's."""
     choices, machines = in_centres(plant.sizes, centre, times), plant.sizes.sum()
     operation, machine = choices.operation, choices.machine

@@ -146,7 +146,8 @@ def open_dataset(folder: Location, kind: Format) -> Dataset:
     """The data set in `folder`, or in the root that `folder` is. It must have rows."""
     dataset = find_dataset(folder, kind) or find_dataset(folder / kind.name, kind)
     if dataset is None or dataset.rows == 0:
-        advice = dataset.warning if dataset else None
-        advice = advice or f"Make them with `horda-jobs {kind.command}`."
+        advice = f"Make them with `horda-jobs {kind.command}`."
+        if dataset:
+            advice = dataset.warning or f"`horda-jobs {kind.command}` ran, but its instances gave none."
         raise UsageError(f"There are no {kind.name} in {folder}. {advice}")
     return dataset
