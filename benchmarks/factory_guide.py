@@ -11,9 +11,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import fmean, median, stdev
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from factory_yardstick import by_yardstick
+from numpy.typing import ArrayLike
 from public import add_data_option
 from unit import parser_for, run_each
 from unseen_factories import UNSEEN
@@ -21,14 +23,17 @@ from unseen_factories import UNSEEN
 import horda
 from factories import FAMILIES, OFFSET, public_shops
 from horda._learning.model import untrained
+from horda._problems.factory import solver
 from horda_jobs._benchmark.statistics import margin
 
 SIZES = (500, 2000)
+POLISHED = "atcs+polish in equal time"
 # Each adds up how far a candidate is behind the best by some of the shortlist's rules. All have the prices.
 HAND_WRITTEN = {
     "prices": ["behind_by_prices"],
     "targets and prices": ["behind_by_targets", "behind_by_prices"],
-    "all three": ["behind_by_targets", "behind_by_prices", "behind_by_urgency"],
+    "targets, prices and urgency": ["behind_by_targets", "behind_by_prices", "behind_by_urgency"],
+    "all four": ["behind_by_targets", "behind_by_prices", "behind_by_atcs", "behind_by_urgency"],
 }
 # Each generator gets about 40 s on one core, over all its rounds.
 LABELS: dict[str, tuple[int, dict[str, Any]]] = {
@@ -46,7 +51,7 @@ def factories_of(families: Sequence[str], n: int, count: int) -> list[horda.Inst
     ]
 
 
-def share(ours: Sequence[float], theirs: Sequence[float]) -> str:
+def share(ours: ArrayLike, theirs: ArrayLike) -> str:
     logs = np.log(np.add(ours, OFFSET) / np.add(theirs, OFFSET)).tolist()
     mean, half = fmean(logs), margin(stdev(logs), len(logs))
     return f"{math.exp(mean):.3f} ({math.exp(mean - half):.3f} to {math.exp(mean + half):.3f})"
@@ -72,7 +77,7 @@ def rivals(factories: list[horda.Instance]) -> dict[str, list[float]]:
         "network": [each.objective for each in guided],
         "rule": [*by_yardstick(factories, 0)],
     }
-    costs["atcs+polish in equal time"] = [
+    costs[POLISHED] = [
         horda.solve(each.instance, method="atcs+polish", time_limit=each.seconds).objective for each in guided
     ]
     costs["zero weights"] = [one_pass(each, zero).objective for each in factories]
@@ -84,8 +89,8 @@ def rivals(factories: list[horda.Instance]) -> dict[str, list[float]]:
 def print_rivals(title: str, costs: dict[str, list[float]]) -> None:
     best = min(HAND_WRITTEN, key=lambda name: np.log(np.add(costs[name], OFFSET)).sum())
     print(f"{title}: the network's cost as a share of that of")
-    for name in "rule", "atcs+polish in equal time", "zero weights", best:
-        print(f"  {name:<26} {share(costs['network'], costs[name])}", flush=True)
+    for name in "rule", POLISHED, "zero weights", best:
+        print(f"  {name:<28} {share(costs['network'], costs[name])}", flush=True)
 
 
 def passes(_: float, arguments: argparse.Namespace) -> None:
@@ -94,17 +99,19 @@ def passes(_: float, arguments: argparse.Namespace) -> None:
             costs = rivals(factories_of(families, n, arguments.count))
             print_rivals(f"{', '.join(families)} at {n}", costs)
             by_family = (
-                np.reshape(costs[name], (len(families), -1)).tolist() for name in ("network", "rule")
+                np.reshape(costs[name], (len(families), -1)) for name in ("network", "rule", POLISHED)
             )
-            for family, ours, theirs in zip(families, *by_family, strict=True):
-                print(f"  rule, on {family:<17} {share(ours, theirs)}")
+            for family, ours, rule, polished in zip(families, *by_family, strict=True):
+                print(
+                    f"  {family:<13} {share(ours, rule)} of the rule, {share(ours, polished)} of atcs+polish"
+                )
 
 
 def public(_: float, arguments: argparse.Namespace) -> None:
     for name in "lawrence", "large":
         lines, factories = public_shops(name, arguments)
         print_rivals(name, costs := rivals(factories))
-        print(f"  {'best known':<26} {share(costs['network'], [line['best'] for line in lines])}")
+        print(f"  {'best known':<28} {share(costs['network'], [line['best'] for line in lines])}")
 
 
 def speed(unit: float, _: argparse.Namespace) -> None:
@@ -115,18 +122,20 @@ def speed(unit: float, _: argparse.Namespace) -> None:
         print(f"{family:<13} {small / unit:.3f} units at 2,000, and {large / small:.1f} times that at 20,000")
 
 
-def from_the_guide(factory: horda.Instance, seconds: float) -> float:
-    """`auto` gets the time that the pass leaves."""
-    first = one_pass(factory)
-    return horda.solve(factory, start_from=first, time_limit=max(seconds - first.seconds, 0)).objective
+def by_auto(factory: horda.Instance, seconds: float) -> float:
+    return horda.solve(factory, time_limit=seconds).objective
 
 
 def start(unit: float, arguments: argparse.Namespace) -> None:
+    """Without setups, `auto` does not use the guide."""
     for n in 2000, 10_000:
-        factories = factories_of([*FAMILIES, *UNSEEN], n, arguments.count // 3)
-        guided = [from_the_guide(each, unit) for each in factories]
-        alone = [horda.solve(each, time_limit=unit).objective for each in factories]
-        print(f"auto in 1 unit at {n}, with the guide over without: {share(guided, alone)}", flush=True)
+        factories = factories_of([*FAMILIES, *UNSEEN], n, arguments.count // 2)
+        guided = np.array([by_auto(each, unit) for each in factories])
+        with patch.object(solver, "may_be_guided", return_value=False):
+            alone = np.array([by_auto(each, unit) for each in factories])
+        has_setups = [solver.may_be_guided(each._ticks) for each in factories]
+        print(f"auto in 1 unit at {n}, with the guide over without: {share(guided, alone)}")
+        print(f"  on those with setups: {share(guided[has_setups], alone[has_setups])}", flush=True)
 
 
 def labels(_: float, arguments: argparse.Namespace) -> None:
