@@ -134,6 +134,25 @@ def test_costs_to_go_equal_trying_every_start(seed):
         np.testing.assert_allclose(seen.to_go[each, is_known], expected[is_known], rtol=1e-4, atol=1e-2)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_nights_do_not_blow_up_the_costs_to_go_of_long_routings(seed):
+    random, nights = np.random.default_rng(seed), [(100 * day + 30, 100 * day + 100) for day in range(400)]
+    routings = [[{int(random.integers(3)): int(random.integers(1, 6))} for _ in range(60)] for _ in range(6)]
+    machines = [horda.Machine(name, closed=nights) for name in range(3)]
+    factory = horda.Instance.from_routings(routings, [0] * 6, machines=machines)
+    seen = forward.FactoryForward(FACTORY.incumbent(factory._ticks).jobs, Limits()).prospect
+    assert seen.to_go.max() < 20 * seen.span
+
+
+def test_links_that_part_and_join_again_and_again_leave_the_features_finite():
+    after = [[]] + [each for fork in range(0, 600, 3) for each in ([fork], [fork], [fork + 1, fork + 2])]
+    times = [{at % 2: 3 + at % 5, 2: 9} for at in range(601)]
+    steps = horda.learning.Pass(horda.Instance(times, [None] * 600 + [0], after=after, tools=["jig"] * 601))
+    while not steps.done:
+        assert np.isfinite(steps.features).all()
+        steps.take(0)
+
+
 @pytest.mark.parametrize("family", horda.FACTORY_FAMILIES[:5])
 def test_the_shipped_model_beats_the_rule_and_its_own_zero_weights(family):
     factories = [horda.generate(400, family=family, index=index, stream="validation") for index in range(8)]

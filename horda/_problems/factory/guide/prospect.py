@@ -39,6 +39,7 @@ MACHINE_PRICE = np.dtype([(name, np.float64) for name in ("worked", "width", "st
 
 # No operation finds its machine free on arrival. These are the odds of three waits, in turns.
 _ODDS, _TURNS_WAITED = (0.5, 0.35, 0.15), (0.0, 0.7, 2.0)
+_MOST_COST = 1e30  # Where links part and join again and again, a cost is counted once for each way.
 
 
 class FactoryProspect(NamedTuple):
@@ -91,10 +92,21 @@ def price_from(prospect: FactoryProspect, machine: int, worked: float, length: f
 
 @inline_step
 def cost_to_go(prospect: FactoryProspect, each: int, time: float) -> float:
-    """Beyond the last moment it goes on rising as it did."""
-    place = max((time - prospect.origin) / prospect.step, 0.0)
-    at = int(min(place, prospect.to_go.shape[1] - 2))
-    return prospect.to_go[each, at] + (place - at) * (prospect.to_go[each, at + 1] - prospect.to_go[each, at])
+    return _value_at(prospect, each, prospect.to_go[each], max((time - prospect.origin) / prospect.step, 0.0))
+
+
+@inline_step
+def _value_at(prospect: FactoryProspect, each: int, costs: Any, place: float) -> float:
+    """Beyond the last moment a cost goes on rising as it did, but at most by the operation's weight.
+
+    A night between the last two moments would otherwise steepen it anew at each step of a routing.
+    """
+    last = len(costs) - 1
+    at = int(min(place, last - 1))
+    rise = costs[at + 1] - costs[at]
+    if place <= last:
+        return costs[at] + (place - at) * rise
+    return costs[last] + (place - last) * min(rise, prospect.operations[each].weight * prospect.step)
 
 
 @inline_step
@@ -120,7 +132,7 @@ def fill_costs_to_go(factory: Factory, floor: FactoryFloor, prospect: FactoryPro
         operation, priced = factory.operations[each], prospect.operations[each]
         first = int(min(max((operation.earliest_start - prospect.origin) / prospect.step, 0.0), moments - 2))
         for at in range(first, moments):
-            least[at] = np.inf
+            least[at] = _MOST_COST
         for number in range(operation.first_choice, operation.end_choice):
             choice = factory.choices[number]
             shift, length = floor.machines[choice.machine].shift, priced.setup + choice.time
@@ -145,8 +157,7 @@ def _allow_for_queues(prospect: FactoryProspect, each: int, least: Floats) -> No
     for wait in range(len(_ODDS)):
         ahead = _TURNS_WAITED[wait] * (prospect.turn - prospect.time / 2) / prospect.step
         for at in range(len(least)):
-            below = min(at + int(ahead), len(least) - 2)
-            row[at] += _ODDS[wait] * (least[below] + (at + ahead - below) * (least[below + 1] - least[below]))
+            row[at] += _ODDS[wait] * _value_at(prospect, each, least, at + ahead)
 
 
 @kernel
