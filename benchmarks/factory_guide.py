@@ -11,7 +11,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import fmean, median, stdev
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 from factory_yardstick import by_yardstick
@@ -23,7 +22,6 @@ from unseen_factories import UNSEEN
 import horda
 from factories import FAMILIES, OFFSET, public_shops
 from horda._learning.model import untrained
-from horda._problems.factory import solver
 from horda_jobs._benchmark.statistics import margin
 
 SIZES = (500, 2000)
@@ -122,18 +120,18 @@ def speed(unit: float, _: argparse.Namespace) -> None:
         print(f"{family:<13} {small / unit:.3f} units at 2,000, and {large / small:.1f} times that at 20,000")
 
 
-def by_auto(factory: horda.Instance, seconds: float) -> float:
-    return horda.solve(factory, time_limit=seconds).objective
+def from_the_guide(factory: horda.Instance, seconds: float) -> float:
+    """`auto` gets the time that the pass leaves."""
+    first = one_pass(factory)
+    return horda.solve(factory, start_from=first, time_limit=max(seconds - first.seconds, 0)).objective
 
 
 def start(unit: float, arguments: argparse.Namespace) -> None:
-    """Without setups, `auto` does not use the guide."""
     for n in 2000, 10_000:
         factories = factories_of([*FAMILIES, *UNSEEN], n, arguments.count // 2)
-        guided = np.array([by_auto(each, unit) for each in factories])
-        with patch.object(solver, "may_be_guided", return_value=False):
-            alone = np.array([by_auto(each, unit) for each in factories])
-        has_setups = [solver.may_be_guided(each._ticks) for each in factories]
+        guided = np.array([from_the_guide(each, unit) for each in factories])
+        alone = np.array([horda.solve(each, time_limit=unit).objective for each in factories])
+        has_setups = ["setups" in each._features for each in factories]
         print(f"auto in 1 unit at {n}, with the guide over without: {share(guided, alone)}")
         print(f"  on those with setups: {share(guided[has_setups], alone[has_setups])}", flush=True)
 

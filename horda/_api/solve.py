@@ -67,7 +67,7 @@ def solve(
         for the others.
     model
         A `Model` or its file, for ``horda``. By default the shipped one for the problem. ``auto`` tries
-        your own if a plain list's proof does not fit, and starts from it on a long shop or factory.
+        your own if a plain list's proof does not fit, and starts from it on a long shop with setups.
     polish
         Improve the method's schedule by local search.
     weights

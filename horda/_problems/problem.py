@@ -8,7 +8,6 @@ import numpy as np
 
 from horda._kernels.limits import Limits
 from horda._learning.guide import Guide, Leading
-from horda._learning.model import shipped_model
 from horda._model.families import Family
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Features, Ticks
@@ -90,8 +89,3 @@ class Problem:
 def run_guide(best: Incumbent, limits: Limits, options: Options) -> None:
     """The method ``horda``: the pass of the guide that the model was trained for."""
     options.model._lead(best, Leading(options.decomposition, options.passes, options.seed), limits)
-
-
-def start_from_guide(best: Incumbent, limits: Limits, options: Options, problem: str) -> None:
-    """For `auto`, which loads the shipped model only when it needs it."""
-    run_guide(best, limits, options._replace(model=options.model or shipped_model(problem)))

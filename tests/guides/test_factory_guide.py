@@ -266,30 +266,6 @@ def test_a_model_is_tuned_to_a_factory_from_its_tables(trains_here, tmp_path):
     assert tuned.provenance["start_from"] == horda.Model.shipped("factory").fingerprint
 
 
-@pytest.mark.parametrize(
-    ("n", "family", "seconds_a_pass", "is_followed"),
-    [
-        (1000, "flow-line", 0, True),
-        (1000, "flow-line", 1000, False),
-        (1000, "job-shop", 0, False),
-        (300, "flow-line", 0, False),
-    ],
-)
-def test_auto_starts_a_long_factory_with_setups_from_the_guide_if_that_is_quick(
-    n, family, seconds_a_pass, is_followed, monkeypatch
-):
-    monkeypatch.setattr(solver, "_SECONDS_A_PASS", seconds_a_pass)
-    factory, costs = horda.generate(n, family=family), []
-    guided = horda.solve(factory, method="horda", passes=1).objective
-
-    def stop_after_the_first_plans(plan):
-        costs.append(plan.objective)
-        return len(costs) == 2
-
-    horda.solve(factory, time_limit=300, on_improve=stop_after_the_first_plans)
-    assert (guided in costs) == is_followed
-
-
 def test_a_factory_that_the_rule_plans_on_time_has_nothing_to_teach(trains_here, tmp_path):
     rows = [f"{job},{step},{name},5,1000" for job in range(20) for step, name in enumerate(["Saw", "Drill"])]
     (file := tmp_path / "orders.csv").write_text("\n".join(["Order,Step,Machine,Processing time,Due", *rows]))

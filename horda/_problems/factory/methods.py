@@ -9,7 +9,7 @@ import numpy as np
 
 from horda._kernels.limits import Limits
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import ONE_STAGE, Ticks
+from horda._model.jobs import ONE_STAGE
 from horda._model.plan import Plan
 from horda._problems.factory.families import FAMILIES
 from horda._problems.factory.guide.record import NextOperationGuide
@@ -40,12 +40,6 @@ def _atcs(best: Incumbent, limits: Limits, _: Options) -> None:
     from horda._problems.factory.rules import offer_atcs
 
     offer_atcs(best, factory_of(best.jobs), limits)
-
-
-def _may_be_guided(jobs: Ticks) -> bool:
-    from horda._problems.factory.solver import may_be_guided
-
-    return may_be_guided(jobs)
 
 
 def _warm_up_guide(best: Incumbent, limits: Limits) -> None:
@@ -94,14 +88,7 @@ FACTORY = Problem(
     name="factory",
     features=ONE_STAGE | {"links", "calendars", "tools", "pins", "choices"},
     methods={
-        "auto": Method(
-            _auto,
-            uses_model=True,
-            may_consult_model=_may_be_guided,
-            uses_seed=True,
-            default_time_limit=30,
-            warm_up=_warm_up,
-        ),
+        "auto": Method(_auto, uses_seed=True, default_time_limit=30, warm_up=_warm_up),
         "exact": Method(_exact, proves=True, warm_up=_warm_up),
         "horda": Method(run_guide, uses_model=True, uses_seed=True, warm_up=_warm_up_guide),
         "edd": Method(partial(_by_rule, "edd")),

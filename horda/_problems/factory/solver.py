@@ -5,18 +5,16 @@ from functools import partial
 from horda._kernels.limits import LimitReached, Limits
 from horda._kernels.threads import ONE_THREAD, started
 from horda._model.incumbent import Incumbent
-from horda._model.jobs import Ticks
 from horda._problems.annealing.annealer import STEPS_A_SECOND
 from horda._problems.annealing.rounds import BRIEF, THOROUGH
 from horda._problems.factory.annealing import FactoryAnnealer
 from horda._problems.factory.exact import prove
 from horda._problems.factory.factory import Factory, factory_of
-from horda._problems.factory.guide import forward
 from horda._problems.factory.population import raise_to_predecessors
 from horda._problems.factory.rules import offer_atcs
 from horda._problems.factory.search import anneal_by_steps, search
 from horda._problems.factory.start import Start, fallback
-from horda._problems.problem import Options, start_from_guide
+from horda._problems.problem import Options
 from horda._problems.stages import Stages
 
 _TINY, _SMALL = 14, 40  # Operations, up to which a proof is likely, and up to which it is tried.
@@ -24,9 +22,6 @@ _PROOF_AT_ONCE = 5e6  # In steps: one that is over before a search for a better 
 _QUICK_PROOF = 5e8  # What `auto` tries.
 _LONG_PROOF = 1.5e10  # What `exact` tries.
 _SHARE_IF_TINY, _SHARE_IF_SMALL = 0.9, 0.3  # Of the time, for the quick proof.
-_FEWEST_TO_GUIDE = 1000
-_SHARE_FOR_THE_GUIDE, _MOST_FOR_THE_GUIDE = 0.6, 0.8  # Of the time: what it is expected to take, and may.
-_SECONDS_A_PASS, _SECONDS_AN_OPERATION, _SECONDS_A_CHOICE = 0.1, 3e-5, 1.5e-5  # On a quick core.
 
 
 def auto(best: Incumbent, limits: Limits, options: Options) -> None:
@@ -50,8 +45,6 @@ def _plan(best: Incumbent, limits: Limits, options: Options, longest_proof: floa
             stages.run(lambda best, limits: offer_atcs(best, factory, limits, 1))
             stages.run(partial(proof, steps=_PROOF_AT_ONCE))
         if not best.proven:
-            if _has_time_for_the_guide(best.jobs, limits):
-                stages.run(partial(start_from_guide, options=options, problem="factory"), _MOST_FOR_THE_GUIDE)
             Start(factory, limits, options.seed, threads).run(stages)
         if n <= _SMALL:
             share = _SHARE_IF_TINY if n <= _TINY else _SHARE_IF_SMALL
@@ -60,19 +53,6 @@ def _plan(best: Incumbent, limits: Limits, options: Options, longest_proof: floa
         stages.run(partial(searching, enough=THOROUGH))
         if n <= _SMALL and longest_proof:
             stages.run(partial(proof, steps=longest_proof))
-
-
-def may_be_guided(jobs: Ticks) -> bool:
-    """On a smaller factory, or without setups, the usual start and the search do as well."""
-    return bool(jobs.setups) and len(jobs.due) >= _FEWEST_TO_GUIDE
-
-
-def _has_time_for_the_guide(jobs: Ticks, limits: Limits) -> bool:
-    """A pass that takes more of the time costs the search more than it gains."""
-    if not may_be_guided(jobs):
-        return False
-    seconds = len(jobs.due) * _SECONDS_AN_OPERATION + len(jobs.choices.time) * _SECONDS_A_CHOICE
-    return _SECONDS_A_PASS + seconds <= _SHARE_FOR_THE_GUIDE * limits.seconds
 
 
 def search_by_steps(best: Incumbent, seed: int, steps: float) -> None:
@@ -95,6 +75,5 @@ def warm_up(best: Incumbent, limits: Limits) -> None:
     fallback(best, factory)
     Start(factory, Limits(1), 0, ONE_THREAD).raise_bound(best, limits)
     FactoryAnnealer(best, limits, 0, ONE_THREAD, factory)
-    forward.warm_up(best, limits)
     raise_to_predecessors(factory, best.d.astype(float))
     prove(best, factory, limits, most_steps=1)

@@ -6,10 +6,11 @@ import numpy as np
 
 from horda._kernels.limits import LimitReached, Limits
 from horda._kernels.threads import ONE_THREAD
+from horda._learning.model import shipped_model
 from horda._model.incumbent import Incumbent
 from horda._model.jobs import Ticks
 from horda._problems.annealing.rounds import BRIEF, THOROUGH
-from horda._problems.problem import Options, start_from_guide
+from horda._problems.problem import Options, run_guide
 from horda._problems.shop.annealing import ShopAnnealer
 from horda._problems.shop.batches import offer_batches
 from horda._problems.shop.rules import by_targets, offer_atcs
@@ -50,7 +51,7 @@ def _plan(best: Incumbent, limits: Limits, options: Options, longest_proof: floa
             offer_atcs(best, limits, 1)  # A cheaper plan makes the proof shorter.
         else:
             if _has_time_for_the_guide(best.jobs, limits):
-                stages.run(partial(start_from_guide, options=options, problem="shop"), _SHARE_FOR_THE_GUIDE)
+                stages.run(partial(_follow_guide, options=options), _SHARE_FOR_THE_GUIDE)
             stages.run(offer_first_plans)
             stages.run(offer_batches, _SHARE_FOR_BATCHES)
             stages.run(partial(search, options=options, enough=BRIEF if is_quick else THOROUGH))
@@ -71,11 +72,15 @@ def _has_time_for_the_guide(jobs: Ticks, limits: Limits) -> bool:
     return bool(seconds <= _SHARE_FOR_THE_GUIDE * limits.seconds)
 
 
+def _follow_guide(best: Incumbent, limits: Limits, options: Options) -> None:
+    run_guide(best, limits, options._replace(model=options.model or shipped_model("shop")))
+
+
 def warm_up(best: Incumbent, limits: Limits) -> None:
     """Run the stages that a tiny shop passes over, so that their kernels compile."""
     raise_bound(best, limits)
     offer_atcs(best, limits, 1)
     by_targets(shop_of(best.jobs), best.d.astype(np.float64), 1.0, limits)
-    start_from_guide(best, limits, Options(None, "shorter"), "shop")
+    _follow_guide(best, limits, Options(None, "shorter"))
     polish(best, limits)
     ShopAnnealer(best, limits, 0, ONE_THREAD).warm_up_windows()
