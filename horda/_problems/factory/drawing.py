@@ -9,15 +9,7 @@ from horda._kernels.arrays import Ints
 from horda._model.calendars import calendars_of
 from horda._model.choices import Choices, stretches
 from horda._model.families import Sampler
-from horda._model.jobs import (
-    NO_TYPE,
-    UNDATED,
-    Calendars,
-    Links,
-    Machines,
-    Setups,
-    Ticks,
-)
+from horda._model.jobs import NO_TYPE, UNDATED, Calendars, Links, Machines, Setups, Ticks
 
 DAY = 24 * 60
 _OPENS_AT = {4: 8, 8: 8, 16: 6, 24: 0}  # By the hours of a working day.

@@ -15,7 +15,7 @@ from horda._problems.factory.queues import Queues, first_awake, next_open, start
 from horda._problems.factory.shifts import NEVER
 
 _MOST_WAITS = 3  # In a row. A network that may wait on and on can ruin a plan, and gains nothing.
-_MOST_DOUBLINGS = 40
+_MOST_DOUBLINGS = 40  # Of the pause. A teacher may wait more often than a network.
 
 
 class PassState(NamedTuple):
@@ -73,9 +73,8 @@ def find_decision(
 def _may_wait(factory: Factory, state: PassState, machine: int, first: int, setup: int) -> bool:
     """If the first operation needs a setup or can run elsewhere, and another machine will go on."""
     operation = factory.operations[first]
-    if state.waits[machine] < _MOST_WAITS and (
-        setup > 0 or operation.end_choice - operation.first_choice > 1
-    ):
+    may_gain = setup > 0 or operation.end_choice - operation.first_choice > 1
+    if may_gain and state.waits[machine] < _MOST_WAITS:
         for other in range(len(state.waits)):
             if other != machine and state.waits[other] == 0 and state.queues.wakes[other] < NEVER:
                 return True

@@ -16,12 +16,7 @@ from horda._model.incumbent import Incumbent
 from horda._model.jobs import NO_TOOL
 from horda._model.timetable import timetable
 from horda._problems.factory.factory import Factory
-from horda._problems.factory.floor import (
-    FactoryFloor,
-    new_floor,
-    place_on,
-    place_rest,
-)
+from horda._problems.factory.floor import FactoryFloor, new_floor, place_on, place_rest
 from horda._problems.factory.guide.forward import FactoryForward
 from horda._problems.factory.solver import search_by_steps
 

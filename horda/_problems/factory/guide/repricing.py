@@ -68,6 +68,7 @@ class Repricing:
         paid = np.zeros((len(machines), bins + 2))
         paid[:, 1:-1] = pricing.rates.clip(min=0) * machines["width"][:, None]
         moments = int(min(_CELLS_TO_GO[0] / choices + _CELLS_TO_GO[1], _MOST_MOMENTS))
+        longest_detour = float(min(scales.end, rest.jobs.processing.sum()))
         prospect = FactoryProspect(
             left=left,
             operations=operations,
@@ -83,9 +84,7 @@ class Repricing:
             turn=(scales.time + float(setups.mean())) * scales.mean_stretch,
             span=float(scales.end),
             # A pin may keep an operation from its quickest machine.
-            longest_detour=math.inf
-            if factory.pins.any()
-            else float(min(scales.end, rest.jobs.processing.sum())),
+            longest_detour=math.inf if factory.pins.any() else longest_detour,
             atcs=DispatchRule(*map(float, rest.atcs.rule(rest.setting))),
             avoidable=float(rest.table.cost - rest.least_cost),
         )
