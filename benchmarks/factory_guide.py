@@ -33,7 +33,7 @@ HAND_WRITTEN = {
     "targets, prices and urgency": ["behind_by_targets", "behind_by_prices", "behind_by_urgency"],
     "all four": ["behind_by_targets", "behind_by_prices", "behind_by_atcs", "behind_by_urgency"],
 }
-# Each generator gets about 40 s on one core, over all its rounds.
+# Each generator gets about 70 s on one core, over all its rounds.
 LABELS: dict[str, tuple[int, dict[str, Any]]] = {
     "next-operation": (1, {"instances": 160, "effort": 0.4}),
     "operation-samples": (2, {"instances": 40, "effort": 1}),
